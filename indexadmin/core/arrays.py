@@ -1,0 +1,26 @@
+"""Names for the arrays that the core passes around."""
+
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Texts = NDArray[np.object_]
+Days = NDArray[np.datetime64]
+"""Dates, always as `datetime64[D]`."""
+
+
+def as_days(dates: object) -> Days:
+    return np.asarray(dates, dtype="datetime64[D]")
+
+
+def as_date(day: np.datetime64) -> date:
+    return date.fromisoformat(str(day.astype("datetime64[D]")))
+
+
+def latest_on_or_before(known: Days, wanted: Days) -> Ints:
+    """For each wanted day, the position of the last known day not after it, or -1."""
+    return np.searchsorted(known, wanted, side="right") - 1

@@ -1,0 +1,6 @@
+"""Limits on companies' weights."""
+
+from indexadmin.core.caps import single
+from indexadmin.core.caps.cap import Cap, Capped, Step
+
+__all__ = ["Cap", "Capped", "Step", "single"]

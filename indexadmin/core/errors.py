@@ -1,0 +1,17 @@
+"""What the product says when it will not go on."""
+
+
+class Refusal(Exception):
+    """Input or a request that cannot be accepted. The message is written for the user."""
+
+
+class MissingData(Refusal):
+    """A rule needs a column that nothing supplies."""
+
+    def __init__(self, column: str, message: str | None = None) -> None:
+        super().__init__(message or f"No security has a value for '{column}'.")
+        self.column = column
+
+
+class Cancelled(Exception):
+    """The user stopped a long task. Nothing was changed."""

@@ -1,0 +1,1 @@
+"""Factor scores, and the tilts and target exposures built on them."""

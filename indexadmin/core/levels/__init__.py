@@ -1,0 +1,1 @@
+"""Index levels by the divisor method."""

@@ -1,0 +1,1 @@
+"""What happens to an index between its regular reviews."""

@@ -1,0 +1,1 @@
+"""A review: from a universe, through screens, selection and weights, to index shares."""

@@ -1,0 +1,75 @@
+"""Share lines gathered into companies, on which ranks, caps and equal weights work."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from indexadmin.core.arrays import Floats, Ints, Mask, Texts
+from indexadmin.core.review.context import Context
+
+
+@dataclass(frozen=True, eq=False)
+class Companies:
+    """The companies with a line among some rows: largest float cap first, then by id."""
+
+    context: Context
+    float_cap: Floats
+    rows: Ints
+    """The universe's rows that belong to them."""
+    of_row: Ints
+    """For each of `rows`, its company's position."""
+    share: Floats
+    """For each of `rows`, its part of its company's float cap."""
+
+    @classmethod
+    def among(cls, context: Context, lines: Mask) -> Self:
+        rows = np.flatnonzero(lines)
+        codes = context.universe.company[rows]
+        line_caps = np.nan_to_num(context.optional("float_cap")[rows])
+        counts, caps = np.bincount(codes), np.bincount(codes, line_caps)
+        present = np.flatnonzero(counts)
+        order = present[np.argsort(-caps[present], kind="stable")]
+        position = np.empty(len(counts), np.intp)
+        position[order] = np.arange(len(order))
+        share = np.divide(line_caps, caps[codes], out=1 / counts[codes], where=caps[codes] > 0)
+        return cls(context, caps[order].astype(float), rows, position[codes], share)
+
+    def __len__(self) -> int:
+        return len(self.float_cap)
+
+    def gather(self, line_values: Floats | Mask) -> Floats:
+        """Each company's total."""
+        return np.bincount(self.of_row, line_values[self.rows], len(self)).astype(float)
+
+    def split(self, weights: Floats) -> Floats:
+        """Company weights shared over their lines by float cap; other rows get nothing."""
+        lines = np.zeros(len(self.context.universe))
+        lines[self.rows] = weights[self.of_row] * self.share
+        return lines
+
+    def spread(self, values: Floats) -> Floats:
+        """Each company's value on every one of its lines; NaN on other rows."""
+        lines = np.full(len(self.context.universe), np.nan)
+        lines[self.rows] = values[self.of_row]
+        return lines
+
+    def lines(self, chosen: Mask) -> Mask:
+        """The rows of the chosen companies."""
+        mask = np.zeros(len(self.context.universe), bool)
+        mask[self.rows] = chosen[self.of_row]
+        return mask
+
+    def position(self, row: int) -> int | None:
+        at = np.flatnonzero(self.rows == row)
+        return int(self.of_row[at[0]]) if len(at) else None
+
+    @property
+    def main_rows(self) -> Ints:
+        """Each company's largest line, which stands for it in sector, country and name."""
+        order = np.lexsort((-self.share, self.of_row))
+        return self.rows[order[np.unique(self.of_row[order], return_index=True)[1]]]
+
+    @property
+    def names(self) -> Texts:
+        return self.context.universe.ids[self.main_rows]

@@ -1,0 +1,125 @@
+"""All that a review's rules may read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.arrays import Floats, Mask, Texts
+from indexadmin.core.calendars import WEEKDAYS, Calendar
+from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.market import Market
+from indexadmin.core.review.measures import MEASURES, measure_of
+from indexadmin.core.review.overrides import Override
+from indexadmin.core.universe import Universe
+
+_CONVERTED = {"market_cap"}
+"""Supplied in each security's currency, so always read through its formula."""
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    universe: Universe
+    """Prices are the reference date's; shares and IWFs are the effective date's."""
+    currency: str
+    effective: date | None = None
+    reference: date | None = None
+    """Rules read no history after this day. With no dates, they read all there is."""
+    reconstitution: bool = True
+    """Whether membership is chosen afresh, rather than only reweighted."""
+    current: frozenset[str] = frozenset()
+    """Today's constituents."""
+    current_weights: Floats | None = None
+    members: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    """Other indices' constituents at the effective date. An absent parent is the universe."""
+    removed_on: Mapping[str, Mapping[str, date]] = field(default_factory=dict)
+    """By index, then by security, the day it was last removed."""
+    previous: pd.DataFrame | None = None
+    """The weights and figures of the review before, indexed by id."""
+    market: Market = field(default_factory=Market)
+    calendar: Calendar = WEEKDAYS
+    overrides: tuple[Override, ...] = ()
+    back_history: bool = False
+    """Whether this review is simulated, so that fundamentals must be lagged."""
+    _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    def numbers(self, name: str) -> Floats:
+        """A column of the universe or, failing that, the measure of that name."""
+        if name not in self._numbers:
+            formula = measure_of(name).formula
+            if formula is None or (self.universe.has(name) and name not in _CONVERTED):
+                values = self.universe.numbers(name)
+                if formula and np.isnan(values).any():
+                    values = np.where(np.isnan(values), self._computed_if_possible(name), values)
+            elif np.isnan(values := formula(self)).all() and not np.isnan(self.fx).all():
+                raise MissingData(name)
+            self._numbers[name] = values
+        return self._numbers[name]
+
+    def optional(self, name: str) -> Floats:
+        """Like `numbers`, but all NaN where there is no data at all."""
+        try:
+            return self.numbers(name)
+        except MissingData:
+            return np.full(len(self.universe), np.nan)
+
+    def texts(self, name: str) -> Texts:
+        return self.universe.texts(name)
+
+    def show(self, name: str, value: float) -> str:
+        return measure_of(name).show(value, self.currency)
+
+    def in_index(self, index: str) -> Mask:
+        """The constituents of another index; none if they are not known."""
+        return self.universe.mask(self.members.get(index, ()))
+
+    @cached_property
+    def is_current(self) -> Mask:
+        return self.universe.mask(self.current)
+
+    @cached_property
+    def waived(self) -> frozenset[str]:
+        return frozenset(each.column for each in self.overrides if each.kind == "waive")
+
+    @cached_property
+    def investable(self) -> Floats:
+        """The IWF, or the foreign ownership limit where that is lower."""
+        if self.universe.has("foreign_limit"):
+            return np.fmin(self.numbers("iwf"), self.universe.numbers("foreign_limit"))
+        return self.numbers("iwf")
+
+    @cached_property
+    def currencies(self) -> Texts:
+        if not self.universe.has("currency"):
+            return np.full(len(self.universe), self.currency, object)
+        given = self.universe.texts("currency")
+        return np.where(given == "", self.currency, given)
+
+    @cached_property
+    def fx(self) -> Floats:
+        """Index currency per unit of each security's own, NaN where there is no rate."""
+        if not self.universe.has("currency"):
+            return np.ones(len(self.universe))
+        codes, currencies = pd.factorize(self.currencies)
+        rates: Floats = np.array([self._rate(currency) for currency in currencies])[codes]
+        return rates
+
+    def must_have_rates(self, rows: Mask) -> None:
+        for currency in self.currencies[rows & np.isnan(self.fx)][:1]:
+            self.market.fx.rate(currency, self.currency, self.reference)
+
+    def _rate(self, currency: str) -> float:
+        try:
+            return self.market.fx.rate(currency, self.currency, self.reference)
+        except Refusal:
+            return np.nan
+
+    def _computed_if_possible(self, name: str) -> Floats | float:
+        formula = MEASURES[name].formula
+        try:
+            return formula(self) if formula else np.nan
+        except MissingData:
+            return np.nan

@@ -1,0 +1,154 @@
+"""The second half of a review: who is in, at what weight, with how many index shares."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.caps import Capped
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.companies import Companies
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.screening import Screening, screen
+from indexadmin.core.review.workings import Workings
+from indexadmin.core.rules import Rules
+from indexadmin.core.selection import Selected
+from indexadmin.core.weighting import Weighed
+
+
+@dataclass(frozen=True, eq=False)
+class Capping:
+    companies: Companies
+    before: Floats
+    results: tuple[Capped, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A review's result and every stage on the way. Arrays line up with the universe."""
+
+    rules: Rules
+    screening: Screening
+    selection: Selected
+    selected: Mask
+    """The selection after overrides."""
+    uncapped: Weighed
+    capping: Capping | None
+    weights: Floats
+
+    @property
+    def context(self) -> Context:
+        return self.screening.context
+
+    @cached_property
+    def held(self) -> Mask:
+        return self.weights > 0
+
+    @cached_property
+    def constituents(self) -> frozenset[str]:
+        return frozenset(self.context.universe.ids[self.held])
+
+    @cached_property
+    def index_shares(self) -> Floats:
+        return self.rules.weighting.index_shares(self.context, self.weights)
+
+    @cached_property
+    def awf(self) -> Floats:
+        """The additional weight factor: index shares per float share."""
+        float_shares = self.context.optional("shares") * self.context.investable
+        return self.index_shares / np.where(float_shares > 0, float_shares, np.nan)
+
+    @property
+    def turnover(self) -> float | None:
+        """One-way: half the sum of the changes in weight. None for an index's first review."""
+        before = self.context.current_weights
+        if before is None:
+            return None
+        # Whatever the current weights fall short of 1 has left the universe, and is sold.
+        return float(np.abs(self.weights - before).sum() + 1 - before.sum()) / 2
+
+    @cached_property
+    def figures(self) -> dict[str, NDArray[Any]]:
+        return {name: values for each in self._workings for name, values in each.figures.items()}
+
+    @cached_property
+    def exhibits(self) -> dict[str, pd.DataFrame]:
+        return {title: table for each in self._workings for title, table in each.exhibits.items()}
+
+    @cached_property
+    def breaches(self) -> list[str]:
+        """The rulebook's limits that the final weights do not meet."""
+        found = [breach for each in self._workings for breach in each.breaches]
+        if capping := self.capping:
+            weights = capping.companies.gather(self.weights)
+            for cap, result in zip(self.rules.weighting.caps, capping.results, strict=True):
+                if result.fallback is None:
+                    found += cap.breaches(weights, capping.companies)
+        return found
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        context, ids = self.context, self.context.universe.ids
+        found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
+        found += [warning for each in self._workings for warning in each.warnings]
+        found += [
+            each.fallback
+            for each in (self.capping.results if self.capping else ())
+            if each.fallback
+        ]
+        if gone := sorted(context.current.difference(ids)):
+            found.append(f"Current constituents missing from the universe: {words.listing(gone)}.")
+        if (worthless := self.selected & (context.optional("float_cap") == 0) & ~self.held).any():
+            found.append(f"Left out with a float cap of zero: {words.listing(ids[worthless])}.")
+        for column, default in (("iwf", "1"), ("currency", context.currency)):
+            if context.universe.has(column):
+                blank = ids[self.held & (context.universe.texts(column) == "")]
+                if len(blank):
+                    found.append(f"'{column}' is blank, so {default}, for {words.listing(blank)}.")
+        return found
+
+    @cached_property
+    def _workings(self) -> tuple[Workings, ...]:
+        checked = self.rules.selection.check(self.context, self.selected)
+        return self.selection.workings, checked, self.uncapped.workings
+
+
+def review(rules: Rules, context: Context) -> Outcome:
+    screening = screen(rules, context)
+    context = screening.context
+    forced_in, forced_out = (
+        [override.security for override in context.overrides if override.kind == kind]
+        for kind in ("force_in", "force_out")
+    )
+    # Those forced out leave before the selection, so that a ranking fills their places.
+    allowed = ~context.universe.mask(forced_out) if forced_out else np.True_
+    selection = rules.selection.select(context, screening.eligible & allowed)
+    selected = selection.chosen & screening.pool & allowed
+    if forced_in:
+        selected = selected | context.universe.mask(forced_in)
+        context.must_have_rates(selected)
+    if not selected.any():
+        raise Refusal(f"No security is eligible for {rules.name}.")
+    return weigh(rules, screening, selection, selected)
+
+
+def weigh(rules: Rules, screening: Screening, selection: Selected, selected: Mask) -> Outcome:
+    """Weights and caps a selection that is already made."""
+    uncapped = rules.weighting.weigh(screening.context, selected)
+    weights, capping = uncapped.weights, None
+    if rules.weighting.caps:
+        companies = Companies.among(screening.context, weights > 0)
+        before = after = companies.gather(weights)
+        results = []
+        for cap in rules.weighting.caps:
+            results.append(cap.apply(after, companies))
+            after = results[-1].weights
+        capping = Capping(companies, before, tuple(results))
+        if after is not before:
+            weights = weights * np.nan_to_num(companies.spread(after / before))
+    return Outcome(rules, screening, selection, selected, uncapped, capping, weights)

@@ -1,0 +1,143 @@
+"""A review's outcome as the tables that people read and funds trade from."""
+
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.arrays import Floats, Mask, Texts
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.outcome import Outcome
+from indexadmin.core.review.screening import Screening
+from indexadmin.core.review.why import verdict
+from indexadmin.core.sectors import UNCLASSIFIED, sectors
+
+NEAR = 0.10
+"""A value within this fraction of its threshold is a near miss."""
+
+_IDENTIFIERS = ("name", "ticker", "isin", "sedol", "cusip", "exchange", "country", "gics")
+
+
+def securities(context: Context) -> pd.DataFrame:
+    """Who each row of the universe is. An identifier that nobody supplied is empty."""
+    universe = context.universe
+    columns = {name: _texts(context, name) for name in _IDENTIFIERS}
+    company = universe.company_names[universe.company]
+    return pd.DataFrame(
+        {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}
+    )
+
+
+def positions(outcome: Outcome) -> pd.DataFrame:
+    """Every row of the universe with its status, size, weights and the rules' own figures."""
+    context, held = outcome.context, outcome.held
+    current = context.current_weights
+    return securities(context).assign(
+        status=np.select(
+            [held & context.is_current, held, context.is_current], ["Keep", "Add", "Drop"], "Out"
+        ),
+        in_pool=outcome.screening.pool,
+        eligible=outcome.screening.eligible,
+        currency=context.currencies,
+        price=context.optional("price"),
+        fx=context.fx,
+        shares=context.optional("shares"),
+        iwf=context.investable,
+        float_cap=context.optional("float_cap"),
+        awf=outcome.awf,
+        index_shares=outcome.index_shares,
+        current_weight=np.nan if current is None else current,
+        uncapped_weight=outcome.uncapped.weights,
+        weight=outcome.weights,
+        **outcome.figures,
+    )
+
+
+def constituents(outcome: Outcome) -> pd.DataFrame:
+    """The new constituents, heaviest first."""
+    table = positions(outcome)[outcome.held].drop(columns=["in_pool", "eligible"])
+    return table.sort_values(["weight", "id"], ascending=[False, True], ignore_index=True)
+
+
+def changes(outcome: Outcome) -> pd.DataFrame:
+    """Additions, then deletions, each with its reason."""
+    table = positions(outcome)
+    table = table[table["status"].isin(["Add", "Drop"])]
+    table = table.assign(reason=[verdict(outcome, row) for row in table.index])
+    if gone := sorted(outcome.context.current.difference(outcome.context.universe.ids)):
+        reason = "It is no longer in the universe."
+        left = pd.DataFrame({"id": gone, "status": "Drop", "weight": 0.0, "reason": reason})
+        table = pd.concat([table, left])
+    shown = [
+        "status",
+        "id",
+        "name",
+        "ticker",
+        "isin",
+        "sector",
+        "current_weight",
+        "weight",
+        "reason",
+    ]
+    table = table[shown].fillna(dict.fromkeys(("name", "ticker", "isin", "sector"), ""))
+    return table.sort_values(
+        ["status", "weight", "id"], ascending=[True, False, True], ignore_index=True
+    )
+
+
+def breakdown(outcome: Outcome, by: Literal["sector", "country"]) -> pd.DataFrame:
+    """New and current weights by group, beside the float-cap weights of the parent."""
+    context = outcome.context
+    groups = sectors(context.universe) if by == "sector" else _texts(context, by)
+    current = context.current_weights
+    table = pd.DataFrame(
+        {
+            by: np.where(groups == "", UNCLASSIFIED, groups),
+            "count": outcome.held.astype(int),
+            "weight": outcome.weights,
+            "current_weight": np.nan if current is None else current,
+            "parent_weight": _cap_weights(context, outcome.screening.pool),
+        }
+    )
+    table = table.groupby(by, as_index=False).sum(min_count=1)
+    table = table[table[["weight", "current_weight", "parent_weight"]].sum(axis=1) > 0]
+    return table.sort_values(["weight", "parent_weight"], ascending=False, ignore_index=True)
+
+
+def funnel(screening: Screening) -> pd.DataFrame:
+    """How many securities each screen removes from those that reach it."""
+    still_in = screening.pool
+    stages = [("Universe", "", len(still_in), 0)]
+    if not still_in.all():
+        stages.append(("Parent", "In the parent index.", still_in.sum(), (~still_in).sum()))
+    for rule, result in screening.results:
+        removed = (still_in & ~result.passed).sum()
+        still_in = still_in & result.passed
+        stages.append((rule.title, rule.describe(), still_in.sum(), removed))
+    return pd.DataFrame(stages, columns=["stage", "rule", "remaining", "removed"])
+
+
+def near_misses(screening: Screening) -> pd.DataFrame:
+    """Securities that one threshold decided narrowly, either way."""
+    failures = np.sum([~result.passed for _, result in screening.results], axis=0)
+    ids, names = screening.context.universe.ids, _texts(screening.context, "name")
+    found = [
+        (ids[row], names[row], rule.title, result.passed[row], result.cell(row), result.margin[row])
+        for rule, result in screening.results
+        if result.margin is not None
+        for row in np.flatnonzero(
+            screening.pool & (failures == ~result.passed) & (np.abs(result.margin) <= NEAR)
+        ).tolist()
+    ]
+    table = pd.DataFrame(found, columns=["id", "name", "screen", "passed", "value", "margin"])
+    return table.sort_values("margin", key=np.abs, ignore_index=True)
+
+
+def _texts(context: Context, column: str) -> Texts:
+    universe = context.universe
+    return universe.texts(column) if universe.has(column) else np.full(len(universe), "", object)
+
+
+def _cap_weights(context: Context, rows: Mask) -> Floats:
+    caps = np.where(rows, np.nan_to_num(context.optional("float_cap")), 0.0)
+    return caps / (caps.sum() or np.nan)

@@ -1,0 +1,74 @@
+"""One security's way through a review, in sentences."""
+
+from dataclasses import dataclass
+
+from indexadmin.core import words
+from indexadmin.core.review.outcome import Outcome
+from indexadmin.core.review.screening import Screening
+
+
+@dataclass(frozen=True)
+class Why:
+    verdict: str
+    """In or out, and the reason that decided it."""
+    sections: dict[str, list[str]]
+
+
+def verdict(outcome: Outcome, row: int) -> str:
+    """The reason that decided whether a row is in or out."""
+    security = outcome.context.universe.ids[row]
+    for override in outcome.context.overrides:
+        if override.security == security and override.kind.startswith("force"):
+            return words.sentence(f"Forced {override.kind[6:]} by override: {override.reason}")
+    if not outcome.selected[row] and (reasons := outcome.screening.reasons(row)):
+        return words.sentence("; ".join(reasons))
+    if outcome.selected[row] and not outcome.held[row]:
+        return (outcome.uncapped.workings.explain(row) or ["Its weight is zero."])[-1]
+    if chosen := outcome.selection.workings.explain(row):
+        return chosen[-1]
+    return "It meets the eligibility rules." if outcome.held[row] else "It was not selected."
+
+
+def why(outcome: Outcome, row: int) -> Why:
+    security = outcome.context.universe.ids[row]
+    overrides = [each for each in outcome.context.overrides if each.security == security]
+    sections = {
+        "Overrides": [words.sentence(each.describe()) for each in overrides],
+        "Screens": _screens(outcome.screening, row),
+        "Selection": outcome.selection.workings.explain(row)
+        if outcome.screening.eligible[row]
+        else [],
+        "Weight": _weight(outcome, row) if outcome.selected[row] else [],
+    }
+    reason = verdict(outcome, row)
+    if not reason[:2].isupper():
+        reason = reason[0].lower() + reason[1:]
+    headline = f"In at {words.percent(outcome.weights[row], 4)}" if outcome.held[row] else "Out"
+    return Why(
+        f"{headline}: {reason}", {title: lines for title, lines in sections.items() if lines}
+    )
+
+
+def _screens(screening: Screening, row: int) -> list[str]:
+    return [
+        f"{'Pass' if result.passed[row] else 'Fail'}, {rule.title}: {result.explain(row)}."
+        for rule, result in screening.results
+    ]
+
+
+def _weight(outcome: Outcome, row: int) -> list[str]:
+    lines = list(outcome.uncapped.workings.explain(row))
+    capping = outcome.capping
+    if capping and (at := capping.companies.position(row)) is not None:
+        weight = capping.before[at]
+        for step in (step for result in capping.results for step in result.steps):
+            if abs(step.weights[at] - weight) > 1e-12:
+                before, after = words.percent(weight, 4), words.percent(step.weights[at], 4)
+                lines.append(f"{step.text}: its company goes from {before} to {after}.")
+            weight = step.weights[at]
+    if outcome.index_shares[row] > 0:
+        shares = f"Index shares {words.number(outcome.index_shares[row], 6)}"
+        lines.append(
+            shares + (f", an AWF of {outcome.awf[row]:.6f}." if outcome.awf[row] > 0 else ".")
+        )
+    return lines

@@ -1,0 +1,59 @@
+"""The base of every rule: frozen parameters that apply and describe themselves."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
+
+Fraction = Annotated[float, Field(gt=0, le=1, json_schema_extra={"unit": "fraction"})]
+"""A share of the whole, which forms show as a percentage."""
+
+Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
+
+
+class Parameters(BaseModel):
+    """A table of a rulebook. Forms and the reference show each field's docstring as its help."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+
+class Rule(Parameters):
+    """One of a family of rules, told apart by `method`.
+
+    A direct subclass starts a family (`Cap`). Each class below it that gives `method` a default
+    is a kind of that family (`method: Literal["single"] = "single"`), and needs no registering.
+    """
+
+    kinds: ClassVar[dict[str, type[Any]]]
+    default_method: ClassVar[str | None] = None
+
+    method: str
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
+        if Rule in cls.__bases__:
+            cls.kinds = {}
+        elif isinstance(method := cls.model_fields["method"].default, str):
+            cls.kinds.setdefault(method, cls)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_its_kind(cls, table: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        if Rule not in cls.__bases__ or not isinstance(table, Mapping):
+            return validate(table)
+        method = table.get("method", cls.default_method)
+        if not isinstance(method, str) or method not in cls.kinds:
+            fault = "'method' is missing" if method is None else f"unknown method {method!r}"
+            raise ValueError(f"{fault}; choose from {', '.join(sorted(cls.kinds))}")
+        rule: Self = cls.kinds[method].model_validate(table)
+        return rule
+
+    def describe(self) -> str:
+        """The rule in a sentence, with its parameters."""
+        raise NotImplementedError

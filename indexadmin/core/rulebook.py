@@ -1,0 +1,121 @@
+"""A rulebook: an index's rules, with their dated amendments."""
+
+import difflib
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.rule import Parameters
+from indexadmin.core.rules import Rules
+
+Document = dict[str, Any]
+"""A rulebook as TOML reads it."""
+
+
+def merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Document:
+    """Tables merge key by key, unless their `method` differs. Lists and values are replaced.
+
+    `unset`, a list of keys, removes those keys from the table underneath.
+    """
+    result = {key: value for key, value in under.items() if key not in over.get("unset", ())}
+    for key, value in over.items():
+        below = result.get(key)
+        if isinstance(value, Mapping):
+            same = isinstance(below, Mapping) and below.get("method") in (
+                None,
+                value.get("method", below.get("method")),
+            )
+            result[key] = merged(below if below and same else {}, value)
+        elif key != "unset":
+            result[key] = value
+    return result
+
+
+def filled(value: Any, parameters: Mapping[str, Any]) -> Any:
+    """Puts each parameter in the place of its `{name}`, keeping its type where it stands alone."""
+    if isinstance(value, Mapping):
+        return {key: filled(item, parameters) for key, item in value.items()}
+    if isinstance(value, list):
+        return [filled(item, parameters) for item in value]
+    if not isinstance(value, str) or "{" not in value:
+        return value
+    if (alone := re.fullmatch(r"\{(\w+)\}", value)) and alone[1] in parameters:
+        return parameters[alone[1]]
+    return re.sub(r"\{(\w+)\}", lambda name: str(parameters.get(name[1], name[0])), value)
+
+
+@dataclass(frozen=True, eq=False)
+class Rulebook:
+    """`document` stands alone: whatever it extended is already merged into it."""
+
+    id: str
+    document: Document
+    _rules: dict[int, Rules] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return str(self.document_on(None).get("name", self.id))
+
+    @property
+    def amendments(self) -> list[Document]:
+        """Each has the day it is `effective`, perhaps a `note`, and the keys that it changes."""
+        amendments = self.document.get("amendments", [])
+        if not isinstance(amendments, list) or not all(
+            isinstance(each, dict) and type(each.get("effective")) is date for each in amendments
+        ):
+            raise Refusal(f"Rulebook {self.id}: every [[amendments]] needs an 'effective' date.")
+        return sorted(amendments, key=lambda amendment: amendment["effective"])
+
+    def document_on(self, day: date | None) -> Document:
+        """The keys in force on a day, with parameters filled in; with no day, the latest."""
+        document = self.document
+        for amendment in self._in_force(day):
+            changes = {k: v for k, v in amendment.items() if k not in ("effective", "note")}
+            document = merged(document, changes)
+        keys = {k: v for k, v in document.items() if k not in ("amendments", "parameters")}
+        result: Document = filled(keys, document.get("parameters", {}))
+        return result
+
+    def on(self, day: date | None = None) -> Rules:
+        """The rules in force on a day; with no day, the latest."""
+        version = len(self._in_force(day))
+        if version not in self._rules:
+            try:
+                self._rules[version] = Rules.model_validate(self.document_on(day))
+            except ValidationError as error:
+                faults = "; ".join(_fault(details) for details in error.errors())
+                raise Refusal(f"Rulebook {self.id}: {faults}.") from None
+        return self._rules[version]
+
+    def validate(self) -> None:
+        """Refuses a fault in any version, not only the one in force."""
+        for day in (date.min, *(amendment["effective"] for amendment in self.amendments)):
+            self.on(day)
+
+    def _in_force(self, day: date | None) -> list[Document]:
+        return [each for each in self.amendments if day is None or each["effective"] <= day]
+
+
+def _fault(details: ErrorDetails) -> str:
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in details["loc"]]
+    where, key = "".join(parts[:-1]).lstrip("."), "".join(parts[-1:]).lstrip(".")
+    inside = f" in {where}" if where else ""
+    if details["type"] == "extra_forbidden":
+        close = difflib.get_close_matches(key, _known_keys(Parameters) - {key}, 1, 0.8)
+        return f"unknown key '{key}'{inside}" + (f" (is it '{close[0]}'?)" if close else "")
+    if details["type"] == "missing":
+        return f"'{key}' is missing{inside}"
+    message = details["msg"].removeprefix("Value error, ")
+    if not isinstance(details["input"], Mapping | list) and details["type"] != "value_error":
+        message = f"{message[0].lower()}{message[1:]}, not {details['input']!r}"
+    return f"{''.join(parts).lstrip('.')}: {message}" if parts else message
+
+
+def _known_keys(model: type[Parameters]) -> set[str]:
+    return set(model.model_fields).union(*map(_known_keys, model.__subclasses__()))

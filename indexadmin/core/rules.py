@@ -1,0 +1,105 @@
+"""The rules of one index as they stand on one day."""
+
+from datetime import date
+from typing import Any, Self
+
+from pydantic import Field, NonNegativeInt, PositiveFloat, field_validator, model_validator
+
+from indexadmin.core import factors, style, words  # noqa: F401  (they define kinds of rule)
+from indexadmin.core.derived import Derived
+from indexadmin.core.levels.calculation import Calculation
+from indexadmin.core.maintenance.rules import Maintenance
+from indexadmin.core.rule import Currency, Parameters
+from indexadmin.core.schedule import Schedule
+from indexadmin.core.screens import Screen
+from indexadmin.core.selection import AllEligible, Selection
+from indexadmin.core.weighting import Weighting
+from indexadmin.core.weighting.plain import FloatCap
+
+Date = date
+
+
+class Base(Parameters):
+    """Where the index starts."""
+
+    date: Date
+    """Weights are first set at this close."""
+    value: PositiveFloat
+    """The level on that day."""
+
+
+class Rules(Parameters):
+    """The top-level keys of a rulebook."""
+
+    name: str = Field(min_length=1)
+    """The index's name, as published."""
+    code: str | None = None
+    """A short code for file names; by default the rulebook's id."""
+    methodology: str | None = None
+    """The public methodology that the rulebook models."""
+    readings: tuple[str, ...] = ()
+    """How that methodology was read where it is unclear."""
+    assumed: tuple[str, ...] = ()
+    """Values that had to be assumed. Every review shows them as a warning."""
+    currency: Currency = "USD"
+    """The currency of calculation. Only a derived index may leave it out."""
+    calendar: str = "weekdays"
+    """An exchange's MIC, or `weekdays`."""
+    base: Base
+    """The base date and value."""
+    decimals: NonNegativeInt | None = None
+    """Places to which levels are published."""
+    parent: tuple[str, ...] = ()
+    """The index, or indices, whose constituents are this one's universe."""
+    schedule: Schedule | None = None
+    """When the regular reviews fall."""
+    screens: tuple[Screen, ...] = ()
+    """The eligibility screens, in order."""
+    selection: Selection = Field(default_factory=AllEligible)
+    """How constituents are chosen."""
+    weighting: Weighting = Field(default_factory=FloatCap)
+    """How they are weighted and capped."""
+    maintenance: Maintenance = Field(default_factory=Maintenance)
+    """What happens between reviews."""
+    calculation: Calculation = Field(default_factory=Calculation)
+    """How levels are calculated."""
+    derived: Derived | None = None
+    """The formula of an index that is calculated from other indices."""
+
+    @field_validator("parent", mode="before")
+    @classmethod
+    def _one_or_several(cls, parent: Any) -> Any:
+        return (parent,) if isinstance(parent, str) else parent
+
+    @model_validator(mode="after")
+    def _is_one_kind_of_index(self) -> Self:
+        given = self.model_fields_set
+        if self.derived is None and "currency" not in given:
+            raise ValueError("'currency' is missing")
+        if self.derived and (stray := given & {"screens", "selection", "weighting", "parent"}):
+            raise ValueError(f"a derived index has no {words.listing(sorted(stray), 'or')}")
+        return self
+
+    def indices_read(self) -> tuple[str, ...]:
+        """Every other index whose constituents a review needs, parents first."""
+        screened = (index for screen in self.screens for index in screen.indices_read())
+        return tuple(dict.fromkeys((*self.parent, *self.selection.reserves(), *screened)))
+
+    def in_words(self) -> dict[str, list[str]]:
+        """The rules as sentences, under headings."""
+        start = f"Base value {self.base.value:,g} on {words.day(self.base.date)}"
+        if self.derived:
+            sections = {"Index": [f"{start}."], "Formula": [self.derived.describe()]}
+        else:
+            drawn = f"Drawn from {words.listing(self.parent)}."
+            sections = {
+                "Index": [f"{start}, in {self.currency}, on the {self.calendar} calendar."],
+                "Universe": [drawn] if self.parent else [],
+                "Schedule": [self.schedule.describe()] if self.schedule else [],
+                "Screens": [screen.describe() for screen in self.screens],
+                "Selection": [self.selection.describe()],
+                "Weighting": [rule.describe() for rule in (self.weighting, *self.weighting.caps)],
+            }
+        sections["Methodology"] = [self.methodology] if self.methodology else []
+        sections |= {"Readings": list(self.readings), "Assumed values": list(self.assumed)}
+        return {heading: lines for heading, lines in sections.items() if lines}

@@ -1,0 +1,45 @@
+"""What every selection is and reports."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+from indexadmin.core.arrays import Mask
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.workings import Workings
+from indexadmin.core.rule import Rule
+
+
+@dataclass(frozen=True, eq=False)
+class Selected:
+    chosen: Mask
+    workings: Workings = field(default_factory=Workings)
+    """A selection that ranks gives the figures `rank` and, where it has a buffer, `zone`."""
+
+
+class Selection(Rule):
+    """How constituents are chosen from the eligible securities."""
+
+    default_method: ClassVar[str | None] = "all"
+
+    def reserves(self) -> tuple[str, ...]:
+        """Indices beside the parent from which this selection may draw."""
+        return ()
+
+    def select(self, context: Context, eligible: Mask) -> Selected:
+        raise NotImplementedError
+
+    def check(self, context: Context, selected: Mask) -> Workings:
+        """Warnings and breaches of the selection as it stands after overrides."""
+        return Workings()
+
+
+class AllEligible(Selection):
+    """Every eligible security."""
+
+    method: Literal["all"] = "all"
+
+    def describe(self) -> str:
+        return "Every eligible security is selected."
+
+    def select(self, context: Context, eligible: Mask) -> Selected:
+        return Selected(eligible)

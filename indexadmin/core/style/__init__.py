@@ -1,0 +1,1 @@
+"""Growth and value scores, baskets and weights."""

@@ -1,0 +1,122 @@
+"""The securities an index could hold, as columns that line up."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
+from indexadmin.core.errors import MissingData, Refusal
+
+
+class Universe:
+    """A table of securities in order of id, so that a file's row order never matters.
+
+    Every mask and array in a review has one element per row of its universe.
+    """
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        table = table.sort_values("id", ignore_index=True)
+        if len(twice := table.loc[table["id"].duplicated(), "id"]):
+            raise Refusal(f"The universe lists {words.listing(twice.unique())} more than once.")
+        self.ids: Texts = table["id"].to_numpy(object)
+        self._rows = pd.Index(self.ids, dtype=object)
+        self._columns: dict[str, Any] = {str(name): table[name] for name in table}
+        self._read: dict[tuple[str, str], Any] = {}
+        self._group_by_company()
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._columns)
+
+    def has(self, column: str) -> bool:
+        """Whether any security has a value in the column."""
+        if ("has", column) not in self._read:
+            known = column in self._columns and not np.all(pd.isna(self._columns[column]))
+            self._read["has", column] = known
+        return bool(self._read["has", column])
+
+    def numbers(self, column: str) -> Floats:
+        """The column as numbers, NaN where missing. Yes and no are 1 and 0."""
+        if ("numbers", column) not in self._read:
+            values = self._column(column)
+            if not (isinstance(values, np.ndarray) and values.dtype == float):
+                given = pd.Series(values)
+                read = pd.to_numeric(given, errors="coerce")
+                self._must_all_read(column, given, read, "a number")
+                values = read.to_numpy(float, na_value=np.nan)
+            self._read["numbers", column] = values
+        numbers: Floats = self._read["numbers", column]
+        return numbers
+
+    def texts(self, column: str) -> Texts:
+        """The column as text, empty where missing."""
+        if ("texts", column) not in self._read:
+            given = pd.Series(self._column(column))
+            if given.dtype == float and (given.dropna() % 1 == 0).all():
+                given = given.astype("Int64")
+            self._read["texts", column] = given.astype("string").to_numpy(object, na_value="")
+        texts: Texts = self._read["texts", column]
+        return texts
+
+    def dates(self, column: str) -> Days:
+        """The column as dates, NaT where missing."""
+        given = pd.Series(self._column(column))
+        read = pd.to_datetime(given, errors="coerce", format="ISO8601")
+        self._must_all_read(column, given, read, "a date")
+        return as_days(read)
+
+    def rows(self, ids: Iterable[str]) -> Ints:
+        """Each id's row, or -1 if it is not in the universe."""
+        return self._rows.get_indexer(pd.Index(list(ids), dtype=object))
+
+    def mask(self, ids: Iterable[str]) -> Mask:
+        rows = self.rows(ids)
+        mask = np.zeros(len(self), bool)
+        mask[rows[rows >= 0]] = True
+        return mask
+
+    def company_sums(self, values: Floats) -> Floats:
+        """Per line, the total over its company's lines."""
+        return np.bincount(self.company, values).astype(float, copy=False)[self.company]
+
+    def company_any(self, mask: Mask) -> Mask:
+        """Per line, whether the mask holds for any line of its company."""
+        return np.bincount(self.company, mask)[self.company] > 0
+
+    def with_columns(self, columns: Mapping[str, NDArray[Any]]) -> Self:
+        """The same securities with these columns added or replaced. Nothing else is copied."""
+        other = copy(self)
+        other._columns = self._columns | dict(columns)
+        other._read = {key: value for key, value in self._read.items() if key[1] not in columns}
+        if "company" in columns:
+            other._group_by_company()
+        return other
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._columns)
+
+    def _group_by_company(self) -> None:
+        named = self.texts("company") if self.has("company") else self.ids
+        codes, names = pd.factorize(np.where(named == "", self.ids, named))
+        self.company: Ints = codes
+        """Per line, a number shared by the lines of one company; they ascend with its first id."""
+        self.company_names: Texts = np.asarray(names, object)
+
+    def _column(self, column: str) -> Any:
+        if not self.has(column):
+            raise MissingData(column)
+        return self._columns[column]
+
+    def _must_all_read(self, column: str, given: pd.Series, read: pd.Series, kind: str) -> None:
+        if len(bad := np.flatnonzero(given.notna() & read.isna())):
+            raise Refusal(
+                f"'{column}' of {self.ids[bad[0]]} is '{given.iloc[bad[0]]}', which is not {kind}."
+            )

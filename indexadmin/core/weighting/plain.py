@@ -1,0 +1,102 @@
+"""Weights by float cap, by price, by a score, or equal."""
+
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.review.companies import Companies
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import measure_of
+from indexadmin.core.review.workings import Workings
+from indexadmin.core.weighting.weighting import (
+    Treatment,
+    Weighed,
+    Weighting,
+    in_proportion,
+    required,
+)
+
+
+def _by(context: Context, field: str, sizes: Floats) -> Weighed:
+    weights = in_proportion(sizes)
+
+    def explain(row: int) -> list[str]:
+        own, total = (context.show(field, size) for size in (sizes[row], sizes.sum()))
+        share = words.percent(weights[row], 4)
+        return [f"Its {measure_of(field).label} of {own} is {share} of the selection's {total}."]
+
+    return Weighed(weights, Workings(explain))
+
+
+class FloatCap(Weighting):
+    """In proportion to float-adjusted market cap."""
+
+    method: Literal["float_cap"] = "float_cap"
+    treatment: ClassVar[Treatment] = "cap_weighted"
+
+    def describe(self) -> str:
+        return "Constituents are weighted by float-adjusted market cap."
+
+    def weigh(self, context: Context, selected: Mask) -> Weighed:
+        return _by(context, "float_cap", required(context, "float_cap", selected))
+
+
+class Score(Weighting):
+    """In proportion to any figure."""
+
+    method: Literal["score"] = "score"
+    field: str
+    """The column or measure to weight by."""
+
+    def describe(self) -> str:
+        return f"Constituents are weighted by {measure_of(self.field).label}."
+
+    def weigh(self, context: Context, selected: Mask) -> Weighed:
+        return _by(context, self.field, required(context, self.field, selected))
+
+
+class Price(Weighting):
+    """One share of each constituent."""
+
+    method: Literal["price"] = "price"
+    treatment: ClassVar[Treatment] = "price_weighted"
+
+    def describe(self) -> str:
+        return "The index holds one share of each constituent, so weights follow prices."
+
+    def weigh(self, context: Context, selected: Mask) -> Weighed:
+        prices = required(context, "price", selected) * np.nan_to_num(context.fx)
+        return _by(context, "price", prices)
+
+    def index_shares(self, context: Context, weights: Floats) -> Floats:
+        prices = np.where(weights > 0, context.numbers("price") * context.fx, 0.0)
+        if not self.caps:
+            return (weights > 0).astype(float)
+        shares: Floats = weights * prices.sum() / np.where(prices > 0, prices, np.inf)
+        return shares
+
+
+class Equal(Weighting):
+    """The same weight for every company, split over its lines by float cap."""
+
+    method: Literal["equal"] = "equal"
+
+    def describe(self) -> str:
+        return "Every company has the same weight, split over its share lines by float cap."
+
+    def weigh(self, context: Context, selected: Mask) -> Weighed:
+        companies = Companies.among(context, selected)
+        if (shared := context.universe.company_sums(selected.astype(float)) > 1).any():
+            required(context, "float_cap", selected & shared)
+        each = 1 / len(companies)
+        weights = companies.split(np.full(len(companies), each))
+
+        def explain(row: int) -> list[str]:
+            text = f"Each of {len(companies)} companies has {words.percent(each, 4)}"
+            if shared[row]:
+                text += f"; this line has {words.percent(weights[row] / each, 2)} of its company's"
+            return [text + "."]
+
+        return Weighed(weights, Workings(explain))

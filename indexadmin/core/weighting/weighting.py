@@ -1,0 +1,67 @@
+"""What every weighting is and reports."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.caps import Cap
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import measure_of
+from indexadmin.core.review.workings import Workings
+from indexadmin.core.rule import Rule
+
+Treatment = Literal["cap_weighted", "weight_kept", "price_weighted"]
+"""The column of the corporate action table that an index follows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Weighed:
+    weights: Floats
+    """An element per row of the universe, summing to 1. A row at zero is not a constituent."""
+    workings: Workings = field(default_factory=Workings)
+
+
+class Weighting(Rule):
+    """How the selected securities are weighted."""
+
+    default_method: ClassVar[str | None] = "float_cap"
+    treatment: ClassVar[Treatment] = "weight_kept"
+
+    caps: tuple[Cap, ...] = ()
+    """Limits on companies' weights, applied in order."""
+
+    def weigh(self, context: Context, selected: Mask) -> Weighed:
+        raise NotImplementedError
+
+    def index_shares(self, context: Context, weights: Floats) -> Floats:
+        """Scaled to the constituents' float cap, so that AWF is weight over float-cap weight."""
+        held = weights > 0
+        notional = np.nansum(context.optional("float_cap")[held]) or _NOTIONAL
+        price = context.optional("price") * context.fx
+        shares = np.where(held, np.nan, 0.0)
+        return np.divide(weights * notional, price, out=shares, where=held & (price > 0))
+
+
+_NOTIONAL = 1e9
+
+
+def required(context: Context, field: str, selected: Mask) -> Floats:
+    """A figure that every selected security must have; other rows are zero."""
+    values = context.numbers(field)
+    if (lacking := selected & ~(values >= 0)).any():
+        raise Refusal(
+            f"{words.listing(context.universe.ids[lacking])} cannot be weighted: the "
+            f"{measure_of(field).label} is missing or negative. Supply it, or force them out."
+        )
+    return np.where(selected, values, 0.0)
+
+
+def in_proportion(sizes: Floats) -> Floats:
+    if not (total := sizes.sum()) > 0:
+        raise Refusal("The selected securities have nothing to be weighted by: all are zero.")
+    weights: Floats = sizes / total
+    return weights

@@ -1,0 +1,51 @@
+"""Figures as they are written in a sentence."""
+
+import math
+from collections.abc import Iterable
+from datetime import date
+
+_SIGNS = {"USD": "US$", "EUR": "€", "GBP": "£", "HKD": "HK$"}
+_SCALES = ((1e12, "tn"), (1e9, "bn"), (1e6, "m"))
+
+
+def percent(fraction: float, places: int | None = None) -> str:
+    """A limit as it was typed (`4.8%`), or a weight to fixed places."""
+    if places is None:
+        return f"{round(fraction * 100, 6):g}%"
+    return f"{fraction * 100:.{places}f}%"
+
+
+def money(amount: float, currency: str, places: int = 2) -> str:
+    sign = ("-" if amount < 0 else "") + _SIGNS.get(currency, f"{currency} ")
+    for scale, suffix in _SCALES:
+        if abs(amount) >= scale:
+            return f"{sign}{abs(amount) / scale:,.{places}f}{suffix}"
+    return f"{sign}{abs(amount):,.{places}f}"
+
+
+def number(value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return "missing"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:,.{digits}g}"
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%B %Y}"
+
+
+def count(how_many: int, singular: str, plural: str | None = None) -> str:
+    return f"{how_many:,} {singular if how_many == 1 else plural or singular + 's'}"
+
+
+def listing(items: Iterable[object], joiner: str = "and", most: int = 8) -> str:
+    """`A, B and C`; a long list ends with how many more there are."""
+    names = [str(item) for item in items]
+    if len(names) > most + 1:
+        names[most:] = [f"{len(names) - most:,} more"]
+    if len(names) < 2:
+        return "".join(names)
+    return f"{', '.join(names[:-1])} {joiner} {names[-1]}"
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
