@@ -2,7 +2,8 @@
 
 import difflib
 import re
-from collections.abc import Mapping
+from calendar import monthrange
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -10,9 +11,11 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rule import Parameters
 from indexadmin.core.rules import Rules
+from indexadmin.core.schedule import ReviewDates
 
 Document = dict[str, Any]
 """A rulebook as TOML reads it."""
@@ -92,6 +95,15 @@ class Rulebook:
                 faults = "; ".join(_fault(details) for details in error.errors())
                 raise Refusal(f"Rulebook {self.id}: {faults}.") from None
         return self._rules[version]
+
+    def reviews(self, year: int, calendars: Callable[[str], Calendar]) -> list[ReviewDates]:
+        """A year's regular reviews, each under the schedule in force in its month."""
+        found = []
+        for month in range(1, 13):
+            rules = self.on(date(year, month, monthrange(year, month)[1]))
+            if rules.schedule and month in rules.schedule.months:
+                found.append(rules.schedule.review_in(year, month, calendars(rules.calendar)))
+        return found
 
     def validate(self) -> None:
         """Refuses a fault in any version, not only the one in force."""

@@ -1,0 +1,80 @@
+"""The commands: a thin front on `workflow`."""
+
+import os
+import sys
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+from indexadmin import __version__
+from indexadmin.core.errors import Cancelled, Refusal
+
+# Each command's module is imported only when it runs, so that no command waits for the others.
+COMMANDS = {
+    "demo": "demo",
+    "read": "read",
+    "rulebooks": "rulebooks",
+    "screen": "rulebooks",
+    "weigh": "rulebooks",
+    "schedule": "rulebooks",
+    "backtest": "rulebooks",
+    "init": "workspace",
+    "users": "workspace",
+    "settings": "workspace",
+    "data": "data",
+    "review": "review",
+    "proposals": "proposals",
+    "publications": "publications",
+    "verify": "record",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name in COMMANDS:
+            module = import_module(f"{__name__}.{COMMANDS[cmd_name]}")
+            command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+            return command
+        if Path(cmd_name).is_file() or Path(cmd_name).suffix:
+            return click.Command(cmd_name, callback=lambda: _open_window(Path(cmd_name)))
+        return None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException(str(refusal)) from None
+        except (Cancelled, KeyboardInterrupt):
+            click.echo("\nCancelled.", err=True)
+            ctx.exit(130)
+
+
+@click.group(
+    "indexadmin",
+    cls=_Commands,
+    invoke_without_command=True,
+    subcommand_metavar="[WORKSPACE | COMMAND ...]",
+)
+@click.version_option(__version__)
+@click.pass_context
+def main(ctx: click.Context) -> None:
+    """The desk of an equity index committee. With no command, opens the window."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8")
+    if ctx.invoked_subcommand is None:
+        _open_window(None)
+
+
+def _open_window(workspace: Path | None) -> None:
+    screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform == "linux" and not any(map(os.environ.get, screens)):
+        raise Refusal("There is no display for the window. 'indexadmin --help' lists the commands.")
+    from indexadmin.gui.app import run
+
+    sys.exit(run(workspace))

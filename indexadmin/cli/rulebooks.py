@@ -1,0 +1,63 @@
+"""Commands that run a rulebook on files, with no workspace."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from indexadmin.cli.common import DAY, FILE, note, print_table, progress
+from indexadmin.workflow import standalone
+
+
+def _review_arguments(command: Callable[..., None]) -> Callable[..., None]:
+    for declare in (
+        click.option("--waive", multiple=True, metavar="COLUMN", help="Skip rules that lack it."),
+        click.option("--fx", type=FILE, help="Exchange rates, for prices in other currencies."),
+        click.option("--as-of", type=DAY, help="The review's effective date; picks the rules."),
+        click.option("--current", type=FILE, help="Today's constituents."),
+        click.argument("universe", type=FILE),
+        click.argument("rulebook"),
+    ):
+        command = declare(command)
+    return command
+
+
+@click.command()
+def rulebooks() -> None:
+    """List the shipped rulebooks."""
+    print_table(standalone.rulebooks())
+
+
+@click.command()
+@_review_arguments
+def screen(**arguments: Any) -> None:
+    """Say which securities are eligible, and why not."""
+    print_table(standalone.screen(**arguments, note=note))
+
+
+@click.command()
+@_review_arguments
+def weigh(**arguments: Any) -> None:
+    """Print the weights after screens, selection and caps."""
+    print_table(standalone.weigh(**arguments, note=note))
+
+
+@click.command()
+@click.argument("rulebook")
+@click.argument("year", type=click.IntRange(1900, 2200))
+def schedule(rulebook: str, year: int) -> None:
+    """Print the dates of a year's regular reviews."""
+    print_table(standalone.schedule(rulebook, year))
+
+
+@click.command()
+@click.argument("rulebook")
+@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--base-date", type=DAY, help="Start on this day, not the rulebook's.")
+def backtest(rulebook: str, folder: Path, base_date: date | None) -> None:
+    """Calculate levels over history, from a folder with a file per kind of data."""
+    print_table(
+        standalone.backtest(rulebook, folder, base_date=base_date, note=note, progress=progress)
+    )

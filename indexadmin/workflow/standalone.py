@@ -1,0 +1,127 @@
+"""Running a rulebook on files, with no workspace."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.calendars import exchange_calendar
+from indexadmin.core.errors import Refusal
+from indexadmin.core.fx import ExchangeRates
+from indexadmin.core.market import Market
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.review import outcome, screening
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.overrides import Override
+from indexadmin.core.rules import Rules
+from indexadmin.core.universe import Universe
+from indexadmin.importing import Source, Table, read_table
+from indexadmin.workflow import shelf
+
+Note = Callable[[str], None]
+
+
+def _unheard(text: str) -> None:
+    """Notes that nobody asked for."""
+
+
+def rulebooks() -> pd.DataFrame:
+    """`id,name` of every shipped rulebook."""
+    shipped = shelf.shipped()
+    return pd.DataFrame(
+        [(index, shipped[index].name) for index in sorted(shipped)], columns=["id", "name"]
+    )
+
+
+def screen(
+    rulebook: str | Path,
+    universe: str | Path,
+    *,
+    current: str | Path | None = None,
+    as_of: date | None = None,
+    fx: str | Path | None = None,
+    waive: Iterable[str] = (),
+    note: Note = _unheard,
+) -> pd.DataFrame:
+    """`id,eligible,reasons` for every security in the universe."""
+    rules = shelf.find(rulebook).on(as_of)
+    result = screening.screen(rules, _context(rules, universe, current, as_of, fx, waive, note))
+    reasons = ["; ".join(result.reasons(row)) for row in range(len(result.eligible))]
+    ids = result.context.universe.ids
+    return pd.DataFrame({"id": ids, "eligible": result.eligible, "reasons": reasons})
+
+
+def weigh(
+    rulebook: str | Path,
+    universe: str | Path,
+    *,
+    current: str | Path | None = None,
+    as_of: date | None = None,
+    fx: str | Path | None = None,
+    waive: Iterable[str] = (),
+    note: Note = _unheard,
+) -> pd.DataFrame:
+    """`id,weight` of the constituents, heaviest first."""
+    rules = shelf.find(rulebook).on(as_of)
+    result = outcome.review(rules, _context(rules, universe, current, as_of, fx, waive, note))
+    if result.breaches:
+        raise Refusal(f"The weights break the rulebook's limits. {' '.join(result.breaches)}")
+    for warning in result.warnings:
+        note(warning)
+    rows = np.argsort(-result.weights, kind="stable")[: result.held.sum()]
+    return pd.DataFrame({"id": result.context.universe.ids[rows], "weight": result.weights[rows]})
+
+
+def schedule(rulebook: str | Path, year: int) -> pd.DataFrame:
+    """`effective,reference` of each regular review in a year."""
+    book = shelf.find(rulebook)
+    reviews = book.reviews(year, exchange_calendar)
+    return pd.DataFrame(
+        [(dates.effective, dates.reference) for dates in reviews],
+        columns=["effective", "reference"],
+    )
+
+
+def backtest(
+    rulebook: str | Path,
+    folder: str | Path,
+    *,
+    base_date: date | None = None,
+    note: Note = _unheard,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    raise NotImplementedError
+
+
+def _context(
+    rules: Rules,
+    universe: str | Path,
+    current: str | Path | None,
+    as_of: date | None,
+    fx: str | Path | None,
+    waive: Iterable[str],
+    note: Note,
+) -> Context:
+    table = _read("universe", universe, note).frame
+    if "date" in table:
+        known = table[table["date"] <= pd.Timestamp(as_of)] if as_of else table
+        table = known[known["date"] == known["date"].max()] if len(known) else table
+    return Context(
+        Universe(table),
+        rules.currency,
+        effective=as_of,
+        reference=as_of or date.today(),
+        current=frozenset(_read("members", current, note).frame["id"] if current else ()),
+        market=Market(fx=ExchangeRates(_read("fx", fx, note).frame if fx else None)),
+        overrides=tuple(Override("waive", "asked for", column=column) for column in waive),
+    )
+
+
+def _read(kind: str, file: str | Path, note: Note, progress: Progress = silent) -> Table:
+    table = read_table(kind, Source.of(Path(file)), progress=progress)
+    table.require_clean()
+    for text in table.notes:
+        note(f"{Path(file).name}: {text}")
+    return table
