@@ -1,0 +1,18 @@
+"""How much a file may hold. Each limit is checked before the memory it guards is spent."""
+
+from indexadmin.core.errors import Refusal
+
+FILE_BYTES = 1_000_000_000
+UNPACKED_BYTES = 1_000_000_000
+"""Of the file in a zip, or of all the parts of a workbook."""
+ROWS = 30_000_000
+COLUMNS = 30_000
+PRICE_CELLS = 100_000_000
+"""Days times securities, gaps included."""
+CELLS = 30_000_000
+"""Of a sheet, or of any table but prices: these are held whole while they are read."""
+
+
+def check(name: str, found: int, limit: int, unit: str) -> None:
+    if found > limit:
+        raise Refusal(f"{name} is too large: it has {found:,} {unit}, and the limit is {limit:,}.")

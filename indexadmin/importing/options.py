@@ -1,0 +1,52 @@
+"""Every guess about a file that its user can overrule."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Decimal = Literal["point", "comma"]
+DateOrder = Literal["day-first", "month-first", "year-first"]
+Layout = Literal["long", "wide"]
+
+
+class ReadOptions(BaseModel):
+    """What is left as `None` is worked out from the file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    sheet: str | None = None
+    """The sheet of a workbook that holds the data."""
+    encoding: str | None = None
+    """The text encoding, such as `cp1252` or `gbk`."""
+    separator: str | None = Field(default=None, min_length=1, max_length=1)
+    """The character between cells."""
+    header_row: int | None = Field(default=None, ge=0)
+    """The row that names the columns, counted from 1; 0 if there is none."""
+    layout: Layout | None = None
+    """Long has a row per value; wide has a column per security, currency or series."""
+    columns: dict[str, str] = Field(default_factory=dict)
+    """For a header of the file, the column it holds; an empty name leaves it out."""
+    decimal: Decimal | None = None
+    """The decimal mark."""
+    date_order: DateOrder | None = None
+    """How to read a date such as 02/03/2026."""
+    as_of: date | None = None
+    """The date that the file describes."""
+    base_currency: str | None = None
+    """For exchange rates that name one currency each: the one of which a unit is priced."""
+    id: str | None = None
+    """For the history of one security or series that the file does not name: its id."""
+    percent: tuple[str, ...] = ()
+    """Columns whose plain numbers are percentages, so that 85 is 0.85."""
+    leave_out_bad_rows: bool = False
+    """Load the rest of a file that has problems."""
+
+    def changed(self, **choices: object) -> Self:
+        """These options with some replaced, checked as new ones are."""
+        return self.model_validate(self.model_dump() | choices)
+
+
+def flag(option: str) -> str:
+    """An option as it is spelt on the command line."""
+    return "--column" if option == "columns" else "--" + option.replace("_", "-")
