@@ -1,0 +1,93 @@
+"""Writing a file whole or not at all, under a name that every system accepts."""
+
+import errno
+import os
+import re
+import secrets
+import shutil
+import unicodedata
+from contextlib import suppress
+from pathlib import Path
+
+from indexadmin.core.errors import Refusal
+
+_NAME_BYTES = 120
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_IN_USE = "it is open in another program, such as a spreadsheet. Close it and try again"
+_CAUSES = {
+    errno.ENOSPC: "the disk is full",
+    errno.EDQUOT: "your share of the disk is full",
+    errno.EROFS: "the folder is read-only",
+    errno.EACCES: "the folder is read-only, or you may not write to it",
+    errno.EPERM: "the folder is read-only, or you may not write to it",
+    errno.EBUSY: _IN_USE,
+    errno.EEXIST: "part of the path is a file, not a folder",
+    errno.ENOTDIR: "part of the path is a file, not a folder",
+    errno.ENAMETOOLONG: "the name is too long",
+}
+
+
+def safe_name(text: str) -> str:
+    """Text as one part of a file name: letters of any script, digits, dots and dashes."""
+    name = re.sub(r"[^\w.-]+|\.{2,}", "-", unicodedata.normalize("NFC", text))
+    name = re.sub(r"-{2,}", "-", name).lstrip(".-")
+    name = name.encode()[:_NAME_BYTES].decode(errors="ignore").rstrip(".-")
+    return f"_{name}" if _DEVICE.match(name) else name or "unnamed"
+
+
+def write_whole(path: Path | str, content: bytes) -> None:
+    """Leaves the old file or the new one, whenever the process or the power fails."""
+    path = Path(path)
+    partial = path.parent / f".{secrets.token_hex(6)}.partial"
+    try:
+        _check_replaceable(path)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with partial.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        _replace(partial, path)
+    except OSError as error:
+        cause = _CAUSES.get(error.errno or 0, error.strerror or str(error))
+        raise _refusal(path, cause) from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    _sync_folder(path.parent)
+
+
+def _check_replaceable(path: Path) -> None:
+    if path.is_dir():
+        raise _refusal(path, "it is a folder")
+    if not path.exists():
+        return
+    # On a share, or outside Windows, these are the only sign that someone has the file open.
+    for lock in (f"~${path.name}", f".~lock.{path.name}#"):
+        if path.with_name(lock).exists():
+            raise _refusal(path, f"{_IN_USE}; if nobody has it open, delete '{lock}' beside it")
+    if not path.stat().st_mode & 0o222:
+        raise _refusal(path, "the file is read-only")
+
+
+def _replace(partial: Path, path: Path) -> None:
+    with suppress(OSError):
+        shutil.copymode(path, partial)
+    try:
+        partial.replace(path)
+    except PermissionError as error:
+        # The folder has just taken a new file, so it is the old one that cannot be replaced.
+        raise _refusal(path, _IN_USE) from error
+
+
+def _sync_folder(folder: Path) -> None:
+    """Makes the new name durable, on the systems that let a folder be opened."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _refusal(path: Path, cause: str) -> Refusal:
+    return Refusal(f"Cannot write {path}: {cause}. Nothing was changed.")

@@ -1,0 +1,53 @@
+"""What a publication is made from: the review as recorded, and on whose authority it is issued."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+
+import pandas as pd
+
+from indexadmin.publishing.document import DRAFT
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """Who issues a publication and who approved it. A moment with no zone is taken as UTC."""
+
+    administrator: str
+    status: str
+    draft: bool
+    issued_on: date
+    release_at: datetime | None = None
+    proposed_by: str | None = None
+    approved_by: str | None = None
+    approved_at: datetime | None = None
+    fingerprint: str = ""
+    audit_head: str = ""
+
+    def marked(self, name: str, joiner: str = "_") -> str:
+        """A draft's name begins with the word, where a narrow column cannot hide it."""
+        return f"{DRAFT}{joiner}{name}" if self.draft else name
+
+
+@dataclass(frozen=True, eq=False)
+class ReviewRecord:
+    """One index's review. The tables are those of `core.review.tables`."""
+
+    index_id: str
+    index_code: str
+    index_name: str
+    currency: str
+    effective: date
+    reference: date
+    priced_on: date
+    turnover: float | None
+    constituents: pd.DataFrame
+    changes: pd.DataFrame
+    sectors: pd.DataFrame
+    overrides: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    reason: str = ""
+
+    @property
+    def code(self) -> str:
+        return self.index_code or self.index_id

@@ -1,0 +1,139 @@
+"""The pro-forma: an index as it will stand after a review, for funds to trade towards."""
+
+from typing import Literal
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.publishing import provider
+from indexadmin.publishing.cells import Figure
+from indexadmin.publishing.document import DRAFT, DRAFT_NOTICE
+from indexadmin.publishing.files import safe_name
+from indexadmin.publishing.formats import render_sheets
+from indexadmin.publishing.issue import Imprint, ReviewRecord
+
+Format = Literal["xlsx", "csv", "sdc"]
+
+_CHANGE = Column("status", "Change")
+_WEIGHTS = (
+    Column("current_weight", "Current weight", "weight"),
+    Column("weight", "New weight", "weight"),
+)
+_CONSTITUENTS: tuple[str | Column, ...] = (
+    *("id", "name", "ticker", "isin", "sedol", "cusip", "exchange", "country", "sector"),
+    *("currency", "price", "fx", "shares", "iwf", "awf"),
+    # An index scaled to a small market value holds fractions of a share that matter.
+    Column("index_shares", "Index shares", "number"),
+    *_WEIGHTS,
+    _CHANGE,
+)
+_CHANGES: tuple[str | Column, ...] = (
+    *(_CHANGE, "id", "name", "ticker", "isin", "sector"),
+    *(*_WEIGHTS, "reason"),
+)
+_SUMMARY = (
+    Column("item", "Item"),
+    Column("detail", "Detail"),
+    Column("count", "Securities", "count"),
+    *_WEIGHTS,
+)
+
+
+def sheets(record: ReviewRecord, imprint: Imprint) -> list[Sheet]:
+    return [
+        _summary(record, imprint),
+        _sheet("Constituents", record.constituents, _CONSTITUENTS),
+        _sheet("Changes", record.changes, _CHANGES),
+    ]
+
+
+def render(record: ReviewRecord, imprint: Imprint, format: Format) -> bytes:
+    if format == "xlsx":
+        banner = DRAFT_NOTICE if imprint.draft else ""
+        return render_sheets(sheets(record, imprint), format, banner=banner)
+    if format == "csv":
+        return render_sheets([_flat(record, imprint)], format)
+    if format == "sdc":
+        table = record.constituents.assign(index_key=record.index_id)
+        return provider.constituent_file(
+            table, record.index_name, record.code, record.effective, draft=imprint.draft
+        )
+    raise Refusal(f"A pro-forma can be exported as xlsx, csv or sdc, not '{format}'.")
+
+
+def file_name(record: ReviewRecord, imprint: Imprint, format: Format) -> str:
+    """Named by the day of its prices, so that a daily reissue does not replace the one before."""
+    if format == "sdc":
+        return provider.file_name("proforma", record.code, record.priced_on, draft=imprint.draft)
+    name = f"{record.priced_on:%Y%m%d}_{safe_name(record.code)}_proforma_{record.effective:%Y%m%d}"
+    return imprint.marked(f"{name}.{format}")
+
+
+def _sheet(title: str, table: pd.DataFrame, columns: tuple[str | Column, ...]) -> Sheet:
+    """Always the same columns, so that a fund's loader can rely on them."""
+    keys = [each if isinstance(each, str) else each.key for each in columns]
+    absent = {key: None for key in keys if key not in table}
+    return Sheet.of(title, table.assign(**absent)[keys], columns)
+
+
+def _flat(record: ReviewRecord, imprint: Imprint) -> Sheet:
+    """The constituents, with what a loader needs of the summary on every row."""
+    repeated = {
+        Column("index_code", "Index code"): record.code,
+        Column("effective", "Effective date", "date"): record.effective.isoformat(),
+        Column("priced_on", "Price date", "date"): record.priced_on.isoformat(),
+        Column("issue_status", "Status"): DRAFT if imprint.draft else imprint.status.upper(),
+        Column("fingerprint", "Fingerprint"): imprint.fingerprint,
+    }
+    table = record.constituents.assign(**{each.key: value for each, value in repeated.items()})
+    return _sheet("Constituents", table, (*_CONSTITUENTS, *repeated))
+
+
+def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
+    facts = [
+        *_review_facts(record).items(),
+        *_imprint_facts(imprint).items(),
+        *(("Override", sentence) for sentence in record.overrides),
+        *(("Warning", sentence) for sentence in record.warnings),
+    ]
+    rows = [{"item": item, "detail": detail} for item, detail in facts if detail]
+    sectors = record.sectors.rename(columns={"sector": "detail"}).assign(item="Sector")
+    table = pd.DataFrame([*rows, *sectors.to_dict("records")], columns=[c.key for c in _SUMMARY])
+    return Sheet("Summary", table, _SUMMARY)
+
+
+def _review_facts(record: ReviewRecord) -> dict[str, str | Figure]:
+    status = record.changes["status"]
+    turnover = record.turnover
+    return {
+        "Index": record.index_name,
+        "Index code": record.code,
+        "Currency": record.currency,
+        "Effective after the close of": Figure(record.effective, "date"),
+        "Reference date": Figure(record.reference, "date"),
+        "Prices as of": Figure(record.priced_on, "date"),
+        "Reason": record.reason and words.sentence(record.reason),
+        "Constituents": Figure(len(record.constituents), "count"),
+        "Additions": Figure(int((status == "Add").sum()), "count"),
+        "Deletions": Figure(int((status == "Drop").sum()), "count"),
+        "One-way turnover": "Not known" if turnover is None else Figure(turnover, "percent"),
+    }
+
+
+def _imprint_facts(imprint: Imprint) -> dict[str, str | Figure | None]:
+    status = imprint.status.capitalize()
+    if imprint.draft:
+        status = DRAFT if status.upper() == DRAFT else f"{DRAFT} ({imprint.status})"
+    return {
+        "Status": status,
+        "Administrator": imprint.administrator,
+        "Issued on": Figure(imprint.issued_on, "date"),
+        "For release at": imprint.release_at and Figure(imprint.release_at, "time"),
+        "Proposed by": imprint.proposed_by,
+        "Approved by": imprint.approved_by or "Not approved",
+        "Approved at": imprint.approved_at and Figure(imprint.approved_at, "time"),
+        "Fingerprint": imprint.fingerprint,
+        "Audit trail": imprint.audit_head,
+    }
