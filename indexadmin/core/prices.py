@@ -56,6 +56,8 @@ class Prices:
 
     def columns(self, ids: Texts) -> Ints:
         """Each id's column, or -1 where it has no prices."""
+        if len(ids) == len(self.ids) and (ids == self.ids).all():
+            return np.arange(len(ids))
         return self._index.get_indexer(pd.Index(ids, dtype=object))
 
     def of(self, ids: Texts) -> Self:

@@ -75,6 +75,8 @@ class Universe:
 
     def rows(self, ids: Iterable[str]) -> Ints:
         """Each id's row, or -1 if it is not in the universe."""
+        if ids is self.ids:
+            return np.arange(len(self))
         return self._rows.get_indexer(pd.Index(list(ids), dtype=object))
 
     def mask(self, ids: Iterable[str]) -> Mask:
@@ -99,6 +101,36 @@ class Universe:
         if "company" in columns:
             other._group_by_company()
         return other
+
+    def only(self, rows: Mask) -> Self:
+        """The securities in these rows."""
+        if rows.all():
+            return self
+        other = copy(self)
+        other.ids = self.ids[rows]
+        other._rows = pd.Index(other.ids, dtype=object)
+        other._columns = {
+            name: values[rows].reset_index(drop=True)
+            if isinstance(values, pd.Series)
+            else values[rows]
+            for name, values in self._columns.items()
+        }
+        other._read = {key: value[rows] for key, value in self._read.items() if key[0] != "has"}
+        other.company, present = pd.factorize(self.company[rows])
+        other.company_names = self.company_names[present]
+        return other
+
+    def texts_or(self, column: str, default: str = "") -> Texts:
+        """Like `texts`, with a default for blanks and for a column that is not there."""
+        if not self.has(column):
+            return np.full(len(self), default, object)
+        given = self.texts(column)
+        return np.where(given == "", default, given) if default else given
+
+    def numbers_or(self, column: str, default: float = np.nan) -> Floats:
+        """A copy of `numbers`, with a default for blanks and for a column that is not there."""
+        given = self.numbers(column) if self.has(column) else np.full(len(self), np.nan)
+        return np.where(np.isnan(given), default, given)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self._columns)

@@ -1,7 +1,15 @@
 """The `[calculation]` table of a rulebook."""
 
-from indexadmin.core.rule import Parameters
+from datetime import date
+from typing import Literal
+
+from pydantic import NonNegativeInt, PositiveInt
+
+from indexadmin.core.rule import Fraction, Parameters
+from indexadmin.core.schedule import DateRule, EffectiveRule, Month
 from indexadmin.core.weighting import Treatment
+
+Additions = Literal["awf_one", "largest_awf", "commensurate", "replaced", "average", "none"]
 
 
 class Calculation(Parameters):
@@ -9,3 +17,36 @@ class Calculation(Parameters):
 
     treatment: Treatment | None = None
     """The column of the corporate action table, if not the weighting's own."""
+    additions: Additions | None = None
+    """How a security enters between reviews. `awf_one`: with its float shares. `largest_awf`: with
+    the largest AWF in the index or, if only one company has that AWF, as `commensurate`.
+    `commensurate`: at the weight that a rebalancing would give it. `replaced`: at the weight of
+    the company it replaces, else as `average`. `average`: at the average company's weight. `none`:
+    it waits for a review. The default is `replaced` under equal weighting, otherwise `awf_one`."""
+    addition_limit: Fraction | None = None
+    """The most that a company may weigh as it enters between reviews."""
+    share_updates: Literal["at_once", "at_reviews", "quarterly"] = "at_once"
+    """When a change of shares or IWF reaches the index shares of a cap-weighted index."""
+    share_threshold: Fraction | None = None
+    """Under quarterly updates, a change of this part of the shares outstanding applies at once."""
+    share_months: tuple[Month, ...] = (3, 6, 9, 12)
+    """The months of the quarterly update."""
+    share_day: EffectiveRule = "third friday"
+    """The quarterly update applies after this day's close."""
+    share_freeze: DateRule | None = None
+    """From this day's close until the quarterly update, even a large change waits."""
+    rights: Literal["taken_up", "weight_kept"] | None = None
+    """Whether the index buys the new shares of a rights issue or keeps the security's weight. The
+    default is `taken_up` in a cap-weighted index, otherwise `weight_kept`."""
+    spin_offs: Literal["kept", "removed"] = "kept"
+    """Whether a spun-off company stays until a review, or leaves at its first traded close."""
+    spin_off_proceeds: Literal["index", "parent"] = "index"
+    """Where the value of a spun-off company goes when it leaves before the next review."""
+    divisor_decimals: NonNegativeInt | None = None
+    """Places to which the divisor is rounded."""
+    rebalance_days: PositiveInt = 1
+    """The business days over which a review is phased in, in equal steps."""
+    freeze_dates: tuple[date, ...] = ()
+    """Days on which a rebalancing takes no step, so that it ends later."""
+    correction_days: NonNegativeInt = 5
+    """Business days within which an error is corrected as a matter of course."""
