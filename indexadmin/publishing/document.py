@@ -54,6 +54,11 @@ class BarChart:
     series: Mapping[str, Sequence[float]]
     unit: Unit = "percent"
 
+    @property
+    def figures(self) -> pd.DataFrame:
+        series = {name: list(values) for name, values in self.series.items()}
+        return pd.DataFrame(series, index=list(self.labels))
+
 
 @dataclass(frozen=True, eq=False)
 class LineChart:
@@ -62,6 +67,10 @@ class LineChart:
     title: str
     table: pd.DataFrame
     unit: Unit = "level"
+
+    @property
+    def figures(self) -> pd.DataFrame:
+        return self.table.set_axis(pd.DatetimeIndex(self.table.index)).sort_index()
 
 
 @dataclass(frozen=True)

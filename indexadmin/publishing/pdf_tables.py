@@ -1,0 +1,104 @@
+"""Text and tables for a PDF. A table always fits the page's width, and repeats its header."""
+
+from typing import Any
+
+import numpy as np
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.platypus import LongTable, Paragraph, Table
+
+from indexadmin.core.arrays import Floats
+from indexadmin.core.sheet import Sheet
+from indexadmin.publishing import cells, fonts, palette
+from indexadmin.publishing.document import Facts
+
+SIZE = 8.0
+_PADDING = 4.5
+_LONGEST_WORD = 90.0
+
+
+def style(size: float, font: str = fonts.REGULAR, **more: Any) -> ParagraphStyle:
+    settings = {"textColor": palette.INK, "leading": size * 1.35} | more
+    return ParagraphStyle("", fontName=font, bulletFontName=font, fontSize=size, **settings)
+
+
+def text(words: str, look: ParagraphStyle, bullet: str | None = None) -> Paragraph:
+    return Paragraph(fonts.markup(words, look.fontName), look, bulletText=bullet)
+
+
+def facts(block: Facts, room: float) -> Table:
+    label, value = style(8.5, textColor=palette.MUTED), style(8.5, fonts.BOLD)
+    longest = max(fonts.width(name, label.fontSize) for name, _ in block.items)
+    first = min(max(longest + 4 * _PADDING, room / 4), 0.62 * room)
+    rows = [[text(name, label), text(fact, value)] for name, fact in block.items]
+    return Table(rows, [first, room - first], style=_ruled(SIZE), splitInRow=1, spaceAfter=8)
+
+
+def least_width(sheet: Sheet) -> float:
+    return float(_widths(sheet, cells.shown_columns(sheet))[0].sum())
+
+
+def table(sheet: Sheet, room: float) -> Table:
+    columns = cells.shown_columns(sheet)
+    least, natural = _widths(sheet, columns)
+    size = SIZE * min(1.0, room / least.sum())
+    widths = _shared(room, least, natural)
+    commands = [*_ruled(size), ("BACKGROUND", (0, 0), (-1, 0), palette.NAVY)]
+    commands += [("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
+    commands += [("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, palette.TINT])]
+    body = []
+    for at, (column, texts) in enumerate(zip(sheet.columns, columns, strict=True)):
+        right = cells.is_numeric(column)
+        head = style(size, fonts.BOLD, textColor="#FFFFFF", alignment=2 if right else 0)
+        look = style(size, alignment=2 if right else 0)
+        inside = widths[at] - 2 * _PADDING * size / SIZE
+        body.append([text(column.heading, head), *(_cell(each, look, inside) for each in texts)])
+        commands.append(("ALIGN", (at, 0), (at, -1), "RIGHT" if right else "LEFT"))
+    rows = [list(row) for row in zip(*body, strict=True)]
+    return LongTable(
+        rows, widths.tolist(), style=commands, repeatRows=1, splitInRow=1, spaceAfter=9
+    )
+
+
+def _cell(words: str, look: ParagraphStyle, room: float) -> Paragraph | str:
+    """A bare string is many times faster to set than a paragraph, but has one font and line."""
+    bare = words.isascii() and words.isprintable() and fonts.width(words, look.fontSize) <= room
+    return words if bare else text(words, look)
+
+
+def _widths(sheet: Sheet, columns: list[list[str]]) -> tuple[Floats, Floats]:
+    """For each column, the width that breaks no word or figure, and the width that wraps nothing."""
+    least, natural = [], []
+    for column, texts in zip(sheet.columns, columns, strict=True):
+        whole = _widest(set(texts), fonts.REGULAR)
+        unbroken = whole
+        if column.unit == "text":
+            words = {word for each in texts for word in each.split()}
+            unbroken = min(max(_widest(words, fonts.REGULAR), whole / 3), _LONGEST_WORD)
+        least.append(max(unbroken, _widest(set(column.heading.split()), fonts.BOLD)))
+        natural.append(max(whole, _widest({column.heading}, fonts.BOLD)))
+    return np.add(least, 2 * _PADDING + 1), np.add(natural, 2 * _PADDING + 1)
+
+
+def _widest(texts: set[str], font: str) -> float:
+    return max((fonts.width(each, SIZE, font) for each in texts), default=0.0)
+
+
+def _shared(room: float, least: Floats, natural: Floats) -> Floats:
+    """When room is short the widest columns give way first, and the narrow ones do not wrap."""
+    trials = np.clip(np.linspace(0, room, 500)[:, None], least, natural)
+    fitting = trials[trials.sum(axis=1) <= room]
+    widths: Floats = fitting[-1] if len(fitting) else least
+    return widths * (room / float(widths.sum()))
+
+
+def _ruled(size: float) -> list[Any]:
+    every = ((0, 0), (-1, -1))
+    return [
+        ("FONT", *every, fonts.REGULAR, size, size * 1.35),
+        ("TEXTCOLOR", *every, palette.INK),
+        ("VALIGN", *every, "TOP"),
+        ("LINEBELOW", *every, 0.4, palette.RULE),
+        *((f"{side}PADDING", *every, _PADDING * size / SIZE) for side in ("LEFT", "RIGHT")),
+        ("TOPPADDING", *every, 3),
+        ("BOTTOMPADDING", *every, 2),
+    ]
