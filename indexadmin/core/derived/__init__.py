@@ -1,5 +1,14 @@
-"""Indices calculated from other indices' levels."""
+"""Indices calculated from other indices' levels. `calculate.calculate` is the way in."""
 
+from indexadmin.core.derived import (  # noqa: F401  (they define kinds of rule)
+    allocations,
+    dividends,
+    fees,
+    leveraged,
+    risk_control,
+    risk_control_2,
+    weighted,
+)
 from indexadmin.core.derived.derived import Derived
 
 __all__ = ["Derived"]

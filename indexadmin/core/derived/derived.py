@@ -1,7 +1,64 @@
 """What every derived index is."""
 
+from datetime import date
+from functools import reduce
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from indexadmin.core.arrays import Days
+from indexadmin.core.calendars import Calendar
+from indexadmin.core.derived.run import Columns, Run
+from indexadmin.core.derived.sources import Sources
 from indexadmin.core.rule import Rule
+
+SeriesName = Annotated[str, Field(min_length=1, json_schema_extra={"unit": "series"})]
+"""An imported series, an index's id, or one of its columns as `id:column`."""
+
+SignedFraction = Annotated[float, Field(json_schema_extra={"unit": "fraction"})]
+"""A weight or rate that forms show as a percentage, and that may be negative or above 1."""
+
+
+def named(*names: str | None) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for name in names if name))
 
 
 class Derived(Rule):
     """A formula on other indices' levels."""
+
+    can_end: ClassVar[bool] = True
+    """Whether a level of zero ends the index."""
+    converts: ClassVar[bool] = False
+    """Whether its currency may differ from its underlying's."""
+
+    last_day: date | None = None
+    """The last day of an index that the committee has discontinued."""
+
+    def calculate(self, run: Run) -> Columns:
+        """The formula. A level may come out below zero; publishing deals with that."""
+        raise NotImplementedError
+
+    def inputs(self) -> tuple[str, ...]:
+        """The name of every series that the formula needs."""
+        return ()
+
+    def dated_by(self) -> tuple[str, ...]:
+        """The series that must all have a value for the index to have one."""
+        raise NotImplementedError
+
+    def calculation_days(self, sources: Sources, calendar: Calendar) -> Days:
+        return reduce(np.intersect1d, (sources.series(name).days for name in self.dated_by()))
+
+
+class OnUnderlying(Derived):
+    """A formula on one index."""
+
+    underlying: SeriesName
+    """An index's id, a column of it such as `sp-500:total_return`, or an imported series."""
+
+    def inputs(self) -> tuple[str, ...]:
+        return named(self.underlying, *super().inputs())
+
+    def dated_by(self) -> tuple[str, ...]:
+        return (self.underlying,)

@@ -1,0 +1,196 @@
+"""A derived index's history, from its rulebook and the series it reads."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Days, as_date, as_days, latest_on_or_before
+from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.derived.eras import Era, eras
+from indexadmin.core.derived.gaps import Gap, gaps
+from indexadmin.core.derived.run import Run
+from indexadmin.core.derived.sources import IndexOutputs, Sources
+from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.rulebook import Rulebook
+
+__all__ = ["DerivedHistory", "Sources", "calculate"]
+
+
+@dataclass(frozen=True, eq=False)
+class DerivedHistory:
+    table: pd.DataFrame
+    """`date`, `level` as published, and the figures behind it, such as `leverage`."""
+    outputs: IndexOutputs
+    """The same unrounded, for indices derived from this one."""
+    notes: tuple[str, ...]
+    """Everything the user should know, each of the `gaps` included."""
+    gaps: tuple[Gap, ...]
+    zero_on: date | None
+    """The day it fell to zero, unless it has been restarted since."""
+    awaits_committee: bool
+    """Whether it is at zero, and no amendment yet discontinues or restarts it."""
+
+
+def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -> DerivedHistory:
+    """Levels from the base date for as long as the data lasts, or to `until`."""
+    parts: list[pd.DataFrame] = []
+    runs: list[Run] = []
+    zero_on: date | None = None
+    all_eras = eras(rulebook)
+    current = all_eras[0]
+    for era in all_eras:
+        era = replace(era, last=min(era.last, until or date.max))
+        if (run := _run(era, sources, parts[-1] if parts else None)) is None:
+            continue
+        current, zero_on = era, None if era.starts_a_series else zero_on
+        if runs and era.starts_a_series:
+            run.notes.append(f"Restarted as a new series on {words.day(era.first)}.")
+        part = _zeros(run) if zero_on else _levels(era, run)
+        if not zero_on and era.formula.can_end and (part["level"] == 0).any():
+            zero_on = as_date(run.days[(part["level"] == 0).argmax()])
+            run.notes.append(
+                f"The level fell to zero on {words.day(zero_on)}, and stays there until the "
+                "committee discontinues or restarts the index."
+            )
+        parts.append(part if era.starts_a_series else part.iloc[1:])
+        runs.append(run)
+
+    table = pd.concat(parts, ignore_index=True)
+    found = tuple(dict.fromkeys(gap for run in runs for gap in run.gaps))
+    notes = [*(note for run in runs for note in run.notes), *(gap.describe() for gap in found)]
+    outputs = IndexOutputs(table, _currency(current, sources), _calendar(current, sources))
+    decided = all_eras[-1].last < date.max or all_eras[-1].base != current.base
+    return DerivedHistory(
+        _published(table, rulebook),
+        outputs,
+        tuple(dict.fromkeys(notes)),
+        found,
+        zero_on,
+        awaits_committee=zero_on is not None and not decided,
+    )
+
+
+def _run(era: Era, sources: Sources, before: pd.DataFrame | None) -> Run | None:
+    """None for an amendment that the data has not yet reached."""
+    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
+    known = _calculation_days(era, sources, before)
+    days = known[(known >= np.datetime64(era.first)) & (known <= np.datetime64(era.last))]
+    if before is not None and not len(days):
+        return None
+    carried: dict[str, float] = {}
+    if before is not None and not era.starts_a_series:
+        days = np.concatenate([as_days(before["date"].iloc[-1:]), days])
+        last = before.drop(columns="date").iloc[-1].dropna()
+        carried = {str(column): float(value) for column, value in last.items()}
+    elif not len(days) or as_date(days[0]) != era.first:
+        raise _no_base(era, sources, known)
+    base_date, earlier = np.datetime64(era.base.date), known[known < days[0]]
+    run = Run(sources, calendar, era.currency, earlier, days, base_date, era.base.value, carried)
+    _report_missing_days(era, run)
+    return run
+
+
+def _calculation_days(era: Era, sources: Sources, before: pd.DataFrame | None) -> Days:
+    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
+    try:
+        return era.formula.calculation_days(sources, calendar)
+    except MissingData:
+        # An amendment may be approved well before the series that it names is loaded.
+        if before is None:
+            raise
+        if calendar.shift(as_date(as_days(before["date"])[-1]), 1) >= era.first:
+            raise
+        return as_days([])
+
+
+def _no_base(era: Era, sources: Sources, known: Days) -> Refusal:
+    base, names = np.datetime64(era.first), era.formula.dated_by()
+    if era.last < era.first:
+        return Refusal(f"There is no level up to {era.last}: the base date is {base}.")
+    lacking = [f"'{name}'" for name in names if base not in sources.series(name).days]
+    cause = f"there is no value for {words.listing(lacking)}" if lacking else "it is not calculated"
+    later = known[known > base]
+    hint = f" The next day it could start is {later[0]}." if len(later) else ""
+    return Refusal(f"The index cannot start on its base date, {base}: {cause} on that day.{hint}")
+
+
+def _report_missing_days(era: Era, run: Run) -> None:
+    """Business days with no level. With no calendar to go by, one that all series lack may be a
+    holiday, so those are only listed."""
+    first = max(era.first, run.calendar.first)
+    last = min(as_date(run.days[-1]), run.calendar.last)
+    missing = np.setdiff1d(run.calendar.days(first, max(first, last)), run.days)
+    inputs = [run.sources.series(name) for name in era.formula.dated_by()]
+    if _calendar(era, run.sources) is None:
+        quiet = np.setdiff1d(missing, np.concatenate([series.days for series in inputs]))
+        missing = np.setdiff1d(missing, quiet)
+        if len(quiet):
+            run.notes.append(
+                f"{words.listing(era.formula.dated_by())}: no value, and so no level, on "
+                f"{words.count(len(quiet), 'weekday')} ({words.listing(quiet)}). "
+                "Give the rulebook a calendar to tell gaps from holidays."
+            )
+    for series in inputs:
+        days = np.setdiff1d(missing[missing > series.days[0]], series.days)
+        at = latest_on_or_before(series.days, days)
+        run.gaps.extend(gaps(series.name, days, series.days[at], series.values[at], False))
+
+
+def _levels(era: Era, run: Run) -> pd.DataFrame:
+    _currency(era, run.sources)
+    with np.errstate(all="ignore"):  # whatever follows a fall to zero is discarded
+        table = pd.DataFrame(era.formula.calculate(run))
+    if era.formula.can_end:
+        ended = np.logical_or.accumulate(table["level"].to_numpy() <= 0)
+        table.loc[ended] = np.nan
+        table.loc[ended, "level"] = 0.0
+    if not (finite := np.isfinite(table["level"].to_numpy())).all():
+        raise Refusal(
+            f"The formula gives no level on {run.days[finite.argmin()]}. "
+            f"Check {words.listing(era.formula.inputs())} around that day."
+        )
+    table.insert(0, "date", run.days)
+    return table
+
+
+def _zeros(run: Run) -> pd.DataFrame:
+    return pd.DataFrame({"date": run.days, "level": 0.0})
+
+
+def _calendar(era: Era, sources: Sources) -> str | None:
+    """The rulebook's own, or else the one that its underlying indices share."""
+    theirs = {index and index.calendar for index in map(sources.index, era.formula.dated_by())}
+    return era.calendar or (theirs.pop() if len(theirs) == 1 else None)
+
+
+def _currency(era: Era, sources: Sources) -> str | None:
+    if era.formula.converts:
+        return era.currency
+    currency = era.currency
+    for name in era.formula.dated_by():
+        if (index := sources.index(name)) and index.currency:
+            if index.currency != (currency := currency or index.currency):
+                raise Refusal(
+                    f"'{name}' is in {index.currency}, not {currency}. "
+                    "Derive a currency version of it first."
+                )
+    return currency
+
+
+def _published(table: pd.DataFrame, rulebook: Rulebook) -> pd.DataFrame:
+    days, levels = as_days(table["date"]), table["level"].to_numpy()
+    published = levels.copy()
+    for day in (date.min, *(amendment["effective"] for amendment in rulebook.amendments)):
+        places, since = rulebook.on(day).decimals, days >= np.datetime64(day)
+        published[since] = [_rounded(level, places) for level in levels[since].tolist()]
+    return table.assign(level=published)
+
+
+def _rounded(level: float, places: int | None) -> float:
+    if places is None or places > 15:
+        return level
+    return float(Decimal(repr(level)).quantize(Decimal(10) ** -places, ROUND_HALF_UP))

@@ -1,0 +1,75 @@
+"""A derived rulebook's history, cut wherever an amendment changes how levels come about."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from indexadmin.core.derived.derived import Derived
+from indexadmin.core.errors import Refusal
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.rules import Base, Rules
+
+
+@dataclass(frozen=True)
+class Era:
+    """The days from `first` to `last`, both included, under one formula."""
+
+    formula: Derived
+    base: Base
+    currency: str | None
+    calendar: str | None
+    """Each as the rulebook gives it, if it does."""
+    first: date
+    last: date = date.max
+
+    @property
+    def starts_a_series(self) -> bool:
+        return self.first == self.base.date
+
+
+def eras(rulebook: Rulebook) -> list[Era]:
+    """The first level under an amendment is that of its effective date, or of its new base date."""
+    found = [_era(rulebook, date.min)]
+    for effective in dict.fromkeys(amendment["effective"] for amendment in rulebook.amendments):
+        old, new = found.pop(), _era(rulebook, effective)
+        if effective <= old.first and (not found or old.starts_a_series):
+            found = [*found[:-1], _until(found[-1], new.first)] if found else []
+            found.append(new)
+        elif new.base != old.base:
+            if new.base.date < effective:
+                raise Refusal(
+                    f"Rulebook {rulebook.id}: the amendment of {effective} would rewrite history. "
+                    f"To restart the index, give it a base date on or after {effective}."
+                )
+            found += [_until(old, new.first), new]
+        else:
+            # Levels published before the decision to discontinue stand.
+            last = max(new.last, min(old.last, effective - timedelta(1)))
+            new = replace(new, first=old.first, last=last)
+            if new == replace(old, last=last):
+                found.append(new)
+            else:
+                found += [_until(old, effective), replace(new, first=effective)]
+    return found
+
+
+def _era(rulebook: Rulebook, day: date) -> Era:
+    rules = rulebook.on(day)
+    if rules.derived is None:
+        raise Refusal(f"Rulebook {rulebook.id} has no [derived] table.")
+    if rules.schedule:
+        raise Refusal(
+            f"Rulebook {rulebook.id}: a derived index has no [schedule]; "
+            "give 'rebalance' and 'months' in [derived]."
+        )
+    formula = rules.derived.model_copy(update={"last_day": None})
+    currency, calendar = _given(rules, "currency"), _given(rules, "calendar")
+    last = rules.derived.last_day or date.max
+    return Era(formula, rules.base, currency, calendar, rules.base.date, last)
+
+
+def _given(rules: Rules, key: str) -> str | None:
+    return str(getattr(rules, key)) if key in rules.model_fields_set else None
+
+
+def _until(era: Era, successor: date) -> Era:
+    return replace(era, last=min(era.last, successor - timedelta(1)))

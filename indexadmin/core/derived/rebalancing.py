@@ -1,0 +1,103 @@
+"""The closes at which a derived index rebalances."""
+
+from datetime import date
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import AfterValidator, TypeAdapter, ValidationError, model_validator
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Days, Ints, Mask, as_date, as_days, latest_on_or_before
+from indexadmin.core.derived.chaining import last_rebalancing
+from indexadmin.core.derived.derived import Derived
+from indexadmin.core.derived.run import Run
+from indexadmin.core.schedule import EffectiveRule, Month, ReviewDates, Schedule
+
+EVERY_MONTH = tuple(range(1, 13))
+MONTH_END = "last business day"
+_WEEKLY = {
+    f"every {day}": day[:3].title()
+    for day in ("monday", "tuesday", "wednesday", "thursday", "friday")
+}
+
+
+def _tidied(phrase: str) -> str:
+    if not is_monthly(phrase := " ".join(phrase.lower().split())):
+        return phrase
+    try:
+        return TypeAdapter[str](EffectiveRule).validate_python(phrase)
+    except ValidationError:
+        raise ValueError(
+            f"cannot read '{phrase}'; write 'daily', 'never', a weekly rule such as 'every friday' "
+            "or a monthly one such as 'third friday' or 'last business day'"
+        ) from None
+
+
+Frequency = Annotated[str, AfterValidator(_tidied)]
+
+
+def is_monthly(phrase: str) -> bool:
+    return phrase not in ("daily", "never", *_WEEKLY)
+
+
+def scheduled(run: Run, schedule: Schedule) -> list[ReviewDates]:
+    """The schedule's dates from the run's first day to its last."""
+    first, last = as_date(run.days[0]), as_date(run.days[-1])
+    # A phrase can reach into the month before or after its own.
+    months = np.arange(np.datetime64(first, "M") - 1, np.datetime64(last, "M") + 2).tolist()
+    reviews = (
+        schedule.review_in(month.year, month.month, run.calendar)
+        for month in months
+        if month.month in schedule.months and run.calendar.first <= month <= run.calendar.last
+    )
+    return [review for review in reviews if first <= review.effective <= last]
+
+
+def due(run: Run, phrase: str, months: tuple[int, ...] = EVERY_MONTH) -> Mask:
+    """The closes that a phrase names. A date with no level moves to the last one before it."""
+    dates: Days = run.days if phrase == "daily" else as_days([])
+    if phrase in _WEEKLY:
+        every = np.arange(run.days[0], run.days[-1] + 1)
+        dates = every[np.is_busday(every, weekmask=_WEEKLY[phrase])]
+    elif is_monthly(phrase):
+        reviews = scheduled(run, Schedule(months=months, effective=phrase))
+        dates = as_days([review.effective for review in reviews])
+    return np.isin(np.arange(len(run.days)), latest_on_or_before(run.days, dates))
+
+
+def check_months(phrase: str, months: tuple[int, ...]) -> None:
+    if not months or (set(months) != set(EVERY_MONTH) and not is_monthly(phrase)):
+        raise ValueError("'months' needs at least one month, and a rule such as 'third friday'")
+
+
+def spoken(phrase: str, months: tuple[int, ...] = EVERY_MONTH) -> str:
+    named = " ".join(
+        word.title() if word.endswith("day") and word != "day" else word for word in phrase.split()
+    )
+    if not is_monthly(phrase):
+        return named
+    names = words.listing((f"{date(2000, month, 1):%B}" for month in months), most=12)
+    article = "" if phrase[0].isdigit() or phrase.startswith("day") else "the "
+    return f"on {article}{named} of {'each month' if set(months) == set(EVERY_MONTH) else names}"
+
+
+class Rebalanced(Derived):
+    """A formula whose positions are reset after certain closes, and held in between."""
+
+    rebalance: Frequency = "daily"
+    """`daily`, `never`, a weekly rule (`every friday`) or a monthly one (`third friday`)."""
+    months: tuple[Month, ...] = EVERY_MONTH
+    """The months in which a monthly rule applies."""
+
+    @model_validator(mode="after")
+    def _months_go_with_a_monthly_rule(self) -> Self:
+        check_months(self.rebalance, self.months)
+        return self
+
+    def last_rebalancing(self, run: Run) -> Ints:
+        return last_rebalancing(due(run, self.rebalance, self.months))
+
+    def rebalancing_in_words(self) -> str:
+        if self.rebalance == "never":
+            return "with no scheduled rebalancing"
+        return f"rebalanced {spoken(self.rebalance, self.months)}"

@@ -1,0 +1,119 @@
+"""Indices of indices: weighted return, capped return and the plain replica."""
+
+import math
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, as_days, latest_on_or_before
+from indexadmin.core.derived.chaining import chain, daily_ratio, hold, ratio
+from indexadmin.core.derived.derived import OnUnderlying, SeriesName, SignedFraction, named
+from indexadmin.core.derived.interest import WithInterest
+from indexadmin.core.derived.rebalancing import Frequency, Rebalanced, is_monthly, scheduled, spoken
+from indexadmin.core.derived.run import Columns, Run
+from indexadmin.core.schedule import DateRule, Schedule
+
+
+class WeightedReturn(Rebalanced, WithInterest):
+    """A portfolio of indices and cash, reset to fixed weights at each rebalancing."""
+
+    method: Literal["weighted_return"] = "weighted_return"
+    components: dict[SeriesName, SignedFraction] = Field(default_factory=dict)
+    """Each index or series with its weight, negative for a short position."""
+    cash: SignedFraction = 0.0
+    """The weight of cash, negative for borrowing."""
+    relative_weights: bool = False
+    """Whether to scale the weights to sum to 100%, so that 1 for each is equal weighting."""
+    reference: DateRule | None = None
+    """The day whose closes fix the holdings, if before a monthly rebalancing."""
+
+    @model_validator(mode="after")
+    def _holds_something(self) -> Self:
+        if not self.components and not (self.cash and self.rate):
+            raise ValueError("give 'components', or 'cash' and its 'rate'")
+        if self.relative_weights and self._total() <= 0:
+            raise ValueError("relative weights must sum to more than zero")
+        if self.reference and not is_monthly(self.rebalance):
+            raise ValueError("'reference' needs a 'rebalance' rule such as 'third friday'")
+        return self
+
+    def inputs(self) -> tuple[str, ...]:
+        return named(*self.components, *super().inputs())
+
+    def dated_by(self) -> tuple[str, ...]:
+        return tuple(self.components) or named(self.rate)
+
+    def describe(self) -> str:
+        *weights, cash = (words.percent(round(weight, 6)) for weight in self._targets())
+        parts = [f"{weight} {name}" for name, weight in zip(self.components, weights, strict=True)]
+        parts += [f"{cash} cash with {self.interest_in_words()}"] if self.cash else []
+        fixed = f", at the closes {spoken(self.reference, self.months)}" if self.reference else ""
+        return f"{words.listing(parts, most=20)}, {self.rebalancing_in_words()}{fixed}."
+
+    def calculate(self, run: Run) -> Columns:
+        if not self.relative_weights and not math.isclose(self._total(), 1):
+            run.notes.append(f"The weights, with cash, sum to {words.percent(self._total())}.")
+        cash = self.cash_account(run) if self.cash else np.ones(len(run.days))
+        legs = [*map(run.levels, self.components), cash]
+        weights, rb = self._weights_set(run, legs), self.last_rebalancing(run)
+        level = hold(run.opening, zip(weights.T, legs, strict=True), rb)
+        names = [*self.components, *["cash"] * bool(self.cash)]
+        drifted = {
+            f"weight:{name}": weight[rb] * ratio(leg, leg[rb]) * ratio(level[rb], level)
+            for name, weight, leg in zip(names, weights.T, legs, strict=False)
+        }
+        return {"level": level, **drifted}
+
+    def _total(self) -> float:
+        return math.fsum([*self.components.values(), self.cash])
+
+    def _targets(self) -> Floats:
+        scale = self._total() if self.relative_weights else 1
+        return np.array([*self.components.values(), self.cash]) / scale
+
+    def _weights_set(self, run: Run, legs: list[Floats]) -> Floats:
+        """The weights after each close, were it a rebalancing: targets, drifted since reference."""
+        targets = self._targets()
+        weights = np.tile(targets, (len(run.days), 1))
+        if self.reference:
+            rule = Schedule(months=self.months, effective=self.rebalance, reference=self.reference)
+            dates = as_days([(each.reference, each.effective) for each in scheduled(run, rule)])
+            rf, rb = latest_on_or_before(run.days, dates.reshape(-1, 2)).clip(0).T
+            growth = np.column_stack([ratio(leg[rb], leg[rf]) for leg in legs])
+            weights[rb] = targets * growth / (1 + (growth - 1) @ targets)[:, None]
+        return weights
+
+
+class CappedReturn(Rebalanced, OnUnderlying):
+    """An index whose return since the last rebalancing cannot pass a cap."""
+
+    method: Literal["capped_return"] = "capped_return"
+    cap: Annotated[SignedFraction, Field(ge=0)]
+    """The highest return between two rebalancings."""
+    rebalance: Frequency = "last business day"
+    """`daily`, `never`, a weekly rule (`every friday`) or a monthly one (`third friday`)."""
+
+    def describe(self) -> str:
+        return (
+            f"The return of {self.underlying}, capped at {words.percent(self.cap)} a period, "
+            f"{self.rebalancing_in_words()}."
+        )
+
+    def calculate(self, run: Run) -> Columns:
+        uncapped, rb = run.levels(self.underlying), self.last_rebalancing(run)
+        capped = np.minimum(self.cap, ratio(uncapped, uncapped[rb]) - 1)
+        return {"level": chain(run.opening, 1 + capped, rb)}
+
+
+class Replica(OnUnderlying):
+    """Another index from a base of its own. An amendment to `underlying` splices two indices."""
+
+    method: Literal["replica"] = "replica"
+
+    def describe(self) -> str:
+        return f"The daily return of {self.underlying}."
+
+    def calculate(self, run: Run) -> Columns:
+        return {"level": chain(run.opening, daily_ratio(run.levels(self.underlying)))}
