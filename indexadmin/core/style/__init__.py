@@ -1,1 +1,6 @@
-"""Growth and value scores, baskets and weights."""
+"""Growth and value: scores, baskets, and the Style and Pure Style weightings."""
+
+from indexadmin.core.style.pure import PureStyle
+from indexadmin.core.style.style import Style
+
+__all__ = ["PureStyle", "Style"]
