@@ -47,7 +47,8 @@ def _distance(own: Floats, other: Floats) -> Floats:
 def growth_share(from_growth: Floats, from_value: Floats) -> Floats:
     """The nearer basket takes the larger part. A stock at both midpoints is split evenly."""
     total = from_growth + from_value
-    return np.divide(from_value, total, out=np.full(len(total), 0.5), where=total != 0)
+    share: Floats = np.divide(from_value, total, out=np.full(len(total), 0.5), where=total != 0)
+    return share
 
 
 def rounded(share: Floats, threshold: float) -> Floats:

@@ -59,7 +59,7 @@ def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Te
         estimated_from[row], peers = _peers(context, scored, row)
         table.loc[row, _SCORES] = peers[_SCORES].mean().to_numpy()
     rows = np.flatnonzero(newcomers)
-    table.loc[rows, _MIDPOINTS] = _midpoints(context, before, rows, segments).to_numpy()
+    table.loc[rows.tolist(), _MIDPOINTS] = _midpoints(context, before, rows, segments).to_numpy()
     table = table.assign(
         basket=table["basket"].astype(object).mask(newcomers, MIDDLE),
         segment=np.where(newcomers, segments, table["segment"]),
@@ -104,4 +104,4 @@ def _midpoints(context: Context, before: pd.DataFrame, rows: Ints, segments: Tex
             f"{context.universe.ids[row]} is in segment '{segments[row]}', for which the last "
             "annual rebalancing set no midpoints."
         )
-    return by_segment.loc[segments[rows]]
+    return by_segment.reindex(segments[rows])

@@ -86,8 +86,10 @@ def _with_additions(kept: Floats, scores: Floats) -> Floats:
     added = np.where(kept > 0, 0.0, scores)
     if not added.any():
         return in_proportion(kept)
-    added = added / scores.sum()
-    return added + in_proportion(kept) * (1 - added.sum()) if kept.any() else added
+    weights: Floats = added / scores.sum()
+    if kept.any():
+        weights += in_proportion(kept) * (1 - weights.sum())
+    return weights
 
 
 def _standing_weights(context: Context, carried: Carried) -> Floats:
