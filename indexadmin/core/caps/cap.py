@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Ints
+from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Rule
+from indexadmin.core.words import count, percent
 
 TOLERANCE = 1e-12
 """Weights within this of a limit are at it."""
@@ -51,3 +53,39 @@ def fill(weights: Floats, limits: Floats | float, total: float = 1.0) -> Floats 
             return scaled
         at_limit |= over
     return np.where(at_limit, limits, 0.0)
+
+
+def capped_at(weights: Floats, limit: float) -> list[Step]:
+    """The step that brings every company within one limit, if any is above it."""
+    if weights.max() <= limit + TOLERANCE:
+        return []
+    if (capped := fill(weights, limit)) is None:
+        raise Refusal(
+            f"The {percent(limit)} cap cannot be met: {companies_in_words(weights)} at "
+            f"{percent(limit)} can hold only {percent(len(weights) * limit)}."
+        )
+    return [Step(f"Cap at {percent(limit)} and share out the excess", capped)]
+
+
+def after(weights: Floats, steps: list[Step]) -> Capped:
+    return Capped(steps[-1].weights if steps else weights, tuple(steps))
+
+
+def heaviest_first(weights: Floats) -> Ints:
+    """Companies held at one cap tie, and then keep their order by float cap."""
+    return np.argsort(-weights.round(13), kind="stable")
+
+
+def above(weights: Floats, limits: Floats | float, companies: Companies) -> list[str]:
+    """A sentence for each company above its limit."""
+    limits = np.broadcast_to(limits, weights.shape)
+    over = np.flatnonzero(weights > limits + TOLERANCE)
+    names = companies.names[over] if len(over) else ()
+    return [
+        f"{name} weighs {percent(weights[at], 4)}, above {percent(limits[at])}."
+        for name, at in zip(names, over, strict=True)
+    ]
+
+
+def companies_in_words(weights: Floats) -> str:
+    return count(len(weights), "company", "companies")

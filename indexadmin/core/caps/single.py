@@ -1,11 +1,22 @@
-"""One limit for every company."""
+"""Limits on each company's own weight."""
 
 from typing import Literal
 
 import numpy as np
+from pydantic import PositiveInt
 
 from indexadmin.core.arrays import Floats
-from indexadmin.core.caps.cap import TOLERANCE, Cap, Capped, Step, fill
+from indexadmin.core.caps.cap import (
+    TOLERANCE,
+    Cap,
+    Capped,
+    Step,
+    above,
+    after,
+    capped_at,
+    companies_in_words,
+    fill,
+)
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Fraction
@@ -23,19 +34,48 @@ class Single(Cap):
         return f"No company may exceed {percent(self.limit)}; the excess is shared out pro rata."
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
-        if weights.max() <= self.limit:
-            return Capped(weights)
-        capped = fill(weights, self.limit)
-        if capped is None:
-            raise Refusal(
-                f"The {percent(self.limit)} cap cannot be met: {len(weights)} companies at "
-                f"{percent(self.limit)} make only {percent(len(weights) * self.limit)}."
-            )
-        step = Step(f"Cap at {percent(self.limit)} and share out the excess", capped)
-        return Capped(capped, (step,))
+        return after(weights, capped_at(weights, self.limit))
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
-        return [
-            f"{companies.names[at]} weighs {percent(weights[at], 4)}, above {percent(self.limit)}."
-            for at in np.flatnonzero(weights > self.limit + TOLERANCE)
-        ]
+        return above(weights, self.limit, companies)
+
+
+class Tiered(Cap):
+    """One limit for the largest companies by float cap, and another for the rest."""
+
+    method: Literal["tiered"] = "tiered"
+    largest: PositiveInt = 1
+    """How many companies are in the upper tier."""
+    largest_limit: Fraction
+    """The most that each of them may weigh."""
+    limit: Fraction
+    """The most that any other company may weigh."""
+    largest_receive: bool = True
+    """Whether the upper tier shares in the excess, rather than staying at its own weight."""
+
+    def describe(self) -> str:
+        held = "" if self.largest_receive else " among the others"
+        return f"Weights are capped at {self._in_words()}; the excess is shared pro rata{held}."
+
+    def apply(self, weights: Floats, companies: Companies) -> Capped:
+        limits = self._limits(len(weights))
+        if (weights <= limits + TOLERANCE).all():
+            return Capped(weights)
+        if not self.largest_receive:
+            limits[: self.largest] = np.minimum(limits, weights)[: self.largest]
+        if (capped := fill(weights, limits)) is None:
+            raise Refusal(
+                f"The caps of {self._in_words()} cannot be met: "
+                f"{companies_in_words(weights)} can hold only {percent(limits.sum(), 2)}."
+            )
+        return after(weights, [Step(f"Cap at {self._in_words()}", capped)])
+
+    def breaches(self, weights: Floats, companies: Companies) -> list[str]:
+        return above(weights, self._limits(len(weights)), companies)
+
+    def _limits(self, companies: int) -> Floats:
+        return np.where(np.arange(companies) < self.largest, self.largest_limit, self.limit)
+
+    def _in_words(self) -> str:
+        tier = "the largest company" if self.largest == 1 else f"each of the {self.largest} largest"
+        return f"{percent(self.largest_limit)} for {tier} and {percent(self.limit)} for the others"

@@ -1,6 +1,6 @@
 """Eligibility screens."""
 
-from indexadmin.core.screens import limits, lists
+from indexadmin.core.screens import figures, history, limits, liquidity, lists, ranks
 from indexadmin.core.screens.screen import Screen, Screened
 
-__all__ = ["Screen", "Screened", "limits", "lists"]
+__all__ = ["Screen", "Screened", "figures", "history", "limits", "liquidity", "lists", "ranks"]

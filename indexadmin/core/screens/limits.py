@@ -5,16 +5,19 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from indexadmin.core.arrays import Mask
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure_of
-from indexadmin.core.screens.screen import Screen, Screened
+from indexadmin.core.rule import Currency
+from indexadmin.core.screens.criterion import Criterion
+from indexadmin.core.screens.screen import Screened
 
 _ROUNDING = 1e-12
 """A product such as price x shares x IWF that is at a limit on paper must pass it."""
 
 
-class Limit(Screen):
+class Limit(Criterion):
     """A minimum or maximum for a figure. A missing value fails."""
 
     method: Literal["limit"] = "limit"
@@ -28,6 +31,8 @@ class Limit(Screen):
     """The easier minimum for current constituents."""
     max_current: float | None = None
     """The easier maximum for current constituents."""
+    currency: Currency | None = None
+    """The currency of limits on a market cap; by default the index's."""
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
@@ -40,21 +45,22 @@ class Limit(Screen):
         label = measure_of(self.field).label
         return self.name or label[0].upper() + label[1:]
 
-    def describe(self) -> str:
-        measure = measure_of(self.field)
+    def requirement(self) -> str:
         limits = [
-            f"{bound} {measure.show(limit, '').strip()}"
-            + (f" ({measure.show(easier, '').strip()} for current constituents)" if easier else "")
+            f"{bound} {self._show(limit)}"
+            + ("" if easier is None else f" ({self._show(easier)} for current constituents)")
             for bound, limit, easier in (
                 ("at least", self.min, self.min_current),
                 ("at most", self.max, self.max_current),
             )
             if limit is not None
         ]
-        return f"The {measure.label} must be {' and '.join(limits)}."
+        measure = measure_of(self.field)
+        unit = ", in the index's currency" if measure.unit == "money" and not self.currency else ""
+        return f"The {measure.label} must be {' and '.join(limits)}{unit}."
 
-    def apply(self, context: Context, still_in: Mask) -> Screened:
-        values = context.numbers(self.field)
+    def test(self, context: Context) -> Screened:
+        values = self._values(context)
         low, high = (
             np.where(context.is_current, usual if easier is None else easier, usual)
             for usual, easier in (
@@ -68,7 +74,7 @@ class Limit(Screen):
         limit = np.where(on_low, low, high)
 
         def shown(row: int) -> tuple[str, str]:
-            return context.show(self.field, values[row]), context.show(self.field, limit[row])
+            return self._show(values[row], context), self._show(limit[row], context)
 
         def cell(row: int) -> str:
             if np.isnan(values[row]):
@@ -90,3 +96,75 @@ class Limit(Screen):
         with np.errstate(divide="ignore", invalid="ignore"):
             margin = np.where(on_low, values - low, high - values) / np.abs(limit)
         return Screened(passed, cell, explain, margin)
+
+    def _values(self, context: Context) -> Floats:
+        values = context.numbers(self.field)
+        if self.currency is None or measure_of(self.field).unit != "money":
+            return values
+        return values * context.market.fx.rate(context.currency, self.currency, context.reference)
+
+    def _show(self, value: float, context: Context | None = None) -> str:
+        currency = self.currency or (context.currency if context else "")
+        return measure_of(self.field).show(value, currency).strip()
+
+
+class Positive(Criterion):
+    """A figure that must be above zero, such as earnings. A missing value fails."""
+
+    method: Literal["positive"] = "positive"
+    field: str
+    """A column of the universe, or a measure."""
+
+    @property
+    def title(self) -> str:
+        return self.name or words.sentence(measure_of(self.field).label)[:-1]
+
+    def requirement(self) -> str:
+        return f"The {measure_of(self.field).label} must be above zero."
+
+    def test(self, context: Context) -> Screened:
+        values, label = context.numbers(self.field), measure_of(self.field).label
+
+        def cell(row: int) -> str:
+            if np.isnan(values[row]):
+                return "missing"
+            return f"{context.show(self.field, values[row])} {'>' if values[row] > 0 else '≤'} 0"
+
+        def explain(row: int) -> str:
+            if np.isnan(values[row]):
+                return f"{label} is missing"
+            verdict = "is" if values[row] > 0 else "is not"
+            return f"{label} {context.show(self.field, values[row])} {verdict} above zero"
+
+        return Screened(values > 0, cell, explain)
+
+
+class Flag(Criterion):
+    """A yes-or-no column."""
+
+    method: Literal["flag"] = "flag"
+    field: str
+    """The column, or a measure."""
+    must_be: bool = True
+    """The answer that passes."""
+    optional: bool = False
+    """Whether a security with no answer passes, so that the column may be left out."""
+
+    @property
+    def title(self) -> str:
+        return self.name or words.sentence(measure_of(self.field).label)[:-1]
+
+    def requirement(self) -> str:
+        known = ", where it is known" if self.optional else ""
+        answer = "yes" if self.must_be else "no"
+        return words.sentence(f"{measure_of(self.field).label}: the answer must be {answer}{known}")
+
+    def test(self, context: Context) -> Screened:
+        values = (context.optional if self.optional else context.numbers)(self.field)
+        unknown = np.isnan(values)
+
+        def cell(row: int) -> str:
+            return "not known" if unknown[row] else "yes" if values[row] else "no"
+
+        passed = np.where(unknown, self.optional, (values != 0) == self.must_be)
+        return Screened(passed, cell, lambda row: f"{measure_of(self.field).label}: {cell(row)}")

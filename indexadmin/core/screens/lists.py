@@ -1,18 +1,24 @@
-"""Screens on a code: a country, an exchange, a classification."""
+"""Screens on a code: a country, an exchange, a classification, another index's membership."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Mask
+from indexadmin.core.arrays import Mask, Texts
+from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import measure_of
+from indexadmin.core.screens.criterion import Criterion
 from indexadmin.core.screens.screen import Screen, Screened
+from indexadmin.core.sectors import GICS_SECTORS
+
+_LEVELS = {2: "sector", 4: "industry group", 6: "industry", 8: "sub-industry"}
 
 
-class OneOf(Screen):
+class OneOf(Criterion):
     """A code that must be, or must not be, on a list. A missing code fails."""
 
     method: Literal["one_of"] = "one_of"
@@ -25,25 +31,109 @@ class OneOf(Screen):
     exclude: bool = False
     """Whether the list names those that fail."""
 
-    def describe(self) -> str:
-        verb = f"must {'not ' if self.exclude else ''}{'start with' if self.prefix else 'be'}"
-        return f"The {self.field} {verb} {words.listing(self.values, 'or', most=40)}."
+    @property
+    def title(self) -> str:
+        return self.name or words.sentence(measure_of(self.field).label)[:-1]
 
-    def apply(self, context: Context, still_in: Mask) -> Screened:
-        codes = context.texts(self.field)
-        position, distinct = pd.factorize(codes)
-        listed = np.array(
-            [
-                code.startswith(self.values) if self.prefix else code in self.values
-                for code in distinct
-            ]
-        )[position]
-        passed = (codes != "") & (listed != self.exclude)
+    def requirement(self) -> str:
+        verb = f"must {'not ' if self.exclude else ''}{'start with' if self.prefix else 'be'}"
+        listed = words.listing(self.values, "or", most=40)
+        return f"The {measure_of(self.field).label} {verb} {listed}."
+
+    def test(self, context: Context) -> Screened:
+        codes, label = context.texts(self.field), measure_of(self.field).label
+        listed = _starting(codes, self.values) if self.prefix else np.isin(codes, self.values)
 
         def explain(row: int) -> str:
             if not codes[row]:
-                return f"{self.field} is missing"
-            verdict = "is" if listed[row] else "is not"
-            return f"{self.field} {codes[row]} {verdict} among {words.listing(self.values)}"
+                return f"{label} is missing"
+            which = "excluded" if self.exclude else "eligible"
+            if listed[row]:
+                return f"{label} {codes[row]} is {which}"
+            return f"{label} is {codes[row]}, not {words.listing(self.values, 'or')}"
 
+        passed = (codes != "") & (listed != self.exclude)
         return Screened(passed, lambda row: codes[row] or "missing", explain)
+
+
+class Sector(Screen):
+    """GICS sectors, or any finer level, to keep or to leave out. A missing code fails."""
+
+    method: Literal["sector"] = "sector"
+    codes: tuple[Annotated[str, Field(pattern=r"^(\d\d){1,4}$")], ...] = Field(min_length=1)
+    """GICS codes of 2, 4, 6 or 8 digits."""
+    exclude: bool = False
+    """Whether the codes name those that fail."""
+
+    def describe(self) -> str:
+        return f"The company must {'not ' if self.exclude else ''}be in {self._in_words()}."
+
+    def apply(self, context: Context, still_in: Mask) -> Screened:
+        codes = context.texts("gics")
+        listed = _starting(codes, self.codes)
+        broader = [code[:digits] for code in self.codes for digits in range(2, len(code), 2)]
+        if (undecided := still_in & ~listed & np.isin(codes, broader)).any():
+            raise Refusal(
+                f"'gics' of {words.listing(context.universe.ids[undecided])} has too few digits "
+                f"to tell whether the company is in {self._in_words()}."
+            )
+        depth = max(map(len, self.codes))
+
+        def explain(row: int) -> str:
+            if not codes[row]:
+                return "its sector is missing"
+            verdict = ", which is excluded" if self.exclude else ""
+            if not listed[row]:
+                verdict = f", not {self._in_words()}"
+            return f"it is in {_named(codes[row][:depth])}{verdict}"
+
+        return Screened(
+            (codes != "") & (listed != self.exclude),
+            lambda row: GICS_SECTORS.get(codes[row][:depth], codes[row][:depth] or "missing"),
+            explain,
+        )
+
+    def _in_words(self) -> str:
+        return words.listing(map(_named, self.codes), "or")
+
+
+class Outside(Screen):
+    """No share line of the company may be in another index."""
+
+    method: Literal["outside"] = "outside"
+    index: str
+    """The other index."""
+    field: str | None = None
+    """A yes-or-no column that marks its constituents, for when they are not otherwise known."""
+
+    def describe(self) -> str:
+        return f"No share line of the company may be in {self.index}."
+
+    def indices_read(self) -> tuple[str, ...]:
+        return (self.index,)
+
+    def apply(self, context: Context, still_in: Mask) -> Screened:
+        if self.index in context.members:
+            member = context.in_index(self.index)
+        elif self.field:
+            member = context.numbers(self.field) > 0
+        else:
+            raise MissingData(f"members of {self.index}")
+        inside = context.universe.company_any(member)
+
+        def explain(row: int) -> str:
+            who = "it is" if member[row] else "another of its company's lines is"
+            return f"{who if inside[row] else 'its company is not'} in {self.index}"
+
+        return Screened(~inside, lambda row: "inside" if inside[row] else "outside", explain)
+
+
+def _starting(codes: Texts, prefixes: tuple[str, ...]) -> Mask:
+    position, distinct = pd.factorize(codes)
+    return np.array([code.startswith(prefixes) for code in distinct], bool)[position]
+
+
+def _named(code: str) -> str:
+    if code in GICS_SECTORS:
+        return f"the {GICS_SECTORS[code]} sector"
+    return f"GICS {_LEVELS.get(len(code), 'code')} {code}"

@@ -1,6 +1,6 @@
 """Ways of choosing constituents from the eligible securities."""
 
-from indexadmin.core.selection import committee, top
+from indexadmin.core.selection import broad, committee, supplemented, top
 from indexadmin.core.selection.selection import AllEligible, Selected, Selection
 
-__all__ = ["AllEligible", "Selected", "Selection", "committee", "top"]
+__all__ = ["AllEligible", "Selected", "Selection", "broad", "committee", "supplemented", "top"]

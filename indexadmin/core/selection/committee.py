@@ -1,15 +1,25 @@
 """Selection at the committee's discretion."""
 
+from contextlib import suppress
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import PositiveInt
 
+from indexadmin.core import words
 from indexadmin.core.arrays import Mask
+from indexadmin.core.errors import MissingData
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.workings import Workings
+from indexadmin.core.screens import Screen, Screened
+from indexadmin.core.screens.criterion import Criterion, in_any
+from indexadmin.core.sectors import sectors
+from indexadmin.core.selection.balance import Grouping, balance
 from indexadmin.core.selection.selection import Selected, Selection
+
+_CANDIDATES_SHOWN = 100
 
 
 class Committee(Selection):
@@ -18,18 +28,111 @@ class Committee(Selection):
     method: Literal["committee"] = "committee"
     count: PositiveInt | None = None
     """How many companies the index holds."""
+    balance: tuple[Grouping, ...] = ()
+    """The mixes to compare with those of the market that the index stands for."""
+    market: str | None = None
+    """The index whose constituents, where they are known, are that market; else the universe."""
+    segment: tuple[Screen, ...] = ()
+    """Screens that narrow that market, such as a size range, taken without their exemptions.
+    A constituent that fails one is flagged as no longer fitting."""
+    apart_from: tuple[str, ...] = ()
+    """Indices that share no company with this one, so that a candidate from them migrates."""
 
     def describe(self) -> str:
-        return f"The committee chooses {self.count or 'the'} companies from those eligible."
+        text = f"The committee chooses {self.count or 'the'} companies from those eligible"
+        mix = f", with regard to {words.listing(self.balance)} balance" if self.balance else ""
+        return f"{text}{mix}. Constituents stay until it removes them."
 
     def select(self, context: Context, eligible: Mask) -> Selected:
-        if context.current:
-            return Selected(context.is_current)
-        companies = Companies.among(context, eligible)
-        return Selected(companies.lines(np.arange(len(companies)) < (self.count or np.inf)))
+        current, universe = context.is_current, context.universe
+        member = universe.company_any(current)
+        candidates = Companies.among(context, eligible & ~member)
+        rank = candidates.spread(np.arange(1.0, len(candidates) + 1))
+        chosen = current
+        if not context.current:
+            free = candidates.gather(in_any(context, self.apart_from)) == 0
+            chosen = candidates.lines(free & (free.cumsum() <= (self.count or np.inf)))
+        unfit = current & ~eligible & ~universe.mask(_forced(context, "force_out"))
+
+        def explain(row: int) -> list[str]:
+            if current[row]:
+                return ["It is a constituent, and stays until the committee removes it."]
+            if member[row]:
+                return ["Its company is a constituent; the committee has not added this line."]
+            verdict = "a new index takes the largest" if chosen[row] else "it has not been chosen"
+            return [f"Ranks {rank[row]:.0f} of {len(candidates)} candidates by float cap: {verdict}."]
+
+        zone = np.select([unfit, eligible & ~current], ["ineligible", "candidate"], "")
+        exhibits = {"Candidates": self._candidates(candidates)} if context.current else {}
+        warnings = [
+            f"Constituents that are no longer eligible: {words.listing(universe.ids[unfit])}."
+        ] * bool(unfit.any())
+        figures = {"rank": rank, "zone": zone.astype(object)}
+        return Selected(chosen, Workings(explain, figures, exhibits, tuple(warnings)))
 
     def check(self, context: Context, selected: Mask) -> Workings:
+        ids, segment = context.universe.ids, self._segment(context)
+        fits = np.all([np.ones(len(ids), bool), *(each.passed for each in segment)], axis=0)
+        figures, exhibits = {}, {}
+        market = context.in_index(self.market) if self.market in context.members else np.True_
+        for by in self.balance:
+            table, figures[f"{by}_gap"] = balance(context, by, selected, market & fits)
+            exhibits[f"{by.capitalize()} balance"] = table
+        warnings, breaches = self._count_kept(context, selected)
+        if len(misfits := np.flatnonzero(selected & ~fits)):
+            reasons = [
+                words.sentence("; ".join(each.explain(at) for each in segment if not each.passed[at]))
+                for at in misfits
+            ]
+            exhibits["No longer fit"] = pd.DataFrame({"id": ids[misfits], "reason": reasons})
+            warnings.append(f"Constituents that no longer fit: {words.listing(ids[misfits])}.")
+        for index in self.apart_from:
+            if (both := selected & context.universe.company_any(context.in_index(index))).any():
+                warnings.append(f"Also in {index}, and must leave it: {words.listing(ids[both])}.")
+        return Workings(
+            figures=figures, exhibits=exhibits, warnings=tuple(warnings), breaches=tuple(breaches)
+        )
+
+    def _count_kept(self, context: Context, selected: Mask) -> tuple[list[str], list[str]]:
+        """Warnings and breaches. Only overrides that take the index off its count are a breach."""
         held = len(Companies.among(context, selected))
-        if self.count in (None, held):
-            return Workings()
-        return Workings(warnings=(f"The index would hold {held} companies, not {self.count}.",))
+        if self.count is None or held == self.count:
+            return [], []
+        fault = f"The index would hold {held} companies, not {self.count}"
+        if context.current:
+            was_on_count = len(Companies.among(context, context.is_current)) == self.count
+        else:
+            was_on_count = held > self.count
+        if was_on_count and _forced(context, "force_in", "force_out"):
+            return [], [f"{fault}: match each addition with a deletion."]
+        return [f"{fault}."], []
+
+    def _segment(self, context: Context) -> list[Screened]:
+        results, everyone = [], np.ones(len(context.universe), bool)
+        for screen in self.segment:
+            # The same screen among the eligibility rules has named the column, or been waived.
+            with suppress(MissingData):
+                if isinstance(screen, Criterion):
+                    results.append(screen.test(context))
+                else:
+                    results.append(screen.apply(context, everyone))
+        return results
+
+    def _candidates(self, candidates: Companies) -> pd.DataFrame:
+        context, rows = candidates.context, candidates.main_rows[:_CANDIDATES_SHOWN]
+        source = np.full(len(rows), "", object)
+        for index in self.apart_from:
+            source[context.in_index(index)[rows]] = index
+        return pd.DataFrame(
+            {
+                "rank": np.arange(1, len(rows) + 1),
+                "id": context.universe.ids[rows],
+                "sector": sectors(context.universe)[rows],
+                "float_cap": candidates.float_cap[: len(rows)],
+            }
+            | ({"migrates_from": source} if self.apart_from else {})
+        )
+
+
+def _forced(context: Context, *kinds: str) -> list[str]:
+    return [override.security for override in context.overrides if override.kind in kinds]

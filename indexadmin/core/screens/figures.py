@@ -1,0 +1,84 @@
+"""Earnings and other facts about a company that eligibility rules name."""
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.arrays import Floats
+from indexadmin.core.errors import MissingData
+from indexadmin.core.fundamentals import Fundamentals, quotient
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import MEASURES, Measure, measure
+
+_EQUITY_REITS = "6010"
+
+MEASURES.update(
+    files_domestic_reports=Measure("files reports as a domestic issuer"),
+    has_listed_options=Measure("has listed options"),
+    first_day_float_cap=Measure("float-adjusted cap on the first day of trading", "dollars"),
+    rbics=Measure("RBICS code"),
+    spin_off=Measure("spin-offs from a constituent"),
+)
+
+
+@measure("net income of the last quarter", "dollars")
+def earnings_last_quarter(context: Context) -> Floats:
+    return _quarters(context, "quarterly_earnings", 1, "earnings_last_quarter")
+
+
+@measure("net income of the last four quarters", "dollars")
+def earnings_last_year(context: Context) -> Floats:
+    return _quarters(context, "quarterly_earnings", 4, "earnings_last_year")
+
+
+@measure("funds from operations of the last quarter", "dollars")
+def ffo_last_quarter(context: Context) -> Floats:
+    return _quarters(context, "quarterly_ffo", 1, "ffo_last_quarter")
+
+
+@measure("funds from operations of the last four quarters", "dollars")
+def ffo_last_year(context: Context) -> Floats:
+    return _quarters(context, "quarterly_ffo", 4, "ffo_last_year")
+
+
+@measure("equity REIT's funds from operations of the last quarter", "dollars")
+def reit_ffo_last_quarter(context: Context) -> Floats:
+    return _of_equity_reits(context, context.numbers("ffo_last_quarter"))
+
+
+@measure("equity REIT's funds from operations of the last four quarters", "dollars")
+def reit_ffo_last_year(context: Context) -> Floats:
+    return _of_equity_reits(context, context.numbers("ffo_last_year"))
+
+
+@measure("operating margin", "fraction")
+def operating_margin(context: Context) -> Floats:
+    known = _known(context)
+    if not (known.has("operating_income") and known.has("sales")):
+        raise MissingData("operating_margin")
+    return quotient(known.latest("operating_income"), known.latest("sales"))
+
+
+@measure("number of share classes")
+def share_classes(context: Context) -> Floats:
+    """The company's lines in the universe. A column can count unlisted classes too."""
+    return context.universe.company_sums(np.ones(len(context.universe)))
+
+
+def _known(context: Context) -> Fundamentals:
+    return Fundamentals(context.market.fundamentals, context.universe.ids, context.reference)
+
+
+def _quarters(context: Context, figure: str, count: int, column: str) -> Floats:
+    """The sum over the latest consecutive quarters; missing if one of them is."""
+    if not (known := _known(context)).has(figure):
+        raise MissingData(column)
+    total: Floats = known.history(figure, count, "quarter").sum(axis=1)
+    return total
+
+
+def _of_equity_reits(context: Context, values: Floats) -> Floats:
+    """A company that reports FFO is taken for an equity REIT unless its GICS code says not."""
+    if not context.universe.has("gics"):
+        return values
+    groups = pd.Series(context.texts("gics"), dtype=str).str[:4]
+    return np.where(groups.isin(["", _EQUITY_REITS[:2], _EQUITY_REITS]), values, np.nan)

@@ -1,0 +1,123 @@
+"""Liquidity from prices and volumes, where the universe has no column for it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Self
+
+import numpy as np
+
+from indexadmin.core.arrays import Days, Floats, as_date, as_days
+from indexadmin.core.errors import MissingData
+from indexadmin.core.fundamentals import quotient
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import measure
+from indexadmin.core.screens.history import months_before
+
+_YEAR = 365
+_CLOSED = 4
+"""Days for which a market may be shut at the start of a period that the history still covers."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Trading:
+    """The year to the reference date, a column per row of the universe, in today's shares."""
+
+    end: date
+    days: Days
+    close: Floats
+    volume: Floats
+
+    @classmethod
+    def of(cls, context: Context, column: str) -> Self:
+        known = context.market.prices.between(None, context.reference)
+        if known.volume is None or not len(known.days):
+            raise MissingData(column)
+        end = as_date(known.days[-1])
+        year = known.between(end - timedelta(_YEAR - 1), None).of(context.universe.ids)
+        splits = _splits_since(context, year.days)
+        return cls(end, year.days, year.close / splits, np.asarray(year.volume) * splits)
+
+    def volume_between(self, start: date, end: date) -> Floats:
+        """After `start`, up to `end`. NaN for a security with no volume in the whole year."""
+        first, last = np.searchsorted(self.days, as_days([start, end]), side="right")
+        unknown = np.isnan(self.volume).all(axis=0)
+        return np.where(unknown, np.nan, np.nansum(self.volume[first:last], axis=0))
+
+    def annual_volume(self) -> Floats:
+        """Scaled up to a year for a security that has traded for less."""
+        first = self.days[np.isnan(self.volume).argmin(axis=0)]
+        traded = (np.datetime64(self.end) - first).astype(float) + 1
+        scale = np.where(traded >= _YEAR - _CLOSED, 1, _YEAR / traded)
+        return self.volume_between(date.min, self.end) * scale
+
+
+@measure("annual value traded", "dollars")
+def annual_value_traded(context: Context) -> Floats:
+    """The average close times the volume, over 365 days."""
+    trading = _Trading.of(context, "annual_value_traded")
+    return _average(trading.close) * trading.annual_volume() * context.fx * _dollars(context)
+
+
+@measure("annual volume")
+def annual_volume(context: Context) -> Floats:
+    return _Trading.of(context, "annual_volume").annual_volume()
+
+
+@measure("lowest monthly volume of the last six months")
+def min_monthly_volume(context: Context) -> Floats:
+    trading = _Trading.of(context, "min_monthly_volume")
+    ends = [months_before(trading.end, months) for months in range(7)]
+    if as_date(trading.days[0]) > ends[-1] + timedelta(1 + _CLOSED):
+        raise MissingData("min_monthly_volume")
+    least: Floats = np.min([trading.volume_between(ends[at + 1], ends[at]) for at in range(6)], 0)
+    return least
+
+
+@measure("one-month average daily value traded", "dollars")
+def adtv_1m(context: Context) -> Floats:
+    trading = _Trading.of(context, "adtv_1m")
+    month = trading.days > np.datetime64(months_before(trading.end, 1))
+    return _average((trading.close * trading.volume)[month]) * context.fx * _dollars(context)
+
+
+@measure("float-adjusted liquidity ratio")
+def liquidity_ratio(context: Context) -> Floats:
+    """Annual value traded over float-adjusted cap."""
+    traded = context.numbers("annual_value_traded")
+    return quotient(traded, context.numbers("float_cap") * _dollars(context))
+
+
+@measure("float turnover")
+def float_turnover(context: Context) -> Floats:
+    """A year's volume over the float-adjusted shares."""
+    volume = context.numbers("annual_volume")
+    return quotient(volume, context.numbers("shares") * context.investable)
+
+
+def average_close(context: Context, after: date) -> Floats:
+    """From the day after `after` to the reference date, adjusted for splits."""
+    prices = context.market.prices.between(after + timedelta(1), context.reference)
+    return _average(prices.of(context.universe.ids).close / _splits_since(context, prices.days))
+
+
+def _dollars(context: Context) -> float:
+    return context.market.fx.rate(context.currency, "USD", context.reference)
+
+
+def _average(matrix: Floats) -> Floats:
+    return quotient(np.nansum(matrix, axis=0), (~np.isnan(matrix)).sum(axis=0).astype(float))
+
+
+def _splits_since(context: Context, days: Days) -> Floats | float:
+    """For each day and security, how many shares one share of that day has become by the last."""
+    actions = context.market.actions
+    if "ratio" not in actions:
+        return 1.0
+    actions = actions[actions["type"].isin(["split", "stock_dividend"])]
+    ratio = actions["ratio"].to_numpy(float) + (actions["type"] == "stock_dividend").to_numpy()
+    ex_day = np.searchsorted(days, as_days(actions["ex_date"]))
+    rows = context.universe.rows(actions["id"])
+    inside = (rows >= 0) & (ex_day > 0) & (ex_day < len(days))
+    overnight = np.ones((len(days), len(context.universe)))
+    np.multiply.at(overnight, (ex_day[inside] - 1, rows[inside]), ratio[inside])
+    return overnight[::-1].cumprod(axis=0)[::-1]

@@ -1,0 +1,74 @@
+"""A whole market: chosen afresh once in a while, and open to new arrivals in between."""
+
+from datetime import date, timedelta
+from typing import Literal
+
+import numpy as np
+from pydantic import NonNegativeInt, PositiveInt
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Mask
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.workings import Workings
+from indexadmin.core.screens.criterion import Exemption
+from indexadmin.core.screens.history import listing_dates, optional_dates, review_day
+from indexadmin.core.selection.selection import Selected, Selection
+
+_HOLIDAY_DAYS = 4
+
+
+class Broad(Selection):
+    """Every eligible security at a reconstitution; at other reviews, constituents and arrivals.
+
+    A security arrives on its `eligible_since` date, such as a change of domicile, or its listing.
+    """
+
+    method: Literal["broad"] = "broad"
+    cut_off_weeks: NonNegativeInt = 0
+    """An addition must have arrived this many weeks before the review takes effect."""
+    arrival_weeks: PositiveInt = 14
+    """Between reconstitutions, it must have arrived within this many weeks before that cut-off."""
+    fast_track: tuple[Exemption, ...] = ()
+    """Arrivals that need not wait for the cut-off."""
+
+    def describe(self) -> str:
+        fast = words.listing(exemption.title for exemption in self.fast_track)
+        return (
+            "At a reconstitution every eligible security is selected. At other reviews "
+            "constituents stay, and only new arrivals are added. An addition must have arrived "
+            f"{words.count(self.cut_off_weeks, 'week')} before the review"
+            + (f", except for {fast}." if fast else ".")
+        )
+
+    def select(self, context: Context, eligible: Mask) -> Selected:
+        current, cut_off = context.is_current, self._cut_off(context)
+        listed = listing_dates(context)
+        arrived = np.fmax(optional_dates(context, "eligible_since"), listed)
+        if len(days := context.market.prices.days) and not context.universe.has("listed_on"):
+            # A price on the history's first day does not make that day a listing.
+            arrived[arrived == days[0]] = np.datetime64("NaT")
+        fast = np.any([np.zeros_like(current), *(each.covers(context) for each in self.fast_track)], 0)
+        late = (arrived > np.datetime64(cut_off)) & ~current & ~fast
+        afresh = context.reconstitution or not context.current
+        recent = arrived > np.datetime64(cut_off - timedelta(weeks=self.arrival_weeks))
+        chosen = eligible & ~late if afresh else current | (eligible & ~late & recent)
+
+        def explain(row: int) -> list[str]:
+            if late[row]:
+                return [f"It arrived after the cut-off of {words.day(cut_off)}, so it waits."]
+            if afresh:
+                return ["Every eligible security is selected at a reconstitution."]
+            if current[row]:
+                return ["Constituents are not tested between reconstitutions."]
+            if chosen[row]:
+                return ["It is a new arrival" + (", on the fast track." if fast[row] else ".")]
+            return ["It is not a new arrival, so it waits for the next reconstitution."]
+
+        return Selected(chosen, Workings(explain))
+
+    def _cut_off(self, context: Context) -> date:
+        cut_off = review_day(context) - timedelta(weeks=self.cut_off_weeks)
+        # A holiday moves the effective date, but not the reference date that counts from it.
+        if context.reference and abs((context.reference - cut_off).days) <= _HOLIDAY_DAYS:
+            return context.reference
+        return cut_off
