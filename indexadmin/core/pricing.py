@@ -166,14 +166,14 @@ def _window(
         if column not in trades:
             raise MissingData(column, f"There are no trades with a '{column}'.")
     on_the_day = as_days(trades["date"]) == np.datetime64(day)
-    trades = trades.loc[trades["id"].isin(holdings["id"]) & on_the_day]
-    trades = trades.loc[trades["time"].between(f"{start:%H:%M:%S}", f"{end:%H:%M:%S}")]
-    if trades.empty:
+    in_hours = trades["time"].between(f"{start:%H:%M:%S}", f"{end:%H:%M:%S}")
+    window: pd.DataFrame = trades[trades["id"].isin(holdings["id"]) & in_hours & on_the_day]
+    if window.empty:
         raise Refusal(f"No constituent traded from {start:%H:%M:%S} to {end:%H:%M:%S} on {day}.")
     for column in needed:
-        for security, when in trades.loc[~(trades[column] >= 0), ["id", "time"]].to_numpy()[:1]:
+        for security, when in window.loc[~(window[column] >= 0), ["id", "time"]].to_numpy()[:1]:
             raise Refusal(f"The {column} of {security}'s trade at {when} is missing or negative.")
-    return trades
+    return window
 
 
 def _per_holding(holdings: pd.DataFrame, table: pd.DataFrame, column: str) -> Floats:
