@@ -4,6 +4,7 @@ from indexadmin.core.derived import (  # noqa: F401  (they define kinds of rule)
     allocations,
     dividends,
     fees,
+    hedged,
     leveraged,
     risk_control,
     risk_control_2,

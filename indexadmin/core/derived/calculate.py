@@ -90,14 +90,15 @@ def _run(era: Era, sources: Sources, before: pd.DataFrame | None) -> Run | None:
         raise _no_base(era, sources, known)
     base_date, earlier = np.datetime64(era.base.date), known[known < days[0]]
     run = Run(sources, calendar, era.currency, earlier, days, base_date, era.base.value, carried)
-    _report_missing_days(era, run)
+    if not era.formula.has_own_days():
+        _report_missing_days(era, run)
     return run
 
 
 def _calculation_days(era: Era, sources: Sources, before: pd.DataFrame | None) -> Days:
     calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
     try:
-        return era.formula.calculation_days(sources, calendar)
+        return era.formula.calculation_days(sources, calendar, era.currency)
     except MissingData:
         # An amendment may be approved well before the series that it names is loaded.
         if before is None:
@@ -163,7 +164,8 @@ def _zeros(run: Run) -> pd.DataFrame:
 
 def _calendar(era: Era, sources: Sources) -> str | None:
     """The rulebook's own, or else the one that its underlying indices share."""
-    theirs = {index and index.calendar for index in map(sources.index, era.formula.dated_by())}
+    indices = map(sources.index, era.formula.dated_by())
+    theirs = {index.calendar if index else None for index in indices}
     return era.calendar or (theirs.pop() if len(theirs) == 1 else None)
 
 
@@ -172,12 +174,12 @@ def _currency(era: Era, sources: Sources) -> str | None:
         return era.currency
     currency = era.currency
     for name in era.formula.dated_by():
-        if (index := sources.index(name)) and index.currency:
-            if index.currency != (currency := currency or index.currency):
-                raise Refusal(
-                    f"'{name}' is in {index.currency}, not {currency}. "
-                    "Derive a currency version of it first."
-                )
+        theirs = index.currency if (index := sources.index(name)) else None
+        currency = currency or theirs
+        if theirs not in (None, currency):
+            raise Refusal(
+                f"'{name}' is in {theirs}, not {currency}. Derive a currency version of it first."
+            )
     return currency
 
 

@@ -47,7 +47,11 @@ class Derived(Rule):
         """The series that must all have a value for the index to have one."""
         raise NotImplementedError
 
-    def calculation_days(self, sources: Sources, calendar: Calendar) -> Days:
+    def has_own_days(self) -> bool:
+        """Whether it follows the rulebook's calendar, rather than the days of those series."""
+        return False
+
+    def calculation_days(self, sources: Sources, calendar: Calendar, currency: str | None) -> Days:
         return reduce(np.intersect1d, (sources.series(name).days for name in self.dated_by()))
 
 

@@ -30,26 +30,29 @@ def eras(rulebook: Rulebook) -> list[Era]:
     """The first level under an amendment is that of its effective date, or of its new base date."""
     found = [_era(rulebook, date.min)]
     for effective in dict.fromkeys(amendment["effective"] for amendment in rulebook.amendments):
-        old, new = found.pop(), _era(rulebook, effective)
-        if effective <= old.first and (not found or old.starts_a_series):
-            found = [*found[:-1], _until(found[-1], new.first)] if found else []
-            found.append(new)
+        old, new = found[-1], _era(rulebook, effective)
+        not_begun = old.starts_a_series and effective <= old.first
+        if (
+            new.base != old.base
+            and new.base.date < effective
+            and not (not_begun and len(found) == 1)
+        ):
+            raise Refusal(
+                f"Rulebook {rulebook.id}: the amendment of {effective} would rewrite history. "
+                f"To restart the index, give it a base date on or after {effective}."
+            )
+        if not_begun:
+            found[-1] = new
         elif new.base != old.base:
-            if new.base.date < effective:
-                raise Refusal(
-                    f"Rulebook {rulebook.id}: the amendment of {effective} would rewrite history. "
-                    f"To restart the index, give it a base date on or after {effective}."
-                )
-            found += [_until(old, new.first), new]
+            found.append(new)
         else:
             # Levels published before the decision to discontinue stand.
             last = max(new.last, min(old.last, effective - timedelta(1)))
-            new = replace(new, first=old.first, last=last)
-            if new == replace(old, last=last):
-                found.append(new)
+            if replace(new, first=old.first, last=old.last) == old:
+                found[-1] = replace(old, last=last)
             else:
-                found += [_until(old, effective), replace(new, first=effective)]
-    return found
+                found.append(replace(new, first=effective, last=last))
+    return [*map(_until, found, (era.first for era in found[1:])), found[-1]]
 
 
 def _era(rulebook: Rulebook, day: date) -> Era:

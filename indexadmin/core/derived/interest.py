@@ -21,7 +21,7 @@ _ACCRUALS: dict[Accrual, str] = {
 
 
 class WithInterest(Derived):
-    """A formula with a cash position, which accrues at the rate of the previous calculation date."""
+    """A formula with a cash position, accruing at the rate of the previous calculation date."""
 
     rate: SeriesName | None = None
     """The interest rate's series, in percent a year. Without one there is no interest."""
@@ -66,7 +66,7 @@ class WithInterest(Derived):
 
     def cash_account(self, run: Run) -> Floats:
         """The value of one unit of cash left to earn interest."""
-        return np.cumprod(1 + self.interest(run))
+        return np.cumprod(1 + self.interest(run), dtype=np.float64)
 
     def interest_in_words(self) -> str:
         if not self.rate and not self.spread:

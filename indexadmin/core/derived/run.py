@@ -89,7 +89,7 @@ class Run:
         return np.where(ended, 0.0, levels)
 
     def flows(self, series: Series | None) -> Floats:
-        """Amounts such as dividend points, each on the first calculation date not before its own."""
+        """Amounts such as dividend points. One dated between calculation days joins the next."""
         if series is None:
             return np.zeros(len(self.days))
         at = np.searchsorted(self.days, series.days)

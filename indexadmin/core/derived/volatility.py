@@ -66,9 +66,7 @@ class WithVolatility(OnUnderlying):
             means = [sliding_window_view(first * second, n).mean(axis=1) for n in self._windows()]
         else:
             means = [self._exponential(first * second, decay) for decay in self._decays()]
-        return (
-            np.array([mean[-len(run.days) :] for mean in means]) * TRADING_DAYS / self.return_days
-        )
+        return self._annualised(np.array([mean[-len(run.days) :] for mean in means]))
 
     def _observed(self, run: Run) -> Days:
         """From the first level that is needed to the last that has been acted on."""
@@ -105,7 +103,10 @@ class WithVolatility(OnUnderlying):
             weights = (1 - decays) * decays ** np.arange(len(squares))[::-1]
             weights[:, : self.seed_days] /= 1 - decays**self.seed_days
             variances.append(weights @ squares)
-        return np.array(variances).T * TRADING_DAYS / self.return_days
+        return self._annualised(np.array(variances).T)
+
+    def _annualised(self, variances: Floats) -> Floats:
+        return variances * (TRADING_DAYS / self.return_days)
 
     def _decays(self) -> tuple[float, float]:
         return self.decay_short, self.decay_long

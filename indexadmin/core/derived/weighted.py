@@ -71,7 +71,7 @@ class WeightedReturn(Rebalanced, WithInterest):
 
     def _targets(self) -> Floats:
         scale = self._total() if self.relative_weights else 1
-        return np.array([*self.components.values(), self.cash]) / scale
+        return np.array([weight / scale for weight in (*self.components.values(), self.cash)])
 
     def _weights_set(self, run: Run, legs: list[Floats]) -> Floats:
         """The weights after each close, were it a rebalancing: targets, drifted since reference."""

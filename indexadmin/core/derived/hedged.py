@@ -1,0 +1,226 @@
+"""Currency-hedged indices: the unhedged index, plus the gain on selling its currency forward.
+
+The methodology writes the hedge return twice, once for each way of quoting a rate. They are the
+same formula, (forward sold − forward now) / spot, once rates are direct.
+"""
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, NonNegativeInt, model_validator
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats
+from indexadmin.core.derived import forwards
+from indexadmin.core.derived.chaining import chain, last_rebalancing, previous, ratio, total_since
+from indexadmin.core.derived.currency import Converted
+from indexadmin.core.derived.derived import SeriesName, SignedFraction, named
+from indexadmin.core.derived.forwards import Contract
+from indexadmin.core.derived.rates import Pair
+from indexadmin.core.derived.run import Columns, Run
+from indexadmin.core.derived.sources import index_of
+from indexadmin.core.rule import Currency, Fraction
+
+
+class WithHedge(Converted):
+    """A formula that sells one-month forwards, rolled on each month's last business day."""
+
+    hedge_ratio: Annotated[SignedFraction, Field(ge=0)] = 1.0
+    """The share of the currency exposure that is hedged."""
+
+    def hedge_in_words(self, how: str) -> str:
+        return f"{self.conversion_in_words()}, {words.percent(self.hedge_ratio)} hedged {how}."
+
+    def unhedged(self, run: Run) -> Floats:
+        return self.local(run) * self.pair(run.sources).spots(run)
+
+    def rolled(
+        self,
+        run: Run,
+        sold: list[tuple[Floats, Contract]],
+        reference_lag: int = 1,
+        threshold: float = np.inf,
+    ) -> Columns:
+        """Level(t) = Level(rb) × (unhedged(t) / unhedged(rb) + hedge return), where the amount
+        sold is the level on the reference day `rf`, split by each currency's weight then."""
+        unhedged, month_end = self.unhedged(run), forwards.rolls(run)
+        level, hedge = np.full(len(unhedged), run.opening), np.zeros(len(unhedged))
+        rb, rf, triggered = 0, 0, False
+        for t in range(1, len(level)):
+            gain = sum(w[rf] * (c.struck[rb] - c.valued[t]) / c.spot[rf] for w, c in sold)
+            hedge[t] = self.hedge_ratio * gain * level[rf] / level[rb]
+            level[t] = level[rb] * (ratio(unhedged[t], unhedged[rb]) + hedge[t])
+            if month_end[t] or triggered:
+                rb, rf = t, max(t - reference_lag, 0)
+            triggered = abs(level[t] / level[rf] - 1) > threshold
+        return {"level": level, "hedge_return": hedge}
+
+
+class OneCurrency(WithHedge):
+    """A hedge of the underlying's own currency."""
+
+    forward_spread: SeriesName
+    """The series of one-month forward rates less spot, in the units of the rate as quoted."""
+
+    def inputs(self) -> tuple[str, ...]:
+        return named(*super().inputs(), self.forward_spread)
+
+    def contract(self, run: Run, remaining: Floats) -> Contract:
+        return Contract.of(run, self.pair(run.sources), self.forward_spread, remaining)
+
+
+class Hedged(OneCurrency):
+    """The standard hedge, whose amount is fixed for the month."""
+
+    method: Literal["hedged"] = "hedged"
+    reference_lag: NonNegativeInt = 1
+    """The days before the month's end on which the amount is fixed."""
+
+    def describe(self) -> str:
+        return self.hedge_in_words(f"monthly at {self.forward_spread}")
+
+    def calculate(self, run: Run) -> Columns:
+        contract = self.contract(run, forwards.calendar_days_left(run))
+        return self.rolled(run, [(np.ones(len(run.days)), contract)], self.reference_lag)
+
+
+class DynamicHedged(OneCurrency):
+    """A monthly hedge that is also reset the day after the index strays too far from it."""
+
+    method: Literal["dynamic_hedged"] = "dynamic_hedged"
+    threshold: Fraction
+    """The move since the reference day that triggers a reset."""
+    settlement_days: NonNegativeInt = 2
+    """Business days from a spot trade to its value date."""
+
+    def describe(self) -> str:
+        return self.hedge_in_words(
+            f"monthly at {self.forward_spread} and reset after a move of more than "
+            f"{words.percent(self.threshold)}"
+        )
+
+    def calculate(self, run: Run) -> Columns:
+        contract = self.contract(run, forwards.settlement_days_left(run, self.settlement_days))
+        return self.rolled(run, [(np.ones(len(run.days)), contract)], threshold=self.threshold)
+
+
+class TtmHedged(OneCurrency):
+    """The hedge of the yen indices on the telegraphic transfer mid-rate."""
+
+    method: Literal["ttm_hedged"] = "ttm_hedged"
+    days: Literal["underlying", "calendar"] = "calendar"
+    """Calculate on the underlying's days, or on every business day of the rulebook's calendar."""
+    next_day_rate: bool = True
+    """Whether each day's rate converts the underlying's last close before that day."""
+
+    def describe(self) -> str:
+        return self.hedge_in_words(f"at each month's end at {self.forward_spread}")
+
+    def calculate(self, run: Run) -> Columns:
+        remaining, pair = forwards.business_days_left(run), self.pair(run.sources)
+        contract = Contract.of(run, pair, self.forward_spread, remaining, between="indirect")
+        return self.rolled(run, [(np.ones(len(run.days)), contract)], reference_lag=0)
+
+
+class DailyHedged(OneCurrency):
+    """A hedge whose amount follows the underlying from day to day."""
+
+    method: Literal["daily_hedged"] = "daily_hedged"
+
+    def describe(self) -> str:
+        return self.hedge_in_words(f"at {self.forward_spread}, the amount adjusted daily")
+
+    def calculate(self, run: Run) -> Columns:
+        local, unhedged = self.local(run), self.unhedged(run)
+        sold = self.contract(run, forwards.calendar_days_left(run))
+        rb = last_rebalancing(forwards.rolls(run))
+        gains = ratio(previous(local), local[rb]) * (previous(sold.struck) - sold.valued)
+        hedge = self.hedge_ratio * total_since(gains / sold.spot[rb], rb)
+        level = chain(run.opening, ratio(unhedged, unhedged[rb]) + hedge, rb)
+        return {"level": level, "hedge_return": hedge}
+
+
+class HedgedExcessReturn(WithHedge):
+    """An excess return index funded in its own currency, so only the month's gain needs a hedge."""
+
+    method: Literal["hedged_excess_return"] = "hedged_excess_return"
+    forward_spread: SeriesName | None = None
+    """The series of one-month forward rates less spot. A `hedge_ratio` of 0 needs none."""
+    week_spread: SeriesName | None = None
+    """For a non-convertible currency, the one-week spread: that forward then stands for spot."""
+
+    @model_validator(mode="after")
+    def _can_hedge(self) -> Self:
+        if self.hedge_ratio and not self.forward_spread:
+            raise ValueError("give 'forward_spread', or a 'hedge_ratio' of 0")
+        return self
+
+    def inputs(self) -> tuple[str, ...]:
+        return named(*super().inputs(), self.forward_spread, self.week_spread)
+
+    def describe(self) -> str:
+        week = f" plus {self.week_spread}" if self.week_spread else ""
+        return (
+            f"The excess return of {self.underlying}. Each month's gain or loss is converted at "
+            f"{self.spot or 'the spot rate'}{week}, and {words.percent(self.hedge_ratio)} of it is "
+            "hedged daily."
+        )
+
+    def calculate(self, run: Run) -> Columns:
+        local, pair = self.local(run), self.pair(run.sources)
+        rate = pair.forwards(run, self.week_spread) if self.week_spread else pair.spots(run)
+        rb, hedge = last_rebalancing(forwards.rolls(run)), np.zeros(len(local))
+        if self.forward_spread:
+            forward = pair.forwards(run, self.forward_spread, forwards.business_days_left(run))
+            gains = (ratio(previous(local), local[rb]) - 1) * (previous(forward) - forward)
+            hedge = self.hedge_ratio * total_since(gains / rate[rb], rb)
+        growth = 1 + (ratio(local, local[rb]) - 1) * rate / rate[rb] + hedge
+        return {"level": chain(run.opening, growth, rb), "hedge_return": hedge}
+
+
+class Exposure(Pair):
+    """One of the currencies in which constituents trade."""
+
+    currency: Currency
+    """The currency sold forward."""
+    forward_spread: SeriesName
+    """The series of one-month forward rates less spot, in the units of the rate as quoted."""
+
+
+class MultiCurrencyHedged(WithHedge):
+    """A monthly hedge of each currency, by its weight in the series `INDEX:currency:CODE`."""
+
+    method: Literal["multi_currency_hedged"] = "multi_currency_hedged"
+    exposures: tuple[Exposure, ...] = Field(min_length=1)
+    """The currencies to hedge."""
+    reference_lag: NonNegativeInt = 1
+    """The days before the month's end on which amounts and currency weights are fixed."""
+
+    @model_validator(mode="after")
+    def _hedges_each_once(self) -> Self:
+        if len({each.currency for each in self.exposures}) < len(self.exposures):
+            raise ValueError("a currency is listed twice in 'exposures'")
+        return self
+
+    def inputs(self) -> tuple[str, ...]:
+        rates = (name for each in self.exposures for name in (each.spot, each.forward_spread))
+        weights = (f"{self._weights}:{each.currency}" for each in self.exposures)
+        return named(*super().inputs(), *rates, *weights)
+
+    def describe(self) -> str:
+        currencies = words.listing(each.currency for each in self.exposures)
+        return self.hedge_in_words(f"monthly against {currencies}, by their weights in it")
+
+    def calculate(self, run: Run) -> Columns:
+        remaining, sold = forwards.calendar_days_left(run), []
+        for each in self.exposures:
+            weight = run.latest(f"{self._weights}:{each.currency}", run.days, expected=False)
+            sold.append((weight, Contract.of(run, each, each.forward_spread, remaining)))
+        covered = {run.currency, *(each.currency for each in self.exposures)}
+        if left := [code for code in run.sources.group(self._weights) if code not in covered]:
+            run.notes.append(f"Not hedged, for want of an exposure: {words.listing(left)}.")
+        return self.rolled(run, sold, self.reference_lag)
+
+    @property
+    def _weights(self) -> str:
+        return f"{index_of(self.underlying)}:currency"
