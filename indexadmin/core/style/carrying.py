@@ -49,6 +49,12 @@ class Carried:
 
 
 def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Texts) -> Carried:
+    # A style index always leaves some stocks out. Without their rows they would pass for newcomers.
+    if (previous["weight"] > 0).all():
+        raise Refusal(
+            "The last review's style scores cover only its constituents, so they cannot be "
+            "carried on. Make this review a reconstitution."
+        )
     before = pd.DataFrame(Styles.read(previous).figures(), index=previous.index)
     scored = before.dropna(subset="growth_score")
     heir_of = _heirs(context, scored.index)

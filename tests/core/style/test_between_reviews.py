@@ -136,3 +136,8 @@ def test_with_no_earlier_review_styles_are_set_afresh_and_the_committee_is_told(
     outcome = run(JUNE, reconstitution=False, current=frozenset({"S000"}))
     assert outcome.weights == approx(run(JUNE).weights)
     assert "set afresh" in outcome.warnings[0]
+
+
+def test_figures_of_the_constituents_alone_cannot_be_carried_on():
+    with pytest.raises(Refusal, match="cover only its constituents"):
+        later(SEPTEMBER, "style", figures(run(JUNE)).query("weight > 0"))
