@@ -152,8 +152,8 @@ def _lines(table: pd.DataFrame, unit: Unit, width: float) -> Picture:
 
 
 def _across(days: pd.DatetimeIndex, span: pd.DatetimeIndex, left: float, right: float) -> Floats:
-    elapsed = (days - span[0]).days.to_numpy(float)
-    return left + (right - left) * elapsed / ((span[-1] - span[0]).days or 1)
+    elapsed: Floats = (days - span[0]).days.to_numpy(float)
+    return left + (right - left) * elapsed / float((span[-1] - span[0]).days or 1)
 
 
 def _date_axis(days: pd.DatetimeIndex, left: float, right: float, y: float) -> Iterator[Shape]:

@@ -1,20 +1,22 @@
 """Finding a font for every letter of a PDF, even on a machine that has none.
 
-The shipped face covers Latin, Greek and Cyrillic. Other letters come from a system font, which is
-embedded; failing that, Chinese, Japanese and Korean use the fonts that PDF readers supply. A letter
-that nothing covers is printed as its code, such as `[U+0E01]`, never as a box.
+The shipped fonts cover Latin, Greek, Cyrillic, Chinese, Japanese and Korean; other letters come
+from a system font if there is one. All are embedded, because a reader that lacks a font prints
+nothing. A letter that no font covers is printed as its code, such as `[U+0E01]`, never as a box.
 """
 
+import io
+import lzma
 import os
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from html import escape
 from itertools import groupby
 from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from indexadmin.publishing.cells import printable
@@ -22,6 +24,7 @@ from indexadmin.shipped import RESOURCES
 
 REGULAR, BOLD = "Roboto-Regular", "Roboto-Bold"
 
+_SHIPPED = RESOURCES / "fonts"
 _FOLDERS = (
     Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts"),
     Path("/System/Library/Fonts"),
@@ -29,12 +32,9 @@ _FOLDERS = (
     Path("/usr/share/fonts"),
 )
 _SYSTEM_FONTS = (
-    *("arial.ttf", "dejavusans.ttf", "msyh.ttc", "msjh.ttc", "msgothic.ttc", "malgun.ttf"),
-    *("leelawui.ttf", "arial unicode.ttf", "wqy-microhei.ttc", "wqy-zenhei.ttc"),
-    *("droidsansfallbackfull.ttf", "nanumgothic.ttf", "notosansthai-regular.ttf"),
+    *("arial.ttf", "dejavusans.ttf", "arial unicode.ttf"),
+    *("msyh.ttc", "leelawui.ttf", "notosansthai-regular.ttf"),
 )
-# A reader's font covers one national character set, and Python's codec says what is in it.
-_READER_FONTS = {"gbk": "STSong-Light", "shift_jis": "HeiseiKakuGo-W5", "cp949": "HYGothic-Medium"}
 _RIGHT_TO_LEFT = ("R", "AL")
 
 
@@ -75,7 +75,7 @@ def shortened(text: str, size: float, room: float, font: str = REGULAR) -> str:
 @cache
 def register() -> None:
     for name in (REGULAR, BOLD):
-        _embedded(RESOURCES / "fonts" / f"{name}.ttf")
+        _embedded(_SHIPPED / f"{name}.ttf")
 
 
 @cache
@@ -91,34 +91,32 @@ def _set(letter: str, font: str) -> tuple[str, str]:
     for face in _faces(font):
         if ord(letter) <= 0xFFFF and face.face.charToGlyph.get(ord(letter)):
             return face.fontName, letter
-    for codec, name in _READER_FONTS.items():
-        if letter.encode(codec, "ignore"):
-            return _supplied_by_reader(name), letter
     return code
 
 
 def _faces(font: str) -> Iterator[TTFont]:
-    yield pdfmetrics.getFont(font)
-    yield from filter(None, map(_embedded, _system_fonts()))
+    """In order of preference, each loaded only when those before it have failed."""
+    yield _embedded(_SHIPPED / f"{font}.ttf")
+    yield _embedded(_SHIPPED / "wqy-microhei.ttc.xz")
+    yield from _system_fonts()
 
 
 @cache
-def _system_fonts() -> list[Path]:
+def _system_fonts() -> list[TTFont]:
     found = {path.name.lower(): path for folder in _FOLDERS for path in folder.rglob("*.[tT][tT]?")}
-    return [found[name] for name in _SYSTEM_FONTS if name in found]
+    usable = []
+    for name in _SYSTEM_FONTS:
+        # A font may be absent, damaged, or licensed against embedding.
+        with suppress(KeyError, OSError, TTFError):
+            usable.append(_embedded(found[name]))
+    return usable
 
 
 @cache
-def _embedded(path: Path) -> TTFont | None:
-    try:
-        font = TTFont(path.stem, str(path))
-    except (TTFError, OSError):
-        return None
+def _embedded(path: Path) -> TTFont:
+    content = path.read_bytes()
+    font = TTFont(
+        path.stem, io.BytesIO(lzma.decompress(content) if path.suffix == ".xz" else content)
+    )
     pdfmetrics.registerFont(font)
     return font
-
-
-@cache
-def _supplied_by_reader(name: str) -> str:
-    pdfmetrics.registerFont(UnicodeCIDFont(name))
-    return name

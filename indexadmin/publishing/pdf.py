@@ -113,8 +113,8 @@ def _furnish(canvas: Canvas, document: model.Document, width: float, height: flo
     for row, line in enumerate(document.footer):
         _write(canvas, _SIDE, 37 - 9 * row, line, 6.5, palette.MUTED)
     page = f"Page {canvas.getPageNumber()} of "
-    _write(canvas, right - 12, 37, page, 7, palette.MUTED, anchor="end")
-    canvas.translate(right - 12, 37)
+    _write(canvas, right - 9, 37, page, 7, palette.MUTED, anchor="end")
+    canvas.translate(right - 9, 37)
     canvas.doForm("pages")
     canvas.restoreState()
     if document.draft:

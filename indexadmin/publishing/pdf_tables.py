@@ -17,7 +17,7 @@ _LONGEST_WORD = 90.0
 
 
 def style(size: float, font: str = fonts.REGULAR, **more: Any) -> ParagraphStyle:
-    settings = {"textColor": palette.INK, "leading": size * 1.35} | more
+    settings: dict[str, Any] = {"textColor": palette.INK, "leading": size * 1.35} | more
     return ParagraphStyle("", fontName=font, bulletFontName=font, fontSize=size, **settings)
 
 
@@ -66,7 +66,7 @@ def _cell(words: str, look: ParagraphStyle, room: float) -> Paragraph | str:
 
 
 def _widths(sheet: Sheet, columns: list[list[str]]) -> tuple[Floats, Floats]:
-    """For each column, the width that breaks no word or figure, and the width that wraps nothing."""
+    """For each column, the width that breaks no word or figure, and the one that wraps nothing."""
     least, natural = [], []
     for column, texts in zip(sheet.columns, columns, strict=True):
         whole = _widest(set(texts), fonts.REGULAR)

@@ -98,7 +98,7 @@ def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
         *(("Override", sentence) for sentence in record.overrides),
         *(("Warning", sentence) for sentence in record.warnings),
     ]
-    rows = [{"item": item, "detail": detail} for item, detail in facts if detail]
+    rows = [{"item": item, "detail": detail} for item, detail in facts if detail and str(detail)]
     sectors = record.sectors.rename(columns={"sector": "detail"}).assign(item="Sector")
     table = pd.DataFrame([*rows, *sectors.to_dict("records")], columns=[c.key for c in _SUMMARY])
     return Sheet("Summary", table, _SUMMARY)
@@ -130,10 +130,10 @@ def _imprint_facts(imprint: Imprint) -> dict[str, str | Figure | None]:
         "Status": status,
         "Administrator": imprint.administrator,
         "Issued on": Figure(imprint.issued_on, "date"),
-        "For release at": imprint.release_at and Figure(imprint.release_at, "time"),
+        "For release at": Figure(imprint.release_at, "time"),
         "Proposed by": imprint.proposed_by,
         "Approved by": imprint.approved_by or "Not approved",
-        "Approved at": imprint.approved_at and Figure(imprint.approved_at, "time"),
+        "Approved at": Figure(imprint.approved_at, "time"),
         "Fingerprint": imprint.fingerprint,
         "Audit trail": imprint.audit_head,
     }

@@ -100,7 +100,6 @@ EVENTS = (
 
 
 def file_name(kind: Kind, code: str, day: date, *, draft: bool = False) -> str:
-    """A draft's name does not match the pattern that a loader watches for."""
     name = f"{day:%Y%m%d}_{safe_name(code)}{_ENDINGS[kind]}"
     return f"{DRAFT}_{name}" if draft else name
 
@@ -135,7 +134,8 @@ def _render(table: pd.DataFrame, layout: Sequence[Column], draft: bool) -> bytes
     table = table.reindex(columns=[column.key for column in layout])
     if draft:
         # The layout has no place for a status, and a further column would break loaders.
-        table["index_name"] = [f"{DRAFT} {name}" for name in table["index_name"].fillna("")]
+        names = table["index_name"].astype(object).fillna("")
+        table["index_name"] = [f"{DRAFT} {name}" for name in names]
     sheet = Sheet("", table, tuple(layout))
     columns = [[each.heading, *map(_field, cells.values(sheet, each))] for each in layout]
     rows = [*zip(*columns, strict=True), ("LINE COUNT:", len(table))]

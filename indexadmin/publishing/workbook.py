@@ -1,6 +1,7 @@
 """Sheets as an Excel workbook, ready to filter and to print."""
 
 import io
+import math
 import re
 from collections.abc import Sequence
 from datetime import datetime
@@ -24,6 +25,7 @@ MOST_ROWS = 1_048_574
 
 _WIDEST = 72
 _PORTRAIT_WIDTH = 100
+_PRINTED_WIDTH = 300
 _EPOCH = datetime(1980, 1, 1)
 _FONT = "Calibri"
 _FORMATS: dict[Unit, str] = {
@@ -33,7 +35,8 @@ _FORMATS: dict[Unit, str] = {
     "time": 'yyyy-mm-dd hh:mm "UTC"',
 }
 _LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
-_RIGHT = Alignment(horizontal="right", vertical="top")
+# The indent lines figures up under a heading that must stay clear of its filter button.
+_RIGHT = Alignment(horizontal="right", vertical="top", indent=2)
 
 
 def render(sheets: Sequence[Sheet], banner: str) -> bytes:
@@ -103,10 +106,9 @@ def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, colu
     heading = tab.cell(header, position)
     heading.font = Font(name=_FONT, size=10, bold=True, color="FFFFFF")
     heading.fill = PatternFill("solid", fgColor=palette.NAVY[1:])
-    # The indent keeps a heading on the right clear of its filter button.
     side, indent = ("right", 2) if cells.is_numeric(column) else ("left", 1)
     heading.alignment = Alignment(horizontal=side, vertical="center", indent=indent)
-    longest = len(column.heading) + 2
+    longest = cells.width(column.heading) + (0 if cells.is_numeric(column) else 2)
     for row, given in enumerate(sheet.table[column.key].tolist(), header + 1):
         figure = given if isinstance(given, cells.Figure) else cells.Figure(given, column.unit)
         value = cells.plain(figure.value, figure.unit)
@@ -114,7 +116,7 @@ def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, colu
         if figure is given:
             tab.cell(row, position).alignment = _LEFT
         longest = max(longest, cells.width(cells.shown(value, figure.unit)))
-    width = min(longest + 3, _WIDEST)
+    width = min(longest + 4, _WIDEST)
     tab.column_dimensions[get_column_letter(position)].width = width
     return width
 
@@ -132,7 +134,10 @@ def _write(tab: Worksheet, row: int, position: int, value: cells.Value, unit: Un
 def _set_up_printing(tab: Worksheet, width: int) -> None:
     tab.page_setup.orientation = "landscape" if width > _PORTRAIT_WIDTH else "portrait"
     tab.page_setup.paperSize = int(tab.PAPERSIZE_A4)
+    tab.page_setup.fitToWidth = math.ceil(width / _PRINTED_WIDTH)
     tab.page_setup.fitToHeight = 0
+    if width > _PRINTED_WIDTH:
+        tab.print_title_cols = "A:A"
     tab.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     tab.page_margins.left = tab.page_margins.right = 0.4
     tab.page_margins.top, tab.page_margins.bottom, tab.page_margins.footer = 0.5, 0.7, 0.3
