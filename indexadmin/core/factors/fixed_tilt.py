@@ -1,0 +1,134 @@
+"""Fixed tilt indices: every review tilts by the same strengths."""
+
+from datetime import date
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats
+from indexadmin.core.factors.bands import scaled_to
+from indexadmin.core.factors.limits import part_way
+from indexadmin.core.factors.narrowing import narrow
+from indexadmin.core.factors.scores import score
+from indexadmin.core.factors.stocks import Stocks
+from indexadmin.core.factors.tilt import ByFactor, Tilt, current_weights, in_words
+from indexadmin.core.factors.trail import Trail
+from indexadmin.core.schedule import Month
+from indexadmin.core.weighting.weighting import in_proportion
+
+_SCALING_PASSES = 5000
+
+
+class FixedTilt(Tilt):
+    """Each weight is multiplied by the normal distribution function of each Z-score."""
+
+    method: Literal["fixed_tilt"] = "fixed_tilt"
+    strengths: ByFactor
+    """The power to which each factor's tilt is raised. A negative one tilts away from it."""
+    narrow: bool = False
+    """Whether the weakest stocks are removed, for as long as the index stays diversified."""
+    phases: tuple[Month, ...] = ()
+    """Months that each review their own equal part of the index, once a year."""
+
+    @model_validator(mode="after")
+    def _tilts_to_something(self) -> Self:
+        if not self._strengths:
+            raise ValueError("'strengths' needs a factor whose strength is not zero")
+        return self
+
+    @property
+    def _strengths(self) -> dict[str, float]:
+        return {factor: power for factor, power in self.strengths.given().items() if power}
+
+    def describe(self) -> str:
+        text = f"Underlying weights are tilted at fixed strengths: {in_words(self._strengths)}. "
+        if self.narrow:
+            text += "The index is then narrowed. "
+        if self.phases:
+            months = words.listing(map(_month_name, self.phases))
+            text += f"It blends equal parts that are reviewed in {months}. "
+        return text + self.constraints_in_words()
+
+    def rebalance(self, trail: Trail) -> None:
+        stocks, limits = trail.stocks, self.limits(trail.stocks)
+        trail.scores = score(stocks, self._strengths, self.country_relative)
+        self._tilt(trail)
+        if self.narrow:
+            self._narrow(trail)
+        self._band(trail)
+        limited = self.limited(trail.weights, limits)
+        trail.stage("limited_weight", "Within the capacity and company limits", limited)
+        if self.max_turnover:
+            traded = part_way(limited, current_weights(stocks), self.max_turnover, limits)
+            trail.stage("traded_weight", "Within the turnover limit", traded)
+        cause = f"With a minimum weight of {self.min_weight * 1e4:g} basis points"
+        trail.stage("floored_weight", cause, limits.without_small(trail.weights, self.min_weight))
+        if self.phases:
+            self._blend(trail)
+        self.warn_of_excesses(trail, limits, self.max_turnover)
+        trail.exhibits["Exposures"] = trail.exposures(self._strengths, {})
+
+    def _tilt(self, trail: Trail) -> None:
+        from scipy.special import ndtr  # slow to import
+
+        for factor, power in self._strengths.items():
+            trail.tilts[factor] = ndtr(np.sign(power) * trail.scores[factor].z) ** abs(power)
+        tilted = trail.stocks.underlying * np.prod(list(trail.tilts.values()), axis=0)
+        trail.stage("tilted_weight", "After the factor tilts", in_proportion(tilted))
+
+    def _narrow(self, trail: Trail) -> None:
+        (factor, power), *others = self._strengths.items()
+        z = None if others else np.sign(power) * trail.scores[factor].z
+        result = narrow(trail.weights, trail.stocks.underlying, z)
+        trail.figures["narrowing_rank"] = result.rank.astype(float)
+        cause = f"Once narrowed to the best {result.kept:,} of {len(result.rank):,} stocks"
+        if result.stopped_by:
+            cause += f" (the limit on {result.stopped_by} allows no fewer)"
+        trail.stage("narrowed_weight", cause, result.weights)
+
+    def _band(self, trail: Trail) -> None:
+        if not (bands := self.bands(trail.stocks)):
+            return
+        targets = [each.targets(trail.weights, fixed_tilt=True) for each in bands]
+        weights, miss = scaled_to(trail.weights, bands, targets, _SCALING_PASSES)
+        trail.banded(bands, targets)
+        trail.stage("banded_weight", "Within the country and industry bounds", weights)
+        if miss > 1e-6:
+            trail.warnings.append(
+                "The country and industry targets cannot hold together: the industries meet "
+                f"theirs, and a country misses by up to {miss * 100:.4f} points."
+            )
+
+    def _blend(self, trail: Trail) -> None:
+        """This month's part takes the new weights, and the others keep theirs, as drifted."""
+        effective, parts = trail.stocks.context.effective, []
+        for month in self.phases:
+            figure = f"{_month_name(month).lower()}_weight"
+            due = effective is None or effective.month == month
+            kept = None if due else _drifted(trail.stocks, figure)
+            if kept is None and not due and current_weights(trail.stocks) is not None:
+                trail.warnings.append(
+                    f"The {_month_name(month)} part has no earlier weights, so is set afresh."
+                )
+            trail.figures[figure] = trail.weights if kept is None else kept
+            parts.append(trail.figures[figure])
+        cause = f"As an equal blend of the {words.listing(map(_month_name, self.phases))} parts"
+        trail.stage("blended_weight", cause, np.mean(parts, axis=0))
+
+
+def _drifted(stocks: Stocks, figure: str) -> Floats | None:
+    """One part's weights today: it still owns the same fraction of each holding."""
+    previous, current = stocks.context.previous, current_weights(stocks)
+    if previous is None or current is None or figure not in previous:
+        return None
+    before = previous.reindex(stocks.context.universe.ids[stocks.rows])
+    part, whole = (before[column].to_numpy(float) for column in (figure, "weight"))
+    # A holding that arrived since, such as a spin-off, belongs to every part alike.
+    owned = np.divide(np.nan_to_num(part), whole, out=np.ones(len(stocks)), where=whole > 0)
+    return in_proportion(current * owned)
+
+
+def _month_name(month: int) -> str:
+    return f"{date(2000, month, 1):%B}"
