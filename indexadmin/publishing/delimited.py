@@ -1,4 +1,4 @@
-"""Tables for other programs to load: unrounded numbers, and text that cannot run as a formula."""
+"""Tables for other programs to load: numbers in full, and text that cannot run as a formula."""
 
 import csv
 import io
@@ -27,7 +27,10 @@ def field(value: Value) -> str:
         return f"{value:%Y-%m-%dT%H:%M:%S}Z"
     if isinstance(value, date):
         return value.isoformat()
-    return str(value) if isinstance(value, int) else np.format_float_positional(value, trim="-")
+    if isinstance(value, int):
+        return str(value)
+    # Digits past the fifteenth are noise, and a loader that truncates 99.99999999999999 gets 99.
+    return np.format_float_positional(value, precision=15, fractional=False, trim="-")
 
 
 def lines(rows: Iterable[Sequence[Value]], delimiter: str) -> str:

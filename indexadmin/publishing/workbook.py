@@ -23,9 +23,9 @@ from indexadmin.publishing.delimited import looks_like_formula
 MOST_ROWS = 1_048_574
 """Excel's limit, less a banner and a header."""
 
-_WIDEST = 72
+_WIDEST, _TALLEST = 72, 409
 _PORTRAIT_WIDTH = 100
-_PRINTED_WIDTH = 300
+_PRINTED_WIDTH = 230
 _EPOCH = datetime(1980, 1, 1)
 _FONT = "Calibri"
 _FORMATS: dict[Unit, str] = {
@@ -115,10 +115,20 @@ def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, colu
         _write(tab, row, position, value, figure.unit)
         if figure is given:
             tab.cell(row, position).alignment = _LEFT
-        longest = max(longest, cells.width(cells.shown(value, figure.unit)))
+        text = cells.shown(value, figure.unit)
+        _make_room(tab, row, text)
+        longest = max(longest, cells.width(text))
     width = min(longest + 4, _WIDEST)
     tab.column_dimensions[get_column_letter(position)].width = width
     return width
+
+
+def _make_room(tab: Worksheet, row: int, text: str) -> None:
+    """Spreadsheet programs do not reliably fit a row to wrapped text when they open a file."""
+    lines = sum(math.ceil(cells.width(line) / (_WIDEST - 4)) or 1 for line in text.split("\n"))
+    if lines > 1:
+        height = max(13.5 * lines, tab.row_dimensions[row].height or 0)
+        tab.row_dimensions[row].height = min(height, _TALLEST)
 
 
 def _write(tab: Worksheet, row: int, position: int, value: cells.Value, unit: Unit) -> None:

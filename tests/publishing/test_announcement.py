@@ -1,4 +1,5 @@
 from datetime import date
+from pathlib import Path
 
 import pytest
 
@@ -83,6 +84,14 @@ def test_the_shipped_template_passes_its_own_check():
 def test_a_faulty_template_is_refused_with_its_line(template, message):
     with pytest.raises(Refusal, match=message):
         announcement.check_template(template)
+
+
+def test_the_example_in_the_manual_works():
+    page = (Path(__file__).parents[2] / "docs" / "publications.md").read_text(encoding="utf-8")
+    template = page.split("```jinja\n")[1].split("```")[0]
+    announcement.check_template(template)
+    (found,) = blocks(announcement.document([record()], DRAFT, template), Bullets)
+    assert found.items[0].startswith("Birch (BIRCH) joins Example 50")
 
 
 def test_file_names():

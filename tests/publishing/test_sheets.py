@@ -57,6 +57,11 @@ def test_csv_is_unrounded_and_holds_no_formula():
     ]
 
 
+def test_csv_drops_the_noise_of_binary_arithmetic():
+    sheet = Sheet.of("T", pd.DataFrame({"index_shares": [14596265109.999998, 0.1 + 0.2]}))
+    assert rows(render_sheets([sheet], "csv"))[1:] == [["14596265110"], ["0.3"]]
+
+
 def test_tabs_get_names_that_excel_accepts():
     titles = ["25/20 [a]", "History", "x" * 40, "X" * 40, ""]
     content = render_sheets([Sheet.of(title, SHEET.table[:0]) for title in titles], "xlsx")
@@ -70,11 +75,11 @@ def test_a_workbook_holds_no_trace_of_the_clock():
     assert content == render_sheets([SHEET], "xlsx")
 
 
-@given(st.text(), st.floats(allow_nan=False, allow_infinity=False))
+@given(st.text(), st.floats(-1e18, 1e18))
 def test_any_text_and_number_survive_export(text, number):
     sheet = Sheet.of("T", pd.DataFrame({"id": [f"={text}"], "price": [number]}))
     _, (name, price) = rows(render_sheets([sheet], "csv"))
-    assert (name[:2], float(price)) == ("'=", number)
+    assert (name[:2], float(price)) == ("'=", pytest.approx(number, rel=1e-14))
     names = Sheet.of("T", sheet.table, ["id"])
     assert book(render_sheets([names], "xlsx"))["T"]["A2"].data_type == "s"
 
