@@ -1,3 +1,34 @@
-"""The desk of an equity index committee."""
+"""The desk of an equity index committee.
+
+The names here, as `docs/python.md` describes them, are the public API. The modules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from indexadmin.core.errors import Refusal
+    from indexadmin.workflow.standalone import backtest, rulebooks, schedule, screen, weigh
+    from indexadmin.workflow.users import NewUser
+    from indexadmin.workflow.workspace import Workspace
 
 __version__ = "1.0.0"
+__all__ = [
+    "NewUser",
+    "Refusal",
+    "Workspace",
+    "backtest",
+    "rulebooks",
+    "schedule",
+    "screen",
+    "weigh",
+]
+
+_HOMES = {"Refusal": "core.errors", "NewUser": "workflow.users", "Workspace": "workflow.workspace"}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that a command loads only what it needs.
+    if name not in __all__:
+        raise AttributeError(f"module 'indexadmin' has no attribute '{name}'")
+    return getattr(import_module(f"indexadmin.{_HOMES.get(name, 'workflow.standalone')}"), name)

@@ -28,3 +28,7 @@ class Market:
     """`date,id` and any figures. `date` ends the period; `known_on`, if given, is the release."""
     trades: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`date,time,id,price,volume`, with `time` as `HH:MM:SS`."""
+
+
+def withholding_rates(table: pd.DataFrame) -> dict[str, float]:
+    return dict(zip(table["country"], table["rate"], strict=True)) if len(table) else {}

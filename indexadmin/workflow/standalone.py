@@ -7,20 +7,35 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from indexadmin.core import words
 from indexadmin.core.calendars import exchange_calendar
+from indexadmin.core.derived.calculate import Sources, calculate
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
-from indexadmin.core.market import Market
-from indexadmin.core.progress import Progress, silent
+from indexadmin.core.market import Market, withholding_rates
+from indexadmin.core.prices import Prices
+from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.review import outcome, screening
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.overrides import Override
+from indexadmin.core.rulebook import Rulebook, merged
 from indexadmin.core.rules import Rules
 from indexadmin.core.universe import Universe
 from indexadmin.importing import Source, Table, read_table
 from indexadmin.workflow import shelf
 
 Note = Callable[[str], None]
+
+_BACKTEST_KINDS = (
+    "universe",
+    "members",
+    "prices",
+    "fx",
+    "withholding",
+    "actions",
+    "series",
+    "fundamentals",
+)
 
 
 def _unheard(text: str) -> None:
@@ -92,7 +107,36 @@ def backtest(
     note: Note = _unheard,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    raise NotImplementedError
+    """Levels over history, reviews included, from a folder with a file per kind of data."""
+    book = shelf.find(rulebook)
+    if base_date:
+        book = Rulebook(book.id, merged(book.document, {"base": {"date": base_date}}))
+    tables = _read_folder(Path(folder), note, part(progress, 0, 0.5))
+    frames = {kind: table.frame for kind, table in tables.items()}
+    market = Market(
+        prices=tables["prices"].prices if "prices" in tables else Prices.empty(),
+        fx=ExchangeRates(frames.get("fx")),
+        withholding=withholding_rates(frames.get("withholding", pd.DataFrame())),
+        **{kind: frames[kind] for kind in ("actions", "series", "fundamentals") if kind in frames},
+    )
+    derived = calculate(book, Sources.of(market))
+    for text in derived.notes:
+        note(text)
+    return derived.table
+
+
+def _read_folder(folder: Path, note: Note, progress: Progress) -> dict[str, Table]:
+    """`prices.csv`, `universe.xlsx` and so on: each file is named after its kind."""
+    tables = {}
+    for kind in _BACKTEST_KINDS:
+        files = sorted(
+            file for file in folder.iterdir() if file.stem.lower() == kind and file.is_file()
+        )
+        if len(files) > 1:
+            raise Refusal(f"{folder} has {words.listing(file.name for file in files)}; keep one.")
+        if files:
+            tables[kind] = _read(kind, files[0], note, progress)
+    return tables
 
 
 def _context(

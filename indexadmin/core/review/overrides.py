@@ -1,7 +1,11 @@
 """The committee's departures from the rules. Each has a reason."""
 
-from dataclasses import dataclass
-from typing import Literal
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.universe import Universe
 
 OverrideKind = Literal["force_in", "force_out", "value", "waive"]
 
@@ -23,3 +27,35 @@ class Override:
             "waive": f"Rules that need '{self.column}' are waived",
         }[self.kind]
         return f"{action}: {self.reason}"
+
+    def checked(self, universe: Universe) -> Self:
+        """Refuses an unknown security or an impossible value; reads a value as its column does."""
+        if universe.rows([self.security])[0] < 0:
+            raise Refusal(f"{self.security} is not in the universe.")
+        if self.kind != "value":
+            return self
+        if self.column in ("", "id"):
+            raise Refusal("Say which column's value to replace; an id cannot be replaced.")
+        typed = str(self.value).strip()
+        kind = universe.table()[self.column].dtype.kind if universe.has(self.column) else None
+        try:
+            number = float({"true": 1, "yes": 1, "false": 0, "no": 0}.get(typed.lower(), typed))
+        except ValueError:
+            number = math.nan
+        if kind in ("O", "M") or self.column in _CODES or (kind is None and math.isnan(number)):
+            return replace(self, value=typed)
+        if not math.isfinite(number):
+            raise Refusal(f"'{typed}' is not a number, as '{self.column}' must be.")
+        if not 0 <= number <= _MOST.get(self.column, math.inf) and self.column in _MOST:
+            raise Refusal(f"'{self.column}' cannot be {typed}.")
+        return replace(self, value=number)
+
+
+_CODES = ("gics", "icb", "rbics", "company", "country", "ticker")
+_MOST = {
+    "price": math.inf,
+    "shares": math.inf,
+    "market_cap": math.inf,
+    "iwf": 1,
+    "foreign_limit": 1,
+}

@@ -1,0 +1,70 @@
+"""Approving and rejecting: reviews, corporate actions, rule changes and restatements alike."""
+
+import click
+import pandas as pd
+
+from indexadmin.cli.common import note, print_table
+from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.core.errors import Refusal
+from indexadmin.workflow.workspace import Workspace
+
+_PROPOSALS = click.argument("proposals", type=int, nargs=-1, required=True)
+
+
+@click.group()
+def proposals() -> None:
+    """List, approve and reject what has been proposed."""
+
+
+@proposals.command("list")
+@reading
+@click.option("--all", "everything", is_flag=True, help="Also those already decided.")
+def list_proposals(workspace: Workspace, everything: bool) -> None:
+    """List what is waiting for approval."""
+    found = workspace.proposals.all() if everything else workspace.proposals.pending()
+    rows = [vars(each.terms) | {"proposal": each.id, "status": each.status} for each in found]
+    columns = ["proposal", "kind", "title", "status", "by", "at", "fingerprint"]
+    print_table(pd.DataFrame(rows, columns=columns))
+
+
+@proposals.command()
+@reading
+@click.argument("proposal", type=int)
+def show(workspace: Workspace, proposal: int) -> None:
+    """Print what an approver should see, a table at a time."""
+    for sheet in workspace.proposals.details(proposal):
+        note(f"\n{sheet.title}")
+        print_table(sheet.table[[column.key for column in sheet.columns]])
+
+
+@proposals.command()
+@signed_in
+@_PROPOSALS
+@click.option("--fingerprint", "fingerprints", multiple=True, help="The one you saw, for each.")
+@click.option("--reason", default="", help="A remark for the record.")
+def approve(
+    workspace: Workspace, proposals: tuple[int, ...], fingerprints: tuple[str, ...], reason: str
+) -> None:
+    """Approve other people's proposals, all or none."""
+    if len(fingerprints) not in (0, len(proposals)):
+        raise Refusal("Give a --fingerprint for every proposal, or for none.")
+    seen = dict(zip(proposals, fingerprints, strict=False))
+    workspace.proposals.approve(*proposals, seen=seen, reason=reason)
+
+
+@proposals.command()
+@signed_in
+@_PROPOSALS
+@REASON
+def reject(workspace: Workspace, proposals: tuple[int, ...], reason: str) -> None:
+    """Reject proposals."""
+    workspace.proposals.reject(*proposals, reason=reason)
+
+
+@proposals.command()
+@signed_in
+@_PROPOSALS
+@REASON
+def withdraw(workspace: Workspace, proposals: tuple[int, ...], reason: str) -> None:
+    """Take back proposals that are not yet decided."""
+    workspace.proposals.withdraw(*proposals, reason=reason)

@@ -1,0 +1,50 @@
+"""Giving a command its workspace, and its user."""
+
+import os
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from indexadmin.workflow.workspace import Workspace
+
+Command = Callable[..., None]
+
+_PATH = click.argument("workspace", type=click.Path(dir_okay=False, path_type=Path))
+_USER = click.option(
+    "--user",
+    envvar="INDEXADMIN_USER",
+    required=True,
+    help="Who acts; or set INDEXADMIN_USER. The passphrase is asked for, or INDEXADMIN_PASSPHRASE.",
+)
+REASON = click.option("--reason", required=True, help="Why, for the record.")
+
+
+def reading(command: Command) -> Command:
+    """The command's first argument is an open workspace. Put this above its other arguments."""
+
+    @wraps(command)
+    def run(workspace: Path, **arguments: Any) -> None:
+        with Workspace.open(workspace) as opened:
+            command(opened, **arguments)
+
+    return _PATH(run)
+
+
+def signed_in(command: Command) -> Command:
+    """Like `reading`, for a command that changes the workspace."""
+
+    @wraps(command)
+    def run(workspace: Workspace, user: str, **arguments: Any) -> None:
+        workspace.sign_in(user, passphrase("INDEXADMIN_PASSPHRASE", f"Passphrase for {user}"))
+        command(workspace, **arguments)
+
+    return reading(_USER(run))
+
+
+def passphrase(variable: str, prompt: str, *, new: bool = False) -> str:
+    """Never an argument: other users of a machine can read those."""
+    given = os.environ.get(variable)
+    return given or str(click.prompt(prompt, hide_input=True, confirmation_prompt=new, err=True))

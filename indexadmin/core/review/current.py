@@ -1,0 +1,29 @@
+"""What an index weighs going into a review, at the review's prices."""
+
+import numpy as np
+
+from indexadmin.core.arrays import Floats
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.outcome import weigh
+from indexadmin.core.review.screening import Screening
+from indexadmin.core.rules import Rules
+from indexadmin.core.selection import Selected
+
+
+def weights(rules: Rules, context: Context) -> Floats | None:
+    """From the last review's AWFs or, with only a list of members, by weighting them afresh."""
+    members = context.is_current & (context.optional("price") > 0)
+    if not members.any():
+        return None
+    if context.previous is not None and rules.weighting.treatment != "price_weighted":
+        awf = context.previous["awf"].reindex(context.universe.ids).fillna(1.0).to_numpy(float)
+        values = np.where(members, np.nan_to_num(awf * context.optional("float_cap")), 0.0)
+        if values.any():
+            return values / float(values.sum())
+    try:
+        return weigh(
+            rules, Screening(context, members, (), members), Selected(members), members
+        ).weights
+    except Refusal:
+        return None

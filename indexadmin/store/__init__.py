@@ -1,0 +1,1 @@
+"""The SQLite workspace; the only place with SQL."""

@@ -1,0 +1,62 @@
+"""DataFrames in plain tables. Columns that a table lacks go in its JSON column, `extra`."""
+
+import json
+from itertools import repeat
+from typing import Any
+
+import pandas as pd
+
+from indexadmin.store.row import Row, codecs, encode
+from indexadmin.store.store import Entry, Store
+
+Layout = dict[str, str]
+"""A frame's columns in order, each with the dtype that it is read back as."""
+
+_DATES = "datetime64[s]"
+_DTYPES = {"f": "float64", "i": "Int64", "u": "Int64", "b": "boolean", "M": _DATES}
+
+
+def layout_of(frame: pd.DataFrame) -> Layout:
+    return {str(name): _DTYPES.get(frame[name].dtype.kind, "str") for name in frame}
+
+
+def put(entry: Entry, row_type: type[Row], frame: pd.DataFrame, **key: Any) -> Layout:
+    layout = layout_of(frame)
+    values = {name: _plain(frame[name], dtype) for name, dtype in layout.items()}
+    own, extra = _split(row_type, layout, key)
+    packed = (
+        encode({name: value for name, value in zip(extra, row, strict=True) if value is not None})
+        for row in zip(*(values[name] for name in extra), strict=True)
+    )
+    columns = [
+        *(repeat(encode(value), len(frame)) for value in key.values()),
+        *(values[name] for name in own),
+        packed if extra else repeat(None, len(frame)),
+    ]
+    entry.add_values(row_type, [*key, *own, "extra"], zip(*columns, strict=True))
+    return layout
+
+
+def get(store: Store, row_type: type[Row], layout: Layout, **key: Any) -> pd.DataFrame:
+    own, extra = _split(row_type, layout, key)
+    rows = store.values(row_type, [*own, "extra"], **key)
+    values: dict[str, Any] = {name: [row[at] for row in rows] for at, name in enumerate(own)}
+    if extra:
+        unpacked = json.loads(f"[{','.join(row[-1] for row in rows)}]")
+        values |= {name: [row.get(name) for row in unpacked] for name in extra}
+    return pd.DataFrame(
+        {name: pd.Series(values[name], dtype=dtype) for name, dtype in layout.items()}
+    )
+
+
+def _split(row_type: type[Row], layout: Layout, key: dict[str, Any]) -> tuple[list[str], list[str]]:
+    declared = codecs(row_type).keys() - {"entry", "extra", *key}
+    return [name for name in layout if name in declared], [n for n in layout if n not in declared]
+
+
+def _plain(column: pd.Series, dtype: str) -> list[Any]:
+    if dtype == _DATES:
+        column = column.dt.strftime("%Y-%m-%d")
+    elif dtype == "str":
+        column = column.astype("str")
+    return list(column.astype(object).where(column.notna(), None))

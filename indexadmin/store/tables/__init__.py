@@ -1,0 +1,27 @@
+"""The workspace's tables. Changing one needs a new format version and a migration."""
+
+from indexadmin.store.tables import (
+    actions,
+    audit,
+    data,
+    levels,
+    meetings,
+    people,
+    proposals,
+    publications,
+    reviews,
+    rulebooks,
+)
+
+__all__ = [
+    "actions",
+    "audit",
+    "data",
+    "levels",
+    "meetings",
+    "people",
+    "proposals",
+    "publications",
+    "reviews",
+    "rulebooks",
+]

@@ -1,0 +1,174 @@
+"""Loads, their original files, and the facts that they brought."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from indexadmin.store.row import Json, Row
+
+
+@dataclass(frozen=True)
+class OriginalFile(Row, table="files", indexed=("sha256",)):
+    """A part of a file as it was given, compressed with zlib."""
+
+    sha256: str
+    part: int
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Load(Row, table="loads"):
+    id: int
+    kind: str
+    target: str
+    """The universe's name, or for members the index."""
+    universe: str
+    """For members, the universe that came from the same file."""
+    supplement: bool
+    """Whether it adds columns to a universe, rather than replacing it."""
+    first_date: dt.date | None
+    last_date: dt.date | None
+    file_name: str
+    sha256: str
+    digest: str
+    """Of the table as it was understood."""
+    rows: int
+    layout: Json
+    options: Json
+    notes: tuple[str, ...]
+    by: str
+    at: dt.datetime
+
+
+@dataclass(frozen=True)
+class Withdrawal(Row, table="withdrawals"):
+    load: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class PriceColumns(Row, table="price_columns", indexed=("load",)):
+    load: int
+    ids: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PriceDay(Row, table="price_days", indexed=("load", "date")):
+    """Little-endian doubles in the order of the load's `price_columns`; NaN is a gap."""
+
+    load: int
+    date: dt.date
+    close: bytes
+    open: bytes | None
+    volume: bytes | None
+
+
+@dataclass(frozen=True)
+class UniverseLine(Row, table="universe", indexed=("load",)):
+    load: int
+    date: dt.date
+    id: str
+    name: str | None
+    company: str | None
+    ticker: str | None
+    isin: str | None
+    sedol: str | None
+    cusip: str | None
+    country: str | None
+    exchange: str | None
+    currency: str | None
+    security_type: str | None
+    gics: str | None
+    price: float | None
+    shares: float | None
+    iwf: float | None
+    market_cap: float | None
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Member(Row, table="members", indexed=("load",)):
+    load: int
+    date: dt.date
+    id: str
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Rate(Row, table="fx", indexed=("load",)):
+    load: int
+    date: dt.date
+    base: str
+    quote: str
+    rate: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Withholding(Row, table="withholding", indexed=("load",)):
+    load: int
+    date: dt.date | None
+    country: str
+    rate: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class SeriesValue(Row, table="series", indexed=("load",)):
+    load: int
+    date: dt.date
+    name: str
+    value: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Fundamental(Row, table="fundamentals", indexed=("load",)):
+    load: int
+    date: dt.date
+    id: str
+    known_on: dt.date | None
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Trade(Row, table="trades", indexed=("load",)):
+    load: int
+    date: dt.date
+    time: str
+    id: str
+    price: float
+    volume: float | None
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Holiday(Row, table="holidays", indexed=("load",)):
+    """A closure that staff added to a calendar."""
+
+    load: int
+    date: dt.date
+    calendar: str
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class KeptCalendar(Row, table="calendars", indexed=("name",)):
+    """An exchange's published holidays, as they stood when the workspace first used them."""
+
+    name: str
+    weekmask: str
+    first: dt.date
+    last: dt.date
+    holidays: tuple[str, ...]
+
+
+FACTS: dict[str, type[Row]] = {
+    "universe": UniverseLine,
+    "members": Member,
+    "fx": Rate,
+    "withholding": Withholding,
+    "series": SeriesValue,
+    "fundamentals": Fundamental,
+    "trades": Trade,
+    "holidays": Holiday,
+}

@@ -1,0 +1,67 @@
+"""Reviews, each version of their drafts, and the results that were proposed."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from indexadmin.store.row import Json, Row
+
+
+@dataclass(frozen=True)
+class ReviewDraft(Row, table="reviews"):
+    """A review as it stood after one edit."""
+
+    review: int
+    version: int
+    index_id: str
+    universe: str
+    effective: date
+    reference: date
+    reconstitution: bool
+    occasion: str
+    """Why it is held, as the announcement will say; empty for a regular review."""
+    moved: str
+    """The reason for dates other than those it was opened with."""
+    overrides: tuple[Json, ...]
+    withdrawn: bool
+    by: str
+    at: datetime
+
+
+@dataclass(frozen=True)
+class ReviewResult(Row, table="review_results", indexed=("proposal",)):
+    proposal: int
+    priced_on: date
+    turnover: float | None
+    warnings: tuple[str, ...]
+    layouts: Json
+
+
+@dataclass(frozen=True)
+class ReviewConstituent(Row, table="review_constituents", indexed=("proposal",)):
+    proposal: int
+    id: str
+    price: float | None
+    fx: float | None
+    shares: float | None
+    iwf: float | None
+    awf: float | None
+    index_shares: float
+    weight: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class ReviewChange(Row, table="review_changes", indexed=("proposal",)):
+    proposal: int
+    id: str
+    status: str
+    reason: str
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class ReviewSector(Row, table="review_sectors", indexed=("proposal",)):
+    proposal: int
+    sector: str
+    weight: float
+    extra: Json | None

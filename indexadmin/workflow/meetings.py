@@ -1,0 +1,7 @@
+"""Committee meetings."""
+
+from indexadmin.workflow.desk import Desk
+
+
+class Meetings(Desk):
+    pass

@@ -1,0 +1,203 @@
+"""Gathering a review's inputs from the workspace, and running the rules on them."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.market import Market
+from indexadmin.core.review import current, outcome
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.outcome import Outcome
+from indexadmin.core.review.overrides import Override
+from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.core.rules import Rules
+from indexadmin.core.snapshot import snapshot
+from indexadmin.core.universe import Universe
+from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.desk import fingerprint
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+_HISTORY = timedelta(days=6 * 366)
+"""Enough prices for the longest look-back of any measure."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The universe as a review sees it. Reviews on the same dates share one."""
+
+    universe: Universe
+    as_of: date
+    priced_on: date
+
+    @cached_property
+    def digest(self) -> str:
+        table = self.universe.table().sort_index(axis=1)
+        return hashlib.sha256(
+            table.to_csv(float_format="%.12g", lineterminator="\n").encode()
+        ).hexdigest()
+
+
+@dataclass(frozen=True, eq=False)
+class Worked:
+    """A review's outcome, with what it was worked from."""
+
+    draft: ReviewDraft
+    document: Document
+    snapshot: Snapshot
+    outcome: Outcome
+    notes: tuple[str, ...]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.notes, *self.outcome.warnings]
+
+    @property
+    def obstacles(self) -> list[str]:
+        """What keeps the review from being proposed."""
+        ids = self.outcome.context.universe.ids
+        unpriced = ids[self.outcome.held & ~(self.outcome.index_shares > 0)]
+        missing = [f"There is no price for {words.listing(unpriced)}."] if len(unpriced) else []
+        return [*self.outcome.breaches, *missing]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the inputs, the rules, the overrides and the result."""
+        draft, context, held = self.draft, self.outcome.context, self.outcome.held
+        ids = context.universe.ids
+        return fingerprint(
+            [
+                draft.index_id,
+                draft.effective,
+                draft.reference,
+                draft.reconstitution,
+                draft.occasion,
+            ],
+            [
+                self.snapshot.digest,
+                sorted(context.current),
+                ids[self.outcome.screening.pool].tolist(),
+            ],
+            self.document,
+            draft.overrides,
+            ids[held].tolist(),
+            # Rounded, so that another machine's last bits do not void an approval.
+            [f"{weight:.10f}" for weight in self.outcome.weights[held].tolist()],
+            [f"{rate:.10g}" for rate in context.fx[held].tolist()],
+        )
+
+
+def work(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None = None) -> Worked:
+    """Under the index's own rulebook or, to see what a change would do, another."""
+    rulebook = rulebook or workspace.rulebooks.get(draft.index_id)
+    rules = rulebook.on(draft.effective)
+    seen = snapshot_for(workspace, draft)
+    members = _members(workspace, draft, rules)
+    context = Context(
+        seen.universe,
+        rules.currency,
+        effective=draft.effective,
+        reference=draft.reference,
+        reconstitution=draft.reconstitution,
+        current=workspace.membership.on(draft.index_id, draft.effective) or frozenset(),
+        members=members,
+        removed_on={
+            index: workspace.membership.removals(index, draft.effective)
+            for index in (draft.index_id, *members)
+        },
+        previous=_previous(workspace, draft),
+        market=_market(workspace, draft),
+        calendar=workspace.market.calendar(rules.calendar),
+        overrides=tuple(Override(**each) for each in draft.overrides),
+    )
+    notes = _notes(workspace, draft, rules, seen, members)
+    if context.current:
+        weights = current.weights(rules, context)
+        context = replace(context, current_weights=weights)
+        if context.previous is None and weights is not None:
+            notes.append("Current weights are estimated, by applying the rules to today's members.")
+    result = outcome.review(rules, context)
+    return Worked(draft, rulebook.document_on(draft.effective), seen, result, tuple(notes))
+
+
+def snapshot_for(workspace: Workspace, draft: ReviewDraft) -> Snapshot:
+    def take() -> Snapshot:
+        # With nothing as early as the reference date, the first universe after it stands in.
+        first = min(workspace.market.universe_dates(draft.universe), default=draft.reference)
+        day = min(max(draft.reference, first), draft.effective)
+        as_of, table = workspace.market.universe(draft.universe, day)
+        market = _market(workspace, draft)
+        universe = snapshot(Universe(table), as_of, market, draft.reference, draft.effective)
+        closes = market.prices.days
+        priced_on = max(as_of, closes[-1].item()) if len(closes) else as_of
+        return Snapshot(universe, as_of, priced_on)
+
+    known = (workspace.market.version(), workspace.actions.version())
+    return workspace.remembered(
+        ("snapshot", draft.universe, draft.reference, draft.effective, known), take
+    )
+
+
+def _market(workspace: Workspace, draft: ReviewDraft) -> Market:
+    return workspace.market.between(draft.reference - _HISTORY, draft.reference)
+
+
+def _members(workspace: Workspace, draft: ReviewDraft, rules: Rules) -> dict[str, frozenset[str]]:
+    """Other indices as they will be on the effective date, their own open reviews included."""
+    members = {}
+    for index in rules.indices_read():
+        # Two indices that read each other, as in a migration, each see the other as it is today.
+        mutual = draft.index_id in (index, *workspace.rulebooks.rests_on(index))
+        mutual = mutual and index not in rules.parent
+        alongside = None if mutual else workspace.reviews.find(index, draft.effective)
+        if alongside:
+            members[index] = workspace.reviews.constituents_of(alongside)
+        elif (ids := workspace.membership.on(index, draft.effective)) is not None:
+            members[index] = ids
+        elif index in rules.parent:
+            raise Refusal(
+                f"{rules.name} is drawn from {workspace.rulebooks.get(index).name}, which has no "
+                f"constituents on {words.day(draft.effective)}. Load its members, or review it."
+            )
+    return members
+
+
+def _previous(workspace: Workspace, draft: ReviewDraft) -> pd.DataFrame | None:
+    rolls = workspace.membership.until(draft.index_id, draft.effective)
+    proposals = [roll.proposal for roll in rolls if roll.proposal]
+    return (
+        workspace.reviews.stored(proposals[-1], "constituents").set_index("id")
+        if proposals
+        else None
+    )
+
+
+def _notes(
+    workspace: Workspace,
+    draft: ReviewDraft,
+    rules: Rules,
+    seen: Snapshot,
+    members: dict[str, frozenset[str]],
+) -> list[str]:
+    notes = []
+    if seen.priced_on != draft.reference:
+        notes.append(
+            f"Prices are those of {words.day(seen.priced_on)}, not of the reference date, "
+            f"{words.day(draft.reference)}."
+        )
+    for parent in rules.parent:
+        ids = np.array(sorted(members[parent]), object)
+        if len(absent := ids[seen.universe.rows(ids) < 0]):
+            name = workspace.rulebooks.get(parent).name
+            notes.append(f"In {name} but missing from the universe: {words.listing(absent)}.")
+    return notes
