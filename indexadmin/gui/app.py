@@ -1,0 +1,61 @@
+"""Starting the application."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from logging.handlers import RotatingFileHandler
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from indexadmin import __version__
+from indexadmin.core.errors import Refusal
+from indexadmin.gui.settings import log_file
+from indexadmin.gui.shell.window import MainWindow
+from indexadmin.gui.theme import theme
+from indexadmin.gui.widgets.messages import report_fault, tell
+
+_LOG_BYTES = 1_000_000
+
+
+def run(workspace_path: Path | None) -> int:
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    application.setApplicationName("indexadmin")
+    application.setApplicationVersion(__version__)
+    QApplication.setDesktopFileName("indexadmin")
+    # A shorter turn for the worker keeps the window responsive while Python code runs on both.
+    sys.setswitchinterval(0.001)
+    theme.install()
+    window = MainWindow()
+    window.show()
+    with errors_reported(window):
+        if workspace_path:
+            window.opener.open(workspace_path)
+        return application.exec()
+
+
+@contextmanager
+def errors_reported(window: QWidget) -> Iterator[None]:
+    """Logs to a file, since a windowed build has no standard streams, and survives any error."""
+
+    def report(kind: type[BaseException], error: BaseException, _: TracebackType | None) -> None:
+        front = QApplication.activeModalWidget() or window
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        elif isinstance(error, Refusal):
+            tell(front, "That cannot be done", str(error))
+        else:
+            report_fault(front, error)
+
+    handler = RotatingFileHandler(log_file(), "a", _LOG_BYTES, 2, "utf-8", delay=True)
+    handler.setFormatter(logging.Formatter(f"%(asctime)s {__version__} %(levelname)s %(message)s"))
+    logging.getLogger("indexadmin").addHandler(handler)
+    usual, sys.excepthook = sys.excepthook, report
+    try:
+        yield
+    finally:
+        sys.excepthook = usual
+        logging.getLogger("indexadmin").removeHandler(handler)
+        handler.close()

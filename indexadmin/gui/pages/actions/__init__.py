@@ -1,0 +1,1 @@
+"""Corporate actions and their effect on each index."""

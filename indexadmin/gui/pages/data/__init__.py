@@ -1,0 +1,1 @@
+"""What is loaded, as of when and from which file."""

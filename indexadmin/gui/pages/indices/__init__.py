@@ -1,0 +1,1 @@
+"""The index family, with each index's history, constituents and rules."""

@@ -1,0 +1,1 @@
+"""Committee meetings, from agenda to minutes."""

@@ -1,0 +1,1 @@
+"""Everything issued, and who approved it."""

@@ -1,0 +1,1 @@
+"""A review, step by step."""

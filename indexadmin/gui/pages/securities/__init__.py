@@ -1,0 +1,1 @@
+"""A security's history, its actions and the indices that hold it."""

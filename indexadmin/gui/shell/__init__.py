@@ -1,0 +1,1 @@
+"""What surrounds the pages: welcome screen, sidebar, menus and their dialogs."""

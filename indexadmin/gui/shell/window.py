@@ -1,0 +1,118 @@
+"""The main window: the welcome screen, or the desk of an open workspace."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
+
+from indexadmin.gui.page import Target
+from indexadmin.gui.pages import PAGES
+from indexadmin.gui.runner import Runner
+from indexadmin.gui.settings import remember_workspace, settings
+from indexadmin.gui.shell.desk import Desk
+from indexadmin.gui.shell.go_to import GoToDialog, Place
+from indexadmin.gui.shell.help import HelpWindow
+from indexadmin.gui.shell.menus import Menus
+from indexadmin.gui.shell.opening import SUFFIX, Opener
+from indexadmin.gui.shell.sidebar import application_icon
+from indexadmin.gui.shell.welcome import Welcome
+from indexadmin.gui.widgets.toast import Toast
+from indexadmin.workflow.workspace import Workspace
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._desk: Desk | None = None
+        self.runner = Runner(self)
+        self.opener: Opener = Opener(self, self.show_workspace)
+        self.welcome, self._stack = Welcome(self.opener), QStackedWidget()
+        self._stack.addWidget(self.welcome)
+        self.setCentralWidget(self._stack)
+        self.menus, self.toast = Menus(self), Toast(self)
+        self.runner.noticed.connect(self.toast.say)
+        self.runner.reading.connect(self.toast.working)
+        self.setWindowIcon(application_icon())
+        self.setAcceptDrops(True)
+        geometry = settings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1366, 820)))
+        self.close_workspace()
+
+    @property
+    def is_open(self) -> bool:
+        return self._desk is not None
+
+    @property
+    def desk(self) -> Desk:
+        assert self._desk is not None
+        return self._desk
+
+    def show_workspace(self, workspace: Workspace, page: str = "today") -> None:
+        self.close_workspace()
+        remember_workspace(workspace.path)
+        self._desk = Desk(workspace, self.runner, self.go_to, self.opener.open)
+        self._stack.setCurrentIndex(self._stack.addWidget(self._desk))
+        self.setWindowTitle(f"{workspace.path.stem} – indexadmin")
+        self.menus.enable()
+        self.go(page)
+        self._desk.setFocus()
+
+    def close_workspace(self) -> None:
+        if desk := self._desk:
+            self._desk = None
+            desk.leave()
+            self._stack.removeWidget(desk)
+            desk.deleteLater()
+        self.setWindowTitle("indexadmin")
+        self.welcome.list_recent()
+        self.welcome.setFocus()
+        self.menus.enable()
+
+    def go(self, page: str, target: Target | None = None) -> None:
+        self.desk.go(page, target)
+
+    def go_to(self) -> None:
+        commands = [
+            Place(
+                command.name, "Page" if command.name in PAGES.values() else "Command", act.trigger
+            )
+            for command, act in self.menus.actions.items()
+        ]
+        commands.sort(key=lambda place: place.kind != "Page")
+        GoToDialog(self, self.desk.workspace, commands, self.go).open()
+
+    def help(self, page: str = "") -> None:
+        manual = self.findChild(HelpWindow) or HelpWindow(self)
+        manual.show()
+        manual.raise_()
+        manual.turn_to(page or (self.desk.page.help_page if self.is_open else "window"))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _files(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if files := _files(event.mimeData()):
+            event.acceptProposedAction()
+            # After the drop has ended, so that the program it came from is not kept waiting.
+            QTimer.singleShot(0, self, lambda: self._receive(files))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        settings().setValue("geometry", self.saveGeometry())
+        self.close_workspace()
+        self.runner.stop()
+        super().closeEvent(event)
+
+    def _receive(self, files: list[Path]) -> None:
+        if files[0].suffix == SUFFIX:
+            self.opener.open(files[0])
+        elif self.is_open:
+            self.go("data", Target("import", files))
+        else:
+            self.toast.say("Create or open a workspace first, then drop the file again.")
+
+
+def _files(dragged: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in dragged.urls() if url.isLocalFile()]

@@ -1,0 +1,57 @@
+"""Plain dialogs for a message, a question and an unexpected error. None of them blocks."""
+
+import logging
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QWidget
+
+from indexadmin.gui.settings import log_file
+from indexadmin.gui.widgets.basics import button, column, label, row, scrolled
+
+_LONG = 900
+
+
+class Dialog(QDialog):
+    """Shown with `open()`, and deleted when it closes."""
+
+    def __init__(self, parent: QWidget | None, title: str) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle(title)
+
+
+class Message(Dialog):
+    def __init__(
+        self, parent: QWidget | None, title: str, text: str, ok: str = "OK", cancel: bool = False
+    ) -> None:
+        super().__init__(parent, title)
+        self.text = text
+        self.ok = button(ok, self.accept, "primary")
+        self.ok.setDefault(True)
+        words = label(text, wrap=True)
+        body = scrolled(column(words, None)) if len(text) > _LONG else words
+        buttons = row(None, *([button("Cancel", self.reject)] if cancel else []), self.ok)
+        self.setLayout(column(label(title, "heading", True), body, buttons, margin=20, grow=body))
+        self.setMinimumWidth(640 if len(text) > _LONG else 440)
+
+
+def tell(parent: QWidget | None, title: str, text: str) -> None:
+    Message(parent, title, text).open()
+
+
+def confirm(parent: QWidget, title: str, text: str, ok: str, then: Callable[[], object]) -> None:
+    question = Message(parent, title, text, ok, cancel=True)
+    question.accepted.connect(then)
+    question.open()
+
+
+def report_fault(parent: QWidget, error: BaseException) -> None:
+    """An error that is ours, not the user's: log it, say so and carry on."""
+    logging.getLogger("indexadmin").error("Unexpected error", exc_info=error)
+    title = "Something went wrong"
+    # An error in painting or polling comes again and again; one dialog is enough.
+    if not any(m.windowTitle() == title and m.isVisible() for m in parent.findChildren(Message)):
+        text = "That did not finish, but you can carry on working."
+        detail = f"{type(error).__name__}: {error}"
+        tell(parent, title, f"{text}\n\n{detail}\n\nThe details are in {log_file()}.")

@@ -1,0 +1,94 @@
+from datetime import date
+
+import pandas as pd
+import pytest
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.why import Why
+from indexadmin.core.sheet import Column
+from indexadmin.gui.charts.bars import BarChart, FunnelChart
+from indexadmin.gui.charts.scatter import ScatterChart
+from indexadmin.gui.charts.series import TimeSeriesChart
+from indexadmin.gui.theme import theme
+from indexadmin.gui.widgets.cards import StepBar
+from indexadmin.gui.widgets.picker import SecurityPicker
+from indexadmin.gui.widgets.why import WhyPanel
+from tests.gui.driving import click, fill, words_in
+
+SECURITIES = pd.DataFrame(
+    {
+        "id": ["1", "2", "3"],
+        "name": ["Acme", "Acme", "Nadir"],
+        "ticker": ["ACA", "ACB", "NA"],
+        "isin": ["XX0000000001", None, None],
+    }
+)
+
+
+def click_at(chart, x, y):
+    chart.grab()
+    at = chart.canvas.mapFromScene(chart.plot.vb.mapViewToScene(QPointF(x, y)))
+    QTest.mouseClick(chart.canvas.viewport(), Qt.MouseButton.LeftButton, pos=at)
+
+
+def test_the_picker_takes_any_identifier_and_never_guesses(shown):
+    picker = shown(SecurityPicker(SECURITIES))
+    for typed, security in (("xx0000000001", "1"), ("na", "3"), ("Nad", None), ("acme", None)):
+        fill(picker, typed)
+        assert picker.security == security
+    with pytest.raises(Refusal, match="More than one"):
+        picker.require()
+    popup = picker.completer().popup()
+    for key in (Qt.Key.Key_Down, Qt.Key.Key_Down, Qt.Key.Key_Return):
+        QTest.keyClick(popup, key)
+    assert picker.require() == "2"
+
+
+def test_the_why_panel_keeps_text_as_text(shown):
+    panel = shown(WhyPanel())
+    panel.explain("<b>x</b>", Why("Out: too small.", {"Screens": ["Fail, Size: <i>1</i>."]}))
+    assert "✕\nFail, Size: <i>1</i>." in words_in(panel)
+    marked_up = [each for each in panel.findChildren(QLabel) if "<" in each.text()]
+    assert [each.textFormat() for each in marked_up] == [Qt.TextFormat.PlainText] * 2
+
+
+def test_a_step_is_chosen_by_clicking(shown):
+    bar, heard = shown(StepBar(["Universe", "Screens"])), []
+    bar.changed.connect(heard.append)
+    click(bar, "Screens")
+    assert (bar.current, heard) == (1, [1])
+
+
+def test_comparisons_start_together_and_the_crosshair_reads_events(shown):
+    chart = shown(TimeSeriesChart("Level"))
+    days = pd.to_datetime(["2025-01-02", "2025-01-03", "2025-01-06"])
+    lines = pd.DataFrame({"Index": [1, 200, 210], "Parent": [None, 50, 49]}, days)
+    chart.set(lines, events=[(date(2025, 1, 6), "Review")], rebase=True)
+    assert chart.lines.to_numpy().tolist() == [[100, 100], [105, 98]]
+    chart.grab()
+    assert chart.hover(days[2].timestamp(), 0) == "Review  ·  6 January 2025"
+    assert "105.00" in words_in(chart)
+
+
+def test_a_point_and_a_bar_can_be_clicked(shown):
+    heard = []
+    scatter, bars = shown(ScatterChart("Weights")), shown(BarChart("Sectors"))
+    scatter.set([0.1, 0.4], [0.2, 0.3], ["A", "B"], (Column("x", "X", "weight"),) * 2)
+    bars.set(["Energy", "Utilities"], {"Index": [0.1, 0.2]}, bands=([0, None], [0.3, None]))
+    scatter.clicked.connect(heard.append)
+    bars.clicked.connect(heard.append)
+    click_at(scatter, 0.4, 0.3)
+    click_at(scatter, 0.25, 0.25)
+    click_at(bars, 1, 0.1)
+    assert heard == ["B", 1]
+
+
+def test_charts_follow_the_theme(shown):
+    funnel = shown(FunnelChart("Screens"))
+    funnel.set_steps([("Universe", 30), ("Size", 12)])
+    for mode, dark in (("dark", True), ("light", False)):
+        theme.choose(mode)
+        assert (funnel.canvas.grab().toImage().pixelColor(1, 1).lightness() < 100) == dark
