@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
 from typing import Annotated
 
 import numpy as np
@@ -58,8 +57,8 @@ class Bands:
         Where that pushes another group out, a fixed tilt relaxes the bounds at once; a target
         exposure index first tries holding that group at its bound as well.
         """
-        tilted = self.groups.totals(weights)
-        for steps in count():
+        tilted, steps = self.groups.totals(weights), 0
+        while True:
             relaxed_by = steps * _RELAXATION_STEP
             leeway = self.band.relative * self.parent + self.band.absolute + relaxed_by
             lower, upper = np.maximum(self.parent - leeway, 0), np.minimum(self.parent + leeway, 1)
@@ -67,8 +66,8 @@ class Bands:
                 lower = np.minimum(lower, 2 * tilted)
             found = _reassigned(tilted, lower, upper, 1 if fixed_tilt else len(tilted))
             if found is not None:
-                break
-        return Targets(found, lower, upper, relaxed_by)
+                return Targets(found, lower, upper, relaxed_by)
+            steps += 1
 
     def exhibit(self, targets: Targets, weights: Floats) -> pd.DataFrame:
         table = pd.DataFrame(

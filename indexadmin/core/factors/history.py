@@ -9,15 +9,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
+from indexadmin.core.actions.adjusting import Adjuster, adjuster_of
+from indexadmin.core.actions.table import KIND, REPRICING, SPLITS
 from indexadmin.core.arrays import Days, Floats, Ints, Mask, as_date, as_days, latest_on_or_before
 from indexadmin.core.errors import MissingData
-from indexadmin.core.prices import Prices
 from indexadmin.core.review.context import Context
 
 _MONTHS_READ = 86
 """Five years of volatility, at the start of the two years of the risk model."""
 _MAINLAND_EXCHANGES = ("XSHG", "XSHE", "XSSC", "XSEC")
-_TERMS = ["ex_date", "id", "type", "ratio", "amount", "currency", "price", "other_id"]
 
 
 def months_before(day: date, months: int) -> date:
@@ -56,7 +56,7 @@ class History:
     price: Floats
     """The close, adjusted for splits, stock dividends and rights."""
     total: Floats
-    """The same with every distribution reinvested at the close of its ex-date."""
+    """The same with every dividend and spin-off reinvested."""
     dividends: pd.DataFrame
     """`ex_date`, `column` and `amount` of the regular dividends, in the units of `price`."""
 
@@ -115,66 +115,56 @@ def earlier(context: Context, month_end: date) -> Context:
 
 
 def _adjusted(context: Context) -> History:
-    end = context.reference or context.effective
-    known = context.market.prices.between(end and months_before(end, _MONTHS_READ), end)
+    adjuster, end = adjuster_of(context.market), context.reference or context.effective
+    start = end and months_before(end, _MONTHS_READ)
+    known = adjuster.prices.between(start, end)
     if not len(known.days) or (known.columns(context.universe.ids) < 0).all():
         raise MissingData("prices", "There is no price history.")
     prices = replace(known, open=None).of(context.universe.ids)
     close = np.where(prices.close > 0, prices.close, np.nan)
     if prices.volume is not None:
         close[(prices.volume == 0) & china_a(context)] = np.nan
-    actions = _actions(context, known)
-    cells = actions["row"].to_numpy(np.intp), actions["column"].to_numpy(np.intp)
-    shares = _shares_per_share(actions, carried(close)[np.maximum(cells[0] - 1, 0), cells[1]])
-    paid = np.zeros_like(close)
-    np.add.at(paid, cells, cash := _cash_per_share(context, actions, known))
-    growth = np.ones_like(close)
-    np.multiply.at(growth, cells, shares)
-    price = close * growth.cumprod(axis=0)
-    reinvested = 1 + np.nan_to_num(paid / carried(close[::-1])[::-1])
-    held = pd.Series(shares).groupby(cells[1]).cumprod().to_numpy()
-    dividends = actions.assign(amount=cash * held)[actions["type"] == "dividend"]
-    total = price * reinvested.cumprod(axis=0)
-    return History(prices.days, price, total, dividends[["ex_date", "column", "amount"]])
+    actions = _actions(context, adjuster, start, as_date(prices.days[-1]))
+    cells = np.searchsorted(prices.days, as_days(actions["ex_date"])), actions["column"].to_numpy()
 
+    def compounded(multiples: pd.Series) -> Floats:
+        daily = np.ones_like(close)
+        np.multiply.at(daily, cells, multiples.to_numpy())
+        return daily.cumprod(axis=0, out=daily)
 
-def _actions(context: Context, prices: Prices) -> pd.DataFrame:
-    """The universe's actions so far, in order; a day's splits come before its dividends."""
-    actions = context.market.actions.reindex(columns=_TERMS)
-    actions = actions.assign(
-        row=np.searchsorted(prices.days, as_days(actions["ex_date"])),
-        column=context.universe.rows(actions["id"]),
-        pays=actions["type"] == "dividend",
-    )
-    actions = actions[(actions["column"] >= 0) & (actions["row"] < len(prices.days))]
-    return actions.sort_values(["ex_date", "pays"], ignore_index=True)
-
-
-def _shares_per_share(actions: pd.DataFrame, close_before: Floats) -> Floats:
-    """What each action multiplies a holding by. Rights are sold to buy more shares."""
-    kind = actions["type"].to_numpy(object)
-    ratio, subscription = (actions[term].to_numpy(float) for term in ("ratio", "price"))
-    ex_rights = (close_before + ratio * subscription) / (1 + ratio)
-    taken_up = (kind == "rights") & (subscription < close_before)
-    return np.select(
-        [kind == "split", kind == "stock_dividend", taken_up],
-        [ratio, 1 + ratio, close_before / ex_rights],
-        1.0,
+    shares = actions["multiple"].where(actions["new_shares"], 1.0)
+    next_close = carried(close[::-1])[::-1][cells]
+    reinvested = 1 + (actions["amount"] / next_close).fillna(0)
+    per_first_share = actions["amount"] * shares.groupby(actions["column"]).cumprod()
+    dividends = actions.assign(amount=per_first_share).dropna(subset="amount")
+    return History(
+        prices.days,
+        close * compounded(shares),
+        close * compounded(actions["multiple"] * reinvested),
+        dividends[["ex_date", "column", "amount"]],
     )
 
 
-def _cash_per_share(context: Context, actions: pd.DataFrame, prices: Prices) -> Floats:
-    """Dividends, and spin-offs at the child's value, in each security's own currency."""
-    dividend = actions["type"].isin(["dividend", "special_dividend"])
-    cash = np.where(dividend, actions["amount"].to_numpy(float), 0.0)
-    own = context.currencies[actions["column"].to_numpy(np.intp)]
-    foreign = actions.assign(own=own)[dividend & (actions["currency"].fillna("") != "")]
-    for (base, quote), rows in foreign.groupby(["currency", "own"]):
-        cash[rows.index] *= context.market.fx.rates(str(base), str(quote), as_days(rows["ex_date"]))
-    for at in np.flatnonzero(actions["type"] == "spin_off"):
-        terms = actions.iloc[at]
-        ex_date = as_date(prices.days[terms["row"]])
-        child = prices.between(ex_date, None).of(np.array([terms["other_id"]], object)).close[:, 0]
-        known = pd.Series([terms["price"], *child], dtype=float).dropna()
-        cash[at] = terms["ratio"] * known.iloc[0] if len(known) else 0.0
-    return cash
+def _actions(context: Context, adjuster: Adjuster, start: date | None, end: date) -> pd.DataFrame:
+    """In order, a day's dividends last: what each multiplies a holding by, or else pays on it."""
+    table = adjuster.actions
+    rows = np.r_[table.rows(REPRICING, start, end), table.rows(("dividend",), start, end)]
+    columns = context.universe.rows(table.securities)[table.security[rows]]
+    rows, columns = rows[columns >= 0], columns[columns >= 0]
+    pays, own = table.kind[rows] == KIND["dividend"], context.currencies[columns]
+    multiple = np.ones(len(rows))
+    for at in np.flatnonzero(~pays):
+        multiple[at] = np.nan_to_num(1 / adjuster.factor(rows[at], own[at]), nan=1.0)
+    amount, paid_in = np.where(pays, table.numbers("amount")[rows], np.nan), table.texts("currency")
+    foreign = pays & (paid_in[rows] != "") & (paid_in[rows] != own)
+    for base, quote in set(zip(paid_in[rows[foreign]], own[foreign], strict=True)):
+        pair = foreign & (paid_in[rows] == base) & (own == quote)
+        amount[pair] *= context.market.fx.rates(base, quote, table.ex_date[rows[pair]])
+    actions = {
+        "ex_date": table.ex_date[rows],
+        "column": columns,
+        "multiple": multiple,
+        "new_shares": np.isin(table.kind[rows], [KIND[name] for name in (*SPLITS, "rights")]),
+        "amount": amount,
+    }
+    return pd.DataFrame(actions).sort_values("ex_date", kind="stable", ignore_index=True)

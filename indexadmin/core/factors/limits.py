@@ -23,8 +23,8 @@ def between(weights: Floats, low: Floats, high: Floats) -> Floats | None:
         return None
     fixed = np.where(free, 0.0, low)
     while free.any():
-        scaled = np.where(free, weights, 0.0) / weights[free].sum() * (1 - fixed.sum())
-        scaled += fixed
+        shares = np.where(free, weights, 0.0) / weights[free].sum()
+        scaled: Floats = fixed + shares * (1 - fixed.sum())
         over, under = np.maximum(scaled - high, 0), np.maximum(low - scaled, 0)
         out, limit = (over > 0, high) if over.sum() >= under.sum() else (under > 0, low)
         if not out.any():

@@ -18,7 +18,7 @@ _LEAST_DAYS = 60
 """Fewer daily returns than this give no beta."""
 
 
-@measure("momentum", "fraction")
+@measure("past year's return", "fraction")
 def momentum(context: Context) -> Floats:
     """The local total return from a year before the effective date to late in the month before."""
     history = history_of(context)
@@ -53,7 +53,8 @@ def trailing_yield(context: Context) -> Floats:
     if history.dividends.empty:
         raise MissingData("trailing_yield")
     ex_dates = as_days(history.dividends["ex_date"])
-    paid = history.dividends[(ex_dates > months_before(end, 12)) & (ex_dates <= end)]
+    after, until = as_days([months_before(end, 12), end])
+    paid = history.dividends[(ex_dates > after) & (ex_dates <= until)]
     total = np.bincount(paid["column"], paid["amount"], len(context.universe))
     return total / history.on(history.price, end) / _while_suspended(context)
 
@@ -69,7 +70,10 @@ def full_market_cap(context: Context) -> Floats:
 @measure("suspension flag")
 def suspended(context: Context) -> Floats:
     """1 for a China A share that did not trade on the reference date, else 0."""
-    return _not_trading(context, None).astype(float)
+    try:
+        return _not_trading(context, None).astype(float)
+    except MissingData as lack:
+        raise MissingData("suspended") from lack
 
 
 @measure("industry return while suspended", "fraction")
@@ -152,7 +156,8 @@ def _index_returns(values: Floats) -> Floats:
 
 def _not_trading(context: Context, day: date | None) -> Mask:
     since, mainland = history_of(context).last_traded(day), china_a(context)
-    return mainland & (since >= 0) & (since < since[mainland].max(initial=-1))
+    halted: Mask = mainland & (since >= 0) & (since < since[mainland].max(initial=-1))
+    return halted
 
 
 def _while_suspended(context: Context) -> Floats:

@@ -70,7 +70,8 @@ def score(
     stocks: Stocks, factors: Iterable[str], country_relative: Collection[str] = ()
 ) -> dict[str, Score]:
     """Each factor's scores. An input that no stock has stops the review, unless it is waived."""
-    scores, lacking = {}, {}
+    scores: dict[str, Score] = {}
+    lacking: dict[str, str] = {}
     for factor in factors:
         reader = _Reader(stocks, ("country",) if factor in country_relative else ())
         if factor != "beta" and stocks.context.universe.has(supplied := f"{factor}_z"):
@@ -114,7 +115,8 @@ class _Reader:
         if not by or np.isnan(values).all():
             return values
         peers = pd.Series(values).groupby([self.stocks.labels(each) for each in by])
-        return values - peers.transform("median").to_numpy(float)
+        medians: Floats = peers.transform("median").to_numpy(float)
+        return values - medians
 
 
 def _value(reader: _Reader) -> Floats:

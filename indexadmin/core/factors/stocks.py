@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats, Ints, Texts
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Ints, Mask, Texts
 from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.market_inputs import industry_codes
 from indexadmin.core.review.context import Context
@@ -55,6 +56,9 @@ class Stocks:
         if np.isnan(values).all():
             raise MissingData(name)
         return values
+
+    def named(self, chosen: Mask) -> str:
+        return words.listing(self.context.universe.ids[self.rows[chosen]])
 
     def spread(self, values: Floats, elsewhere: float = 0.0) -> Floats:
         """The values on their rows of the universe."""

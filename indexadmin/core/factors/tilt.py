@@ -123,10 +123,8 @@ class Tilt(Weighting):
             names = words.listing(limits.companies.names[over])
             trail.warnings.append(f"Above the maximum weight, as trading is limited: {names}.")
         if limits.frozen.any():
-            ids = trail.stocks.context.universe.ids[trail.stocks.rows[limits.frozen]]
-            trail.warnings.append(
-                f"Suspended, so kept at the current weight: {words.listing(ids)}."
-            )
+            names = trail.stocks.named(limits.frozen)
+            trail.warnings.append(f"Suspended, so kept at the current weight: {names}.")
         traded = 0.0 if current is None else turnover(weights, current)
         if most_turnover and traded > most_turnover + 5e-5:
             trail.warnings.append(

@@ -12,6 +12,7 @@ from indexadmin.core.factors.scores import Score, label
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.review.workings import Workings
+from indexadmin.core.sectors import UNCLASSIFIED
 from indexadmin.core.weighting import Weighed
 
 
@@ -24,7 +25,6 @@ class Trail:
     figures: dict[str, Floats] = field(default_factory=dict)
     exhibits: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    breaches: list[str] = field(default_factory=list)
     _stages: list[tuple[str, Floats]] = field(default_factory=list)
     _bands: list[tuple[Bands, Targets]] = field(default_factory=list)
 
@@ -39,11 +39,12 @@ class Trail:
 
     def banded(self, bands: list[Bands], targets: list[Targets]) -> None:
         self._bands = list(zip(bands, targets, strict=True))
-        self.warnings += [
-            f"The {each.by} bounds were relaxed by {target.relaxed_by * 100:.1f} points."
-            for each, target in self._bands
-            if target.relaxed_by
-        ]
+        for each, target in self._bands:
+            if points := target.relaxed_by * 100:
+                self.warnings.append(f"The {each.by} bounds were relaxed by {points:.1f} points.")
+            if (blank := (each.groups.names == UNCLASSIFIED)[each.groups.of_stock]).any():
+                named = self.stocks.named(blank)
+                self.warnings.append(f"No {each.by}, so bounded as one group: {named}.")
 
     def exposures(self, strengths: dict[str, float], targets: dict[str, float]) -> pd.DataFrame:
         """Active exposures in Z-scores; for beta, the index's own."""
@@ -57,7 +58,8 @@ class Trail:
         return pd.DataFrame(rows, columns=["factor", "target", "achieved", "parent", "strength"])
 
     def weighed(self) -> Weighed:
-        stocks, figures = self.stocks, {}
+        stocks = self.stocks
+        figures: dict[str, Floats] = {}
         for factor, score in self.scores.items():
             figures |= score.inputs | {f"{factor}_z": score.z}
             figures |= {f"{factor}_tilt": self.tilts[factor]} if factor in self.tilts else {}
@@ -71,7 +73,6 @@ class Trail:
             {name: stocks.spread(values, np.nan) for name, values in figures.items()},
             self.exhibits | bands,
             (*self._data_warnings(), *self.warnings),
-            tuple(self.breaches),
         )
         return Weighed(stocks.spread(self.weights), workings)
 
@@ -82,8 +83,8 @@ class Trail:
                 waived = words.listing(f"'{name}'" for name in score.waived)
                 found.append(f"The {label(factor)} factor is scored without {waived}, by waiver.")
             if score.missing.any() and not score.missing.all() and factor != "dividend_yield":
-                ids = self.stocks.context.universe.ids[self.stocks.rows[score.missing]]
-                found.append(f"No {label(factor)} data, so a Z-score of 0: {words.listing(ids)}.")
+                named = self.stocks.named(score.missing)
+                found.append(f"No {label(factor)} data, so a Z-score of 0: {named}.")
         return found
 
     def _explain(self, row: int) -> list[str]:
