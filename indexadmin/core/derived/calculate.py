@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 import pandas as pd
@@ -15,6 +14,7 @@ from indexadmin.core.derived.gaps import Gap, gaps
 from indexadmin.core.derived.run import Run
 from indexadmin.core.derived.sources import IndexOutputs, Sources
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.rulebook import Rulebook
 
 __all__ = ["DerivedHistory", "Sources", "calculate"]
@@ -137,6 +137,9 @@ def _report_missing_days(era: Era, run: Run) -> None:
             )
     for series in inputs:
         days = np.setdiff1d(missing[missing > series.days[0]], series.days)
+        if len(days) and (index := run.sources.index(series.name)) and index.calendar:
+            its_own = run.sources.calendars(index.calendar)
+            days = np.intersect1d(days, its_own.days(as_date(days[0]), as_date(days[-1])))
         at = latest_on_or_before(series.days, days)
         run.gaps.extend(gaps(series.name, days, series.days[at], series.values[at], False))
 
@@ -164,6 +167,8 @@ def _zeros(run: Run) -> pd.DataFrame:
 
 def _calendar(era: Era, sources: Sources) -> str | None:
     """The rulebook's own, or else the one that its underlying indices share."""
+    if era.formula.has_own_days():
+        return era.calendar or WEEKDAYS.name
     indices = map(sources.index, era.formula.dated_by())
     theirs = {index.calendar if index else None for index in indices}
     return era.calendar or (theirs.pop() if len(theirs) == 1 else None)
@@ -188,11 +193,5 @@ def _published(table: pd.DataFrame, rulebook: Rulebook) -> pd.DataFrame:
     published = levels.copy()
     for day in (date.min, *(amendment["effective"] for amendment in rulebook.amendments)):
         places, since = rulebook.on(day).decimals, days >= np.datetime64(day)
-        published[since] = [_rounded(level, places) for level in levels[since].tolist()]
+        published[since] = [rounded(level, places) for level in levels[since].tolist()]
     return table.assign(level=published)
-
-
-def _rounded(level: float, places: int | None) -> float:
-    if places is None or places > 15:
-        return level
-    return float(Decimal(repr(level)).quantize(Decimal(10) ** -places, ROUND_HALF_UP))

@@ -79,9 +79,14 @@ class WeightedReturn(Rebalanced, WithInterest):
         weights = np.tile(targets, (len(run.days), 1))
         if self.reference:
             rule = Schedule(months=self.months, effective=self.rebalance, reference=self.reference)
-            dates = as_days([(each.reference, each.effective) for each in scheduled(run, rule)])
-            rf, rb = latest_on_or_before(run.days, dates.reshape(-1, 2)).clip(0).T
-            growth = np.column_stack([ratio(leg[rb], leg[rf]) for leg in legs])
+            reviews = scheduled(run, rule)
+            rb = latest_on_or_before(run.days, as_days([each.effective for each in reviews]))
+            # A reference day may precede an amendment, but not the index or a component.
+            earliest = max(run.base_date, np.concatenate([run.earlier, run.days])[0])
+            rf = np.maximum(as_days([each.reference for each in reviews]), earliest)
+            then = [run.latest(name, rf, expected=False) for name in self.components]
+            then.append(legs[-1][latest_on_or_before(run.days, rf).clip(0)])
+            growth = ratio(np.column_stack(legs)[rb], np.column_stack(then))
             weights[rb] = targets * growth / (1 + (growth - 1) @ targets)[:, None]
         return weights
 
