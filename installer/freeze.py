@@ -25,7 +25,7 @@ def draw_icon(target: Path) -> None:
     image = QImage(512, 512, QImage.Format.Format_ARGB32)
     image.fill(0)
     with QPainter(image) as painter:
-        QSvgRenderer(str(RESOURCES / "icons" / "app.svg")).render(painter)
+        QSvgRenderer(str(RESOURCES / "icons" / "indexadmin.svg")).render(painter)
     image.save(str(target))
     application.shutdown()
 

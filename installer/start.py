@@ -84,8 +84,8 @@ def set_up(extras: list[str], needed: dict[str, str]) -> None:
         return
     say("Installing the pinned packages into .venv; this takes a minute or two, once.")
     project = f".[{','.join(extras)}]" if extras else "."
-    install = [PYTHON, "-m", "pip", "install", "--quiet", "--constraint", PINS.relative_to(ROOT)]
-    if subprocess.call([*install, "--editable", project], cwd=ROOT):
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--constraint", "installer/pins.txt"]
+    if subprocess.call([*pip, "--editable", project], cwd=ROOT):
         sys.exit("The packages could not be installed; pip's message is above.")
     stamp.write_text(" ".join({"indexadmin", *installed, *extras}))
 
