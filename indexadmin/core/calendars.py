@@ -88,7 +88,7 @@ def exchange_calendar(name: str) -> Calendar:
     first = max(_FIRST, low.date()) if low else _FIRST
     last = min(_LAST, high.date()) if high else _LAST
     sessions = factory(start=first, end=last).sessions
-    trading = set(sessions.dayofweek)
+    trading = set(sessions.day_of_week)
     weekmask = "".join("1" if weekday in trading else "0" for weekday in range(7))
     holidays = np.setdiff1d(Calendar(name, weekmask=weekmask).days(first, last), as_days(sessions))
     return Calendar(name, frozenset(holidays.tolist()), weekmask, first, last)
