@@ -1,19 +1,83 @@
 """Showing a file as the importer understands it."""
 
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import Any, get_args
 
 import click
 
-from indexadmin.cli.common import FILE, notes, print_table, progress
-from indexadmin.importing import Source, read_table
+from indexadmin import importing
+from indexadmin.cli.common import DAY, FILE, notes, print_table, progress
+from indexadmin.importing import ReadOptions, Source
+from indexadmin.importing.options import DateOrder, DecimalMark, Layout, Unit, flag
+
+KIND = click.Choice(list(importing.KINDS))
+
+
+def _by_header(
+    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
+) -> dict[str, str]:
+    answers = {}
+    for text in given:
+        header, equals, answer = text.rpartition("=")
+        if not equals:
+            raise click.BadParameter(f"write '{text}' as {param.metavar}.")
+        if param.name == "units" and answer not in get_args(Unit):
+            raise click.BadParameter(f"'{answer}' is not one of {', '.join(get_args(Unit))}.")
+        answers[header] = answer
+    return answers
+
+
+def _separator(ctx: click.Context, param: click.Parameter, given: str | None) -> str | None:
+    if given in ("tab", "\\t"):
+        return "\t"
+    if given is not None and len(given) != 1:
+        raise click.BadParameter("give one character, or 'tab'.")
+    return given
+
+
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "separator": {"callback": _separator},
+    "header_row": {"type": click.IntRange(0)},
+    "layout": {"type": click.Choice(get_args(Layout))},
+    "columns": {"multiple": True, "metavar": "HEADER=COLUMN", "callback": _by_header},
+    "units": {"multiple": True, "metavar": "HEADER=UNIT", "callback": _by_header},
+    "decimal": {"type": click.Choice(get_args(DecimalMark))},
+    "date_order": {"type": click.Choice(get_args(DateOrder))},
+    "as_of": {"type": DAY},
+    "leave_out_bad_rows": {"is_flag": True},
+}
+
+
+def read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command a flag for each field of `ReadOptions`, passed to it as `options`."""
+
+    @wraps(command)
+    def with_options(*args: Any, **given: Any) -> None:
+        options = ReadOptions(**{name: given.pop(name) for name in ReadOptions.model_fields})
+        command(*args, options=options, **given)
+
+    for name, field in reversed(ReadOptions.model_fields.items()):
+        click.option(flag(name), name, help=field.description, **_SETTINGS.get(name, {}))(
+            with_options
+        )
+    return with_options
 
 
 @click.command()
-@click.argument("kind")
+@click.argument("kind", type=KIND, metavar="KIND")
 @click.argument("file", type=FILE)
-def read(kind: str, file: Path) -> None:
+@read_options
+def read(kind: str, file: Path, options: ReadOptions) -> None:
     """Print a file as the importer understands it."""
-    table = read_table(kind, Source.of(file), progress=progress)
-    table.require_clean()
+    table = importing.read_table(kind, Source.of(file), options, progress).require_clean()
     notes(table.notes)
-    print_table(table.prices.to_long() if table.prices else table.frame)
+    print_table(importing.with_defaults(table.frame) if kind == "universe" else table.long())
+
+
+@click.command()
+@click.argument("kind", type=KIND, metavar="KIND")
+def template(kind: str) -> None:
+    """Print a blank CSV file for a kind of data."""
+    click.echo(importing.template(kind), nl=False)

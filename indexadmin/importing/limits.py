@@ -7,10 +7,15 @@ UNPACKED_BYTES = 1_000_000_000
 """Of the file in a zip, or of all the parts of a workbook."""
 ROWS = 30_000_000
 COLUMNS = 30_000
+IDS = 1_000_000
 PRICE_CELLS = 100_000_000
 """Days times securities, gaps included."""
 CELLS = 30_000_000
 """Of a sheet, or of any table but prices: these are held whole while they are read."""
+
+
+PROBLEMS = 10_000
+"""A file with more is being misread, and leaving out its bad rows would not help."""
 
 
 def check(name: str, found: int, limit: int, unit: str) -> None:

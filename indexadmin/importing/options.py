@@ -5,9 +5,12 @@ from typing import Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
-Decimal = Literal["point", "comma"]
+DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Layout = Literal["long", "wide"]
+Unit = Literal["plain", "percent", "thousands", "millions", "billions"]
+BY_HEADER = {"columns": "--column", "units": "--unit"}
+"""The options that are answered as `HEADER=ANSWER`."""
 
 
 class ReadOptions(BaseModel):
@@ -27,7 +30,7 @@ class ReadOptions(BaseModel):
     """Long has a row per value; wide has a column per security, currency or series."""
     columns: dict[str, str] = Field(default_factory=dict)
     """For a header of the file, the column it holds; an empty name leaves it out."""
-    decimal: Decimal | None = None
+    decimal: DecimalMark | None = None
     """The decimal mark."""
     date_order: DateOrder | None = None
     """How to read a date such as 02/03/2026."""
@@ -37,8 +40,8 @@ class ReadOptions(BaseModel):
     """For exchange rates that name one currency each: the one of which a unit is priced."""
     id: str | None = None
     """For the history of one security or series that the file does not name: its id."""
-    percent: tuple[str, ...] = ()
-    """Columns whose plain numbers are percentages, so that 85 is 0.85."""
+    units: dict[str, Unit] = Field(default_factory=dict)
+    """For a header of the file, the unit of the plain numbers under it."""
     leave_out_bad_rows: bool = False
     """Load the rest of a file that has problems."""
 
@@ -49,4 +52,4 @@ class ReadOptions(BaseModel):
 
 def flag(option: str) -> str:
     """An option as it is spelt on the command line."""
-    return "--column" if option == "columns" else "--" + option.replace("_", "-")
+    return BY_HEADER.get(option, "--" + option.replace("_", "-"))

@@ -1,5 +1,6 @@
 """A file as the importer understands it, with all that it has to say about it."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal, Self
@@ -9,7 +10,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
-from indexadmin.importing.options import ReadOptions, flag
+from indexadmin.importing.options import BY_HEADER, ReadOptions, flag
 
 LISTED_PROBLEMS = 20
 CellState = Literal["read", "gap", "bad", "unused"]
@@ -46,15 +47,15 @@ class Question:
         return flag(self.option)
 
     def answered(self, options: ReadOptions, answer: str) -> ReadOptions:
-        if self.option == "columns":
-            header, _, column = answer.rpartition("=")
-            return options.changed(columns=options.columns | {header: column})
-        if self.option == "percent":
-            return options.changed(percent=(*options.percent, answer))
+        if self.option in BY_HEADER:
+            header, _, choice = answer.rpartition("=")
+            return options.changed(
+                **{self.option: getattr(options, self.option) | {header: choice}}
+            )
         return options.changed(**{self.option: answer})
 
     def __str__(self) -> str:
-        answers = [f'"{choice}"' if " " in choice else choice for choice in self.choices]
+        answers = [c if re.fullmatch(r"[\w.=-]+", c) else f'"{c}"' for c in self.choices]
         ways = [f"{self.flag} {answer}" for answer in answers] or [self.flag]
         return f"{self.text} Answer with {words.listing(ways, 'or')}."
 

@@ -1,0 +1,151 @@
+"""Dates in any usual spelling. Day or month first is settled for a whole column, or asked."""
+
+import re
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.arrays import Days, Mask, Texts, as_days
+from indexadmin.importing.cells import as_text, is_gap, plain
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.options import DateOrder
+
+_MONTH_NAMES = (
+    "january januar janvier enero janner",
+    "february februar fevrier febrero",
+    "march marz maerz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"
+}
+_TIME = re.compile(
+    r"(?:t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|[a-z]{3,4})?([-+]\d\d:?(\d\d)?)?$"
+)
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_IN_PROSE = re.compile(
+    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?|\b\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|(?<!\d)(?:19|20)\d{6}(?!\d)"
+    r"|\b\d\d?(?:st|nd|rd|th)?[-. ]*[^\W\d]{3,9}[-., ]*\d{2,4}\b"
+    r"|\b[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? +\d{4}"
+)
+_SERIALS = range(10_000, 80_000)
+"""Spreadsheets count days from the end of 1899. These are 1927 to 2119: no year is one."""
+ORDERS: tuple[DateOrder, ...] = ("day-first", "month-first")
+
+
+def read_date(text: str, order: DateOrder) -> date | None:
+    if len(text) > 50:
+        return None
+    text = _WEEKDAY.sub("", _TIME.sub("", plain(text).removeprefix("'")))
+    if re.fullmatch(r"\d{5}([.,]\d+)?", text):
+        return date(1899, 12, 30) + timedelta(int(text[:5])) if int(text[:5]) in _SERIALS else None
+    if re.fullmatch(r"\d{8}(\.0)?", text):
+        return _date(text[:4], text[4:6], text[6:8])
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日년월일]", " ", text)
+    parts = re.findall(r"\d+|[^-/.,\s\d]+", text)
+    if len(parts) != 3:
+        return None
+    first, second, third = parts
+    if first in _MONTHS:
+        return _date(third, str(_MONTHS[first]), second)
+    if len(first) == 4 or order == "year-first":
+        return _date(first, str(_MONTHS.get(second, second)), third)
+    if second in _MONTHS or order == "day-first":
+        return _date(third, str(_MONTHS.get(second, second)), first)
+    return _date(third, first, second)
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    try:
+        number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
+        return date(number, int(month), int(day)) if 1600 < number < 2262 else None
+    except ValueError:
+        return None
+
+
+def is_date(text: str) -> bool:
+    return any(read_date(text, order) for order in ORDERS)
+
+
+def is_spelt_date(text: str) -> bool:
+    """A date that could not be a number."""
+    return not re.fullmatch(r"[\d.,]{0,5}|\d*[.,]?\d*", text) and is_date(text)
+
+
+def dates_in(prose: str, order: DateOrder | None) -> set[date]:
+    """Each reading of the first date in a title."""
+    for found in _IN_PROSE.findall(prose):
+        orders = [order] if order else ORDERS[:1] if "." in found else ORDERS
+        if readings := {day for each in orders if (day := read_date(found, each))}:
+            return readings
+    return set()
+
+
+def read_dates(
+    cells: Texts, header: str, findings: Findings, order: DateOrder | None = None
+) -> tuple[Days, Mask]:
+    """The dates, NaT for a gap, and which cells are bad."""
+    position, distinct = pd.factorize(cells)
+    texts = [as_text(cell) for cell in distinct]
+    try:
+        if not all(len(text) == 10 and text[4] == "-" and "16" < text < "2262" for text in texts):
+            raise ValueError
+        days = as_days(texts)
+    except ValueError:
+        order = findings.options.date_order or order or _order(texts, header, findings)
+        days = as_days([read_date(text, order) for text in texts])
+    bad = np.isnat(days) & np.array([not is_gap(text) for text in texts], bool)
+    return days[position], bad[position]
+
+
+def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:
+    readings = [(text, *(read_date(text, order) for order in ORDERS)) for text in texts]
+    differing = [(text, one, other) for text, one, other in readings if one != other]
+    if not differing:
+        return "day-first"
+    day_first = sum(other is None for _, _, other in differing)
+    month_first = sum(one is None for _, one, _ in differing)
+    order: DateOrder = "month-first" if month_first > day_first else "day-first"
+    example = differing[0][0]
+    # Nobody writes the month first with full stops.
+    if not (day_first or month_first or re.match(r"\d+\. ?\d+\.", example)):
+        findings.ask(
+            f"Is the day or the month first in column {header}? '{example}' could be either.",
+            "date_order",
+            ORDERS,
+        )
+    elif re.match(r"\d+\D+\d+\D+\d\d\b", example) or not (day_first or month_first):
+        findings.note(f"Dates such as '{example}' in column {header} are read {order}.")
+    whole = [one for _, one, other in readings if one and one == other]
+    if day_first + month_first == len(differing) and whole and max(d.day for d in whole) <= 12:
+        if any(day.day != day.month for day in whole):
+            findings.note(
+                f"Column {header} mixes two ways of writing dates. A spreadsheet may have swapped "
+                "day and month in those up to the 12th."
+            )
+    findings.guesses.setdefault("date_order", order)
+    return order
+
+
+def read_time(text: str) -> str | None:
+    """`HH:MM:SS`, from a time or from the end of a date and time."""
+    found = re.search(r"(?:^|[ T])(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?$", text, re.I)
+    if not found:
+        return None
+    hour, minute, second = (int(part or 0) for part in found.groups()[:3])
+    if found[4]:
+        hour = hour % 12 + 12 * (found[4].lower() == "pm")
+    return f"{hour:02}:{minute:02}:{second:02}" if hour < 24 and max(minute, second) < 60 else None

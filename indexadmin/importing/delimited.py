@@ -1,0 +1,160 @@
+"""Text with a separator between cells, read a block at a time so that memory stays flat."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.errors import Refusal
+from indexadmin.importing import limits
+from indexadmin.importing.cells import GAPS, Row, as_text
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.grid import HEAD_ROWS, Block, Plain
+
+SEPARATORS = ",;\t|"
+FIRST_BLOCK = 1 << 18
+"""Bytes that are always read cell by cell: the guesses are made on them."""
+BLOCK = 1 << 24
+_BY_CELL = 1 << 21
+_GAP_MARKS = sorted({*GAPS, *map(str.upper, GAPS), "NaN", "None", "#N/A N/A"})
+
+
+class Delimited:
+    def __init__(self, name: str, text: bytes, start: int, separator: str) -> None:
+        self._name, self._text, self._start, self.separator = name, text, start, separator
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return self._rows(self._start, self._cut(self._start, FIRST_BLOCK), 1, HEAD_ROWS)
+
+    def width(self, header: Row) -> int:
+        return max((at + 1 for at, cell in enumerate(header) if as_text(cell)), default=1)
+
+    def blocks(self, skip: int, width: int, plain: Plain) -> Iterator[Block]:
+        start, first = self._cut(self._start, FIRST_BLOCK), skip + 1
+        rows = self._rows(self._start, start, 1)[skip:]
+        yield self._by_cell(rows, first, width, start)
+        first += len(rows)
+        while start < len(self._text):
+            for block in self._span(start, end := self._cut(start, BLOCK), first, width, plain):
+                first += len(block.rows)
+                yield block
+            start = end
+
+    def _span(self, start: int, end: int, first: int, width: int, plain: Plain) -> Iterator[Block]:
+        """In bulk if all is plain; else in smaller pieces, of which only the odd ones are slow."""
+        if block := self._in_bulk(start, end, first, width, plain):
+            yield block
+            return
+        while start < end:
+            stop = min(end, self._cut(start, _BY_CELL))
+            block = self._in_bulk(start, stop, first, width, plain) or self._by_cell(
+                self._rows(start, stop, first), first, width, stop
+            )
+            start, first = stop, first + len(block.rows)
+            yield block
+
+    def _in_bulk(self, start: int, end: int, first: int, width: int, plain: Plain) -> Block | None:
+        if not plain.mark:
+            return None
+        piece = self._text[start:end]
+        numeric = set(plain.columns)
+        if piece[: piece.find(b"\n")].count(self.separator.encode()) > width + 10:
+            return None
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(piece),
+                sep=self.separator,
+                header=None,
+                dtype={at: float if at in numeric else object for at in range(width)},
+                decimal="," if plain.mark == "comma" else ".",
+                keep_default_na=False,
+                na_values=dict.fromkeys(numeric, _GAP_MARKS),
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                low_memory=False,
+            )
+        except ValueError:
+            return None
+        rows, found = frame.shape
+        even = piece.count(self.separator.encode()) == rows * (found - 1)
+        if found < width or not even or (frame.iloc[:, width:] != "").any(axis=None):
+            return None
+        columns = [cells.to_numpy() for _, cells in islice(frame.items(), width)]
+        return Block(np.arange(first, first + rows), columns, end / len(self._text))
+
+    def _by_cell(self, rows: list[Row], first: int, width: int, end: int) -> Block:
+        limits.check(self._name, len(rows) * width, limits.CELLS, "cells")
+        if self._text.find(b'"', max(0, end - 2 * _BY_CELL), end) >= 0:
+            self._check_quotes(rows, first, width)
+        return Block.of(rows, first, width, end / len(self._text))
+
+    def _check_quotes(self, rows: list[Row], first: int, width: int) -> None:
+        """A quotation mark that is never closed swallows the rows after it."""
+        for number, row in enumerate(cast(list[list[str]], rows), first):
+            if "\n" in "".join(row):
+                lines = self.separator.join(row).splitlines()
+                if all(line.count(self.separator) == width - 1 for line in lines[:3] if line):
+                    raise self._unclosed(number)
+
+    def _rows(self, start: int, end: int, first: int, most: int | None = None) -> list[Row]:
+        lines = io.StringIO(self._text[start:end].decode().rstrip("\0\x1a"), newline="")
+        rows: list[Row] = []
+        try:
+            reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+            rows.extend(cast(Iterator[Row], islice(reader, most)))
+        except csv.Error:
+            raise self._unclosed(first + len(rows)) from None
+        return rows
+
+    def _unclosed(self, row: int) -> Refusal:
+        return Refusal(
+            f"{self._name}, row {row}: a cell does not end. Is a closing quotation mark missing?"
+        )
+
+    def _cut(self, start: int, size: int) -> int:
+        """The first line end, at least `size` bytes on, that is not inside quotation marks."""
+        text = self._text
+        nearest = end = text.find(b"\n", start + size) + 1 or len(text)
+        quotes = text.count(b'"', start, end) if text.find(b'"', start, end) >= 0 else 0
+        while quotes % 2 and end < min(len(text), nearest + (1 << 17)):
+            further = text.find(b"\n", end) + 1 or len(text)
+            quotes, end = quotes + text.count(b'"', end, further), further
+        return nearest if quotes % 2 else end
+
+
+def delimited(text: bytes, fit: Callable[[list[Row]], int], findings: Findings) -> Delimited:
+    """UTF-8 text, split by the separator that gives the best header and the most even rows."""
+    name, start = findings.name, 0
+    while text.startswith(codecs.BOM_UTF8, start):
+        start += len(codecs.BOM_UTF8)
+    if text.find(b"\n", 0, FIRST_BLOCK) < 0:
+        text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if len(text) > limits.ROWS:
+        limits.check(name, text.count(b"\n"), limits.ROWS, "rows")
+    line_end = text.find(b"\n", start + FIRST_BLOCK) + 1 or len(text)
+    limits.check(name, line_end - start - FIRST_BLOCK, BLOCK, "characters in one line")
+    declared = re.match(rb'"?sep=([^\r\n"\x80-\xff])', text[start : start + 9], re.IGNORECASE)
+    given = findings.options.separator or (declared[1].decode() if declared else None)
+    if given and (given in '"\r\n' or not given.isascii()):
+        raise Refusal(f"{given!r} cannot be a separator.")
+    grids = [Delimited(name, text, start, separator) for separator in given or SEPARATORS]
+
+    def merit(grid: Delimited) -> tuple[int, int, int]:
+        with suppress(Refusal):
+            widths = [len(row) for row in grid.head if len(row) > 1] or [0]
+            usual = max(set(widths), key=widths.count)
+            return fit(grid.head), widths.count(usual) * bool(usual), usual
+        return -1, 0, 0
+
+    best = max(grids, key=merit)
+    findings.guesses["separator"] = best.separator
+    return best

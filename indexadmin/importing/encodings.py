@@ -1,0 +1,132 @@
+"""Text in any usual encoding, as UTF-8."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from indexadmin.core.errors import Refusal
+from indexadmin.importing.findings import Findings
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_LEGACY = {"cp1252": "Windows-1252", "gb18030": "GBK", "cp949": "EUC-KR", "cp932": "Shift-JIS"}
+# The first bytes of each code page's everyday characters, and its lowest second byte.
+_EVERYDAY = {
+    "gb18030": ({*range(0xA1, 0xA4), *range(0xB0, 0xD8)}, 0xA1),
+    "cp949": ({*range(0xA1, 0xA4), *range(0xB0, 0xC9)}, 0xA1),
+    "cp932": ({*range(0x81, 0x84), *range(0x88, 0x99)}, 0x40),
+}
+_SIGNS = "€£¥¢§©®™°±²³µ·«»ºª´‘’‚“”„–—…•\u00a0\u00ad"  # noqa: RUF001
+_LETTERS = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖØÙÚÛÜÝÞßàáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿŒœŠšŽž"
+_STEP = 1 << 22
+
+
+def as_utf8(content: bytes, findings: Findings) -> bytes:
+    encoding = findings.options.encoding or _detect(content, findings)
+    findings.guesses["encoding"] = encoding
+    try:
+        if codecs.lookup(encoding).name != "utf-8":
+            "".encode(encoding)  # Refuses codecs that are not for text.
+            content = b"".join(text.encode() for text in _decoded(content, encoding))
+        elif findings.options.encoding or content.startswith(codecs.BOM_UTF8):
+            _check(content, encoding)
+    except LookupError:
+        raise Refusal(f"'{encoding}' is not a text encoding.") from None
+    except UnicodeError:
+        raise Refusal(
+            f"{findings.name} is not {encoding} text throughout. Name its encoding with --encoding."
+        ) from None
+    return content
+
+
+def _detect(content: bytes, findings: Findings) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 5 and min(even, odd) < len(start) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if b"\0" in start.rstrip(b"\0") or start.startswith((b"%PDF", b"\x89PNG", b"\xff\xd8")):
+        raise Refusal(f"{findings.name} is neither a text file nor a workbook.")
+    return "utf-8" if _reads(content, "utf-8") else _legacy(content, findings)
+
+
+def _legacy(content: bytes, findings: Findings) -> str:
+    """The code page in which the text looks like a language. Only letters differ between them."""
+    first = next(re.finditer(rb"[\x80-\xff]", content)).start()
+    sample = content[max(first - 1, 0) : first + 200_000]
+    readable = [encoding for encoding in _LEGACY if _reads(content, encoding)]
+    scores = {code: _likeness(sample.decode(code, "ignore"), code) for code in readable}
+    likely = [code for code in readable if scores[code] >= max(0.8, max(scores.values()) - 0.02)]
+    if "cp1252" in likely:
+        likely = ["cp1252"]
+    elif (
+        "cp949" in likely and len(set(re.findall("[가-힣]", sample.decode("cp949", "ignore")))) > 3
+    ):
+        # All Korean is everyday Chinese, byte for byte, but little Chinese is Korean.
+        likely = ["cp949"]
+    if len(likely) == 1:
+        findings.note(f"The text is read as {_LEGACY[likely[0]]}.")
+        return likely[0]
+    choices = likely or list(dict.fromkeys([*_suggested(sample, content), *readable, "latin-1"]))
+    line = content.count(b"\n", 0, first) + 1
+    shown = sample[:30].decode(choices[0], "ignore").strip().splitlines() or [""]
+    findings.ask(
+        f"The text is not UTF-8, and its encoding is not clear: as {choices[0]}, line "
+        f"{line} has '{shown[0]}'.",
+        "encoding",
+        choices,
+    )
+    return choices[0]
+
+
+def _likeness(text: str, encoding: str) -> float:
+    if encoding == "cp1252":
+        runs = re.findall(r"([A-Za-z]?)([^\x00-\x7f]+)(?=([A-Za-z]?))", text)
+        return sum(_is_western(*run) for run in runs) / max(len(runs), 1)
+    firsts, lowest = _EVERYDAY[encoding]
+    pairs = [letter.encode(encoding, "replace") for letter in text if not letter.isascii()]
+    everyday = sum(len(pair) == 2 and pair[0] in firsts and pair[1] >= lowest for pair in pairs)
+    return everyday / max(len(pairs), 1)
+
+
+def _is_western(before: str, run: str, after: str) -> bool:
+    """Western text has accents in ones and twos, inside words."""
+    letters = [letter for letter in run if letter not in _SIGNS]
+    if not letters:
+        return len(set(run)) <= 2
+    in_word = bool(before or after) or run == "à"
+    cased = not (before.islower() and run[0].isupper())
+    return in_word and cased and len(letters) <= 3 and all(c in _LETTERS for c in letters)
+
+
+def _suggested(sample: bytes, content: bytes) -> list[str]:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample).best()
+    return [best.encoding] if best and _reads(content, best.encoding) else []
+
+
+def _reads(content: bytes, encoding: str) -> bool:
+    with suppress(UnicodeError):
+        _check(content, encoding)
+        return True
+    return False
+
+
+def _check(content: bytes, encoding: str) -> None:
+    if not content.isascii():
+        for _ in _decoded(content, encoding):
+            pass
+
+
+def _decoded(content: bytes, encoding: str) -> Iterator[str]:
+    steps = (content[at : at + _STEP] for at in range(0, len(content), _STEP))
+    return codecs.iterdecode(steps, encoding)

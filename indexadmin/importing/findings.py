@@ -1,0 +1,66 @@
+"""What one reading of a file has to say, gathered as it goes."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from indexadmin.core import words
+from indexadmin.importing import limits
+from indexadmin.importing.cells import as_text
+from indexadmin.importing.options import ReadOptions
+from indexadmin.importing.table import Problem, Question, SetAside
+
+
+@dataclass
+class Findings:
+    name: str
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+    set_aside: list[SetAside] = field(default_factory=list)
+    guesses: dict[str, object] = field(default_factory=dict)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def ask(self, text: str, option: str, choices: Iterable[str] = ()) -> None:
+        question = Question(text, option, tuple(choices))
+        if not any((q.option, q.choices) == (option, question.choices) for q in self.questions):
+            self.questions.append(question)
+
+    def fault(self, text: str) -> None:
+        """A problem with the whole file."""
+        self.problems.append(Problem(None, "", "", text))
+
+    def problem(self, row: int, column: str, value: object, cause: str) -> None:
+        if len(self.problems) < limits.PROBLEMS:
+            self.problems.append(Problem(int(row), column, as_text(value), cause))
+        elif len(self.problems) == limits.PROBLEMS:
+            self.fault(f"There are more than {limits.PROBLEMS:,} problems.")
+
+    def reject(
+        self, rows: Iterable[int], column: str, values: Iterable[object], cause: str
+    ) -> None:
+        for row, value in zip(rows, values, strict=True):
+            if len(self.problems) > limits.PROBLEMS:
+                break
+            self.problem(row, column, value, cause)
+
+    def leave(self, row: int, label: str, reason: str) -> None:
+        label = " ".join(label.split())
+        short = label if len(label) <= 40 else label[:37] + "..."
+        self.set_aside.append(SetAside(int(row), short, reason))
+
+    def bad_rows(self) -> list[int]:
+        return [problem.row for problem in self.problems if problem.row]
+
+    def all_notes(self) -> tuple[str, ...]:
+        by_reason: dict[str, list[str]] = {}
+        for line in self.set_aside:
+            by_reason.setdefault(line.reason, []).append(f"{line.label} (row {line.row})")
+        aside = [
+            f"Set aside {words.count(len(lines), 'row')} as {reason}: {words.listing(lines, most=5)}."
+            for reason, lines in by_reason.items()
+        ]
+        return (*self.notes, *aside)

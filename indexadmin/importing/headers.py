@@ -1,0 +1,77 @@
+"""A header's name, apart from the units written in it."""
+
+import re
+from dataclasses import dataclass, replace
+
+from indexadmin.importing import currencies
+from indexadmin.importing.cells import key
+from indexadmin.importing.numbers import SCALES
+from indexadmin.importing.options import DateOrder, Unit
+
+POWERS: dict[Unit, int] = {"plain": 0, "percent": -2, "thousands": 3, "millions": 6, "billions": 9}
+_WORDS = SCALES | {str(unit): power for unit, power in POWERS.items() if power}
+_WORDS |= {"%": -2, "pct": -2, "prozent": -2, "bp": -4, "bps": -4, "000": 3, "000s": 3, "tsd": 3}
+_WORDS |= {"1000": 3, "1000s": 3, "x1000": 3, "mln": 6, "mil": 6, "mill": 6, "bln": 9}
+_FILLERS = frozenset({"in", "of", "local", "iso", "mic", "code", "shares", "pa", "$", "¥"})
+_TOKEN = re.compile(r"(?:US|HK|NT|NZ|AU|CA|[ACSR])\$|[%$€£¥₩₹₪]|[^\W_]+")
+_BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]]*)[)\]）]")  # noqa: RUF001
+_DATE_ORDERS: dict[str, DateOrder] = {"ddmm": "day-first", "ttmm": "day-first"}
+_DATE_ORDERS |= {"mmdd": "month-first", "yyyy": "year-first", "yymm": "year-first"}
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str
+    power: int = 0
+    """Of ten: 6 for millions, -2 for percentages and for pence."""
+    currency: str = ""
+    minor: bool = False
+    date_order: DateOrder | None = None
+
+
+def bracketed(text: str) -> Header:
+    """With the units in brackets taken out: `Market cap (US$ m)`."""
+    header = Header(text)
+    for found in _BRACKETS.finditer(text):
+        rest = replace(header, name=header.name.replace(found[0], "", 1).strip())
+        if order := _DATE_ORDERS.get(key(found[1])[:4]):
+            header = replace(rest, date_order=order)
+        elif rest.name:
+            inside = re.sub(r"(?<=\d)[,'.](?=\d)|(?<=p)\.(?=a)|'(?=s)", "", found[1])
+            header = _with_units(rest, _TOKEN.findall(inside)) or header
+    return header
+
+
+def readings(text: str) -> list[Header]:
+    """The header whole, then with more and more of its last words taken as units."""
+    header = bracketed(text)
+    if "%" in header.name.strip("% ") or ("%" in header.name and key(header.name)):
+        bare = re.sub(r"( in )?\s*%\s*", " ", header.name).strip()
+        header = replace(header, name=bare, power=-2)
+    found = [header]
+    tokens = list(_TOKEN.finditer(header.name))
+    for first in range(len(tokens) - 1, max(0, len(tokens) - 5), -1):
+        rest = replace(header, name=header.name[: tokens[first].start()].strip())
+        if not (shorter := _with_units(rest, [token[0] for token in tokens[first:]])):
+            break
+        if not key(tokens[first][0]):
+            found.pop()  # A sign is no part of a name.
+        found.append(shorter)
+    return found
+
+
+def _with_units(header: Header, tokens: list[str]) -> Header | None:
+    for token in tokens:
+        lower, code = token.lower(), token[:3].upper()
+        if lower in _WORDS:
+            header = replace(header, power=header.power + _WORDS[lower])
+        elif (main := currencies.minor(token)) or lower in ("cents", "c"):
+            currency = main or header.currency
+            header = replace(header, power=header.power - 2, currency=currency, minor=True)
+        elif token in currencies.SIGNS:
+            header = replace(header, currency=currencies.SIGNS[token])
+        elif code in currencies.TRADED and (len(token) == 3 or lower[3:] in _WORDS):
+            header = replace(header, currency=code, power=header.power + _WORDS.get(lower[3:], 0))
+        elif lower not in _FILLERS:
+            return None
+    return header

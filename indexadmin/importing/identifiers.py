@@ -1,0 +1,67 @@
+"""ISINs, SEDOLs and CUSIPs: their check digits, and what spreadsheets do to them."""
+
+import re
+from collections.abc import Iterable, Sequence
+from importlib import import_module
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.importing.findings import Findings
+
+SCHEMES = {"isin": ("isin", 12), "sedol": ("gb.sedol", 7), "cusip": ("cusip", 9)}
+"""Each one's module of python-stdnum, and its length."""
+ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+"""What a spreadsheet makes of a long code, or of one with an E among its digits."""
+AS_DATE = re.compile(r"\d\d?-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d\d|\d{4}-\d\d-\d\d")
+
+
+def is_valid(scheme: str, code: str) -> bool:
+    module, length = SCHEMES[scheme]
+    return len(code) == length and bool(import_module(f"stdnum.{module}").is_valid(code))
+
+
+def scheme_of(codes: Sequence[str]) -> str | None:
+    """The scheme whose check digit nearly all the codes pass."""
+    for scheme in SCHEMES:
+        if codes and sum(is_valid(scheme, code) for code in codes) >= 0.8 * len(codes):
+            return scheme
+    return None
+
+
+def checked(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Mends the codes that a check digit proves to be damaged, and reports all that fail."""
+    for scheme in SCHEMES:
+        if scheme in frame:
+            codes = frame[scheme].str.upper()
+            failing = [code for code in codes.dropna().unique() if not is_valid(scheme, code)]
+            frame = frame.assign(**{scheme: codes})
+            if failing:
+                frame[scheme] = _mended(frame, scheme, codes[codes.isin(failing)], findings)
+    return frame
+
+
+def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Findings) -> pd.Series:
+    label, length = scheme.upper(), SCHEMES[scheme][1]
+    padded = failing.str.zfill(length)
+    padded = padded[failing.str.isdigit() & padded.map(lambda code: is_valid(scheme, code))]
+    rounded = failing[failing.str.fullmatch(ROUNDED)]
+    inside = frame.get("isin", pd.Series(dtype="str")).reindex(rounded.index).str[-1 - length : -1]
+    restored = inside[[isinstance(code, str) and is_valid(scheme, code) for code in inside]]
+    lost, wrong = rounded.drop(restored.index), failing.drop([*padded.index, *rounded.index])
+    for codes, what in (
+        (padded, "had lost leading zeros in a spreadsheet, now restored"),
+        (restored, "had been turned into a number by a spreadsheet, now restored from the ISIN"),
+        (lost, "had been turned into a number by a spreadsheet, now left empty"),
+        (wrong, "failed the check digit"),
+    ):
+        if len(codes):
+            where = _places(failing[codes.index].items())
+            findings.note(f"{words.count(len(codes), label)} {what}: {where}.")
+    mended = frame[scheme].copy()
+    mended.loc[padded.index], mended.loc[restored.index] = padded, restored
+    return mended.drop(lost.index).reindex(frame.index)
+
+
+def _places(codes: Iterable[tuple[object, str]]) -> str:
+    return words.listing((f"{code} (row {row})" for row, code in codes), most=5)

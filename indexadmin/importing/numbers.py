@@ -1,0 +1,196 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from indexadmin.core.arrays import Floats, Mask
+from indexadmin.importing import currencies
+from indexadmin.importing.cells import Percentage, as_text, is_gap
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.options import DecimalMark
+
+SCALES = {"k": 3, "m": 6, "mm": 6, "mn": 6, "mio": 6, "b": 9, "bn": 9, "mrd": 9, "t": 12, "tn": 12}
+SCALES |= {"thousand": 3, "million": 6, "billion": 9, "trillion": 12}
+
+_MONEY = "|".join(
+    map(re.escape, [*currencies.SIGNS, *currencies.SHARED_SIGNS, *sorted(currencies.TRADED)])
+)
+_WRITTEN = re.compile(
+    rf"(?P<open>\()?(?P<sign>[-+])? ?(?P<before>{_MONEY})? ?(?P<inner>[-(])?"
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?[.]?)(?P<power>[eE][-+]?\d{1,3})? ?"
+    rf"(?P<scale>(?i:{'|'.join(sorted(SCALES, key=len, reverse=True))})\b\.?)? ?(?P<early>\))? ?"
+    rf"(?P<after>%|p|GBp|GBX|ZAc|x|{_MONEY})?(?P<close>[-)])?",
+    re.ASCII,
+)
+_VALID: dict[DecimalMark, re.Pattern[str]] = {
+    "point": re.compile(r"(\d*|[1-9]\d{0,2}([,' ])\d{3}(\2\d{3})*|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
+    "comma": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d+)?"),
+}
+_TYPOGRAPHY = str.maketrans("−–’０１２３４５６７８９．，％", "--'0123456789.,%")  # noqa: RUF001
+_PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
+
+
+class Written(NamedTuple):
+    """What a cell says besides its digits."""
+
+    percent: bool = False
+    scaled: bool = False
+    """It has its own scale, as in `1.2bn` or `610p`, so the header's does not apply."""
+    currency: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    values: Floats
+    """NaN for a gap or a bad cell. 5% is 0.05."""
+    bad: Mask
+    written: dict[int, Written] = field(default_factory=dict)
+
+    def scaled(self, power: int, percent_power: int = 0) -> Floats:
+        """In the unit of the header, unless a cell gives its own."""
+        powers = np.full(len(self.values), power) if self.written else np.array(power)
+        for at, written in self.written.items():
+            if written.percent or written.scaled:
+                powers[at] = percent_power if written.percent else 0
+        return shifted(self.values, powers)
+
+
+def shifted(values: Floats, powers: NDArray[Any]) -> Floats:
+    """Times ten to a power, done on the digits so that 12.3bn is exactly 12,300,000,000."""
+    if not powers.any():
+        return values
+    powers = np.broadcast_to(powers, values.shape)
+    at = np.flatnonzero((powers != 0) & np.isfinite(values))
+    result = values.copy()
+    result[at] = [
+        float(Decimal(repr(value)).scaleb(power))
+        for value, power in zip(values[at].tolist(), powers[at].tolist(), strict=True)
+    ]
+    return result
+
+
+def read_number(text: str, mark: DecimalMark) -> tuple[float, Written] | None:
+    found = _WRITTEN.fullmatch(text.translate(_TYPOGRAPHY).removeprefix("'"))
+    if not found or not _VALID[mark].fullmatch(found["digits"]):
+        return None
+    signs = "".join(found[part] or "" for part in ("open", "sign", "inner", "early", "close"))
+    if signs not in ("", "+", "-", "()"):
+        return None
+    digits = re.sub(r"[^\d.]" if mark == "point" else r"[^\d,]", "", found["digits"])
+    after, money = found["after"] or "", found["before"] or found["after"] or ""
+    minor = currencies.minor(after)
+    power = SCALES.get((found["scale"] or "").lower().rstrip("."), 0)
+    power += int((found["power"] or "e0")[1:]) - 2 * bool(minor or after == "%")
+    value = float(f"{'-' * (signs in ('-', '()'))}{digits.replace(',', '.')}e{power}")
+    code = minor or currencies.SIGNS.get(money) or (money if money in currencies.TRADED else "")
+    written = Written(after == "%", bool(minor or found["scale"]), code)
+    return (value, written) if math.isfinite(value) else None
+
+
+def is_number(text: str) -> bool:
+    return bool(read_number(text, "point") or read_number(text, "comma"))
+
+
+def read_numbers(cells: NDArray[Any], mark: DecimalMark) -> Numbers:
+    if cells.dtype == float:
+        return Numbers(cells, np.isinf(cells))
+    with suppress(TypeError, ValueError):
+        if _PLAIN.fullmatch(joined := "\n".join(cells)) and (mark == "point" or "." not in joined):
+            values = np.where(cells == "", "nan", cells).astype(float)
+            return Numbers(values, np.isinf(values))
+    numbers = Numbers(np.full(len(cells), np.nan), np.zeros(len(cells), bool))
+    seen: dict[str, tuple[float, Written] | None] = {}
+    for at, cell in enumerate(cells):
+        if isinstance(cell, float):
+            read: tuple[float, Written] | None = cell, Written(isinstance(cell, Percentage))
+        elif cell in seen:
+            read = seen[cell]
+        else:
+            text = as_text(cell)
+            read = seen[cell] = (math.nan, Written()) if is_gap(text) else read_number(text, mark)
+        if read is None:
+            numbers.bad[at] = True
+            continue
+        numbers.values[at] = read[0]
+        if any(read[1]):
+            numbers.written[at] = read[1]
+    return numbers
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What some cells show of their decimal mark."""
+
+    votes: Counter[DecimalMark]
+    unclear: str
+    """A cell such as `1.234`, which is a different number with either mark."""
+
+    @classmethod
+    def of(cls, cells: Iterable[object]) -> "Evidence":
+        votes: Counter[DecimalMark] = Counter()
+        unclear, enough = "", 30
+        for cell in cells:
+            if isinstance(cell, str) and ("." in cell or "," in cell):
+                text = as_text(cell)
+                marks = [mark for mark in _VALID if read_number(text, mark)]
+                if len(marks) == 2:
+                    unclear = unclear or text
+                    continue
+                votes.update(marks)
+                if not (enough := enough - 1):
+                    break
+        return cls(votes, unclear)
+
+
+def decimal_mark(
+    header: str,
+    own: Evidence,
+    others: Iterable[Evidence],
+    findings: Findings,
+    *,
+    whole: bool = False,
+) -> DecimalMark:
+    """A column's own cells decide, then the rest of the file, then the custom of its format."""
+    if findings.options.decimal:
+        return findings.options.decimal
+    separator = findings.guesses.get("separator")
+    shown = {mark for evidence in others for mark in evidence.votes}
+    mark: DecimalMark
+    if own.votes:
+        mark = "comma" if own.votes["comma"] > own.votes["point"] else "point"
+    elif len(shown) == 1:
+        (mark,) = shown
+    elif not own.unclear:
+        return "comma" if separator == ";" else "point"
+    else:
+        mark, has_comma = "point", "," in own.unclear
+        # Counts of shares have no fractions; other numbers in a tabbed file usually have points.
+        if separator == ";" or (separator != "," and (has_comma != whole or shown)):
+            findings.ask(
+                f"Is the decimal mark a point or a comma? '{own.unclear}' in column {header} "
+                "could have either.",
+                "decimal",
+                _VALID,
+            )
+        elif has_comma:
+            findings.note(f"The comma in '{own.unclear}' is read as grouping thousands.")
+    findings.guesses.setdefault("decimal", mark)
+    return mark
+
+
+def read_ratio(text: str, mark: DecimalMark) -> float | None:
+    """`3-for-2`, `3:2` and `3/2` are all 1.5."""
+    parts = re.split(r"[ -]*(?:for|für|zu|:|/)[ -]*", text, flags=re.IGNORECASE)
+    read = [number[0] for part in parts if (number := read_number(part, mark))]
+    if len(read) != len(parts) or len(read) > 2 or (len(read) == 2 and not read[1]):
+        return None
+    return read[0] / read[1] if len(read) == 2 else read[0]

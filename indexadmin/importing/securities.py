@@ -1,0 +1,191 @@
+"""Rows that are securities: which are not, and what each one's id is."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.importing import classifications, codes, identifiers, share_classes
+from indexadmin.importing.cells import as_text, each_distinct, key, snake_case
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.grid import Block
+from indexadmin.importing.kinds import IDENTIFIERS
+from indexadmin.importing.mapping import Column
+from indexadmin.importing.numbers import shifted
+from indexadmin.importing.records import Records
+from indexadmin.importing.values import id_of
+
+ID_COLUMNS = tuple(field.name for field in IDENTIFIERS)
+_CASH_LINE = re.compile(
+    r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}|\$?(?i:cash (and|&) .*|net other assets.*)"
+)
+_CASH_NAME = re.compile(
+    r"\b(cash|us dollars?|pound sterling|japanese yen|money market|futures?|e-?mini|margin)\b|^euro$",
+    re.IGNORECASE,
+)
+_SIX_DIGITS = ("XKRX", "XKOS", "XSHE", "XSHG")
+
+
+def without_cash(block: Block, columns: Sequence[Column], findings: Findings) -> Block:
+    """Sets aside a fund's cash and derivatives. CASH and USD alone are real tickers."""
+    cells = {column.name: block.columns[column.at] for column in columns if column.field}
+    cash = np.zeros(len(block.rows), bool)
+    for name in ("asset_class", "security_type"):
+        if name in cells:
+            cash |= np.isin(each_distinct(cells[name], codes.security_type), codes.NOT_SHARES)
+    for column in columns:
+        if key(column.title) in ("sector", "sektor", "gicssector"):
+            cash |= each_distinct(block.columns[column.at], classifications.is_cash).astype(bool)
+    labels = [cells[name] for name in ("id", "ticker", "isin") if name in cells]
+    unnamed = np.ones(len(cash), bool)
+    for texts in (each_distinct(label, id_of) for label in labels):
+        unnamed &= pd.isna(texts)
+        cash |= [bool(text and _CASH_LINE.fullmatch(text)) for text in texts]
+    names = [as_text(cell) for cell in cells.get("name", [""] * len(cash))]
+    for at, name in enumerate(names):
+        if _CASH_LINE.fullmatch(name) or (labels and unnamed[at] and _CASH_NAME.search(name)):
+            cash[at] = True
+    for at in np.flatnonzero(cash):
+        label = names[at] or (as_text(labels[0][at]) if labels else "")
+        findings.leave(block.rows[at], label, "cash or derivatives")
+    return block.where(~cash)
+
+
+def identify(records: Records) -> None:
+    """Gives each row its id: the file's own, else its ticker, ISIN, SEDOL or CUSIP."""
+    records.frame = frame = identifiers.checked(records.frame, records.findings)
+    first, *others = (name for name in ID_COLUMNS if name in frame)
+    ids = frame[first]
+    for name in others:
+        ids = ids.fillna(frame[name])
+    if len(stand_ins := ids[frame[first].isna()].dropna()):
+        records.findings.note(
+            f"With no {first}, another identifier is the id of {words.listing(stand_ins, most=5)}."
+        )
+    frame["id"] = ids
+    damaged = [text for text in ids.dropna().unique() if is_damaged(text)]
+    records.reject(ids.isin(damaged), first, DAMAGED)
+    records.require("id")
+
+
+DAMAGED = "is an identifier that a spreadsheet has turned into a number or a date"
+
+
+def is_damaged(text: str) -> bool:
+    return bool(identifiers.ROUNDED.fullmatch(text) or identifiers.AS_DATE.fullmatch(text))
+
+
+def by_exchange(frame: pd.DataFrame, findings: Findings) -> pd.Series:
+    """One ticker on two exchanges is two securities, each with its MIC after the ticker."""
+    ids = frame["id"]
+    if "exchange" not in frame:
+        return ids
+    keys = [name for name in ("date", "id") if name in frame]
+    lines = frame.dropna(subset="exchange").drop_duplicates([*keys, "exchange"])
+    listed = lines[lines["exchange"] != codes.NO_MARKET]
+    shared = ids.isin(listed.loc[listed.duplicated(keys), "id"])
+    shared |= ids.isin(lines.loc[lines.duplicated(keys), "id"]) & (
+        frame["exchange"] == codes.NO_MARKET
+    )
+    shared &= frame["exchange"].notna()
+    if shared.any():
+        ids = ids.mask(shared, ids + "." + frame["exchange"])
+        findings.note(
+            f"A ticker on two exchanges is two securities: {words.listing(ids[shared].unique())}."
+        )
+    return ids
+
+
+def members(records: Records) -> None:
+    records.frame["id"] = by_exchange(records.frame, records.findings)
+    if "date" in records.frame:
+        records.require("date")
+    records.frame = records.frame[[name for name in ("date", "id") if name in records.frame]]
+
+
+def universe(records: Records) -> None:
+    records.frame["id"] = by_exchange(records.frame, records.findings)
+    if "date" in records.frame:
+        records.require("date")
+    _check_price_currency(records)
+    _scale_market_caps(records)
+    records.in_main_units("price")
+    _keep_other_currencies_apart(records)
+    frame, findings = records.frame, records.findings
+    if (
+        "company" in frame
+        and "name" not in frame
+        and frame["company"].str.contains(" ").mean() > 0.5
+    ):
+        frame["name"] = frame["company"]
+    if "price" in frame and len(free := frame.loc[frame["price"] == 0, "id"]):
+        findings.note(f"The price is zero for {words.listing(free, most=5)}.")
+    if "exchange" in frame:
+        short = frame["exchange"].isin(_SIX_DIGITS) & frame["id"].str.fullmatch(r"\d{1,5}")
+        if short.any():
+            findings.note(
+                "Codes on these exchanges have six digits; a spreadsheet may have dropped the "
+                f"leading zeros of {words.listing(frame.loc[short, 'id'], most=5)}."
+            )
+    for text in share_classes.notes(frame):
+        findings.note(text)
+
+
+def _check_price_currency(records: Records) -> None:
+    """Funds print prices in their own currency beside the currency of each line's market."""
+    column = records.columns.get("currency")
+    if column and column.rank > 0 and key(column.title).startswith("mark"):
+        if "price" in records.frame and records.frame["currency"].nunique() > 1:
+            records.findings.ask(
+                f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
+                "columns",
+                [f"{column.title}=currency", f"{column.title}=market_currency"],
+            )
+
+
+def _scale_market_caps(records: Records) -> None:
+    """Beside a price in pence a market cap is usually in pounds, unless it is price x shares."""
+    frame, minor = records.frame, records.quoted_in_minor_units()
+    if (
+        "market_cap" not in frame
+        or not minor.any()
+        or records.columns["market_cap"].header.currency
+    ):
+        return
+    if "price" in frame and "shares" in frame and not records.columns["price"].header.minor:
+        in_minor = minor & (frame["market_cap"] / (frame["price"] * frame["shares"]) > 0.1)
+        frame["market_cap"] = shifted(frame["market_cap"].to_numpy(), np.where(in_minor, -2, 0))
+    else:
+        records.findings.note(
+            "Market caps are taken to be in the main unit, not in pence or cents."
+        )
+
+
+def _keep_other_currencies_apart(records: Records) -> None:
+    """An amount in another currency than rules take it to be in must not pass for that column."""
+    frame = records.frame
+    for name, column in records.columns.items():
+        stated = column.header.currency
+        if not stated or not column.field:
+            continue
+        own = frame["currency"].dropna() if "currency" in frame else pd.Series()
+        if (
+            stated != "USD"
+            if column.field.dollars
+            else name == "market_cap" and (own != stated).any()
+        ):
+            apart = snake_case(f"{name} {stated}")
+            records.frame = frame = frame.rename(columns={name: apart})
+            records.findings.note(f"{column.title} is in {stated}, so it is kept as {apart}.")
+
+
+def with_defaults(frame: pd.DataFrame) -> pd.DataFrame:
+    """A universe with the values that rules assume where the file is silent."""
+    defaults = {"company": frame["id"], "iwf": pd.Series(1.0, frame.index)}
+    if "price" in frame and "shares" in frame:
+        defaults["market_cap"] = frame["price"] * frame["shares"]
+    return frame.assign(
+        **{name: frame.get(name, value).fillna(value) for name, value in defaults.items()}
+    )
