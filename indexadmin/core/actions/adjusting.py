@@ -85,7 +85,12 @@ class Adjuster:
         if kind == "rights":
             subscription = self._term(row, "price", currency, eve)
             return (price + ratio * subscription) / (1 + ratio) if subscription < price else price
-        if (spun_off := ratio * self.child_price(row, price)) >= price > 0:
+        return self.less_child(row, price, self.child_price(row, price))
+
+    def less_child(self, row: int, price: float, child_price: float) -> float:
+        """A parent's price once its child is gone."""
+        actions = self.actions
+        if (spun_off := float(actions.numbers("ratio")[row]) * child_price) >= price > 0:
             raise Refusal(
                 f"{actions.name(row)} is worth {figure(spun_off)} a share, "
                 f"which is not below the previous close of {figure(price)}."

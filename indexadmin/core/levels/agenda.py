@@ -1,0 +1,76 @@
+"""The corporate actions that concern one index, by calculation day."""
+
+from collections import defaultdict
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+
+from indexadmin.core.actions import ORDER
+from indexadmin.core.actions.table import KIND, PAYOUTS, REMOVALS, ActionTable
+from indexadmin.core.arrays import Days, Ints
+from indexadmin.core.levels.book import Book
+
+Batch = tuple[str, Ints, Ints]
+"""Actions of one type and ex-date, no security twice: the type, their rows and their slots."""
+
+_PAYING = [KIND[name] for name in ("dividend", "dividend_correction", *PAYOUTS)]
+
+
+class Agenda:
+    """An ex-date that is no calculation day counts as the next one that is."""
+
+    def __init__(self, index: str, actions: ActionTable, book: Book, days: Days) -> None:
+        rows = np.arange(*np.searchsorted(actions.ex_date, days[[0, -1]], "right"))
+        if len(rows) < len(actions.securities):
+            slots = book.slots(actions.ids(rows))
+        else:
+            slots = book.slots(actions.securities)[actions.security[rows]]
+        # A merger matters to the acquirer even where its target was never held.
+        wanted = (slots >= 0) | (actions.kind[rows] == KIND["merger"])
+        if "index" in actions.frame:
+            limited = actions.texts("index")[rows]
+            wanted &= (limited == "") | (limited == index)
+        rows, slots = rows[wanted], slots[wanted]
+        kinds, on = actions.kind[rows], np.searchsorted(days, actions.ex_date[rows])
+
+        paying = np.isin(kinds, _PAYING)
+        self.payments, self.payers, self.pay_days = rows[paying], slots[paying], on[paying]
+        self.payments_before: list[int] = np.searchsorted(
+            self.pay_days, np.arange(len(days) + 1)
+        ).tolist()
+
+        self.exits: dict[int, dict[int, float]] = defaultdict(dict)
+        """By the last day in the index, the prices at which securities leave."""
+        leaving = np.flatnonzero(np.isin(kinds, [KIND[name] for name in REMOVALS]) & (slots >= 0))
+        for at in leaving[::-1]:
+            if (price := exit_price(actions, rows[at])) is not None:
+                self.exits[int(on[at]) - 1][int(slots[at])] = price
+
+        at_open = kinds < KIND["dividend"]
+        self.batches = _batches(actions, rows[at_open], slots[at_open], on[at_open])
+
+
+def exit_price(actions: ActionTable, row: int) -> float | None:
+    if not np.isnan(price := actions.numbers("price")[row]):
+        return float(price)
+    return 0.0 if actions.type(row) == "bankruptcy" else None
+
+
+def newcomers(index: str, actions: ActionTable, after: date, until: date) -> list[str]:
+    """The securities that actions may bring into an index."""
+    added = actions.rows(("add",), after, until)
+    added = added[np.isin(actions.texts("index")[added], ["", index])]
+    spun_off = actions.rows(("spin_off",), after, until)
+    return [*actions.ids(added), *actions.texts("other_id")[spun_off]]
+
+
+def _batches(actions: ActionTable, rows: Ints, slots: Ints, on: Ints) -> dict[int, list[Batch]]:
+    kinds, dates = actions.kind[rows], actions.ex_date[rows]
+    new = (kinds[1:] != kinds[:-1]) | (dates[1:] != dates[:-1]) | (slots[1:] == slots[:-1])
+    batches: dict[int, list[Batch]] = {}
+    for first, end in pairwise([0, *(np.flatnonzero(new) + 1).tolist(), len(rows)]):
+        if first < end:
+            batch = ORDER[kinds[first]].type, rows[first:end], slots[first:end]
+            batches.setdefault(int(on[first]), []).append(batch)
+    return batches

@@ -1,0 +1,151 @@
+"""An index's holdings while it is being calculated."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_date
+from indexadmin.core.fx import no_rate
+from indexadmin.core.levels.positions import LABELS, Positions
+from indexadmin.core.levels.state import State
+from indexadmin.core.levels.tape import Tape
+
+FIGURES = ("price", "index_shares", "shares", "iwf", "foreign_limit")
+
+
+class Book:
+    """A slot for each security that the index may come to hold, in order of id.
+
+    Sums run over the slots held and no others, so their last bit does not depend on how much
+    history is calculated at once.
+    """
+
+    def __init__(self, ids: Iterable[str], currency: str, tape: Tape, days: Days) -> None:
+        self.ids: Texts = np.array(sorted(set(ids)), object)
+        self._slots = pd.Index(self.ids, dtype=object)
+        self._tape, self._days = tape, days
+        self._columns = tape.adjuster.prices.columns(self.ids)
+        self.figures = np.zeros((len(FIGURES), len(self.ids)))
+        self.price, self.index_shares, self.shares, self.iwf, self.foreign_limit = self.figures
+        self.shares_due, self.iwf_due = np.zeros((2, len(self.ids)))
+        """The latest known, which a rulebook may keep out of the index for a while."""
+        self.labels: dict[str, Texts] = {
+            name: np.full(len(self.ids), "", object) for name in LABELS
+        }
+        self.currencies = [currency]
+        self.currency_of = np.zeros(len(self.ids), np.intp)
+        """Each slot's position in `currencies`, and column of `rates`."""
+        self.rates = np.ones((len(days), 1))
+        self.parents: dict[int, int] = {}
+        self.untraded: set[int] = set()
+        self.written_off: dict[int, float] = {}
+        self.glide: list[Floats] = []
+        self.recount()
+
+    def restore(self, state: State) -> None:
+        self.put(self.slots(state.positions.ids), state.positions)
+        for due, saved in ((self.shares_due, state.shares_due), (self.iwf_due, state.iwf_due)):
+            if saved:
+                due[self.slots(list(saved))] = list(saved.values())
+        slot = self._slot
+        self.parents = {slot(child): slot(parent) for child, parent in state.parents.items()}
+        self.untraded = set(map(slot, state.untraded))
+        self.written_off = {slot(each): price for each, price in state.written_off.items()}
+        for step in state.glide:
+            self.glide.append(np.ones(len(self.ids)))
+            self.glide[-1][self.slots(list(step))] = list(step.values())
+
+    def saved(self) -> dict[str, Any]:
+        """The fields of a `State` that `restore` reads."""
+        ids, held = self.ids, self.held
+
+        def where(differs: Mask, values: Floats) -> dict[str, float]:
+            slots = held[differs[held]]
+            return dict(zip(ids[slots], values[slots].tolist(), strict=True))
+
+        return {
+            "positions": self.positions(held),
+            "shares_due": where(np.abs(self.shares_due - self.shares) > 0, self.shares_due),
+            "iwf_due": where(self.iwf_due != self.iwf, self.iwf_due),
+            "parents": {ids[child]: ids[parent] for child, parent in sorted(self.parents.items())},
+            "untraded": tuple(ids[slot] for slot in sorted(self.untraded)),
+            "written_off": {ids[slot]: price for slot, price in sorted(self.written_off.items())},
+            "glide": tuple(where(step != 1, step) for step in self.glide),
+        }
+
+    def recount(self) -> None:
+        """Must follow any change of membership."""
+        self.held: Ints = np.flatnonzero(self.index_shares)
+        self.untraded = {slot for slot in self.untraded if self.index_shares[slot]}
+        columns = self._columns[self.held]
+        every = np.array_equal(columns, np.arange(len(self._tape.adjuster.prices.ids)))
+        self.columns: Ints | None = None if every else columns
+        """Where the prices of those held are; None if they are all the prices, in order."""
+        self.held_currencies: Ints = self.currency_of[self.held]
+        self.in_use: Ints = np.flatnonzero(np.bincount(self.held_currencies))
+
+    def slots(self, ids: Texts | list[str]) -> Ints:
+        """Each id's slot, or -1."""
+        if len(ids) == len(self.ids) and (ids == self.ids).all():
+            return np.arange(len(ids))
+        return self._slots.get_indexer(pd.Index(ids, dtype=object))
+
+    def _slot(self, security: str) -> int:
+        return int(self.slots([security])[0])
+
+    def slot_held(self, security: str) -> int | None:
+        slot = self._slot(security)
+        return slot if slot >= 0 and self.index_shares[slot] else None
+
+    def put(self, slots: Ints, positions: Positions) -> None:
+        for row, name in enumerate(FIGURES):
+            self.figures[row, slots] = getattr(positions, name)
+        self.shares_due[slots], self.iwf_due[slots] = positions.shares, positions.iwf
+        for name, labels in self.labels.items():
+            labels[slots] = getattr(positions, name)
+        self.currency_of[slots] = self.codes(positions.currency)
+        self.recount()
+
+    def positions(self, slots: Ints) -> Positions:
+        labels = (self.labels[name][slots] for name in LABELS)
+        price, index_shares, shares, iwf, limit = self.figures[:, slots]
+        return Positions(self.ids[slots], index_shares, price, shares, iwf, limit, *labels)
+
+    def codes(self, currencies: Texts) -> Ints:
+        """Each currency's column of `rates`. A blank is the index's own."""
+        if not currencies.any():
+            return np.zeros(len(currencies), np.intp)
+        codes, names = pd.factorize(currencies)
+        for name in names:
+            if name and name not in self.currencies:
+                quotes = self._tape.quotes(name, self.currencies[0], self._days)
+                self.currencies.append(name)
+                self.rates = np.column_stack([self.rates, quotes.rates])
+        return np.array([self.currencies.index(name) if name else 0 for name in names])[codes]
+
+    def currency(self, slot: int) -> str:
+        return self.currencies[self.currency_of[slot]]
+
+    def companies(self, slots: Ints) -> Texts:
+        named = self.labels["company"][slots]
+        return np.where(named == "", self.ids[slots], named)
+
+    def fx(self, day: int, slots: Ints) -> Floats:
+        return self.rates_of(day, self.currency_of[slots])
+
+    def rates_of(self, days: Ints | int, codes: Ints) -> Floats:
+        """Index currency per unit, or a refusal that names the currency and the day."""
+        rates: Floats = self.rates[days, codes]
+        if np.isnan(rates.sum()):
+            first = np.isnan(rates).argmax()
+            day = self._days[np.broadcast_to(days, codes.shape)[first]]
+            raise no_rate(self.currencies[codes[first]], self.currencies[0], as_date(day))
+        return rates
+
+    def values(self, day: int) -> Floats:
+        """Each slot's market value in the index currency, at the rates of a day."""
+        values, held = np.zeros(len(self.ids)), self.held
+        values[held] = self.price[held] * self.index_shares[held] * self.fx(day, held)
+        return values

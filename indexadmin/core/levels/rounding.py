@@ -1,0 +1,13 @@
+"""The one place where published figures are rounded."""
+
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+_EXACT = Context(prec=400)
+
+
+def rounded(value: float, places: int | None) -> float:
+    """Halves go up, judged on the figure as it is printed. With no places, it stays as it is."""
+    if places is None:
+        return value
+    step = Decimal(1).scaleb(-places)
+    return float(Decimal(repr(float(value))).quantize(step, ROUND_HALF_UP, _EXACT))
