@@ -47,6 +47,7 @@ class Page(QWidget):
         self.host, self.workspace, self.runner = host, host.workspace, host.runner
         self.problem = Banner()
         """Shows a refusal met while loading. It sits under the first item laid out."""
+        self.problem.setParent(self)
         self._loading: set[str] = set()
         self._target: Target | None = None
         self.build()

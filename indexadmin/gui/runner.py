@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -36,6 +36,7 @@ class _Task:
     changes: bool
     owner: QObject | None
     key: object
+    asked: float = field(default_factory=time.monotonic)
     reached: tuple[float, str] = (0.0, "")
     cancelled: bool = False
     superseded: bool = False
@@ -81,7 +82,6 @@ class Runner(QObject):
         # One lasting thread, because a workspace keeps a connection for each that uses it.
         self._worker: ThreadPoolExecutor | None = None
         self._dialog: ProgressDialog | None = None
-        self._started = 0.0
         self._timer = QTimer(self, interval=80)
         self._timer.timeout.connect(self._tick)
         self._finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
@@ -127,8 +127,8 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         """Work stops when it next reports progress. Work past its last report completes."""
-        if self._task:
-            self._task.cancelled = True
+        if task := self._watched():
+            task.cancelled = True
 
     def stop(self) -> None:
         """Before closing: cancels every task and waits for the thread to end."""
@@ -139,9 +139,14 @@ class Runner(QObject):
             self._worker = None
         self._wind_up()
 
+    def _watched(self) -> _Task | None:
+        """What the user is waiting for, even if it is still queued behind a background read."""
+        asked_for = (task for task in (self._task, *self._waiting) if task and task.key is None)
+        return next(asked_for, self._task)
+
     def _start_next(self) -> None:
         if self._task is None and self._waiting:
-            self._task, self._started = self._waiting.popleft(), time.monotonic()
+            self._task = self._waiting.popleft()
             # Collecting a widget on the worker thread crashes Qt, so `_tick` collects instead.
             gc.disable()
             self._worker = self._worker or ThreadPoolExecutor(1, "indexadmin-runner")
@@ -164,8 +169,8 @@ class Runner(QObject):
     def _tick(self) -> None:
         if gc.get_count()[0] > gc.get_threshold()[0]:
             gc.collect(1)
-        task = self._task
-        if task is None or time.monotonic() - self._started < _PATIENCE:
+        task = self._watched()
+        if task is None or time.monotonic() - task.asked < _PATIENCE:
             return
         fraction, doing = task.reached
         if task.key is not None:

@@ -19,9 +19,9 @@ def _keep_settings_in(folder):
 
 
 def _delete(widget):
-    widget.close()
     for runner in widget.findChildren(Runner):
         runner.stop()
+    widget.close()
     widget.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
@@ -40,7 +40,7 @@ def tidy(themed, qtbot, tmp_path_factory, monkeypatch, caplog):
     threads = set(threading.enumerate())
     yield
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    # pyqtgraph keeps parentless menus of its own.
+    # pyqtgraph keeps hidden, parentless widgets of its own.
     leaked = [
         widget
         for widget in QApplication.topLevelWidgets()

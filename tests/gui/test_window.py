@@ -11,6 +11,7 @@ from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages import PAGES
 from indexadmin.gui.shell import desk, go_to
 from indexadmin.gui.shell.help import DOCS
+from indexadmin.workflow import demo
 from indexadmin.workflow.workspace import Workspace
 from tests.gui.driving import (
     ANALYST,
@@ -192,3 +193,21 @@ def test_help_lists_every_shortcut_and_none_is_used_twice(recorded):
     keys = [QKeySequence(key).toString() for each in bound.values() for key in each]
     assert len(keys) == len(set(keys))
     assert [name for name in bound if bound[name] and name.rstrip("…") not in manual] == []
+
+
+def test_the_demo_is_made_once_and_needs_no_typing(welcome, monkeypatch):
+    made = []
+
+    def create(path, progress):
+        made.append(path)
+        Workspace.create(path, "Fictional Indices", demo.DEMO_USERS).close()
+
+    monkeypatch.setattr(demo, "create_demo", create)
+    for _ in range(2):
+        click(welcome, "Explore the demo")
+        assert welcome.desk.workspace.may("analyst")
+        click(welcome, "Switch user")
+        click(dialog(welcome), "Sign in")
+        assert welcome.desk.workspace.may("member")
+        command(welcome, "Close workspace")
+    assert len(made) == 1

@@ -71,7 +71,9 @@ class HelpWindow(Dialog):
                 look = frame.format()
                 look.setBorderCollapse(True)
                 look.setBorderBrush(theme.colour("line"))
-                look.setCellPadding(5)
+                look.setBorder(1)
+                look.setCellPadding(6)
+                look.setTopMargin(8)
                 frame.setFormat(look)
 
 
@@ -80,7 +82,9 @@ def _space(block: QTextBlock) -> None:
     if look.headingLevel():
         look.setTopMargin(20 if block.blockNumber() else 0)
         look.setBottomMargin(8)
-        QTextCursor(block).setBlockFormat(look)
+    elif not (QTextCursor(block).currentTable() or look.nonBreakableLines() or block.textList()):
+        look.setTopMargin(9)
+    QTextCursor(block).setBlockFormat(look)
 
 
 def _shrink_pictures(block: QTextBlock) -> None:

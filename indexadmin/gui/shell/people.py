@@ -48,7 +48,7 @@ class SignInDialog(FormDialog):
         others = (user.login for user in users if user != workspace.user)
         likely = next(others, None) if workspace.user else str(settings().value("login"))
         self.user = self.add("User", choice(names, likely))
-        is_demo = {user.login for user in DEMO_USERS} <= names.keys()
+        is_demo = {(u.login, u.name) for u in DEMO_USERS} <= {(u.login, u.name) for u in users}
         hint = f"In the demo, everyone’s is “{DEMO_PASSPHRASE}”." if is_demo else ""
         self.passphrase = self.add("Passphrase", passphrase_field(), hint)
         self.passphrase.setText(DEMO_PASSPHRASE if is_demo else "")

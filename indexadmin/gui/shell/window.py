@@ -100,6 +100,10 @@ class MainWindow(QMainWindow):
             QTimer.singleShot(0, self, lambda: self._receive(files))
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if self.runner.changing:
+            self.toast.say("A change is still being made. Let it finish, or cancel it.")
+            event.ignore()
+            return
         settings().setValue("geometry", self.saveGeometry())
         self.close_workspace()
         self.runner.stop()

@@ -40,7 +40,7 @@ class FormDialog(Dialog):
 
     def add(self, name: str, field: W, hint: str = "") -> W:
         caption = label(name)
-        caption.setMinimumHeight(30)
+        caption.setFixedHeight(30)
         field.setAccessibleName(field.accessibleName() or name)
         field.setAccessibleDescription(hint)
         if hint:
