@@ -1,10 +1,11 @@
 """The manual, read in the window."""
 
 import re
+from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QTextBlock, QTextCursor, QTextTable
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QTextBlock, QTextCursor, QTextFrameFormat, QTextTable
 from PySide6.QtWidgets import QListWidget, QTextBrowser, QWidget
 
 from indexadmin.gui.theme import theme
@@ -25,6 +26,7 @@ class HelpWindow(Dialog):
         self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
         self.contents.setAccessibleName("Contents")
         self.contents.setWordWrap(True)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.contents.setFixedWidth(220)
         self.contents.addItems(
             [page.partition("\n")[0].lstrip("# ") for page in self._pages.values()]
@@ -68,13 +70,21 @@ class HelpWindow(Dialog):
             _shrink_pictures(block)
         for frame in document.rootFrame().childFrames():
             if isinstance(frame, QTextTable):
-                look = frame.format()
-                look.setBorderCollapse(True)
-                look.setBorderBrush(theme.colour("line"))
-                look.setBorder(1)
-                look.setCellPadding(6)
-                look.setTopMargin(8)
-                frame.setFormat(look)
+                _rule(frame)
+
+
+def _rule(table: QTextTable) -> None:
+    look = table.format()
+    look.setBorder(0)
+    look.setCellPadding(6)
+    table.setFormat(look)
+    for place in product(range(table.rows()), range(table.columns())):
+        cell = table.cellAt(*place)
+        edges = cell.format().toTableCellFormat()
+        edges.setBottomBorder(1)
+        edges.setBottomBorderStyle(QTextFrameFormat.BorderStyle.BorderStyle_Solid)
+        edges.setBottomBorderBrush(theme.colour("line"))
+        cell.setFormat(edges)
 
 
 def _space(block: QTextBlock) -> None:

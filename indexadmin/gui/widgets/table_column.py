@@ -104,7 +104,8 @@ class TableColumn:
     def _numbers(self) -> Floats:
         if self.dated:
             moments = pd.to_datetime(self.values, errors="coerce", utc=True, format="ISO8601")
-            return (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds().to_numpy(float) / _DAY
+            days = (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / _DAY
+            return days.to_numpy(float)
         return pd.to_numeric(self.values, errors="coerce").to_numpy(float, na_value=np.nan)
 
     @property
