@@ -79,6 +79,7 @@ class Concentration(_LargeCompanies):
     """A limit for each company, then cuts to the large ones until their total is within its own.
 
     What is cut goes pro rata to the companies below `cut_to`, none of which rises past it.
+    The defaults are Method 1 of S&P's Index Mathematics.
     """
 
     method: Literal["concentration"] = "concentration"
@@ -93,7 +94,7 @@ class Concentration(_LargeCompanies):
     """The weight to which a company is cut; by default `threshold`."""
     together_to: Fraction | None = None
     """The total to which `together` scales the large companies; by default `total`."""
-    overflow: bool = False
+    overflow: bool = True
     """Whether the other large companies take what the small ones have no room for."""
     relaxations: tuple[Relaxation, ...] = ()
     """Easier limits for an index with few companies."""
@@ -127,7 +128,9 @@ class Concentration(_LargeCompanies):
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
         cap = self._for(len(weights))
-        steps = cap._together(weights) if cap.cut == "together" else cap._in_turn(weights, companies)
+        steps = (
+            cap._together(weights) if cap.cut == "together" else cap._in_turn(weights, companies)
+        )
         if cap is not self:
             note = f" (limits relaxed for {companies_in_words(weights)})"
             steps = [Step(step.text + note, step.weights) for step in steps]
@@ -212,7 +215,10 @@ class Concentration(_LargeCompanies):
 
 
 class Power(_LargeCompanies):
-    """Flattens all weights with a power, lowered by 0.01 at a time until the limits hold."""
+    """Flattens all weights with a power, lowered by 0.01 at a time until the limits hold.
+
+    This is Method 2 of S&P's Index Mathematics.
+    """
 
     method: Literal["power"] = "power"
 

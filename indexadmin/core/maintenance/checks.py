@@ -119,7 +119,11 @@ class CapCheck(Parameters):
         group = f"the {self.largest} heaviest"
         if self.threshold:
             group = f"the companies over {percent(self.threshold)}"
-        limits = ((first, self.limit), (second, self.second_limit), (f"{group} together", self.total))
+        limits = (
+            (first, self.limit),
+            (second, self.second_limit),
+            (f"{group} together", self.total),
+        )
         return [(who, limit) for who, limit in limits if limit]
 
     def _figures(self, weights: Floats) -> Floats:

@@ -106,4 +106,6 @@ class Criterion(Screen):
 
 def in_any(context: Context, indices: tuple[str, ...]) -> Mask:
     """The constituents of any of these indices, as far as they are known."""
-    return context.universe.mask(each for index in indices for each in context.members.get(index, ()))
+    return context.universe.mask(
+        each for index in indices for each in context.members.get(index, ())
+    )

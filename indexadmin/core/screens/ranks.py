@@ -61,7 +61,9 @@ class TopShare(Screen):
     def describe(self) -> str:
         text = f"The top {words.percent(self.keep)} by {self._label} are kept."
         if self.keywords:
-            text += f" Without that column, descriptions are scored on {words.listing(self.keywords)}."
+            text += (
+                f" Without that column, descriptions are scored on {words.listing(self.keywords)}."
+            )
         return text
 
     def apply(self, context: Context, still_in: Mask) -> Screened:

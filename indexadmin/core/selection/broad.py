@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import NonNegativeInt, PositiveInt
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Mask
+from indexadmin.core.arrays import Days, Mask
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.workings import Workings
 from indexadmin.core.screens.criterion import Exemption
@@ -42,12 +42,9 @@ class Broad(Selection):
 
     def select(self, context: Context, eligible: Mask) -> Selected:
         current, cut_off = context.is_current, self._cut_off(context)
-        listed = listing_dates(context)
-        arrived = np.fmax(optional_dates(context, "eligible_since"), listed)
-        if len(days := context.market.prices.days) and not context.universe.has("listed_on"):
-            # A price on the history's first day does not make that day a listing.
-            arrived[arrived == days[0]] = np.datetime64("NaT")
-        fast = np.any([np.zeros_like(current), *(each.covers(context) for each in self.fast_track)], 0)
+        arrived, fast = _arrival_dates(context), np.zeros_like(current)
+        for exemption in self.fast_track:
+            fast |= exemption.covers(context)
         late = (arrived > np.datetime64(cut_off)) & ~current & ~fast
         afresh = context.reconstitution or not context.current
         recent = arrived > np.datetime64(cut_off - timedelta(weeks=self.arrival_weeks))
@@ -72,3 +69,12 @@ class Broad(Selection):
         if context.reference and abs((context.reference - cut_off).days) <= _HOLIDAY_DAYS:
             return context.reference
         return cut_off
+
+
+def _arrival_dates(context: Context) -> Days:
+    listed = listing_dates(context)
+    # A price on the history's first day does not make that day a listing.
+    from_start = np.isin(listed, context.market.prices.days[:1])
+    listed = np.where(from_start, optional_dates(context, "listed_on"), listed)
+    arrived: Days = np.fmax(optional_dates(context, "eligible_since"), listed)
+    return arrived

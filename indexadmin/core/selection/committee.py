@@ -60,13 +60,14 @@ class Committee(Selection):
             if member[row]:
                 return ["Its company is a constituent; the committee has not added this line."]
             verdict = "a new index takes the largest" if chosen[row] else "it has not been chosen"
-            return [f"Ranks {rank[row]:.0f} of {len(candidates)} candidates by float cap: {verdict}."]
+            return [
+                f"Ranks {rank[row]:.0f} of {len(candidates)} candidates by float cap: {verdict}."
+            ]
 
         zone = np.select([unfit, eligible & ~current], ["ineligible", "candidate"], "")
         exhibits = {"Candidates": self._candidates(candidates)} if context.current else {}
-        warnings = [
-            f"Constituents that are no longer eligible: {words.listing(universe.ids[unfit])}."
-        ] * bool(unfit.any())
+        flagged = words.listing(universe.ids[unfit])
+        warnings = [f"Constituents that are no longer eligible: {flagged}."] if flagged else []
         figures = {"rank": rank, "zone": zone.astype(object)}
         return Selected(chosen, Workings(explain, figures, exhibits, tuple(warnings)))
 
@@ -81,7 +82,9 @@ class Committee(Selection):
         warnings, breaches = self._count_kept(context, selected)
         if len(misfits := np.flatnonzero(selected & ~fits)):
             reasons = [
-                words.sentence("; ".join(each.explain(at) for each in segment if not each.passed[at]))
+                words.sentence(
+                    "; ".join(each.explain(at) for each in segment if not each.passed[at])
+                )
                 for at in misfits
             ]
             exhibits["No longer fit"] = pd.DataFrame({"id": ids[misfits], "reason": reasons})

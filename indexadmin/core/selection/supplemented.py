@@ -31,7 +31,7 @@ class Supplemented(Selection):
 
     def describe(self) -> str:
         return (
-            f"Every eligible constituent of the parent is selected. Below {self.minimum} {self.of}, "
+            f"All the parent's eligible constituents are selected. Below {self.minimum} {self.of}, "
             f"the largest eligible companies of {self.reserve} are added; one displaces a current "
             f"supplement only with more than {self.buffer:g} times its float-adjusted cap."
         )
