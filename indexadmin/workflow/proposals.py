@@ -64,6 +64,20 @@ class Proposals(Desk):
         found = self.get(proposal)
         return self._proposer(found).details(found)
 
+    @property
+    def needs_meeting(self) -> bool:
+        """A quorum above one would mean nothing if a member could still approve alone."""
+        return self._workspace.settings.get().quorum > 1
+
+    def deciders(self, decisions: Iterable[Decision]) -> str:
+        """Who took these decisions and, where they recorded a vote, at which meeting."""
+        names = []
+        for login, entry in dict.fromkeys((each.by, each.entry) for each in decisions):
+            name = self._workspace.users.name_of(login)
+            meeting = self._workspace.meetings.deciding(entry)
+            names.append(f"{name} for the committee, at {meeting.name}" if meeting else name)
+        return words.listing(dict.fromkeys(names))
+
     def submit(
         self,
         kind: Kind,
@@ -100,7 +114,13 @@ class Proposals(Desk):
                     f"Nobody approves their own proposal. '{proposal.terms.title}' needs "
                     "another committee member."
                 )
-        with self._workspace.act("member", "Approve", _titles(found), reason=reason):
+        with self._workspace.act("member", "Approve", _titles(found), reason=reason) as entry:
+            self._must_be_impartial(found, entry.user)
+            if self.needs_meeting and not self._workspace.meetings.deciding(entry.number):
+                raise Refusal(
+                    f"The quorum is {self._workspace.settings.get().quorum}, so one member cannot "
+                    "approve alone. Put it to a vote at a meeting."
+                )
             for proposal in self._still_pending(proposals):
                 shown = (seen or {}).get(proposal.id, "")
                 if not proposal.terms.fingerprint.startswith(shown) or self._is_outdated(proposal):
@@ -120,6 +140,7 @@ class Proposals(Desk):
             "member", "Reject", reason=reasoned(reason, "A rejection")
         ) as entry:
             found = self._still_pending(proposals)
+            self._must_be_impartial(found, entry.user)
             entry.summary = entry.summary or _titles(found)
             self.record(found, "rejected", reason)
             self.void_outdated(f"{_titles(found)} was rejected")
@@ -164,6 +185,13 @@ class Proposals(Desk):
                 why = f": {decision.reason}" if decision.reason else ""
                 raise Refusal(f"'{proposal.terms.title}' is already {decision.outcome}{why}.")
         return found
+
+    def _must_be_impartial(self, proposals: list[Proposal], login: str) -> None:
+        if login in self._workspace.meetings.conflicted([each.id for each in proposals]):
+            raise Refusal(
+                f"{self._workspace.users.name_of(login)} has declared a conflict of interest, "
+                "so another committee member must decide this."
+            )
 
     def _is_outdated(self, proposal: Proposal) -> bool:
         try:

@@ -1,0 +1,81 @@
+"""What a meeting's pack and minutes are made from, and what the two share."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from indexadmin.core import words
+from indexadmin.core.sheet import Sheet
+from indexadmin.publishing import document as model
+from indexadmin.publishing.issue import Imprint
+
+_MOST_BARS = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A paper's content: some words, then tables, the most important first."""
+
+    text: str
+    sheets: Sequence[Sheet] = ()
+
+
+@dataclass(frozen=True)
+class Paper:
+    """One thing to read for an item. An item may have hundreds, so each is read on demand."""
+
+    title: str
+    read: Callable[[], Reading]
+
+
+@dataclass(frozen=True)
+class ItemRecord:
+    heading: str
+    text: str
+    outcome: str
+    facts: Sequence[tuple[str, str]]
+    """How it was decided."""
+    conflicts: Sequence[str]
+    proposals: Sheet
+    votes: Sheet
+    papers: Sequence[Paper]
+
+
+@dataclass(frozen=True)
+class MeetingRecord:
+    number: int
+    title: str
+    day: date
+    quorum: int
+    attendance: Sequence[tuple[str, str]]
+    closing: str
+    agenda: Sheet
+    items: Sequence[ItemRecord]
+
+    def document(
+        self, kind: str, blocks: Sequence[model.Block], imprint: Imprint
+    ) -> model.Document:
+        return model.Document(
+            f"{kind}: {self.title}",
+            blocks,
+            subtitle=f"Meeting {self.number}, {words.day(self.day)}",
+            administrator=imprint.administrator,
+            draft=imprint.draft,
+            audit_head=imprint.audit_head,
+        )
+
+
+def chart(sheet: Sheet) -> model.BarChart | None:
+    """A table of weights by group, such as by sector, as bars. Other tables have no chart."""
+    weights = [column for column in sheet.columns if column.unit == "weight"]
+    texts = [column for column in sheet.columns if column.unit == "text"]
+    if not weights or len(texts) != 1 or len(sheet.table) < 2:
+        return None
+    rows = sheet.table.head(_MOST_BARS)
+    cut = f": the first {len(rows)} of {len(sheet.table)}" if len(rows) < len(sheet.table) else ""
+    series = {c.heading: rows[c.key].tolist() for c in weights if rows[c.key].notna().any()}
+    return model.BarChart(sheet.title + cut, rows[texts[0].key].tolist(), series)
+
+
+def paragraphs(text: str) -> list[model.Block]:
+    return [model.Paragraph(line) for line in text.splitlines() if line.strip()]

@@ -1,0 +1,89 @@
+"""The papers that a committee reads before it meets."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.progress import Progress, part, silent
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.publishing import document as model
+from indexadmin.publishing.cells import is_numeric
+from indexadmin.publishing.issue import Imprint
+from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Reading, chart, paragraphs
+
+MOST_IN_FULL = 5
+"""An item with more proposals than this has their tables merged."""
+_MAIN_ROWS, _BACKGROUND_ROWS = 400, 15
+
+
+def document(
+    record: MeetingRecord, imprint: Imprint, progress: Progress = silent
+) -> model.Document:
+    quorum = words.count(record.quorum, "committee member")
+    columns = [each for each in record.agenda.columns if each.key != "outcome"]
+    blocks: list[model.Block] = [
+        model.Heading("Agenda"),
+        model.Table(Sheet.of("Agenda", record.agenda.table, columns)),
+        model.Paragraph(
+            f"A decision needs {quorum} present, not counting the proposer or anyone with a "
+            "conflict of interest. Declare any conflict before the item is discussed.",
+            small=True,
+        ),
+    ]
+    for at, item in enumerate(record.items):
+        blocks += _item(item, part(progress, at / len(record.items), (at + 1) / len(record.items)))
+    return record.document("Pack", blocks, imprint)
+
+
+def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
+    readings = []
+    for done, paper in enumerate(item.papers):
+        progress(done / len(item.papers), f"Reading {paper.title}")
+        readings.append((paper.title, paper.read()))
+    yield model.Heading(item.heading)
+    yield from paragraphs(item.text)
+    if item.conflicts:
+        yield model.Bullets(item.conflicts)
+    if len(item.proposals.table):
+        yield model.Table(item.proposals)
+    if len(item.proposals.table) > MOST_IN_FULL:
+        yield from _merged(readings)
+        return
+    for title, reading in readings:
+        if len(readings) > 1 or title not in item.heading:
+            yield model.Heading(title, minor=True)
+        yield from paragraphs(reading.text)
+        for at, sheet in enumerate(reading.sheets):
+            yield from _sheet(sheet, _is_main(at, sheet))
+
+
+def _is_main(at: int, sheet: Sheet) -> bool:
+    """The first table is the matter itself, and one of words alone holds its caveats."""
+    return at == 0 or not any(map(is_numeric, sheet.columns))
+
+
+def _merged(readings: Sequence[tuple[str, Reading]]) -> Iterator[model.Block]:
+    alike: dict[tuple[str, tuple[Column, ...]], list[pd.DataFrame]] = {}
+    for title, reading in readings:
+        for at, sheet in enumerate(reading.sheets):
+            if _is_main(at, sheet):
+                tables = alike.setdefault((sheet.title, sheet.columns), [])
+                tables.append(sheet.table.assign(_paper=title))
+    for (title, columns), tables in alike.items():
+        table = pd.concat(tables, ignore_index=True)
+        yield from _sheet(Sheet(title, table, (Column("_paper", "Proposal"), *columns)), True)
+
+
+def _sheet(sheet: Sheet, main: bool) -> Iterator[model.Block]:
+    most, rows = _MAIN_ROWS if main else _BACKGROUND_ROWS, len(sheet.table)
+    if not rows:
+        yield model.Paragraph(f"{sheet.title}: none.")
+        return
+    yield chart(sheet) or model.Heading(sheet.title, minor=True)
+    yield model.Table(replace(sheet, table=sheet.table.head(most)))
+    if rows > most:
+        yield model.Paragraph(
+            f"The first {most} of {rows:,} rows. The workspace has them all.", small=True
+        )

@@ -1,7 +1,0 @@
-"""Committee meetings."""
-
-from indexadmin.workflow.desk import Desk
-
-
-class Meetings(Desk):
-    pass

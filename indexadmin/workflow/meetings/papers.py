@@ -1,0 +1,142 @@
+"""What there is to read for each kind of item."""
+
+from __future__ import annotations
+
+from datetime import date, timedelta
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import composition, words
+from indexadmin.core.arrays import Floats
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review import current
+from indexadmin.core.review.context import Context
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.snapshot import snapshot
+from indexadmin.core.universe import Universe
+from indexadmin.publishing.meeting import Paper, Reading
+from indexadmin.workflow.meetings.meeting import Item
+from indexadmin.workflow.proposals import Proposal
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+_YEAR = timedelta(days=366)
+_AGAINST_MARKET = (
+    Column("count", "Constituents", "count"),
+    Column("weight", "Index", "weight"),
+    Column("market", "Market", "weight"),
+    Column("difference", "Difference", "percent"),
+)
+
+
+def for_item(workspace: Workspace, item: Item, day: date) -> list[Paper]:
+    if item.terms.kind == "composition":
+        return [
+            Paper(workspace.rulebooks.get(index).name, partial(_composition, workspace, index, day))
+            for index in headline_indices(workspace, day)
+        ]
+    if item.terms.kind == "methodology":
+        return [Paper(item.title, partial(_methodology, workspace, day))]
+    return [Paper(each.terms.title, partial(_proposal, workspace, each)) for each in item.proposals]
+
+
+def headline_indices(workspace: Workspace, day: date) -> list[str]:
+    """Those with constituents that are drawn from no other index, or that others are drawn from."""
+    rules = {index: each.on(day) for index, each in workspace.rulebooks.adopted().items()}
+    parents = {parent for each in rules.values() for parent in each.parent}
+    return [
+        index
+        for index, each in rules.items()
+        if (index in parents or not each.parent) and workspace.membership.on(index, day)
+    ]
+
+
+def _proposal(workspace: Workspace, proposal: Proposal) -> Reading:
+    return Reading(proposal.terms.note, workspace.proposals.details(proposal.id))
+
+
+def _composition(workspace: Workspace, index: str, day: date) -> Reading:
+    """One index that cannot be compared says so, rather than holding up the whole pack."""
+    try:
+        as_of, context = _context(workspace, index, day)
+        weights = current.weights(workspace.rulebooks.get(index).on(day), context)
+        if weights is None:
+            raise Refusal("Its constituents cannot be weighted from the data loaded.")
+        caps = context.optional("float_cap")
+        sheets = [
+            _against_market("Sectors", context.universe, weights, caps, "sector"),
+            _against_market("Countries", context.universe, weights, caps, "country"),
+        ]
+    except Refusal as refusal:
+        return Reading(f"No comparison can be made. {refusal}")
+    share = words.percent(composition.coverage(weights, caps), 1)
+    text = (
+        f"The index holds {words.count(int((weights > 0).sum()), 'security', 'securities')}, "
+        f"with {share} of the float cap of the universe of {words.day(as_of)}."
+    )
+    if absent := sorted(context.current.difference(context.universe.ids[weights > 0])):
+        text += f" Constituents left out, for want of data: {words.listing(absent)}."
+    if len(unsized := context.universe.ids[np.isnan(caps)]):
+        text += f" Left out of the market, for want of a float cap: {words.listing(unsized)}."
+    return Reading(text, sheets)
+
+
+def _against_market(
+    title: str, universe: Universe, weights: Floats, caps: Floats, by: Literal["sector", "country"]
+) -> Sheet:
+    table = composition.against_market(universe, weights, caps, by)
+    return Sheet.of(title, table, [by, *_AGAINST_MARKET])
+
+
+def _context(workspace: Workspace, index: str, day: date) -> tuple[date, Context]:
+    """The index's universe at the latest prices, and the date on which it was listed."""
+    rules, rolls = workspace.rulebooks.get(index).on(day), workspace.membership.until(index, day)
+    as_of, table = workspace.market.universe(workspace.reviews.universe_for(index), day)
+    market = workspace.market.between(as_of - _YEAR, day)
+    reviews = [roll.proposal for roll in rolls if roll.proposal]
+    previous = workspace.reviews.stored(reviews[-1], "constituents") if reviews else None
+    return as_of, Context(
+        snapshot(Universe(table), as_of, market, day, day),
+        rules.currency,
+        effective=day,
+        reference=day,
+        current=workspace.membership.on(index, day) or frozenset(),
+        previous=None if previous is None else previous.set_index("id"),
+        market=market,
+        calendar=workspace.market.calendar(rules.calendar),
+    )
+
+
+def _methodology(workspace: Workspace, day: date) -> Reading:
+    """Overrides that keep recurring are the sign of a rule that no longer fits its market."""
+    indices: list[tuple[str, str, int, int]] = []
+    overrides: list[tuple[str, str]] = []
+    doubts: dict[str, list[str]] = {}
+    for index, rulebook in workspace.rulebooks.adopted().items():
+        rules = rulebook.on(day)
+        held = [r for r in workspace.reviews.approved(index) if r.draft.effective > day - _YEAR]
+        made = [(review.title, each.describe()) for review in held for each in review.overrides]
+        indices.append((rules.name, rules.methodology or "", len(held), len(made)))
+        overrides += made
+        for value in rules.assumed:
+            doubts.setdefault(value, []).append(rules.name)
+    changes = [
+        (each.terms.title, each.terms.note)
+        for each in workspace.proposals.all("rules")
+        if each.decision and each.status == "approved" and each.decision.at.date() > day - _YEAR
+    ]
+    assumed = [(value, words.listing(names, most=2)) for value, names in doubts.items()]
+    tables = {
+        "Indices": pd.DataFrame(indices, columns=["index", "methodology", "reviews", "overrides"]),
+        "Rule changes": pd.DataFrame(changes, columns=["change", "reason"]),
+        "Overrides": pd.DataFrame(overrides, columns=["review", "override"]),
+        "Assumed values": pd.DataFrame(assumed, columns=["value", "indices"]),
+    }
+    return Reading(
+        "Does each index still measure what it is meant to? The tables cover the past year.",
+        [Sheet.of(title, table) for title, table in tables.items()],
+    )
