@@ -26,6 +26,7 @@ COMMANDS = {
     "data": "data",
     "review": "review",
     "proposals": "proposals",
+    "meeting": "meeting",
     "publications": "publications",
     "verify": "record",
 }
