@@ -105,7 +105,7 @@ class TableColumn:
         if self.dated:
             moments = pd.to_datetime(self.values, errors="coerce", utc=True, format="ISO8601")
             days = (moments - pd.Timestamp(0, tz="UTC")).dt.total_seconds() / _DAY
-            return days.to_numpy(float)
+            return np.asarray(days, np.float64)
         return pd.to_numeric(self.values, errors="coerce").to_numpy(float, na_value=np.nan)
 
     @property
