@@ -39,12 +39,14 @@ def generated_index(index, start):
     days = exchange_calendar("XNYS").days(start, END)
     price = np.array(walk(len(days), sum(index.encode())))
     table = pd.DataFrame({"date": days, "price_return": price, "dividend_points": 0.01})
+    table["domestic_return"] = price
     table["total_return"] = table["net_return"] = price * 1.0001 ** np.arange(len(days))
     returns = np.random.default_rng(0).normal(0, 0.01, (len(days), 4))
-    held = Allocations(days, np.full(returns.shape, 0.25), returns, returns)
+    held = Allocations(days, np.full(returns.shape, 0.25), returns)
     return IndexOutputs(table, "USD", "XNYS", lambda: held)
 
 
+@cache
 def run(index):
     rulebook, known = shipped()[index], imported()
     start = min(rulebook.on().base.date, date.fromisoformat(START))
@@ -64,6 +66,13 @@ def test_it_runs_to_the_last_day_and_describes_itself(index):
     assert (history.zero_on, history.gaps) == (None, ())
     formula = rulebook.on().derived
     assert formula.dated_by()[0] in formula.describe()
+
+
+@pytest.mark.parametrize("index", [index for index in DERIVED if "cumulative" not in index])
+def test_later_days_do_not_change_earlier_levels(index):
+    history, known = run(index)
+    shorter = calculate(shipped()[index], known, until=date(2024, 9, 18)).table["level"]
+    assert shorter.tolist() == history.table["level"][: len(shorter)].tolist()
 
 
 def test_the_indices_they_read_are_shipped():

@@ -1,7 +1,6 @@
 """Indices calculated from other indices' levels. `calculate.calculate` is the way in."""
 
 from indexadmin.core.derived import (  # noqa: F401  (they define kinds of rule)
-    allocations,
     dividends,
     fees,
     hedged,

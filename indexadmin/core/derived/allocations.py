@@ -1,13 +1,10 @@
-"""An underlying index's holdings, and the return on them that leaves currencies out."""
-
-from typing import Literal
+"""An underlying index's holdings, with each constituent's past returns."""
 
 import numpy as np
 
-from indexadmin.core.arrays import Days, latest_on_or_before
-from indexadmin.core.derived.chaining import chain, daily_ratio
-from indexadmin.core.derived.derived import OnUnderlying
-from indexadmin.core.derived.run import Columns, Run
+from indexadmin.core.arrays import Days
+from indexadmin.core.derived.chaining import daily_ratio
+from indexadmin.core.derived.run import Run
 from indexadmin.core.derived.sources import Allocations, index_of
 from indexadmin.core.errors import MissingData, Refusal
 
@@ -31,23 +28,4 @@ def allocations(run: Run, name: str, days: Days, weights_from: np.datetime64) ->
     dated = np.maximum(days, weights_from)
     weights = np.column_stack([run.latest(each.name, dated, False) for each in group.values()])
     returns = np.column_stack([daily_ratio(run.levels(each, days)) - 1 for each in group])
-    return Allocations(days, weights, returns, returns)
-
-
-class DomesticCurrencyReturn(OnUnderlying):
-    """An index's price return with no effect of exchange rates."""
-
-    method: Literal["domestic_currency_return"] = "domestic_currency_return"
-
-    def describe(self) -> str:
-        return (
-            f"The price return of each constituent of {self.underlying} in its own currency, "
-            "weighted as at the previous close."
-        )
-
-    def calculate(self, run: Run) -> Columns:
-        held = allocations(run, self.underlying, run.days, run.days[0])
-        returns = np.einsum("ti,ti->t", held.weights[:-1], held.local_returns[1:])
-        levels = np.cumprod(np.concatenate([[1.0], 1 + returns]))
-        growth = daily_ratio(levels[latest_on_or_before(held.days, run.days)])
-        return {"level": chain(run.opening, growth)}
+    return Allocations(days, weights, returns)

@@ -46,8 +46,6 @@ class Allocations:
     """After each close, with that evening's changes made."""
     returns: Floats
     """Over the day, in the index's currency; zero where unknown."""
-    local_returns: Floats
-    """The same in each constituent's own currency."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +58,12 @@ class IndexOutputs:
     calendar: str | None = None
     allocations: Callable[[], Allocations] | None = None
     """Few formulas need them, so they are worked out on demand."""
+    on_demand: Mapping[str, Callable[[], pd.DataFrame]] = field(default_factory=dict)
+    """Further dated tables, each under the first word of its columns' names."""
+
+    def columns_like(self, column: str) -> pd.DataFrame:
+        further = self.on_demand.get(column.partition(":")[0])
+        return further() if further else self.table
 
 
 def index_of(name: str) -> str:
@@ -95,8 +99,8 @@ class Sources:
 
     def find(self, name: str) -> Series | None:
         if outputs := self.index(name):
-            table = outputs.table
-            if (column := name.partition(":")[2] or table.columns[1]) in table.columns[1:]:
+            column = name.partition(":")[2] or outputs.table.columns[1]
+            if column != "date" and column in (table := outputs.columns_like(column)):
                 return Series.of(name, table["date"], table[column], imported=False)
         if (rows := self.imported.get(name)) is not None:
             return Series.of(name, rows["date"], rows["value"])
@@ -119,5 +123,7 @@ class Sources:
 
     def _names(self, like: str) -> list[str]:
         outputs = self.index(like)
-        columns = outputs.table.columns[1:] if outputs else ()
+        columns = (
+            outputs.columns_like(like.partition(":")[2]).columns.drop("date") if outputs else ()
+        )
         return [*self.imported, *(f"{index_of(like)}:{column}" for column in columns)]

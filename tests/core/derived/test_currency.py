@@ -70,10 +70,3 @@ def test_no_currency_is_guessed():
         levels(
             {"method": "replica", "underlying": "P"}, {}, indices=american(d04=1), currency="JPY"
         )
-
-
-def test_domestic_currency_return_weights_local_returns_as_at_the_previous_close():
-    series = {"P": [1, 1, 1], "A": [10, 11, 11], "B": [10, 8, 10]}
-    series |= {"P:weight:A": [0.75, 0.6], "P:weight:B": [0.25, 0.4]}
-    formula = {"method": "domestic_currency_return", "underlying": "P"}
-    assert levels(formula, series) == approx([100, 102.5, 112.75])
