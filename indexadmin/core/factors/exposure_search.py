@@ -13,6 +13,7 @@ _ITERATIONS = 100
 _WEIGHT_GAP, _EXPOSURE_GAP, _EFFECTIVE_N = 0.0025, 0.01, 0.25
 """The three conditions: settled weights, exposures on target, and enough diversification."""
 _REDUCTION = 0.025
+_PACE_OVER = 5
 _SCALING_PASSES = 10
 """Enough within one iteration, since the next scales again from where this one stopped."""
 
@@ -62,6 +63,7 @@ class Search:
         factors = self.z[: len(self.active)]
         goals = factors @ self.underlying + rung.scale * self.active
         weights, strengths, group_tilts = start, np.zeros(len(self.z)), np.ones(len(start))
+        gaps: list[float] = []
         for _ in range(_ITERATIONS):
             if (step := self._strengths(weights, goals)) is None:
                 return None
@@ -70,17 +72,18 @@ class Search:
             banded, _ = scaled_to(tilted, self.bands, targets, _SCALING_PASSES)
             if (limited := limits.apply(banded)) is None:
                 return None
-            before, weights = weights, part_way(limited, self.current, rung.max_turnover, limits)
+            weights = part_way(limited, self.current, rung.max_turnover, limits)
             strengths += step
             group_tilts *= np.divide(banded, tilted, out=np.ones(len(start)), where=tilted > 0)
+            gaps.append(np.abs(weights - tilted).sum())
             if (
-                np.abs(weights - tilted).sum() <= _WEIGHT_GAP
+                gaps[-1] <= _WEIGHT_GAP
                 and (np.abs(factors @ weights - goals) < _EXPOSURE_GAP).all()
                 and _EFFECTIVE_N * (weights @ weights) <= self.underlying @ self.underlying
             ):
                 return Solution(weights, strengths, group_tilts, targets)
-            if np.abs(weights - before).sum() < 1e-7:
-                return None  # the remaining iterations would only repeat this one
+            if _has_stalled(gaps):
+                return None
         return None
 
     def _strengths(self, weights: Floats, goals: Floats) -> Floats | None:
@@ -93,6 +96,17 @@ class Search:
         if self.beta[0] <= beta <= self.beta[1]:
             return np.append(strengths, 0.0)
         return _solved(weights, self.z, self.loadings, np.append(goals, np.clip(beta, *self.beta)))
+
+
+def _has_stalled(gaps: list[float]) -> bool:
+    """Whether the weight gap would stay open through every iteration left at its recent pace.
+
+    The pace only slackens as a search goes on, so those iterations need not be run.
+    """
+    if len(gaps) <= 2 * _PACE_OVER:
+        return False
+    pace = np.ptp(gaps[-_PACE_OVER - 1 :]) / _PACE_OVER
+    return bool(gaps[-1] - pace * (_ITERATIONS - len(gaps)) > _WEIGHT_GAP or pace < 1e-12)
 
 
 def tilt(weights: Floats, exponents: Floats) -> Floats:
