@@ -28,6 +28,8 @@ COMMANDS = {
     "proposals": "proposals",
     "meeting": "meeting",
     "publications": "publications",
+    "audit": "record",
+    "backups": "record",
     "verify": "record",
 }
 

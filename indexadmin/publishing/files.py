@@ -5,14 +5,19 @@ import os
 import re
 import secrets
 import shutil
+import time
 import unicodedata
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from indexadmin.core.errors import Refusal
 
 _NAME_BYTES = 120
+_PARTIAL = ".indexadmin-{}.partial"
+_ABANDONED_SECONDS = 24 * 3600
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
+_UNCHANGED = "Nothing was changed."
 _IN_USE = "it is open in another program, such as a spreadsheet. Close it and try again"
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
@@ -37,8 +42,29 @@ def safe_name(text: str) -> str:
 
 def write_whole(path: Path | str, content: bytes) -> None:
     """Leaves the old file or the new one, whenever the process or the power fails."""
-    path = Path(path)
-    partial = path.parent / f".{secrets.token_hex(6)}.partial"
+    with staged(Path(path), content):
+        pass
+
+
+@contextmanager
+def staged(path: Path, content: bytes, if_late: str = _UNCHANGED) -> Iterator[None]:
+    """The file is on the disk before the block, and takes its name only if the block succeeds.
+
+    `if_late` says where things stand if that last step is refused.
+    """
+    partial = path.parent / _PARTIAL.format(secrets.token_hex(6))
+    try:
+        _stage(partial, path, content)
+        yield
+        _replace(partial, path, if_late)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+    _sync_folder(path.parent)
+    _sweep(path.parent)
+
+
+def _stage(partial: Path, path: Path, content: bytes) -> None:
     try:
         _check_replaceable(path)
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -46,14 +72,8 @@ def write_whole(path: Path | str, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        _replace(partial, path)
     except OSError as error:
-        cause = _CAUSES.get(error.errno or 0, error.strerror or str(error))
-        raise _refusal(path, cause) from error
-    finally:
-        with suppress(OSError):
-            partial.unlink()
-    _sync_folder(path.parent)
+        raise _refusal(path, _cause(error)) from error
 
 
 def _check_replaceable(path: Path) -> None:
@@ -69,14 +89,16 @@ def _check_replaceable(path: Path) -> None:
         raise _refusal(path, "the file is read-only")
 
 
-def _replace(partial: Path, path: Path) -> None:
+def _replace(partial: Path, path: Path, outcome: str) -> None:
     with suppress(OSError):
         shutil.copymode(path, partial)
     try:
         partial.replace(path)
     except PermissionError as error:
         # The folder has just taken a new file, so it is the old one that cannot be replaced.
-        raise _refusal(path, _IN_USE) from error
+        raise _refusal(path, _IN_USE, outcome) from error
+    except OSError as error:
+        raise _refusal(path, _cause(error), outcome) from error
 
 
 def _sync_folder(folder: Path) -> None:
@@ -89,5 +111,17 @@ def _sync_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def _refusal(path: Path, cause: str) -> Refusal:
-    return Refusal(f"Cannot write {path}: {cause}. Nothing was changed.")
+def _sweep(folder: Path) -> None:
+    """Deletes what killed processes staged and never named."""
+    with suppress(OSError):
+        for partial in folder.glob(_PARTIAL.format("*")):
+            if partial.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                partial.unlink()
+
+
+def _cause(error: OSError) -> str:
+    return _CAUSES.get(error.errno or 0, error.strerror or str(error))
+
+
+def _refusal(path: Path, cause: str, outcome: str = _UNCHANGED) -> Refusal:
+    return Refusal(f"Cannot write {path}: {cause}. {outcome}")

@@ -1,29 +1,40 @@
-"""The workspace file: creating it, opening it, and saying what is wrong with it."""
+"""The workspace file: opening it, locking it, and saying what is wrong with it."""
 
 import sqlite3
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, Self, TypeVar
 
 from sqlite_utils import Database
 
 from indexadmin.core.errors import Refusal
-from indexadmin.store import tables  # noqa: F401  (importing them declares them)
-from indexadmin.store.row import TABLES, codecs
+from indexadmin.store import schema
 
-FORMAT = 1
-APPLICATION_ID = int.from_bytes(b"IXAD")
+T = TypeVar("T")
+
 WAIT_SECONDS = 10.0
+
+
+class Locked(Refusal):
+    """Another thread or program has the file to itself for the moment."""
+
+
+class Damaged(Refusal):
+    """The file is missing, or no longer a whole workspace."""
 
 
 class WorkspaceFile:
     """A connection per thread, so that the window can read while a worker writes."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, name: str = "") -> None:
+        """`name` is what messages call it, if it stands in for another file."""
         self.path = path.resolve()
+        self.name = name or path.name
         self._local = threading.local()
         self._open: list[Database] = []
+        self._last_read: dict[Hashable, Any] = {}
 
     @property
     def db(self) -> Database:
@@ -48,36 +59,96 @@ class WorkspaceFile:
         self._open.clear()
         self._local = threading.local()
 
-    def create_tables(self) -> None:
-        with self.explained(), self.db.atomic():
-            self.db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-            self.db.execute(f"PRAGMA user_version = {FORMAT}")
-            for name, row_type in TABLES.items():
-                table = self.db.table(name)
-                table.create({column: each.stored_as for column, each in codecs(row_type).items()})
-                for columns in filter(None, [("entry",), row_type.indexed]):
-                    table.create_index(columns)
-                for change in ("UPDATE", "DELETE"):
-                    self.db.execute(
-                        f'CREATE TRIGGER "{name}_no_{change.lower()}" BEFORE {change} ON "{name}" '
-                        "BEGIN SELECT RAISE(ABORT, 'Facts are appended, never changed.'); END"
-                    )
+    def __enter__(self) -> Self:
+        return self
 
-    def check_format(self) -> None:
-        if not self.path.is_file():
-            raise Refusal(f"There is no workspace at {self.path}.")
+    def __exit__(self, *failure: object) -> None:
+        self.close()
+
+    def pragma(self, name: str) -> Any:
         with self.explained():
-            application, version = (
-                self.db.execute(f"PRAGMA {name}").fetchone()[0]
-                for name in ("application_id", "user_version")
-            )
-        if application != APPLICATION_ID:
-            raise Refusal(f"{self.path.name} is not an indexadmin workspace.")
-        if version > FORMAT:
+            return self.db.execute(f"PRAGMA {name}").fetchone()[0]
+
+    @property
+    def generation(self) -> int:
+        """Changes when the file is restored or migrated, whichever copy did it."""
+        return int(self.pragma("schema_version"))
+
+    def check_format(self) -> int:
+        """The file's format, if it is a whole workspace that this release can read."""
+        try:
+            if not self.path.is_file():
+                raise Damaged(f"There is no workspace at {self.path}.")
+            with self.reading():
+                size = self.path.stat().st_size
+                whole = self.pragma("page_count") * self.pragma("page_size")
+                application, version = self.pragma("application_id"), self.pragma("user_version")
+        except OSError as error:
+            raise Refusal(f"Cannot read {self.path}: {error.strerror}.") from None
+        if size == 0:
+            raise Damaged(f"{self.name} is empty, so it is not an indexadmin workspace.")
+        if application != schema.APPLICATION_ID or version < 1:
+            raise Damaged(f"{self.name} {_FOREIGN}")
+        if size < whole:
+            raise Damaged(f"{self.name} {_CUT_SHORT}")
+        self.refuse_newer()
+        return int(version)
+
+    def refuse_newer(self) -> None:
+        if (version := self.pragma("user_version")) > schema.FORMAT:
             raise Refusal(
-                f"{self.path.name} has format {version}, from a newer indexadmin; this one reads "
-                f"up to format {FORMAT}. Install the newer release to open it."
+                f"{self.name} has format {version}, from a newer indexadmin; this one reads "
+                f"up to format {schema.FORMAT}. Install the newer release to open it."
             )
+
+    @contextmanager
+    def reading(self) -> Iterator[Database]:
+        """Several reads of one and the same state."""
+        with self.explained():
+            db = self.db
+            if db.conn.in_transaction:
+                yield db
+                return
+            db.execute("BEGIN")
+            try:
+                db.execute("PRAGMA schema_version").fetchone()
+                yield db
+            finally:
+                db.conn.rollback()
+
+    @contextmanager
+    def transaction(self) -> Iterator[Database]:
+        """All or nothing. The lock is taken first, so what is checked still holds when written."""
+        with self.explained():
+            db = self.db
+            db.execute("BEGIN IMMEDIATE")
+            try:
+                self.refuse_newer()
+                yield db
+                db.execute("COMMIT")
+            finally:
+                db.conn.rollback()
+
+    def monopolise(self) -> None:
+        """Shuts out every other reader and writer until this file is closed."""
+        with self.explained():
+            self.db.execute("BEGIN EXCLUSIVE")
+            self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
+            self.db.execute("COMMIT")
+
+    def promptly(self, key: Hashable, read: Callable[[], T]) -> T:
+        """`read()` or, rather than wait for a lock, what it last gave under this key."""
+        patient = key not in self._last_read
+        self.pragma(f"busy_timeout = {round(WAIT_SECONDS * 1000) if patient else 0}")
+        try:
+            value = self._last_read[key] = read()
+        except Locked:
+            if patient:
+                raise
+            value = self._last_read[key]
+        finally:
+            self.pragma(f"busy_timeout = {round(WAIT_SECONDS * 1000)}")
+        return value
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -85,10 +156,13 @@ class WorkspaceFile:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            cause = _CAUSES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF)
-            if cause is None:
+            code = getattr(error, "sqlite_errorcode", 0)
+            if str(error).startswith(_MISSHAPEN):
+                raise Damaged(f"{self.name} was altered outside indexadmin: {error}.") from error
+            if code & 0xFF not in _CAUSES:
                 raise
-            raise Refusal(f"{self.path.name} {cause}") from error
+            kind, cause = _CAUSES.get(code) or _CAUSES[code & 0xFF]
+            raise kind(f"{self.name} {cause}") from error
 
 
 def _uri(path: Path) -> str:
@@ -97,12 +171,28 @@ def _uri(path: Path) -> str:
     return f"{uri if uri.startswith('file:///') else uri.replace('//', '////', 1)}?mode=rw"
 
 
-_CAUSES = {
-    sqlite3.SQLITE_BUSY: "is locked by another program. Nothing was changed; try again shortly.",
-    sqlite3.SQLITE_READONLY: "or its folder is read-only. Nothing was changed.",
-    sqlite3.SQLITE_CANTOPEN: "cannot be opened or written: check the rights on it and its folder.",
-    sqlite3.SQLITE_FULL: "cannot grow, because the disk is full. Nothing was changed.",
-    sqlite3.SQLITE_IOERR: "could not be read or written: the disk may be full or disconnected.",
-    sqlite3.SQLITE_CORRUPT: "is damaged or cut short. Restore it from a backup.",
-    sqlite3.SQLITE_NOTADB: "is not an indexadmin workspace.",
+_FOREIGN = "is not an indexadmin workspace."
+_CUT_SHORT = "is damaged or cut short. Restore it from a backup."
+_MISSHAPEN = ("no such table", "no such column", "unsupported file format", "Could not decode")
+_CAUSES: dict[int, tuple[type[Refusal], str]] = {
+    sqlite3.SQLITE_BUSY: (
+        Locked,
+        "is locked by another program or copy of indexadmin. Nothing was changed; try again soon.",
+    ),
+    sqlite3.SQLITE_READONLY: (Refusal, "or its folder is read-only. Nothing was changed."),
+    sqlite3.SQLITE_READONLY_DBMOVED: (
+        Refusal,
+        "was moved or replaced while it was open. Nothing was changed; open it again.",
+    ),
+    sqlite3.SQLITE_CANTOPEN: (
+        Refusal,
+        "cannot be opened or written: it or its folder is read-only, or you lack the rights.",
+    ),
+    sqlite3.SQLITE_FULL: (Refusal, "cannot grow, because the disk is full. Nothing was changed."),
+    sqlite3.SQLITE_IOERR: (
+        Refusal,
+        "could not be read or written: the disk may be full or disconnected.",
+    ),
+    sqlite3.SQLITE_CORRUPT: (Damaged, _CUT_SHORT),
+    sqlite3.SQLITE_NOTADB: (Damaged, _FOREIGN),
 }

@@ -3,15 +3,16 @@
 import json
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from indexadmin.core.errors import Refusal
-from indexadmin.store import chain
+from indexadmin.store import backups, chain, schema
+from indexadmin.store.chain import Head
 from indexadmin.store.database import WorkspaceFile
 from indexadmin.store.row import Row, codecs, encode
 from indexadmin.store.tables.audit import AuditEntry
@@ -27,6 +28,13 @@ class Between:
     high: Any = None
 
 
+@dataclass(frozen=True)
+class Holding:
+    """A condition on a column of lists: one of its items is this text, in either case."""
+
+    item: str
+
+
 @dataclass
 class Entry:
     """One user action while it is being written. What it says can be filled in on the way."""
@@ -40,7 +48,10 @@ class Entry:
     reason: str = ""
     indices: set[str] = field(default_factory=set)
     securities: set[str] = field(default_factory=set)
-    written: set[type[Row]] = field(default_factory=set)
+    written: dict[type[Row], int] = field(default_factory=dict)
+    """The tables written to, each with its last rowid before this entry."""
+    on_commit: ExitStack = field(default_factory=ExitStack)
+    """Contexts that end after the transaction does, with its failure if it fails."""
 
     def add(self, *rows: Row) -> None:
         for row in rows:
@@ -51,26 +62,30 @@ class Entry:
         self, row_type: type[Row], columns: Sequence[str], rows: Iterable[Sequence[Any]]
     ) -> None:
         """Many rows at once, already as SQLite will hold them."""
+        if row_type not in self.written:
+            (self.written[row_type],) = self.store.version(row_type)
         self.store.file.db.conn.executemany(
             f'INSERT INTO "{row_type.table}" (entry, {_names(columns)}) '
             f"VALUES ({self.number}{', ?' * len(columns)})",
             rows,
         )
-        self.written.add(row_type)
 
 
 class Store:
-    def __init__(self, path: Path) -> None:
-        self.file = WorkspaceFile(path)
+    def __init__(self, file: WorkspaceFile) -> None:
+        self.file = file
         self.upto: int | None = None
         self._local = threading.local()
 
     @classmethod
     def open(cls, path: Path) -> Self:
-        store = cls(path)
+        """A file of an older format is backed up, then migrated."""
+        store = cls(WorkspaceFile(path))
         try:
-            store.file.check_format()
-        except Refusal:
+            if store.file.check_format() < schema.FORMAT:
+                backups.make(store.file, backups.next_path(store.file.path, "before-migration"))
+                store.migrate()
+        except BaseException:
             store.file.close()
             raise
         return store
@@ -80,10 +95,11 @@ class Store:
     def creating(cls, path: Path) -> Iterator[Self]:
         """A new store, which takes its name only once it is complete."""
         unfinished = path.with_name(f".{path.name}.new")
-        store = cls(unfinished)
+        store = cls(WorkspaceFile(unfinished, path.name))
         try:
             unfinished.write_bytes(b"")
-            store.file.create_tables()
+            with store.file.transaction() as db:
+                schema.build(db)
             yield store
             store.file.close()
             unfinished.rename(path)
@@ -91,8 +107,16 @@ class Store:
             raise Refusal(f"Cannot create {path}: {error.strerror}.") from None
         finally:
             store.file.close()
-            if unfinished.exists():
+            with suppress(OSError):
                 unfinished.unlink()
+
+    def migrate(self) -> None:
+        """Brings the file to the present format, in one transaction with an entry of its own."""
+        with self.writing(datetime.now(UTC).replace(microsecond=0), "", "Migrate") as entry:
+            # Another copy may have got there first.
+            if (old := self.file.pragma("user_version")) < schema.FORMAT:
+                schema.build(self.file.db)
+                entry.summary = f"Migrated the workspace from format {old} to {schema.FORMAT}"
 
     def at(self, entry: int) -> Self:
         """A view, for reading only, of what was known once that entry was written."""
@@ -103,7 +127,7 @@ class Store:
     def select(self, row_type: type[R], *, last: int | None = None, **where: Any) -> list[R]:
         """Rows in the order written, or only the `last` few.
 
-        A condition is a value, a list of values, or `Between`.
+        A condition is a value, a list of values, `Between` or `Holding`.
         """
         columns = codecs(row_type)
         decoders = [(name, each.decode) for name, each in columns.items() if each.decode]
@@ -149,29 +173,37 @@ class Store:
         """Changes whenever one of these tables does, so it can key a cache."""
         return tuple(self.highest(row_type, "rowid") or 0 for row_type in row_types)
 
+    @property
+    def head(self) -> Head:
+        """The later of the trail's end and its seal, so new entries never paper over lost ones."""
+        with self.file.reading() as db:
+            ends = self.values(AuditEntry, ["entry", "hash"], last=1)
+            if self.upto is None:
+                ends[:0] = db.execute(f"SELECT entry, hash FROM {schema.SEAL}").fetchall()
+        heads = [Head(entry, str(hash)) for entry, hash in ends if isinstance(entry, int)]
+        return max(heads, key=lambda head: head.entry, default=Head())
+
     @contextmanager
-    def writing(self, at: datetime, user: str, action: str) -> Iterator[Entry]:
-        """One transaction and its audit entry. Inside another, it is part of that one."""
+    def writing(self, at: datetime, user: str, action: str, after: int = 0) -> Iterator[Entry]:
+        """One transaction and its audit entry. Inside another, it is part of that one.
+
+        The entry's number is above `after`, as well as above every number in the trail.
+        """
         if self.upto is not None:
             raise Refusal("The workspace as it stood in the past cannot be changed.")
         if outer := self.open_entry:
             yield outer
             return
-        db = self.file.db
-        with self.file.explained():
-            # The lock is taken first, so that what the action checks still holds when it writes.
-            db.execute("BEGIN IMMEDIATE")
+        with ExitStack() as on_commit, self.file.transaction():
+            previous = self.head
+            number = max(previous.entry, after) + 1
+            entry = self._local.entry = Entry(self, number, at, user, action, on_commit=on_commit)
             try:
-                previous = self.latest(AuditEntry)
-                entry = Entry(self, previous.entry + 1 if previous else 1, at, user, action)
-                self._local.entry = entry
                 yield entry
                 if entry.written or entry.summary:
-                    self._seal(entry, previous.hash if previous else "")
-                db.execute("COMMIT")
+                    self._seal(entry, previous.hash)
             finally:
                 self._local.entry = None
-                db.conn.rollback()
 
     @property
     def open_entry(self) -> Entry | None:
@@ -180,10 +212,10 @@ class Store:
     def _seal(self, entry: Entry, previous: str) -> None:
         contents = {}
         for row_type in sorted(entry.written, key=lambda each: each.table):
-            columns = list(codecs(row_type))
-            rows = self.stream(row_type, columns, entry=entry.number)
-            if self.highest(row_type, "entry") == entry.number:
-                contents[row_type.table] = chain.rows_digest(columns, rows)
+            columns, own = list(codecs(row_type)), Between(entry.written[row_type] + 1)
+            count, digest = chain.summarise(columns, self.stream(row_type, columns, rowid=own))
+            if count:
+                contents[row_type.table] = [count, digest]
         stored = {
             "at": encode(entry.at),
             "user": entry.user,
@@ -197,6 +229,10 @@ class Store:
         }
         stored["hash"] = chain.entry_hash({"entry": entry.number, **stored})
         entry.add_values(AuditEntry, list(stored), [list(stored.values())])
+        self.file.db.execute(f"DELETE FROM {schema.SEAL}")
+        self.file.db.execute(
+            f"INSERT INTO {schema.SEAL} VALUES (?, ?)", [entry.number, stored["hash"]]
+        )
 
     def _condition(self, where: dict[str, Any]) -> tuple[str, list[Any]]:
         # The plus keeps SQLite from choosing the index on entry over a sharper one.
@@ -208,6 +244,9 @@ class Store:
                     if end is not None:
                         terms.append(f'"{column}" {sign} ?')
                         arguments.append(encode(end))
+            elif isinstance(wanted, Holding):
+                terms.append(f'? COLLATE NOCASE IN (SELECT value FROM json_each("{column}"))')
+                arguments.append(wanted.item)
             elif isinstance(wanted, list):
                 terms.append(f'"{column}" IN (SELECT value FROM json_each(?))')
                 arguments.append(json.dumps([encode(each) for each in wanted]))

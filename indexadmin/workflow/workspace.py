@@ -17,6 +17,7 @@ from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.people import SettingsChange, User
 from indexadmin.workflow import settings
 from indexadmin.workflow.actions import Actions
+from indexadmin.workflow.backups import Backups
 from indexadmin.workflow.data import Data
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.market import MarketData
@@ -61,6 +62,7 @@ class Workspace:
         self.publications = Publications(self)
         self.meetings = Meetings(self)
         self.record = Record(self)
+        self.backups = Backups(self)
 
     @classmethod
     def create(
@@ -116,18 +118,26 @@ class Workspace:
 
     @property
     def revision(self) -> int:
-        """The number of the last audit entry, whichever copy of the application wrote it."""
-        return int(self.store.highest(AuditEntry, "entry") or 0)
+        """The number of the last audit entry, whichever copy of the application wrote it.
 
-    def at(self, entry: int) -> Workspace:
+        While the file is locked, it is the number last read: the window must not wait for it.
+        """
+        return self.store.file.promptly(
+            ("revision", self.store.upto), lambda: int(self.store.highest(AuditEntry, "entry") or 0)
+        )
+
+    def at(self, entry: int, *, afresh: bool = False) -> Workspace:
         """The workspace as it stood after that audit entry, for reading only."""
         view = Workspace(self.store.at(entry), self.now)
-        view._memory, view._memory_lock = self._memory, self._memory_lock
+        if not afresh:
+            view._memory, view._memory_lock = self._memory, self._memory_lock
         return view
 
     @property
     def user(self) -> User | None:
-        return self.users.get(self._login) if self._login else None
+        if (login := self._login) is None:
+            return None
+        return self.store.file.promptly(("user", login), lambda: self.users.get(login))
 
     def sign_in(self, login: str, passphrase: str) -> User:
         user = self.users.authenticate(login, passphrase)
@@ -141,6 +151,19 @@ class Workspace:
         """Whether the user has any of these roles."""
         user = self.user
         return user is not None and user.active and any(role in user.roles for role in roles)
+
+    def require(self, role: Role | tuple[Role, ...] | None, action: str) -> User:
+        """The user, if they have one of these roles; with None, if they are active."""
+        if self._login is None:
+            raise Refusal("Sign in first.")
+        user = self.users.get(self._login)
+        roles = (role,) if isinstance(role, str) else role or tuple(ROLES)
+        if not user.active:
+            raise Refusal(f"{action}: {user.name} is deactivated.")
+        if not set(roles).intersection(user.roles):
+            needed = words.listing((ROLES[each].lower() for each in roles), "or")
+            raise Refusal(f"{action}: {user.name} does not have the role of {needed}.")
+        return user
 
     @contextmanager
     def act(
@@ -159,16 +182,9 @@ class Workspace:
         """
         if self._login is None:
             raise Refusal("Sign in first.")
-        roles = (role,) if isinstance(role, str) else role or tuple(ROLES)
         try:
             with self.store.writing(self.now(), self._login, action) as entry:
-                if not self.may(*roles):
-                    user = self.users.get(self._login)
-                    needed = words.listing((ROLES[each].lower() for each in roles), "or")
-                    fault = (
-                        f"does not have the role of {needed}" if user.active else "is deactivated"
-                    )
-                    raise Refusal(f"{action}: {user.name} {fault}.")
+                self.require(role, action)
                 entry.summary, entry.reason = entry.summary or summary, entry.reason or reason
                 entry.indices.update(indices)
                 entry.securities.update(securities)
@@ -178,13 +194,16 @@ class Workspace:
             with self._memory_lock:
                 self._memory.clear()
             raise
+        if self.store.open_entry is None and (entry.written or entry.summary):
+            self.backups.keep_up()
 
     def remembered(self, key: Hashable, build: Callable[[], T], slot: Hashable = None) -> T:
         """`build()`, kept while `key` is in use. The key must name all that the result rests on.
 
         Values given the same `slot` replace one another, which bounds the memory of large ones.
         """
-        place = key if slot is None else slot
+        # After a restore, the same key can stand for other rows.
+        place, key = key if slot is None else slot, (key, self.store.file.generation)
         with self._memory_lock:
             kept = self._memory.get(place)
             if kept is not None and kept[0] == key:

@@ -18,6 +18,16 @@ class AuditEntry(Row, table="audit"):
     indices: tuple[str, ...]
     securities: tuple[str, ...]
     contents: Json
-    """The digest of the rows written, by table."""
+    """By table, how many rows were written and their digest."""
     previous: str
     hash: str
+
+
+@dataclass(frozen=True)
+class Restoration(Row, table="restorations"):
+    """A return to a backup. The entries made since the backup are in the file that was kept."""
+
+    backup: str
+    kept: str
+    replaced_head: str
+    """The replaced trail's last entry and its hash; empty if it could not be read."""

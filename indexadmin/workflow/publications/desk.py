@@ -1,83 +1,23 @@
-"""Issuing files, and the register of all that was issued."""
+"""A review's publications: its pro-forma and its announcement."""
 
-import hashlib
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
 from indexadmin.core import words
-from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.document import Document
-from indexadmin.publishing.files import write_whole
 from indexadmin.publishing.issue import Imprint
-from indexadmin.store.tables.audit import AuditEntry
-from indexadmin.store.tables.publications import Publication, PublicationContent
-from indexadmin.workflow.desk import Desk, ReasonNeeded, fingerprint
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.desk import ReasonNeeded
+from indexadmin.workflow.publications.register import Issue, Register
 from indexadmin.workflow.reviews import Review
 
 ProformaFormat = Literal["xlsx", "csv", "sdc"]
 DocumentFormat = Literal["pdf", "html", "txt"]
 
 
-@dataclass(frozen=True)
-class Issue:
-    """A file that is ready to go out."""
-
-    kind: str
-    title: str
-    file_name: str
-    content: bytes
-    preview: str = ""
-    """HTML."""
-    indices: tuple[str, ...] = ()
-    proposals: tuple[int, ...] = ()
-
-
-class Publications(Desk):
-    def all(self) -> list[Publication]:
-        return self._store.select(Publication)
-
-    def content(self, publication: int) -> PublicationContent:
-        if found := self._store.latest(PublicationContent, publication=publication):
-            return found
-        raise Refusal(f"There is no publication {publication}.")
-
-    def save_copy(self, publication: int, folder: str | Path) -> Path:
-        """The very bytes that were issued."""
-        content = self.content(publication).content
-        path = Path(folder) / self._store.select(Publication, id=publication)[0].file_name
-        write_whole(path, content)
-        return path
-
-    def imprint(
-        self,
-        proposals: Sequence[Proposal | None] = (),
-        status: str = "approved",
-        release_at: datetime | None = None,
-    ) -> Imprint:
-        """On whose authority something goes out: a draft unless all its proposals are approved."""
-        made = [each for each in proposals if each]
-        approvals = [each.decision for each in made if each.decision and each.status == "approved"]
-        draft = len(approvals) < len(proposals)
-        prints = [each.terms.fingerprint for each in made]
-        head = self._store.latest(AuditEntry)
-        return Imprint(
-            administrator=self._workspace.settings.get().administrator,
-            status=status,
-            draft=draft,
-            issued_on=release_at.astimezone().date() if release_at else self._workspace.today,
-            release_at=release_at,
-            proposed_by=self._names(each.terms.by for each in made),
-            approved_by=None if draft else self._names(each.by for each in approvals),
-            approved_at=None if draft else max((each.at for each in approvals), default=None),
-            fingerprint=fingerprint(*prints) if len(prints) > 1 else "".join(prints),
-            audit_head=f"{head.entry}:{head.hash}" if head else "",
-        )
-
+class Publications(Register):
     def proforma_sheets(self, review: int) -> list[Sheet]:
         """The very tables that `export_proforma` writes."""
         from indexadmin.publishing import proforma
@@ -177,41 +117,10 @@ class Publications(Desk):
                 found.append(f"This gives {given} of notice; the rulebook asks for {due}.")
         return list(dict.fromkeys(found))
 
-    def issue(self, issues: Sequence[Issue], imprint: Imprint, folder: str | Path) -> list[Path]:
-        """For desks: puts files on the register and writes them."""
-        paths = [Path(folder) / each.file_name for each in issues]
-        with self._workspace.act(("analyst", "member"), "Export") as entry:
-            for each, path in zip(issues, paths, strict=True):
-                number = self._store.next_id(Publication)
-                entry.add(
-                    Publication(
-                        id=number,
-                        kind=each.kind,
-                        title=each.title,
-                        file_name=each.file_name,
-                        sha256=hashlib.sha256(each.content).hexdigest(),
-                        draft=imprint.draft,
-                        indices=each.indices,
-                        proposals=each.proposals,
-                        approved_by=imprint.approved_by or "",
-                        release_at=imprint.release_at,
-                        by=entry.user,
-                        at=entry.at,
-                    ),
-                    PublicationContent(number, each.content, each.preview),
-                )
-                entry.indices.update(each.indices)
-                write_whole(path, each.content)
-            entry.summary = entry.summary or words.listing(path.name for path in paths)
-        return paths
-
     def _imprint(self, reviews: Sequence[Review], release_at: datetime | None = None) -> Imprint:
         least_far = min(reviews, key=lambda review: (review.is_approved, review.is_pinned))
         proposals = [review.proposal if review.is_pinned else None for review in reviews]
         return self.imprint(proposals, least_far.status, release_at)
-
-    def _names(self, logins: Iterable[str]) -> str | None:
-        return words.listing(map(self._workspace.users.name_of, dict.fromkeys(logins))) or None
 
 
 def _proposals(reviews: Sequence[Review]) -> tuple[int, ...]:

@@ -1,0 +1,8 @@
+"""The audit trail, and proof that the workspace and its figures are intact."""
+
+from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.verification import Verification
+from indexadmin.workflow.record.desk import Record, verify
+from indexadmin.workflow.record.reproduction import Reproduction
+
+__all__ = ["AuditEntry", "Record", "Reproduction", "Verification", "verify"]

@@ -1,0 +1,127 @@
+"""Reading the audit trail, and putting the record to the test."""
+
+from datetime import UTC, date
+from pathlib import Path
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, part, silent
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.publishing.files import safe_name, write_whole
+from indexadmin.store import verification
+from indexadmin.store.chain import Head
+from indexadmin.store.row import TABLES, codecs
+from indexadmin.store.store import Holding
+from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.verification import Verification
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.record import evidence
+from indexadmin.workflow.record.reproduction import Reproduction, of_review
+
+_ROWS_SHOWN = 1000
+
+
+def verify(path: str | Path, head: str = "", progress: Progress = silent) -> Verification:
+    """Checks a workspace, a backup or an evidence pack, and changes nothing.
+
+    `head` is one printed in a publication or in minutes, which the trail must still contain.
+    """
+    path, printed = Path(path), Head.parse(head) if head.strip() else None
+    # By its name, since opening and closing a workspace's file would drop this process's locks.
+    check = evidence.verify if path.suffix.lower() == ".zip" else verification.verify
+    return check(path, printed, progress)
+
+
+class Record(Desk):
+    @property
+    def head(self) -> str:
+        """The last entry's number and hash, as publications print it."""
+        return str(self._store.head)
+
+    def entries(
+        self,
+        *,
+        index: str = "",
+        security: str = "",
+        person: str = "",
+        start: date | None = None,
+        end: date | None = None,
+    ) -> list[AuditEntry]:
+        """Oldest first. `person` is a user name; the days are in UTC, and both are included."""
+        where: dict[str, object] = {"user": person.strip().casefold()} if person else {}
+        for column, item in (("indices", index), ("securities", security)):
+            where |= {column: Holding(item.strip())} if item else {}
+        return [
+            entry
+            for entry in self._store.select(AuditEntry, last=None, **where)
+            if (start or date.min) <= entry.at.astimezone(UTC).date() <= (end or date.max)
+        ]
+
+    def entry(self, number: int) -> AuditEntry:
+        if found := self._store.latest(AuditEntry, entry=number):
+            return found
+        raise Refusal(f"There is no audit entry {number}.")
+
+    def trail(self, entries: list[AuditEntry]) -> Sheet:
+        names = {user.login: user.name for user in self._workspace.users.all()}
+        rows = [
+            vars(entry)
+            | {
+                "name": names.get(entry.user, entry.user),
+                "indices": " ".join(entry.indices),
+                "securities": " ".join(entry.securities),
+            }
+            for entry in entries
+        ]
+        columns = (
+            Column("entry", "Entry", "count"),
+            Column("at", "When (UTC)", "time"),
+            Column("name", "Who"),
+            Column("action", "Action"),
+            Column("summary", "What"),
+            Column("reason", "Why"),
+            Column("user", "User name"),
+            *(Column(key, key.title()) for key in ("indices", "securities", "hash")),
+        )
+        return Sheet("Audit trail", pd.DataFrame(rows, columns=[c.key for c in columns]), columns)
+
+    def written(self, number: int) -> list[Sheet]:
+        """The rows that an entry wrote, a table at a time, as far as they can be read by eye."""
+        sheets = []
+        for table, (count, _) in self.entry(number).contents.items():
+            columns = [
+                name
+                for name, codec in codecs(TABLES[table]).items()
+                if codec.stored_as is not bytes and name not in ("entry", "scrypt", "preview")
+            ]
+            rows = self._store.values(TABLES[table], columns, last=_ROWS_SHOWN, entry=number)
+            shown = f"last {_ROWS_SHOWN:,} of " if count > _ROWS_SHOWN else ""
+            title = f"{table} ({shown}{words.count(count, 'row')})"
+            frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns", how="all")
+            sheets.append(Sheet.of(title, frame))
+        return sheets
+
+    def verify(self, head: str = "", progress: Progress = silent) -> Verification:
+        return verify(self._workspace.path, head, progress)
+
+    def reproduce(self, review: int) -> Reproduction:
+        """The review as it was last proposed, worked out again from what was known then."""
+        return of_review(self._workspace, self._proposal(review))
+
+    def evidence_pack(self, review: int, folder: str | Path, progress: Progress = silent) -> Path:
+        """Writes the zip for a review as it was last proposed."""
+        proposal, draft = self._proposal(review), self._workspace.reviews.get(review).draft
+        path = Path(folder) / f"{draft.effective:%Y%m%d}_{safe_name(draft.index_id)}_evidence.zip"
+        if findings := self.verify(progress=part(progress, 0, 0.3)).findings:
+            raise Refusal(f"The workspace is not intact, so it is no evidence. {findings[0]}")
+        write_whole(path, evidence.pack(self._workspace, proposal, part(progress, 0.3, 1)))
+        return path
+
+    def _proposal(self, review: int) -> Proposal:
+        found = self._workspace.reviews.get(review)
+        if found.proposal is None:
+            raise Refusal(f"{found.title} has not been proposed, so no result is on record yet.")
+        return found.proposal
