@@ -1,6 +1,7 @@
 """Review dates, from phrases such as "wednesday before second friday"."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Annotated, Literal
@@ -130,9 +131,21 @@ class Schedule(Parameters):
         return ReviewDates(effective, reference, afresh)
 
     def describe(self) -> str:
-        months = words.listing((f"{date(2000, month, 1):%B}" for month in self.months), most=12)
-        text = f"Reviewed in {months}, effective after the close of {_spoken(self.effective)}"
-        return f"{text}, on data of {_spoken(self.reference)}."
+        text = f"Reviewed in {_named(self.months)}, {_dated(self.effective, self.reference)}."
+        for own in self.exceptions:
+            dated = _dated(own.effective or self.effective, own.reference or self.reference)
+            text += f" In {_named([own.month])}, {dated}."
+        if self.reconstitution_months:
+            text += f" Membership is chosen afresh only in {_named(self.reconstitution_months)}."
+        return text
+
+
+def _named(months: Iterable[int]) -> str:
+    return words.listing((f"{date(2000, month, 1):%B}" for month in months), most=12)
+
+
+def _dated(effective: str, reference: str) -> str:
+    return f"effective after the close of {_spoken(effective)}, on data of {_spoken(reference)}"
 
 
 def _spoken(phrase: str) -> str:

@@ -12,6 +12,7 @@ from indexadmin.core.calendars import exchange_calendar
 from indexadmin.core.derived.calculate import Sources, calculate
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
+from indexadmin.core.levels.backtest import backtest as run_backtest
 from indexadmin.core.market import Market, withholding_rates
 from indexadmin.core.prices import Prices
 from indexadmin.core.progress import Progress, part, silent
@@ -119,10 +120,22 @@ def backtest(
         withholding=withholding_rates(frames.get("withholding", pd.DataFrame())),
         **{kind: frames[kind] for kind in ("actions", "series", "fundamentals") if kind in frames},
     )
-    derived = calculate(book, Sources.of(market))
-    for text in derived.notes:
+    rules = book.on()
+    if rules.derived:
+        derived = calculate(book, Sources.of(market))
+        levels, notes = derived.table, list(derived.notes)
+    else:
+        if missing := [f"{kind}.csv" for kind in ("universe", "prices") if kind not in tables]:
+            raise Refusal(f"{folder} has no {words.listing(missing, 'or')}.")
+        members = frames["members"]["id"] if "members" in frames else None
+        calendar = exchange_calendar(rules.calendar)
+        history = run_backtest(
+            book, frames["universe"], members, market, calendar, part(progress, 0.5, 1)
+        )
+        levels, notes = history.levels, history.notes
+    for text in notes:
         note(text)
-    return derived.table
+    return levels
 
 
 def _read_folder(folder: Path, note: Note, progress: Progress) -> dict[str, Table]:
