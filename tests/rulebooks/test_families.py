@@ -101,9 +101,10 @@ def large(weights, threshold):
 
 
 def capped_sector(weights):
-    limit, threshold, total = (0.225, 0.045, 0.45) if len(weights) > 14 else (0.25, 0.05, 0.50)
-    assert len(weights) >= 12 and weights[0] <= limit + SLACK
-    return large(weights, threshold), total
+    """Each relaxation adds 2.5, 0.5 and 5 points to the three limits."""
+    steps = sum(len(weights) <= most for most in (14, 11, 10, 8, 7, 6, 5, 4))
+    assert weights[0] <= 0.225 + 0.025 * steps + SLACK
+    return large(weights, 0.045 + 0.005 * steps), 0.45 + 0.05 * steps
 
 
 # By id: the most for the heaviest company, for the second, and a further figure with its limit.
@@ -114,7 +115,7 @@ LIMITS = {
     "select-sector-15-40-": (0.14, 0.14, lambda w: (w[:5].sum(), 0.35)),
     "select-sector-": (0.24, 0.24, lambda w: (large(w, 0.048), 0.50)),
     "sp-500-35-20-": (0.33, 0.19, None),
-    "sp-[46]00-capped-": (0.25, 0.25, capped_sector),
+    "sp-[46]00-capped-": (0.425, 0.425, capped_sector),
     "sp-900-banks": (0.07, 0.07, lambda w: (w[5], 0.04)),
     "sp-500-3-capped": (0.03, 0.03, None),
     "sp-500-top-10-25": (0.25, 0.25, None),

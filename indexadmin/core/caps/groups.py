@@ -99,7 +99,7 @@ class LeastSquares(Cap):
         ]
 
     def _limits(self, companies: Companies) -> Floats:
-        limits = np.full(len(companies), self.limit or 1.0)
+        limits: Floats = np.full(len(companies), self.limit or 1.0)
         if self.basket is None:
             return limits
         traded = companies.gather(companies.context.numbers(self.liquidity))
@@ -108,7 +108,7 @@ class LeastSquares(Cap):
                 f"The liquidity cap needs '{self.liquidity}', which is missing or negative for "
                 f"{words.listing(companies.names[unknown])}."
             )
-        return np.minimum(limits, traded / self.basket)
+        return limits.clip(max=traded / self.basket)
 
     def _groups(self, companies: Companies) -> list[tuple[str, Mask, float]]:
         return [

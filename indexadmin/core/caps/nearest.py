@@ -33,17 +33,18 @@ def _overlapping(weights: Floats, limits: Floats, members: Mask, totals: Floats)
 
     rows, bounds = np.vstack([-np.ones(len(weights)), members]), np.append(-1.0, totals)
 
-    def at(prices: Floats) -> Floats:
-        return np.clip(weights * (1 - prices @ rows), 0, limits)
+    def at(multipliers: Floats) -> Floats:
+        capped: Floats = np.clip(weights * (1 - multipliers @ rows), 0, limits)
+        return capped
 
-    def dual(prices: Floats) -> tuple[float, Floats]:
-        capped = at(prices)
+    def dual(multipliers: Floats) -> tuple[float, Floats]:
+        capped = at(multipliers)
         slack = bounds - rows @ capped
-        return float(prices @ slack - ((capped - weights) ** 2 / weights).sum() / 2), slack
+        return float(multipliers @ slack - ((capped - weights) ** 2 / weights).sum() / 2), slack
 
     # With no solution the multipliers run away; the ceiling stops them.
     ceiling = 1e3 / weights.min()
-    prices: Floats = minimize(
+    multipliers: Floats = minimize(
         dual,
         np.zeros(len(rows)),
         jac=True,
@@ -53,13 +54,13 @@ def _overlapping(weights: Floats, limits: Floats, members: Mask, totals: Floats)
     ).x
     # The search finds which limits bind; Newton's method then meets them to the last digit.
     for _ in range(_NEWTON_STEPS):
-        capped = at(prices)
+        capped = at(multipliers)
         slack = bounds - rows @ capped
-        binding = np.append(True, (prices > 0)[1:] | (slack < 0)[1:])
+        binding = np.append(True, (multipliers > 0)[1:] | (slack < 0)[1:])
         if np.abs(slack[binding]).max() <= ACCURACY / 100:
             return capped
         free = np.where((capped > 0) & (capped < limits), weights, 0)
         curvature = (rows[binding] * free) @ rows[binding].T
-        prices[binding] -= np.linalg.lstsq(curvature, slack[binding])[0]
-        prices[1:] = np.maximum(prices[1:], 0)
+        multipliers[binding] -= np.linalg.lstsq(curvature, slack[binding])[0]
+        multipliers[1:] = np.maximum(multipliers[1:], 0)
     return None

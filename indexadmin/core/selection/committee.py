@@ -75,9 +75,11 @@ class Committee(Selection):
         ids, segment = context.universe.ids, self._segment(context)
         fits = np.all([np.ones(len(ids), bool), *(each.passed for each in segment)], axis=0)
         figures, exhibits = {}, {}
-        market = context.in_index(self.market) if self.market in context.members else np.True_
+        market = fits
+        if self.market and self.market in context.members:
+            market = fits & context.in_index(self.market)
         for by in self.balance:
-            table, figures[f"{by}_gap"] = balance(context, by, selected, market & fits)
+            table, figures[f"{by}_gap"] = balance(context, by, selected, market)
             exhibits[f"{by.capitalize()} balance"] = table
         warnings, breaches = self._count_kept(context, selected)
         if len(misfits := np.flatnonzero(selected & ~fits)):
@@ -85,7 +87,7 @@ class Committee(Selection):
                 words.sentence(
                     "; ".join(each.explain(at) for each in segment if not each.passed[at])
                 )
-                for at in misfits
+                for at in misfits.tolist()
             ]
             exhibits["No longer fit"] = pd.DataFrame({"id": ids[misfits], "reason": reasons})
             warnings.append(f"Constituents that no longer fit: {words.listing(ids[misfits])}.")
