@@ -22,11 +22,12 @@ def against_market(
     if not caps.sum() > 0:
         raise Refusal("The universe has no float caps by which to weigh the market.")
     groups = sectors(universe) if by == "sector" else universe.texts_or(by, UNCLASSIFIED)
-    lines = {by: groups, "count": weights > 0, "weight": weights, "market": caps / caps.sum()}
+    market = caps / caps.sum()
+    lines = {by: groups, "count": weights > 0, "weight": weights, "market_weight": market}
     table = pd.DataFrame(lines).groupby(by, as_index=False).sum()
-    table = table[(table["weight"] > 0) | (table["market"] > 0)]
-    table = table.assign(difference=table["weight"] - table["market"])
-    return table.sort_values(["market", by], ascending=[False, True], ignore_index=True)
+    table = table[(table["weight"] > 0) | (table["market_weight"] > 0)]
+    table = table.assign(difference=table["weight"] - table["market_weight"])
+    return table.sort_values(["market_weight", by], ascending=[False, True], ignore_index=True)
 
 
 def coverage(weights: Floats, float_caps: Floats) -> float:

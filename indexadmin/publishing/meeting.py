@@ -7,6 +7,7 @@ from datetime import date
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import document as model
+from indexadmin.publishing.cells import FRACTIONS
 from indexadmin.publishing.issue import Imprint
 
 _MOST_BARS = 12
@@ -67,7 +68,7 @@ class MeetingRecord:
 
 def chart(sheet: Sheet) -> model.BarChart | None:
     """A table of weights by group, such as by sector, as bars. Other tables have no chart."""
-    weights = [column for column in sheet.columns if column.unit == "weight"]
+    weights = [c for c in sheet.columns if c.key.endswith("weight") and c.unit in FRACTIONS]
     texts = [column for column in sheet.columns if column.unit == "text"]
     if not weights or len(texts) != 1 or len(sheet.table) < 2:
         return None

@@ -42,6 +42,8 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
     for done, paper in enumerate(item.papers):
         progress(done / len(item.papers), f"Reading {paper.title}")
         readings.append((paper.title, paper.read()))
+    if any(chart(sheet) for _, reading in readings for sheet in reading.sheets):
+        yield model.PageBreak()
     yield model.Heading(item.heading)
     yield from paragraphs(item.text)
     if item.conflicts:
@@ -51,7 +53,9 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
     if len(item.proposals.table) > MOST_IN_FULL:
         yield from _merged(readings)
         return
-    for title, reading in readings:
+    for place, (title, reading) in enumerate(readings):
+        if place and any(map(chart, reading.sheets)):
+            yield model.PageBreak()
         if len(readings) > 1 or title not in item.heading:
             yield model.Heading(title, minor=True)
         yield from paragraphs(reading.text)

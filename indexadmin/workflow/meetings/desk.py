@@ -26,6 +26,24 @@ _SHOWN_OF_FINGERPRINT = 16
 
 
 class Meetings(Sitting):
+    def table(self) -> Sheet:
+        """Every meeting, the latest first."""
+        rows = [
+            (
+                m.id,
+                m.terms.day,
+                m.terms.title,
+                m.status.capitalize(),
+                len(m.items),
+                len(m.open_items),
+                self._names(m.terms.present),
+            )
+            for m in sorted(self.all(), key=lambda m: (m.terms.day, m.id), reverse=True)
+        ]
+        keys = ["id", "date", "title", "status", "items", "still_open", "present"]
+        number = Column("id", "No.", "count")
+        return Sheet.of("Meetings", pd.DataFrame(rows, columns=keys), [number, *keys[1:]])
+
     def agenda(self, meeting: int) -> Sheet:
         rows = [
             (item.id, number, item.title, KINDS[item.terms.kind], item.outcome)
@@ -47,18 +65,19 @@ class Meetings(Sitting):
 
     def minutes(self, meeting: int) -> Document:
         """A draft while the meeting is open. Once it is closed they never change."""
-        then = self._as_closed(meeting)
+        then = self._as_minuted(meeting)
         return meeting_minutes.document(then.record(meeting), then._minutes_imprint(meeting))
 
     def export_pack(self, meeting: int, folder: str | Path, progress: Progress = silent) -> Path:
-        with self._workspace.act(STAFF, "Export pack"):
-            document = self.pack(meeting, part(progress, 0, 0.7))
-            return self._export(meeting, "pack", document, self._pack_imprint(meeting), folder)
+        # A long pack is made from a fixed view, so that it keeps nobody else from writing.
+        then = self._workspace.at(self._workspace.revision).meetings
+        document, imprint = then.pack(meeting, part(progress, 0, 0.7)), then._pack_imprint(meeting)
+        return self._export(then.get(meeting), "pack", document, imprint, folder)
 
     def export_minutes(self, meeting: int, folder: str | Path) -> Path:
-        with self._workspace.act(STAFF, "Export minutes"):
-            imprint = self._as_closed(meeting)._minutes_imprint(meeting)
-            return self._export(meeting, "minutes", self.minutes(meeting), imprint, folder)
+        then = self._as_minuted(meeting)
+        imprint = then._minutes_imprint(meeting)
+        return self._export(then.get(meeting), "minutes", then.minutes(meeting), imprint, folder)
 
     def record(self, meeting: int) -> MeetingRecord:
         found = self.get(meeting)
@@ -84,7 +103,8 @@ class Meetings(Sitting):
             for roll in rolls
             for login in roll
         }
-        members = {user.login for user in self._as_closed(meeting).members()}
+        then = self if found.status == "open" else self._as_minuted(meeting)
+        members = {user.login for user in then.members()}
         members |= {n for item in found.items if item.resolution for n in item.resolution.votes}
         others = [name for login, name in came.items() if login not in members]
         lists = {
@@ -143,9 +163,11 @@ class Meetings(Sitting):
     def _signed(self, login: str, at: datetime) -> str:
         return f"By {self._names([login])}, {cells.Figure(at, 'time')}"
 
-    def _as_closed(self, meeting: int) -> "Meetings":
+    def _as_minuted(self, meeting: int) -> "Meetings":
+        """A fixed view: as of the meeting's close, or of now."""
         found = self.get(meeting)
-        return self if found.status == "open" else self._workspace.at(found.terms.entry).meetings
+        entry = self._workspace.revision if found.status == "open" else found.terms.entry
+        return self._workspace.at(entry).meetings
 
     def _pack_imprint(self, meeting: int) -> Imprint:
         proposals = [each for item in self._held(meeting).items for each in item.proposals]
@@ -163,17 +185,17 @@ class Meetings(Sitting):
         return found
 
     def _export(
-        self, meeting: int, kind: str, document: Document, imprint: Imprint, folder: str | Path
+        self, found: Meeting, kind: str, document: Document, imprint: Imprint, folder: str | Path
     ) -> Path:
-        found = self.get(meeting)
         proposals = [each for item in found.items for each in item.proposals]
         issue = Issue(
             f"meeting {kind}",
             f"{found.terms.title}, {found.name}",
-            imprint.marked(f"{found.terms.day:%Y%m%d}_meeting-{meeting}_{kind}.pdf"),
+            imprint.marked(f"{found.terms.day:%Y%m%d}_meeting-{found.id}_{kind}.pdf"),
             render_document(document, "pdf"),
             render_document(document, "html").decode(),
             tuple(sorted({index for each in proposals for index in each.terms.indices})),
             tuple(each.id for each in proposals),
         )
-        return self._workspace.publications.issue([issue], imprint, folder)[0]
+        with self._workspace.act(STAFF, f"Export {kind}"):
+            return self._workspace.publications.issue([issue], imprint, folder)[0]

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 _YEAR = timedelta(days=366)
 _AGAINST_MARKET = (
     Column("count", "Constituents", "count"),
-    Column("weight", "Index", "weight"),
-    Column("market", "Market", "weight"),
+    Column("weight", "Index", "percent"),
+    Column("market_weight", "Market", "percent"),
     Column("difference", "Difference", "percent"),
 )
 
