@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Days, Floats, Ints, Texts, as_days
+from indexadmin.core.lookup import Lookup
 
 FIELDS = ("close", "open", "volume")
 
@@ -56,9 +57,7 @@ class Prices:
 
     def columns(self, ids: Texts) -> Ints:
         """Each id's column, or -1 where it has no prices."""
-        if len(ids) == len(self.ids) and (ids == self.ids).all():
-            return np.arange(len(ids))
-        return self._index.get_indexer(pd.Index(ids, dtype=object))
+        return self._columns.find(ids)
 
     def of(self, ids: Texts) -> Self:
         """These securities in this order; one without prices gets a column of gaps."""
@@ -72,5 +71,5 @@ class Prices:
         return type(self)(self.days, ids, **taken)
 
     @cached_property
-    def _index(self) -> pd.Index:
-        return pd.Index(self.ids, dtype=object)
+    def _columns(self) -> Lookup:
+        return Lookup(self.ids)

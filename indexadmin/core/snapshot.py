@@ -77,6 +77,8 @@ class _Edition:
     def __init__(self, universe: Universe, as_of: date, adjuster: Adjuster, own: bool) -> None:
         self.as_of, self.adjuster, self.own_prices = as_of, adjuster, own
         self.first = universe
+        for label in ("currency", "country", "company", "exchange"):
+            universe.texts_or(label)  # Read once here, it is shared by every snapshot.
         self._start = self._latest = Rolled.start(self._with_size(universe), as_of)
 
     def seen(self, reference: date, effective: date) -> Universe:

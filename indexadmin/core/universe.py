@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.lookup import Lookup
 
 
 class Universe:
@@ -24,7 +25,7 @@ class Universe:
         if len(twice := table.loc[table["id"].duplicated(), "id"]):
             raise Refusal(f"The universe lists {words.listing(twice.unique())} more than once.")
         self.ids: Texts = table["id"].to_numpy(object)
-        self._rows = pd.Index(self.ids, dtype=object)
+        self._rows = Lookup(self.ids)
         self._columns: dict[str, Any] = {str(name): table[name] for name in table}
         self._read: dict[tuple[str, str], Any] = {}
         self._group_by_company()
@@ -75,9 +76,7 @@ class Universe:
 
     def rows(self, ids: Iterable[str]) -> Ints:
         """Each id's row, or -1 if it is not in the universe."""
-        if ids is self.ids:
-            return np.arange(len(self))
-        return self._rows.get_indexer(pd.Index(list(ids), dtype=object))
+        return self._rows.find(ids)
 
     def mask(self, ids: Iterable[str]) -> Mask:
         rows = self.rows(ids)
@@ -108,7 +107,7 @@ class Universe:
             return self
         other = copy(self)
         other.ids = self.ids[rows]
-        other._rows = pd.Index(other.ids, dtype=object)
+        other._rows = Lookup(other.ids)
         other._columns = {
             name: values[rows].reset_index(drop=True)
             if isinstance(values, pd.Series)

@@ -1,16 +1,17 @@
 """What corporate actions do to a security's price, whichever index holds it."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 
 from indexadmin.core.actions import tickers
 from indexadmin.core.actions.action import figure
 from indexadmin.core.actions.table import PAYOUTS, REPRICING, SPLITS, ActionTable
 from indexadmin.core.arrays import Days, Floats, Ints, Texts, as_date, as_days, latest_on_or_before
 from indexadmin.core.errors import Refusal
+from indexadmin.core.lookup import Lookup
 from indexadmin.core.market import Market
 
 
@@ -50,7 +51,7 @@ class Adjuster:
         dated = since[~np.isnat(since)]
         rows = self.actions.rows(REPRICING, as_date(dated.min()) if len(dated) else until, until)
         if len(rows):
-            at = pd.Index(ids, dtype=object).get_indexer(pd.Index(self.actions.ids(rows), object))
+            at = Lookup(ids).find(self.actions.ids(rows))
             due = (at >= 0) & (self.actions.ex_date[rows] > since[at]) & (prices[at] > 0)
             for row, each in zip(rows[due], at[due], strict=True):
                 prices[each] *= self.factor(row, currencies[each], prices[each])
@@ -165,3 +166,14 @@ def adjuster_of(market: Market) -> Adjuster:
     if market not in _PREPARED:
         _PREPARED[market] = Adjuster(market)
     return _PREPARED[market]
+
+
+def joined_up(market: Market) -> Market:
+    """The market with prices and actions under each security's own id, for rules to read."""
+    adjuster = adjuster_of(market)
+    if not adjuster.aliases:
+        return market
+    actions = adjuster.actions.frame
+    return replace(
+        market, prices=adjuster.prices, actions=actions[actions["type"] != "ticker_change"]
+    )

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from indexadmin.core.actions.adjusting import Adjuster
 from indexadmin.core.actions.table import KIND, REMOVALS, SPLITS, ActionTable
-from indexadmin.core.arrays import Floats, Ints, Mask
+from indexadmin.core.arrays import Floats, Ints, Mask, as_date
 from indexadmin.core.universe import Universe
 
 SPUN_OFF_FROM = "spun_off_from"
@@ -35,6 +35,13 @@ class Rolled:
         return cls(universe, as_of, np.ones(len(universe), bool))
 
     def to(self, day: date, adjuster: Adjuster) -> Self:
+        rolled, actions = self, adjuster.actions
+        # A child inherits what its parent is on the ex-date, so that day is a step of its own.
+        for ex_date in np.unique(actions.ex_date[actions.rows(("spin_off",), self.day, day)]):
+            rolled = rolled._step(as_date(ex_date - 1), adjuster)._step(as_date(ex_date), adjuster)
+        return rolled._step(day, adjuster)
+
+    def _step(self, day: date, adjuster: Adjuster) -> Self:
         actions = adjuster.actions
         if day == self.day or not len(actions.source):
             return type(self)(self.universe, day, self.listed)
@@ -79,6 +86,9 @@ def _with_children(universe: Universe, actions: ActionTable, after: date, until:
             own = [*_NOT_INHERITED, *_NOT_INHERITED_FIGURES]
             copy = table.iloc[[parent]].drop(columns=own, errors="ignore")
             copy = copy.assign(**{"id": child, SPUN_OFF_FROM: actions.id(row)})
+            floats = actions.rows(("iwf",), after, until)
+            for change in floats[actions.security[floats] == actions.security[row]]:
+                copy = copy.assign(iwf=actions.numbers("iwf")[change])
             universe = Universe(pd.concat([table, copy]))
     return universe
 

@@ -45,7 +45,7 @@ class ActionTable:
         self._numbers: dict[str, Floats] = {}
         self._texts: dict[str, Texts] = {}
         self._types: dict[tuple[str, ...], tuple[Ints, Days]] = {}
-        for row in np.flatnonzero(~self._plainly_possible()):
+        for row in np.flatnonzero(~self._plainly_possible()).tolist():
             self.action(row)
 
     def numbers(self, column: str) -> Floats:
@@ -74,7 +74,7 @@ class ActionTable:
     @cached_property
     def new_per_old(self) -> Floats:
         """Shares after per share before, for splits, stock dividends and rights taken up."""
-        return self.numbers("ratio") + (self.kind != KIND["split"])
+        return self.numbers("ratio") + np.where(self.kind == KIND["split"], 0.0, 1.0)
 
     def id(self, row: int) -> str:
         return str(self.securities[self.security[row]])

@@ -101,7 +101,7 @@ class _Joining:
         announced = announced[~np.isnat(announced)]
         reference = min(as_date(announced.max()), opening.eve) if len(announced) else opening.eve
         universe, rules = self._universe(reference), opening.policy.rules
-        self._must_have(universe.rows(ids) + 1.0, "row in the universe")
+        self._must_have(np.where(universe.rows(ids) < 0, 0.0, 1.0), "row in the universe")
         context = Context(
             universe,
             rules.currency,

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.actions.adjusting import adjuster_of, joined_up
 from indexadmin.core.actions.rolling import SPUN_OFF_FROM
 from indexadmin.core.arrays import Floats, Ints, Texts, as_date, as_days
 from indexadmin.core.calendars import Calendar
@@ -83,6 +83,7 @@ class _Backtest:
         self.rulebook, self.market, self.calendar = rulebook, market, calendar
         self.base, self.adjuster = rulebook.on().base.date, adjuster_of(market)
         self.universes = Universes(table, self.base, market, own_prices=False)
+        self.joined_up = joined_up(market)
         self.notes: list[str] = []
         self.removed_on: dict[str, date] = {}
         ids = self.universes.ids
@@ -162,7 +163,7 @@ class _Backtest:
         values = np.where(slots >= 0, book.index_shares[slots], 0) * _prices(context)
         previous = pd.DataFrame(
             {**before.figures, "weight": before.weights, "awf": before.awf},
-            index=pd.Index(before.context.universe.ids, object, name="id"),
+            index=pd.Index(before.context.universe.ids, dtype=object, name="id"),
         )
         return replace(
             context,
@@ -185,7 +186,7 @@ class _Backtest:
             dates.reference,
             dates.reconstitution,
             current,
-            market=self.market,
+            market=self.joined_up,
             calendar=self.calendar,
             back_history=True,
         )

@@ -11,6 +11,7 @@ from indexadmin.core.fx import no_rate
 from indexadmin.core.levels.positions import LABELS, Positions
 from indexadmin.core.levels.state import State
 from indexadmin.core.levels.tape import Tape
+from indexadmin.core.lookup import Lookup
 
 FIGURES = ("price", "index_shares", "shares", "iwf", "foreign_limit")
 
@@ -23,10 +24,10 @@ class Book:
     """
 
     def __init__(self, ids: Iterable[str], currency: str, tape: Tape, days: Days) -> None:
-        self.ids: Texts = np.array(sorted(set(ids)), object)
-        self._slots = pd.Index(self.ids, dtype=object)
+        self.ids: Texts = np.array(sorted(dict.fromkeys(ids)), object)
+        self._slots = Lookup(self.ids)
         self._tape, self._days = tape, days
-        self._columns = tape.adjuster.prices.columns(self.ids)
+        self.price_columns = tape.adjuster.prices.columns(self.ids)
         self.figures = np.zeros((len(FIGURES), len(self.ids)))
         self.price, self.index_shares, self.shares, self.iwf, self.foreign_limit = self.figures
         self.shares_due, self.iwf_due = np.zeros((2, len(self.ids)))
@@ -79,7 +80,7 @@ class Book:
         """Must follow any change of membership."""
         self.held: Ints = np.flatnonzero(self.index_shares)
         self.untraded = {slot for slot in self.untraded if self.index_shares[slot]}
-        columns = self._columns[self.held]
+        columns = self.price_columns[self.held]
         every = np.array_equal(columns, np.arange(len(self._tape.adjuster.prices.ids)))
         self.columns: Ints | None = None if every else columns
         """Where the prices of those held are; None if they are all the prices, in order."""
@@ -88,9 +89,7 @@ class Book:
 
     def slots(self, ids: Texts | list[str]) -> Ints:
         """Each id's slot, or -1."""
-        if len(ids) == len(self.ids) and (ids == self.ids).all():
-            return np.arange(len(ids))
-        return self._slots.get_indexer(pd.Index(ids, dtype=object))
+        return self._slots.find(ids)
 
     def _slot(self, security: str) -> int:
         return int(self.slots([security])[0])
@@ -126,7 +125,7 @@ class Book:
         return np.array([self.currencies.index(name) if name else 0 for name in names])[codes]
 
     def currency(self, slot: int) -> str:
-        return self.currencies[self.currency_of[slot]]
+        return self.currencies[int(self.currency_of[slot])]
 
     def companies(self, slots: Ints) -> Texts:
         named = self.labels["company"][slots]

@@ -108,7 +108,7 @@ class Dividends:
         adjuster, agenda = self.tape.adjuster, self.agenda
         prices = adjuster.prices
         eves = np.searchsorted(prices.days, self.days[agenda.pay_days[paid]]) - 1
-        columns = prices.columns(self.book.ids)[agenda.payers[paid]] if len(paid) else eves
+        columns = self.book.price_columns[agenda.payers[paid]]
         priced = np.flatnonzero((eves >= 0) & (columns >= 0))
         suspects = priced[amounts[priced] >= prices.close[eves[priced], columns[priced]]]
         for at in paid[suspects]:

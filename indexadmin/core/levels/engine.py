@@ -73,7 +73,7 @@ class Engine:
         self.offset = skipped - 1
         self.day, self.last = 0, len(self.days) - 2
         self._amended = [each["effective"] for each in rulebook.amendments]
-        self._policies = [Policy(rulebook.on(day)) for day in (date.min, *self._amended)]
+        self.policies = [Policy(rulebook.on(day)) for day in (date.min, *self._amended)]
 
         actions = tape.adjuster.actions
         opens = {each: self._opens(each) for each in rebalances}
@@ -106,7 +106,7 @@ class Engine:
             self.schedule(rebalance)
 
     def policy(self, day: int) -> Policy:
-        return self._policies[bisect_right(self._amended, self.dates[day])]
+        return self.policies[bisect_right(self._amended, self.dates[day])]
 
     def position(self, day: date) -> int:
         """The last calculation day that is not after a date."""
@@ -139,8 +139,8 @@ class Engine:
             self.dividends.hold(first, end)
             self.day = end - 1
 
-    def open(self) -> Opening:
-        """Applies whatever falls between the last close and the next day's open."""
+    def open(self, routine: bool = True) -> Opening:
+        """Applies whatever falls between the last close and the next open, or only actions."""
         day, book = self.day + 1, self.book
         opening = Opening(
             *(self.rulebook.id, book, self.journal, self.tape, self.universes, self.calendars),
@@ -148,15 +148,8 @@ class Engine:
             market_value=float(self.values[day - 1]),
         )
         calculation = opening.policy.calculation
-        for rebalance in self._rebalances.get(day, ()):
-            rebalancing.rebalance(opening, rebalance, self.agenda.exits.get(day - 1, {}))
-        frozen = opening.today in calculation.freeze_dates
-        if book.glide and day not in self._rebalances and not frozen:
-            rebalancing.glide_on(opening)
-        if day in self._share_updates:
-            treatments.quarterly_update(opening)
-        if calculation.spin_offs == "removed":
-            removals.remove_traded_children(opening)
+        if routine:
+            self._routine(opening)
         for kind, rows, slots in self.agenda.batches.get(day, ()):
             if kind in _ON_ANY:
                 _ON_ANY[kind](opening, kind, rows, slots)
@@ -172,9 +165,22 @@ class Engine:
         self.opening_values[day] = opening.market_value + opening.value_change
         return opening
 
+    def _routine(self, opening: Opening) -> None:
+        """The changes that the rulebook makes, before those that companies make."""
+        day, book, calculation = opening.day, self.book, opening.policy.calculation
+        for rebalance in self._rebalances.get(day, ()):
+            rebalancing.rebalance(opening, rebalance, self.agenda.exits.get(day - 1, {}))
+        frozen = opening.today in calculation.freeze_dates
+        if book.glide and day not in self._rebalances and not frozen:
+            rebalancing.glide_on(opening)
+        if day in self._share_updates:
+            treatments.quarterly_update(opening)
+        if calculation.spin_offs == "removed":
+            removals.remove_traded_children(opening)
+
     def _opens(self, rebalance: Rebalance) -> int | None:
         eve, calendar = rebalance.effective, self.tape.calendar
-        frozen = self._policies[bisect_right(self._amended, eve)].calculation.freeze_dates
+        frozen = self.policies[bisect_right(self._amended, eve)].calculation.freeze_dates
         while frozen and calendar.shift(eve, 1) in frozen:
             eve = calendar.shift(eve, 1)
         day = bisect_right(self.dates, eve)
@@ -182,7 +188,7 @@ class Engine:
 
     def _share_update_days(self) -> set[int]:
         days = set()
-        for policy in self._policies:
+        for policy in self.policies:
             calculation = policy.calculation
             if calculation.share_updates != "quarterly":
                 continue

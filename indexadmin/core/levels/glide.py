@@ -18,4 +18,5 @@ def smoothed_weights(reference: Floats, target: Floats, closed: Mask) -> Floats:
     last_moved = np.maximum.accumulate(np.where(moves, day, 0))
     last = last_moved[-1]
     done = np.where(last_moved == last, 1.0, last_moved / np.where(target == 0, last, len(closed)))
-    return reference * (1 - done) + target * done
+    weights: Floats = reference * (1 - done) + target * done
+    return weights

@@ -3,15 +3,14 @@
 from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats, as_days
+from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import Refusal
-from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.levels.engine import Engine
 from indexadmin.core.levels.rebalance import Rebalance
 from indexadmin.core.levels.rebalancing import one_way_turnover
@@ -34,6 +33,7 @@ class History:
         self._replay = Replay(engine)
         start, count = engine.start, engine.day + 1
         self._shown = slice(0 if launched else 1, count)
+        self._dates = engine.days[self._shown].astype("datetime64[s]")
         values, divisors = engine.values[:count], engine.divisors[:count]
         self._paid, recent = engine.dividends.settle(divisors, start.paid, engine.journal.notes)
         self._level = values / divisors
@@ -59,33 +59,36 @@ class History:
         """The index at the last close, from which the next calculation goes on."""
 
     @cached_property
+    def levels(self) -> pd.DataFrame:
+        """`date,price_return,total_return,net_return,divisor`, rounded as they are published."""
+        divisors = self._engine.divisors[self._shown]
+        return pd.DataFrame(self._published(self._returns()) | {"divisor": divisors})
+
+    @cached_property
     def daily(self) -> pd.DataFrame:
         """Every daily figure, unrounded. Dividend points are those of regular dividends."""
-        engine, paid, count = self._engine, self._paid, len(self._level)
-        total, net, domestic = self._factors * self._level
+        engine, paid = self._engine, self._paid
         table = {
-            "date": engine.days,
-            **dict(zip(RETURNS, (self._level, total, net), strict=True)),
             "divisor": engine.divisors,
-            "domestic_return": domestic,
+            "domestic_return": self._factors[2] * self._level,
             "market_value": engine.values,
             "dividend_points": self._gross,
             "net_dividend_points": self._net,
-            "special_dividend_points": paid.by_day(count, paid.points * ~paid.reinvested),
+            "special_dividend_points": paid.by_day(
+                len(self._level), paid.points * ~paid.reinvested
+            ),
         }
-        return pd.DataFrame({name: values[self._shown] for name, values in table.items()})
-
-    @cached_property
-    def levels(self) -> pd.DataFrame:
-        """`date,price_return,total_return,net_return,divisor`, rounded as they are published."""
-        return self._published(self.daily[["date", *RETURNS, "divisor"]])
+        shown = {name: values[self._shown] for name, values in table.items()}
+        return pd.DataFrame({"date": self._dates, **self._returns(), **shown})
 
     def in_currency(self, currency: str, base_rate: float | None = None) -> pd.DataFrame:
         """The three returns in another currency. `base_rate` saves looking up the base date's."""
         engine = self._engine
         rules, fx = engine.policy(0).rules, engine.tape.market.fx
         rate = base_rate or fx.rate(rules.currency, currency, rules.base.date)
-        return self._published(converted(self.daily, fx, rules.currency, currency, rate))
+        growth = fx.rates(rules.currency, currency, engine.days[self._shown]) / rate
+        converted = {name: levels * growth for name, levels in self._returns().items()}
+        return pd.DataFrame(self._published(converted))
 
     def dividend_points(self, multiples: Floats, specials: bool = False) -> Floats:
         """Each day's points with every payment scaled by its row's multiple in `Market.actions`.
@@ -197,19 +200,25 @@ class History:
             raise Refusal(f"This history runs from {first} to {last}, and has nothing for {day}.")
         return position
 
-    def _published(self, table: pd.DataFrame) -> pd.DataFrame:
-        engine = self._engine
-        places = [engine.policy(day).rules.decimals for day in range(engine.day + 1)][self._shown]
-        if all(each is None for each in places):
-            return table
-        return table.assign(**{name: list(map(rounded, table[name], places)) for name in RETURNS})
+    def _returns(self) -> dict[str, Floats]:
+        levels = (self._level, *(self._factors[:2] * self._level))
+        return {name: each[self._shown] for name, each in zip(RETURNS, levels, strict=True)}
+
+    def _published(self, returns: dict[str, Floats]) -> dict[str, Any]:
+        """Each day's levels have the places of the rules in force that day."""
+        engine, published = self._engine, dict[str, Any](returns)
+        if any(policy.rules.decimals is not None for policy in engine.policies):
+            places = [engine.policy(day).rules.decimals for day in range(engine.day + 1)]
+            for name, levels in returns.items():
+                published[name] = np.array(list(map(rounded, levels, places[self._shown])))
+        return {"date": self._dates} | published
 
 
 class Preview:
     """An open that no close has followed yet."""
 
-    def __init__(self, engine: Engine) -> None:
-        engine.open()
+    def __init__(self, engine: Engine, routine: bool = True) -> None:
+        engine.open(routine)
         self._replay = Replay(engine)
         self.day = engine.dates[1]
         self.divisor = float(engine.divisors[1])
@@ -224,11 +233,3 @@ class Preview:
     @cached_property
     def divisor_changes(self) -> pd.DataFrame:
         return self._replay.divisor_changes(self.events)
-
-
-def converted(
-    levels: pd.DataFrame, fx: ExchangeRates, own: str, other: str, base_rate: float
-) -> pd.DataFrame:
-    """Unrounded levels in another currency, with the same base value on the base date."""
-    growth = fx.rates(own, other, as_days(levels["date"])) / base_rate
-    return levels[["date"]].assign(**{name: levels[name] * growth for name in RETURNS})

@@ -79,7 +79,7 @@ class Rebalance:
         if self.reflected is None:
             return actions.rows(_FOLLOWED, self.effective, until)
         rows = actions.rows(_FOLLOWED, self.reference or self.effective, until)
-        return rows[np.array([_terms(actions, row) not in self.reflected for row in rows], bool)]
+        return rows.compress([_terms(actions, row) not in self.reflected for row in rows])
 
     def followed(
         self, index: str, rules: Rules, market: Market, until: date | None = None
@@ -130,7 +130,7 @@ class _Follower:
 
     def undo(self, terms: Terms) -> None:
         ex_date, security, kind, ratio = terms
-        for at in np.flatnonzero(self.positions.ids == security):
+        for at in np.flatnonzero(self.positions.ids == security).tolist():
             if kind in SPLITS:
                 factor = ratio + (kind != "split")
                 self._issue(at, kind, 1 / factor, factor)
@@ -143,7 +143,7 @@ class _Follower:
     def apply(self, row: int, late: Ints, until: date) -> None:
         positions, actions = self.positions, self.adjuster.actions
         kind = actions.type(row)
-        for at in np.flatnonzero(positions.ids == actions.id(row)):
+        for at in np.flatnonzero(positions.ids == actions.id(row)).tolist():
             if kind in REMOVALS:
                 positions.index_shares[at] = 0
             elif kind == "iwf":

@@ -11,9 +11,8 @@ from indexadmin.core.levels.engine import Engine
 from indexadmin.core.levels.journal import Entry, Reset
 from indexadmin.core.levels.positions import awf
 
-_NO_ENTRY = Entry(
-    0, "", np.zeros(0, np.intp), np.zeros(0, np.intp), *np.zeros((2, len(FIGURES), 0)), np.zeros(0)
-)
+_NOBODY, _NO_FIGURES = np.zeros(0, np.intp), np.zeros((len(FIGURES), 0))
+_NO_ENTRY = Entry(0, "", _NOBODY, _NOBODY, _NO_FIGURES, _NO_FIGURES, np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +81,8 @@ class Replay:
             divisor_before=engine.divisors[days - 1],
             divisor_after=engine.divisors[days],
         )
-        return causes[engine.divisors[days] != engine.divisors[days - 1]].reset_index(drop=True)
+        changed: pd.DataFrame = causes[engine.divisors[days] != engine.divisors[days - 1]]
+        return changed.reset_index(drop=True)
 
     def rebalances(self) -> pd.DataFrame:
         resets = self.engine.journal.resets[1:]
@@ -130,8 +130,7 @@ class Replay:
 
     def _closes(self, day: int) -> Floats:
         engine, row = self.engine, day + self.engine.offset
-        columns = engine.tape.adjuster.prices.columns(engine.book.ids)
-        closes: Floats = engine.tape.closes(row, row + 1, columns)[0]
+        closes: Floats = engine.tape.closes(row, row + 1, engine.book.price_columns)[0]
         for marks in engine.journal.marks:
             if len(marks.days) and marks.days[0] <= day <= marks.days[-1]:
                 closes[marks.slots[marks.days == day]] = marks.prices[marks.days == day]
