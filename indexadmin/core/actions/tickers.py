@@ -47,6 +47,8 @@ def under_first_ids(table: pd.DataFrame, dated: str, known: list[Alias]) -> pd.D
         rows = np.flatnonzero(table[column].isin([alias.ticker for alias in known]))
         ids = table[column].to_numpy(object, copy=True)
         filed, days = ids[rows], as_days(table[dated])[rows]
+        if dated == "ex_date":  # A change of ticker is itself filed under the ticker before.
+            days = days - (table["type"].to_numpy()[rows] == "ticker_change")
         for alias in known:
             ids[rows[(filed == alias.ticker) & (alias.start <= days) & (days < alias.end)]] = (
                 alias.id

@@ -95,6 +95,8 @@ class Rebalance:
             follower.undo(terms)
         # A count that the review allowed for may come after a late split, so counts go in again.
         counts = adjuster.actions.rows(("shares", "iwf"), self.reference or self.effective, until)
+        touched = {*adjuster.actions.ids(late), *(terms[1] for terms in withdrawn or ())}
+        counts = counts.compress([each in touched for each in adjuster.actions.ids(counts)])
         for row in np.union1d(late, counts):
             if adjuster.actions.texts("index")[row] in ("", index):
                 follower.apply(row, late, until)

@@ -1,0 +1,67 @@
+"""Small indices whose levels can be worked out by hand. Days count weekdays from the base date."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.fx import ExchangeRates
+from indexadmin.core.levels.backtest import backtest
+from indexadmin.core.market import Market
+from indexadmin.core.prices import Prices
+from indexadmin.core.rulebook import Rulebook
+
+BASE = date(2024, 3, 4)
+"""A Monday. The second Friday of the month is day 4, and the third day 9."""
+QUARTERLY = {"months": [3, 6, 9, 12], "effective": "third friday", "reference": "second friday"}
+
+
+def day(number):
+    return WEEKDAYS.shift(BASE, number)
+
+
+def rulebook(method="float_cap", caps=(), **keys):
+    weighting = {"method": method, "caps": [{"method": "single", "limit": each} for each in caps]}
+    document = {"name": "Test", "currency": "USD", "base": {"date": BASE, "value": 100}}
+    return Rulebook("test", document | {"weighting": weighting} | keys)
+
+
+def act(number, security, kind, **terms):
+    return {"ex_date": pd.Timestamp(day(number)), "id": security, "type": kind, **terms}
+
+
+def market(closes, actions=(), rates=None, withholding=None, first=0):
+    """`closes` and `rates` (US dollars per unit) are lists by id; None is a gap."""
+    days = [day(first + at) for at in range(len(next(iter(closes.values()))))]
+    matrix = np.array(list(closes.values()), float).T
+    quotes = [
+        {"date": pd.Timestamp(days[at]), "base": currency, "quote": "USD", "rate": rate}
+        for currency, series in (rates or {}).items()
+        for at, rate in enumerate(series)
+        if rate
+    ]
+    return Market(
+        Prices(np.array(days, "datetime64[D]"), np.array(list(closes), object), matrix),
+        ExchangeRates(pd.DataFrame(quotes)),
+        pd.DataFrame(list(actions)),
+        {"US": 0.3, "DE": 0.25} if withholding is None else withholding,
+    )
+
+
+def universe(ids, **columns):
+    """By default 100 shares each, of US companies."""
+    return pd.DataFrame({"id": list(ids), "shares": 100.0, "country": "US"} | columns)
+
+
+def run(closes, actions=(), book=None, table=None, members=None, **data):
+    table = universe(closes) if table is None else table
+    return backtest(book or rulebook(), table, members, market(closes, actions, **data), WEEKDAYS)
+
+
+def held(history, number, column="index_shares", at="close"):
+    return history.holdings(day(number), at).set_index("id")[column].to_dict()
+
+
+def levels(history, column="price_return"):
+    return history.levels[column].tolist()
