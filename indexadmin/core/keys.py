@@ -1,0 +1,175 @@
+"""What the keys of a model hold, for whatever is generated from it: forms, lists and the manual."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from indexadmin.core.rule import Parameters, Rule
+
+_SPELT_OUT = {"min": "minimum", "max": "maximum"}
+_CAPITALS = {"awf", "fx", "iwf", "ttm"}
+_SCALES = {"tn": 10**12, "bn": 10**9, "m": 10**6, "k": 10**3}
+_NUMBER = re.compile(r"([-+]?(?:[1-9]\d{0,2}(?:,\d{3})+|\d*)\.?\d*(?:e[-+]?\d{1,2})?) ?(\D*)")
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A type, unwrapped."""
+
+    type: Any
+    """`str`, `float`, `int`, `bool`, `date`, a model, or `tuple` or `dict` with `parts`."""
+    unit: str = ""
+    """Such as `fraction` or `series`."""
+    choices: tuple[Any, ...] = ()
+    parts: tuple["Shape", ...] = ()
+    """A list's items, or a dict's keys and values."""
+    optional: bool = False
+    limits: tuple[tuple[str, float], ...] = ()
+    """Pairs such as `("le", 12)`."""
+
+    @property
+    def is_table(self) -> bool:
+        return isinstance(self.type, type) and issubclass(self.type, Parameters)
+
+    @property
+    def is_month(self) -> bool:
+        return self.type is int and self.limits == (("ge", 1), ("le", 12))
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    shape: Shape
+    help: str = ""
+    required: bool = False
+    default: Any = None
+
+    @property
+    def label(self) -> str:
+        return spoken(self.name)
+
+
+@cache
+def keys_of(model: type[Parameters]) -> dict[str, Key]:
+    """A model's keys, without a rule's `method`."""
+    return {
+        name: Key(
+            name,
+            _shape(field.annotation, [field]),
+            " ".join((field.description or "").split()),
+            field.is_required(),
+            None if field.is_required() or field.default_factory else field.default,
+        )
+        for name, field in model.model_fields.items()
+        if not (name == "method" and issubclass(model, Rule))
+    }
+
+
+def is_family(model: type[Parameters]) -> bool:
+    return Rule in model.__bases__
+
+
+def kind_of(model: Any, table: Mapping[str, Any]) -> Any:
+    """The model that reads a table: for a family, the kind that its `method` names, if any."""
+    if not is_family(model):
+        return model
+    return model.kinds.get(str(table.get("method", model.default_method)), model)
+
+
+def summary(model: type[Parameters]) -> str:
+    """The first paragraph of a model's docstring."""
+    return " ".join((model.__doc__ or "").split("\n\n")[0].split())
+
+
+def spoken(name: str) -> str:
+    """`max_awf` as `Maximum AWF`."""
+    parts = (_SPELT_OUT.get(part, part) for part in name.split("_"))
+    text = " ".join(part.upper() if part in _CAPITALS else part for part in parts)
+    return text[:1].upper() + text[1:]
+
+
+def written(value: Any, shape: Shape) -> str:
+    """A single value as a person would type it, with no digit lost: `4.8%`, `12.7bn`."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, int | float):
+        return value.isoformat() if isinstance(value, date) else str(value)
+    exact = Decimal(str(value))
+    if shape.unit == "fraction":
+        return f"{(exact * 100).normalize():f}%"
+    for suffix, scale in _SCALES.items():
+        if scale >= 10**6 and abs(value) >= scale and value % (scale // 1000) == 0:
+            return f"{(exact / scale).normalize():,f}{suffix}"
+    return f"{exact.normalize():,f}"
+
+
+def shown(value: Any, shape: Shape) -> str:
+    """Any value on one line, tables and lists included."""
+    if isinstance(value, list | tuple):
+        item = shape.parts[0] if shape.parts else shape
+        return ("; " if item.is_table else ", ").join(shown(each, item) for each in value) or "none"
+    if not isinstance(value, Mapping):
+        return written(value, shape)
+    pairs = (f"{name} {shown(each, inner(shape, value, name))}" for name, each in value.items())
+    return f"({', '.join(pairs)})"
+
+
+def inner(shape: Shape, table: Mapping[str, Any], name: str) -> Shape:
+    """The shape of one key of a table or dict."""
+    if not shape.is_table:
+        return shape.parts[-1] if shape.parts else shape
+    key = keys_of(kind_of(shape.type, table)).get(name)
+    return key.shape if key else Shape(str)
+
+
+def read(text: str, shape: Shape) -> Any:
+    """The reverse of `written`. A fraction is read as a percentage, with or without the sign."""
+    if shape.type is date:
+        try:
+            return date.fromisoformat(text)
+        except ValueError:
+            raise ValueError(f"'{text}' is not a date such as 2025-03-21.") from None
+    if shape.type not in (int, float):
+        return text
+    scales: Mapping[str, Decimal | int] = {"": 1, "%": Decimal("0.01"), **_SCALES}
+    if shape.unit == "fraction":
+        scales = dict.fromkeys(("", "%"), Decimal("0.01"))
+    found = _NUMBER.fullmatch(text.lower())
+    if not found or found[2] not in scales or not re.match(r"[-+.]*\d", found[1]):
+        wanted = "percentage such as 4.5" if shape.unit == "fraction" else "number such as 2.5bn"
+        raise ValueError(f"'{text}' is not a {'whole number' if shape.type is int else wanted}.")
+    number = Decimal(found[1].replace(",", "")) * scales[found[2]]
+    if shape.type is int and number != int(number):
+        raise ValueError(f"'{text}' is not a whole number.")
+    return shape.type(number)
+
+
+def _shape(annotation: Any, notes: list[Any]) -> Shape:
+    origin, inside = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _shape(inside[0], [*notes, *inside[1:]])
+    if origin in (Union, UnionType):
+        first = next(each for each in inside if each is not NoneType)
+        return replace(_shape(first, notes), optional=NoneType in inside)
+    if origin is Literal:
+        return Shape(type(inside[0]), choices=inside)
+    if origin:
+        kind = dict if issubclass(origin, Mapping) else tuple
+        return Shape(kind, parts=tuple(_shape(each, []) for each in inside if each is not ...))
+    fields = [note for note in notes if isinstance(note, FieldInfo)]
+    extras = [each.json_schema_extra for each in fields if isinstance(each.json_schema_extra, dict)]
+    limits = {
+        name: getattr(note, name)
+        for note in (*notes, *(note for each in fields for note in each.metadata))
+        for name in ("gt", "ge", "lt", "le")
+        if getattr(note, name, None) is not None
+    }
+    unit = next((str(each["unit"]) for each in extras if "unit" in each), "")
+    return Shape(annotation, unit, limits=tuple(sorted(limits.items())))
