@@ -26,11 +26,17 @@ def add(opening: Opening, kind: str, rows: Ints, slots: Ints) -> None:
     for slot in slots[held]:
         book.parents.pop(int(slot), None)  # A spun-off company that is added is there to stay.
     rows, slots = rows[~(held | barred)], slots[~(held | barred)]
-    if len(rows):
-        joining = _Joining(opening, rows)
-        positions = replace(joining.positions, index_shares=joining.index_shares())
-        with opening.changing(kind, slots, rows):
-            book.put(slots, positions)
+    if not len(rows):
+        return
+    joining = _Joining(opening, rows)
+    positions = replace(joining.positions, index_shares=joining.index_shares())
+    weighs = positions.index_shares > 0
+    for row in rows[~weighs]:
+        opening.journal.notes.append(
+            f"{actions.name(row)} is ignored: the rules give it no weight."
+        )
+    with opening.changing(kind, slots[weighs], rows[weighs]):
+        book.put(slots[weighs], positions.only(weighs))
 
 
 class _Joining:
@@ -126,8 +132,9 @@ class _Joining:
 
     def _at_weights(self, weights: Floats, prices: Floats, others: float) -> Floats:
         limit = self.opening.policy.calculation.addition_limit or 1
-        self._must_have(weights, "weight")
-        weights = weights * np.minimum(limit / np.bincount(self.company, weights), 1)[self.company]
+        weights = (
+            weights * limit / np.maximum(np.bincount(self.company, weights), limit)[self.company]
+        )
         index_shares: Floats = weights * others / (1 - weights.sum()) / prices
         return index_shares
 

@@ -152,7 +152,7 @@ class _Backtest:
     def _carried_on(self, dates: ReviewDates) -> Context:
         """A review's context, with what the index holds and what the review before found."""
         book, before = self.engine.book, self.outcome
-        if dates.reference < min(self.base, as_date(self.adjuster.prices.days[0])):
+        if dates.reference < self.base and not self._priced_by(dates.reference):
             self.notes.append(
                 f"The review effective {dates.effective} uses the base date's closes, since "
                 f"there are none as early as {dates.reference}."
@@ -255,6 +255,9 @@ class _Backtest:
         weights = np.bincount(codes, values)[None, :] / values.sum()
         maintenance, days = self.engine.policy(day).rules.maintenance, self.engine.days[[day]]
         return next(iter(maintenance.triggers(days, weights, self.calendar, names, basis)), None)
+
+    def _priced_by(self, day: date) -> bool:
+        return not np.isnan(self.adjuster.last_closes(self.engine.book.ids, day)[0]).all()
 
     def _last_close(self, ids: list[str]) -> date:
         days = self.adjuster.last_closes(np.array(ids, object), date.max)[1]

@@ -79,3 +79,11 @@ def test_the_lines_of_one_company_share_one_weight():
 def test_an_addition_needs_a_price():
     with pytest.raises(Refusal, match="N cannot be added on 2024-03-05: there is no price"):
         run({"A": [10, 10], "N": [None, 5]}, [act(1, "N", "add")], members=["A"])
+
+
+def test_an_addition_to_which_a_rebalancing_would_give_nothing_stays_out():
+    weighting = {"method": "score", "field": "score"}
+    book = rulebook(weighting=weighting, calculation={"additions": "commensurate"})
+    history = run(FLAT, [act(2, "N", "add")], book, universe("ABCN", score=[1, 2, 3, 0]))
+    assert list(held(history, 3)) == ["A", "B", "C"]
+    assert "no weight" in history.notes[0]
