@@ -4,6 +4,8 @@ A new format only ever adds: a table, an index, or a column that may be null. Wh
 covered by the audit trail's hashes, so it could not be rewritten anyway.
 """
 
+from functools import cache
+
 from sqlite_utils import Database
 
 from indexadmin.store import tables  # noqa: F401  (importing them declares them)
@@ -53,10 +55,12 @@ def outline(db: Database) -> Outline:
     }
 
 
+@cache
 def expected() -> Outline:
     db = Database(memory=True, execute_plugins=False)
     try:
-        build(db)
+        with db.atomic():
+            build(db)
         return outline(db)
     finally:
         db.close()

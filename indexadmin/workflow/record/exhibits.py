@@ -64,13 +64,13 @@ class Exhibits:
         dates = ["version", "effective", "reference", "occasion", "moved", "by", "at", "entry"]
         trail = ["entry", "at", "user", "action", "summary", "reason", "previous", "hash"]
         versions = self._then.store.select(ReviewDraft, review=self.draft.review)
-        tables = {
+        tables: dict[str, pd.DataFrame] = {
             "overrides": _table(self.draft.overrides, overrides),
             "versions": _table([vars(each) for each in versions], dates),
             "approvals": self._approvals(),
             "inputs": self._loads(),
             "audit": _table([vars(each) for each in self._store.select(AuditEntry)], trail),
-            **{part: self._then.reviews.stored(self.proposal.id, part) for part in PARTS},
+            **{str(part): self._then.reviews.stored(self.proposal.id, part) for part in PARTS},
         }
         files = {f"{name}.csv": _csv(table) for name, table in tables.items()}
         return {"rulebook.toml": (rulebook.toml if rulebook else "").encode(), **files}

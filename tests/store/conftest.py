@@ -1,0 +1,3 @@
+from tests.store.fixtures import older, path
+
+__all__ = ["older", "path"]
