@@ -195,7 +195,8 @@ class Meetings(Sitting):
             render_document(document, "pdf"),
             render_document(document, "html").decode(),
             tuple(sorted({index for each in proposals for index in each.terms.indices})),
-            tuple(each.id for each in proposals),
+            # Minutes stay true, whatever later becomes of an approval.
+            tuple(each.id for each in proposals if kind == "pack"),
         )
         with self._workspace.act(STAFF, f"Export {kind}"):
             return self._workspace.publications.issue([issue], imprint, folder)[0]

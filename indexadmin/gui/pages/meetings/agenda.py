@@ -20,7 +20,9 @@ class AgendaList(QWidget):
         super().__init__()
         self._page, self._desk = page, page.workspace.meetings
         self._wanted: int | None = None
-        self.list = QListWidget(wordWrap=True, textElideMode=Qt.TextElideMode.ElideNone)
+        self.list = QListWidget()
+        self.list.setWordWrap(True)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.setAccessibleName("Agenda")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setResizeMode(QListWidget.ResizeMode.Adjust)

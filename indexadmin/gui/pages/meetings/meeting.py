@@ -43,7 +43,7 @@ class MeetingView(QWidget):
         )
         self.notice, self.agenda, self.panel = Banner(), AgendaList(page), ItemPanel(page)
         self.projector: Projector | None = None
-        body = split((self.agenda, 3), (panel(column(self.panel)), 8))
+        body = split((self.agenda, 1), (panel(column(self.panel)), 4))
         self.setLayout(column(self.notice, body, grow=body))
         self.agenda.list.currentRowChanged.connect(self._show_item)
 

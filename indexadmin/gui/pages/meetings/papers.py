@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import Literal
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QHeaderView, QStackedLayout, QTabBar, QWidget
+from PySide6.QtWidgets import QFrame, QHeaderView, QStackedLayout, QTabBar, QWidget
 
 from indexadmin.core.sheet import Sheet, Unit
 from indexadmin.gui.charts.bars import BarChart
 from indexadmin.gui.page import Page
 from indexadmin.gui.widgets.basics import column, label, literal
-from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import choice
 from indexadmin.gui.widgets.table import Table
 from indexadmin.publishing import document
@@ -49,8 +48,9 @@ class Papers(QWidget):
         self._stack = QStackedLayout()
         self._stack.addWidget(self.table)
         self._stack.addWidget(self.chart)
-        self._card = Card("", self.tabs, self._stack, grow=self._stack)
-        self._card.body.setContentsMargins(10, 4, 10, 10)
+        self._card = QFrame()
+        self._card.setProperty("role", "card")
+        self._card.setLayout(column(self.tabs, self._stack, spacing=6, margin=8, grow=self._stack))
         layout = column(self.chooser, self.text, self._card, spacing=8, grow=self._card)
         layout.addStretch(0)
         self.setLayout(layout)
