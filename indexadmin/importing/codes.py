@@ -89,7 +89,8 @@ _EXCHANGES = spellings(
     }
 )
 _EXCHANGE_WORDS = re.compile(
-    r"\b(the|inc|llc|ltd|ag|asa|stock|exchange|se|all markets|(nyse )?euronext|nasdaq|omx|nordic)\b",
+    r"\b(the|inc|llc|ltd|ag|asa|stock|exchange|se|all markets"
+    r"|(nyse )?euronext|nasdaq|omx|nordic)\b",
     re.IGNORECASE,
 )
 _SECURITY_TYPES = spellings(

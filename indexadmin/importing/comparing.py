@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.arrays import Mask, Texts
 from indexadmin.core.prices import Prices
 from indexadmin.importing.kinds import kind_named
 
@@ -47,7 +48,7 @@ def changes(kind: str, before: pd.DataFrame, after: pd.DataFrame) -> Changes:
     both = new.index.intersection(old.index)
     changed = [pd.DataFrame(columns=[*keys, *_COLUMNS])]
     for name in (name for name in shared if name not in keys):
-        was, now = (side[name].loc[both].to_numpy(object, na_value=None) for side in (old, new))
+        was, now = (_values(side[name].loc[both]) for side in (old, new))
         differs = was != now
         rows = _keys(both[differs], keys)
         changed.append(rows.assign(column=name, before=was[differs], after=now[differs]))
@@ -68,7 +69,7 @@ def price_changes(before: Prices, after: Prices) -> Changes:
     old[np.ix_(ours, columns >= 0)] = before.close[np.ix_(theirs, columns[columns >= 0])]
     given = ~np.isnan(after.close)
 
-    def keys(mask: np.ndarray) -> pd.DataFrame:
+    def keys(mask: Mask) -> pd.DataFrame:
         row, column = np.nonzero(mask)
         ids = pd.Categorical.from_codes(column, pd.Index(after.ids))
         return pd.DataFrame({"date": after.days[row], "id": ids})
@@ -78,15 +79,23 @@ def price_changes(before: Prices, after: Prices) -> Changes:
     return Changes(keys(given & np.isnan(old)), changed[["date", "id"]][:0], changed)
 
 
+def _values(column: pd.Series) -> Texts:
+    values = column.to_numpy(object, copy=True)
+    values[column.isna().to_numpy()] = None
+    return values
+
+
 def _latest(frame: pd.DataFrame) -> pd.DataFrame:
     if "date" not in frame:
         return frame
-    return frame[frame["date"] == frame["date"].max()].drop(columns="date")
+    latest: pd.DataFrame = frame[frame["date"] == frame["date"].max()]
+    return latest.drop(columns="date")
 
 
 def _keyed(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Rows that share a key, as two dividends can, are told apart by their order."""
-    return frame.set_index([*keys, frame.groupby(keys, dropna=False).cumcount().rename("nth")])
+    nth = frame.groupby(keys, dropna=False).cumcount()
+    return frame.set_index(keys).set_index(pd.Index(nth), append=True)
 
 
 def _keys(index: pd.Index, keys: list[str]) -> pd.DataFrame:

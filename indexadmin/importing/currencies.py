@@ -5,8 +5,9 @@ import re
 from indexadmin.importing.cells import key, spellings
 
 TRADED = frozenset(
-    "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY "  # noqa: SIM905
-    "KRW KWD MXN MYR NOK NZD PEN PHP PKR PLN QAR RON RUB SAR SEK SGD THB TRY TWD USD VND ZAR".split()
+    "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK "  # noqa: SIM905
+    "JPY KRW KWD MXN MYR NOK NZD PEN PHP PKR PLN QAR RON RUB SAR SEK SGD THB TRY TWD USD "
+    "VND ZAR".split()
 )
 """The codes that are taken for a currency where they stand in a header or beside a number."""
 SIGNS = {

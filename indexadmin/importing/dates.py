@@ -112,7 +112,9 @@ def read_dates(
 
 
 def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:
-    readings = [(text, *(read_date(text, order) for order in ORDERS)) for text in texts]
+    readings = [
+        (text, read_date(text, "day-first"), read_date(text, "month-first")) for text in texts
+    ]
     differing = [(text, one, other) for text, one, other in readings if one != other]
     if not differing:
         return "day-first"
@@ -129,13 +131,12 @@ def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:
         )
     elif re.match(r"\d+\D+\d+\D+\d\d\b", example) or not (day_first or month_first):
         findings.note(f"Dates such as '{example}' in column {header} are read {order}.")
-    whole = [one for _, one, other in readings if one and one == other]
-    if day_first + month_first == len(differing) and whole and max(d.day for d in whole) <= 12:
-        if any(day.day != day.month for day in whole):
-            findings.note(
-                f"Column {header} mixes two ways of writing dates. A spreadsheet may have swapped "
-                "day and month in those up to the 12th."
-            )
+    iso = [day for text, day, _ in readings if day and text[:4].isdigit() and day.day != day.month]
+    if iso and max(day.day for day in iso) <= 12 and day_first + month_first == len(differing):
+        findings.note(
+            f"Column {header} mixes two ways of writing dates. A spreadsheet may have swapped "
+            "day and month in those up to the 12th."
+        )
     findings.guesses.setdefault("date_order", order)
     return order
 

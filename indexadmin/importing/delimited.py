@@ -11,20 +11,17 @@ from itertools import islice
 from typing import cast
 
 import numpy as np
-import pandas as pd
 
 from indexadmin.core.errors import Refusal
-from indexadmin.importing import limits
-from indexadmin.importing.cells import GAPS, Row, as_text
+from indexadmin.importing import bulk, limits
+from indexadmin.importing.cells import Row, as_text
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import HEAD_ROWS, Block, Plain
 
 SEPARATORS = ",;\t|"
 FIRST_BLOCK = 1 << 18
 """Bytes that are always read cell by cell: the guesses are made on them."""
-BLOCK = 1 << 24
-_BY_CELL = 1 << 21
-_GAP_MARKS = sorted({*GAPS, *map(str.upper, GAPS), "NaN", "None", "#N/A N/A"})
+BLOCK = 1 << 22
 
 
 class Delimited:
@@ -44,56 +41,18 @@ class Delimited:
         yield self._by_cell(rows, first, width, start)
         first += len(rows)
         while start < len(self._text):
-            for block in self._span(start, end := self._cut(start, BLOCK), first, width, plain):
-                first += len(block.rows)
-                yield block
-            start = end
-
-    def _span(self, start: int, end: int, first: int, width: int, plain: Plain) -> Iterator[Block]:
-        """In bulk if all is plain; else in smaller pieces, of which only the odd ones are slow."""
-        if block := self._in_bulk(start, end, first, width, plain):
+            end = self._cut(start, BLOCK)
+            if read := bulk.read(self._text[start:end], self.separator, width, plain):
+                numbers = np.arange(first, first + len(read[1]))
+                block = Block(numbers, read[0], end / len(self._text), figures=read[1])
+            else:
+                block = self._by_cell(self._rows(start, end, first), first, width, end)
+            start, first = end, first + len(block.rows)
             yield block
-            return
-        while start < end:
-            stop = min(end, self._cut(start, _BY_CELL))
-            block = self._in_bulk(start, stop, first, width, plain) or self._by_cell(
-                self._rows(start, stop, first), first, width, stop
-            )
-            start, first = stop, first + len(block.rows)
-            yield block
-
-    def _in_bulk(self, start: int, end: int, first: int, width: int, plain: Plain) -> Block | None:
-        if not plain.mark:
-            return None
-        piece = self._text[start:end]
-        numeric = set(plain.columns)
-        if piece[: piece.find(b"\n")].count(self.separator.encode()) > width + 10:
-            return None
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(piece),
-                sep=self.separator,
-                header=None,
-                dtype={at: float if at in numeric else object for at in range(width)},
-                decimal="," if plain.mark == "comma" else ".",
-                keep_default_na=False,
-                na_values=dict.fromkeys(numeric, _GAP_MARKS),
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                low_memory=False,
-            )
-        except ValueError:
-            return None
-        rows, found = frame.shape
-        even = piece.count(self.separator.encode()) == rows * (found - 1)
-        if found < width or not even or (frame.iloc[:, width:] != "").any(axis=None):
-            return None
-        columns = [cells.to_numpy() for _, cells in islice(frame.items(), width)]
-        return Block(np.arange(first, first + rows), columns, end / len(self._text))
 
     def _by_cell(self, rows: list[Row], first: int, width: int, end: int) -> Block:
         limits.check(self._name, len(rows) * width, limits.CELLS, "cells")
-        if self._text.find(b'"', max(0, end - 2 * _BY_CELL), end) >= 0:
+        if self._text.find(b'"', max(0, end - 2 * BLOCK), end) >= 0:
             self._check_quotes(rows, first, width)
         return Block.of(rows, first, width, end / len(self._text))
 
@@ -139,9 +98,9 @@ def delimited(text: bytes, fit: Callable[[list[Row]], int], findings: Findings) 
     if text.find(b"\n", 0, FIRST_BLOCK) < 0:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if len(text) > limits.ROWS:
-        limits.check(name, text.count(b"\n"), limits.ROWS, "rows")
+        limits.check(name, bulk.count(text, "\n"), limits.ROWS, "rows")
     line_end = text.find(b"\n", start + FIRST_BLOCK) + 1 or len(text)
-    limits.check(name, line_end - start - FIRST_BLOCK, BLOCK, "characters in one line")
+    limits.check(name, line_end - start - FIRST_BLOCK, limits.LINE_BYTES, "characters in one line")
     declared = re.match(rb'"?sep=([^\r\n"\x80-\xff])', text[start : start + 9], re.IGNORECASE)
     given = findings.options.separator or (declared[1].decode() if declared else None)
     if given and (given in '"\r\n' or not given.isascii()):

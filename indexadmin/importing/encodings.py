@@ -24,6 +24,12 @@ _EVERYDAY = {
 }
 _SIGNS = "€£¥¢§©®™°±²³µ·«»ºª´‘’‚“”„–—…•\u00a0\u00ad"  # noqa: RUF001
 _LETTERS = "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖØÙÚÛÜÝÞßàáâãäåæçèéêëìíîïðñòóôõöøùúûüýþÿŒœŠšŽž"
+_SYLLABLES = frozenset(
+    "가강개거건격결경계고공과관광교구국권그글금기나날남네노농뉴니다단대더데도동드디라래레로루룹류리린림마머메명모목무문물미"
+    "바반발방버번베보복부북브비사산삼상생서석선설성세셀션소솔수스시식신아안앤약양어업에엔엘여연영예오온용우운원웨위유융은의이"
+    "인일자장재전정제조종주중증지진짜차천철체총치카케코콤크타탈터테텍통투트티파퍼포프플피하학한항해행험현협호홀화회효"
+)
+"""Those most used in the names of companies."""
 _STEP = 1 << 22
 
 
@@ -67,10 +73,7 @@ def _legacy(content: bytes, findings: Findings) -> str:
     likely = [code for code in readable if scores[code] >= max(0.8, max(scores.values()) - 0.02)]
     if "cp1252" in likely:
         likely = ["cp1252"]
-    elif (
-        "cp949" in likely and len(set(re.findall("[가-힣]", sample.decode("cp949", "ignore")))) > 3
-    ):
-        # All Korean is everyday Chinese, byte for byte, but little Chinese is Korean.
+    elif "cp949" in likely and _is_korean(sample.decode("cp949", "ignore")):
         likely = ["cp949"]
     if len(likely) == 1:
         findings.note(f"The text is read as {_LEGACY[likely[0]]}.")
@@ -105,6 +108,13 @@ def _is_western(before: str, run: str, after: str) -> bool:
     in_word = bool(before or after) or run == "à"
     cased = not (before.islower() and run[0].isupper())
     return in_word and cased and len(letters) <= 3 and all(c in _LETTERS for c in letters)
+
+
+def _is_korean(text: str) -> bool:
+    """Korean is everyday Chinese byte for byte, but Chinese seldom looks like Korean."""
+    syllables = set(re.findall("[가-힣]", text))
+    usual = len(syllables & _SYLLABLES)
+    return len(syllables) > 15 or (usual >= 3 and usual >= 0.75 * len(syllables))
 
 
 def _suggested(sample: bytes, content: bytes) -> list[str]:

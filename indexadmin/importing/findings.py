@@ -1,5 +1,6 @@
 """What one reading of a file has to say, gathered as it goes."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -19,6 +20,7 @@ class Findings:
     questions: list[Question] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
     guesses: dict[str, object] = field(default_factory=dict)
+    _aside_counts: Counter[str] = field(default_factory=Counter)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -48,6 +50,9 @@ class Findings:
             self.problem(row, column, value, cause)
 
     def leave(self, row: int, label: str, reason: str) -> None:
+        self._aside_counts[reason] += 1
+        if self._aside_counts[reason] > limits.PROBLEMS:
+            return
         label = " ".join(label.split())
         short = label if len(label) <= 40 else label[:37] + "..."
         self.set_aside.append(SetAside(int(row), short, reason))
@@ -59,8 +64,11 @@ class Findings:
         by_reason: dict[str, list[str]] = {}
         for line in self.set_aside:
             by_reason.setdefault(line.reason, []).append(f"{line.label} (row {line.row})")
-        aside = [
-            f"Set aside {words.count(len(lines), 'row')} as {reason}: {words.listing(lines, most=5)}."
-            for reason, lines in by_reason.items()
-        ]
+        aside = []
+        for reason, lines in by_reason.items():
+            count = self._aside_counts[reason]
+            shown = lines if count <= 6 else [*lines[:5], f"{count - 5:,} more"]
+            aside.append(
+                f"Set aside {words.count(count, 'row')} as {reason}: {words.listing(shown)}."
+            )
         return (*self.notes, *aside)

@@ -7,7 +7,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from indexadmin.core.arrays import Ints, Mask
+from indexadmin.core.arrays import Floats, Ints, Mask
 from indexadmin.importing.cells import Row
 from indexadmin.importing.options import DecimalMark
 
@@ -25,6 +25,8 @@ class Block:
     """How much of the file has been read."""
     ragged: dict[int, Row] = field(default_factory=dict)
     """The rows with more or fewer cells than the header."""
+    figures: Floats | None = None
+    """The columns of plain numbers side by side, if they were read in bulk."""
 
     @classmethod
     def of(cls, rows: Sequence[Row], first: int, width: int, done: float = 1.0) -> Self:

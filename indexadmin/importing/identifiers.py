@@ -1,5 +1,6 @@
 """ISINs, SEDOLs and CUSIPs: their check digits, and what spreadsheets do to them."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from importlib import import_module
@@ -47,7 +48,8 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     padded = padded[failing.str.isdigit() & padded.map(lambda code: is_valid(scheme, code))]
     rounded = failing[failing.str.fullmatch(ROUNDED)]
     inside = frame.get("isin", pd.Series(dtype="str")).reindex(rounded.index).str[-1 - length : -1]
-    restored = inside[[isinstance(code, str) and is_valid(scheme, code) for code in inside]]
+    proved = [_was(scheme, code, shown) for code, shown in zip(inside, rounded, strict=True)]
+    restored = inside[pd.Series(proved, inside.index, bool)]
     lost, wrong = rounded.drop(restored.index), failing.drop([*padded.index, *rounded.index])
     for codes, what in (
         (padded, "had lost leading zeros in a spreadsheet, now restored"),
@@ -61,6 +63,13 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     mended = frame[scheme].copy()
     mended.loc[padded.index], mended.loc[restored.index] = padded, restored
     return mended.drop(lost.index).reindex(frame.index)
+
+
+def _was(scheme: str, code: object, shown: str) -> bool:
+    """Whether a spreadsheet could have made `shown` of this valid code."""
+    if not (isinstance(code, str) and re.fullmatch(r"\d+(E\d+)?", code) and is_valid(scheme, code)):
+        return False
+    return math.isclose(float(code), float(shown.replace(",", ".")), rel_tol=0.01)
 
 
 def _places(codes: Iterable[tuple[object, str]]) -> str:

@@ -125,9 +125,10 @@ VOLUME = Field(
 SHARES = Field(
     "shares",
     "number",
-    "shares outstanding, outstanding shares, shares out, shs out, shs outstanding, shares in issue, "
-    "issued shares, total shares, number of shares, no of shares, share count, shares held, "
-    "quantity, qty, anzahl aktien, aktienanzahl, nominale, stück, stückzahl, 总股本, 상장주식수",
+    "shares outstanding, outstanding shares, shares out, shs out, shs outstanding, "
+    "shares in issue, issued shares, total shares, number of shares, no of shares, share count, "
+    "shares held, quantity, qty, anzahl aktien, aktienanzahl, nominale, "
+    "stück, stückzahl, 总股本, 상장주식수",
     "not negative",
 )
 IWF = Field(
@@ -152,7 +153,8 @@ _MEMBER = (
 _DOLLARS = "annual_value_traded adtv_1m earnings_last_quarter earnings_last_year"
 _FIGURES = (
     "min_monthly_volume annual_volume theme_score roe operating_margin eps_growth book_growth "
-    "debt_to_equity earnings_to_price cash_flow_to_price sales_to_price dividend_yield book_to_price"
+    "debt_to_equity earnings_to_price cash_flow_to_price sales_to_price dividend_yield "
+    "book_to_price"
 )
 _UNIVERSE = (
     *_MEMBER,

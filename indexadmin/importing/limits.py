@@ -5,6 +5,7 @@ from indexadmin.core.errors import Refusal
 FILE_BYTES = 1_000_000_000
 UNPACKED_BYTES = 1_000_000_000
 """Of the file in a zip, or of all the parts of a workbook."""
+LINE_BYTES = 10_000_000
 ROWS = 30_000_000
 COLUMNS = 30_000
 IDS = 1_000_000

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from indexadmin.core.arrays import Floats, Texts, as_days
+from indexadmin.core.arrays import Floats, Mask, Texts, as_days
 from indexadmin.core.prices import FIELDS, Prices
 from indexadmin.importing import currencies, identifiers, limits
 from indexadmin.importing.cells import as_text, each_distinct, is_gap
@@ -19,7 +19,7 @@ from indexadmin.importing.grid import Block, Plain
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import read_numbers
 from indexadmin.importing.options import DecimalMark
-from indexadmin.importing.securities import DAMAGED, ID_COLUMNS, by_exchange, is_damaged
+from indexadmin.importing.securities import DAMAGED, ID_COLUMNS, by_exchange, is_damaged, note_twins
 from indexadmin.importing.values import Values, exchanges, id_of, in_units, out_of_bounds, reject
 
 Codes = NDArray[np.int32]
@@ -42,7 +42,9 @@ class _Dictionary:
             )
         example = np.zeros(position.max(initial=-1) + 1, np.intp)
         example[position] = np.arange(len(position))
-        entries = (tuple(values[at] for values in cells) for at in example)
+        entries = list(zip(*(values[example] for values in cells), strict=True)) or [()] * len(
+            example
+        )
         known = [self._codes.setdefault(entry, len(self._codes)) for entry in entries]
         return np.array(known, np.int32)[position]
 
@@ -60,7 +62,7 @@ class _Packed:
     days: Codes
     lines: Codes
     values: dict[str, Floats]
-    own_unit: NDArray[np.bool_]
+    own_unit: Mask
     """Rows whose close says for itself whether it is in pounds or pence."""
 
 
@@ -80,6 +82,7 @@ class LongPrices:
         day_of, days = pd.factorize(self._dates(parts, as_of), sort=True)
         ids, minor = self._ids(parts, only)
         column_of, names = pd.factorize(ids, sort=True)
+        note_twins(names, self._findings)
         shape = len(days), len(names)
         limits.check(self._findings.name, shape[0] * shape[1], limits.PRICE_CELLS, "days times ids")
         matrices = {column.name: np.full(shape, np.nan) for column in self._figures}
@@ -140,7 +143,7 @@ class LongPrices:
             )
         return days
 
-    def _ids(self, parts: Sequence[_Packed], only: str | None) -> tuple[Texts, NDArray[np.bool_]]:
+    def _ids(self, parts: Sequence[_Packed], only: str | None) -> tuple[Texts, Mask]:
         """Each line's id, and whether it is quoted in a minor unit."""
         cells, findings = self._lines.cells(), self._findings
         named = [name for name in ID_COLUMNS if name in cells]
@@ -164,11 +167,10 @@ class LongPrices:
         )
         ids = lines["id"].to_numpy(object, na_value="")
         self._reject(parts, np.array(list(map(is_damaged, ids)), bool), title, ids, DAMAGED)
-        if "exchange" in cells and self._share_a_day(parts, ids):
-            lines["exchange"] = exchanges(
-                cells["exchange"], self._columns["exchange"].title, findings
-            )
-            lines["id"] = by_exchange(lines, findings)
+        if "exchange" in cells:
+            mics = exchanges(cells["exchange"], self._columns["exchange"].title, findings)
+            at_once = pd.Series(mics, dtype="str").where(self._trade_at_once(parts, ids))
+            lines["id"] = by_exchange(lines.assign(exchange=at_once), findings)
         written = cells.get(
             "currency", np.full(len(lines), self._columns["close"].header.currency, object)
         )
@@ -186,13 +188,14 @@ class LongPrices:
             findings.note("Prices in pence, cents or agorot are now in the main unit.")
         return lines["id"].to_numpy(object), minor
 
-    def _share_a_day(self, parts: Sequence[_Packed], ids: Texts) -> bool:
-        """Whether two lines of one ticker trade at once; if not, a listing has only moved."""
+    def _trade_at_once(self, parts: Sequence[_Packed], ids: Texts) -> Mask:
+        """The lines whose ticker has two rows on one day. Any other has only changed exchange."""
         ticker, shared = pd.factorize(ids)[0], pd.Index(ids).duplicated(keep=False)
         seen = [
             (p.days.astype(np.int64) * len(ids) + ticker[p.lines])[shared[p.lines]] for p in parts
         ]
-        return not pd.Index(np.concatenate(seen)).is_unique
+        ticker_days = pd.Index(np.concatenate(seen))
+        return np.isin(ticker, ticker_days[ticker_days.duplicated()] % max(len(ids), 1))
 
     def _reject(
         self, parts: Sequence[_Packed], lines: Any, title: str, cells: Any, cause: str

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.importing import classifications, headers, identifiers
+from indexadmin.importing import classifications, codes, headers, identifiers
 from indexadmin.importing.cells import BLANKS, Row, as_text, is_gap, key, snake_case
 from indexadmin.importing.dates import is_spelt_date
 from indexadmin.importing.findings import Findings
@@ -114,6 +114,12 @@ def _by_content(kind: Kind, column: Column, columns: list[Column], rows: list[Ro
         if (scheme := identifiers.scheme_of(values)) and scheme not in names:
             return replace(column, name=scheme, field=kind.by_name[scheme])
         return other if "ticker" in names else column
+    if column.name == "country" and key(column.title) in ("location", "standort", "sitz"):
+        return (
+            other if 2 * sum(not codes.country(text) for text in values) > len(values) else column
+        )
+    if column.name == "iwf" and column.header.power > 0:
+        return other
     if column.name == "gics" and "gics" not in key(column.title):
         return column if values and classifications.is_gics(values) else other
     return (

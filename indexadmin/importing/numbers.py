@@ -68,6 +68,8 @@ def shifted(values: Floats, powers: NDArray[Any]) -> Floats:
     """Times ten to a power, done on the digits so that 12.3bn is exactly 12,300,000,000."""
     if not powers.any():
         return values
+    if len(values) > 100_000:
+        return np.where(powers < 0, values / 10.0**-powers, values * 10.0**powers)
     powers = np.broadcast_to(powers, values.shape)
     at = np.flatnonzero((powers != 0) & np.isfinite(values))
     result = values.copy()
@@ -187,10 +189,9 @@ def decimal_mark(
     return mark
 
 
-def read_ratio(text: str, mark: DecimalMark) -> float | None:
-    """`3-for-2`, `3:2` and `3/2` are all 1.5."""
+def read_ratio(text: str, mark: DecimalMark) -> float:
+    """`3-for-2`, `3:2` and `3/2` are all 1.5. Anything else is NaN."""
     parts = re.split(r"[ -]*(?:for|für|zu|:|/)[ -]*", text, flags=re.IGNORECASE)
-    read = [number[0] for part in parts if (number := read_number(part, mark))]
-    if len(read) != len(parts) or len(read) > 2 or (len(read) == 2 and not read[1]):
-        return None
-    return read[0] / read[1] if len(read) == 2 else read[0]
+    bare = [re.sub(r"(?i) (new|old|held|shares?)\b", "", part) for part in parts]
+    read = [number[0] for part in bare if (number := read_number(part, mark))]
+    return read[0] / read[1] if len(read) == len(parts) == 2 and read[1] else math.nan

@@ -88,9 +88,9 @@ class _Reading:
         else:
             columns = mapping.settle(kind, columns, self.top, findings)
             table = self._long(table, columns)
-        if not findings.problems and not findings.questions and kind.name in ("universe", "prices"):
-            if not (len(table.frame) or table.prices.close.size):
-                findings.fault("There is nothing under the header.")
+        is_empty = not (len(table.frame) or table.prices.close.size or findings.problems)
+        if is_empty and kind.name in ("universe", "prices"):
+            findings.fault("There is nothing under the header.")
         layout = [kind.name, *(["wide", titles[0]] if is_wide else titles)]
         signature = hashlib.sha256("\n".join(layout).encode()).hexdigest()[:16]
         shown = preview(self.grid.head, self.header_row, columns, findings)
@@ -109,10 +109,10 @@ class _Reading:
             for at, row in enumerate(head, 1)
             if (texts := [*filter(None, map(as_text, row))])
         ]
-        if "id" in self.kind.by_name and all(len(texts) == 1 for _, texts in filled):
-            if filled and _TICKER.fullmatch(filled[0][1][0]):
-                self.findings.note("There is no header, so every row is read as an id.")
-                return 0
+        is_list = all(len(texts) == 1 for _, texts in filled)
+        if "id" in self.kind.by_name and is_list and filled and _TICKER.fullmatch(filled[0][1][0]):
+            self.findings.note("There is no header, so every row is read as an id.")
+            return 0
         return max(filled[:20], key=lambda row: len(row[1]), default=(0,))[0]
 
     def _header(self) -> Row:

@@ -80,7 +80,8 @@ class Records:
                 self.frame[name] = shifted(self.frame[name].to_numpy(), powers)
         if minor.any() and amounts:
             self.findings.note(
-                f"{words.count(int(minor.sum()), 'row')} in pence, cents or agorot now in the main unit."
+                f"{words.count(int(minor.sum()), 'row')} in pence, cents or agorot "
+                "turned into the main unit."
             )
 
     def quoted_in_minor_units(self) -> pd.Series:
@@ -109,12 +110,12 @@ class Records:
         self.frame = self.frame.drop(rivals.index[again])
         rivals = rivals[~again]
         rivals = rivals[rivals.duplicated(keys, keep=False)]
-        for label, rows in rivals.groupby(keys, dropna=False, sort=False):
+        for shared_key, rows in rivals.groupby(keys, dropna=False, sort=False):
             name = next(str(name) for name in rows if rows[name].nunique(dropna=False) > 1)
             title = self.columns[name].title if name in self.columns else name
             for row, value in rows[name].items():
                 other = rows.index[1] if row == rows.index[0] else rows.index[0]
-                cause = f"disagrees with row {other}, which is also for {_label(label)}"
+                cause = f"disagrees with row {other}, which is also for {_label(shared_key)}"
                 shown = "(empty)" if is_gap(as_text(value)) else value
                 self.findings.problem(int(str(row)), title, shown, cause)
         self.drop_bad_rows()

@@ -1,7 +1,7 @@
 """Rows that are securities: which are not, and what each one's id is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -18,8 +18,10 @@ from indexadmin.importing.records import Records
 from indexadmin.importing.values import id_of
 
 ID_COLUMNS = tuple(field.name for field in IDENTIFIERS)
+DAMAGED = "is a damaged id: a spreadsheet made it a number or date, or it hides a character"
 _CASH_LINE = re.compile(
-    r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}|\$?(?i:cash (and|&) .*|net other assets.*)"
+    r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
+    r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net other assets.*)"
 )
 _CASH_NAME = re.compile(
     r"\b(cash|us dollars?|pound sterling|japanese yen|money market|futures?|e-?mini|margin)\b|^euro$",
@@ -42,11 +44,11 @@ def without_cash(block: Block, columns: Sequence[Column], findings: Findings) ->
     unnamed = np.ones(len(cash), bool)
     for texts in (each_distinct(label, id_of) for label in labels):
         unnamed &= pd.isna(texts)
-        cash |= [bool(text and _CASH_LINE.fullmatch(text)) for text in texts]
+        cash |= np.array([bool(text and _CASH_LINE.fullmatch(text)) for text in texts], bool)
     names = [as_text(cell) for cell in cells.get("name", [""] * len(cash))]
-    for at, name in enumerate(names):
-        if _CASH_LINE.fullmatch(name) or (labels and unnamed[at] and _CASH_NAME.search(name)):
-            cash[at] = True
+    for row, name in enumerate(names):
+        if _CASH_LINE.fullmatch(name) or (labels and unnamed[row] and _CASH_NAME.search(name)):
+            cash[row] = True
     for at in np.flatnonzero(cash):
         label = names[at] or (as_text(labels[0][at]) if labels else "")
         findings.leave(block.rows[at], label, "cash or derivatives")
@@ -68,13 +70,23 @@ def identify(records: Records) -> None:
     damaged = [text for text in ids.dropna().unique() if is_damaged(text)]
     records.reject(ids.isin(damaged), first, DAMAGED)
     records.require("id")
-
-
-DAMAGED = "is an identifier that a spreadsheet has turned into a number or a date"
+    note_twins(records.frame["id"].unique(), records.findings)
 
 
 def is_damaged(text: str) -> bool:
-    return bool(identifiers.ROUNDED.fullmatch(text) or identifiers.AS_DATE.fullmatch(text))
+    retyped = identifiers.ROUNDED.fullmatch(text) or identifiers.AS_DATE.fullmatch(text)
+    return bool(retyped) or not text.isprintable()
+
+
+def note_twins(ids: Iterable[str], findings: Findings) -> None:
+    """Ids that differ only in case or a last full stop are probably one, mistyped."""
+    spelt: dict[str, list[str]] = {}
+    for text in ids:
+        spelt.setdefault(text.upper().rstrip("."), []).append(text)
+    if twins := [" / ".join(same) for same in spelt.values() if len(same) > 1]:
+        findings.note(
+            f"Nearly the same id, but read as different securities: {words.listing(twins)}."
+        )
 
 
 def by_exchange(frame: pd.DataFrame, findings: Findings) -> pd.Series:
@@ -98,17 +110,34 @@ def by_exchange(frame: pd.DataFrame, findings: Findings) -> pd.Series:
     return ids
 
 
-def members(records: Records) -> None:
-    records.frame["id"] = by_exchange(records.frame, records.findings)
-    if "date" in records.frame:
+def _date_and_id(records: Records) -> None:
+    """Dates make a dated universe, unless each line has its own, as of its last trade."""
+    frame, column = records.frame, records.columns.get("date")
+    if (
+        column
+        and column.rank >= 0
+        and frame["date"].nunique(dropna=False) > 1
+        and frame["id"].is_unique
+    ):
+        name = snake_case(column.title) if column.rank else "line_date"
+        records.frame = frame.rename(columns={"date": name})
+        records.findings.note(
+            f"Each security has one row, so {column.title} does not date the list; it is kept as {name}."
+        )
+    elif column and frame["date"].isna().all():
+        records.frame = frame.drop(columns="date")
+    elif column:
         records.require("date")
+    records.frame["id"] = by_exchange(records.frame, records.findings)
+
+
+def members(records: Records) -> None:
+    _date_and_id(records)
     records.frame = records.frame[[name for name in ("date", "id") if name in records.frame]]
 
 
 def universe(records: Records) -> None:
-    records.frame["id"] = by_exchange(records.frame, records.findings)
-    if "date" in records.frame:
-        records.require("date")
+    _date_and_id(records)
     _check_price_currency(records)
     _scale_market_caps(records)
     records.in_main_units("price")
@@ -136,13 +165,18 @@ def universe(records: Records) -> None:
 def _check_price_currency(records: Records) -> None:
     """Funds print prices in their own currency beside the currency of each line's market."""
     column = records.columns.get("currency")
-    if column and column.rank > 0 and key(column.title).startswith("mark"):
-        if "price" in records.frame and records.frame["currency"].nunique() > 1:
-            records.findings.ask(
-                f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
-                "columns",
-                [f"{column.title}=currency", f"{column.title}=market_currency"],
-            )
+    of_market = column and column.rank > 0 and key(column.title).startswith("mark")
+    if (
+        column
+        and of_market
+        and "price" in records.frame
+        and records.frame["currency"].nunique() > 1
+    ):
+        records.findings.ask(
+            f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
+            "columns",
+            [f"{column.title}=currency", f"{column.title}=market_currency"],
+        )
 
 
 def _scale_market_caps(records: Records) -> None:

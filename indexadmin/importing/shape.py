@@ -1,8 +1,10 @@
-"""Where the table is in its grid: the titles above it, its header, and the lines that are not data."""
+"""Where the table is in its grid: its titles, its header, and the lines that are not data."""
 
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -20,13 +22,13 @@ from indexadmin.importing.numbers import is_number
 _LOOKED_AT = 60
 """Cells of a row that decide whether it is the header."""
 _TOTAL = re.compile(
-    r"((grand |sub-? ?)?totals?|(?-i:[Ss]um)|summe|gesamt\w*|line count|合计|总计|合計|합계)([: ].*)?"
-    r"|.* (sub)?total:?",
+    r"((grand |sub-? ?)?totals?|(?-i:[Ss]um)|summe|gesamt\w*|line count|合计|总计|合計|합계)"
+    r"([: ].*)?|.* (sub)?total:?",
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"[#*©]+(\s|[a-z]|$)|//|[-=_*]{4,}$|[^\W\d][\w ]*[:：]|(?i:(source|quelle|notes?)$)"
-)  # noqa: RUF001
+    r"[#*©]+(\s|[a-z]|$)|//|[-=_*]{4,}$|```|[^\W\d][\w ]*[:\uff1a]|(?i:(source|quelle|notes?)$)"
+)
 _AS_OF = re.compile(r"as.?(of|at)|\b(per|stand|stichtag|effective)\b|^\W*dat(e|um)", re.IGNORECASE)
 _ANOTHER_DATE = re.compile(r"incept|launch|auflag|creat|generat|export|print|download", re.I)
 
@@ -44,7 +46,7 @@ def find_header(kind: Kind, head: list[Row]) -> tuple[int, int]:
     best, found = (0, False, 0), 0
     for at, row in enumerate(rows[: dated if kind.wide and dated else 100]):
         if named := _named(kind, row):
-            merit = (named, not any(map(is_spelt_date, row)), filled[at])
+            merit = (named, _has_no_values(row), filled[at])
             if merit > best and (named > 1 or 2 * filled[at] >= usual or usual <= 2):
                 best, found = merit, at + 1
     if kind.wide and dated and best[0] < 2:
@@ -52,6 +54,12 @@ def find_header(kind: Kind, head: list[Row]) -> tuple[int, int]:
         if above >= 0 and (not found or not best[1]) and len(rows[above]) > 1:
             return above + 1, 1
     return found, best[0]
+
+
+def _has_no_values(row: list[str]) -> bool:
+    """A header has neither numbers nor dates, unless its dates run across the file."""
+    dates = sum(map(is_spelt_date, row))
+    return dates > 1 or not (dates or any(map(is_number, row)))
 
 
 def _leads_with_date(row: list[str]) -> bool:
@@ -98,6 +106,7 @@ class Sifter:
         self._findings = findings
         self._wordy: bool | None = None
         self._seen = 0
+        self._is_odd = cache(self._may_not_be_data)
 
     def data(self, block: Block) -> Block:
         odd = np.zeros(len(block.rows), bool)
@@ -118,9 +127,10 @@ class Sifter:
 
     def _odd(self, cells: Texts) -> Mask:
         position, distinct = pd.factorize(cells, use_na_sentinel=False)
-        return np.array([self._is_odd(as_text(cell)) for cell in distinct], bool)[position]
+        return np.array(list(map(self._is_odd, distinct)), bool)[position]
 
-    def _is_odd(self, text: str) -> bool:
+    def _may_not_be_data(self, cell: object) -> bool:
+        text = as_text(cell)
         if (
             not text
             or _is_wordy(text)
@@ -159,6 +169,9 @@ class Sifter:
         lead = filled[0]
         if (texts.index(lead) > self._first and len(filled) > 1) or is_date(lead):
             return False
+        identifier = texts[self._id] if self._first < self._id < len(texts) else ""
+        if identifier.isupper() and not lead.endswith(":"):
+            return False
         figures = sum(map(is_number, filled[1:]))
         if found := _REMARK.match(lead):
             # XNYS:ABC is a ticker.
@@ -177,15 +190,26 @@ class Sifter:
                 continue
             if len(cells) < width:
                 short.append(row)
-            elif spare := [text for text in map(as_text, cells[width:]) if text]:
+            elif spare := _spare(cells, width, is_rare=2 * len(block.ragged) < len(block.rows)):
                 keep[row - block.rows[0]] = False
-                cause = "is beyond the last column; does a value hold the separator?"
-                self._findings.problem(row, "", spare[0], cause)
+                cause = "makes the row longer than the header; does a value hold the separator?"
+                self._findings.problem(row, "", spare, cause)
         if short:
             self._findings.note(
                 f"Fewer cells than the header has, so the last are read as gaps: "
                 f"{'row' if len(short) == 1 else 'rows'} {words.listing(short, most=5)}."
             )
+
+
+def _spare(cells: Row, width: int, *, is_rare: bool) -> str:
+    """What overflows a row. If only a gap does, a number may still have been cut at its comma."""
+    texts = [as_text(cell) for cell in cells]
+    cut = (
+        f"{one},{other}" for one, other in pairwise(texts) if one.isdigit() and other[:1].isdigit()
+    )
+    return next(filter(None, texts[width:]), "") or (
+        next(filter(is_number, cut), "") if is_rare else ""
+    )
 
 
 def _is_wordy(text: str) -> bool:

@@ -1,6 +1,7 @@
 """The cells of a column as values of its type, with a problem for each that is not one."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -48,7 +49,7 @@ def text_of(text: str) -> str | None:
 
 
 def id_of(text: str) -> str | None:
-    return text_of(text.removeprefix("'"))
+    return text_of(unicodedata.normalize("NFKC", text).removeprefix("'"))
 
 
 def out_of_bounds(values: Floats, bounds: Bounds) -> tuple[Mask, str]:
@@ -98,15 +99,10 @@ class Values:
             reader = classifications.gics_reader(column.title, map(as_text, pd.unique(cells)))
             return self._coded(column, reader, "is not a GICS code or name")
         if form == "ratio":
-            mark = self.mark(column)
-            cause = "is not a ratio such as 1.5 or 3-for-2"
-            ratios = self._coded(column, lambda text: read_ratio(text, mark), cause).astype(float)
-            typed = [isinstance(cell, float) for cell in cells]
-            ratios[typed] = cells[typed]
-            unmarked = ["%" not in as_text(cell) for cell in cells]
-            return np.where(unmarked, ratios / 10.0**-column.header.power, ratios)
+            return self._ratios(column)
+
         read = self._coded(column, *_CODES[form])
-        return pd.array(read, "boolean") if form == "flag" else read
+        return pd.Series(read, dtype="boolean").array if form == "flag" else read
 
     def _coded(self, column: Column, reader: Reader, cause: str) -> Texts:
         def read(text: str) -> object:
@@ -127,6 +123,16 @@ class Values:
         if not (column.field.bounds == "fraction" and self._asks_unit(column, numbers)):
             self._reject(column, *out_of_bounds(values, column.field.bounds))
         return values
+
+    def _ratios(self, column: Column) -> Floats:
+        cells, mark = self.block.columns[column.at], self.mark(column)
+        numbers = read_numbers(cells, mark)
+        ratios = in_units(numbers, column)
+        ratios[numbers.bad] = each_distinct(cells[numbers.bad], lambda text: read_ratio(text, mark))
+        self._reject(
+            column, numbers.bad & np.isnan(ratios), "is not a ratio such as 1.5 or 3-for-2"
+        )
+        return ratios
 
     def _asks_unit(self, column: Column, numbers: Numbers) -> bool:
         """A float of 85 without a percent sign, or of 0.85 with one, may be either unit."""
@@ -156,7 +162,7 @@ class Values:
             return np.full(len(cells), np.nan)
         if all(text.isalpha() and codes.flag(text) is not None for text in texts):
             if len(texts) > 1 or len(texts[0]) > 1 or texts[0] in "YN":
-                return pd.array(self._coded(column, *_CODES["flag"]), "boolean")
+                return pd.Series(self._coded(column, *_CODES["flag"]), dtype="boolean").array
         elif all(map(is_spelt_date, texts)):
             return read_dates(cells, column.title, self.findings, column.header.date_order)[0]
         elif column.at in self._evidence and not is_code and any(map(is_number, texts[:20])):

@@ -21,6 +21,7 @@ from indexadmin.importing.securities import DAMAGED, ID_COLUMNS, is_damaged
 from indexadmin.importing.values import in_units, out_of_bounds, reject
 
 _LABELS = {*ID_COLUMNS, "name", "base", "quote", "pair"}
+_ASIDES = {"note", "notes", "remark", "remarks", "comment", "comments", "source", "weekday", "day"}
 _BARS = {"open", "high", "low", "volume", "vol", "adjclose", "change", "eroffnung", "hoch", "tief"}
 
 
@@ -53,11 +54,7 @@ def columns(
     kind: Kind, found: Sequence[Column], rows: list[Row], findings: Findings
 ) -> list[Column]:
     """The column of dates, and each other column under the label in its header."""
-    dated = [c for c in found if c.name == "date"] or [
-        c for c in found[:3] if any(map(is_date, mapping.sample(rows, c.at)[:1]))
-    ]
-    date_at = min(dated, key=lambda c: (c.rank >= 0, c.at)).at if dated else -1
-    spread = []
+    date_at, spread = _date_column(found, rows), []
     for column in found:
         if column.at == date_at:
             spread.append(replace(column, name="date", field=kind.by_name["date"]))
@@ -69,12 +66,28 @@ def columns(
         if unit := findings.options.units.get(column.title):
             header = replace(header, power=headers.POWERS[unit])
         label = findings.options.columns.get(column.title, header.name.removeprefix("'"))
-        if title == f"Column {column.at + 1}" == label and not any(
-            map(is_number, mapping.sample(rows, column.at))
+        is_aside = title == f"Column {column.at + 1}" or key(title) in _ASIDES
+        if (
+            is_aside
+            and label == title
+            and not any(map(is_number, cells := mapping.sample(rows, column.at)))
         ):
-            label = ""
+            label = "" if cells or key(title) not in _ASIDES else label
+            if cells:
+                findings.note(f"{title} holds no numbers, and is left out.")
         spread.append(Column(column.at, column.title, header, label, kind.by_name[kind.wide]))
     return spread
+
+
+def _date_column(found: Sequence[Column], rows: list[Row]) -> int:
+    """The one chosen, else the first that is headed or filled as dates. DAY is also a ticker."""
+    for column in sorted(found, key=lambda column: column.rank >= 0):
+        cells = mapping.sample(rows, column.at)[:3] if column.at < 3 or column.name else []
+        if column.name == "date" and (column.rank <= 0 or not cells or any(map(is_date, cells))):
+            return column.at
+        if any(map(is_spelt_date, cells)) or (column.at == 0 and any(map(is_date, cells))):
+            return column.at
+    return -1
 
 
 def read(
@@ -112,9 +125,8 @@ def _check_labels(used: Sequence[Column], findings: Findings) -> None:
 
 
 def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findings) -> Floats:
-    values = np.empty((len(block.rows), len(used)))
-    if not used or not len(values):
-        return values
+    if not used or not len(block.rows):
+        return np.empty((len(block.rows), len(used)))
     raw = [block.columns[column.at] for column in used]
     mark = plain.mark
     if not mark:
@@ -122,17 +134,16 @@ def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findin
         title = next((c.title for c in used if evidence.unclear in block.columns[c.at]), "")
         mark = decimal_mark(title, evidence, (), findings)
         plain.mark = mark if evidence.votes or evidence.unclear or mark == "point" else None
-    bad = np.zeros(values.shape, bool)
-    for at, (column, cells) in enumerate(zip(used, raw, strict=True)):
-        if cells.dtype == float and not column.header.power:
-            values[:, at] = cells
-        else:
-            numbers = read_numbers(cells, mark)
+    bad = np.zeros((len(block.rows), len(used)), bool)
+    values = np.empty(bad.shape) if block.figures is None else np.array(block.figures, order="C")
+    for at, column in enumerate(used):
+        if block.figures is None or column.header.power:
+            numbers = read_numbers(raw[at], mark)
             values[:, at], bad[:, at] = in_units(numbers, column), numbers.bad
     assert used[0].field
     bad |= np.isinf(values)
     for mask, cause in ((bad, "is not a number"), out_of_bounds(values, used[0].field.bounds)):
-        for at in np.flatnonzero(mask.any(axis=0)):
+        for at in np.flatnonzero(mask.any(axis=0)).tolist():
             reject(block.rows, raw[at], mask[:, at], used[at].title, cause, findings)
             values[mask[:, at], at] = np.nan
     return values

@@ -34,7 +34,8 @@ def sheets(
                 found[about.name] = [[_cell(value) for value in row] for row in rows]
     except CalamineError as error:
         raise Refusal(
-            f"{name} cannot be opened as a workbook; it may be damaged or have a password ({error})."
+            f"{name} cannot be opened as a workbook; "
+            f"it may be damaged or have a password ({error})."
         ) from None
     if marked:
         _as_shown(name, content, found)

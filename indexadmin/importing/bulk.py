@@ -1,0 +1,100 @@
+"""The fast ways through delimited text. Each gives up at anything odd, for a closer reading."""
+
+import csv
+import io
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from indexadmin.core.arrays import Floats
+from indexadmin.importing.cells import GAPS
+from indexadmin.importing.grid import Plain
+
+Columns = list[NDArray[Any]]
+_GAP_MARKS = sorted({*GAPS, *map(str.upper, GAPS), "NaN", "None", "#N/A N/A"})
+_MANY_COLUMNS = 20
+
+
+def count(text: bytes, character: str) -> int:
+    """Several times faster than `bytes.count`."""
+    codes, step = np.frombuffer(text, np.uint8), 1 << 18
+    pieces = (codes[at : at + step] for at in range(0, len(codes), step))
+    return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
+
+
+def read(text: bytes, separator: str, width: int, plain: Plain) -> tuple[Columns, Floats] | None:
+    """Every column, and the numeric ones side by side, if all rows are whole and plain."""
+    if not (plain.mark and plain.columns):
+        return None
+    found = text[: text.find(b"\n") + 1 or None].count(separator.encode()) + 1
+    if not width <= found <= width + 10:
+        return None
+    try:
+        reader = _by_column if len(plain.columns) < _MANY_COLUMNS else _as_one_column
+        cells, figures = reader(text, separator, width, found, plain)
+    except ValueError:
+        return None
+    cells |= dict(zip(plain.columns, figures.T, strict=True))
+    return [cells[at] for at in range(width)], figures
+
+
+def _by_column(
+    text: bytes, separator: str, width: int, found: int, plain: Plain
+) -> tuple[dict[int, NDArray[Any]], Floats]:
+    frame = _frame(
+        text,
+        plain,
+        sep=separator,
+        dtype={at: float if at in plain.columns else object for at in range(found)},
+        na_values=dict.fromkeys(plain.columns, _GAP_MARKS),
+    )
+    is_even = frame.shape[1] == found and count(text, separator) == len(frame) * (found - 1)
+    if not is_even or frame.iloc[:, width:].ne("").any(axis=None):
+        raise ValueError("The rows differ in length.")
+    cells = {at: frame[at].to_numpy() for at in range(width) if at not in plain.columns}
+    return cells, frame[list(plain.columns)].to_numpy()
+
+
+def _as_one_column(
+    text: bytes, separator: str, width: int, found: int, plain: Plain
+) -> tuple[dict[int, NDArray[Any]], Floats]:
+    """pandas spends longer on thousands of columns than on their numbers, so it is given one."""
+    mark, lead = separator.encode(), plain.columns[0]
+    lines = text.replace(b'"', b"").splitlines()
+    if any(count(line, separator) != found - 1 for line in lines):
+        raise ValueError("The rows differ in length.")
+    rows = [line.split(mark, lead) for line in lines]
+    numbers = _frame(
+        mark.join([*(row[lead] for row in rows), b""]),
+        plain,
+        sep="\x1f",
+        lineterminator=separator,
+        quoting=csv.QUOTE_NONE,
+        names=[0],
+        dtype=float,
+        na_values=_GAP_MARKS,
+    )
+    matrix = numbers[0].to_numpy().reshape(len(rows), found - lead)
+    if not np.isnan(matrix[:, width - lead :]).all():
+        raise ValueError("There are values beyond the last column.")
+    cells = {at: np.array([row[at].decode() for row in rows], object) for at in range(lead)}
+    cells |= {at: matrix[:, at - lead] for at in set(range(lead, width)) - set(plain.columns)}
+    if len(plain.columns) == found - lead:
+        return cells, matrix
+    return cells, matrix.take(np.array(plain.columns) - lead, axis=1)
+
+
+def _frame(text: bytes, plain: Plain, **settings: Any) -> pd.DataFrame:
+    frame: pd.DataFrame = pd.read_csv(
+        io.BytesIO(text),
+        header=None,
+        decimal="," if plain.mark == "comma" else ".",
+        keep_default_na=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+        **settings,
+    )
+    return frame
