@@ -63,7 +63,7 @@ def _required(field: Field, *first: str) -> Field:
 VAGUE_IDS = (
     "security id, sec id, constituent code, stock code, security code, identifier, instrument, "
     "code, constituent, constituents, member, members, 证券代码, 股票代码, 成分券代码, 代码, "
-    "종목코드, 銘柄コード, コード, ric, bloomberg ticker"
+    "종목코드, 銘柄コード, コード, ric, bloomberg ticker, security"
 )
 """Headers that name the id only in a file with no tickers."""
 

@@ -69,7 +69,8 @@ def shifted(values: Floats, powers: NDArray[Any]) -> Floats:
     if not powers.any():
         return values
     if len(values) > 100_000:
-        return np.where(powers < 0, values / 10.0**-powers, values * 10.0**powers)
+        quick: Floats = np.where(powers < 0, values / 10.0**-powers, values * 10.0**powers)
+        return quick
     powers = np.broadcast_to(powers, values.shape)
     at = np.flatnonzero((powers != 0) & np.isfinite(values))
     result = values.copy()

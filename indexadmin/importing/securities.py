@@ -18,7 +18,7 @@ from indexadmin.importing.records import Records
 from indexadmin.importing.values import id_of
 
 ID_COLUMNS = tuple(field.name for field in IDENTIFIERS)
-DAMAGED = "is a damaged id: a spreadsheet made it a number or date, or it hides a character"
+DAMAGED = "is a damaged id: it has become a number or a date, or hides a character"
 _CASH_LINE = re.compile(
     r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
     r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net other assets.*)"
@@ -122,7 +122,8 @@ def _date_and_id(records: Records) -> None:
         name = snake_case(column.title) if column.rank else "line_date"
         records.frame = frame.rename(columns={"date": name})
         records.findings.note(
-            f"Each security has one row, so {column.title} does not date the list; it is kept as {name}."
+            f"Each security has one row, so {column.title} does not date the list; "
+            f"it is kept as {name}."
         )
     elif column and frame["date"].isna().all():
         records.frame = frame.drop(columns="date")
@@ -140,15 +141,32 @@ def universe(records: Records) -> None:
     _date_and_id(records)
     _check_price_currency(records)
     _scale_market_caps(records)
-    records.in_main_units("price")
+    priced = "price" in records.frame or "currency" in records.frame
+    records.in_main_units("price" if priced else "market_cap")
     _keep_other_currencies_apart(records)
     frame, findings = records.frame, records.findings
-    if (
-        "company" in frame
-        and "name" not in frame
-        and frame["company"].str.contains(" ").mean() > 0.5
-    ):
+    _fill_from_other_columns(frame)
+    _note_oddities(frame, findings)
+    for text in share_classes.notes(frame):
+        findings.note(text)
+
+
+def _fill_from_other_columns(frame: pd.DataFrame) -> None:
+    """Providers give the name under Company, and a sector where they have no sub-industry."""
+    is_named = "company" in frame and frame["company"].str.contains(" ").mean() > 0.5
+    if is_named and "name" not in frame:
         frame["name"] = frame["company"]
+    for name in ("gics_sector", "sector"):
+        if "gics" in frame and name in frame and frame["gics"].isna().any():
+            sectors = each_distinct(frame[name].to_numpy(object), str)
+            if classifications.is_gics([text for text in sectors if text]):
+                found = each_distinct(sectors, classifications.gics_reader(name, sectors))
+                frame["gics"] = frame["gics"].fillna(
+                    pd.Series(found, frame.index, "str").replace("", None)
+                )
+
+
+def _note_oddities(frame: pd.DataFrame, findings: Findings) -> None:
     if "price" in frame and len(free := frame.loc[frame["price"] == 0, "id"]):
         findings.note(f"The price is zero for {words.listing(free, most=5)}.")
     if "exchange" in frame:
@@ -158,8 +176,6 @@ def universe(records: Records) -> None:
                 "Codes on these exchanges have six digits; a spreadsheet may have dropped the "
                 f"leading zeros of {words.listing(frame.loc[short, 'id'], most=5)}."
             )
-    for text in share_classes.notes(frame):
-        findings.note(text)
 
 
 def _check_price_currency(records: Records) -> None:
@@ -204,6 +220,10 @@ def _keep_other_currencies_apart(records: Records) -> None:
         stated = column.header.currency
         if not stated or not column.field:
             continue
+        if name == "market_cap" and "currency" not in frame:
+            records.findings.note(
+                f"{column.title} is in {stated}, but no column gives the currency."
+            )
         own = frame["currency"].dropna() if "currency" in frame else pd.Series()
         if (
             stated != "USD"

@@ -162,7 +162,8 @@ class Sifter:
             return False
         identifier = texts[self._id] if self._id < len(texts) else ""
         if identifier == labels[0]:
-            return len(labels) == 1 or not identifier.isupper() or ":" in identifier
+            is_ticker = identifier.isupper() and identifier.isalpha()
+            return not is_ticker or (len(labels) == 1 and len(filled) > 1)
         return is_gap(identifier) and len(labels) == 1
 
     def _is_remark(self, texts: list[str], filled: list[str]) -> bool:

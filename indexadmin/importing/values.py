@@ -54,7 +54,7 @@ def id_of(text: str) -> str | None:
 
 def out_of_bounds(values: Floats, bounds: Bounds) -> tuple[Mask, str]:
     if bounds == "positive":
-        return values <= 0, "is not above zero"
+        return values <= 0, "is zero or negative"
     if bounds == "fraction":
         return (values < 0) | (values > 1), "is not between 0 and 1, or 0% and 100%"
     return (values < 0) & (bounds == "not negative"), "is negative"

@@ -35,7 +35,8 @@ def is_wide(kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Fi
         cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
         if column.rank < 0 or 2 * sum(map(is_number, cells)) < len(cells):
             return False
-        if values and len(columns) < 50 and all(text.isdigit() for text in cells):
+        may_be_codes = kind.name == "prices" or column.rank == 0
+        if values and may_be_codes and len(columns) < 50 and all(map(str.isdigit, cells)):
             return False
     bars = sum(key(column.header.name) in _BARS or bool(column.name) for column in columns)
     if kind.name == "prices":

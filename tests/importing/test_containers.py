@@ -76,7 +76,8 @@ def test_an_ods_sheet():
     cells = "".join(
         "<table:table-row>"
         + "".join(
-            f'<table:table-cell office:value-type="string"><text:p>{cell}</text:p></table:table-cell>'
+            f'<table:table-cell office:value-type="string">'
+            f"<text:p>{cell}</text:p></table:table-cell>"
             for cell in line.split(",")
         )
         + "</table:table-row>"
@@ -85,7 +86,8 @@ def test_an_ods_sheet():
     parts = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest:manifest/>",
-        "content.xml": f'<office:spreadsheet><table:table table:name="A">{cells}</table:table></office:spreadsheet>',
+        "content.xml": f'<office:spreadsheet><table:table table:name="A">{cells}'
+        "</table:table></office:spreadsheet>",
     }
     assert rows("universe", zipped(**parts)) == EXPECTED
 
@@ -112,7 +114,8 @@ def test_the_provider_layout():
     text = (
         "INDEX NAME\tEFFECTIVE DATE\tCOMPANY\tRIC\tTICKER\tGICS CODE\tMIC\tCOUNTRY OF DOMICILE\t"
         "COUNTRY OF LISTING\tCURRENCY CODE\tLOCAL PRICE\tSHARES OUTSTANDING\tIWF\tINDEX SHARES\n"
-        "Example\t20260302\tAlpha Inc\tAAA.N\tAAA\t45103010\tXNYS\tIE\tUS\tUSD\t10.5\t200\t0.5\t100\n"
+        "Example\t20260302\tAlpha Inc\tAAA.N\tAAA\t45103010\tXNYS\tIE\tUS\tUSD\t"
+        "10.5\t200\t0.5\t100\n"
         "LINE COUNT:\t1\n"
     )
     wanted = "id", "name", "country", "price", "shares", "index_shares"

@@ -60,7 +60,7 @@ def test_exchange_rates(text, options):
 
 def test_the_base_currency_is_never_guessed():
     assert "--base-currency" in refusal("fx", "Date,USD\n2026-03-02,1.1\n")
-    assert "not above zero" in refusal("fx", "Date,EURUSD\n2026-03-02,0\n")
+    assert "zero or negative" in refusal("fx", "Date,EURUSD\n2026-03-02,0\n")
 
 
 @pytest.mark.parametrize(
@@ -98,3 +98,10 @@ def test_the_commands(tmp_path):
     printed = CliRunner().invoke(commands.read, ["prices", str(file), *flags.split()])
     assert printed.stdout == "date,id,close\n2026-03-02,A,1234.0\n"
     assert CliRunner().invoke(commands.template, ["withholding"]).stdout == "country,rate\n"
+
+
+def test_a_series_called_index_is_not_a_column_of_names():
+    assert rows("series", "date,INDEX,RATE\n2026-03-02,1000,4\n", "name", "value") == [
+        ("INDEX", 1000),
+        ("RATE", 4),
+    ]

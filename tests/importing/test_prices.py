@@ -13,7 +13,8 @@ EXPECTED = [("2026-03-02", "LOW", 10), ("2026-03-02", "OPEN", 20.5), ("2026-03-1
     "text",
     [
         "date,id,close\n2026-03-13,LOW,11\n2026-03-02,OPEN,20.5\n2026-03-02,LOW,10\n2026-03-13,OPEN,\n",
-        "Symbol,Adj Close,Close,Date\nLOW,1,10,02/03/2026\nOPEN,1,20.5,02/03/2026\nLOW,1,11,13/03/2026\n",
+        "Symbol,Adj Close,Close,Date\nLOW,1,10,02/03/2026\nOPEN,1,20.5,02/03/2026\n"
+        "LOW,1,11,13/03/2026\n",
         "Closes\nDate,OPEN,LOW\n2026-03-13,#N/A,11\n2026-03-02,20.5,10\n",
         ";OPEN;LOW;Remarks\n02.03.2026;20,5;10;checked\n13.03.2026;;11;\n",
         "Ticker,2026-03-02,2026-03-13\nLOW,10,11\nOPEN,20.5,\n",

@@ -49,7 +49,10 @@ def test_units_in_a_header(header, cell, name, value):
 
 
 def test_other_columns_are_kept_and_typed():
-    text = "id,Is Listed,Next Report,ESG Score,Desk,Zip\nA,Yes,3 Feb 2026,1.5,x,01234\nB,no,,n/a,NA,99999\n"
+    text = (
+        "id,Is Listed,Next Report,ESG Score,Desk,Zip\n"
+        "A,Yes,3 Feb 2026,1.5,x,01234\nB,no,,n/a,NA,99999\n"
+    )
     frame = table("universe", text).frame
     assert [str(kind) for kind in frame.dtypes] == [
         "str",

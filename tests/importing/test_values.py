@@ -147,3 +147,13 @@ def test_sectors_of_another_scheme_are_not_taken_for_gics():
 
 def test_an_unknown_exchange_is_kept_and_noted():
     assert "No MIC is known for Far Bourse" in notes("universe", "id,exchange\nA,Far Bourse\n")
+
+
+def test_a_sector_stands_in_for_a_missing_sub_industry():
+    text = "id,Sector,GICS Sub-Industry\nA,Energy,\nB,Financials,Regional Banks\nC,,\n"
+    assert column("universe", text, "gics") == ["10", "40101015", None]
+
+
+def test_a_market_cap_keeps_its_currency():
+    assert rows("universe", "id,Market Cap (£m)\nA,5\n") == [("A", "GBP", 5e6)]
+    assert column("universe", "id,currency,Mkt Cap (USD)\nA,JPY,5\n", "market_cap_usd") == [5]
