@@ -3,19 +3,17 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-import pandas as pd
-
 from indexadmin.core import words
 from indexadmin.core.progress import Progress, part, silent
-from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import document as model
 from indexadmin.publishing.cells import is_numeric
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Reading, chart, paragraphs
 
-MOST_IN_FULL = 5
-"""An item with more proposals than this has their tables merged."""
-_MAIN_ROWS, _BACKGROUND_ROWS = 400, 15
+_MOST_IN_FULL = 5
+"""An item with more proposals than this gets only their main tables."""
+_MAIN_ROWS, _BRIEF_ROWS, _BACKGROUND_ROWS = 400, 40, 15
 
 
 def document(
@@ -50,8 +48,8 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
         yield model.Bullets(item.conflicts)
     if len(item.proposals.table):
         yield model.Table(item.proposals)
-    if len(item.proposals.table) > MOST_IN_FULL:
-        yield from _merged(readings)
+    if len(item.proposals.table) > _MOST_IN_FULL:
+        yield from _in_brief(readings)
         return
     for place, (title, reading) in enumerate(readings):
         if place and any(map(chart, reading.sheets)):
@@ -60,7 +58,7 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
             yield model.Heading(title, minor=True)
         yield from paragraphs(reading.text)
         for at, sheet in enumerate(reading.sheets):
-            yield from _sheet(sheet, _is_main(at, sheet))
+            yield from _sheet(sheet, _MAIN_ROWS if _is_main(at, sheet) else _BACKGROUND_ROWS)
 
 
 def _is_main(at: int, sheet: Sheet) -> bool:
@@ -68,20 +66,18 @@ def _is_main(at: int, sheet: Sheet) -> bool:
     return at == 0 or not any(map(is_numeric, sheet.columns))
 
 
-def _merged(readings: Sequence[tuple[str, Reading]]) -> Iterator[model.Block]:
-    alike: dict[tuple[str, tuple[Column, ...]], list[pd.DataFrame]] = {}
+def _in_brief(readings: Sequence[tuple[str, Reading]]) -> Iterator[model.Block]:
+    for text in dict.fromkeys(reading.text for _, reading in readings):
+        yield from paragraphs(text)
+    yield model.Paragraph("Proposals with nothing to show are left out below.", small=True)
     for title, reading in readings:
         for at, sheet in enumerate(reading.sheets):
-            if _is_main(at, sheet):
-                tables = alike.setdefault((sheet.title, sheet.columns), [])
-                tables.append(sheet.table.assign(_paper=title))
-    for (title, columns), tables in alike.items():
-        table = pd.concat(tables, ignore_index=True)
-        yield from _sheet(Sheet(title, table, (Column("_paper", "Proposal"), *columns)), True)
+            if _is_main(at, sheet) and len(sheet.table):
+                yield from _sheet(replace(sheet, title=f"{title}: {sheet.title}"), _BRIEF_ROWS)
 
 
-def _sheet(sheet: Sheet, main: bool) -> Iterator[model.Block]:
-    most, rows = _MAIN_ROWS if main else _BACKGROUND_ROWS, len(sheet.table)
+def _sheet(sheet: Sheet, most: int) -> Iterator[model.Block]:
+    rows = len(sheet.table)
     if not rows:
         yield model.Paragraph(f"{sheet.title}: none.")
         return

@@ -28,11 +28,12 @@ def test_the_pack_has_every_paper_and_charts_the_weights(committee, tmp_path):
     assert "2. Composition against the market" in text_of(path)
 
 
-def test_a_large_group_has_one_table_of_all_its_changes(committee):
+def test_a_large_group_shows_only_the_changes_of_each(committee):
     propose(committee.ann, *add_family(committee, 6))
     found = tables(committee.ann.meetings.pack(committee.ann.meetings.call().id))
-    assert (len(found["Proposals"]), len(found["Changes"])) == (6, 18)
-    assert "Constituents" not in found
+    changes = {f"Review of Member-{n}, 15 March 2024: Changes": 3 for n in range(6)}
+    rows = {title: len(table) for title, table in found.items()}
+    assert rows == {"Agenda": 2, "Proposals": 6, **changes}
 
 
 def test_minutes_are_a_draft_until_the_close_and_then_never_change(committee, tmp_path):

@@ -3,8 +3,15 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QFrame, QHeaderView, QStackedLayout, QTabBar, QWidget
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize
+from PySide6.QtWidgets import (
+    QFrame,
+    QStackedLayout,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTabBar,
+    QWidget,
+)
 
 from indexadmin.core.sheet import Sheet, Unit
 from indexadmin.gui.charts.bars import BarChart
@@ -19,6 +26,7 @@ LARGE_TYPE = 20
 """Pixels: legible from the far end of a table."""
 _MOST_WRAPPED = 60
 """Rows: a longer table is too slow to measure."""
+_PADDING = 14
 
 
 class _LargeChart(BarChart):
@@ -28,6 +36,17 @@ class _LargeChart(BarChart):
         font.setPixelSize(LARGE_TYPE - 4)
         for each in ("left", "bottom"):
             self.plot.getAxis(each).setStyle(tickFont=font)
+
+
+class _Roomy(QStyledItemDelegate):
+    """Qt measures wrapped text without the style's padding, and so cuts off its last words."""
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        narrower = QStyleOptionViewItem(option)
+        narrower.rect = option.rect.adjusted(0, 0, -_PADDING, 0)
+        return super().sizeHint(narrower, index) + QSize(0, 6)
 
 
 class Papers(QWidget):
@@ -54,6 +73,8 @@ class Papers(QWidget):
         layout = column(self.chooser, self.text, self._card, spacing=8, grow=self._card)
         layout.addStretch(0)
         self.setLayout(layout)
+        self.table.view.setItemDelegate(_Roomy(self))
+        self.table.view.horizontalHeader().sectionResized.connect(self._fit_rows)
         rows = self.table.view.verticalHeader()
         rows.setMinimumSectionSize(LARGE_TYPE + 16 if large else rows.defaultSectionSize())
         if large:
@@ -114,15 +135,14 @@ class Papers(QWidget):
         view = self._views[self.tabs.currentIndex()] if self._views else None
         if isinstance(view, Sheet):
             self._stack.setCurrentWidget(self.table)
-            self._wrap(False)
+            # A reason or a rule is read aloud, so must not end in an ellipsis.
+            self.table.view.setWordWrap(len(view.table) <= _MOST_WRAPPED)
             self.table.set_sheet(view)
-            self._wrap(len(view.table) <= _MOST_WRAPPED)
+            self._fit_rows()
         elif view:
             self._stack.setCurrentWidget(self.chart)
             self.chart.set(view.labels, view.series, horizontal=True)
 
-    def _wrap(self, wrapped: bool) -> None:
-        """A reason or a rule is read aloud, so must not end in an ellipsis."""
-        modes, rows = QHeaderView.ResizeMode, self.table.view.verticalHeader()
-        self.table.view.setWordWrap(wrapped)
-        rows.setSectionResizeMode(modes.ResizeToContents if wrapped else modes.Fixed)
+    def _fit_rows(self) -> None:
+        if self.table.view.wordWrap():
+            self.table.view.resizeRowsToContents()

@@ -21,7 +21,6 @@ QWidget {{ font-size: {LARGE_TYPE}px; }}
 QLabel[role="display"] {{ font-size: 32px; }}
 QLabel[role="badge"], QLabel[role="caption"], QHeaderView {{ font-size: {LARGE_TYPE - 3}px; }}
 QLabel[role="title"] {{ font-size: 26px; }}
-QTableView[role]::item {{ padding: 4px 7px; }}
 """
 _KEYS = (
     "← → item     ↑ ↓ rows     T table     P paper     V vote     N note     D defer     "
