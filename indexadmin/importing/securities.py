@@ -24,7 +24,8 @@ _CASH_LINE = re.compile(
     r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net other assets.*)"
 )
 _CASH_NAME = re.compile(
-    r"\b(cash|us dollars?|pound sterling|japanese yen|money market|futures?|e-?mini|margin)\b|^euro$",
+    r"\b(cash|us dollars?|pound sterling|japanese yen|money market"
+    r"|futures?|e-?mini|margin)\b|^euro$",
     re.IGNORECASE,
 )
 _SIX_DIGITS = ("XKRX", "XKOS", "XSHE", "XSHG")
