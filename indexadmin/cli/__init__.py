@@ -24,6 +24,7 @@ COMMANDS = {
     "users": "workspace",
     "settings": "workspace",
     "data": "data",
+    "index": "index",
     "review": "review",
     "proposals": "proposals",
     "meeting": "meeting",

@@ -77,13 +77,25 @@ class Rulebook:
 
     def document_on(self, day: date | None) -> Document:
         """The keys in force on a day, with parameters filled in; with no day, the latest."""
+        result: Document = filled(*self.template_on(day))
+        return result
+
+    def template_on(self, day: date | None) -> tuple[Document, Document]:
+        """The keys in force with each `{name}` still in its place, and the parameters."""
         document = self.document
         for amendment in self._in_force(day):
             changes = {k: v for k, v in amendment.items() if k not in ("effective", "note")}
             document = merged(document, changes)
         keys = {k: v for k, v in document.items() if k not in ("amendments", "parameters")}
-        result: Document = filled(keys, document.get("parameters", {}))
-        return result
+        return keys, dict(document.get("parameters", {}))
+
+    def amended(self, effective: date, changes: Document, note: str = "") -> "Rulebook":
+        amendment = {"effective": effective, **({"note": note} if note else {}), **changes}
+        return Rulebook(self.id, self.document | {"amendments": [*self.amendments, amendment]})
+
+    def versions(self) -> list[Rules]:
+        """The first rules, then those after each amendment."""
+        return [self.on(day) for day in (date.min, *(it["effective"] for it in self.amendments))]
 
     def on(self, day: date | None = None) -> Rules:
         """The rules in force on a day; with no day, the latest."""
@@ -107,8 +119,7 @@ class Rulebook:
 
     def validate(self) -> None:
         """Refuses a fault in any version, not only the one in force."""
-        for day in (date.min, *(amendment["effective"] for amendment in self.amendments)):
-            self.on(day)
+        self.versions()
 
     def _in_force(self, day: date | None) -> list[Document]:
         return [each for each in self.amendments if day is None or each["effective"] <= day]

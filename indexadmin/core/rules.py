@@ -1,11 +1,13 @@
 """The rules of one index as they stand on one day."""
 
+from collections.abc import Mapping
 from datetime import date
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, NonNegativeInt, PositiveFloat, field_validator, model_validator
 
 from indexadmin.core import factors, style, words  # noqa: F401  (they define kinds of rule)
+from indexadmin.core.calculation_words import calculation_in_words
 from indexadmin.core.derived import Derived
 from indexadmin.core.levels.calculation import Calculation
 from indexadmin.core.maintenance.rules import Maintenance
@@ -17,6 +19,10 @@ from indexadmin.core.weighting import Weighting
 from indexadmin.core.weighting.plain import FloatCap
 
 Date = date
+Prose = Annotated[str, Field(json_schema_extra={"unit": "prose"})]
+
+FOR_SECURITIES = ("parent", "schedule", "screens", "selection", "weighting")
+"""The keys that a derived index cannot have."""
 
 
 class Base(Parameters):
@@ -35,11 +41,11 @@ class Rules(Parameters):
     """The index's name, as published."""
     code: str | None = None
     """A short code for file names; by default the rulebook's id."""
-    methodology: str | None = None
+    methodology: Prose | None = None
     """The public methodology that the rulebook models."""
-    readings: tuple[str, ...] = ()
+    readings: tuple[Prose, ...] = ()
     """How that methodology was read where it is unclear."""
-    assumed: tuple[str, ...] = ()
+    assumed: tuple[Prose, ...] = ()
     """Values that had to be assumed. Every review shows them as a warning."""
     currency: Currency = "USD"
     """The currency of calculation. Only a derived index may leave it out."""
@@ -76,7 +82,11 @@ class Rules(Parameters):
         given = self.model_fields_set
         if self.derived is None and "currency" not in given:
             raise ValueError("'currency' is missing")
-        if self.derived and (stray := given & {"screens", "selection", "weighting", "parent"}):
+        if self.derived and "schedule" in given:
+            raise ValueError(
+                "a derived index has no [schedule]; give 'rebalance' and 'months' in [derived]"
+            )
+        if self.derived and (stray := given.intersection(FOR_SECURITIES)):
             raise ValueError(f"a derived index has no {words.listing(sorted(stray), 'or')}")
         return self
 
@@ -85,13 +95,18 @@ class Rules(Parameters):
         screened = (index for screen in self.screens for index in screen.indices_read())
         return tuple(dict.fromkeys((*self.parent, *self.selection.reserves(), *screened)))
 
-    def in_words(self) -> dict[str, list[str]]:
-        """The rules as sentences, under headings."""
+    def in_words(self, names: Mapping[str, str] | None = None) -> dict[str, list[str]]:
+        """The rules as sentences, under headings. `names` gives other indices' names, by id."""
         start = f"Base value {self.base.value:,g} on {words.day(self.base.date)}"
+        places = words.count(self.decimals or 0, "decimal place")
+        rounding = [] if self.decimals is None else [f"Levels are published to {places}."]
         if self.derived:
-            sections = {"Index": [f"{start}."], "Formula": [self.derived.describe()]}
+            end = self.derived.last_day
+            ending = [f"Its last day is {words.day(end)}."] if end else []
+            sections = {"Index": [f"{start}.", *ending], "Formula": [self.derived.describe()]}
         else:
-            drawn = f"Drawn from {words.listing(self.parent)}."
+            parents = ((names or {}).get(parent, parent) for parent in self.parent)
+            drawn = f"Drawn from {words.listing(parents)}."
             sections = {
                 "Index": [f"{start}, in {self.currency}, on the {self.calendar} calendar."],
                 "Universe": [drawn] if self.parent else [],
@@ -99,7 +114,10 @@ class Rules(Parameters):
                 "Screens": [screen.describe() for screen in self.screens],
                 "Selection": [self.selection.describe()],
                 "Weighting": [rule.describe() for rule in (self.weighting, *self.weighting.caps)],
+                "Between reviews": self.maintenance.in_words(),
+                "Calculation": calculation_in_words(self.calculation),
             }
+        sections["Index"] += rounding
         sections["Methodology"] = [self.methodology] if self.methodology else []
         sections |= {"Readings": list(self.readings), "Assumed values": list(self.assumed)}
         return {heading: lines for heading, lines in sections.items() if lines}

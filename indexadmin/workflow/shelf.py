@@ -15,7 +15,7 @@ from indexadmin.shipped import RESOURCES
 @cache
 def shipped() -> Library:
     files = sorted((RESOURCES / "rulebooks").rglob("*.toml"))
-    return Library({file.stem: _read(file) for file in files})
+    return Library({file.stem: read(file) for file in files})
 
 
 def find(rulebook: str | Path) -> Rulebook:
@@ -40,7 +40,7 @@ def find(rulebook: str | Path) -> Rulebook:
 
 def in_file(file: Path) -> list[Rulebook]:
     """The rulebooks of a file, which may extend shipped ones or the files beside it."""
-    document = _read(file)
+    document = read(file)
     library = Library({file.stem: document}, under=_beside(file, document, {file.stem}))
     for rulebook in library.values():
         rulebook.validate()
@@ -53,14 +53,14 @@ def _beside(file: Path, document: Document, seen: set[str]) -> Library:
     for base in bases if isinstance(bases, list) else [bases]:
         other = file.parent / f"{str(base).removesuffix('.toml')}.toml"
         if other.stem not in seen and other.is_file():
-            own = _read(other)
+            own = read(other)
             under = _beside(other, own, seen | {other.stem})
             resolved = Library({other.stem: own | {"id": other.stem}}, under)
             library = Library({str(base): resolved.document(other.stem)}, library)
     return library
 
 
-def _read(file: Path) -> Document:
+def read(file: Path) -> Document:
     try:
         return tomllib.loads(file.read_text("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:

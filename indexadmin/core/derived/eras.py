@@ -59,11 +59,6 @@ def _era(rulebook: Rulebook, day: date) -> Era:
     rules = rulebook.on(day)
     if rules.derived is None:
         raise Refusal(f"Rulebook {rulebook.id} has no [derived] table.")
-    if rules.schedule:
-        raise Refusal(
-            f"Rulebook {rulebook.id}: a derived index has no [schedule]; "
-            "give 'rebalance' and 'months' in [derived]."
-        )
     formula = rules.derived.model_copy(update={"last_day": None})
     currency, calendar = _given(rules, "currency"), _given(rules, "calendar")
     last = rules.derived.last_day or date.max

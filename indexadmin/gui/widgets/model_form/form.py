@@ -1,6 +1,6 @@
 """The form itself: its value, and the model's complaints beside the fields they are about."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from pydantic import ValidationError
@@ -22,7 +22,8 @@ _LIMITS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 class ModelForm(QWidget):
     """Edits a table of plain values, as TOML holds them. What is not edited stays as it came.
 
-    Keys in `without` are not shown, but are kept and validated.
+    Keys in `without` are not shown, but are kept and validated. Those in `needed` are asked
+    for as if they were required.
     """
 
     edited = Signal()
@@ -33,22 +34,33 @@ class ModelForm(QWidget):
         document: Mapping[str, Any] | None = None,
         *,
         without: Collection[str] = (),
+        needed: Collection[str] = (),
         suggestions: Suggestions | None = None,
     ) -> None:
         super().__init__()
         self.model, self._without, self._suggestions = model, without, suggestions or {}
+        self._needed = needed
+        self.faulty: list[Input] = []
+        """The inputs that `parsed` last marked."""
         self._layout = column()
         self.setLayout(self._layout)
-        self.set(document or {})
+        self._build(document or {})
 
     @property
     def document(self) -> dict[str, Any]:
         return dict(self.table.value or {})
 
     def set(self, document: Mapping[str, Any]) -> None:
+        """Whatever was open stays open."""
+        in_view = list(_paths(self.table))
+        self._build(document)
+        for path in in_view:
+            self.input(*path)
+
+    def _build(self, document: Mapping[str, Any]) -> None:
         clear(self._layout)
         key = Key("", Shape(self.model))
-        self.table = Table(key, dict(document), self._suggestions, self._without)
+        self.table = Table(key, dict(document), self._suggestions, self._without, self._needed)
         self.table.edited.connect(self.edited)
         self._layout.addWidget(self.table)
 
@@ -76,8 +88,8 @@ class ModelForm(QWidget):
         inputs = [self.table, *self.table.findChildren(Input)]
         for each in inputs:
             each.complain(each.unreadable)
-        wrong = (each for each in inputs if each.unreadable and self._counts(each))
-        return [f"{each.key.label}: {each.unreadable}" for each in wrong]
+        self.faulty = [each for each in inputs if each.unreadable and self._counts(each)]
+        return [f"{each.key.label}: {each.unreadable}" for each in self.faulty]
 
     def mark(self, details: ErrorDetails) -> str:
         """Shows one of pydantic's errors beside its field, and returns it with the field's name."""
@@ -87,6 +99,7 @@ class ModelForm(QWidget):
         names = [keys.spoken(each) if isinstance(each, str) else str(each + 1) for each in path]
         named = f"{' > '.join(names)}: {message}" if names else message
         found.complain(message if not path or found.key.name in path[-2:] else named)
+        self.faulty.append(found)
         return named
 
     def _counts(self, inner: QWidget) -> bool:
@@ -96,6 +109,12 @@ class ModelForm(QWidget):
                 return False
             inner = outer
         return True
+
+
+def _paths(holder: Input) -> Iterator[tuple[str | int, ...]]:
+    for name, part in holder.parts().items():
+        yield (name,)
+        yield from ((name, *rest) for rest in _paths(part))
 
 
 def _message(details: ErrorDetails, shape: Shape) -> str:

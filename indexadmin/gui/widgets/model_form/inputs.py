@@ -49,6 +49,10 @@ class Input(QWidget):
         """The input for a key or item inside this one, brought into view."""
         return None
 
+    def parts(self) -> Mapping[Any, "Input"]:
+        """Those of them that are in view."""
+        return {}
+
     def complain(self, message: str) -> None:
         self.error.setText(f"✕ {message}" if message else "")
         self.error.setVisible(bool(message))
@@ -241,7 +245,7 @@ class Listed(Input):
     def __init__(self, key: Key, value: Any) -> None:
         super().__init__(key, value)
         (self._item,) = key.shape.parts
-        items = (keys.written(each, self._item) for each in value or key.default or ())
+        items = (keys.written(each, self._item) for each in as_list(value or key.default))
         self.box = Paragraph(", ".join(map(self._quoted, items)))
         self.box.setPlaceholderText("Separate with commas")
         self.box.textChanged.connect(self._typed)
@@ -260,6 +264,11 @@ class Listed(Input):
         except ValueError as error:
             self.unreadable = str(error)
         self._take(items or (None if self.key.shape.optional else []))
+
+
+def as_list(value: Any) -> list[Any]:
+    """A list of one may be written as its item alone."""
+    return [value] if isinstance(value, str) else list(value or ())
 
 
 def offered(key: Key, suggestions: Suggestions) -> Mapping[str, str] | None:

@@ -1,6 +1,6 @@
 """The inputs that hold others: tables, lists and dicts."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -13,7 +13,13 @@ from indexadmin.core import keys, words
 from indexadmin.core.keys import Key, Shape
 from indexadmin.gui.icons import set_icon
 from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row
-from indexadmin.gui.widgets.model_form.inputs import Chosen, Input, Suggestions, plain_input
+from indexadmin.gui.widgets.model_form.inputs import (
+    Chosen,
+    Input,
+    Suggestions,
+    as_list,
+    plain_input,
+)
 
 _LABEL_WIDTH = 132
 _FEW = 4
@@ -33,13 +39,20 @@ class Table(Input):
     """A model's keys. For a family of rules, the `method` first, then the keys of that kind."""
 
     def __init__(
-        self, key: Key, value: Any, suggestions: Suggestions, without: Collection[str] = ()
+        self,
+        key: Key,
+        value: Any,
+        suggestions: Suggestions,
+        without: Collection[str] = (),
+        needed: Collection[str] = (),
     ) -> None:
         super().__init__(key, value)
-        self._suggestions, self._without = suggestions, without
+        self._suggestions, self._without, self._needed = suggestions, without, needed
         self._typed = dict(value or {})
         """Includes the keys of kinds tried earlier, so that going back to one loses nothing."""
         self.inputs: dict[str, Input] = {}
+        self.rows: dict[str, QWidget] = {}
+        """Each input with its label and help."""
         self._rows = column(spacing=12)
         self._more: QPushButton | None = None
         self.body.setSpacing(12)
@@ -63,11 +76,14 @@ class Table(Input):
             self._unfold()
         return self.inputs.get(str(name))
 
+    def parts(self) -> Mapping[Any, Input]:
+        return self.inputs
+
     def _fill(self) -> None:
         for each in self.findChildren(Input):
             each.unreadable = ""
         clear(self._rows)
-        self.inputs, self._more = {}, None
+        self.inputs, self.rows, self._more = {}, {}, None
         wanted = [key for key in keys.keys_of(self.model).values() if key.name not in self._without]
         self._unused = []
         if keys.is_family(self.key.shape.type):
@@ -96,11 +112,14 @@ class Table(Input):
             self._add(key)
 
     def _add(self, key: Key) -> None:
+        if key.name in self._needed:
+            key = replace(key, shape=replace(key.shape, optional=False), required=True)
         made = input_for(key, self._typed.get(key.name), self._suggestions)
         made.edited.connect(partial(self._change, key.name))
         self.inputs[key.name] = made
         wide = key.shape.is_table or any(part.is_table for part in key.shape.parts)
-        self._rows.addWidget((_beneath if wide else _beside)(made, _caption(key.help)))
+        self.rows[key.name] = (_beneath if wide else _beside)(made, _caption(key.help))
+        self._rows.addWidget(self.rows[key.name])
 
     def _change(self, name: str) -> None:
         self._keep(name, self.inputs[name].value)
@@ -135,6 +154,9 @@ class Switched(Input):
     def part(self, name: str | int) -> Input | None:
         return self.table.part(name)
 
+    def parts(self) -> Mapping[Any, Input]:
+        return self.table.parts()
+
     def _change(self) -> None:
         self.table.setVisible(self.box.isChecked())
         self.value = (self.table.value or {}) if self.box.isChecked() else None
@@ -161,6 +183,9 @@ class Folded(Input):
 
     def part(self, name: str | int) -> Input | None:
         return self._open(True).part(name)
+
+    def parts(self) -> Mapping[Any, Input]:
+        return self.table.parts() if self.table and not self.table.isHidden() else {}
 
     def _open(self, wanted: bool) -> Table:
         if self.table is None:
@@ -213,8 +238,11 @@ class Items(Input):
         filled = [each for each in self.items if each.value is not None]
         return filled[name] if isinstance(name, int) and name < len(filled) else None
 
+    def parts(self) -> Mapping[Any, Input]:
+        return dict(enumerate(self.items))
+
     def _unpacked(self, value: Any) -> list[Any]:
-        return [value] if isinstance(value, str) else list(value or ())
+        return as_list(value)
 
     def _packed(self) -> Any:
         return [each.value for each in self.items if each.value is not None]

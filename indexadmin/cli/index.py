@@ -1,0 +1,120 @@
+"""A workspace's indices and their rules."""
+
+from datetime import date
+from pathlib import Path
+
+import click
+import pandas as pd
+import tomli_w
+
+from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
+from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.workflow import shelf
+from indexadmin.workflow.rulebooks import RuleDraft
+from indexadmin.workflow.workspace import Workspace
+
+_INDEX = click.argument("index")
+_EFFECTIVE = click.option("--effective", type=DAY, required=True, help="The day it applies from.")
+
+
+@click.group()
+def index() -> None:
+    """List, adopt, propose and amend indices."""
+
+
+@index.command("list")
+@reading
+def list_indices(workspace: Workspace) -> None:
+    """List the workspace's indices, and whether a shipped rulebook has changed since."""
+    updates, rows = workspace.rulebooks.updates(), []
+    for each, rulebook in workspace.rulebooks.adopted().items():
+        rules = rulebook.on(workspace.today)
+        rows.append((each, rules.name, rules.derived is not None, each in updates))
+    print_table(pd.DataFrame(rows, columns=["id", "name", "derived", "update"]))
+
+
+@index.command()
+@reading
+@_INDEX
+@click.option("--as-of", type=DAY, help="The day whose rules to show; by default today.")
+@click.option("--toml", is_flag=True, help="As a rulebook file, not in words.")
+def show(workspace: Workspace, index: str, as_of: date | None, toml: bool) -> None:
+    """Print the rules in force."""
+    if toml:
+        document = workspace.rulebooks.get(index).document_on(as_of or workspace.today)
+        click.echo(tomli_w.dumps(document), nl=False)
+        return
+    for heading, lines in workspace.rulebooks.in_words(index, as_of).items():
+        click.echo("\n  ".join([heading, *lines]))
+
+
+@index.command()
+@signed_in
+@click.argument("indices", nargs=-1, required=True)
+def adopt(workspace: Workspace, indices: tuple[str, ...]) -> None:
+    """Take shipped rulebooks into the workspace, with those they are made from."""
+    workspace.rulebooks.adopt(*indices)
+
+
+@index.command()
+@signed_in
+@click.argument("file", type=FILE)
+@REASON
+def propose(workspace: Workspace, file: Path, reason: str) -> None:
+    """Propose each rulebook in a file as a new index."""
+    _report(workspace, *workspace.rulebooks.propose_file(file, reason))
+
+
+@index.command()
+@signed_in
+@_INDEX
+@click.argument("file", type=FILE)
+@_EFFECTIVE
+@REASON
+def amend(workspace: Workspace, index: str, file: Path, effective: date, reason: str) -> None:
+    """Propose an amendment. The file holds only the keys that change."""
+    changes = shelf.read(file)
+    cautions = workspace.rulebooks.draft_changes(index, changes, effective).cautions()
+    _report(workspace, workspace.rulebooks.propose_amendment(index, effective, changes, reason))
+    notes(cautions)
+
+
+@index.command()
+@signed_in
+@_INDEX
+@_EFFECTIVE
+@REASON
+def update(workspace: Workspace, index: str, effective: date, reason: str) -> None:
+    """Propose what has changed in a shipped rulebook since it was adopted."""
+    _report(workspace, workspace.rulebooks.propose_update(index, effective, reason))
+
+
+@index.command()
+@reading
+@click.argument("file", type=FILE)
+@click.option("--amends", metavar="INDEX", help="The file is an amendment to this index.")
+@click.option("--effective", type=DAY, help="The day that amendment would apply from.")
+@click.option("--universe", help="The universe to try it on.")
+def effect(
+    workspace: Workspace,
+    file: Path,
+    amends: str | None,
+    effective: date | None,
+    universe: str | None,
+) -> None:
+    """Try a new rulebook or an amendment on the latest data. Nothing is stored."""
+    if amends:
+        draft = workspace.rulebooks.draft_changes(amends, shelf.read(file), effective)
+    else:
+        found, day = shelf.find(file), effective or workspace.today
+        draft = RuleDraft(found.document_on(day), day, index=found.id)
+    result = workspace.rulebooks.effect(draft, universe, progress)
+    notes([result.basis, *draft.cautions(), *result.notes])
+    for name, (old, new) in result.figures.items():
+        note(f"{name}: {new or 'none'}" + (f", against {old}" if old else ""))
+    print_table(result.sheet.table[[column.key for column in result.sheet.columns]])
+
+
+def _report(workspace: Workspace, *proposals: int) -> None:
+    rows = [(each, workspace.proposals.get(each).terms.title) for each in proposals]
+    print_table(pd.DataFrame(rows, columns=["proposal", "title"]))

@@ -1,0 +1,63 @@
+"""The `[calculation]` table of a rulebook, as sentences."""
+
+from calendar import month_name
+
+from indexadmin.core import keys, words
+from indexadmin.core.levels.calculation import Calculation
+
+_SENTENCES: dict[str, str | dict[str, str]] = {
+    "treatment": "Corporate actions are treated as in an index that is {}.",
+    "additions": {
+        "awf_one": "Between reviews, a security enters with its float shares.",
+        "largest_awf": "Between reviews, a security enters with the largest AWF in the index.",
+        "commensurate": "Between reviews, a security enters at the weight a review would give it.",
+        "replaced": "Between reviews, a company enters at the weight of the one it replaces.",
+        "average": "Between reviews, a company enters at the average company's weight.",
+        "none": "No security is added between reviews.",
+    },
+    "addition_limit": "A company enters at no more than {}.",
+    "share_updates": {
+        "at_once": "Changes of shares and IWF apply at once.",
+        "at_reviews": "Changes of shares and IWF wait for the next review.",
+        "quarterly": "Changes of shares and IWF wait for the regular share update.",
+    },
+    "share_threshold": "A change of {} of the shares or more applies at once.",
+    "share_months": "Shares are updated in {}.",
+    "share_day": "The share update applies after the close of: {}.",
+    "share_freeze": "Until that update, shares are frozen from the close of: {}.",
+    "rights": {
+        "taken_up": "Rights are taken up.",
+        "weight_kept": "A rights issue leaves the security's weight as it was.",
+    },
+    "spin_offs": {
+        "kept": "A spun-off company stays until a review.",
+        "removed": "A spun-off company leaves at its first traded close.",
+    },
+    "spin_off_proceeds": {
+        "index": "When a spun-off company leaves, its value is spread over the index.",
+        "parent": "When a spun-off company leaves, its value goes to its parent.",
+    },
+    "divisor_decimals": "The divisor is rounded to {} decimal places.",
+    "rebalance_days": "Business days over which a review is phased in: {}.",
+    "freeze_dates": "A rebalancing takes no step on {}.",
+    "correction_days": "Business days within which an error is corrected: {}.",
+}
+
+
+def calculation_in_words(calculation: Calculation) -> list[str]:
+    """A sentence for each key that the rulebook states."""
+    lines = []
+    for name, key in keys.keys_of(Calculation).items():
+        value = getattr(calculation, name)
+        if name not in calculation.model_fields_set or value in (None, ()):
+            continue
+        if key.shape.parts and key.shape.parts[0].is_month:
+            text = words.listing((month_name[month] for month in value), most=12)
+        else:
+            text = keys.shown(value, key.shape).replace("_", " ")
+        plain = f"{key.label}: {{}}."
+        sentence = _SENTENCES.get(name, plain)
+        lines.append(
+            (sentence if isinstance(sentence, str) else sentence.get(value, plain)).format(text)
+        )
+    return lines

@@ -1,0 +1,114 @@
+"""The right-hand side of the editor: the draft in words, its effect, its changes and its TOML."""
+
+from PySide6.QtGui import QFontDatabase
+from PySide6.QtWidgets import QPlainTextEdit, QStackedLayout, QTabWidget, QWidget
+
+from indexadmin.gui.charts.series import TimeSeriesChart
+from indexadmin.gui.widgets.basics import clear, column, label, panel, row, scrolled
+from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures
+from indexadmin.gui.widgets.forms import choice
+from indexadmin.gui.widgets.status import EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.rulebooks import Effect, RuleDraft
+
+Sentences = dict[str, list[str]]
+
+
+class Preview(QWidget):
+    def __init__(self, draft: RuleDraft, universes: list[str]) -> None:
+        super().__init__()
+        self._old = "Now" if draft.amends else "Original"
+        self.figures = KeyFigures()
+        self.universe = choice({"": "Its usual universe"} | {name: name for name in universes})
+        self.universe.setAccessibleName("Universe")
+        self.no_effect = EmptyState("Working out the effect…", icon="indices")
+        self.basis = label(role="caption", wrap=True)
+        self._notes, self._words, self._changes = (column(spacing=4) for _ in range(3))
+        result: QWidget
+        if draft.is_derived:
+            self.chart = TimeSeriesChart("Levels under the draft")
+            result = Card("", self.chart)
+        else:
+            result = self.table = Table("rule-effect", hidden=["sector"])
+            self.table.export_banner = "DRAFT"
+        self._effect = QStackedLayout()
+        self._effect.addWidget(self.no_effect)
+        above = row(self.basis, self.universe, grow=self.basis)
+        self._effect.addWidget(panel(column(above, result, spacing=8, grow=result)))
+        self.universe.setHidden(draft.is_derived or len(universes) < 2)
+        self.toml = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.toml.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        self.toml.setAccessibleName("TOML")
+        self.tabs = QTabWidget()
+        self.tabs.addTab(scrolled(column(self._words, None, margin=4)), "In words")
+        self.tabs.addTab(panel(self._effect), "Effect")
+        self._notes_tab = self.tabs.addTab(scrolled(column(self._notes, None, margin=4)), "Notes")
+        self._changes_tab = self.tabs.addTab(
+            scrolled(column(self._changes, None, margin=4)), "Changes"
+        )
+        self.tabs.addTab(self.toml, "TOML")
+        self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
+
+    def show_draft(self, draft: RuleDraft, now: Sentences, before: Sentences) -> None:
+        self.toml.setPlainText(draft.toml())
+        clear(self._words)
+        for heading in now | before:
+            self._words.addWidget(label(heading, "strong"))
+            new, old = now.get(heading, []), before.get(heading, [])
+            for line in new:
+                self._say(line, "good" if before and line not in old else "")
+            for line in old:
+                if line not in new:
+                    self._say(line, "muted")
+            self._words.addSpacing(8)
+        changes = draft.differences().table.to_numpy().tolist() if draft.before else []
+        self._count(self._changes_tab, "Changes", len(changes))
+        self.tabs.setTabVisible(self._changes_tab, bool(draft.before))
+        clear(self._changes)
+        for key, old_value, new_value in changes:
+            self._changes.addWidget(label(key, "strong"))
+            change = f"{old_value or 'not set'}  →  {new_value or 'not set'}"
+            self._changes.addWidget(label(change, wrap=True))
+            self._changes.addSpacing(8)
+        if not changes:
+            self._changes.addWidget(label("No key is changed yet.", "muted"))
+
+    def show_effect(self, effect: Effect) -> None:
+        self.figures.set(
+            *(
+                Figure(name, new or "–", f"{self._old}: {old}" if old else "")
+                for name, (old, new) in effect.figures.items()
+            )
+        )
+        self.figures.setEnabled(True)
+        self.basis.setText(effect.basis)
+        if "date" in (table := effect.sheet.table):
+            self.chart.set(
+                table.set_index("date").rename(columns={"new": "Draft", "old": self._old})
+            )
+        else:
+            self.table.set_sheet(effect.sheet, {"change": {"In": "good", "Out": "bad"}})
+        self._effect.setCurrentIndex(1)
+        self._list(effect.notes)
+
+    def show_no_effect(self, title: str, why: str = "") -> None:
+        """Figures of an earlier draft must not pass for this one's."""
+        self.figures.set(*(Figure(each.caption, "–", " ") for each in self.figures.figures))
+        self.no_effect.set(title, why)
+        self._effect.setCurrentIndex(0)
+        self._list([why] if why else [])
+
+    def _list(self, notes: list[str]) -> None:
+        self._count(self._notes_tab, "Warnings", len(notes))
+        clear(self._notes)
+        for note in notes or ["The trial raised no warning."]:
+            self._notes.addWidget(label(note, "" if notes else "muted", True))
+            self._notes.addSpacing(6)
+
+    def _count(self, tab: int, name: str, count: int) -> None:
+        self.tabs.setTabText(tab, f"{name} ({count})" if count else name)
+
+    def _say(self, line: str, tone: str) -> None:
+        made = label({"good": "New: ", "muted": "Was: "}.get(tone, "") + line, wrap=True)
+        made.setProperty("tone", tone)
+        self._words.addWidget(made)

@@ -1,0 +1,128 @@
+"""Starting a draft of rules, and seeing what it would do."""
+
+from datetime import date
+
+from indexadmin.core import words
+from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.derived.sources import index_of
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.review.measures import MEASURES
+from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.workflow.rulebooks.draft import RuleDraft
+from indexadmin.workflow.rulebooks.effect import Effect, effect_of
+from indexadmin.workflow.rulebooks.register import Register
+
+_NOT_AMENDED = ("effective", "note", "amendments", "id", "extends", "family", "template")
+_RETURNS = {"total_return": "total return", "net_return": "net total return"}
+_NAME_AN_INDEX = (
+    *("parent", "siblings", "index", "indices", "reserve"),
+    *("market", "apart_from", "exempt_members_of"),
+)
+
+
+class Drafting(Register):
+    def draft_new(self, based_on: str | None = None) -> RuleDraft:
+        """A new index: today's rules of another under a name and base of its own, or no rules."""
+        today = self._workspace.today
+        if based_on is None:
+            document = {"name": "New index", "currency": "USD"}
+            return RuleDraft(document | {"base": self._fresh_base(document)}, today)
+        original = self.get(based_on)
+        document = {k: v for k, v in original.document_on(today).items() if k != "code"}
+        document |= {"name": f"Copy of {original.name}"}
+        if "derived" not in document:
+            document |= {"base": self._fresh_base(document)}
+        return RuleDraft(document, today, original)
+
+    def draft_derived(self, underlying: str) -> RuleDraft:
+        """A new index that follows an index or imported series, from its first day."""
+        workspace, index = self._workspace, index_of(underlying)
+        series = workspace.market.facts("series")
+        days = series.loc[series["name"] == underlying, "date"] if len(series) else series
+        if index in self.adopted() or not len(days):
+            name, first = self.get(index).name, self.get(index).on(workspace.today).base.date
+        else:
+            name, first = underlying, days.min().date()
+        document = {
+            "name": f"Derived from {name}",
+            "base": {"date": first, "value": 1000},
+            "derived": {"method": "replica", "underlying": underlying},
+        }
+        return RuleDraft(document, workspace.today)
+
+    def draft_amendment(self, index: str, effective: date | None = None) -> RuleDraft:
+        """By default from the next weekday, or from the last amendment if that is later."""
+        original = self.get(index)
+        effective = effective or max(
+            [self.next_day(index), *(each["effective"] for each in original.amendments)]
+        )
+        return RuleDraft(original.document_on(effective), effective, original, amends=True)
+
+    def draft_changes(self, index: str, changes: Document, effective: date | None) -> RuleDraft:
+        """The draft that an amendment's keys make."""
+        draft = self.draft_amendment(index, effective)
+        return draft.edited(self.amended(index, draft.day, changes, "").document_on(draft.day))
+
+    def amended(self, index: str, effective: date, changes: Document, note: str) -> Rulebook:
+        """The rulebook as it would be with this amendment. Nothing is stored."""
+        if stray := [key for key in _NOT_AMENDED if key in changes]:
+            raise Refusal(f"An amendment holds only the keys that change, not '{stray[0]}'.")
+        old = self.get(index)
+        new = old.amended(effective, changes, note)
+        new.validate()
+        for name in changes.get("parameters", {}):
+            template = new.template_on(effective)[0]
+            if name != "unset" and f"{{{name}}}" not in str(template):
+                raise Refusal(
+                    f"No rule of {old.name} uses the parameter '{name}' on {words.day(effective)}, "
+                    "so changing it would do nothing. Amend the rule itself."
+                )
+        return new
+
+    def effect(
+        self, draft: RuleDraft, universe: str | None = None, progress: Progress = silent
+    ) -> Effect:
+        """What the draft's rules give on the latest data, beside what the original's give."""
+        return effect_of(self._workspace, draft, universe, progress)
+
+    def vocabulary(self) -> dict[str, dict[str, str]]:
+        """What a key may name, by its unit or by the key, with what each value stands for."""
+        market, names = self._workspace.market, self.names()
+        imported = market.facts("series")
+        series = dict.fromkeys(sorted(set(imported.get("name", ()))), "imported")
+        for index, rulebook in self.adopted().items():
+            series[index] = names[index]
+            if not rulebook.on().derived:
+                series |= {f"{index}:{k}": f"{names[index]}, {v}" for k, v in _RETURNS.items()}
+        columns = {
+            column for name in market.universe_names() for column in market.universe(name)[1]
+        }
+        fields = dict.fromkeys(sorted(columns), "")
+        fields |= {name: "" for name in sorted(MEASURES) if name not in fields}
+        calendars = {
+            WEEKDAYS.name,
+            *(str(it.document.get("calendar", "")) for it in self.available().values()),
+        }
+        return dict.fromkeys(_NAME_AN_INDEX, names) | {
+            "series": series,
+            "field": fields,
+            "fields": fields,
+            "calendar": dict.fromkeys(sorted(calendars - {""}), ""),
+        }
+
+    def next_day(self, index: str) -> date:
+        """The first weekday after today, and after the last published level."""
+        published = self._workspace.levels.calculated_to(index)
+        return WEEKDAYS.shift(max(self._workspace.today, published or date.min), 1)
+
+    def _fresh_base(self, document: Document) -> Document:
+        """The last business day, since a shipped base date is that of another index's launch."""
+        market, today = self._workspace.market, self._workspace.today
+        loaded = (day for name in market.universe_names() for day in market.universe_dates(name))
+        day = max(loaded, default=today)
+        try:
+            day = market.calendar(document.get("calendar", WEEKDAYS.name)).roll(day, "previous")
+        except Refusal:  # the calendar does not reach that far
+            day = WEEKDAYS.roll(day, "previous")
+        return {"date": day, "value": 1000}

@@ -1,0 +1,188 @@
+"""What a draft of rules would do, beside what the standing rules do, on the same data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import performance, words
+from indexadmin.core.derived.calculate import calculate
+from indexadmin.core.derived.order import calculate_all
+from indexadmin.core.derived.sources import Sources
+from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.progress import Progress
+from indexadmin.core.review import tables
+from indexadmin.core.review.outcome import Outcome
+from indexadmin.core.review.why import verdict
+from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.reviews.working import work
+from indexadmin.workflow.rulebooks.draft import RuleDraft
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+_SAME = 5e-7
+"""Weights closer than this look the same at the places shown."""
+_SECURITIES = (
+    *("change", "id", "name"),
+    Column("old_weight", "Old weight", "weight"),
+    Column("new_weight", "New weight", "weight"),
+    Column("difference", "Difference", "weight"),
+    *("sector", "reason"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    basis: str
+    """The data that it was worked on, in a sentence."""
+    figures: dict[str, tuple[str, str]]
+    """Each headline under the old rules and the new; empty where there is none."""
+    sheet: Sheet
+    """A row for each security or, for a derived index, each day."""
+    notes: list[str] = field(default_factory=list)
+
+    def summary(self) -> Sheet:
+        rows = [(name, *values) for name, values in self.figures.items()]
+        return Sheet.of("Effect", pd.DataFrame(rows, columns=["figure", "old", "new"]))
+
+
+def effect_of(
+    workspace: Workspace, draft: RuleDraft, universe: str | None, progress: Progress
+) -> Effect:
+    Rulebook(draft.id, draft.document).validate()
+    if draft.is_derived:
+        return _on_levels(workspace, draft, progress)
+    review, notes = _trial_review(workspace, draft, universe), []
+    progress(0.1, "Trying the new rules")
+    new, review = _outcome(workspace, review, draft.document)
+    old = None
+    if draft.before:
+        progress(0.5, "Trying the old rules")
+        try:
+            old, review = _outcome(workspace, review, draft.before)
+        except Refusal as refusal:
+            notes.append(f"The old rules give no result to compare with. {refusal}")
+    if waived := [each["column"] for each in review.overrides]:
+        notes.append(f"Rules that need these were skipped, for lack of data: {', '.join(waived)}.")
+    start = f", starting from the constituents of {draft.original.name}" if draft.original else ""
+    basis = (
+        f"A trial review of '{review.universe}' as of {words.day(review.reference)}"
+        f"{start if new.context.current else ''}."
+    )
+    fresh = [each for each in new.warnings if not old or each not in old.warnings]
+    sheet = Sheet.of("Effect on constituents", _securities(old, new), _SECURITIES)
+    return Effect(basis, _figures(old, new), sheet, [*new.breaches, *notes, *fresh])
+
+
+def _trial_review(workspace: Workspace, draft: RuleDraft, universe: str | None) -> ReviewDraft:
+    """On the latest universe, after the last change of members."""
+    index = draft.original.id if draft.original else draft.id
+    names = workspace.market.universe_names()
+    if not names:
+        raise Refusal("Load a universe on the Data page to see what these rules would select.")
+    parents = Rulebook(draft.id, draft.document).on().parent
+    related = [index] if draft.original else parents
+    universe = universe or (workspace.reviews.universe_for(related[0]) if related else names[-1])
+    as_of, _ = workspace.market.universe(universe)
+    rolls = (roll for each in (index, *parents) for roll in workspace.membership.rolls(each))
+    effective = max([as_of, *(roll.day + timedelta(roll.after_close) for roll in rolls)])
+    return ReviewDraft(
+        0, 0, index, universe, effective, as_of, True, "", "", (), False, "", workspace.now()
+    )
+
+
+def _outcome(
+    workspace: Workspace, review: ReviewDraft, document: Document
+) -> tuple[Outcome, ReviewDraft]:
+    """A trial goes on without the columns that nobody has supplied; the review says which."""
+    while True:
+        try:
+            return work(workspace, review, Rulebook(review.index_id, document)).outcome, review
+        except MissingData as missing:
+            waiver = {"kind": "waive", "reason": "A trial.", "column": missing.column}
+            if waiver in review.overrides:
+                raise
+            review = replace(review, overrides=(*review.overrides, waiver))
+
+
+def _figures(old: Outcome | None, new: Outcome) -> dict[str, tuple[str, str]]:
+    # Each outcome may estimate today's weights by its own rules; both must start from the same.
+    current = (old or new).context.current_weights
+
+    def headlines(outcome: Outcome) -> list[str]:
+        weights = outcome.weights
+        traded = None if current is None else np.abs(weights - current).sum() + 1 - current.sum()
+        turnover = "" if traded is None else words.percent(max(traded, 0) / 2, 2)
+        return [f"{outcome.held.sum():,}", words.percent(weights.max(), 2), turnover]
+
+    before = headlines(old) if old else [""] * 3
+    names = ("Constituents", "Largest weight", "Turnover")
+    return dict(zip(names, zip(before, headlines(new), strict=True), strict=True))
+
+
+def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
+    """Those that enter, then those that leave, then the rest, each by the size of its change."""
+    before = old.weights if old else np.zeros(len(new.weights))
+    difference, held = new.weights - before, before > 0
+    cases = [new.held & ~held, held & ~new.held, difference > _SAME, difference < -_SAME]
+    table = tables.securities(new.context).assign(
+        change=np.select(cases, ["In", "Out", "Up", "Down"], "Same"),
+        old_weight=before if old else np.nan,
+        new_weight=new.weights,
+        difference=difference if old else np.nan,
+    )
+    moved = np.flatnonzero(held != new.held) if old else []
+    table["reason"] = pd.Series({row: verdict(new, int(row)) for row in moved}, dtype="str")
+    order = np.lexsort((-np.abs(difference), np.select(cases[:2], [0, 1], 2)))
+    return table.iloc[order[(held | new.held)[order]]].reset_index(drop=True)
+
+
+def _on_levels(workspace: Workspace, draft: RuleDraft, progress: Progress) -> Effect:
+    """An amendment has no levels until its day, so each formula runs from its own base date."""
+    new = Rulebook(draft.id, draft.document)
+    old = Rulebook(draft.id, draft.before) if draft.before else None
+    sources = _sources(workspace, [new, *([old] if old else [])], progress)
+    progress(0.7, "Trying the formula")
+    history = calculate(new, sources)
+    lines, notes = {"new": history.table.set_index("date")["level"]}, list(history.notes)
+    try:
+        if old:
+            lines["old"] = calculate(old, sources).table.set_index("date")["level"]
+    except Refusal as refusal:
+        notes.append(f"The old rules give no levels to compare with. {refusal}")
+    before = _level_figures(lines["old"]) if "old" in lines else [""] * 3
+    figures = zip(before, _level_figures(lines["new"]), strict=True)
+    columns = [Column(key, f"{key.capitalize()} rules", "level") for key in lines]
+    table = pd.DataFrame(lines).sort_index().reset_index()
+    published = " Published levels do not change." if draft.amends else ""
+    return Effect(
+        f"Levels as if these rules had applied from the base date.{published}",
+        dict(zip(("Last level", "Return", "Volatility"), figures, strict=True)),
+        Sheet.of("Effect on levels", table, ["date", *columns]),
+        notes,
+    )
+
+
+def _level_figures(levels: pd.Series) -> list[str]:
+    first, last, positive = levels.iloc[0], levels.iloc[-1], levels[levels > 0]
+    risk = performance.volatility(positive) if first and len(positive) > 2 else np.nan
+    return [
+        f"{last:,.2f}",
+        words.percent(last / first - 1, 2) if first else "",
+        "" if np.isnan(risk) else words.percent(risk, 2),
+    ]
+
+
+def _sources(workspace: Workspace, readers: list[Rulebook], progress: Progress) -> Sources:
+    sources = Sources.of(workspace.market.between(date.max, date.max), workspace.market.calendar)
+    for index, history in calculate_all(workspace.rulebooks.adopted().values(), sources).items():
+        if not isinstance(history, Refusal):
+            sources = sources.with_index(index, history.outputs)
+    return sources

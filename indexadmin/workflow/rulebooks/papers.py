@@ -1,0 +1,72 @@
+"""What the approver of a change of rules is shown."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from indexadmin.core import amending
+from indexadmin.core.errors import Refusal
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.sheet import Sheet
+from indexadmin.workflow.rulebooks.draft import RuleDraft
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+
+def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: date) -> list[Sheet]:
+    """`then` is the workspace as it stood when the change was proposed."""
+    old, day = then.rulebooks.adopted().get(new.id), effective or proposed
+    draft = RuleDraft(new.document_on(day), day, old, amends=old is not None, index=new.id)
+    notes = draft.cautions()
+    sheets = [_sentences(then, old, new, day), changed_keys(old, new, effective)]
+    try:
+        effect = then.rulebooks.effect(draft)
+        notes += [effect.basis, *effect.notes]
+        sheets += [effect.summary(), _moved(effect.sheet)]
+    except Refusal as refusal:
+        notes.append(f"The effect could not be worked out. {refusal}")
+    sheets.insert(2, Sheet.of("Notes", pd.DataFrame({"note": notes})))
+    return sheets
+
+
+def _sentences(then: Workspace, old: Rulebook | None, new: Rulebook, day: date) -> Sheet:
+    before = then.rulebooks.in_words(old.id, day) if old else {}
+    rules = new.on(day)
+    after = rules.in_words({parent: then.rulebooks.get(parent).name for parent in rules.parent})
+    rows = [
+        (change, section, line)
+        for section in before | after
+        for change, lines, others in (("Removed", before, after), ("Added", after, before))
+        for line in lines.get(section, [])
+        if line not in others.get(section, [])
+    ]
+    return Sheet.of("Rules", pd.DataFrame(rows, columns=["change", "section", "rule"]))
+
+
+def changed_keys(old: Rulebook | None, new: Rulebook, effective: date | None) -> Sheet:
+    """Of every version that the proposal brings, since a rulebook may come with amendments."""
+    known = old.amendments if old else []
+    days = {effective or date.min, *(it["effective"] for it in new.amendments if it not in known)}
+    rows, before = [], {}
+    for day in sorted(days):
+        before = old.document_on(day) if old else before
+        after = new.document_on(day)
+        since = None if day == date.min else day
+        rows += [(*each, since) for each in amending.differences(before, after)]
+        before = after
+    table = pd.DataFrame(rows, columns=["key", "old", "new", "effective"])
+    return Sheet.of("Changed keys", table.dropna(axis="columns", how="all"))
+
+
+def _moved(sheet: Sheet) -> Sheet:
+    """Without the securities that the change leaves alone; levels at each month's end."""
+    table = sheet.table
+    if "change" in table:
+        table = table[table["change"] != "Same"]
+    else:
+        table = table.groupby(table["date"].dt.to_period("M")).tail(1)
+    return Sheet(sheet.title, table.reset_index(drop=True), sheet.columns)
