@@ -83,6 +83,10 @@ class WorkspaceFile:
                 size = self.path.stat().st_size
                 whole = self.pragma("page_count") * self.pragma("page_size")
                 application, version = self.pragma("application_id"), self.pragma("user_version")
+                self.db.table_names()
+        except UnicodeDecodeError:
+            # SQLite's complaint quotes the damaged bytes, which Python then cannot decode.
+            raise Damaged(f"{self.name} {_CUT_SHORT}") from None
         except OSError as error:
             raise Refusal(f"Cannot read {self.path}: {error.strerror}.") from None
         if size == 0:

@@ -63,6 +63,8 @@ def verify(
                 findings += trail.differences(table, left_out) if table != AuditEntry.table else []
     except Damaged as damage:
         return Verification((str(damage),))
+    except UnicodeDecodeError:
+        return Verification((f"{path.name} is damaged: the names of its columns cannot be read.",))
     entries = words.count(len(trail.entries), "audit entry", "audit entries")
     checked = [f"Checked {entries} and the {words.count(trail.rows, 'row')} that they cover."]
     checked += [f"Looked for entry {head.entry} with the hash given."] if head else []

@@ -79,7 +79,7 @@ def listed(workspace: str | Path) -> Sheet:
         for each in reversed(backups.of(Path(workspace).resolve()))
     ]
     columns = (
-        Column("made_at", "Made (UTC)", "time"),
+        Column("made_at", "Made", "time"),
         Column("occasion", "Occasion"),
         Column("bytes", "Bytes", "count"),
         Column("file", "File"),

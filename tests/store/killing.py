@@ -56,7 +56,7 @@ def survives_kills(template, action, check=lambda path, done: None, points=8):
 
     size = finished.stat().st_size
     deaths = [(_watched, step) for step in _telling(steps, points)]
-    deaths += [(_cut_off, size * share // points) for share in range(1, points)]
+    deaths += [(_cut_off, size * share // points) for share in range(1, points + 1)]
     outcomes, torn = set(), 0
     for death, point in deaths:
         path = next(copies)

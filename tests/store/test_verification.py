@@ -153,5 +153,8 @@ def test_bytes_changed_on_the_disk_are_found(path):
     whole = path.read_bytes()
     path.write_bytes(whole.replace(b"Alder", b"Aldor"))
     assert "'universe'" in said(path)
+    for schema in (b"CREATE INDEX", b'"weekmask"'):
+        path.write_bytes(whole.replace(schema, schema[:3] + b"\xff" + schema[4:]))
+        assert "damaged" in said(path)
     path.write_bytes(whole[:40_960] + b"\xff" * 8192 + whole[49_152:])
     assert "damaged" in said(path)

@@ -103,6 +103,15 @@ def test_the_register_marks_drafts_and_what_was_superseded(ann, out):
     assert register["approved_by"].tolist() == ["Test Member", "Test Member", ""]
 
 
+def test_a_workbook_is_previewed_with_its_units(ann, out):
+    ann.publications.export_proforma(1, out, ["xlsx"])
+    sheet = next(
+        each for each in ann.publications.preview(3).sheets if each.title == "Constituents"
+    )
+    weight = next(each for each in sheet.columns if each.heading == "New weight")
+    assert (weight.unit, sheet.table[weight.key].tolist()) == ("weight", [0.5, 0.375, 0.125])
+
+
 def test_tables_are_previewed_from_the_bytes_issued(ann, out):
     ann.publications.export_proforma(1, out, ["xlsx"])
     for number in (1, 3):

@@ -24,13 +24,13 @@ from indexadmin.workflow.publications.preview import Preview, preview
 
 _COLUMNS = (
     Column("id", "No.", "count"),
-    Column("at", "Issued (UTC)", "time"),
+    Column("at", "Issued", "date"),
     Column("kind", "Kind"),
-    Column("title", "Title"),
     Column("status", "Status"),
+    Column("title", "Title"),
     Column("approved_by", "Approved by"),
     Column("by", "Issued by"),
-    Column("release_at", "Release (UTC)", "time"),
+    Column("release_at", "Release", "time"),
     Column("file_name", "File"),
     Column("sha256", "SHA-256"),
 )
@@ -68,7 +68,9 @@ class Register(Desk):
         }
         names = {user.login: user.name for user in self._workspace.users.all()}
         rows = [
-            vars(each) | {"status": _status(each, voided), "by": names.get(each.by, each.by)}
+            vars(each)
+            | {"at": each.at.date(), "status": _status(each, voided)}
+            | {"by": names.get(each.by, each.by)}
             for each in self.all()
         ]
         return Sheet(

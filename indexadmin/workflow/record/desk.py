@@ -78,7 +78,7 @@ class Record(Desk):
         ]
         columns = (
             Column("entry", "Entry", "count"),
-            Column("at", "When (UTC)", "time"),
+            Column("at", "When", "time"),
             Column("name", "Who"),
             Column("action", "Action"),
             Column("summary", "What"),

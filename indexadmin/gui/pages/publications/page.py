@@ -1,10 +1,129 @@
 """The Publications page."""
 
-from indexadmin.gui.page import Page
-from indexadmin.gui.widgets.cards import PageHeader
-from indexadmin.gui.widgets.status import EmptyState
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
+
+from PySide6.QtWidgets import QStackedWidget
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui.page import Page, Target
+from indexadmin.gui.pages.publications.viewer import Viewer
+from indexadmin.gui.theme import Tone
+from indexadmin.gui.widgets import choosers
+from indexadmin.gui.widgets.basics import button, split
+from indexadmin.gui.widgets.cards import Card, Facts, PageHeader
+from indexadmin.gui.widgets.status import Badge, EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.publications import Preview, Publication
+
+_TONES: dict[str, Tone] = {"issued": "good", "draft": "muted", "superseded": "warning"}
 
 
 class PublicationsPage(Page):
+    """Reveals `Target("publication", number)`."""
+
+    help_page = "record#the-register-of-publications"
+
     def build(self) -> None:
-        self.lay_out(PageHeader("Publications"), EmptyState("Nothing to show"))
+        self._save = button("Save a copy…", self.save_copy, "primary", "export")
+        self.header = PageHeader(
+            "Publications", "Everything issued, kept exactly as it went out.", self._save
+        )
+        self.table = Table(
+            "publications",
+            hidden=("id", "approved_by", "by", "release_at", "file_name", "sha256"),
+            actions=[("Save a copy…", self.save_copy), ("Show in the audit trail", self._audit)],
+        )
+        self.facts, self.viewer, self.status = Facts(), Viewer(), Badge()
+        self._card = Card(
+            "Publication",
+            self.facts,
+            self.viewer,
+            buttons=[self.status, button("Audit entry", self._audit, "link")],
+            grow=self.viewer,
+        )
+        nothing = EmptyState(
+            "Nothing has been issued",
+            "Pro-formas, announcements and other files appear here as they are exported.",
+            ("Go to Reviews", lambda: self.go("reviews")),
+            "publications",
+        )
+        self._stack = QStackedWidget()
+        self._stack.addWidget(nothing)
+        self._stack.addWidget(split((self.table, 1), (self._card, 1)))
+        self._issued: dict[int, Publication] = {}
+        self._save.setEnabled(False)
+        self.table.selected.connect(self._describe)
+        self.table.activated.connect(self.save_copy)
+        self.lay_out(self.header, self._stack)
+
+    def refresh(self) -> None:
+        desk = self.workspace.publications
+        self.load(lambda _: (desk.register(), desk.all()), lambda found: self._show(*found))
+
+    def reveal(self, target: Target) -> None:
+        if target.kind == "publication":
+            self.table.select(target.key)
+
+    def save_copy(self) -> None:
+        number = self.table.key
+        if number is not None and (folder := choosers.folder(self, "Save a copy in")):
+            self.change(
+                "Save a copy",
+                lambda _: self.workspace.publications.save_copy(number, folder),
+                notice=lambda path: f"Wrote {path.name}.",
+            )
+
+    def _audit(self) -> None:
+        if issued := self._issued.get(self.table.key):
+            self.go("audit", "entry", issued.entry)
+
+    def _show(self, register: Sheet, issued: list[Publication]) -> None:
+        self._issued = {each.id: each for each in issued}
+        self._stack.setCurrentIndex(bool(issued))
+        newest_first = register.table[::-1].reset_index(drop=True)
+        self.table.set_sheet(replace(register, table=newest_first), {"status": _TONES})
+        if self.table.key is None:
+            self.table.select(*newest_first["id"][:1])
+        self._describe()
+
+    def _describe(self) -> None:
+        issued = self._issued.get(self.table.key)
+        self._save.setEnabled(issued is not None)
+        self.viewer.say("Loading" if issued else "Select a publication")
+        if issued is None:
+            self._card.title.setText("Publication")
+            self.status.set("")
+            self.facts.set({})
+            return
+        listed = self.table.model.sheet.table.set_index("id").loc[issued.id]
+        self._card.title.setText(issued.file_name)
+        self.status.set(str(listed["status"]), _TONES[str(listed["status"])])
+        unapproved = "Nobody: it is a draft" if issued.draft else "No approval applies"
+        facts = {
+            "Approved by": issued.approved_by or unapproved,
+            "Issued by": f"{listed['by']}, {_moment(issued.at)}",
+            "For release": _moment(issued.release_at) if issued.release_at else "",
+        }
+        self.facts.set({name: text for name, text in facts.items() if text})
+        self.load(
+            lambda _: self.workspace.publications.preview(issued.id),
+            partial(self._preview, issued),
+            "preview",
+            self._unreadable,
+        )
+
+    def _preview(self, issued: Publication, preview: Preview) -> None:
+        if issued.id == self.table.key:
+            self.viewer.set(preview, issued.draft)
+
+    def _unreadable(self, refusal: Refusal) -> None:
+        self.viewer.say("It cannot be shown", str(refusal))
+
+
+def _moment(when: datetime) -> str:
+    when = when.astimezone(UTC)
+    return f"{words.day(when.date())} at {when:%H:%M} UTC"

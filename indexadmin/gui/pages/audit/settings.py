@@ -1,0 +1,46 @@
+"""The workspace's settings."""
+
+from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
+
+from indexadmin.gui.widgets.forms import FormDialog, text_box
+from indexadmin.workflow.settings import Values
+from indexadmin.workflow.workspace import Workspace
+
+
+class SettingsDialog(FormDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, values: Values) -> None:
+        intro = "They apply to everyone. Only an administrator can change them."
+        super().__init__(parent, "Workspace settings", "Save", intro, 620)
+        self._workspace, self._shown = workspace, values
+        self.organisation = self.add(
+            "Organisation", QLineEdit(values.administrator), "Publications are issued in its name."
+        )
+        self.quorum = self.add(
+            "Quorum",
+            _count(values.quorum),
+            "Members without a conflict who must be present to decide an item at a meeting.",
+        )
+        self.backups_kept = self.add("Automatic backups kept", _count(values.backups_kept))
+        self.template = self.add(
+            "Announcement template",
+            text_box(values.announcement_template, 150),
+            "In Jinja2. Leave it empty for the shipped one.",
+        )
+        self.ok.setEnabled(workspace.may("administrator"))
+
+    def submit(self) -> None:
+        given = {
+            "administrator": self.organisation.text().strip(),
+            "quorum": self.quorum.value(),
+            "backups_kept": self.backups_kept.value(),
+            "announcement_template": self.template.toPlainText(),
+        }
+        # Only what was edited, so that a colleague's change to another setting stands.
+        edited = {name: new for name, new in given.items() if new != getattr(self._shown, name)}
+        self.perform(lambda _: self._workspace.settings.change(**edited), notice="Saved.")
+
+
+def _count(value: int) -> QSpinBox:
+    box = QSpinBox(minimum=1, maximum=max(value, 9999))
+    box.setValue(value)
+    return box
