@@ -15,6 +15,7 @@ from indexadmin.core.errors import Cancelled, Refusal
 COMMANDS = {
     "demo": "demo",
     "read": "read",
+    "template": "read",
     "rulebooks": "rulebooks",
     "screen": "rulebooks",
     "weigh": "rulebooks",

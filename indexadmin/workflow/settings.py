@@ -14,7 +14,7 @@ class Values(Parameters):
     administrator: str = Field(min_length=1)
     """The organisation in whose name publications are issued."""
     quorum: PositiveInt = 1
-    """Committee members without a conflict who must be present to decide an item at a meeting."""
+    """Members without a conflict who must be present. Above 1, every approval needs a meeting."""
     backups_kept: PositiveInt = 10
     """How many automatic backups are kept."""
     announcement_template: str = ""

@@ -36,7 +36,14 @@ class Opener:
             self.open(path)
 
     def open(self, path: Path) -> None:
-        Runner.of(self._window).run("Open workspace", lambda _: Workspace.open(path), self._sign_in)
+        def refused(refusal: Refusal) -> None:
+            from indexadmin.gui.pages.audit.recovery import offer_recovery
+
+            offer_recovery(self._window, path, refusal, self.open)
+
+        Runner.of(self._window).run(
+            "Open workspace", lambda _: Workspace.open(path), self._sign_in, refused=refused
+        )
 
     def demo(self) -> None:
         """Makes the demo the first time, and afterwards opens it as it was left."""
@@ -46,11 +53,7 @@ class Opener:
             from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS, create_demo
 
             if not path.exists():
-                # Made under another name, so that a cancelled demo is never taken for a whole one.
-                partial = path.with_suffix(".partial")
-                partial.unlink(missing_ok=True)
-                create_demo(partial, progress)
-                partial.replace(path)
+                create_demo(path, progress)
             workspace = Workspace.open(path)
             with suppress(Refusal):
                 workspace.sign_in(DEMO_USERS[0].login, DEMO_PASSPHRASE)

@@ -114,7 +114,7 @@ class Register(Desk):
             issued_on=release_at.astimezone().date() if release_at else self._workspace.today,
             release_at=release_at,
             proposed_by=self._names(each.terms.by for each in made),
-            approved_by=None if draft else self._names(each.by for each in approvals),
+            approved_by=None if draft else self._workspace.proposals.deciders(approvals) or None,
             approved_at=None if draft else max((each.at for each in approvals), default=None),
             fingerprint=fingerprint(*prints) if len(prints) > 1 else "".join(prints),
             audit_head=str(self._store.head),

@@ -40,7 +40,6 @@ def test_a_majority_approves_in_one_audit_entry(committee, item):
         committee.bo.meetings.decide(item, {"max": "against", "bo": "against"}, "On reflection.")
 
 
-@pytest.mark.xfail(strict=True, reason="The imprint does not use Proposals.deciders yet.")
 def test_a_publication_names_the_meeting(committee, item, tmp_path):
     committee.max.meetings.decide(item, BOTH_FOR, "Sound.")
     committee.ann.publications.export_proforma(1, tmp_path)
