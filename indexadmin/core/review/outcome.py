@@ -1,6 +1,6 @@
 """The second half of a review: who is in, at what weight, with how many index shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -55,13 +55,15 @@ class Outcome:
 
     @cached_property
     def index_shares(self) -> Floats:
-        return self.rules.weighting.index_shares(self.context, self.weights)
+        shares = self.rules.weighting.index_shares(self.context, self.weights)
+        # By way of weights, a whole float comes back a last bit out, and its AWF would not be 1.
+        whole = np.abs(shares - self._float_shares) <= 1e-12 * shares
+        return np.where(whole, self._float_shares, shares)
 
     @cached_property
     def awf(self) -> Floats:
         """The additional weight factor: index shares per float share."""
-        float_shares = self.context.optional("shares") * self.context.investable
-        return self.index_shares / np.where(float_shares > 0, float_shares, np.nan)
+        return self.index_shares / np.where(self._float_shares > 0, self._float_shares, np.nan)
 
     @property
     def turnover(self) -> float | None:
@@ -113,13 +115,22 @@ class Outcome:
         return found
 
     @cached_property
+    def _float_shares(self) -> Floats:
+        return self.context.optional("shares") * self.context.investable
+
+    @cached_property
     def _workings(self) -> tuple[Workings, ...]:
-        checked = self.rules.selection.check(self.context, self.selected)
+        checked = self.rules.selection.check(_after_migrations(self.context), self.selected)
         return self.selection.workings, checked, self.uncapped.workings
 
 
 def review(rules: Rules, context: Context) -> Outcome:
     screening = screen(rules, context)
+    return weigh(rules, screening, *choose(rules, screening))
+
+
+def choose(rules: Rules, screening: Screening) -> tuple[Selected, Mask]:
+    """The rules' own selection, and who is in once the overrides are applied."""
     context = screening.context
     forced_in, forced_out = (
         [override.security for override in context.overrides if override.kind == kind]
@@ -134,7 +145,7 @@ def review(rules: Rules, context: Context) -> Outcome:
         context.must_have_rates(selected)
     if not selected.any():
         raise Refusal(f"No security is eligible for {rules.name}.")
-    return weigh(rules, screening, selection, selected)
+    return selection, selected
 
 
 def weigh(rules: Rules, screening: Screening, selection: Selected, selected: Mask) -> Outcome:
@@ -152,3 +163,15 @@ def weigh(rules: Rules, screening: Screening, selection: Selected, selected: Mas
         if after is not before:
             weights = weights * np.nan_to_num(companies.spread(after / before))
     return Outcome(rules, screening, selection, selected, uncapped, capping, weights)
+
+
+def _after_migrations(context: Context) -> Context:
+    """Screens exempt a migrant for where it is today; checks must see it gone from there."""
+    arrivals = [each for each in context.overrides if each.sibling and each.kind == "force_in"]
+    if not arrivals:
+        return context
+    members = {
+        index: ids - {each.security for each in arrivals if each.sibling == index}
+        for index, ids in context.members.items()
+    }
+    return replace(context, members=members)

@@ -18,15 +18,30 @@ class Override:
     column: str = ""
     """The column whose value is replaced, or whose absence is waived."""
     value: float | str | None = None
+    sibling: str = ""
+    """For a migration, the index that the security comes from or goes to."""
 
-    def describe(self) -> str:
-        action = {
+    @property
+    def subject(self) -> str:
+        return " ".join(filter(None, (self.security, self.column)))
+
+    @property
+    def migration(self) -> str:
+        return f"migrates {'from' if self.kind == 'force_in' else 'to'} {self.sibling}"
+
+    @property
+    def action(self) -> str:
+        if self.sibling:
+            return f"{self.security} {self.migration}"
+        return {
             "force_in": f"{self.security} is forced in",
             "force_out": f"{self.security} is forced out",
             "value": f"'{self.column}' of {self.security} is replaced with {self.value}",
             "waive": f"Rules that need '{self.column}' are waived",
         }[self.kind]
-        return f"{action}: {self.reason}"
+
+    def describe(self) -> str:
+        return f"{self.action}: {self.reason}"
 
     def checked(self, universe: Universe) -> Self:
         """Refuses an unknown security or an impossible value; reads a value as its column does."""

@@ -15,7 +15,9 @@ from indexadmin.core.screens import Screen, Screened
 class RulesWithoutData(MissingData):
     """Screens that cannot run until their data is loaded or they are waived."""
 
-    def __init__(self, columns: dict[str, str]) -> None:
+    def __init__(self, columns: dict[str, str], screening: "Screening") -> None:
+        self.screening = screening
+        """The results of the other screens."""
         self.columns = columns
         """The missing column, by the title of the screen that needs it."""
         needs = [f"'{column}' ({title})" for title, column in columns.items()]
@@ -24,6 +26,10 @@ class RulesWithoutData(MissingData):
             f"The screens need data that no security has: {words.listing(needs, most=30)}. "
             "Load it, or waive the rule with a reason.",
         )
+
+
+class Untested(Screened):
+    """The result of a screen without its data, which keeps nobody out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +60,20 @@ def screen(rules: Rules, context: Context) -> Screening:
         except MissingData as lack:
             if lack.column not in context.waived:
                 missing[rule.title] = lack.column
-            result = _waived(len(pool), lack.column)
+            result = _untested(len(pool), lack.column, lack.column in context.waived)
         results.append((rule, result))
         eligible = eligible & result.passed
+    screening = Screening(context, pool, tuple(results), eligible)
     if missing:
-        raise RulesWithoutData(missing)
-    return Screening(context, pool, tuple(results), eligible)
+        raise RulesWithoutData(missing, screening)
+    return screening
 
 
-def _waived(size: int, column: str) -> Screened:
-    why = f"the rule is waived, since there is no '{column}'"
-    return Screened(np.ones(size, bool), lambda row: "waived", lambda row: why)
+def _untested(size: int, column: str, waived: bool) -> Screened:
+    why = f"the rule {'is waived' if waived else 'cannot run'}, since there is no '{column}'"
+    return Untested(
+        np.ones(size, bool), lambda row: "waived" if waived else "no data", lambda row: why
+    )
 
 
 def _pool(rules: Rules, context: Context) -> Mask:

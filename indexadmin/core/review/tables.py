@@ -8,7 +8,7 @@ import pandas as pd
 from indexadmin.core.arrays import Floats, Mask, Texts
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
-from indexadmin.core.review.screening import Screening
+from indexadmin.core.review.screening import Screening, Untested
 from indexadmin.core.review.why import verdict
 from indexadmin.core.sectors import UNCLASSIFIED, sectors
 
@@ -28,14 +28,17 @@ def securities(context: Context) -> pd.DataFrame:
     )
 
 
+def statuses(context: Context, held: Mask) -> Texts:
+    current = context.is_current
+    return np.select([held & current, held, current], ["Keep", "Add", "Drop"], "Out").astype(object)
+
+
 def positions(outcome: Outcome) -> pd.DataFrame:
     """Every row of the universe with its status, size, weights and the rules' own figures."""
     context, held = outcome.context, outcome.held
     current = context.current_weights
     return securities(context).assign(
-        status=np.select(
-            [held & context.is_current, held, context.is_current], ["Keep", "Add", "Drop"], "Out"
-        ),
+        status=statuses(context, held),
         in_pool=outcome.screening.pool,
         eligible=outcome.screening.eligible,
         currency=context.currencies,
@@ -57,6 +60,14 @@ def constituents(outcome: Outcome) -> pd.DataFrame:
     """The new constituents, heaviest first."""
     table = positions(outcome)[outcome.held].drop(columns=["in_pool", "eligible"])
     return table.sort_values(["weight", "id"], ascending=[False, True], ignore_index=True)
+
+
+def figures(outcome: Outcome) -> pd.DataFrame:
+    """What the next review may carry on from: the pool, and any other row with a figure."""
+    columns = {"weight": outcome.weights, "awf": outcome.awf, **outcome.figures}
+    table = pd.DataFrame({"id": outcome.context.universe.ids, **columns})
+    figured = table[list(outcome.figures)].select_dtypes("number").notna().any(axis=1)
+    return table[outcome.screening.pool | outcome.held | figured]
 
 
 def changes(outcome: Outcome) -> pd.DataFrame:
@@ -115,6 +126,25 @@ def funnel(screening: Screening) -> pd.DataFrame:
         still_in = still_in & result.passed
         stages.append((rule.title, rule.describe(), still_in.sum(), removed))
     return pd.DataFrame(stages, columns=["stage", "rule", "remaining", "removed"])
+
+
+def grid(screening: Screening) -> pd.DataFrame:
+    """The pool against the screens, largest first. The index holds each one's universe row.
+
+    A screen's column is named by its position, since titles may repeat.
+    """
+    context = screening.context
+    marks = {
+        f"screen_{at}": "Untested"
+        if isinstance(result, Untested)
+        else np.where(result.passed, "Pass", "Fail")
+        for at, (_, result) in enumerate(screening.results)
+    }
+    table = securities(context)[["id", "name"]].assign(
+        eligible=np.where(screening.eligible, "Yes", "No"), **marks
+    )
+    rows = np.flatnonzero(screening.pool)
+    return table.iloc[rows[np.argsort(-context.optional("float_cap")[rows], kind="stable")]]
 
 
 def near_misses(screening: Screening) -> pd.DataFrame:

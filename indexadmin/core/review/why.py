@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from indexadmin.core import words
 from indexadmin.core.review.outcome import Outcome
-from indexadmin.core.review.screening import Screening
+from indexadmin.core.review.screening import Screening, Untested
+from indexadmin.core.screens import Screened
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ def verdict(outcome: Outcome, row: int) -> str:
     security = outcome.context.universe.ids[row]
     for override in outcome.context.overrides:
         if override.security == security and override.kind.startswith("force"):
+            if override.sibling:
+                return words.sentence(f"It {override.migration}: {override.reason}")
             return words.sentence(f"Forced {override.kind[6:]} by override: {override.reason}")
     if not outcome.selected[row] and (reasons := outcome.screening.reasons(row)):
         return words.sentence("; ".join(reasons))
@@ -34,7 +37,7 @@ def why(outcome: Outcome, row: int) -> Why:
     overrides = [each for each in outcome.context.overrides if each.security == security]
     sections = {
         "Overrides": [words.sentence(each.describe()) for each in overrides],
-        "Screens": _screens(outcome.screening, row),
+        "Screens": screen_lines(outcome.screening, row),
         "Selection": outcome.selection.workings.explain(row)
         if outcome.screening.eligible[row]
         else [],
@@ -49,11 +52,15 @@ def why(outcome: Outcome, row: int) -> Why:
     )
 
 
-def _screens(screening: Screening, row: int) -> list[str]:
+def screen_lines(screening: Screening, row: int) -> list[str]:
     return [
-        f"{'Pass' if result.passed[row] else 'Fail'}, {rule.title}: {result.explain(row)}."
+        f"{_mark(result, row)}, {rule.title}: {result.explain(row)}."
         for rule, result in screening.results
     ]
+
+
+def _mark(result: Screened, row: int) -> str:
+    return "Untested" if isinstance(result, Untested) else "Pass" if result.passed[row] else "Fail"
 
 
 def _weight(outcome: Outcome, row: int) -> list[str]:

@@ -25,6 +25,8 @@ class ReviewDraft(Row, table="reviews"):
     withdrawn: bool
     by: str
     at: datetime
+    restores: int = 0
+    """For an undo or a redo, the earlier version that this one repeats."""
 
 
 @dataclass(frozen=True)
@@ -63,5 +65,15 @@ class ReviewChange(Row, table="review_changes", indexed=("proposal",)):
 class ReviewSector(Row, table="review_sectors", indexed=("proposal",)):
     proposal: int
     sector: str
+    weight: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class ReviewFigures(Row, table="review_figures", indexed=("proposal",)):
+    """A rule's own figures for one security, in the index or not."""
+
+    proposal: int
+    id: str
     weight: float
     extra: Json | None

@@ -10,13 +10,14 @@ from indexadmin.core.progress import Progress, silent
 from indexadmin.core.review import tables
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.overrides import Override
-from indexadmin.core.review.why import Why, why
+from indexadmin.core.review.why import Why
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.store import frames
-from indexadmin.store.tables.reviews import ReviewDraft, ReviewResult
+from indexadmin.store.tables.reviews import ReviewDraft, ReviewFigures, ReviewResult
 from indexadmin.workflow.proposals import Proposal
 from indexadmin.workflow.reviews.drafting import Drafting
+from indexadmin.workflow.reviews.family import Families
 from indexadmin.workflow.reviews.register import PARTS, Part
 from indexadmin.workflow.reviews.review import Review
 from indexadmin.workflow.reviews.working import Worked
@@ -33,6 +34,10 @@ TABLES: dict[str, Callable[[Outcome], pd.DataFrame]] = {
 
 
 class Reviews(Drafting):
+    @property
+    def family(self) -> Families:
+        return Families(self._workspace)
+
     def table(self, review: int, name: str = "constituents") -> pd.DataFrame:
         """One of `TABLES`, or an exhibit of the review's own rules, by its title."""
         outcome = self.worked(review).outcome
@@ -44,21 +49,40 @@ class Reviews(Drafting):
         return outcome.exhibits[name]
 
     def why(self, review: int, security: str) -> Why:
-        outcome = self.worked(review).outcome
-        row = int(outcome.context.universe.rows([security])[0])
-        if row < 0:
-            return Why(f"Out: {security} is not in the review's universe.", {})
-        return why(outcome, row)
+        attempt = self.attempt(review)
+        if attempt.stages is None:
+            raise Refusal(str(attempt.stop))
+        return attempt.stages.why(security)
+
+    def short_notice(self, review: Review) -> str | None:
+        """A warning if announcing it today would give less notice than the rulebook asks."""
+        if review.status in ("announced", "effective", "withdrawn"):
+            return None
+        workspace, effective = self._workspace, review.draft.effective
+        if workspace.today > effective:
+            return f"The effective date, {words.day(effective)}, has passed."
+        rules = workspace.rulebooks.get(review.draft.index_id).on(effective)
+        calendar = workspace.market.calendar(rules.calendar)
+        return rules.maintenance.short_notice(workspace.today, effective, calendar)
 
     def propose(self, *reviews: int, note: str = "", progress: Progress = silent) -> list[int]:
-        """Stores each result as it stands and asks for approval. Returns the proposals' numbers."""
+        """Stores each result as it stands and asks for approval. Returns the proposals' numbers.
+
+        The other side of a migration is proposed with it.
+        """
         with self._workspace.act("analyst", "Propose", reason=note) as entry:
-            found = [self.get(review) for review in reviews]
+            bound = {each.id: each for review in reviews for each in self.together(review)}
+            found = [each for each in bound.values() if each.id in reviews or each.is_open]
             entry.summary = entry.summary or words.listing((each.title for each in found), most=3)
-            proposals = []
+            # All are worked before any is stored, which would have the register read again.
+            results = []
             for done, review in enumerate(found):
-                progress(done / len(found), f"Proposing {review.index_name}")
-                proposals.append(self._propose(review, note))
+                progress(done / len(found) / 2, f"Working out {review.index_name}")
+                results.append(self._ready(review))
+            proposals = []
+            for done, (review, worked) in enumerate(zip(found, results, strict=True)):
+                progress((1 + done / len(found)) / 2, f"Proposing {review.index_name}")
+                proposals.append(self._propose(review, worked, note))
         return proposals
 
     def record(self, review: int) -> ReviewRecord:
@@ -77,7 +101,14 @@ class Reviews(Drafting):
         return then._record(draft, self.result(proposal.id), parts)
 
     def fingerprint_now(self, proposal: Proposal) -> str:
-        return self.work(self.get(int(proposal.terms.subject)).draft).fingerprint
+        review, *bound = self.together(int(proposal.terms.subject))
+        for other in bound:
+            proposed = (
+                other.proposal.terms.fingerprint if other.is_pinned and other.proposal else ""
+            )
+            if self.work(other.draft).fingerprint != proposed:
+                raise Refusal(f"The other side of its migration, {other.title}, has changed.")
+        return self.work(review.draft).fingerprint
 
     def details(self, proposal: Proposal) -> list[Sheet]:
         record = self.record_of(proposal)
@@ -94,22 +125,30 @@ class Reviews(Drafting):
         ]
 
     def on_approval(self, proposal: Proposal) -> None:
-        review = self.get(int(proposal.terms.subject))
-        rules = self._workspace.rulebooks.get(review.draft.index_id).on(review.draft.effective)
-        for index in (*rules.parent, *rules.selection.reserves()):
-            parent = self.find(index, review.draft.effective)
-            if parent and not parent.is_approved:
+        review, *bound = self.together(int(proposal.terms.subject))
+        if waiting := [each.title for each in bound if not each.is_approved]:
+            raise Refusal(
+                f"A migration binds {review.index_name} to the review of "
+                f"{words.listing(waiting)}. Approve them together."
+            )
+        for parent in self.sources(review):
+            if not parent.is_approved:
                 raise Refusal(
                     f"{review.index_name} is drawn from the review of {parent.title}, which is "
                     "not approved. Approve that first, or both together."
                 )
 
-    def _propose(self, review: Review, note: str) -> int:
-        if review.status not in ("draft", "rejected"):
+    def _ready(self, review: Review) -> Worked:
+        if not review.is_open:
             raise Refusal(f"{review.title} is already {review.status}.")
-        worked, draft = self.work(review.draft), review.draft
-        if worked.obstacles:
-            raise Refusal(f"{review.title} cannot be proposed. {' '.join(worked.obstacles)}")
+        attempt = self.attempt(review.id)
+        obstacles = attempt.worked.obstacles if attempt.worked else [str(attempt.stop)]
+        if obstacles:
+            raise Refusal(f"{review.title} cannot be proposed. {' '.join(obstacles)}")
+        return attempt.finished()
+
+    def _propose(self, review: Review, worked: Worked, note: str) -> int:
+        draft = review.draft
         parts = _parts(worked)
         proposal = self._workspace.proposals.submit(
             "review",
@@ -126,6 +165,9 @@ class Reviews(Drafting):
         result = _result(proposal, worked)
         for part, row_type in PARTS.items():
             result.layouts[part] = frames.put(entry, row_type, parts[part], proposal=proposal)
+        if worked.outcome.figures:
+            figures = tables.figures(worked.outcome)
+            result.layouts["figures"] = frames.put(entry, ReviewFigures, figures, proposal=proposal)
         entry.add(result)
         return proposal
 

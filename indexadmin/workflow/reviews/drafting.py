@@ -1,5 +1,6 @@
 """Opening a review and editing its draft."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from datetime import date
 from typing import Any
@@ -8,10 +9,15 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.overrides import Override
 from indexadmin.core.schedule import ReviewDates
+from indexadmin.store.row import Json
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.desk import reasoned
+from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.reviews import dates, migrations, working
+from indexadmin.workflow.reviews.history import Retrace, undo_and_redo
 from indexadmin.workflow.reviews.register import Register
 from indexadmin.workflow.reviews.review import Review
+from indexadmin.workflow.reviews.working import Worked
 
 
 class Drafting(Register):
@@ -32,22 +38,10 @@ class Drafting(Register):
 
     def upcoming(self, index: str, universe: str | None = None) -> list[ReviewDates]:
         """The scheduled reviews not yet opened, for about a year from the latest universe."""
-        workspace = self._workspace
-        loaded = workspace.market.universe_dates(universe or self.universe_for(index))
-        since = max(loaded, default=workspace.today)
-        rulebook, found = workspace.rulebooks.get(index), []
-        for year in (since.year, since.year + 1):
-            try:
-                found += rulebook.reviews(year, workspace.market.calendar)
-            except Refusal:
-                if not found:
-                    raise
+        ahead = dates.ahead(self._workspace, index, universe or self.universe_for(index))
         last = max((review.draft.effective for review in self.approved(index)), default=date.min)
         return [
-            dates
-            for dates in found
-            if dates.effective >= since and dates.effective > last
-            if not self.find(index, dates.effective)
+            each for each in ahead if each.effective > last and not self.find(index, each.effective)
         ]
 
     def open(
@@ -66,9 +60,10 @@ class Drafting(Register):
             rules = workspace.rulebooks.get(index).on(effective)
             if rules.derived:
                 raise Refusal(f"{rules.name} is calculated from other indices, and has no reviews.")
-            workspace.rulebooks.adopt(index)
+            if index not in workspace.rulebooks.adopted():
+                workspace.rulebooks.adopt(index)
             universe = universe or self.universe_for(index)
-            dates, scheduled = self._dates(index, universe, effective, reference)
+            when, scheduled = dates.completed(workspace, index, universe, effective, reference)
             if not scheduled and rules.schedule:
                 reasoned(occasion, "A review on dates that are not in the schedule")
             draft = ReviewDraft(
@@ -76,9 +71,9 @@ class Drafting(Register):
                 version=1,
                 index_id=index,
                 universe=universe,
-                effective=dates.effective,
-                reference=dates.reference,
-                reconstitution=dates.reconstitution if reconstitution is None else reconstitution,
+                effective=when.effective,
+                reference=when.reference,
+                reconstitution=when.reconstitution if reconstitution is None else reconstitution,
                 occasion=occasion.strip(),
                 moved="",
                 overrides=(),
@@ -86,7 +81,7 @@ class Drafting(Register):
                 by=entry.user,
                 at=entry.at,
             )
-            self._check_dates(draft)
+            dates.check(workspace, draft)
             entry.add(draft)
             entry.summary = entry.summary or f"{rules.name}, {words.day(draft.effective)}"
             self._void_dependents(draft, f"A review of {rules.name} was opened")
@@ -112,11 +107,31 @@ class Drafting(Register):
         securities = [each.security for each in overrides if each.security]
         with self._workspace.act("analyst", "Override", securities=securities):
             draft = self.get(review).draft
-            kept = {(each["security"], each["column"]): each for each in draft.overrides}
             checked = [self._checked(draft, each) for each in overrides]
-            kept |= {(each.security, each.column): asdict(each) for each in checked}
             what = "; ".join(each.describe() for each in checked)
-            return self._edit(review, what, checked[0].reason, overrides=tuple(kept.values()))
+            return self._edit(review, what, checked[0].reason, overrides=_with(draft, checked))
+
+    def preview(self, review: int, *overrides: Override) -> Worked:
+        """What the review would come to with these overrides. Nothing is stored."""
+        draft = self.get(review).draft
+        return working.work(self._workspace, replace(draft, overrides=_with(draft, overrides)))
+
+    def replace_company(
+        self, review: int, leaving: str, joining: str, reason: str, *, swap: bool = False
+    ) -> Review:
+        """One company for another, with all their share lines; `leaving` is empty for a vacancy.
+
+        One that joins from a sibling index migrates. With `swap`, the other takes its place there.
+        """
+        with self._workspace.act("analyst", "Replace company"):
+            return self.override(review, *self.replacement(review, leaving, joining, reason, swap))
+
+    def replacement(
+        self, review: int, leaving: str, joining: str, reason: str, swap: bool = False
+    ) -> list[Override]:
+        """The overrides that `replace_company` would make."""
+        worked = self.worked(review)
+        return migrations.replacement(self._workspace, worked, leaving, joining, reason, swap)
 
     def remove_override(self, review: int, security: str = "", column: str = "") -> Review:
         with self._workspace.act("analyst", "Remove override", securities=filter(None, [security])):
@@ -147,7 +162,13 @@ class Drafting(Register):
                 name: getattr(old, name)
                 for name in ("effective", "reference", "moved", "overrides")
             }
-            return self._edit(review, f"Back to version {version}", "", **same)
+            return self._edit(review, f"Back to version {version}", "", restores=version, **same)
+
+    def undo_and_redo(self, review: int) -> tuple[Retrace | None, Retrace | None]:
+        """The versions to `restore` for each."""
+        if not self.get(review).is_editable:
+            return None, None
+        return undo_and_redo(self._store.select(ReviewDraft, review=review))
 
     def withdraw(self, review: int, reason: str) -> Review:
         reason = reasoned(reason, "Withdrawing a review")
@@ -160,9 +181,10 @@ class Drafting(Register):
         if not old.is_editable:
             raise Refusal(f"{old.title} is {old.status} and cannot be changed. Open a new review.")
         version = old.draft.version + 1
-        draft = replace(old.draft, version=version, by=entry.user, at=entry.at, **changes)
+        draft = replace(old.draft, version=version, by=entry.user, at=entry.at, restores=0)
+        draft = replace(draft, **changes)
         if not draft.withdrawn:
-            self._check_dates(draft)
+            dates.check(self._workspace, draft)
         entry.add(draft)
         entry.summary, entry.reason = (
             entry.summary or f"{old.title}: {what}",
@@ -171,55 +193,63 @@ class Drafting(Register):
         entry.indices.add(draft.index_id)
         if old.is_pinned and old.proposal:
             self._workspace.proposals.record([old.proposal], "void", what)
+        self._carry_to_siblings(old.draft, draft, what)
         self._void_dependents(draft, f"The review of {old.index_name} was changed")
         return self.get(review)
 
-    def _void_dependents(self, draft: ReviewDraft, cause: str) -> None:
-        rests_on = self._workspace.rulebooks.rests_on
-        self._workspace.proposals.void_outdated(
-            cause,
-            lambda proposal: (
-                proposal.terms.kind == "review"
-                and any(
-                    draft.index_id in (index, *rests_on(index)) for index in proposal.terms.indices
-                )
-            ),
-        )
-
-    def _dates(
-        self, index: str, universe: str, effective: date | None, reference: date | None
-    ) -> tuple[ReviewDates, bool]:
-        """The review's dates, and whether they are the schedule's."""
-        workspace, rulebook = self._workspace, self._workspace.rulebooks.get(index)
-        if effective is None:
-            scheduled = next(iter(self.upcoming(index, universe)), None)
-            if scheduled is None:
-                raise Refusal(f"{rulebook.name} has no scheduled review ahead. Give the dates.")
-        else:
-            year = rulebook.reviews(effective.year, workspace.market.calendar)
-            scheduled = next((dates for dates in year if dates.effective == effective), None)
-            if scheduled is None:
-                loaded = [
-                    day for day in workspace.market.universe_dates(universe) if day <= effective
-                ]
-                return ReviewDates(effective, reference or max(loaded, default=effective)), False
-        dates = replace(scheduled, reference=reference or scheduled.reference)
-        return dates, dates == scheduled
-
-    def _check_dates(self, draft: ReviewDraft) -> None:
-        rules = self._workspace.rulebooks.get(draft.index_id).on(draft.effective)
-        if draft.reference > draft.effective:
-            raise Refusal("The reference date cannot be after the effective date.")
-        if not self._workspace.market.calendar(rules.calendar).is_open(draft.effective):
-            raise Refusal(
-                f"{words.day(draft.effective)} is not a business day of {rules.calendar}."
+    def _carry_to_siblings(self, old: ReviewDraft, new: ReviewDraft, what: str) -> None:
+        """Keeps the other half of every migration in step, whichever edit touched this half."""
+        before, after = migrations.moves(old), migrations.moves(new)
+        for sibling in sorted({move.sibling for move in before | after}):
+            halves = [
+                {migrations.other_half(m, new.index_id) for m in moves if m.sibling == sibling}
+                for moves in (before, after)
+            ]
+            (ended, wanted), other = (
+                (halves[0] - halves[1], halves[1]),
+                self.find(sibling, old.effective),
             )
-        if (other := self.find(draft.index_id, draft.effective)) and other.id != draft.review:
-            raise Refusal(f"{other.title} already has a review, number {other.id}.")
-        self._workspace.market.universe(draft.universe, draft.effective)
+            if other and halves[0] & wanted and new.effective != old.effective:
+                when = {name: getattr(new, name) for name in ("effective", "reference", "moved")}
+                other = self._edit(other.id, what, "", **when)
+            if other and ended.intersection(other.overrides):
+                kept = tuple(asdict(each) for each in other.overrides if each not in ended)
+                self._edit(other.id, what, "", overrides=kept)
+            if wanted:
+                other = self.find(sibling, new.effective) or self._open_beside(new, sibling)
+                if missing := sorted(wanted.difference(other.overrides), key=Override.describe):
+                    self.override(other.id, *missing)
+
+    def _open_beside(self, draft: ReviewDraft, sibling: str) -> Review:
+        """On the same data, so with the same waivers."""
+        when = draft.effective, draft.reference
+        _, scheduled = dates.completed(self._workspace, sibling, draft.universe, *when)
+        occasion = draft.occasion or ("" if scheduled else "A migration between indices.")
+        opened = self.open(sibling, *when, universe=draft.universe, occasion=occasion)
+        waivers = [Override(**each) for each in draft.overrides if each["kind"] == "waive"]
+        return self.override(opened.id, *waivers) if waivers else opened
+
+    def _void_dependents(self, draft: ReviewDraft, cause: str) -> None:
+        rulebooks = self._workspace.rulebooks
+
+        def depends(proposal: Proposal) -> bool:
+            if proposal.terms.kind != "review":
+                return False
+            (index,) = proposal.terms.indices
+            siblings = rulebooks.get(index).on().maintenance.siblings
+            return draft.index_id in (index, *siblings, *rulebooks.rests_on(index))
+
+        self._workspace.proposals.void_outdated(cause, depends)
 
     def _checked(self, draft: ReviewDraft, override: Override) -> Override:
         override = replace(override, reason=reasoned(override.reason, "An override"))
         if override.kind == "waive":
             return override
-        return override.checked(self.snapshot(draft).universe)
+        override = override.checked(self.snapshot(draft).universe)
+        return migrations.recognised(self._workspace, draft, override)
+
+
+def _with(draft: ReviewDraft, overrides: Iterable[Override]) -> tuple[Json, ...]:
+    kept = {(each["security"], each["column"]): each for each in draft.overrides}
+    kept |= {(each.security, each.column): asdict(each) for each in overrides}
+    return tuple(kept.values())

@@ -1,7 +1,9 @@
 """Reading reviews: where each stands, and what it comes to."""
 
+from __future__ import annotations
+
 from datetime import date
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
@@ -14,14 +16,19 @@ from indexadmin.store.tables.reviews import (
     ReviewChange,
     ReviewConstituent,
     ReviewDraft,
+    ReviewFigures,
     ReviewResult,
     ReviewSector,
 )
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.proposals import Proposal, Proposer
-from indexadmin.workflow.reviews import working
+from indexadmin.workflow.reviews import migrations, working
+from indexadmin.workflow.reviews.history import Event, events
 from indexadmin.workflow.reviews.review import Review, Status
-from indexadmin.workflow.reviews.working import Snapshot, Worked
+from indexadmin.workflow.reviews.working import Attempt, Snapshot, Worked
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
 
 Part = Literal["constituents", "changes", "sectors"]
 PARTS: dict[Part, type[Row]] = {
@@ -53,22 +60,43 @@ class Register(Proposer):
         found = [review for review in self.all(index) if review.is_approved]
         return sorted(found, key=lambda review: review.draft.effective)
 
-    def worked(self, review: int) -> Worked:
+    def together(self, review: int) -> list[Review]:
+        """The review, then those bound to it by migrations. They are decided as one."""
+        return migrations.together(self._workspace, self.get(review))
+
+    def sources(self, review: Review) -> list[Review]:
+        """The reviews, on the same day, of the indices that this one draws on."""
+        draft = review.draft
+        rules = self._workspace.rulebooks.get(draft.index_id).on(draft.effective)
+        drawn = (*rules.parent, *rules.selection.reserves())
+        return [found for index in drawn if (found := self.find(index, draft.effective))]
+
+    def history(self, review: int) -> list[Event]:
+        return events(self._workspace, self.get(review).id)
+
+    def attempt(self, review: int) -> Attempt:
         """A draft on the latest data; a proposed or approved review on what was known then."""
         found = self.get(review)
-        if found.is_pinned and found.proposal:
-            return self._workspace.at(found.proposal.terms.entry).reviews.work(found.draft)
-        return self.work(found.draft)
+        return self._as_proposed(found.draft).reviews._attempt(found.draft)
+
+    def worked(self, review: int) -> Worked:
+        """Like `attempt`, but a review that stops is refused."""
+        return self.attempt(review).finished()
 
     def work(self, draft: ReviewDraft) -> Worked:
-        workspace = self._workspace
-        known = (
-            self._store.version(ReviewDraft, Decision, RulebookVersion),
-            workspace.market.version(),
-            workspace.actions.version(),
-        )
-        slot = ("worked", draft.review)
-        return workspace.remembered((draft, known), lambda: working.work(workspace, draft), slot)
+        """On the latest data, whether it is proposed or not."""
+        return self._attempt(draft).finished()
+
+    def holdings(self, draft: ReviewDraft) -> pd.Series | None:
+        """The index shares going into a review, if the index is calculated.
+
+        Once it is proposed they stay as they were known then, so that running end of day cannot
+        move a result that rests on current weights, and void its approval.
+        """
+        levels = self._as_proposed(draft).levels
+        if levels.calculated_to(draft.index_id) is None:
+            return None
+        return levels.holdings_before(draft.index_id, draft.effective, draft.reference)
 
     def snapshot(self, draft: ReviewDraft) -> Snapshot:
         return working.snapshot_for(self._workspace, draft)
@@ -92,8 +120,40 @@ class Register(Proposer):
 
         return self._workspace.remembered(("stored", proposal, part), read)
 
+    def headcount(self, proposal: int) -> int:
+        return len(self._store.values(ReviewConstituent, ["id"], proposal=proposal))
+
+    def carried(self, proposal: int) -> pd.DataFrame:
+        """What the next review starts from, by id: weights, AWFs and the rules' own figures."""
+
+        def read() -> pd.DataFrame:
+            if layout := self.result(proposal).layouts.get("figures"):
+                return frames.get(self._store, ReviewFigures, layout, proposal=proposal)
+            return self.stored(proposal, "constituents")
+
+        return self._workspace.remembered(("carried", proposal), lambda: read().set_index("id"))
+
     def is_settled(self, proposal: Proposal) -> bool:
         return self.get(int(proposal.terms.subject)).status in ("announced", "effective")
+
+    def _attempt(self, draft: ReviewDraft) -> Attempt:
+        workspace = self._workspace
+        known = (
+            self._store.version(ReviewDraft, Decision, RulebookVersion),
+            workspace.market.version(),
+            workspace.actions.version(),
+            self._as_proposed(draft).levels.calculated_to(draft.index_id),
+        )
+        slot = ("worked", draft.review)
+        return workspace.remembered((draft, known), lambda: working.attempt(workspace, draft), slot)
+
+    def _as_proposed(self, draft: ReviewDraft) -> Workspace:
+        """The workspace as it stood when this draft was proposed, while that proposal stands."""
+        proposal = self._proposals().get(draft.review)
+        stands = proposal and proposal.status in ("pending", "approved") and not draft.withdrawn
+        if proposal and stands and proposal.terms.payload["version"] == draft.version:
+            return self._workspace.at(proposal.terms.entry)
+        return self._workspace
 
     def _review(self, draft: ReviewDraft) -> Review:
         proposal = self._proposals().get(draft.review)

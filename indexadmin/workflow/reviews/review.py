@@ -33,6 +33,11 @@ class Review:
         return tuple(Override(**each) for each in self.draft.overrides)
 
     @property
+    def is_open(self) -> bool:
+        """Whether it is yet to be proposed, or to be proposed again."""
+        return self.status in ("draft", "rejected")
+
+    @property
     def is_approved(self) -> bool:
         return self.status in ("approved", "announced", "effective")
 

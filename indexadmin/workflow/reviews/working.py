@@ -8,16 +8,14 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
-
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
-from indexadmin.core.review import current, outcome
+from indexadmin.core.review import current, stages
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.overrides import Override
+from indexadmin.core.review.stages import Stages
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.rules import Rules
 from indexadmin.core.snapshot import snapshot
@@ -32,6 +30,22 @@ _HISTORY = timedelta(days=6 * 366)
 """Enough prices for the longest look-back of any measure."""
 
 
+class WaitsForReview(Refusal):
+    """A review that reads another index, whose own review stops."""
+
+    def __init__(self, review: int, index_name: str) -> None:
+        super().__init__(f"It waits for the review of {index_name}, which stops.")
+        self.review = review
+
+
+class EmptyParent(Refusal):
+    """A review of a child whose parent has no constituents."""
+
+    def __init__(self, parent: str, message: str) -> None:
+        super().__init__(message)
+        self.parent = parent
+
+
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """The universe as a review sees it. Reviews on the same dates share one."""
@@ -39,6 +53,10 @@ class Snapshot:
     universe: Universe
     as_of: date
     priced_on: date
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(self.universe.ids)
 
     @cached_property
     def digest(self) -> str:
@@ -97,37 +115,50 @@ class Worked:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """A review as far as it goes. With no universe to read, it has neither snapshot nor stages."""
+
+    snapshot: Snapshot | None
+    stages: Stages | None
+    worked: Worked | None
+    stop: Refusal | None
+
+    def finished(self) -> Worked:
+        if self.stop:
+            raise self.stop.with_traceback(None)
+        assert self.worked is not None
+        return self.worked
+
+
 def work(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None = None) -> Worked:
     """Under the index's own rulebook or, to see what a change would do, another."""
+    return attempt(workspace, draft, rulebook).finished()
+
+
+def attempt(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None = None) -> Attempt:
     rulebook = rulebook or workspace.rulebooks.get(draft.index_id)
-    rules = rulebook.on(draft.effective)
-    seen = snapshot_for(workspace, draft)
-    members = _members(workspace, draft, rules)
-    context = Context(
-        seen.universe,
-        rules.currency,
-        effective=draft.effective,
-        reference=draft.reference,
-        reconstitution=draft.reconstitution,
-        current=workspace.membership.on(draft.index_id, draft.effective) or frozenset(),
-        members=members,
-        removed_on={
+    rules, seen, context = rulebook.on(draft.effective), None, None
+    try:
+        seen = snapshot_for(workspace, draft)
+        context = _context(workspace, draft, rules, seen)
+        members = _members(workspace, draft, rules)
+        removed_on = {
             index: workspace.membership.removals(index, draft.effective)
             for index in (draft.index_id, *members)
-        },
-        previous=_previous(workspace, draft),
-        market=_market(workspace, draft),
-        calendar=workspace.market.calendar(rules.calendar),
-        overrides=tuple(Override(**each) for each in draft.overrides),
-    )
+        }
+        context = replace(context, members=members, removed_on=removed_on)
+        context, estimated = _with_current_weights(workspace, draft, rules, context)
+    except Refusal as refusal:
+        return Attempt(seen, context and Stages(rules, context, stop=refusal), None, refusal)
+    ran = stages.run(rules, context)
+    if ran.outcome is None:
+        return Attempt(seen, ran, None, ran.stop)
     notes = _notes(workspace, draft, rules, seen, members)
-    if context.current:
-        weights = current.weights(rules, context)
-        context = replace(context, current_weights=weights)
-        if context.previous is None and weights is not None:
-            notes.append("Current weights are estimated, by applying the rules to today's members.")
-    result = outcome.review(rules, context)
-    return Worked(draft, rulebook.document_on(draft.effective), seen, result, tuple(notes))
+    if estimated:
+        notes.append("Current weights are estimated, by applying the rules to today's members.")
+    worked = Worked(draft, rulebook.document_on(draft.effective), seen, ran.outcome, tuple(notes))
+    return Attempt(seen, ran, worked, None)
 
 
 def snapshot_for(workspace: Workspace, draft: ReviewDraft) -> Snapshot:
@@ -148,6 +179,37 @@ def snapshot_for(workspace: Workspace, draft: ReviewDraft) -> Snapshot:
     )
 
 
+def _context(workspace: Workspace, draft: ReviewDraft, rules: Rules, seen: Snapshot) -> Context:
+    rolls = workspace.membership.until(draft.index_id, draft.effective)
+    proposals = [roll.proposal for roll in rolls if roll.proposal]
+    return Context(
+        seen.universe,
+        rules.currency,
+        effective=draft.effective,
+        reference=draft.reference,
+        reconstitution=draft.reconstitution,
+        current=workspace.membership.on(draft.index_id, draft.effective) or frozenset(),
+        previous=workspace.reviews.carried(proposals[-1]) if proposals else None,
+        market=_market(workspace, draft),
+        calendar=workspace.market.calendar(rules.calendar),
+        overrides=tuple(Override(**each) for each in draft.overrides),
+    )
+
+
+def _with_current_weights(
+    workspace: Workspace, draft: ReviewDraft, rules: Rules, context: Context
+) -> tuple[Context, bool]:
+    """Also whether they are only an estimate."""
+    if not context.current:
+        return context, False
+    holdings = workspace.reviews.holdings(draft)
+    weights = None if holdings is None else current.from_holdings(context, holdings)
+    estimated = weights is None and context.previous is None
+    if weights is None:
+        weights = current.weights(rules, context)
+    return replace(context, current_weights=weights), estimated and weights is not None
+
+
 def _market(workspace: Workspace, draft: ReviewDraft) -> Market:
     return workspace.market.between(draft.reference - _HISTORY, draft.reference)
 
@@ -161,25 +223,21 @@ def _members(workspace: Workspace, draft: ReviewDraft, rules: Rules) -> dict[str
         mutual = mutual and index not in rules.parent
         alongside = None if mutual else workspace.reviews.find(index, draft.effective)
         if alongside:
-            members[index] = workspace.reviews.constituents_of(alongside)
+            try:
+                members[index] = workspace.reviews.constituents_of(alongside)
+            except WaitsForReview:
+                raise
+            except Refusal:
+                raise WaitsForReview(alongside.id, alongside.index_name) from None
         elif (ids := workspace.membership.on(index, draft.effective)) is not None:
             members[index] = ids
         elif index in rules.parent:
-            raise Refusal(
+            raise EmptyParent(
+                index,
                 f"{rules.name} is drawn from {workspace.rulebooks.get(index).name}, which has no "
-                f"constituents on {words.day(draft.effective)}. Load its members, or review it."
+                f"constituents on {words.day(draft.effective)}. Load its members, or review it.",
             )
     return members
-
-
-def _previous(workspace: Workspace, draft: ReviewDraft) -> pd.DataFrame | None:
-    rolls = workspace.membership.until(draft.index_id, draft.effective)
-    proposals = [roll.proposal for roll in rolls if roll.proposal]
-    return (
-        workspace.reviews.stored(proposals[-1], "constituents").set_index("id")
-        if proposals
-        else None
-    )
 
 
 def _notes(
@@ -196,8 +254,7 @@ def _notes(
             f"{words.day(draft.reference)}."
         )
     for parent in rules.parent:
-        ids = np.array(sorted(members[parent]), object)
-        if len(absent := ids[seen.universe.rows(ids) < 0]):
+        if absent := sorted(members[parent] - seen.ids):
             name = workspace.rulebooks.get(parent).name
             notes.append(f"In {name} but missing from the universe: {words.listing(absent)}.")
     return notes

@@ -1,0 +1,285 @@
+"""The reviews of a parent and all its children, in one pass."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, part, silent
+from indexadmin.core.schedule import ReviewDates
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.reviews import choices, dates
+from indexadmin.workflow.reviews.review import Review
+
+_COLUMNS = (
+    Column("review", "Review", "count"),
+    Column("name", "Index"),
+    Column("effective", "Effective", "date"),
+    Column("status", "Status"),
+    Column("constituents", "Securities", "count"),
+    Column("additions", "Adds", "count"),
+    Column("deletions", "Drops", "count"),
+    Column("turnover", "Turnover", "percent"),
+    Column("overrides", "Overrides", "count"),
+    Column("warnings", "Warnings", "count"),
+    Column("obstacle", "Obstacle"),
+)
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One index's part in a pass that is yet to be opened."""
+
+    index: str
+    name: str
+    dates: ReviewDates | None
+    hindrance: str
+    """Why it cannot take part; empty if it can."""
+    suggested: bool
+
+
+@dataclass(frozen=True)
+class Line:
+    """One review in a pass."""
+
+    review: Review
+    constituents: int | None = None
+    """None if the review stops."""
+    additions: int | None = None
+    deletions: int | None = None
+    turnover: float | None = None
+    warnings: tuple[str, ...] = ()
+    obstacle: str = ""
+
+    @property
+    def can_be_proposed(self) -> bool:
+        return self.review.is_open and not self.obstacle
+
+
+class Families(Desk):
+    """A pass is known by a parent and a day: the family's reviews that take effect that month."""
+
+    def indices(self, parent: str) -> list[str]:
+        """The parent, its siblings and all that is drawn from them, each after its parents."""
+        rulebooks = self._workspace.rulebooks
+        parents = {index: each.on().parent for index, each in rulebooks.available().items()}
+        found = [parent, *rulebooks.get(parent).on().maintenance.siblings]
+        for index in found:
+            found += [child for child in parents if index in parents[child] and child not in found]
+
+        def depth(index: str) -> int:
+            return 1 + max(map(depth, parents.get(index, ())), default=0)
+
+        return sorted((index for index in found if index in parents), key=depth)
+
+    def upcoming(self, parent: str, universe: str | None = None) -> list[ReviewDates]:
+        """A date for each month ahead in which any of the family has a regular review."""
+        workspace = self._workspace
+        universe = universe or workspace.reviews.universe_for(parent)
+        schedules, months = set(), dict[tuple[int, int], ReviewDates]()
+        for index in self.indices(parent):
+            rules = workspace.rulebooks.get(index).on()
+            if (rules.schedule, rules.calendar) not in schedules:
+                schedules.add((rules.schedule, rules.calendar))
+                for each in dates.ahead(workspace, index, universe):
+                    months.setdefault((each.effective.year, each.effective.month), each)
+        return [months[month] for month in sorted(months)]
+
+    def plan(self, parent: str, day: date, special: ReviewDates | None = None) -> list[Planned]:
+        """Each index on its own schedule in the month of `day`, or all on `special` dates.
+
+        It suggests the indices in use or, while no child is, all that can take part.
+        """
+        workspace, family = self._workspace, self.indices(parent)
+        opened = {each.draft.index_id for each in self.reviews(parent, day)}
+        peopled = choices.with_constituents(workspace) | opened
+        in_use = peopled | set(workspace.rulebooks.adopted())
+        children = {index for index in family if workspace.rulebooks.get(index).on().parent}
+        settled = in_use & children - {parent}
+        planned = []
+        for index in family:
+            rules = workspace.rulebooks.get(index).on(day)
+            when = special or dates.in_month(workspace, index, day)
+            lacking = [each for each in rules.parent if each not in peopled]
+            if index != parent and not rules.parent and index not in peopled:
+                lacking = [index]
+            if (index in opened and not special) or (
+                special and workspace.reviews.find(index, special.effective)
+            ):
+                hindrance = "Already opened"
+            elif when is None:
+                hindrance = f"No review in {day:%B}"
+            elif lacking:
+                names = (workspace.rulebooks.get(each).name for each in lacking)
+                hindrance = f"Needs the members of {words.listing(names)}"
+            else:
+                hindrance = ""
+                peopled.add(index)
+            wanted = not settled or index in in_use or index == parent
+            planned.append(Planned(index, rules.name, when, hindrance, wanted and not hindrance))
+        return planned
+
+    def open(
+        self,
+        parent: str,
+        effective: date | None = None,
+        reference: date | None = None,
+        *,
+        indices: Iterable[str] | None = None,
+        universe: str | None = None,
+        occasion: str = "",
+        progress: Progress = silent,
+    ) -> list[Review]:
+        """Opens `indices`, or those suggested. With an `occasion`, all take the dates given."""
+        workspace = self._workspace
+        with workspace.act("analyst", "Open family", reason=occasion) as entry:
+            universe = universe or workspace.reviews.universe_for(parent)
+            if effective is None:
+                if not (ahead := self.upcoming(parent, universe)):
+                    raise Refusal("The family has no scheduled review ahead. Give the dates.")
+                effective = ahead[0].effective
+            special = None
+            if occasion.strip():
+                special, _ = dates.completed(workspace, parent, universe, effective, reference)
+            elif reference:
+                raise Refusal("Say the occasion for dates that are not the schedule's.")
+            chosen = _chosen(self.plan(parent, effective, special), indices)
+            name = workspace.rulebooks.get(parent).name
+            entry.summary = f"{words.count(len(chosen), 'review')} in the family of {name}"
+            workspace.rulebooks.adopt(*(each.index for each in chosen))
+            opened = []
+            for done, each in enumerate(chosen):
+                progress(done / len(chosen), f"Opening {each.name}")
+                assert each.dates is not None
+                when = each.dates.effective, each.dates.reference
+                opened.append(
+                    workspace.reviews.open(each.index, *when, universe=universe, occasion=occasion)
+                )
+        return opened
+
+    def passes(self) -> list[tuple[str, list[Review]]]:
+        """Each family and month with more than one review, under its topmost index."""
+        rulebooks, groups = self._workspace.rulebooks, dict[object, tuple[str, list[Review]]]()
+        for review in self._workspace.reviews.all():
+            if not review.draft.withdrawn:
+                top = review.draft.index_id
+                while (rules := rulebooks.get(top).on()).parent:
+                    top = rules.parent[0]
+                key = min(top, top, *rules.maintenance.siblings), f"{review.draft.effective:%Y%m}"
+                groups.setdefault(key, (top, []))[1].append(review)
+        return [group for group in groups.values() if len(group[1]) > 1]
+
+    def reviews(self, parent: str, day: date) -> list[Review]:
+        """Parents first."""
+        place = {index: at for at, index in enumerate(self.indices(parent))}
+        found = [
+            each
+            for each in self._workspace.reviews.all()
+            if each.draft.index_id in place and not each.draft.withdrawn
+            if dates.same_month(each.draft.effective, day)
+        ]
+        return sorted(found, key=lambda each: place[each.draft.index_id])
+
+    def inspect(self, parent: str, day: date, progress: Progress = silent) -> list[Line]:
+        """A review that stops has an obstacle, as has one that waits for it; the rest go on."""
+        desk, reviews, lines = self._workspace.reviews, self.reviews(parent, day), []
+        for done, review in enumerate(reviews):
+            progress(done / len(reviews), f"Working out {review.index_name}")
+            lines.append(self._line(review))
+        held_up = {line.review.id for line in lines if line.obstacle}
+        for at, line in enumerate(lines):
+            if line.review.is_open and not line.obstacle:
+                needed = [*desk.sources(line.review), *desk.together(line.review.id)]
+                if waited := [each.index_name for each in needed if each.id in held_up]:
+                    obstacle = f"It waits for the review of {words.listing(waited)}."
+                    lines[at] = Line(**vars(line) | {"obstacle": obstacle})
+                    held_up.add(line.review.id)
+        return lines
+
+    def propose(
+        self, parent: str, day: date, note: str = "", progress: Progress = silent
+    ) -> list[int]:
+        """Proposes every draft without an obstacle. Returns the proposals' numbers."""
+        lines = self.inspect(parent, day, part(progress, 0, 0.3))
+        if not (ready := [line.review.id for line in lines if line.can_be_proposed]):
+            raise Refusal("None of the family's reviews is ready to be proposed.")
+        return self._workspace.reviews.propose(*ready, note=note, progress=part(progress, 0.3, 1))
+
+    def export(
+        self,
+        parent: str,
+        day: date,
+        folder: str | Path,
+        formats: Sequence[Literal["xlsx", "csv", "sdc"]] = ("xlsx",),
+        *,
+        release_at: datetime | None = None,
+        reason: str = "",
+        progress: Progress = silent,
+    ) -> list[Path]:
+        """One announcement, and a pro-forma for each of `exportable`."""
+        publications = self._workspace.publications
+        ids = [each.id for each in exportable(self.inspect(parent, day))]
+        if not ids:
+            raise Refusal("None of the family's reviews has a result to export.")
+        with self._workspace.act(("analyst", "member"), "Export family", reason=reason.strip()):
+            paths = publications.announce(*ids, folder=folder, release_at=release_at, reason=reason)
+            for done, review in enumerate(ids):
+                progress(done / len(ids), f"Writing pro-forma {done + 1} of {len(ids)}")
+                paths += publications.export_proforma(review, folder, formats)
+        return paths
+
+    def _line(self, review: Review) -> Line:
+        desk = self._workspace.reviews
+        if review.is_pinned and review.proposal:
+            result, count = desk.result(review.proposal.id), desk.headcount(review.proposal.id)
+            status = desk.stored(review.proposal.id, "changes")["status"]
+            changes = int((status == "Add").sum()), int((status == "Drop").sum())
+            return Line(review, count, *changes, result.turnover, result.warnings)
+        attempt = desk.attempt(review.id)
+        if (worked := attempt.worked) is None:
+            return Line(review, obstacle=str(attempt.stop))
+        new, old = worked.outcome.constituents, worked.outcome.context.current
+        figures = len(new), len(new - old), len(old - new), worked.outcome.turnover
+        return Line(review, *figures, tuple(worked.warnings), " ".join(worked.obstacles))
+
+
+def exportable(lines: Sequence[Line]) -> list[Review]:
+    """The approved reviews or, while there are none, every one with a result, as drafts."""
+    approved = [line.review for line in lines if line.review.is_approved]
+    return approved or [line.review for line in lines if line.constituents is not None]
+
+
+def sheet(lines: Sequence[Line]) -> Sheet:
+    rows = [
+        vars(line)
+        | {
+            "review": line.review.id,
+            "name": line.review.index_name,
+            "effective": line.review.draft.effective,
+            "status": line.review.status,
+            "overrides": len(line.review.overrides),
+            "warnings": len(line.warnings),
+        }
+        for line in lines
+    ]
+    table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
+    counts = {column.key: "Int64" for column in _COLUMNS if column.unit == "count"}
+    return Sheet("Family", table.astype(counts | {"turnover": "float64"}), _COLUMNS)
+
+
+def _chosen(plan: list[Planned], indices: Iterable[str] | None) -> list[Planned]:
+    wanted = [each.index for each in plan if each.suggested] if indices is None else list(indices)
+    if strangers := set(wanted).difference(each.index for each in plan):
+        raise Refusal(f"Not of this family: {words.listing(sorted(strangers))}.")
+    chosen = [each for each in plan if each.index in wanted]
+    if hindered := [f"{each.name}: {each.hindrance}." for each in chosen if each.hindrance]:
+        raise Refusal(" ".join(hindered))
+    if not chosen:
+        raise Refusal("The family has no review left to open in that month.")
+    return chosen

@@ -1,0 +1,75 @@
+"""A company's move between sibling indices: two overrides that stand or fall together."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review import vacancies
+from indexadmin.core.review.overrides import Override
+from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.reviews.review import Review
+from indexadmin.workflow.reviews.working import Worked
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+
+def moves(draft: ReviewDraft) -> set[Override]:
+    overrides = () if draft.withdrawn else draft.overrides
+    return {Override(**each) for each in overrides if each.get("sibling")}
+
+
+def other_half(move: Override, index: str) -> Override:
+    """The override that a move in the review of `index` calls for in its sibling's."""
+    return replace(move, kind="force_out" if move.kind == "force_in" else "force_in", sibling=index)
+
+
+def recognised(workspace: Workspace, draft: ReviewDraft, override: Override) -> Override:
+    """To force in a sibling's constituent is to take it from there."""
+    if override.kind != "force_in" or override.sibling:
+        return override
+    rules = workspace.rulebooks.get(draft.index_id).on(draft.effective)
+    for sibling in rules.maintenance.siblings:
+        if override.security in (workspace.membership.on(sibling, draft.effective) or ()):
+            return replace(override, sibling=sibling)
+    return override
+
+
+def replacement(
+    workspace: Workspace, worked: Worked, leaving: str, joining: str, reason: str, swap: bool
+) -> list[Override]:
+    """A company leaves with all its lines; one joins with those eligible or held by a sibling."""
+    outcome, universe = worked.outcome, worked.outcome.context.universe
+    out = vacancies.company_lines(outcome, leaving) & outcome.selected
+    if leaving and not out.any():
+        raise Refusal(f"{leaving} is not in the index, so it cannot be replaced.")
+    if not (lines := vacancies.company_lines(outcome, joining)).any():
+        raise Refusal(f"{joining} is not in the universe.")
+    if (lines & outcome.selected).any():
+        raise Refusal(f"The company of {joining} is already in the index.")
+    eligible = set(universe.ids[lines & outcome.screening.eligible]) | {joining}
+    offered = (Override("force_in", reason, each) for each in universe.ids[lines])
+    arrivals = [recognised(workspace, worked.draft, each) for each in offered]
+    arrivals = [each for each in arrivals if each.sibling or each.security in eligible]
+    source = next((each.sibling for each in arrivals if each.sibling), "") if swap else ""
+    if swap and not (source and leaving):
+        raise Refusal(
+            "A swap needs a company that leaves, and one that joins from a sibling index."
+        )
+    return [
+        *(Override("force_out", reason, each, sibling=source) for each in universe.ids[out]),
+        *arrivals,
+    ]
+
+
+def together(workspace: Workspace, review: Review) -> list[Review]:
+    """The review, then every other that a chain of migrations binds to it."""
+    found = [review]
+    for each in found:
+        for sibling in sorted({move.sibling for move in moves(each.draft)}):
+            other = workspace.reviews.find(sibling, each.draft.effective)
+            if other and other.id not in {known.id for known in found}:
+                found.append(other)
+    return found
