@@ -27,6 +27,7 @@ COMMANDS = {
     "data": "data",
     "index": "index",
     "review": "review",
+    "family": "family",
     "proposals": "proposals",
     "meeting": "meeting",
     "publications": "publications",

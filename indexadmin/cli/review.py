@@ -14,7 +14,22 @@ from indexadmin.workflow.workspace import Workspace
 
 _REVIEW = click.argument("review", type=int)
 _REVIEWS = click.argument("reviews", type=int, nargs=-1, required=True)
-_OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
+OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
+PROFORMA_FORMATS = click.option(
+    "--format",
+    "formats",
+    type=click.Choice(["xlsx", "csv", "sdc"]),
+    multiple=True,
+    default=["xlsx"],
+)
+RELEASE_AT = click.option(
+    "--release-at",
+    type=click.DateTime(["%Y-%m-%dT%H:%M%z", "%Y-%m-%dT%H:%M"]),
+    help="By default, now.",
+)
+RELEASE_REASON = click.option(
+    "--reason", default="", help="Needed to export early, or with too little notice."
+)
 
 
 def print_reviews(reviews: list[Review]) -> None:
@@ -78,7 +93,8 @@ def show(workspace: Workspace, review: int, table: str) -> None:
     title of an exhibit of the index's own rules.
     """
     worked = workspace.reviews.worked(review)
-    notes([*worked.obstacles, *worked.warnings])
+    short_notice = workspace.reviews.short_notice(workspace.reviews.get(review))
+    notes([*worked.obstacles, *worked.warnings, *filter(None, [short_notice])])
     print_table(workspace.reviews.table(review, table))
 
 
@@ -91,6 +107,14 @@ def why(workspace: Workspace, review: int, security: str) -> None:
     answer = workspace.reviews.why(review, security)
     rows = [(section, line) for section, lines in answer.sections.items() for line in lines]
     print_table(pd.DataFrame([("Verdict", answer.verdict), *rows], columns=["section", "text"]))
+
+
+@review.command()
+@reading
+@_REVIEW
+def history(workspace: Workspace, review: int) -> None:
+    """Print who edited, proposed and decided a review, and why."""
+    print_table(pd.DataFrame(map(vars, workspace.reviews.history(review))))
 
 
 @review.command("force-in")
@@ -111,6 +135,21 @@ def force_in(workspace: Workspace, review: int, security: str, reason: str) -> N
 def force_out(workspace: Workspace, review: int, security: str, reason: str) -> None:
     """Keep a security out, whatever the rules say."""
     print_reviews([workspace.reviews.force_out(review, security, reason)])
+
+
+@review.command()
+@signed_in
+@_REVIEW
+@click.option("--leaves", default="", help="A constituent; leave it out to fill a vacancy.")
+@click.option("--joins", required=True, help="A candidate. One in a sibling index migrates.")
+@click.option("--swap", is_flag=True, help="The one that leaves takes the migrant's old place.")
+@REASON
+def replace(
+    workspace: Workspace, review: int, leaves: str, joins: str, swap: bool, reason: str
+) -> None:
+    """Replace one company with another, with all their share lines."""
+    workspace.reviews.replace_company(review, leaves, joins, reason, swap=swap)
+    print_reviews(workspace.reviews.together(review))
 
 
 @review.command("replace-value")
@@ -175,21 +214,17 @@ def withdraw(workspace: Workspace, review: int, reason: str) -> None:
 @click.option("--note", "text", default="", help="A word for the approver.")
 def propose(workspace: Workspace, reviews: tuple[int, ...], text: str) -> None:
     """Send reviews for approval; see 'proposals'."""
-    workspace.reviews.propose(*reviews, note=text, progress=progress)
-    print_reviews([workspace.reviews.get(each) for each in reviews])
+    made = workspace.reviews.propose(*reviews, note=text, progress=progress)
+    print_reviews(
+        [each for each in workspace.reviews.all() if each.proposal and each.proposal.id in made]
+    )
 
 
 @review.command()
 @signed_in
 @_REVIEW
-@_OUT
-@click.option(
-    "--format",
-    "formats",
-    type=click.Choice(["xlsx", "csv", "sdc"]),
-    multiple=True,
-    default=["xlsx"],
-)
+@OUT
+@PROFORMA_FORMATS
 def proforma(
     workspace: Workspace, review: int, out: Path, formats: tuple[ProformaFormat, ...]
 ) -> None:
@@ -201,16 +236,12 @@ def proforma(
 @review.command()
 @signed_in
 @_REVIEWS
-@_OUT
+@OUT
 @click.option(
     "--format", "formats", type=click.Choice(["pdf", "html", "txt"]), multiple=True, default=["pdf"]
 )
-@click.option(
-    "--release-at",
-    type=click.DateTime(["%Y-%m-%dT%H:%M%z", "%Y-%m-%dT%H:%M"]),
-    help="By default, now.",
-)
-@click.option("--reason", default="", help="Needed to export early, or with too little notice.")
+@RELEASE_AT
+@RELEASE_REASON
 def announce(
     workspace: Workspace,
     reviews: tuple[int, ...],
@@ -220,7 +251,8 @@ def announce(
     reason: str,
 ) -> None:
     """Export one announcement of these reviews, marked DRAFT until they are approved."""
+    bound = (other.id for each in reviews for other in workspace.reviews.together(each))
     for path in workspace.publications.announce(
-        *reviews, folder=out, formats=formats, release_at=release_at, reason=reason
+        *dict.fromkeys(bound), folder=out, formats=formats, release_at=release_at, reason=reason
     ):
         note(f"Wrote {path}")

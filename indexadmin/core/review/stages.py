@@ -82,6 +82,9 @@ class Stages:
             **self.selection.workings.figures,
         )
 
+    def changes(self, standings: pd.DataFrame) -> pd.DataFrame:
+        return tables.changes_among(standings, self.context, self.reason)
+
 
 def run(rules: Rules, context: Context) -> Stages:
     stages = Stages(rules, context)

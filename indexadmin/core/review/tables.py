@@ -1,5 +1,7 @@
 """A review's outcome as the tables that people read and funds trade from."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -26,6 +28,17 @@ def securities(context: Context) -> pd.DataFrame:
     return pd.DataFrame(
         {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}
     )
+
+
+def inputs(context: Context) -> pd.DataFrame:
+    """The universe as the rules read it, largest first."""
+    table = context.universe.table().assign(
+        sector=sectors(context.universe),
+        float_cap=context.optional("float_cap"),
+        is_current=context.is_current,
+    )
+    table = table.sort_values("float_cap", ascending=False, kind="stable")
+    return table.dropna(axis="columns", how="all")
 
 
 def statuses(context: Context, held: Mask) -> Texts:
@@ -72,28 +85,37 @@ def figures(outcome: Outcome) -> pd.DataFrame:
 
 def changes(outcome: Outcome) -> pd.DataFrame:
     """Additions, then deletions, each with its reason."""
-    table = positions(outcome)
+    return changes_among(positions(outcome), outcome.context, partial(verdict, outcome))
+
+
+def changes_among(
+    table: pd.DataFrame, context: Context, reason: Callable[[int], str]
+) -> pd.DataFrame:
+    """From a table with a row and a status for every security in the universe."""
     table = table[table["status"].isin(["Add", "Drop"])]
-    table = table.assign(reason=[verdict(outcome, row) for row in table.index])
-    if gone := sorted(outcome.context.current.difference(outcome.context.universe.ids)):
-        reason = "It is no longer in the universe."
-        left = pd.DataFrame({"id": gone, "status": "Drop", "weight": 0.0, "reason": reason})
+    table = table.assign(reason=[reason(row) for row in table.index])
+    if gone := sorted(context.current.difference(context.universe.ids)):
+        said = "It is no longer in the universe."
+        left = pd.DataFrame({"id": gone, "status": "Drop", "weight": 0.0, "reason": said})
         table = pd.concat([table, left])
-    shown = [
-        "status",
-        "id",
-        "name",
-        "ticker",
-        "isin",
-        "sector",
-        "current_weight",
-        "weight",
-        "reason",
-    ]
-    table = table[shown].fillna(dict.fromkeys(("name", "ticker", "isin", "sector"), ""))
-    return table.sort_values(
+    known_by = ("name", "ticker", "isin", "sector")
+    table = table[["status", "id", *known_by, "current_weight", "weight", "reason"]]
+    return table.fillna(dict.fromkeys(known_by, "")).sort_values(
         ["status", "weight", "id"], ascending=[True, False, True], ignore_index=True
     )
+
+
+def capped(outcome: Outcome) -> Mask:
+    """The rows whose weight a cap has cut."""
+    return outcome.weights < outcome.uncapped.weights * (1 - 1e-9)
+
+
+def parent_weights(outcome: Outcome) -> Floats:
+    """By float cap, over the parent's constituents or, with no parent, the universe."""
+    caps = np.where(
+        outcome.screening.pool, np.nan_to_num(outcome.context.optional("float_cap")), 0.0
+    )
+    return caps / (caps.sum() or np.nan)
 
 
 def breakdown(outcome: Outcome, by: Literal["sector", "country"]) -> pd.DataFrame:
@@ -107,7 +129,7 @@ def breakdown(outcome: Outcome, by: Literal["sector", "country"]) -> pd.DataFram
             "count": outcome.held.astype(int),
             "weight": outcome.weights,
             "current_weight": np.nan if current is None else current,
-            "parent_weight": _cap_weights(context, outcome.screening.pool),
+            "parent_weight": parent_weights(outcome),
         }
     )
     table = table.groupby(by, as_index=False).sum(min_count=1)
@@ -166,8 +188,3 @@ def near_misses(screening: Screening) -> pd.DataFrame:
 def _texts(context: Context, column: str) -> Texts:
     universe = context.universe
     return universe.texts(column) if universe.has(column) else np.full(len(universe), "", object)
-
-
-def _cap_weights(context: Context, rows: Mask) -> Floats:
-    caps = np.where(rows, np.nan_to_num(context.optional("float_cap")), 0.0)
-    return caps / (caps.sum() or np.nan)

@@ -36,6 +36,16 @@ def company_lines(outcome: Outcome, security: str) -> Mask:
     return universe.company_any(universe.mask([security]))
 
 
+def leavers(outcome: Outcome) -> pd.DataFrame:
+    """The constituents, those flagged by the rules first, then from the smallest up."""
+    table = tables.positions(outcome)[outcome.selected]
+    misfits = outcome.exhibits.get("No longer fit", pd.DataFrame({"id": []}))["id"]
+    flags = [~table["eligible"] & (table["status"] == "Keep"), table["id"].isin(misfits)]
+    table = table.assign(flag=np.select(flags, ["no longer eligible", "no longer fits"], ""))
+    table = table.assign(fits=table["flag"] == "").sort_values(["fits", "float_cap"])
+    return table[["id", "name", "sector", "flag"]]
+
+
 def candidates(outcome: Outcome, leaving: str = "") -> pd.DataFrame:
     """The candidates not yet chosen, each with the imbalance if it took the place of `leaving`."""
     context, table = outcome.context, outcome.exhibits[CANDIDATES]

@@ -35,9 +35,10 @@ class ScatterChart(Chart):
         diagonal: bool = False,
         x_lines: Mapping[str, float] | None = None,
         y_lines: Mapping[str, float] | None = None,
+        marks: Mapping[str, tuple[float, float]] | None = None,
     ) -> None:
         """`axes` give each axis its heading and unit. `groups` are named masks, each with its own
-        colour and shape; the named lines mark cuts and caps.
+        colour and shape; the named lines mark cuts and caps, and `marks` named points.
         """
         self.points = np.array([x, y], float)
         self._keys, self._axes, self._diagonal = list(keys), axes, diagonal
@@ -47,6 +48,7 @@ class ScatterChart(Chart):
             name: known & np.asarray(mask, bool) for name, mask in (groups or {"": known}).items()
         }
         self._shown = np.flatnonzero(np.any(list(self._groups.values()), axis=0))
+        self._marks = marks or {}
         self._lines = ((90, x_lines or {}), (0, y_lines or {}))
         self.present(self._scatter if len(self._shown) else None)
 
@@ -91,6 +93,14 @@ class ScatterChart(Chart):
             colour.setAlpha(200)
             look = {"symbol": symbol, "size": 8, "pen": None, "brush": colour}
             self.plot.addItem(pg.ScatterPlotItem(*self.points[:, mask], **look))
+        for name, (x, y) in self._marks.items():
+            ink = theme.colour("text")
+            self.plot.addItem(
+                pg.ScatterPlotItem([x], [y], symbol="+", size=18, pen=None, brush=ink)
+            )
+            caption = pg.TextItem(name, ink, anchor=(-0.08, 1.2), fill=theme.colour("surface"))
+            caption.setPos(x, y)
+            self.plot.addItem(caption, ignoreBounds=True)
         pen = pg.mkPen(theme.colour("text"), width=1.6)
         self._ring = pg.ScatterPlotItem(size=15, pen=pen, brush=None)
         self.plot.addItem(self._ring)

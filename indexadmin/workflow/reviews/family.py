@@ -91,13 +91,25 @@ class Families(Desk):
                     months.setdefault((each.effective.year, each.effective.month), each)
         return [months[month] for month in sorted(months)]
 
+    def next_day(self, parent: str, universe: str | None = None) -> date:
+        """The first date ahead for which the family is not yet approved."""
+        for each in self.upcoming(parent, universe):
+            opened = self.reviews(parent, each.effective)
+            if not any(review.is_approved for review in opened):
+                return each.effective
+        raise Refusal("The family has no scheduled review ahead. Give the dates.")
+
     def plan(self, parent: str, day: date, special: ReviewDates | None = None) -> list[Planned]:
         """Each index on its own schedule in the month of `day`, or all on `special` dates.
 
         It suggests the indices in use or, while no child is, all that can take part.
         """
         workspace, family = self._workspace, self.indices(parent)
-        opened = {each.draft.index_id for each in self.reviews(parent, day)}
+        opened = {
+            each.draft.index_id
+            for each in self.reviews(parent, day)
+            if special is None or each.draft.effective == special.effective
+        }
         peopled = choices.with_constituents(workspace) | opened
         in_use = peopled | set(workspace.rulebooks.adopted())
         children = {index for index in family if workspace.rulebooks.get(index).on().parent}
@@ -109,9 +121,7 @@ class Families(Desk):
             lacking = [each for each in rules.parent if each not in peopled]
             if index != parent and not rules.parent and index not in peopled:
                 lacking = [index]
-            if (index in opened and not special) or (
-                special and workspace.reviews.find(index, special.effective)
-            ):
+            if index in opened:
                 hindrance = "Already opened"
             elif when is None:
                 hindrance = f"No review in {day:%B}"
@@ -140,10 +150,7 @@ class Families(Desk):
         workspace = self._workspace
         with workspace.act("analyst", "Open family", reason=occasion) as entry:
             universe = universe or workspace.reviews.universe_for(parent)
-            if effective is None:
-                if not (ahead := self.upcoming(parent, universe)):
-                    raise Refusal("The family has no scheduled review ahead. Give the dates.")
-                effective = ahead[0].effective
+            effective = effective or self.next_day(parent, universe)
             special = None
             if occasion.strip():
                 special, _ = dates.completed(workspace, parent, universe, effective, reference)
@@ -175,14 +182,14 @@ class Families(Desk):
                 groups.setdefault(key, (top, []))[1].append(review)
         return [group for group in groups.values() if len(group[1]) > 1]
 
-    def reviews(self, parent: str, day: date) -> list[Review]:
-        """Parents first."""
+    def reviews(self, parent: str, day: date | None) -> list[Review]:
+        """Parents first. With no day, those of every month."""
         place = {index: at for at, index in enumerate(self.indices(parent))}
         found = [
             each
             for each in self._workspace.reviews.all()
             if each.draft.index_id in place and not each.draft.withdrawn
-            if dates.same_month(each.draft.effective, day)
+            if day is None or dates.same_month(each.draft.effective, day)
         ]
         return sorted(found, key=lambda each: place[each.draft.index_id])
 
@@ -210,6 +217,13 @@ class Families(Desk):
         if not (ready := [line.review.id for line in lines if line.can_be_proposed]):
             raise Refusal("None of the family's reviews is ready to be proposed.")
         return self._workspace.reviews.propose(*ready, note=note, progress=part(progress, 0.3, 1))
+
+    def approve(self, parent: str, day: date, reason: str = "") -> None:
+        """All that are waiting, or none."""
+        proposed = (
+            each.proposal for each in self.reviews(parent, day) if each.status == "proposed"
+        )
+        self._workspace.proposals.approve(*(each.id for each in proposed if each), reason=reason)
 
     def export(
         self,

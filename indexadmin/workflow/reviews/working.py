@@ -124,6 +124,15 @@ class Attempt:
     worked: Worked | None
     stop: Refusal | None
 
+    @property
+    def stop_stage(self) -> str | None:
+        """The stage that it could not complete."""
+        if self.stop is None:
+            return None
+        if self.stages is None or self.stages.screening is None:
+            return "universe"
+        return "screens" if self.stages.selection is None else "weights"
+
     def finished(self) -> Worked:
         if self.stop:
             raise self.stop.with_traceback(None)

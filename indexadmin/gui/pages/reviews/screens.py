@@ -1,0 +1,85 @@
+"""The second step: who is eligible."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.review import tables
+from indexadmin.core.review.screening import Screening
+from indexadmin.core.screens import Screened
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui.charts.bars import FunnelChart
+from indexadmin.gui.pages.reviews.shown import Shown
+from indexadmin.gui.pages.reviews.step import Step
+from indexadmin.gui.widgets.basics import column, split
+from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.status import Action
+from indexadmin.workflow.workspace import Workspace
+
+_MARKS = {"Pass": "good", "Fail": "bad", "Untested": "muted", "Yes": "good", "No": "bad"}
+_FEW = 4
+"""A funnel of no more stages than this leaves room for the grid beneath it."""
+_NEAR = f"No value is within {words.percent(tables.NEAR)} of a threshold that decided it."
+
+
+class ScreensStep(Step):
+    title = "Screens"
+
+    def __init__(self, actions: Sequence[Action]) -> None:
+        super().__init__(actions)
+        self.funnel, self.grid = FunnelChart("Funnel"), self.new_table("grid")
+        self.funnel.setMinimumHeight(90)
+        self.funnel.clicked.connect(self._show_failures)
+        self._card = Card("", self.funnel)
+        self._card.body.setContentsMargins(14, 0, 14, 6)
+        self._split = split((self._card, 1), (self.grid, 3), vertical=True)
+        self._screens: dict[int, str] = {}
+        self.setLayout(column(self.tabs))
+
+    def can_show(self, shown: Shown) -> bool:
+        return bool(shown.stages and shown.stages.screening)
+
+    def read(self, workspace: Workspace, shown: Shown) -> list[pd.DataFrame]:
+        screening = _screening(shown)
+        return [read(screening) for read in (tables.funnel, tables.grid, tables.near_misses)]
+
+    def fill(self, shown: Shown, read: list[pd.DataFrame]) -> None:
+        (funnel, grid, near), results = read, _screening(shown).results
+        keys = list(grid.columns[len(grid.columns) - len(results) :])
+        if len(funnel) != len(self.funnel.series["Left"] if self._screens else ()):
+            height = 110 if len(funnel) <= _FEW else min(40 + 16 * len(funnel), 300)
+            self._split.setSizes([height, 540 - height])
+        self._screens = dict(enumerate(keys, len(funnel) - len(keys)))
+        self.view("Pass and fail", lambda: self._split)
+        self.funnel.set_steps(list(zip(funnel["stage"], funnel["remaining"], strict=True)))
+        headed = [Column(key, rule.title) for key, (rule, _) in zip(keys, results, strict=True)]
+        rows = grid.index.tolist()
+        self.put(
+            self.grid,
+            Sheet.of("Pass and fail", grid, ["id", "name", "eligible", *headed]),
+            dict.fromkeys(["eligible", *keys], _MARKS),
+            {key: partial(_cell, each, rows) for key, (_, each) in zip(keys, results, strict=True)},
+        )
+        near = near.assign(passed=near["passed"].map({True: "Pass", False: "Fail"}))
+        columns = ("id", "name", "screen", Column("passed", "Result"), "value", "margin")
+        sheet = Sheet.of("Near misses", near, columns)
+        self.table(sheet, {"passed": _MARKS}, counted=True, empty=("No near misses", _NEAR))
+        self.table(
+            Sheet.of("The screens in words", funnel, ["stage", "removed", "remaining", "rule"])
+        )
+
+    def _show_failures(self, stage: int) -> None:
+        self.grid.reset()
+        if stage in self._screens:
+            self.grid.filter(self._screens[stage], "= Fail")
+
+
+def _screening(shown: Shown) -> Screening:
+    assert shown.stages and shown.stages.screening
+    return shown.stages.screening
+
+
+def _cell(result: Screened, rows: list[int], position: int) -> str:
+    return result.cell(rows[position])

@@ -1,0 +1,97 @@
+"""What the page has read of one review, and the words it is shown in."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from indexadmin.core import words
+from indexadmin.core.review.stages import Stages
+from indexadmin.workflow.reviews import Review, Worked
+from indexadmin.workflow.reviews.history import Retrace
+from indexadmin.workflow.reviews.working import Attempt
+from indexadmin.workflow.workspace import Workspace
+
+STATUS_TONES = {"Add": "good", "Drop": "bad"}
+DOT = "  ·  "
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    review: Review
+    attempt: Attempt
+    bound: list[Review]
+    """The reviews that share a migration with it."""
+    hindered: list[Review]
+    """Those of them that cannot be proposed."""
+    undo: Retrace | None
+    redo: Retrace | None
+    short_notice: str | None
+    family: str | None
+    """The index at the head of the pass that it belongs to."""
+    may_edit: bool
+
+    @classmethod
+    def read(cls, workspace: Workspace, number: int) -> Self:
+        desk = workspace.reviews
+        review, *bound = desk.together(number)
+        attempt = desk.attempt(number)
+        if attempt.worked:
+            # Worked out here, in the background, and kept for when the window asks.
+            _ = attempt.worked.warnings, attempt.worked.obstacles
+        others = ((each, desk.attempt(each.id).worked) for each in bound if each.is_open)
+        may_edit = review.is_editable and workspace.may("analyst")
+        passes = (top for top, members in desk.family.passes() if review in members)
+        return cls(
+            review,
+            attempt,
+            bound,
+            [each for each, worked in others if worked is None or worked.obstacles],
+            *(desk.undo_and_redo(number) if may_edit else (None, None)),
+            desk.short_notice(review),
+            next(passes, None),
+            may_edit,
+        )
+
+    @property
+    def stages(self) -> Stages | None:
+        return self.attempt.stages
+
+    @property
+    def worked(self) -> Worked | None:
+        return self.attempt.worked
+
+    @property
+    def obstacles(self) -> list[str]:
+        if self.worked is None:
+            return [str(self.attempt.stop)]
+        names = words.listing(each.index_name for each in self.hindered)
+        waits = [f"The other side of the migration, in {names}, is not ready."] if names else []
+        return [*self.worked.obstacles, *waits]
+
+    @property
+    def warnings(self) -> list[str]:
+        own = self.worked.warnings if self.worked else []
+        return [*filter(None, [self.short_notice]), *own]
+
+    @property
+    def voiding(self) -> str:
+        """What to say before an edit that would undo a proposal or an approval."""
+        if not self.review.is_pinned:
+            return ""
+        what = "approval" if self.review.is_approved else "proposal"
+        text = f"This review is {self.review.status}. Any change makes its {what} void"
+        if self.bound:
+            text += f", and that of {words.listing(each.index_name for each in self.bound)}"
+        again = (
+            "proposed, approved and announced" if self.review.status == "announced" else "proposed"
+        )
+        return f"{text}. It must then be {again} again."
+
+    def name_of(self, security: str) -> str:
+        if self.stages is None or (row := self.stages.context.universe.rows([security])[0]) < 0:
+            return security
+        name = self.stages.context.universe.texts_or("name")[row]
+        return f"{security}{DOT}{name}" if name else security
+
+
+def turnover(value: float | None) -> str:
+    return "–" if value is None else words.percent(value, 2)

@@ -1,0 +1,69 @@
+"""The banner that says why a review cannot go on, and offers the way on."""
+
+from collections.abc import Callable
+from functools import partial
+
+from indexadmin.core import words
+from indexadmin.core.errors import MissingData
+from indexadmin.gui.page import Page
+from indexadmin.gui.pages.reviews.shown import Shown
+from indexadmin.gui.widgets.basics import button
+from indexadmin.gui.widgets.status import Action, Banner
+from indexadmin.workflow.reviews.working import EmptyParent, WaitsForReview
+
+
+class Trouble(Banner):
+    def __init__(self, page: Page, waive: Callable[[], object]) -> None:
+        super().__init__()
+        self._go, self._waive = page.go, waive
+        self._load = button("Load data…", partial(page.go, "data", "import"), "link")
+        layout = self.layout()
+        assert layout
+        layout.addWidget(self._load)
+
+    def set(self, shown: Shown) -> None:
+        review, stop = shown.review, shown.attempt.stop
+        decision = review.proposal.decision if review.proposal else None
+        lacks_data = isinstance(stop, MissingData | EmptyParent) or shown.stages is None
+        self._load.setVisible(lacks_data)
+        if review.status == "withdrawn":
+            self.say("")
+        elif stop:
+            self.say(_explained(shown), "bad", self._way_on(shown))
+        elif review.is_open and shown.obstacles:
+            text = f"It cannot be proposed yet. {' '.join(shown.obstacles)}"
+            self.say(text, "warning", self._open(shown.hindered[0].id) if shown.hindered else None)
+        elif review.status == "rejected" and decision:
+            self.say(words.sentence(f"Rejected: {decision.reason}"), "bad")
+        elif review.is_open and decision and decision.outcome == "void":
+            cause = words.sentence(decision.reason)
+            self.say(
+                f"What was proposed or approved is void, and must be proposed again. {cause}",
+                "warning",
+            )
+        else:
+            self.say("")
+
+    def _way_on(self, shown: Shown) -> Action | None:
+        stop = shown.attempt.stop
+        if isinstance(stop, WaitsForReview):
+            return self._open(stop.review)
+        if isinstance(stop, EmptyParent):
+            return "Review the parent…", partial(self._go, "reviews", "new", stop.parent)
+        if shown.stages and shown.stages.waivable:
+            return "Waive…", self._waive
+        return None
+
+    def _open(self, review: int) -> Action:
+        return "Open that review", partial(self._go, "reviews", "review", review)
+
+
+def _explained(shown: Shown) -> str:
+    stages, text = shown.stages, f"The review stops. {shown.attempt.stop}"
+    if stages and stages.waivable:
+        missing = words.listing((f"'{name}'" for name in stages.waivable), "or", most=4)
+        return f"The review stops: no security has {missing}. Load it, or waive those rules."
+    if stages and stages.screening:
+        remove = "remove an override, " if shown.review.overrides else ""
+        return f"{text} To go on, {remove}force securities in or out, or amend the rules."
+    return text
