@@ -1,15 +1,59 @@
 """Loading data into a workspace."""
 
+from collections.abc import Callable
 from datetime import date
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 import pandas as pd
 
+from indexadmin import importing
 from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
-from indexadmin.cli.session import REASON, reading, signed_in
-from indexadmin.workflow.data import MAIN_UNIVERSE
+from indexadmin.cli.read import KIND, read_options
+from indexadmin.cli.session import REASON, Command, reading, signed_in
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import part
+from indexadmin.importing import ReadOptions
+from indexadmin.workflow.data import MAIN_UNIVERSE, TOPICS, Destination, Reading, views
 from indexadmin.workflow.workspace import Workspace
+
+_LOAD = click.argument("load", type=int)
+_TOPIC = f"{words.listing(TOPICS, 'or')}; TOPIC=ID answers for one security."
+_FILE_ARGUMENTS: list[Callable[[Command], Command]] = [
+    click.argument("kind", type=KIND, metavar="KIND"),
+    click.argument("file", type=FILE),
+    click.option("--universe", default=MAIN_UNIVERSE, help="The universe's name."),
+    click.option("--members-of", metavar="INDEX", help="The index whose constituents these are."),
+    click.option("--supplement", is_flag=True, help="Add the file's columns to the universe."),
+    click.option("--join-on", metavar="COLUMN", help="The identifier that joins a supplement."),
+    click.option("--accept", multiple=True, metavar="TOPIC", help=f"Answer yes to {_TOPIC}"),
+    click.option("--decline", multiple=True, metavar="TOPIC", help="Answer no."),
+    click.option("--afresh", is_flag=True, help="Ignore the choices kept for this layout."),
+]
+
+
+def _given_a_file(command: Callable[[Workspace, Reading, Destination], None]) -> Command:
+    """The arguments that `load` and `preview` share."""
+
+    @wraps(command)
+    def run(
+        workspace: Workspace, kind: str, file: Path, options: ReadOptions, **given: Any
+    ) -> None:
+        answers = dict.fromkeys(given.pop("accept"), True)
+        answers |= dict.fromkeys(given.pop("decline"), False)
+        if unknown := [each for each in answers if each.partition("=")[0] not in TOPICS]:
+            raise Refusal(f"'{unknown[0]}' is not one of {_TOPIC}")
+        first = part(progress, 0, 0.6)
+        read = workspace.data.read(kind, file, options, first, afresh=given.pop("afresh"))
+        command(workspace, read, Destination(**given, answers=answers))
+
+    decorated: Command = read_options(run)
+    for add in reversed(_FILE_ARGUMENTS):
+        decorated = add(decorated)
+    return decorated
 
 
 @click.group()
@@ -19,40 +63,93 @@ def data() -> None:
 
 @data.command()
 @signed_in
-@click.argument("kind")
-@click.argument("file", type=FILE)
-@click.option("--as-of", type=DAY, help="The date of a universe or member list.")
-@click.option("--universe", default=MAIN_UNIVERSE, help="The universe's name.")
-@click.option("--members-of", metavar="INDEX", help="The index whose constituents these are.")
-def load(
-    workspace: Workspace,
-    kind: str,
-    file: Path,
-    as_of: date | None,
-    universe: str,
-    members_of: str | None,
-) -> None:
+@_given_a_file
+def load(workspace: Workspace, file: Reading, destination: Destination) -> None:
     """Load a file, all or nothing."""
-    loads = workspace.data.load(
-        kind, file, as_of=as_of, universe=universe, members_of=members_of, progress=progress
-    )
-    notes(loads[0].notes if loads else [f"{file.name} is already loaded; nothing changed."])
-    for each in loads:
-        note(f"Load {each.id}: {each.rows:,} rows of {each.kind}.")
+    loads = workspace.data.commit(file, destination, part(progress, 0.6, 1))
+    progress(1, "")
+    notes(loads[0].notes if loads else [f"{file.source.name} is already loaded; nothing changed."])
+    notes(f"Load {each.id}: {words.count(each.rows, 'row')} of {each.kind}." for each in loads)
+
+
+@data.command()
+@reading
+@_given_a_file
+def preview(workspace: Workspace, file: Reading, destination: Destination) -> None:
+    """Print what loading a file would change. Nothing is stored."""
+    progress(1, "")
+    file.table.require_clean()
+    plan = workspace.data.preview(file, destination)
+    plan.require_ready()
+    notes(plan.remarks())
+    if plan.already_loaded:
+        note(f"{file.source.name} is already loaded.")
+    elif plan.changes:
+        note(f"Against {plan.compared_with}: {plan.changes}")
+        print_table(views.differences(plan.changes).table)
+    else:
+        note("It is all new.")
 
 
 @data.command("list")
 @reading
-def list_loads(workspace: Workspace) -> None:
-    """List the loads in force."""
+@click.option("--all", "everything", is_flag=True, help="Withdrawn loads too.")
+def list_loads(workspace: Workspace, everything: bool) -> None:
+    """List the loads, oldest first."""
+    loads = workspace.data.all_loads() if everything else workspace.data.loads()
     columns = ["id", "kind", "target", "first_date", "last_date", "rows", "file_name", "by", "at"]
-    print_table(pd.DataFrame(map(vars, workspace.data.loads()), columns=columns))
+    table = pd.DataFrame(map(vars, loads), columns=[*columns, "supplement"])
+    status = views.register(workspace).table.set_index("id")["status"]
+    print_table(table.assign(status=[status[each.id].lower() for each in loads]))
+
+
+@data.command()
+@reading
+@_LOAD
+@click.option("--skipped", is_flag=True, help="The rows that were left out or set aside instead.")
+def show(workspace: Workspace, load: int, skipped: bool) -> None:
+    """Print a load's rows, with its notes."""
+    notes(workspace.data.get(load).notes)
+    print_table(workspace.data.skipped(load) if skipped else workspace.data.table(load))
+
+
+@data.command()
+@reading
+@click.argument("name", default=MAIN_UNIVERSE)
+@click.option("--as-of", type=DAY, help="The edition in force on this day; default: the latest.")
+def universe(workspace: Workspace, name: str, as_of: date | None) -> None:
+    """Print a universe, as all its files together give it."""
+    day, table = workspace.market.universe(name, as_of)
+    notes([f"The edition of {words.day(day)}.", *workspace.market.universe_notes(name, as_of)])
+    print_table(importing.with_defaults(table))
+
+
+@data.command()
+@reading
+@_LOAD
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def original(workspace: Workspace, load: int, file: Path) -> None:
+    """Save a load's file again, byte for byte."""
+    workspace.data.save_original(load, file)
 
 
 @data.command()
 @signed_in
-@click.argument("load", type=int)
+@_LOAD
 @REASON
 def withdraw(workspace: Workspace, load: int, reason: str) -> None:
     """Stop using a load."""
     workspace.data.withdraw(load, reason)
+
+
+@data.command()
+@signed_in
+@click.argument("calendar")
+@click.argument("days", type=DAY, nargs=-1, required=True)
+@click.option("--whole-year", is_flag=True, help="These are all the holidays of a new year.")
+@REASON
+def holidays(
+    workspace: Workspace, calendar: str, days: tuple[date, ...], whole_year: bool, reason: str
+) -> None:
+    """Close a calendar on these days."""
+    workspace.data.add_holidays(calendar, days, reason, whole_year=whole_year)

@@ -58,23 +58,24 @@ def grouped(universe: pd.DataFrame, accepted: Iterable[ShareClasses]) -> pd.Data
 
 def notes(universe: pd.DataFrame) -> list[str]:
     proposed = propose_companies(universe)
+    ungrouped = (
+        f"These look like share classes of one company: {_listed(g.ids for g in proposed)}. "
+        "They count as separate companies until a 'company' column groups them."
+    )
+    return [ungrouped] * bool(proposed) + whole_cap_notes(universe, proposed)
+
+
+def whole_cap_notes(universe: pd.DataFrame, proposed: Iterable[ShareClasses]) -> list[str]:
     whole = [group.ids for group in proposed if group.whole_cap]
     if "company" in universe and "market_cap" in universe:
         lines = _latest(universe).dropna(subset="company")
         shared = lines[lines["company"].duplicated(keep=False)].groupby("company")
         whole += [tuple(rows.index) for _, rows in shared if _carry_whole_cap(rows)]
-    found = []
-    if proposed:
-        found.append(
-            f"These look like share classes of one company: {_listed(g.ids for g in proposed)}. "
-            "They count as separate companies until a 'company' column groups them."
-        )
-    if whole:
-        found.append(
-            f"Each class seems to carry its whole company's market cap: {_listed(whole)}. "
-            "Summed, that counts the company more than once."
-        )
-    return found
+    note = (
+        f"Each class seems to carry its whole company's market cap: {_listed(whole)}. "
+        "Summed, that counts the company more than once."
+    )
+    return [note] * bool(whole)
 
 
 def _listed(groups: Iterable[tuple[str, ...]]) -> str:

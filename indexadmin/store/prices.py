@@ -1,13 +1,13 @@
 """Price history, packed a row per load and day."""
 
+import json
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from indexadmin.core.arrays import as_days
+from indexadmin.core.arrays import Ints, Texts, as_days
 from indexadmin.core.prices import FIELDS, Prices
 from indexadmin.core.progress import Progress
 from indexadmin.store.store import Between, Entry, Store
@@ -29,31 +29,52 @@ def put(entry: Entry, load: int, prices: Prices, progress: Progress) -> None:
     entry.add_values(PriceDay, ["load", "date", *matrices], rows())
 
 
+def ids(store: Store, load: int) -> tuple[str, ...]:
+    return store.select(PriceColumns, load=load)[0].ids
+
+
 def get(store: Store, loads: Sequence[int], start: date | None, end: date | None) -> Prices:
     """The loads laid over one another: a later price replaces an earlier one, a gap does not."""
     where: dict[str, Any] = {"load": list(loads), "date": Between(start, end)}
-    held = store.values(PriceDay, ["load", "date"], **where)
+    held = store.values(PriceDay, ["rowid", "load", "date"], **where)
     if not held:
         return Prices.empty()
-    row_of = {day: row for row, day in enumerate(sorted({day for _, day in held}))}
-    headers = store.select(PriceColumns, load=sorted({load for load, _ in held}))
-    ids = pd.Index(sorted(set().union(*(header.ids for header in headers))), dtype=object)
+    row_of = {day: row for row, day in enumerate(sorted({day for *_, day in held}))}
+    every_id, columns_of = _columns(store, sorted({load for _, load, _ in held}))
     matrices: dict[str, Any] = {}
-    for header in headers:
-        columns = ids.get_indexer(pd.Index(header.ids, dtype=object))
-        whole = np.array_equal(columns, np.arange(len(ids)))
-        for day, *blobs in store.stream(
-            PriceDay, ["date", *FIELDS], **where | {"load": header.load}
-        ):
-            for name, blob in zip(FIELDS, blobs, strict=True):
-                if blob is None:
-                    continue
-                if name not in matrices:
-                    matrices[name] = np.full((len(row_of), len(ids)), np.nan)
-                values, row = np.frombuffer(blob, _PACKED), matrices[name][row_of[day]]
-                given = ~np.isnan(values)
-                if whole:
-                    np.copyto(row, values, where=given)
-                else:
-                    row[columns[given]] = values[given]
-    return Prices(as_days(list(row_of)), ids.to_numpy(object), **matrices)
+    # Asked for by rowid, the rows come in order without SQLite sorting their blobs.
+    for load, day, *blobs in store.stream(
+        PriceDay, ["load", "date", *FIELDS], rowid=[rowid for rowid, *_ in held]
+    ):
+        columns = columns_of[load]
+        for name, blob in zip(FIELDS, blobs, strict=True):
+            if blob is None:
+                continue
+            if name not in matrices:
+                matrices[name] = np.full((len(row_of), len(every_id)), np.nan)
+            values, row = np.frombuffer(blob, _PACKED), matrices[name][row_of[day]]
+            given = ~np.isnan(values)
+            if columns is None:
+                np.copyto(row, values, where=given)
+            else:
+                row[columns[given]] = values[given]
+    return Prices(as_days(list(row_of)), every_id, **matrices)
+
+
+def _columns(store: Store, loads: list[int]) -> tuple[Texts, dict[int, Ints | None]]:
+    """All the loads' ids, and where each load's fall among them; None if it has all, in order."""
+    sharing: dict[str, list[int]] = {}
+    # Daily files mostly repeat one list of ids, which is then unpacked only once.
+    for load, text in store.stream(PriceColumns, ["load", "ids"], load=loads):
+        sharing.setdefault(text, []).append(load)
+    found: set[str] = set()
+    for text in sharing:
+        found.update(json.loads(text))
+    every_id = sorted(found)
+    place = {security: at for at, security in enumerate(every_id)}
+    columns_of: dict[int, Ints | None] = {}
+    for text, alike in sharing.items():
+        own = json.loads(text)
+        columns = None if own == every_id else np.fromiter(map(place.get, own), np.intp, len(own))
+        columns_of |= dict.fromkeys(alike, columns)
+    return np.array(every_id, object), columns_of

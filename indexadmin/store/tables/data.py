@@ -16,7 +16,7 @@ class OriginalFile(Row, table="files", indexed=("sha256",)):
 
 
 @dataclass(frozen=True)
-class Load(Row, table="loads"):
+class Load(Row, table="loads", indexed=("kind", "last_date")):
     id: int
     kind: str
     target: str
@@ -24,7 +24,8 @@ class Load(Row, table="loads"):
     universe: str
     """For members, the universe that came from the same file."""
     supplement: bool
-    """Whether it adds columns to a universe, rather than replacing it."""
+    """Whether it adds columns to the universe's edition of `first_date`. If it brings later
+    prices, it makes a new edition, that of `last_date`."""
     first_date: dt.date | None
     last_date: dt.date | None
     file_name: str
@@ -43,6 +44,39 @@ class Load(Row, table="loads"):
 class Withdrawal(Row, table="withdrawals"):
     load: int
     reason: str
+
+
+@dataclass(frozen=True)
+class SkippedRow(Row, table="skipped_rows", indexed=("load",)):
+    """A part of a load's file that is not among its facts."""
+
+    load: int
+    row: int | None
+    column: str
+    value: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Judgement(Row, table="judgements", indexed=("topic",)):
+    """An answer given with a load: whether two spellings are one id, or lines one company."""
+
+    load: int
+    topic: str
+    ids: tuple[str, ...]
+    accepted: bool
+
+
+@dataclass(frozen=True)
+class KeptLayout(Row, table="layouts", indexed=("layout",)):
+    """How files that look like this one were last read."""
+
+    load: int
+    layout: str
+    kind: str
+    signature: str
+    """Of the headers that these options led to."""
+    options: Json
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,179 @@
+"""Storing what a file holds, and withdrawing it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from pathlib import Path
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, part, silent
+from indexadmin.importing import ReadOptions, Source
+from indexadmin.store import frames, originals, prices
+from indexadmin.store.row import Row
+from indexadmin.store.store import Entry
+from indexadmin.store.tables.data import FACTS, Judgement, KeptLayout, Load, SkippedRow, Withdrawal
+from indexadmin.workflow.data import planning
+from indexadmin.workflow.data.plan import MAIN_UNIVERSE, TOPICS, Destination, Part, Plan
+from indexadmin.workflow.data.reading import Reader, Reading
+from indexadmin.workflow.desk import reasoned
+
+
+class Data(Reader):
+    def load(
+        self,
+        kind: str,
+        file: str | Path | Source,
+        *,
+        as_of: date | None = None,
+        universe: str = MAIN_UNIVERSE,
+        members_of: str | None = None,
+        supplement: bool = False,
+        join_on: str | None = None,
+        answers: Mapping[str, bool] | None = None,
+        options: ReadOptions | None = None,
+        progress: Progress = silent,
+    ) -> list[Load]:
+        """Loads a file, all or nothing. Returns the new loads: none if it is already in force.
+
+        With `members_of`, a universe's securities also become that index's constituents.
+        `Destination` describes the other arguments.
+        """
+        self._workspace.require("analyst", "Load")
+        options = options or ReadOptions()
+        options = options.changed(as_of=as_of) if as_of else options
+        reading = self.read(kind, file, options, part(progress, 0, 0.6))
+        destination = Destination(universe, supplement, join_on, members_of, answers or {})
+        return self.commit(reading, destination, part(progress, 0.6, 1))
+
+    def preview(self, reading: Reading, destination: Destination | None = None) -> Plan:
+        """What `commit` would do, and what differs from the last load. Stores nothing."""
+        return planning.plan(self._workspace, reading, destination or Destination(), compare=True)
+
+    def commit(
+        self, reading: Reading, destination: Destination | None = None, progress: Progress = silent
+    ) -> list[Load]:
+        """Stores a file that has been read."""
+        name, destination = reading.source.name, destination or Destination()
+        if reading.table.kind == "actions":
+            raise Refusal("Corporate actions are proposed for approval, not loaded as data.")
+        reading.table.require_clean()
+        with self._workspace.act("analyst", "Load") as entry:
+            progress(0, "Checking against the workspace")
+            plan = planning.plan(self._workspace, reading, destination, compare=False)
+            plan.require_ready()
+            if destination.members_of:
+                self._workspace.rulebooks.adopt(destination.members_of)
+                entry.indices.add(destination.members_of)
+            new = [each for each in plan.parts if not each.in_force]
+            added = [self._add(entry, plan, each, part(progress, 0.1, 0.9)) for each in new]
+            if not plan.parts[0].in_force:
+                entry.add(*self._decided(plan, added[0]), *_skipped(plan, added[0].id))
+            if added:
+                what = words.listing(
+                    f"{each.kind} ({words.count(each.rows, 'row')})" for each in added
+                )
+                entry.summary = f"Loaded {what} from {name}"
+                if bad := reading.table.left_out:
+                    entry.summary += f", leaving out {words.count(len(bad), 'problem')}"
+                progress(0.9, "Checking what rests on it")
+                self._workspace.proposals.void_outdated(f"{name} was loaded")
+                progress(0.95, "Sealing the record")
+        return added
+
+    def add_holidays(
+        self, calendar: str, days: Iterable[date], reason: str, *, whole_year: bool = False
+    ) -> list[Load]:
+        """Closes a calendar on these days. With `whole_year`, they are all of a new year's."""
+        reason, days = reasoned(reason, "Adding holidays"), sorted(set(days))
+        with self._workspace.act("analyst", "Add holidays", reason=reason) as entry:
+            known = self._workspace.market.calendar(calendar)
+            _check_holidays(calendar, days, known.last, whole_year)
+            if known.holidays.issuperset(days):
+                raise Refusal(f"{calendar} is already closed on {words.listing(days)}.")
+            self._workspace.market.keep_calendar(calendar)
+            text = "".join(["calendar,date\n", *(f"{calendar},{day}\n" for day in days)])
+            added = self.load("holidays", Source(f"{calendar} holidays.csv", text.encode()))
+            entry.summary = f"Closed {calendar} on {words.listing(map(words.day, days))}"
+        return added
+
+    def withdraw(self, load: int, reason: str) -> None:
+        """Stops using a load. It stays on record, and past figures can still be reproduced."""
+        reason = reasoned(reason, "Withdrawing a load")
+        with self._workspace.act("analyst", "Withdraw load", reason=reason) as entry:
+            found = self.get(load)
+            if load in self.withdrawals():
+                raise Refusal(f"Load {load} is already withdrawn.")
+            entry.add(Withdrawal(load, reason))
+            entry.summary = f"Withdrew the {found.kind} loaded from {found.file_name}"
+            entry.indices.update([found.target] if found.kind == "members" else [])
+            self._workspace.proposals.void_outdated(f"{found.file_name} was withdrawn")
+
+    def has_twin(self, new: Part) -> bool:
+        """Whether the very same facts were loaded before, and are not withdrawn."""
+        twins = self._store.values(
+            Load, ["id"], kind=new.kind, last_date=new.span[1], target=new.target, digest=new.digest
+        )
+        return bool({load for (load,) in twins} - self.withdrawals().keys())
+
+    def _add(self, entry: Entry, plan: Plan, new: Part, progress: Progress) -> Load:
+        source, table = plan.reading.source, plan.reading.table
+        number, layout = self._store.next_id(Load), {}
+        if new.kind == "prices":
+            prices.put(entry, number, new.prices, part(progress, 0, 0.2))
+        else:
+            layout = frames.put(entry, FACTS[new.kind], new.frame, load=number)
+        load = Load(
+            id=number,
+            kind=new.kind,
+            target=new.target,
+            universe=plan.destination.universe if table.kind == "universe" else "",
+            supplement=new.over is not None,
+            first_date=new.span[0],
+            last_date=new.span[1],
+            file_name=source.name,
+            sha256=originals.put(entry, source.content, part(progress, 0.2, 1)),
+            digest=new.digest,
+            rows=new.rows,
+            layout=layout,
+            options=table.guesses.model_dump(mode="json", exclude_defaults=True),
+            notes=tuple(plan.remarks()),
+            by=entry.user,
+            at=entry.at,
+            entry=entry.number,
+        )
+        entry.add(load)
+        return load
+
+    def _decided(self, plan: Plan, load: Load) -> Iterator[Row]:
+        """The user's choices, for the next file like this one."""
+        reading, table = plan.reading, plan.reading.table
+        for offer in plan.offers:
+            if offer.accepted is not None and not TOPICS[offer.topic].required:
+                yield Judgement(load.id, offer.topic, offer.ids, offer.accepted)
+        kept, now = self._kept(reading.layout), (table.kind, table.signature, reading.to_keep)
+        if reading.layout and (not kept or (kept.kind, kept.signature, kept.options) != now):
+            yield KeptLayout(load.id, reading.layout, *now)
+
+
+def _skipped(plan: Plan, load: int) -> Iterator[SkippedRow]:
+    table = plan.reading.table
+    for bad in table.left_out:
+        cause = f"it {bad.cause}" if bad.value else bad.cause
+        yield SkippedRow(load, bad.row, bad.column, bad.value, f"Left out: {cause}")
+    for line in table.set_aside:
+        yield SkippedRow(load, line.row, "", line.label, f"Set aside as {line.reason}")
+    for stranger in plan.join.unmatched["id"] if plan.join else ():
+        yield SkippedRow(load, None, "", stranger, "Matches no security of the universe")
+
+
+def _check_holidays(calendar: str, days: list[date], known_until: date, whole_year: bool) -> None:
+    """One closure must not pass for the whole of a year that is otherwise unknown."""
+    if not days:
+        raise Refusal("Give at least one date.")
+    new_years = sorted({day.year for day in days if day > known_until})
+    for expected, year in enumerate(new_years, known_until.year + 1):
+        if year > expected or not whole_year:
+            raise Refusal(
+                f"The holidays of {calendar} are known until {words.day(known_until)}. "
+                f"Give all those of {expected}, and say that they are the whole year's."
+            )

@@ -1,0 +1,159 @@
+"""Planning the load of a list of securities: an edition, a supplement or an index's members."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.importing import changes, join, propose_companies, share_classes
+from indexadmin.workflow.data import units
+from indexadmin.workflow.data.plan import Part, Plan
+from indexadmin.workflow.market.editions import SHARE_CLASSES, Edition, overlaid, with_companies
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+
+def plan(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
+    table, to = plan.reading.table, plan.destination
+    day = frame["date"].max().date() if "date" in frame else table.as_of
+    if table.kind == "members" and not to.members_of:
+        plan.obstacles.append("Say which index these are the members of.")
+    if table.kind == "universe" and not to.universe:
+        plan.obstacles.append("Give the universe a name.")
+    if to.supplement:
+        try:
+            _supplement(workspace, plan, frame, day)
+        except Refusal as refusal:
+            plan.obstacles.append(str(refusal))
+        return
+    plan.needs_date = day is None
+    day = day or workspace.today
+    if day > workspace.today:
+        plan.warnings.append(f"The list is dated {words.day(day)}, which is in the future.")
+    frame = frame if "date" in frame else frame.assign(date=pd.Timestamp(day))
+    if table.kind == "universe":
+        _edition(workspace, plan, frame, day, compare)
+    if to.members_of:
+        _members(workspace, plan, frame[["date", "id"]], to.members_of, day)
+
+
+def _edition(
+    workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date, compare: bool
+) -> None:
+    name, market = plan.destination.universe, workspace.market
+    latest = frame[frame["date"] == pd.Timestamp(day)].drop(columns="date")
+    found = market.editions(name)
+    if day in found and found[day].listed == day and found[day].supplements:
+        for load in found[day].supplements:
+            latest = overlaid(latest, workspace.data.table(load.id))
+        files = words.listing(load.file_name for load in found[day].supplements)
+        plan.notes.append(f"The columns from {files} stay laid over this edition.")
+    part = Part("universe", name, frame, groups=_groups(workspace, plan, latest, day))
+    plan.parts.append(part)
+    listings = {each.listed: each.listing for each in found.values()}
+    part.in_force = all(
+        when in listings and listings[when].digest == part.digest
+        for when in frame["date"].dt.date.unique()
+    )
+    units.check_against_history(workspace, plan, latest, day)
+    if compare and (before := _nearest(found, day)):
+        rows = workspace.data.table(before.listing.id)
+        plan.changes = changes("universe", rows[rows["date"] == pd.Timestamp(before.listed)], frame)
+        plan.compared_with = f"the edition of {words.day(before.listed)}"
+        plan.unlike = before.day if plan.changes.lost_columns else None
+        if before.listed == day and not part.in_force and not plan.needs_date:
+            plan.warnings.append(
+                f"This replaces {name}'s edition of {words.day(day)}, "
+                f"from {before.listing.file_name}."
+            )
+
+
+def _supplement(workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date | None) -> None:
+    to, market = plan.destination, workspace.market
+    if to.members_of:
+        raise Refusal("A file that adds columns cannot also be an index's members.")
+    if not (edition := _nearest(market.editions(to.universe), day or date.max)):
+        raise Refusal(f"There is no universe '{to.universe}' to add columns to. Load it first.")
+    universe = market.as_loaded(edition)
+    plan.join = joined = join(universe, frame, to.join_on)
+    if not joined.matched:
+        raise Refusal(f"No row matches a security of the universe '{to.universe}'.")
+    matched = frame[frame["id"].isin(list(joined.matched))]
+    matched = matched.assign(
+        id=matched["id"].map(joined.matched), date=pd.Timestamp(edition.listed)
+    )
+    matched = units.reconciled_lines(plan, matched.reset_index(drop=True), universe)
+    since = max(day or edition.day, edition.listed) if "price" in matched else edition.listed
+    after = overlaid(universe, matched)
+    groups = _groups(workspace, plan, after, max(since, edition.day))
+    part = Part("universe", to.universe, matched, over=(edition.listed, since), groups=groups)
+    plan.parts.append(part)
+    plan.changes = changes("universe", universe, after)
+    plan.compared_with = f"the edition of {words.day(edition.day)}"
+    part.in_force = workspace.data.has_twin(part) and not len(plan.changes.changed)
+    plan.notes.insert(
+        0,
+        f"Adds columns to {len(matched):,} of the {len(universe):,} securities in "
+        f"{to.universe}'s edition of {words.day(edition.listed)}.",
+    )
+    if since > edition.listed:
+        plan.notes.insert(
+            1, f"Its prices are later, so they make an edition of {words.day(since)}."
+        )
+    if len(lost := joined.unmatched["id"]):
+        plan.warnings.append(
+            f"{words.count(len(lost), 'row matches', 'rows match')} no security of the universe "
+            f"and will not be used: {words.listing(lost, most=5)}."
+        )
+
+
+def _nearest(editions: dict[date, Edition], day: date) -> Edition | None:
+    """The edition in force on a day or, before there is any, the first."""
+    known = [each for each in editions.values() if each.day <= day]
+    return known[-1] if known else next(iter(editions.values()), None)
+
+
+def _groups(
+    workspace: Workspace, plan: Plan, universe: pd.DataFrame, day: date
+) -> tuple[tuple[str, ...], ...]:
+    """Offers the lines that look like one company's. Returns the groups accepted."""
+    to, market = plan.destination, workspace.market
+    universe, carried = market.completed(to.universe, day, universe)
+    unasked = share_classes.notes(plan.reading.table.frame)
+    plan.notes = [note for note in plan.notes if note not in unasked] + carried
+    before = {each.ids: each.accepted for each in workspace.data.judgements(SHARE_CLASSES)}
+    proposed = propose_companies(universe)
+    offers = [
+        to.offer(SHARE_CLASSES, group.ids, " + ".join(group.ids), before.get(group.ids))
+        for group in proposed
+    ]
+    plan.offers += offers
+    asked = {offer.ids for offer in offers}
+    kept = [ids for ids in market.share_classes(to.universe, day, universe) if ids not in asked]
+    if kept:
+        listed = words.listing(" + ".join(ids) for ids in kept)
+        plan.notes.append(f"Share classes stay grouped as before: {listed}.")
+    plan.warnings += share_classes.whole_cap_notes(with_companies(universe, kept), proposed)
+    return tuple(offer.ids for offer in offers if offer.accepted)
+
+
+def _members(workspace: Workspace, plan: Plan, frame: pd.DataFrame, index: str, day: date) -> None:
+    data, name = workspace.data, workspace.rulebooks.get(index).name
+    plan.parts.append(part := Part("members", index, frame))
+    loads = [load for load in data.loads("members") if load.target == index]
+    digests = {when: load.digest for load in loads for when in data.days(load)}
+    part.in_force = all(digests.get(when) == part.digest for when in frame["date"].dt.date.unique())
+    if (before := workspace.membership.on(index, day)) is not None:
+        found = changes("members", pd.DataFrame({"id": sorted(before)}, dtype="str"), frame)
+        if plan.reading.table.kind == "members":
+            plan.changes, plan.compared_with = found, f"the members of {name}"
+        if len(found.added) or len(found.removed):
+            plan.warnings.append(
+                f"This changes the members of {name} from {words.day(day)}: "
+                f"{len(found.added):,} in, {len(found.removed):,} out."
+            )

@@ -1,0 +1,175 @@
+"""What loading a file would do, before anything is stored."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.arrays import as_date
+from indexadmin.core.errors import Refusal
+from indexadmin.core.prices import Prices
+from indexadmin.importing import Changes, Join
+from indexadmin.workflow.data.reading import Reading
+from indexadmin.workflow.market.editions import SHARE_CLASSES
+
+MAIN_UNIVERSE = "Main"
+SPELLINGS, MINOR_UNITS, OTHER_CURRENCIES = "spellings", "minor-units", "other-currencies"
+
+
+@dataclass(frozen=True)
+class Topic:
+    question: str
+    yes: str
+    no: str
+    required: bool = False
+    """Whether a file is refused until it is answered. Otherwise no answer means no, with a note."""
+
+
+TOPICS = {
+    SPELLINGS: Topic(
+        "Are these the same securities, spelt another way?", "Same securities", "Different"
+    ),
+    SHARE_CLASSES: Topic(
+        "Are these share classes of one company? Caps and ranks count a company once.",
+        "Group them",
+        "Keep separate",
+    ),
+    MINOR_UNITS: Topic(
+        "These prices are about 100 times the universe's. Are they in pence or cents?",
+        "Divide by 100",
+        "Keep as written",
+        required=True,
+    ),
+    OTHER_CURRENCIES: Topic(
+        "These prices are in another currency than the universe gives. Load them as they are?",
+        "Load them",
+        "Leave them out",
+        required=True,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Something that the workspace notices about a file, and does only if the user agrees."""
+
+    topic: str
+    ids: tuple[str, ...]
+    text: str
+    accepted: bool | None
+
+    @property
+    def key(self) -> str:
+        return f"{self.topic}={self.ids[0]}"
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a file goes, and the answers to what is offered on the way."""
+
+    universe: str = MAIN_UNIVERSE
+    supplement: bool = False
+    """Adds the file's columns to the universe, rather than making a new edition."""
+    join_on: str | None = None
+    members_of: str | None = None
+    answers: Mapping[str, bool] = field(default_factory=dict)
+    """By topic for all its offers, or by `topic=id` for one."""
+
+    def offer(
+        self, topic: str, ids: tuple[str, ...], text: str, before: bool | None = None
+    ) -> Offer:
+        for_one = (self.answers.get(f"{topic}={each}") for each in ids)
+        given = next((each for each in for_one if each is not None), None)
+        return Offer(topic, ids, text, self.answers.get(topic, before) if given is None else given)
+
+
+@dataclass(eq=False)
+class Part:
+    """One load to be. A file makes two if it is both a universe and an index's members."""
+
+    kind: str
+    target: str
+    frame: pd.DataFrame
+    prices: Prices = field(default_factory=Prices.empty)
+    over: tuple[date, date] | None = None
+    """For a supplement, the date of its listing and the date from which it applies."""
+    groups: tuple[tuple[str, ...], ...] = ()
+    in_force: bool = False
+    """Whether the very same is loaded already, and nothing has replaced it."""
+
+    @property
+    def span(self) -> tuple[date | None, date | None]:
+        if self.over:
+            return self.over
+        if len(self.prices.days):
+            return as_date(self.prices.days[0]), as_date(self.prices.days[-1])
+        days = self.frame["date"].dropna() if "date" in self.frame else pd.Series()
+        return (days.min().date(), days.max().date()) if len(days) else (None, None)
+
+    @cached_property
+    def rows(self) -> int:
+        return len(self.frame) or int(np.count_nonzero(~np.isnan(self.prices.close)))
+
+    @cached_property
+    def digest(self) -> str:
+        digest = hashlib.sha256(self.frame.to_csv(index=False, lineterminator="\n").encode())
+        digest.update(repr((self.prices.ids.tolist(), self.over, self.groups)).encode())
+        for array in (self.prices.days.astype("<i8"), *self.prices.matrices().values()):
+            digest.update(np.ascontiguousarray(array).reshape(-1).data)
+        return digest.hexdigest()
+
+
+@dataclass(eq=False)
+class Plan:
+    reading: Reading
+    destination: Destination
+    parts: list[Part] = field(default_factory=list)
+    offers: list[Offer] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    obstacles: list[str] = field(default_factory=list)
+    needs_date: bool = False
+    changes: Changes | None = None
+    compared_with: str = ""
+    """What `changes` are from: `the edition of 8 March 2024`."""
+    join: Join | None = None
+    unlike: date | None = None
+    """The edition that this would follow, if that came in files with other columns."""
+
+    @property
+    def already_loaded(self) -> bool:
+        return bool(self.parts) and all(part.in_force for part in self.parts)
+
+    def offered(self, topic: str) -> list[Offer]:
+        return [offer for offer in self.offers if offer.topic == topic]
+
+    def unanswered(self, topic: str) -> list[Offer]:
+        return [offer for offer in self.offered(topic) if offer.accepted is None]
+
+    def remarks(self) -> list[str]:
+        """The warnings and notes, and what became of each offer."""
+        said = []
+        for name, topic in TOPICS.items():
+            answers = {True: topic.yes, False: topic.no, None: f"Not answered (--accept {name})"}
+            for accepted, answer in answers.items():
+                if texts := [each.text for each in self.offered(name) if each.accepted is accepted]:
+                    said.append(f"{topic.question} {answer}: {words.listing(texts, most=20)}.")
+        return [*self.warnings, *self.notes, *said]
+
+    def require_ready(self) -> None:
+        name, lines = self.reading.source.name, list(self.obstacles)
+        if self.needs_date:
+            lines.append(f"{name} does not say what date it is as of. Give the date (--as-of).")
+        for key, topic in TOPICS.items():
+            if topic.required and (asked := self.unanswered(key)):
+                lines.append(
+                    f"{name}: {topic.question} {words.listing(each.text for each in asked)}. Answer "
+                    f"--accept {key} ({topic.yes.lower()}) or --decline {key} ({topic.no.lower()})."
+                )
+        if lines:
+            raise Refusal("\n".join(lines))

@@ -1,0 +1,89 @@
+"""Reading a file the way that files of its layout were last read."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
+from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
+from indexadmin.importing.glancing import glance
+from indexadmin.store.row import Json
+from indexadmin.store.tables.data import KeptLayout
+from indexadmin.workflow.data.register import Register
+
+_APPLIED = ("sheet", "separator", "header_row", "layout", "columns", "units")
+"""These follow from the headers, so they hold for any file that has the same ones."""
+_SUGGESTED = ("date_order", "decimal", "encoding", "base_currency")
+"""Two files with the same headers can differ in these, so a file that is unclear is asked about
+again. The as-of date, the id and leaving out bad rows are never remembered."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    source: Source
+    table: Table
+    options: ReadOptions
+    """What the user chose, now or for an earlier file."""
+    layout: str
+    before: Json
+    """The choices kept for this layout."""
+    recalled: bool = False
+    """Whether any of those was applied."""
+
+    @property
+    def to_keep(self) -> Json:
+        chosen = self.options.model_dump(mode="json", exclude_defaults=True)
+        earlier = {name: self.before[name] for name in _SUGGESTED if name in self.before}
+        return earlier | {name: chosen[name] for name in (*_APPLIED, *_SUGGESTED) if name in chosen}
+
+    def last_answer(self, question: Question) -> str:
+        return str(self.before.get(question.option, "")) if question.option in _SUGGESTED else ""
+
+
+class Reader(Register):
+    def guess_kind(self, source: Source) -> str:
+        """The kind that files like this were last loaded as, or else the likeliest."""
+        seen = glance(source)
+        kept = self._kept(seen.layout)
+        return kept.kind if kept else seen.kind(self.universe_ids())
+
+    def read(
+        self,
+        kind: str,
+        file: str | Path | Source,
+        options: ReadOptions | None = None,
+        progress: Progress = silent,
+        *,
+        afresh: bool = False,
+    ) -> Reading:
+        """Stores nothing. Unless `afresh`, the layout's kept choices fill in those not given."""
+        source = file if isinstance(file, Source) else Source.of(Path(file))
+        options, layout = options or ReadOptions(), ""
+        with suppress(Refusal):  # It may open only with the options.
+            layout = glance(source).layout
+        kept = self._kept(layout, kind=kind)
+        before = kept.options if kept else {}
+        if kept and not afresh and (recalled := _recalled(options, before)) != options:
+            with suppress(Refusal):
+                table = read_table(kind, source, recalled, progress)
+                if table.signature == kept.signature:
+                    return Reading(source, table, recalled, layout, before, recalled=True)
+                del table
+        return Reading(source, read_table(kind, source, options, progress), options, layout, before)
+
+    def _kept(self, layout: str, **where: str) -> KeptLayout | None:
+        """A load may have been withdrawn for being misread, so its choices are forgotten."""
+        found = self._store.select(KeptLayout, layout=layout, **where) if layout else []
+        withdrawn = self.withdrawals()
+        return next((each for each in reversed(found) if each.load not in withdrawn), None)
+
+
+def _recalled(options: ReadOptions, before: Json) -> ReadOptions:
+    given = options.model_dump(exclude_defaults=True)
+    kept = {name: before[name] for name in _APPLIED if name in before and name not in given}
+    # A field that is now given to another header is no longer the remembered one's.
+    taken = set(options.columns.values()) - {""}
+    columns = {header: to for header, to in before.get("columns", {}).items() if to not in taken}
+    units = before.get("units", {}) | options.units
+    return options.changed(**kept | {"columns": columns | options.columns, "units": units})

@@ -1,0 +1,107 @@
+"""The loads on record, and what each brought."""
+
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from indexadmin.core.errors import Refusal
+from indexadmin.importing import Source
+from indexadmin.publishing.files import write_whole
+from indexadmin.store import frames, originals, prices
+from indexadmin.store.store import Between
+from indexadmin.store.tables.data import FACTS, Judgement, Load, SkippedRow, Withdrawal
+from indexadmin.workflow.desk import Desk
+
+
+class Register(Desk):
+    def loads(self, kind: str | None = None) -> list[Load]:
+        """The loads in force, oldest first."""
+        withdrawn = self.withdrawals()
+        return [load for load in self.all_loads(kind) if load.id not in withdrawn]
+
+    def all_loads(self, kind: str | None = None) -> list[Load]:
+        where: dict[str, Any] = {"kind": kind} if kind else {}
+        return self._workspace.remembered(
+            self._store.version(Load), lambda: self._store.select(Load, **where), ("loads", kind)
+        )
+
+    def in_force(
+        self, *kinds: str, start: date | None = None, end: date | None = None
+    ) -> tuple[int, ...]:
+        """The numbers of the loads in force, of these kinds, that reach into these days."""
+        where: dict[str, Any] = {"last_date": Between(start), "first_date": Between(None, end)}
+        where |= {"kind": list(kinds)} if kinds else {}
+        withdrawn = self.withdrawals()
+        found = self._store.values(Load, ["id"], **where)
+        return tuple(load for (load,) in found if load not in withdrawn)
+
+    def withdrawals(self) -> dict[int, Withdrawal]:
+        return {each.load: each for each in self._store.select(Withdrawal)}
+
+    def get(self, load: int) -> Load:
+        if found := self._store.latest(Load, id=load):
+            return found
+        raise Refusal(f"There is no load {load}.")
+
+    def table(self, load: int) -> pd.DataFrame:
+        """The facts that a load brought. Callers share the frame, so must not change it."""
+        found = self.get(load)
+        if found.kind == "prices":
+            return prices.get(self._store, [load], None, None).to_long()
+        return self._workspace.remembered(
+            ("facts", load),
+            lambda: frames.get(self._store, FACTS[found.kind], found.layout, load=load),
+        )
+
+    def stacked(self, kind: str) -> tuple[pd.DataFrame, pd.Series]:
+        """The rows of all a kind's loads in force, and the load that brought each."""
+        loads = self.loads(kind)
+        tables = [
+            frames.get(self._store, FACTS[kind], layout, load=[load.id for load in alike])
+            for layout, alike in groupby(loads, lambda load: load.layout)
+        ]
+        numbers = pd.Series([load.id for load in loads]).repeat([load.rows for load in loads])
+        return pd.concat(tables, ignore_index=True), numbers.reset_index(drop=True)
+
+    def days(self, load: Load) -> list[date]:
+        """The dates of the lists in a load of a universe or of members."""
+        if load.first_date and load.first_date == load.last_date:
+            return [load.first_date]
+        return list(self.table(load.id)["date"].dt.date.unique())
+
+    def skipped(self, load: int) -> pd.DataFrame:
+        """The rows of a load's file that were left out or set aside: `row,column,value,reason`."""
+        columns = ["row", "column", "value", "reason"]
+        rows = self._store.values(SkippedRow, columns, load=load)
+        return pd.DataFrame(rows, columns=columns).astype({"row": "Int64"})
+
+    def judgements(self, topic: str) -> list[Judgement]:
+        """The answers given with loads that are still in force, oldest first."""
+        withdrawn = self.withdrawals()
+        given = self._store.select(Judgement, topic=topic)
+        return [each for each in given if each.load not in withdrawn]
+
+    def original(self, load: int) -> Source:
+        found = self.get(load)
+        return Source(found.file_name, originals.get(self._store, found.sha256))
+
+    def save_original(self, load: int, path: str | Path) -> None:
+        """Writes a load's file again, byte for byte."""
+        found, source = self.get(load), self.original(load)
+        if source.digest != found.sha256:
+            raise Refusal(f"The kept copy of {found.file_name} is damaged. Verify the workspace.")
+        write_whole(path, source.content)
+
+    def universe_ids(self) -> set[str]:
+        """The securities in the latest edition of any universe."""
+        market = self._workspace.market
+        return {each for name in market.universe_names() for each in market.universe(name)[1]["id"]}
+
+    def priced_ids(self) -> set[str]:
+        """The securities in the last few price files."""
+        return {
+            each for load in self.in_force("prices")[-20:] for each in prices.ids(self._store, load)
+        }

@@ -1,0 +1,162 @@
+"""Loads and plans as tables to show."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.importing import KINDS, Changes, Problem
+from indexadmin.store import prices
+from indexadmin.store.tables.data import Load
+from indexadmin.workflow.data.plan import Plan
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+MOST_ROWS = 250_000
+"""Of millions of prices or differences, only so many are listed."""
+IN_FORCE, REPLACED, WITHDRAWN, UNUSED = "In force", "Replaced", "Withdrawn", "Not used"
+
+_REGISTER = (
+    Column("id", "Load", "count"),
+    Column("what", "Data"),
+    Column("of", "Of"),
+    Column("first_date", "From", "date"),
+    Column("last_date", "As of", "date"),
+    Column("rows", "Rows", "count"),
+    Column("file_name", "File"),
+    Column("by", "By"),
+    Column("at", "Loaded", "time"),
+    Column("status", "Status"),
+)
+_PLACE = Column("row", "Row", "count"), Column("column", "Column"), Column("value", "Value")
+
+
+def index_names(workspace: Workspace) -> dict[str, str]:
+    """The indices that can have members, the workspace's own first."""
+    rulebooks = workspace.rulebooks.available().items()
+    return {index: each.name for index, each in rulebooks if "derived" not in each.document}
+
+
+def register(workspace: Workspace) -> Sheet:
+    """Every load, newest first."""
+    status, people = _statuses(workspace), {each.login: each.name for each in workspace.users.all()}
+    rows = [
+        vars(load)
+        | {
+            "what": "More columns" if load.supplement else KINDS[load.kind].title,
+            "of": workspace.rulebooks.get(load.target).name
+            if load.kind == "members"
+            else load.target,
+            "first_date": None if load.first_date == load.last_date else load.first_date,
+            "by": people.get(load.by, load.by),
+            "status": status.get(load.id, IN_FORCE),
+        }
+        for load in reversed(workspace.data.all_loads())
+    ]
+    return Sheet("Loads", pd.DataFrame(rows, columns=[c.key for c in _REGISTER]), _REGISTER)
+
+
+def _statuses(workspace: Workspace) -> dict[int, str]:
+    """A list is replaced once later loads have restated every one of its dates."""
+    data, market = workspace.data, workspace.market
+    lists = data.loads("universe") + data.loads("members")
+    used = {
+        load.id
+        for name in market.universe_names()
+        for edition in market.editions(name).values()
+        for load in edition.loads
+    }
+    members = {(x.target, day): x.id for x in data.loads("members") for day in data.days(x)}
+    used.update(members.values())
+    idle = {
+        load.id: UNUSED if load.supplement else REPLACED for load in lists if load.id not in used
+    }
+    return idle | dict.fromkeys(data.withdrawals(), WITHDRAWN)
+
+
+def latest_dates(workspace: Workspace) -> dict[str, date]:
+    """How far each kind of data that is loaded reaches."""
+    dated = [(load.last_date, load.kind) for load in workspace.data.loads() if load.last_date]
+    return {kind: day for day, kind in sorted(dated)}
+
+
+def rows_of(workspace: Workspace, load: Load) -> Sheet:
+    """Of a long price history, the last days."""
+    if load.kind != "prices" or load.rows <= MOST_ROWS or not (load.first_date and load.last_date):
+        return _facts(load.file_name, workspace.data.table(load.id))
+    days = (load.last_date - load.first_date).days * MOST_ROWS // load.rows
+    recent = prices.get(workspace.store, [load.id], load.last_date - timedelta(days), None)
+    return _facts(load.file_name, recent.to_long())
+
+
+def skipped(workspace: Workspace, load: Load) -> Sheet:
+    return Sheet("Not loaded", workspace.data.skipped(load.id), (*_PLACE, Column("reason", "Why")))
+
+
+def as_read(plan: Plan) -> Sheet:
+    """The rows as they would be stored; of a long price history, the first."""
+    read = plan.parts[0] if plan.parts else plan.reading.table
+    if not read.prices.close.size:
+        return _facts("As read", read.frame)
+    days = read.prices.days[: max(MOST_ROWS // len(read.prices.ids), 1)]
+    return _facts("As read", read.prices.between(None, days[-1].item()).to_long())
+
+
+def problems(found: Iterable[Problem]) -> Sheet:
+    rows = [(each.row, each.column, each.value, words.sentence(_cause(each))) for each in found]
+    table = pd.DataFrame(rows, columns=["row", "column", "value", "cause"]).astype({"row": "Int64"})
+    return Sheet("Problems", table, (*_PLACE, Column("cause", "Problem")))
+
+
+def set_aside(plan: Plan) -> Sheet:
+    rows = [(x.row, x.label, words.sentence(x.reason)[:-1]) for x in plan.reading.table.set_aside]
+    columns = _PLACE[0], Column("label", "Line"), Column("reason", "Set aside as")
+    return Sheet("Set aside", pd.DataFrame(rows, columns=[c.key for c in columns]), columns)
+
+
+def unmatched(plan: Plan) -> Sheet:
+    """What a supplement and its universe do not have in common."""
+    rows: list[tuple[str, str, str]] = []
+    if plan.join:
+        lost = plan.join.unmatched.reindex(columns=["id", "name"]).astype("str").fillna("")
+        rows += [(*line, "Only in the file: not used") for line in lost.itertuples(index=False)]
+        names = plan.join.frame.set_index("id").get("name", pd.Series()).dropna().to_dict()
+        rows += [(each, names.get(each, ""), "Only in the universe") for each in plan.join.without]
+    return Sheet.of("Unmatched", pd.DataFrame(rows, columns=["id", "name", "where"]))
+
+
+def differences(changes: Changes) -> Sheet:
+    columns = [("New column", each) for each in changes.new_columns]
+    columns += [("Column gone", each) for each in changes.lost_columns]
+    changed = changes.changed[:MOST_ROWS]
+    tables = [
+        changes.removed[:MOST_ROWS].assign(change="Gone"),
+        changes.added[:MOST_ROWS].assign(change="New"),
+        changed.assign(change="Changed", **{k: changed[k].map(_text) for k in ("before", "after")}),
+        pd.DataFrame(columns, columns=["change", "column"]),
+    ]
+    keys = ["change", *map(str, changed.columns)]
+    table = pd.concat([each for each in tables if len(each)] or tables[2:3], ignore_index=True)
+    return Sheet.of("Differences", table.reindex(columns=keys))
+
+
+def _facts(title: str, table: pd.DataFrame) -> Sheet:
+    """Rates need more decimal places than other numbers get."""
+    rates = {"rate": Column("rate", "Rate", "factor")}
+    return Sheet.of(title, table, [rates.get(str(name), str(name)) for name in table])
+
+
+def _cause(problem: Problem) -> str:
+    return f"it {problem.cause}" if problem.value else problem.cause
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        return "" if pd.isna(value) else f"{value:,.15g}"
+    return f"{value:%Y-%m-%d}" if isinstance(value, date) else "" if value is None else str(value)

@@ -1,0 +1,99 @@
+"""The named universes, and each as it stood on a day."""
+
+from datetime import date
+from functools import reduce
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.store.tables.data import Load
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.market import editions
+from indexadmin.workflow.market.editions import SHARE_CLASSES, Edition
+
+
+class Universes(Desk):
+    def universe_names(self) -> list[str]:
+        loads = self._workspace.data.loads("universe")
+        return list(dict.fromkeys(load.target for load in loads if not load.supplement))
+
+    def universe_dates(self, name: str) -> list[date]:
+        return list(self.editions(name))
+
+    def universe(self, name: str, day: date | None = None) -> tuple[date, pd.DataFrame]:
+        """A universe as last loaded on or before a day, and the date of that edition."""
+        edition = self._edition_on(name, day)
+        return edition.day, self._finished(name, edition)[0].copy(deep=False)
+
+    def universe_notes(self, name: str, day: date | None = None) -> list[str]:
+        """What that edition takes from earlier ones, because its own files lack it."""
+        return list(self._finished(name, self._edition_on(name, day))[1])
+
+    def editions(self, name: str) -> dict[date, Edition]:
+        def find() -> dict[date, Edition]:
+            own = [load for load in data.loads("universe") if load.target == name]
+            listings = {day: each for each in own if not each.supplement for day in data.days(each)}
+            return editions.editions(listings, (load for load in own if load.supplement))
+
+        data = self._workspace.data
+        return self._workspace.remembered(data.in_force("universe"), find, slot=("editions", name))
+
+    def as_loaded(self, edition: Edition) -> pd.DataFrame:
+        """What an edition's own files say, with nothing carried forward."""
+        table = self._workspace.data.table
+        listing = table(edition.listing.id)
+        listing = listing[listing["date"] == pd.Timestamp(edition.listed)].drop(columns="date")
+        return reduce(editions.overlaid, (table(each.id) for each in edition.supplements), listing)
+
+    def completed(
+        self, name: str, day: date, table: pd.DataFrame
+    ) -> tuple[pd.DataFrame, list[str]]:
+        """A table as the edition of that day, with what earlier ones lend it and notes of that."""
+        wanted = {"company", *editions.CLASSIFICATIONS}
+        # Files of one layout have the same detail, so only the latest of each can add any.
+        lenders = {
+            each.columns: each
+            for each in self.editions(name).values()
+            if each.day < day and each.columns & wanted
+        }
+        newest_first = sorted(lenders.values(), key=lambda each: each.day, reverse=True)
+        return editions.carried(table, [(each.day, self.as_loaded(each)) for each in newest_first])
+
+    def share_classes(
+        self, name: str, day: date, table: pd.DataFrame
+    ) -> dict[tuple[str, ...], Load]:
+        """The groups accepted by a day, since a file last stated companies, each with its load."""
+        stated = [each for each in self.editions(name).values() if "company" in each.columns]
+        since = max((each.listed for each in stated if each.day <= day), default=date.min)
+        ids, answers = set(table["id"]), {}
+        loads = {each.id: each for each in self._workspace.data.loads("universe")}
+        for answer in self._workspace.data.judgements(SHARE_CLASSES):
+            load = loads[answer.load]
+            first, last = load.first_date or day, load.last_date or day
+            if load.target == name and first <= day and last >= since:
+                answers[answer.ids] = load if answer.accepted else None
+        return {group: load for group, load in answers.items() if load and ids.intersection(group)}
+
+    def _finished(self, name: str, edition: Edition) -> tuple[pd.DataFrame, list[str]]:
+        def finish() -> tuple[pd.DataFrame, list[str]]:
+            table, notes = self.completed(name, edition.day, self.as_loaded(edition))
+            groups = self.share_classes(name, edition.day, table)
+            if kept := [" + ".join(ids) for ids, by in groups.items() if by not in edition.loads]:
+                notes.append(f"Share classes stay grouped as before: {words.listing(kept)}.")
+            return editions.with_companies(table, groups), notes
+
+        key = ("edition", name, edition.day, self._workspace.data.in_force("universe"))
+        return self._workspace.remembered(key, finish)
+
+    def _edition_on(self, name: str, day: date | None) -> Edition:
+        found = self.editions(name)
+        if not found:
+            raise Refusal(f"The universe '{name}' is not loaded.")
+        known = [when for when in found if day is None or when <= day]
+        if not known:
+            raise Refusal(
+                f"The universe '{name}' starts on {words.day(min(found))}, after {day}. "
+                "Load an earlier one, or choose later dates."
+            )
+        return found[known[-1]]
