@@ -73,10 +73,9 @@ def propose(workspace: Workspace, file: Path, reason: str) -> None:
 @REASON
 def amend(workspace: Workspace, index: str, file: Path, effective: date, reason: str) -> None:
     """Propose an amendment. The file holds only the keys that change."""
-    changes = shelf.read(file)
-    cautions = workspace.rulebooks.draft_changes(index, changes, effective).cautions()
-    _report(workspace, workspace.rulebooks.propose_amendment(index, effective, changes, reason))
-    notes(cautions)
+    draft = workspace.rulebooks.draft_changes(index, shelf.read(file), effective)
+    _report(workspace, workspace.rulebooks.propose(draft, reason))
+    notes(draft.cautions())
 
 
 @index.command()

@@ -61,10 +61,21 @@ def parted(rulebook: Rulebook, day: date, wanted: Document) -> list[str]:
         if any(value != values[0] for value in values):
             users = (key for key in template if f"{{{name}}}" in str(template[key]))
             warnings.append(
-                f"Until now one '{name}' rule has served {words.listing(users)}. It is not "
-                "changed alike in each place; change the others too if they should agree."
+                f"One '{name}' setting has served {words.listing(users)} alike. "
+                "With this change they no longer agree."
             )
     return warnings
+
+
+def aligned(rulebook: Rulebook, day: date, wanted: Document) -> Document:
+    """`wanted`, with a change to a shared parameter made in all of its places."""
+    template, parameters = rulebook.template_on(day)
+    result: Document = filled(wanted, {})  # a copy in which no two places share a table
+    places = list(_places(template, result, parameters))
+    edited = {name: held[key] for name, held, key in places if held[key] != parameters[name]}
+    for name, held, key in places:
+        held[key] = edited.get(name, held[key])
+    return result
 
 
 def clashes(old: Rulebook, new: Rulebook, effective: date) -> list[str]:
@@ -141,25 +152,30 @@ def _alike(old: Any, new: Any) -> bool:
     return tables and all(old.get(key) == new.get(key) for key in ("method", "field"))
 
 
-def _uses(template: Any, wanted: Any, parameters: Document) -> dict[str, list[Any]]:
+def _uses(template: Document, wanted: Document, parameters: Document) -> dict[str, list[Any]]:
     """For each parameter, what `wanted` has in each of its places."""
     found: dict[str, list[Any]] = defaultdict(list)
-
-    def visit(place: Any, value: Any) -> None:
-        if isinstance(place, Mapping) and isinstance(value, Mapping):
-            for key in place.keys() & value.keys():
-                visit(place[key], value[key])
-        elif isinstance(place, list) and isinstance(value, list):
-            standing = filled(place, parameters)
-            for each, was in zip(place, standing, strict=True):
-                edited = [it for it in value if it not in standing and _alike(was, it)]
-                if was in value or len(edited) == 1:
-                    visit(each, was if was in value else edited[0])
-        elif isinstance(place, str) and place[1:-1] in parameters and place[0] + place[-1] == "{}":
-            found[place[1:-1]].append(value)
-
-    visit(template, wanted)
+    for name, holder, key in _places(template, wanted, parameters):
+        found[name].append(holder[key])
     return found
+
+
+def _places(template: Any, wanted: Any, parameters: Document) -> Iterator[tuple[str, Any, Any]]:
+    """Where `wanted` has what was a parameter: its name, the table or list, and the key."""
+    pairs: list[tuple[Any, Any]] = []
+    if isinstance(template, Mapping) and isinstance(wanted, Mapping):
+        pairs = [(place, key) for key, place in template.items() if key in wanted]
+    elif isinstance(template, list) and isinstance(wanted, list):
+        standing = filled(template, parameters)
+        for place, was in zip(template, standing, strict=True):
+            edited = [each for each in wanted if each not in standing and _alike(was, each)]
+            if was in wanted or len(edited) == 1:
+                pairs.append((place, wanted.index(was if was in wanted else edited[0])))
+    for place, key in pairs:
+        if isinstance(place, str) and place == f"{{{place[1:-1]}}}" and place[1:-1] in parameters:
+            yield place[1:-1], wanted, key
+        else:
+            yield from _places(place, wanted[key], parameters)
 
 
 def _templated(value: Any, template: Any, parameters: Document) -> Any:

@@ -87,7 +87,9 @@ class Rulebook:
             changes = {k: v for k, v in amendment.items() if k not in ("effective", "note")}
             document = merged(document, changes)
         keys = {k: v for k, v in document.items() if k not in ("amendments", "parameters")}
-        return keys, dict(document.get("parameters", {}))
+        if not isinstance(parameters := document.get("parameters", {}), dict):
+            raise Refusal(f"Rulebook {self.id}: 'parameters' must be a table.")
+        return keys, dict(parameters)
 
     def amended(self, effective: date, changes: Document, note: str = "") -> "Rulebook":
         amendment = {"effective": effective, **({"note": note} if note else {}), **changes}

@@ -1,5 +1,6 @@
 """The form for a whole rulebook, a section at a time."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QButtonGroup, QFrame
 
 from indexadmin.core.rulebook import Document
@@ -44,6 +45,7 @@ class Sections(QFrame):
         content = column(self.form, None)
         content.setContentsMargins(6, 14, 14, 14)
         self._area = scrolled(content)
+        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         steps = column(*self.buttons.values(), None, spacing=2, margin=8)
         self.setLayout(row(steps, self._area, spacing=0, margin=1, grow=self._area))
         self._group.buttonToggled.connect(self._turned)

@@ -38,6 +38,7 @@ class StartDialog(FormDialog):
         self.blank = self._way(
             "Start from nothing", "Every security of the universe, weighted by float cap."
         )
+        self.body.addStretch(1)
         self.copy.setChecked(True)
 
     def submit(self) -> None:

@@ -81,6 +81,7 @@ class RuleEditor(Dialog):
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._watch)
+        self.sections.setFocus()
         self._show()
 
     @property
@@ -128,8 +129,9 @@ class RuleEditor(Dialog):
         buttons = (*dated, self.undo, self.redo, button("Cancel", self.reject), self.send)
         header = PageHeader(title, about, *buttons)
         header.badge.set("draft")
-        body = split((self.sections, 11), (self.preview, 9))
-        self.setLayout(column(header, self.banner, body, spacing=10, margin=16, grow=body))
+        body = split((self.sections, 21), (self.preview, 20))
+        # The banner is beneath, so that its coming and going moves nothing under the pointer.
+        self.setLayout(column(header, body, self.banner, spacing=10, margin=16, grow=body))
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         room = self._page.window().size()
         self.resize(min(room.width() - 40, 1600), room.height() - 56)
@@ -159,6 +161,7 @@ class RuleEditor(Dialog):
             self._advise(draft.cautions())
         except Refusal as refusal:
             self.banner.say(str(refusal), "bad", ("Show me", self.sections.show_fault))
+            self.preview.show_invalid()
             self._work_out(lambda _: None)
             return
         finally:
@@ -168,7 +171,8 @@ class RuleEditor(Dialog):
 
     def _advise(self, cautions: list[str]) -> None:
         if cautions:
-            self.banner.say("\n".join(cautions), "warning")
+            mend = ("Change them all", self._align) if self.draft.aligned() != self.draft else None
+            self.banner.say("\n".join(cautions), "warning", mend)
         elif self._setting.has_update:
             text = "The shipped rulebook has changed since this workspace took it."
             self.banner.say(text, "info", ("See the changes…", self._update))
@@ -205,6 +209,11 @@ class RuleEditor(Dialog):
             sending = SendDialog(self, self._rulebooks, self.draft)
             sending.accepted.connect(self.accept)
             sending.open()
+
+    def _align(self) -> None:
+        self.catch_up()
+        self.sections.set(self.draft.aligned().document)
+        self.catch_up()
 
     def _update(self) -> None:
         UpdateDialog(self, self._rulebooks, self.draft.id).open()

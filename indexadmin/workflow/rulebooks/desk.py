@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -33,7 +34,7 @@ class Rulebooks(Drafting):
                 raise Refusal(
                     f"The rules of {standing.name} have changed since you began. Amend them afresh."
                 )
-            changes = amending.amendment_to(standing, draft.day, draft.document)
+            changes = replace(draft, original=standing).changes
             if standing.amended(draft.day, changes).document_on(draft.day) != draft.document:
                 raise Refusal("Text in braces, such as {name}, would be taken for a parameter.")
             return self.propose_amendment(draft.id, draft.day, changes, reason)

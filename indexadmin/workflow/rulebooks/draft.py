@@ -27,6 +27,8 @@ class RuleDraft:
     amends: bool = False
     index: str = ""
     """A new index's id, if it is not to be made from the name."""
+    written: Document | None = None
+    """An amendment's keys, if they came from a file and are to be kept as they are."""
 
     @property
     def id(self) -> str:
@@ -48,7 +50,7 @@ class RuleDraft:
     def changes(self) -> Document:
         """What is written: only the changed keys of an amendment, or all of a new index."""
         if self.amends and self.original:
-            return amending.amendment_to(self.original, self.day, self.document)
+            return self.written or amending.amendment_to(self.original, self.day, self.document)
         return self.document
 
     @cached_property
@@ -58,7 +60,7 @@ class RuleDraft:
         return Rulebook(self.id, self.document)
 
     def edited(self, document: Document) -> Self:
-        return replace(self, document=document)
+        return replace(self, document=document, written=None)
 
     def from_day(self, day: date) -> Self:
         """The same changes, made to the rules in force on another day."""
@@ -74,16 +76,21 @@ class RuleDraft:
         return tomli_w.dumps(self.changes if self.amends else {"id": self.id} | self.document)
 
     def cautions(self) -> list[str]:
+        """What the author and the approver might otherwise miss."""
         if self.original is None:
             return []
+        parted = amending.parted(self.original, self.day, self.document)
         if self.amends:
-            return [
-                *amending.clashes(self.original, self.rulebook, self.day),
-                *amending.parted(self.original, self.day, self.document),
-            ]
-        days = (each["effective"] for each in self.original.amendments)
-        return [
+            return [*amending.clashes(self.original, self.rulebook, self.day), *parted]
+        days = sorted({each["effective"] for each in self.original.amendments})
+        return parted + [
             f"The copy leaves out the amendment of {words.day(day)} to {self.original.name}."
             for day in days
             if day > self.day
         ]
+
+    def aligned(self) -> Self:
+        """With each change to a setting that several rules share made to all of them."""
+        if self.original is None:
+            return self
+        return self.edited(amending.aligned(self.original, self.day, self.document))

@@ -1,5 +1,6 @@
 """Starting a draft of rules, and seeing what it would do."""
 
+from dataclasses import replace
 from datetime import date
 
 from indexadmin.core import words
@@ -62,7 +63,8 @@ class Drafting(Register):
     def draft_changes(self, index: str, changes: Document, effective: date | None) -> RuleDraft:
         """The draft that an amendment's keys make."""
         draft = self.draft_amendment(index, effective)
-        return draft.edited(self.amended(index, draft.day, changes, "").document_on(draft.day))
+        document = self.amended(index, draft.day, changes, "").document_on(draft.day)
+        return replace(draft, document=document, written=changes)
 
     def amended(self, index: str, effective: date, changes: Document, note: str) -> Rulebook:
         """The rulebook as it would be with this amendment. Nothing is stored."""

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 _SAME = 5e-7
 """Weights closer than this look the same at the places shown."""
+_OF_WEIGHTS = ("Constituents", "Largest weight", "Turnover")
+_OF_LEVELS = ("Last level", "Return", "Volatility")
 _SECURITIES = (
     *("change", "id", "name"),
     Column("old_weight", "Old weight", "weight"),
@@ -51,6 +53,10 @@ class Effect:
     def summary(self) -> Sheet:
         rows = [(name, *values) for name, values in self.figures.items()]
         return Sheet.of("Effect", pd.DataFrame(rows, columns=["figure", "old", "new"]))
+
+
+def headlines(draft: RuleDraft) -> tuple[str, ...]:
+    return _OF_LEVELS if draft.is_derived else _OF_WEIGHTS
 
 
 def effect_of(
@@ -116,15 +122,14 @@ def _figures(old: Outcome | None, new: Outcome) -> dict[str, tuple[str, str]]:
     # Each outcome may estimate today's weights by its own rules; both must start from the same.
     current = (old or new).context.current_weights
 
-    def headlines(outcome: Outcome) -> list[str]:
+    def figures(outcome: Outcome) -> list[str]:
         weights = outcome.weights
         traded = None if current is None else np.abs(weights - current).sum() + 1 - current.sum()
         turnover = "" if traded is None else words.percent(max(traded, 0) / 2, 2)
         return [f"{outcome.held.sum():,}", words.percent(weights.max(), 2), turnover]
 
-    before = headlines(old) if old else [""] * 3
-    names = ("Constituents", "Largest weight", "Turnover")
-    return dict(zip(names, zip(before, headlines(new), strict=True), strict=True))
+    before = figures(old) if old else [""] * 3
+    return dict(zip(_OF_WEIGHTS, zip(before, figures(new), strict=True), strict=True))
 
 
 def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
@@ -160,14 +165,26 @@ def _on_levels(workspace: Workspace, draft: RuleDraft, progress: Progress) -> Ef
     before = _level_figures(lines["old"]) if "old" in lines else [""] * 3
     figures = zip(before, _level_figures(lines["new"]), strict=True)
     columns = [Column(key, f"{key.capitalize()} rules", "level") for key in lines]
+    if "old" not in lines and (underlying := _underlying(new, sources, lines["new"])) is not None:
+        lines["underlying"] = underlying
+        columns.append(Column("underlying", "Underlying, rebased", "level"))
     table = pd.DataFrame(lines).sort_index().reset_index()
     published = " Published levels do not change." if draft.amends else ""
     return Effect(
         f"Levels as if these rules had applied from the base date.{published}",
-        dict(zip(("Last level", "Return", "Volatility"), figures, strict=True)),
+        dict(zip(_OF_LEVELS, figures, strict=True)),
         Sheet.of("Effect on levels", table, ["date", *columns]),
         notes,
     )
+
+
+def _underlying(rulebook: Rulebook, sources: Sources, levels: pd.Series) -> pd.Series | None:
+    """On the index's own days, and from its first level."""
+    name = getattr(rulebook.on().derived, "underlying", None)
+    if not name or not (series := sources.find(name)):
+        return None
+    values = pd.Series(series.values, series.days).reindex(levels.index)
+    return values * levels.iloc[0] / values.iloc[0] if values.iloc[0] * levels.iloc[0] > 0 else None
 
 
 def _level_figures(levels: pd.Series) -> list[str]:

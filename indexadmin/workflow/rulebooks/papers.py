@@ -21,7 +21,9 @@ def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: dat
     """`then` is the workspace as it stood when the change was proposed."""
     old, day = then.rulebooks.adopted().get(new.id), effective or proposed
     draft = RuleDraft(new.document_on(day), day, old, amends=old is not None, index=new.id)
-    notes = draft.cautions()
+    notes = (
+        amending.clashes(old, new, day) + amending.parted(old, day, draft.document) if old else []
+    )
     sheets = [_sentences(then, old, new, day), changed_keys(old, new, effective)]
     try:
         effect = then.rulebooks.effect(draft)

@@ -117,6 +117,7 @@ class Paragraph(QPlainTextEdit):
     def __init__(self, text: str) -> None:
         super().__init__(text, tabChangesFocus=True)
         self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document().setDocumentMargin(1)
         self.textChanged.connect(self._fit)
         self._fit()

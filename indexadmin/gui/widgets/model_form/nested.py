@@ -1,5 +1,6 @@
 """The inputs that hold others: tables, lists and dicts."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
@@ -7,12 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QWidget
 
 from indexadmin.core import keys, words
 from indexadmin.core.keys import Key, Shape
 from indexadmin.gui.icons import set_icon
 from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row
+from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.model_form.inputs import (
     Chosen,
     Input,
@@ -22,8 +24,6 @@ from indexadmin.gui.widgets.model_form.inputs import (
 )
 
 _LABEL_WIDTH = 132
-_FEW = 4
-"""A rule with more unused keys than this keeps them behind a link."""
 _TOP = Qt.AlignmentFlag.AlignTop
 
 
@@ -54,7 +54,6 @@ class Table(Input):
         self.rows: dict[str, QWidget] = {}
         """Each input with its label and help."""
         self._rows = column(spacing=12)
-        self._more: QPushButton | None = None
         self.body.setSpacing(12)
         self.body.addLayout(self._rows)
         family = key.shape.type
@@ -72,8 +71,6 @@ class Table(Input):
         return keys.kind_of(self.key.shape.type, self._typed)
 
     def part(self, name: str | int) -> Input | None:
-        if name not in self.inputs and self._more:
-            self._unfold()
         return self.inputs.get(str(name))
 
     def parts(self) -> Mapping[Any, Input]:
@@ -83,33 +80,21 @@ class Table(Input):
         for each in self.findChildren(Input):
             each.unreadable = ""
         clear(self._rows)
-        self.inputs, self.rows, self._more = {}, {}, None
+        self.inputs, self.rows = {}, {}
         wanted = [key for key in keys.keys_of(self.model).values() if key.name not in self._without]
-        self._unused = []
         if keys.is_family(self.key.shape.type):
             chosen = not keys.is_family(self.model)
             self._about.setText(_plain(keys.summary(self.model)) if chosen else "")
-            wanted = sorted(wanted, key=_place) if chosen else []
-            self._unused = [key for key in wanted if self._is_unused(key)]
-        if len(self._unused) <= _FEW:
-            self._unused = []
+            wanted = sorted(wanted, key=self._place) if chosen else []
+        else:
+            wanted.sort(key=_is_wide)
         for key in wanted:
-            if key not in self._unused:
-                self._add(key)
-        if self._unused:
-            self._more = button(f"{len(self._unused)} more settings", self._unfold, "link")
-            self._rows.addWidget(self._more, 0, Qt.AlignmentFlag.AlignLeft)
-
-    def _is_unused(self, key: Key) -> bool:
-        holds_rules = any(part.is_table and keys.is_family(part.type) for part in key.shape.parts)
-        return not (key.required or key.name in self._typed or holds_rules)
-
-    def _unfold(self) -> None:
-        if self._more:
-            self._more.hide()
-        self._more = None
-        for key in self._unused:
             self._add(key)
+
+    def _place(self, key: Key) -> tuple[bool, bool, bool, int]:
+        """What a rule must have, then what it has, then its own keys before its family's."""
+        owners = sum(key.name in getattr(each, "model_fields", ()) for each in self.model.__mro__)
+        return not key.required, key.name not in self._typed, _is_wide(key), owners
 
     def _add(self, key: Key) -> None:
         if key.name in self._needed:
@@ -117,8 +102,10 @@ class Table(Input):
         made = input_for(key, self._typed.get(key.name), self._suggestions)
         made.edited.connect(partial(self._change, key.name))
         self.inputs[key.name] = made
-        wide = key.shape.is_table or any(part.is_table for part in key.shape.parts)
-        self.rows[key.name] = (_beneath if wide else _beside)(made, _caption(key.help))
+        caption = _caption(key.help, key.shape.choices)
+        self.rows[key.name] = (_beneath if _is_wide(key) else _beside)(made, caption)
+        if key.shape.is_table and self.key.name:
+            self.rows[key.name] = Card("", self.rows[key.name])
         self._rows.addWidget(self.rows[key.name])
 
     def _change(self, name: str) -> None:
@@ -229,8 +216,8 @@ class Items(Input):
         self._rows = column(spacing=6)
         self.add = button("Add", self._append, "link", "add")
         self.add.setAccessibleName(f"Add to {key.label.lower()}")
-        self.add.setFixedHeight(30)
-        self.body.insertLayout(0, column(self._rows, row(self.add, None), spacing=0))
+        self.add.setMinimumHeight(30)
+        self.body.insertLayout(0, column(self._rows, row(self.add, None), spacing=4))
         for each in self._unpacked(value):
             self._make(each)
 
@@ -348,17 +335,20 @@ class Pairs(Items):
         return dict(pair for pair in pairs if None not in pair)
 
 
-def _place(key: Key) -> tuple[bool, bool]:
-    """What a rule must have comes first, and the rules inside it last."""
-    return not key.required, any(each.is_table for each in (key.shape, *key.shape.parts))
+def _is_wide(key: Key) -> bool:
+    shapes = (key.shape, *key.shape.parts)
+    return any(each.is_table or each.unit == "prose" for each in shapes) or key.shape.type is dict
 
 
-def _plain(docstring: str) -> str:
-    return docstring.replace("`", "")
+def _plain(docstring: str, choices: Collection[str] = ()) -> str:
+    """A docstring's `code` in quotation marks, and a choice as the list shows it."""
+    return re.sub(
+        "`(.+?)`", lambda it: f"“{keys.spoken(it[1]) if it[1] in choices else it[1]}”", docstring
+    )
 
 
-def _caption(text: str) -> QLabel:
-    return label(_plain(text), "caption", True)
+def _caption(text: str, choices: Collection[str] = ()) -> QLabel:
+    return label(_plain(text, choices), "caption", True)
 
 
 def _beside(made: Input, caption: QLabel) -> QWidget:
