@@ -28,6 +28,11 @@ class Action(Parameters):
         return [name for name in cls.model_fields if name not in Action.model_fields]
 
     @classmethod
+    def noun(cls) -> str:
+        """Its title inside a sentence."""
+        return cls.title[0].lower() + cls.title[1:]
+
+    @classmethod
     def from_columns(cls, columns: Mapping[str, Any]) -> Self:
         return cls(**{name: columns[name] for name in cls.model_fields if name in columns})
 

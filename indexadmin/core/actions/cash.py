@@ -1,9 +1,9 @@
 """Actions that pay cash."""
 
 from datetime import date
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import NonNegativeFloat, PositiveFloat, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from indexadmin.core import words
 from indexadmin.core.actions.action import Action, figure
@@ -25,7 +25,18 @@ class Payment(Action):
         return f"{figure(self.amount, self.currency)} per share"
 
 
-class Dividend(Payment):
+class Distribution(Payment):
+    """A payment out of profits, which may carry a credit for the tax that the company paid."""
+
+    franked: Annotated[float, Field(ge=0, le=1)] | None = None
+    """The part of the amount that carries a tax credit, as in Australia."""
+
+    def describe(self) -> str:
+        franking = "" if self.franked is None else f", {words.percent(self.franked)} franked"
+        return super().describe() + franking
+
+
+class Dividend(Distribution):
     """A regular dividend, which the total return reinvests across the index."""
 
     type = "dividend"
@@ -35,7 +46,7 @@ class Dividend(Payment):
     """Gross amount per share, after any split of the same day. An estimate may be zero."""
 
 
-class SpecialDividend(Payment):
+class SpecialDividend(Distribution):
     """A payment outside the regular pattern, which comes off the price."""
 
     type = "special_dividend"

@@ -1,93 +1,178 @@
-"""Checks of an action as it is entered, against prices and the actions already known."""
+"""Checks of actions as they are entered, against prices and the actions already known."""
 
 import math
-from datetime import timedelta
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.actions.action import Action, figure
-from indexadmin.core.actions.adjusting import Adjuster, adjuster_of
-from indexadmin.core.actions.rows import to_table
-from indexadmin.core.actions.table import PAYOUTS, REPRICING, SPLITS
-from indexadmin.core.arrays import Ints, as_date
+from indexadmin.core.actions.action import figure
+from indexadmin.core.actions.adjusting import Adjuster
+from indexadmin.core.actions.rows import in_full
+from indexadmin.core.actions.table import KIND, PAYOUTS, REPRICING, SPLITS
+from indexadmin.core.arrays import Ints, Mask, as_date, as_days
 from indexadmin.core.calendars import Calendar
+from indexadmin.core.errors import Refusal
+from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.market import Market
 
-_NEAR = timedelta(7)
-"""The same terms this close to one another are probably one action, misdated."""
+_NEAR = 7
+"""The same terms within this many days are probably one action, misdated."""
 _VISIBLE = math.log(1.2)
 """A smaller split cannot be told from a day's trading."""
+_LIKE = dict.fromkeys(SPLITS, "split") | dict.fromkeys(PAYOUTS, "dividend")
 
 
-def cautions(action: Action, market: Market, calendar: Calendar, currency: str = "") -> list[str]:
-    """What to look at before saving an action that the market does not hold yet.
+class Caution(NamedTuple):
+    row: int
+    """The position of the new action that it concerns."""
+    text: str
+    impossible: bool = False
 
-    A payment or spin-off at or above the previous close is refused. `currency` is the security's.
+
+def cautions(
+    new: pd.DataFrame,
+    market: Market,
+    calendar_of: Callable[[str], Calendar],
+    currencies: Mapping[str, str],
+) -> list[Caution]:
+    """What to look at before saving actions that the market does not hold yet.
+
+    A payment or spin-off at or above the previous close is impossible.
     """
-    known = adjuster_of(market)
-    found = _duplicates(action, known)
-    if not calendar.is_open(action.ex_date):
-        following = words.day(calendar.roll(action.ex_date, "next"))
-        found.append(
-            f"{words.day(action.ex_date)} is not a trading day on {calendar.name}, so the action "
-            f"would apply on {following}."
-        )
-    if action.type in (*REPRICING, "dividend"):
-        found += _against_prices(action, known, currency)
-    return found
+    trial = _Trial(new, market, currencies)
+    found = [*trial.against_prices(), *trial.duplicates(), *trial.holidays(calendar_of)]
+    return sorted(found, key=lambda each: each.row)
 
 
-def _rows_of(action: Action, known: Adjuster, types: tuple[str, ...], span: timedelta) -> Ints:
-    rows = known.actions.rows(types, action.ex_date - span - timedelta(1), action.ex_date + span)
-    return rows.compress(known.actions.ids(rows) == action.id)
+class _Trial:
+    def __init__(self, new: pd.DataFrame, market: Market, currencies: Mapping[str, str]) -> None:
+        known = in_full(market.actions)
+        both = pd.concat([in_full(new), known[known["id"].isin(new["id"])]], ignore_index=True)
+        self._adjuster = Adjuster(Market(market.prices, _LastRates(market.fx), both))
+        self._actions = actions = self._adjuster.actions
+        self._new = actions.source < len(new)
+        own = [currencies.get(security, "") for security in actions.securities]
+        self._currency = np.array(own, object)[actions.security]
+        self._moment = actions.security * 2**32 + actions.ex_date.astype(np.int64)
+        """Orders the actions by security, then by ex-date."""
 
+    def against_prices(self) -> Iterator[Caution]:
+        # A new split can also make that day's approved dividend impossible.
+        blamed = dict(zip(self._moment[self._new], self._actions.source[self._new], strict=True))
+        concerned = np.isin(self._moment, self._moment[self._new])
+        rows = np.flatnonzero(concerned & self._of(*REPRICING))
+        for row in [*rows, *self._doubtful(np.flatnonzero(concerned & self._of("dividend")))]:
+            at = int(self._actions.source[row] if self._new[row] else blamed[self._moment[row]])
+            try:
+                if (text := self._against_price(row)) and self._new[row]:
+                    yield Caution(at, text)
+            except Refusal as refusal:
+                yield Caution(at, str(refusal), impossible=True)
 
-def _duplicates(action: Action, known: Adjuster) -> list[str]:
-    alike = next((each for each in (SPLITS, (*PAYOUTS, "dividend")) if action.type in each), None)
-    found = []
-    for row in _rows_of(action, known, alike or (action.type,), _NEAR):
-        if known.actions.numbers("amount")[row] < 0 and action.type != "dividend_correction":
-            continue
-        other = known.actions.action(row)
-        if getattr(other, "index", None) != getattr(action, "index", None):
-            continue
-        if other.describe() == action.describe() or other.ex_date == action.ex_date:
-            found.append(
-                f"{action.id} already has a {other.title.lower()} on {words.day(other.ex_date)} "
-                f"({other.describe()}). Is this the same one?"
+    def duplicates(self) -> Iterator[Caution]:
+        actions = self._actions
+        family = np.array([KIND[_LIKE.get(name, name)] for name in KIND])[actions.kind]
+        index = pd.factorize(actions.texts("index"))[0]
+        rows = np.lexsort((self._moment, index, family))
+        # Some feeds give a correction as a negative dividend.
+        rows = rows[~(self._of("dividend") & (actions.numbers("amount") < 0))[rows]]
+        for apart in range(1, len(rows)):
+            first, second = rows[:-apart], rows[apart:]
+            near = (family[first] == family[second]) & (index[first] == index[second])
+            near &= self._moment[second] - self._moment[first] <= _NEAR
+            if not near.any():
+                break
+            near &= self._new[first] | self._new[second]
+            for pair in zip(first[near], second[near], strict=True):
+                yield from self._duplicate(*(pair if self._new[pair[1]] else pair[::-1]))
+
+    def holidays(self, calendar_of: Callable[[str], Calendar]) -> Iterator[Caution]:
+        actions = self._actions
+        listed_on: dict[Calendar, list[int]] = {}
+        for position in np.unique(actions.security[self._new]):
+            listed_on.setdefault(calendar_of(actions.securities[position]), []).append(position)
+        for calendar, securities in listed_on.items():
+            rows = np.flatnonzero(self._new & np.isin(actions.security, securities))
+            days = actions.ex_date[rows]
+            known = (days >= as_days(calendar.first)) & (days <= as_days(calendar.last))
+            closed = ~np.is_busday(days, calendar.weekmask, as_days(sorted(calendar.holidays)))
+            for row, covered in zip(rows[closed | ~known], known[closed | ~known], strict=True):
+                day = words.day(as_date(actions.ex_date[row]))
+                text = (
+                    f"{day} is not a trading day on {calendar.name}, so an index would apply the "
+                    "action on its next calculation day."
+                    if covered
+                    else f"The holidays of {calendar.name} are not known for {day}."
+                )
+                yield Caution(int(actions.source[row]), text)
+
+    def _of(self, *types: str) -> Mask:
+        return np.isin(self._actions.kind, [KIND[name] for name in types])
+
+    def _doubtful(self, dividends: Ints) -> Iterator[int]:
+        """Leaves out the many that are plainly below a close which nothing has changed since."""
+        actions, repricings = self._actions, np.sort(self._moment[self._of(*REPRICING)])
+        days, starts = np.unique(actions.ex_date[dividends], return_index=True)
+        for day, rows in zip(days, np.split(dividends, starts[1:]), strict=False):
+            closes, since = self._adjuster.last_closes(actions.ids(rows), as_date(day - 1))
+            age = np.where(np.isnat(since), 0, (day - since).astype(np.int64))
+            before, after = repricings.searchsorted(
+                [self._moment[rows] - age, self._moment[rows]], "right"
             )
-    return found
+            paid_in = actions.texts("currency")[rows]
+            foreign = (paid_in != "") & (paid_in != self._currency[rows])
+            large = actions.numbers("amount")[rows] >= closes
+            yield from rows[large | foreign | (after > before)]
+
+    def _against_price(self, row: int) -> str:
+        adjuster, kind, currency = self._adjuster, self._actions.type(row), self._currency[row]
+        if not (before := adjuster.price_before(row, currency)) > 0:
+            return ""
+        if kind == "dividend":
+            after = before - adjuster.payable(row, before, currency)
+        else:
+            after = adjuster.ex_price(row, before, currency)
+        paid_in = self._actions.texts("currency")[row]
+        if paid_in and currency and math.isnan(adjuster.fx.rate(paid_in, currency, None)):
+            return f"There is no exchange rate from {paid_in} to {currency}. Load one first."
+        if kind == "rights" and after == before:
+            return (
+                f"The price is not below the last close, {figure(before)}, so it would be ignored."
+            )
+        if kind in SPLITS and (expected := abs(math.log(after / before))) >= _VISIBLE:
+            close = adjuster.quoted(self._actions.id(row), self._actions.ex_date[row])
+            if close > 0 and abs(math.log(close / after)) > expected / 2:
+                return (
+                    f"The prices do not show it: {self._actions.id(row)} went from "
+                    f"{figure(before)} to {figure(close)}, not to about {words.number(after)}. "
+                    "Check the ex-date and the ratio, and that the closes are unadjusted."
+                )
+        return ""
+
+    def _duplicate(self, known: int, new: int) -> Iterator[Caution]:
+        other, action = self._actions.action(known), self._actions.action(new)
+        if other.describe() == action.describe() or other.ex_date == action.ex_date:
+            yield Caution(
+                int(self._actions.source[new]),
+                f"{action.id} already has this on {words.day(other.ex_date)}: {other.noun()}, "
+                f"{other.describe()}. Is it the same action?",
+            )
 
 
-def _against_prices(action: Action, known: Adjuster, currency: str) -> list[str]:
-    others = [known.actions.action(row) for row in _earlier(action, known)]
-    trial = Adjuster(Market(known.prices, known.fx, to_table([*others, action])))
-    row = int(np.flatnonzero(trial.actions.source == len(others))[0])
-    if not (before := trial.price_before(row, currency)) > 0:
-        return []
-    if action.type == "dividend":
-        trial.payable(row, before, currency)
-        return []
-    after = trial.ex_price(row, before, currency)
-    if action.type == "rights" and after == before:
-        return [f"The price is not below the last close, {figure(before)}, so it would be ignored."]
-    close = trial.quoted(action.id, np.datetime64(action.ex_date))
-    visible = action.type in SPLITS and abs(math.log(after / before)) >= _VISIBLE and close > 0
-    if visible and abs(math.log(close / after)) > abs(math.log(after / before)) / 2:
-        return [
-            f"The prices do not show it: {action.id} went from {figure(before)} to "
-            f"{figure(close)}, not to about {words.number(after)}. Check the ex-date and the "
-            "ratio, and that the closes are unadjusted."
-        ]
-    return []
+class _LastRates(ExchangeRates):
+    """An ex-date ahead has no rate yet, so the latest stands in; with none at all, NaN."""
 
+    def __init__(self, known: ExchangeRates) -> None:
+        super().__init__()
+        self._known = known
 
-def _earlier(action: Action, known: Adjuster) -> Ints:
-    """The actions that have changed its price since its last close, but for a twin of this one."""
-    (since,) = known.last_closes(np.array([action.id], object), action.ex_date - timedelta(1))[1]
-    rows = known.actions.rows(
-        REPRICING, None if np.isnat(since) else as_date(since), action.ex_date
-    )
-    rows = rows[known.actions.ids(rows) == action.id]
-    return np.setdiff1d(rows, _rows_of(action, known, (action.type,), timedelta(0)))
+    def rate(self, base: str, quote: str, day: date | None) -> float:
+        for when in (day, None):
+            with suppress(Refusal):
+                return self._known.rate(base, quote, when)
+        return math.nan

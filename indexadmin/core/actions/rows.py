@@ -37,12 +37,16 @@ ORDER: tuple[type[Action], ...] = (
 TYPES: dict[str, type[Action]] = {kind.type: kind for kind in ORDER}
 
 DATES = ("ex_date", "reference_date")
-NUMBERS = ("ratio", "amount", "price", "shares", "iwf")
+NUMBERS = ("ratio", "amount", "price", "shares", "iwf", "franked")
 COLUMNS = (
     *("ex_date", "id", "type", "ratio", "amount", "currency", "price", "other_id", "shares", "iwf"),
-    *("index", "reference_date", "field", "value"),
+    *("index", "reference_date", "field", "value", "franked"),
 )
 """Every column of the table. Those that are neither dates nor numbers are text."""
+DTYPES = {
+    name: "datetime64[s]" if name in DATES else "float64" if name in NUMBERS else "str"
+    for name in COLUMNS
+}
 
 
 def from_row(row: Mapping[Any, Any]) -> Action:
@@ -70,9 +74,12 @@ def from_table(table: pd.DataFrame) -> list[Action]:
 
 def to_table(actions: Iterable[Action]) -> pd.DataFrame:
     """The table that `Market.actions` holds."""
-    table = pd.DataFrame([action.to_row() for action in actions], columns=list(COLUMNS))
-    kinds = dict.fromkeys(COLUMNS, "str") | dict.fromkeys(NUMBERS, "float64")
-    return table.astype(kinds | dict.fromkeys(DATES, "datetime64[s]"))
+    return in_full(pd.DataFrame([action.to_row() for action in actions]))
+
+
+def in_full(table: pd.DataFrame) -> pd.DataFrame:
+    """A table of actions with every column, and no others."""
+    return table.reindex(columns=list(COLUMNS)).astype(DTYPES)
 
 
 def place(action: Action) -> tuple[date, int, str]:

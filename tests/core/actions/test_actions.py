@@ -68,22 +68,27 @@ def test_impossible_terms_are_refused_by_name(kind, terms, cause):
         ActionTable(pd.DataFrame([act(1, "A", kind, **terms)]))
 
 
-def cautioned(row, closes=(10, 10, 5), known=(), calendar=WEEKDAYS):
-    return " ".join(cautions(actions.from_row(row), market({"A": closes}, known), calendar))
+def cautioned(*rows, closes=(10, 10, 5), known=(), calendar=WEEKDAYS, impossible=False):
+    prices = market({"A": closes}, known)
+    found = cautions(pd.DataFrame(rows), prices, lambda _: calendar, {"A": "USD"})
+    return " ".join(each.text for each in found if each.impossible == impossible)
 
 
 def test_cautions():
     split = act(2, "A", "split", ratio=2)
     assert cautioned(split) == ""
     assert "prices do not show it" in cautioned(split, closes=(10, 5, 5))
-    assert "Is this the same one?" in cautioned(split, known=[act(4, "A", "split", ratio=2)])
+    assert "the same action?" in cautioned(split, known=[act(4, "A", "split", ratio=2)])
+    assert "the same action?" in cautioned(split, act(4, "A", "split", ratio=2))
     assert cautioned(split, known=[act(40, "A", "split", ratio=2)]) == ""
-    assert "apply on 7 March" in cautioned(split, calendar=WEEKDAYS.with_closures([day(2)]))
+    assert "6 March 2024 is not a" in cautioned(split, calendar=WEEKDAYS.with_closures([day(2)]))
     assert "would be ignored" in cautioned(act(2, "A", "rights", ratio=1, price=10))
+    assert "no exchange rate" in cautioned(act(2, "A", "dividend", amount=1, currency="EUR"))
 
 
-def test_a_dividend_at_the_adjusted_price_is_refused_on_entry():
-    dividend = act(2, "A", "dividend", amount=5)
-    assert cautioned(dividend) == ""
-    with pytest.raises(Refusal, match="previous close of 5"):
-        cautioned(dividend, known=[act(2, "A", "split", ratio=2)])
+def test_a_dividend_at_the_adjusted_price_is_impossible_whichever_is_entered_last():
+    dividend, split = act(2, "A", "dividend", amount=5), act(2, "A", "split", ratio=2)
+    assert cautioned(dividend, impossible=True) == ""
+    assert "previous close of 5" in cautioned(dividend, known=[split], impossible=True)
+    assert "previous close of 5" in cautioned(split, known=[dividend], impossible=True)
+    assert "previous close of 5" in cautioned(dividend, split, impossible=True)

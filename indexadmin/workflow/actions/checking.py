@@ -1,0 +1,233 @@
+"""Actions checked against the workspace: its securities, prices, calendars and indices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from functools import cache
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import COLUMNS, tickers
+from indexadmin.core.actions.cautions import Caution, cautions
+from indexadmin.core.actions.table import ActionTable
+from indexadmin.core.arrays import Mask, as_days
+from indexadmin.core.calendars import WEEKDAYS, Calendar
+from indexadmin.core.errors import Refusal
+from indexadmin.core.market import Market
+from indexadmin.core.prices import Prices
+from indexadmin.importing.table import LISTED_PROBLEMS
+from indexadmin.workflow import securities
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.proposals import Proposal
+    from indexadmin.workflow.workspace import Workspace
+
+_DAY, _YEAR = timedelta(1), timedelta(366)
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    table: pd.DataFrame
+    """The actions, under each security's own id."""
+    impossible: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    indices: tuple[str, ...] = ()
+    """Those that hold one of the securities, or that an action names."""
+
+    @property
+    def securities(self) -> list[str]:
+        return sorted({*self.table["id"], *self.table["other_id"].dropna()})
+
+    def require_possible(self, file_name: str = "") -> Self:
+        if not self.impossible:
+            return self
+        lines = list(self.impossible[:LISTED_PROBLEMS])
+        if (more := len(self.impossible) - len(lines)) > 0:
+            lines.append(f"And {words.count(more, 'more problem')}.")
+        heading = [f"Nothing in {file_name} was proposed:"] if file_name else []
+        raise Refusal("\n  ".join([*heading, *lines]))
+
+
+def check(
+    workspace: Workspace,
+    table: pd.DataFrame,
+    replaced: Iterable[int] = (),
+    *,
+    skip_known: bool = False,
+) -> Checked:
+    """`replaced` numbers the actions on record that these stand for."""
+    desk, replaced, notes = workspace.actions, list(replaced), []
+    in_force, pending = desk.in_force(), desk.pending()
+    old = in_force[in_force["action"].isin(replaced)]
+    known = in_force[~in_force["action"].isin(replaced)]
+    waiting = pending[(pending["change"] == "new") & ~pending["action"].isin(replaced)]
+    ActionTable(table)  # Refuses terms that could never be.
+    table, strangers = _under_own_ids(workspace, table.reset_index(drop=True), known)
+    if skip_known and (seen := _on_record(workspace, table)).any():
+        notes.append(
+            f"{words.count(seen.sum(), 'action is', 'actions are')} already on record, and "
+            "left as they stand."
+        )
+        table = table[~seen].reset_index(drop=True)
+    if table.empty or strangers:
+        return Checked(table, tuple(strangers), notes=tuple(notes))
+    found = _cautions(workspace, table, known, waiting) + list(_indices_named(workspace, table))
+    indices, restating = _reach(workspace, pd.concat([table, old], ignore_index=True))
+    return Checked(
+        table,
+        tuple(dict.fromkeys(each.text for each in found if each.impossible)),
+        (*restating, *_worded([each for each in found if not each.impossible], table)),
+        tuple(notes),
+        indices,
+    )
+
+
+def ending(workspace: Workspace, rows: pd.DataFrame) -> Checked:
+    """A cancellation is always possible, but may reach into published levels."""
+    indices, restating = _reach(workspace, rows) if len(rows) else ((), ())
+    return Checked(rows, warnings=restating, indices=indices)
+
+
+def again(workspace: Workspace, proposal: Proposal) -> Checked:
+    """A proposal that is not in force, against what the workspace knows."""
+    rows = workspace.actions.proposed(proposal.id)
+    if proposal.terms.payload["change"] == "cancellation":
+        return ending(workspace, rows)
+    return check(workspace, rows[list(COLUMNS)], rows["action"])
+
+
+def _under_own_ids(
+    workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame
+) -> tuple[pd.DataFrame, list[str]]:
+    """A notice may give a new ticker or an ISIN. An acquirer or a child may be a stranger."""
+    renamings = pd.concat([each[each["type"] == "ticker_change"] for each in (known, table)])
+    table = tickers.under_first_ids(table, "ex_date", tickers.aliases(renamings))
+    children = table.loc[table["type"] == "spin_off", "other_id"]
+    named = {*table["id"], *table["other_id"].dropna()}
+    meanings = securities.meanings(workspace, named)
+    own = {name: ids[0] for name, ids in meanings.items() if len(ids) == 1}
+    # A child's ticker may be one that another company once had.
+    own |= {child: child for child in children}
+    needed = {*table["id"], *table.loc[table["type"] == "add", "other_id"].dropna()}
+    strangers = [securities.not_found(name, meanings[name]) for name in sorted(needed - own.keys())]
+    ids = {name: table[name].map(own).fillna(table[name]) for name in ("id", "other_id")}
+    return table.assign(**ids).astype(dict.fromkeys(ids, "str")), strangers
+
+
+def _on_record(workspace: Workspace, table: pd.DataFrame) -> Mask:
+    """Earlier versions count too, so an old file cannot undo an amendment or a cancellation."""
+    desk = workspace.actions
+    both = pd.concat([desk.approved_after(0), desk.pending(), table])[list(COLUMNS)]
+    return both.duplicated().to_numpy()[len(both) - len(table) :]
+
+
+def _cautions(
+    workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame, waiting: pd.DataFrame
+) -> list[Caution]:
+    listed = securities.directory(workspace)
+    exchanges, currencies = (listed[name].dropna().to_dict() for name in ("exchange", "currency"))
+
+    @cache
+    def calendar(exchange: str) -> Calendar:
+        with suppress(Refusal):
+            return workspace.market.calendar(exchange)
+        return WEEKDAYS
+
+    def against(others: pd.DataFrame) -> list[Caution]:
+        beside = replace(market, actions=others)
+        return cautions(
+            table, beside, lambda each: calendar(exchanges.get(each, usual)), currencies
+        )
+
+    usual, market = _usual_calendar(workspace), _market(workspace, table)
+    found = against(known)
+    # Pending actions may be duplicated, but make nothing impossible until they are approved.
+    if len(waiting := waiting[waiting["id"].isin(table["id"])]):
+        beside_pending = against(pd.concat([known, waiting]))
+        found = [each for each in found if each.impossible]
+        found += [each for each in beside_pending if not each.impossible]
+    return found
+
+
+def _usual_calendar(workspace: Workspace) -> str:
+    """For a security with no exchange: that of the workspace's indices, if they share one."""
+    rules = [rulebook.on() for rulebook in workspace.rulebooks.adopted().values()]
+    names = {each.calendar for each in rules if not each.derived}
+    return names.pop() if len(names) == 1 else WEEKDAYS.name
+
+
+def _market(workspace: Workspace, table: pd.DataFrame) -> Market:
+    """A year of closes before the actions. Without any, a security has its universe's price."""
+    first, last = table["ex_date"].min().date(), table["ex_date"].max().date()
+    market = workspace.market.between(min(first, workspace.today) - _YEAR, last)
+    prices = tickers.continued(market.prices, tickers.aliases(market.actions))
+    listed = securities.directory(workspace).dropna(subset=["price", "date"])
+    listed = listed[listed["id"].isin(table["id"]) & ~listed["id"].isin(prices.ids)]
+    if len(listed):
+        quoted = Prices.from_long(listed.rename(columns={"price": "close"}))
+        days, ids = np.union1d(prices.days, quoted.days), np.append(prices.ids, quoted.ids)
+        close = np.full((len(days), len(ids)), np.nan)
+        for each in (prices, quoted):
+            close[np.ix_(days.searchsorted(each.days), np.isin(ids, each.ids))] = each.close
+        prices = Prices(days, ids, close)
+    return replace(market, prices=prices)
+
+
+def _indices_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Caution]:
+    adopted = list(workspace.rulebooks.adopted())
+    for row in np.flatnonzero(table["index"].notna() & ~table["index"].isin(adopted)).tolist():
+        yield Caution(row, f"This workspace has no index '{table['index'].iloc[row]}'.", True)
+    for row in np.flatnonzero((table["type"] == "add") & table["index"].isna()).tolist():
+        yield Caution(row, "The addition names no index, so the security joins none.")
+
+
+def _reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The indices that the actions concern, and a warning if their levels are already out."""
+    table = table.sort_values("ex_date")
+    days, indices, published = as_days(table["ex_date"]), [], {}
+    for index, rulebook in workspace.rulebooks.adopted().items():
+        if rulebook.on().derived or not (held := _held(workspace, index, table)).any():
+            continue
+        indices.append(index)
+        start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
+        if start and through:
+            late = held & (days > as_days(start.date)) & (days <= as_days(through))
+            if late.any():
+                published[rulebook.name] = days[late][0].item()
+    if not published:
+        return tuple(indices), ()
+    return tuple(indices), (
+        f"Levels of {words.listing(published, most=3)} are already published for "
+        f"{words.day(min(published.values()))}. This will lead to a restatement, which needs "
+        "its own approval.",
+    )
+
+
+def _held(workspace: Workspace, index: str, table: pd.DataFrame) -> Mask:
+    """Whether the index is named by each action, or holds its security going into the ex-date."""
+    days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
+    rolls = workspace.membership.rolls(index, days[0].item() - _DAY)
+    held = np.zeros(len(table), bool)
+    # A roll that a removal made starts on its ex-date, so each also covers the next one's day.
+    ends = [*(roll.day for roll in rolls[1:]), date.max]
+    for roll, end in zip(rolls, ends, strict=False):
+        start = as_days(roll.day) + int(roll.after_close)
+        span = slice(days.searchsorted(start), days.searchsorted(as_days(end), "right"))
+        if span.start < span.stop:
+            held[span] |= (ids[span].isin(roll.ids) | others[span].isin(roll.ids)).to_numpy()
+    return np.where(table["index"].isna(), held, table["index"] == index)
+
+
+def _worded(found: list[Caution], table: pd.DataFrame) -> Iterator[str]:
+    """Among several actions, each warning says which it is about."""
+    ids, days, types = table["id"].tolist(), as_days(table["ex_date"]), table["type"].tolist()
+    for row, text, _ in dict.fromkeys(found):
+        which = f"{ids[row]} {types[row].replace('_', ' ')}, {days[row]}: "
+        yield which + text if len(table) > 1 else text

@@ -1,0 +1,181 @@
+"""Proposing corporate actions, and what approving them does."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import COLUMNS, Action, from_row, to_table
+from indexadmin.core.actions.rows import in_full
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, part, silent
+from indexadmin.core.sheet import Sheet
+from indexadmin.importing import ReadOptions, Source
+from indexadmin.store import frames, originals
+from indexadmin.store.row import Json
+from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
+from indexadmin.store.tables.proposals import Proposed
+from indexadmin.workflow.actions import checking, papers
+from indexadmin.workflow.actions.checking import Checked
+from indexadmin.workflow.actions.register import Change, Register
+from indexadmin.workflow.desk import fingerprint, reasoned
+from indexadmin.workflow.proposals import Proposal
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.data.reading import Reading
+
+Given = Action | Iterable[Action] | pd.DataFrame
+
+
+class Actions(Register):
+    def check(self, actions: Given, amending: int | None = None) -> Checked:
+        """What a proposal of these would be warned of or refused for. Stores nothing."""
+        replaced = [] if amending is None else [amending]
+        return checking.check(self._workspace, _as_table(actions), replaced)
+
+    def check_file(self, reading: Reading) -> Checked:
+        """The same for a file that has been read, less the actions that are already on record."""
+        table = reading.table.require_clean()
+        return checking.check(self._workspace, in_full(table.frame), skip_known=True)
+
+    def listing(self, security: str | None = None) -> Sheet:
+        """Every action, or one security's, with its terms in words and where it stands."""
+        return papers.listing(self._workspace, security)
+
+    def propose(self, actions: Given, note: str = "") -> int:
+        """Sends new actions for approval, all or none. Returns the proposal's number."""
+        with self._workspace.act("analyst", "Propose"):
+            checked = self.check(actions).require_possible()
+            return self._submit("new", checked, _title(checked.table), note)
+
+    def propose_file(
+        self,
+        source: str | Path | Source,
+        options: ReadOptions | None = None,
+        note: str = "",
+        progress: Progress = silent,
+    ) -> int | None:
+        """A file's new actions as one proposal; None if all of them are already on record."""
+        self._workspace.require("analyst", "Propose")
+        reading = self._workspace.data.read("actions", source, options, part(progress, 0, 0.4))
+        name, table = reading.source.name, reading.table
+        with self._workspace.act("analyst", "Propose") as entry:
+            progress(0.4, "Checking the terms")
+            checked = self.check_file(reading).require_possible(name)
+            if checked.table.empty:
+                return None
+            left_out = [f"Left out: {problem}" for problem in table.left_out]
+            left_out += [
+                f"Row {each.row} is set aside as {each.reason}." for each in table.set_aside
+            ]
+            payload = {
+                "file_name": name,
+                "sha256": originals.put(entry, reading.source.content, part(progress, 0.6, 0.7)),
+                "options": table.guesses.model_dump(mode="json", exclude_defaults=True),
+                "notes": [*checked.notes, *table.notes, *left_out],
+            }
+            progress(0.7, "Recording the actions")
+            title = f"{words.count(len(checked.table), 'corporate action')} from {name}"
+            proposal = self._submit("new", checked, title, note, payload=payload)
+            progress(0.9, "Sealing the record")
+        return proposal
+
+    def propose_amendment(self, number: int, action: Action, reason: str) -> int:
+        """The terms in force stand until the new ones are approved."""
+        reason = reasoned(reason, "Amending an action")
+        with self._workspace.act("analyst", "Propose"):
+            (old,) = self._changeable([number]).to_dict("records")
+            checked = self.check(action, number).require_possible()
+            if from_row(old) == from_row(checked.table.iloc[0].to_dict()):
+                raise Refusal("These are the terms already in force.")
+            title = f"Amend action {number} to {_title(checked.table)}"
+            return self._submit("amendment", checked, title, reason, numbers=[number])
+
+    def propose_cancellation(self, *numbers: int, reason: str) -> int:
+        """The actions stay in force until this is approved, and on record for ever."""
+        reason = reasoned(reason, "Cancelling an action")
+        with self._workspace.act("analyst", "Propose"):
+            rows = self._changeable(numbers)
+            checked, ended = checking.ending(self._workspace, rows), rows["action"].tolist()
+            title = f"Cancel {_title(rows)}"
+            return self._submit("cancellation", checked, title, reason, numbers=ended)
+
+    def fingerprint_now(self, proposal: Proposal) -> str:
+        """Of the stored terms alone: a notice means the same whatever is loaded later."""
+        return self._fingerprint(proposal.id)
+
+    def details(self, proposal: Proposal) -> list[Sheet]:
+        return papers.Papers(self._workspace, proposal).sheets()
+
+    def on_approval(self, proposal: Proposal) -> None:
+        checking.again(self._workspace, proposal).require_possible()
+        entry = self._store.open_entry
+        assert entry is not None
+        entry.add(ApprovedActions(proposal.id))
+
+    def _submit(
+        self,
+        change: Change,
+        checked: Checked,
+        title: str,
+        note: str,
+        numbers: list[int] | None = None,
+        payload: Json | None = None,
+    ) -> int:
+        entry, table = self._store.open_entry, checked.table
+        assert entry is not None
+        if table.empty:
+            raise Refusal("Give at least one action.")
+        proposal, first = self._store.next_id(Proposed), self._store.next_id(ActionTerms, "action")
+        numbers = numbers or list(range(first, first + len(table)))
+        rows = table[list(COLUMNS)].assign(action=numbers)
+        frames.put(entry, ActionTerms, rows, proposal=proposal, change=change)
+        entry.summary, entry.reason = entry.summary or title, entry.reason or note
+        return self._workspace.proposals.submit(
+            "action",
+            str(numbers[0]) if len(numbers) == 1 else "",
+            title,
+            self._fingerprint(proposal),
+            payload={"change": change, "count": len(rows), **(payload or {})},
+            note=note,
+            indices=checked.indices,
+            securities=checked.securities,
+        )
+
+    def _fingerprint(self, proposal: int) -> str:
+        columns = ["action", "change", *COLUMNS]
+        return self._workspace.remembered(
+            ("action fingerprint", proposal),
+            lambda: fingerprint(self._store.values(ActionTerms, columns, proposal=proposal)),
+        )
+
+    def _changeable(self, numbers: Iterable[int]) -> pd.DataFrame:
+        """One change at a time, so that an approver always sees the terms that it replaces."""
+        numbers, in_force, pending = set(numbers), self.in_force(), self.pending()
+        if len(waiting := pending[pending["action"].isin(numbers)]):
+            number, proposal = waiting[["action", "proposal"]].iloc[0]
+            raise Refusal(
+                f"Action {number} is waiting for a decision, in proposal {proposal}. "
+                "Withdraw that first."
+            )
+        if missing := sorted(numbers.difference(in_force["action"])):
+            self.history(missing[0])
+            raise Refusal(f"Action {missing[0]} is not in force. Enter it again instead.")
+        return in_force[in_force["action"].isin(numbers)]
+
+
+def _as_table(actions: Given) -> pd.DataFrame:
+    if isinstance(actions, pd.DataFrame):
+        return in_full(actions)
+    return to_table([actions] if isinstance(actions, Action) else actions)
+
+
+def _title(table: pd.DataFrame) -> str:
+    if len(table) != 1:
+        return words.count(len(table), "corporate action")
+    action = from_row(table.iloc[0].to_dict())
+    return f"{action.id} {action.noun()} on {words.day(action.ex_date)}: {action.describe()}"
