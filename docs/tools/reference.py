@@ -69,7 +69,8 @@ def _family(family: Any, paths: dict[Any, str]) -> Iterator[str]:
     seen: list[tuple[Key, str]] = []
     for method, kind in methods.items():
         yield f"### {paths[family]}: {method}\n\n{keys.summary(kind)}\n"
-        own, earlier = [], {}
+        own = []
+        earlier: dict[str, list[str]] = {}
         for key in (key for key in _keys(kind) if key not in shared):
             if owner := next((owner for known, owner in seen if known == key), None):
                 earlier.setdefault(owner, []).append(f"`{key.name}`")
@@ -119,8 +120,8 @@ def _default(key: Key) -> str:
 def _measures() -> Iterator[str]:
     yield "## Measures\n"
     yield (
-        "A `field` names a column of the universe or one of these measures. A measure is computed "
-        "where the universe does not supply it, if it says so here.\n"
+        "A `field` names a column of the universe or one of these measures. Those marked as "
+        "computed are worked out where the universe does not supply them.\n"
     )
     lines = ["| Field | Meaning | Unit | Computed |", "| --- | --- | --- | --- |"]
     for name, measure in sorted(MEASURES.items()):

@@ -50,7 +50,8 @@ def amendment_to(rulebook: Rulebook, day: date, wanted: Document) -> Document:
     found = {"parameters": changes(parameters, parameters | edited)}
     parameters |= edited
     rest = changes(filled(template, parameters), wanted)
-    return (found if found["parameters"] else {}) | _templated(rest, template, parameters)
+    rest = _templated(rest, template, parameters)
+    return found | rest if found["parameters"] else rest
 
 
 def parted(rulebook: Rulebook, day: date, wanted: Document) -> list[str]:

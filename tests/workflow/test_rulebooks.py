@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 
@@ -176,3 +176,21 @@ def test_a_newer_shipped_rulebook_is_offered_once_and_keeps_local_changes(commit
     book = rulebooks.get("ours")
     assert [book.on(day).selection.count for day in (date(2024, 3, 29), APRIL, None)] == [3, 4, 5]
     assert (book.on().decimals, rulebooks.updates()) == (2, [])
+
+
+def test_a_derived_draft_reads_the_published_levels_of_an_index(committee):
+    ann = committee.ann
+    committee.approve_review(ann.reviews.open("top-3"))
+    with pytest.raises(Refusal, match="not calculated yet"):
+        ann.rulebooks.effect(ann.rulebooks.draft_derived("top-3"))
+    closes = "date,A,B,C\n2024-03-08,40,30,15\n2024-03-15,40,30,15\n2024-03-18,48.5,30,15\n"
+    ann.data.load("prices", file(closes))
+    committee.now += timedelta(days=10)
+    ann.levels.start("top-3")
+    ann.levels.calculate()
+    effect = ann.rulebooks.effect(ann.rulebooks.draft_derived("top-3:total_return"))
+    assert effect.sheet.table["new"].tolist() == pytest.approx([1000, 1100])  # 85 on 850
+    with pytest.raises(Refusal, match="already published"):
+        ann.rulebooks.propose_amendment("top-3", date(2024, 3, 18), {"decimals": 2}, "Late.")
+    with pytest.raises(Refusal, match="base cannot change"):
+        ann.rulebooks.propose_amendment("top-3", APRIL, {"base": {"value": 5}}, "Rebase.")

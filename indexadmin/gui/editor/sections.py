@@ -82,6 +82,8 @@ class Sections(QFrame):
                 return
 
     def _turned(self) -> None:
+        if self.form.isAncestorOf(self.window().focusWidget() or self):
+            self.setFocus()  # or hiding the field would hand the keyboard to any other
         self._show()
         self._area.verticalScrollBar().setValue(0)
 

@@ -158,6 +158,11 @@ class Rulebooks(Drafting):
                     raise Refusal(f"{self.get(other).name} is derived, and has no constituents.")
         if versions[-1].derived:
             eras(rulebook)
+        elif (
+            self._workspace.levels.started(rulebook.id)
+            and rulebook.on(effective).base != self.get(rulebook.id).on(effective).base
+        ):
+            raise Refusal(f"{rulebook.name} has been started, so its base cannot change.")
         family = [rulebook]
         for member in family:
             if rulebook.id in member.on().parent:

@@ -27,7 +27,7 @@ class Drafting(Register):
         """A new index: today's rules of another under a name and base of its own, or no rules."""
         today = self._workspace.today
         if based_on is None:
-            document = {"name": "New index", "currency": "USD"}
+            document: Document = {"name": "New index", "currency": "USD"}
             return RuleDraft(document | {"base": self._fresh_base(document)}, today)
         original = self.get(based_on)
         document = {k: v for k, v in original.document_on(today).items() if k != "code"}
@@ -42,7 +42,8 @@ class Drafting(Register):
         series = workspace.market.facts("series")
         days = series.loc[series["name"] == underlying, "date"] if len(series) else series
         if index in self.adopted() or not len(days):
-            name, first = self.get(index).name, self.get(index).on(workspace.today).base.date
+            rules, started = self.get(index).on(workspace.today), workspace.levels.started(index)
+            name, first = rules.name, (started or rules.base).date
         else:
             name, first = underlying, days.min().date()
         document = {
@@ -98,7 +99,7 @@ class Drafting(Register):
             if not rulebook.on().derived:
                 series |= {f"{index}:{k}": f"{names[index]}, {v}" for k, v in _RETURNS.items()}
         columns = {
-            column for name in market.universe_names() for column in market.universe(name)[1]
+            str(column) for name in market.universe_names() for column in market.universe(name)[1]
         }
         fields = dict.fromkeys(sorted(columns), "")
         fields |= {name: "" for name in sorted(MEASURES) if name not in fields}

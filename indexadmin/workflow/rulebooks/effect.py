@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,6 @@ import pandas as pd
 
 from indexadmin.core import performance, words
 from indexadmin.core.derived.calculate import calculate
-from indexadmin.core.derived.order import calculate_all
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.progress import Progress
@@ -94,7 +93,8 @@ def _trial_review(workspace: Workspace, draft: RuleDraft, universe: str | None) 
     if not names:
         raise Refusal("Load a universe on the Data page to see what these rules would select.")
     parents = Rulebook(draft.id, draft.document).on().parent
-    related = [index] if draft.original else parents
+    own = [index] if draft.original else []
+    related = own if draft.amends else [*parents, *own]
     universe = universe or (workspace.reviews.universe_for(related[0]) if related else names[-1])
     as_of, _ = workspace.market.universe(universe)
     rolls = (roll for each in (index, *parents) for roll in workspace.membership.rolls(each))
@@ -143,23 +143,29 @@ def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
         new_weight=new.weights,
         difference=difference if old else np.nan,
     )
-    moved = np.flatnonzero(held != new.held) if old else []
-    table["reason"] = pd.Series({row: verdict(new, int(row)) for row in moved}, dtype="str")
+    moved: list[int] = np.flatnonzero(held != new.held).tolist() if old else []
+    table["reason"] = pd.Series({row: verdict(new, row) for row in moved}, dtype="str")
     order = np.lexsort((-np.abs(difference), np.select(cases[:2], [0, 1], 2)))
     return table.iloc[order[(held | new.held)[order]]].reset_index(drop=True)
 
 
 def _on_levels(workspace: Workspace, draft: RuleDraft, progress: Progress) -> Effect:
     """An amendment has no levels until its day, so each formula runs from its own base date."""
-    new = Rulebook(draft.id, draft.document)
-    old = Rulebook(draft.id, draft.before) if draft.before else None
-    sources = _sources(workspace, [new, *([old] if old else [])], progress)
+    from indexadmin.workflow.rulebooks.trial_sources import TrialSources  # loads the engine
+
+    trial, start = TrialSources(workspace), {}
+    started = workspace.levels.started(draft.id) if draft.amends else None
+    if started and draft.original and draft.document["base"] == draft.original.document["base"]:
+        start = {"base": {"date": started.date, "value": started.level}}
+    new = Rulebook(draft.id, draft.document | start)
+    old = Rulebook(draft.id, draft.before | start) if draft.before else None
+    sources = trial.read_by(new)
     progress(0.7, "Trying the formula")
     history = calculate(new, sources)
     lines, notes = {"new": history.table.set_index("date")["level"]}, list(history.notes)
     try:
         if old:
-            lines["old"] = calculate(old, sources).table.set_index("date")["level"]
+            lines["old"] = calculate(old, trial.read_by(old)).table.set_index("date")["level"]
     except Refusal as refusal:
         notes.append(f"The old rules give no levels to compare with. {refusal}")
     before = _level_figures(lines["old"]) if "old" in lines else [""] * 3
@@ -195,11 +201,3 @@ def _level_figures(levels: pd.Series) -> list[str]:
         words.percent(last / first - 1, 2) if first else "",
         "" if np.isnan(risk) else words.percent(risk, 2),
     ]
-
-
-def _sources(workspace: Workspace, readers: list[Rulebook], progress: Progress) -> Sources:
-    sources = Sources.of(workspace.market.between(date.max, date.max), workspace.market.calendar)
-    for index, history in calculate_all(workspace.rulebooks.adopted().values(), sources).items():
-        if not isinstance(history, Refusal):
-            sources = sources.with_index(index, history.outputs)
-    return sources

@@ -9,7 +9,7 @@ import pandas as pd
 
 from indexadmin.core import amending
 from indexadmin.core.errors import Refusal
-from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 
@@ -53,7 +53,8 @@ def changed_keys(old: Rulebook | None, new: Rulebook, effective: date | None) ->
     """Of every version that the proposal brings, since a rulebook may come with amendments."""
     known = old.amendments if old else []
     days = {effective or date.min, *(it["effective"] for it in new.amendments if it not in known)}
-    rows, before = [], {}
+    rows = []
+    before: Document = {}
     for day in sorted(days):
         before = old.document_on(day) if old else before
         after = new.document_on(day)

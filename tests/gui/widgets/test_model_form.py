@@ -168,6 +168,18 @@ def test_the_wheel_does_not_change_a_choice(shown):
     assert form.document == {"amount": 1}
 
 
+def test_tab_goes_through_a_rule_where_it_is_shown(shown, qtbot):
+    caps = [{"method": "single", "limit": 0.1}, {"method": "single", "limit": 0.2}]
+    form = shown(ModelForm(Terms, {"amount": 1, "caps": caps}))
+    limit = form.input("caps", 0, "limit").line
+    form.window().resize(900, 1200)
+    qtbot.waitUntil(limit.isVisible)
+    QApplication.processEvents()
+    limit.setFocus()
+    qtbot.keyClick(limit, Qt.Key.Key_Tab)
+    assert form.window().focusWidget() is form.input("caps", 1).opener
+
+
 def tables_in(table, shape):
     """A table and each table inside it, with its model."""
     yield shape.type, table

@@ -91,10 +91,10 @@ class Table(Input):
         for key in wanted:
             self._add(key)
 
-    def _place(self, key: Key) -> tuple[bool, bool, bool, int]:
+    def _place(self, key: Key) -> tuple[bool, bool, int]:
         """What a rule must have, then what it has, then its own keys before its family's."""
         owners = sum(key.name in getattr(each, "model_fields", ()) for each in self.model.__mro__)
-        return not key.required, key.name not in self._typed, _is_wide(key), owners
+        return not key.required, key.name not in self._typed, owners
 
     def _add(self, key: Key) -> None:
         if key.name in self._needed:
@@ -201,6 +201,7 @@ class Folded(Input):
                 for name, key in known.items()
                 if name in self.value
             )
+            text = "; ".join(filter(None, (keys.spoken(self.value.get("method", "")), text)))
         self.words.setText(text or "New")
         self.opener.setAccessibleName(f"Open {text or 'new'}")
 
