@@ -1,5 +1,8 @@
 """Corporate actions: entering, importing, amending and cancelling them, each with approval."""
 
+from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.desk import Actions
+from indexadmin.workflow.actions.papers import Papers
+from indexadmin.workflow.actions.register import Version
 
-__all__ = ["Actions"]
+__all__ = ["Actions", "Checked", "Papers", "Version"]

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import timedelta
 from functools import cache
 from typing import TYPE_CHECKING, Self
 
@@ -23,18 +23,21 @@ from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
 from indexadmin.importing.table import LISTED_PROBLEMS
 from indexadmin.workflow import securities
+from indexadmin.workflow.actions.reach import reach
 
 if TYPE_CHECKING:
     from indexadmin.workflow.proposals import Proposal
     from indexadmin.workflow.workspace import Workspace
 
-_DAY, _YEAR = timedelta(1), timedelta(366)
+_YEAR = timedelta(366)
 
 
 @dataclass(frozen=True, eq=False)
 class Checked:
     table: pd.DataFrame
     """The actions, under each security's own id."""
+    replaced: pd.DataFrame
+    """The actions in force that they amend."""
     impossible: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
@@ -48,11 +51,13 @@ class Checked:
     def require_possible(self, file_name: str = "") -> Self:
         if not self.impossible:
             return self
-        lines = list(self.impossible[:LISTED_PROBLEMS])
-        if (more := len(self.impossible) - len(lines)) > 0:
-            lines.append(f"And {words.count(more, 'more problem')}.")
         heading = [f"Nothing in {file_name} was proposed:"] if file_name else []
-        raise Refusal("\n  ".join([*heading, *lines]))
+        raise Refusal("\n  ".join([*heading, *first_few(self.impossible, "more problem")]))
+
+
+def first_few(texts: Sequence[str], others: str, most: int = LISTED_PROBLEMS) -> list[str]:
+    more = len(texts) - most
+    return [*texts[:most], *([f"And {words.count(more, others)}."] if more > 0 else [])]
 
 
 def check(
@@ -77,13 +82,14 @@ def check(
         )
         table = table[~seen].reset_index(drop=True)
     if table.empty or strangers:
-        return Checked(table, tuple(strangers), notes=tuple(notes))
+        return Checked(table, old, tuple(strangers), notes=tuple(notes))
     found = _cautions(workspace, table, known, waiting) + list(_indices_named(workspace, table))
-    indices, restating = _reach(workspace, pd.concat([table, old], ignore_index=True))
+    indices, consequences = reach(workspace, pd.concat([table, old], ignore_index=True))
     return Checked(
         table,
+        old,
         tuple(dict.fromkeys(each.text for each in found if each.impossible)),
-        (*restating, *_worded([each for each in found if not each.impossible], table)),
+        (*consequences, *_worded([each for each in found if not each.impossible], table)),
         tuple(notes),
         indices,
     )
@@ -91,8 +97,8 @@ def check(
 
 def ending(workspace: Workspace, rows: pd.DataFrame) -> Checked:
     """A cancellation is always possible, but may reach into published levels."""
-    indices, restating = _reach(workspace, rows) if len(rows) else ((), ())
-    return Checked(rows, warnings=restating, indices=indices)
+    indices, consequences = reach(workspace, rows)
+    return Checked(rows, rows, warnings=consequences, indices=indices)
 
 
 def again(workspace: Workspace, proposal: Proposal) -> Checked:
@@ -186,43 +192,6 @@ def _indices_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Cautio
         yield Caution(row, f"This workspace has no index '{table['index'].iloc[row]}'.", True)
     for row in np.flatnonzero((table["type"] == "add") & table["index"].isna()).tolist():
         yield Caution(row, "The addition names no index, so the security joins none.")
-
-
-def _reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The indices that the actions concern, and a warning if their levels are already out."""
-    table = table.sort_values("ex_date")
-    days, indices, published = as_days(table["ex_date"]), [], {}
-    for index, rulebook in workspace.rulebooks.adopted().items():
-        if rulebook.on().derived or not (held := _held(workspace, index, table)).any():
-            continue
-        indices.append(index)
-        start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
-        if start and through:
-            late = held & (days > as_days(start.date)) & (days <= as_days(through))
-            if late.any():
-                published[rulebook.name] = days[late][0].item()
-    if not published:
-        return tuple(indices), ()
-    return tuple(indices), (
-        f"Levels of {words.listing(published, most=3)} are already published for "
-        f"{words.day(min(published.values()))}. This will lead to a restatement, which needs "
-        "its own approval.",
-    )
-
-
-def _held(workspace: Workspace, index: str, table: pd.DataFrame) -> Mask:
-    """Whether the index is named by each action, or holds its security going into the ex-date."""
-    days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
-    rolls = workspace.membership.rolls(index, days[0].item() - _DAY)
-    held = np.zeros(len(table), bool)
-    # A roll that a removal made starts on its ex-date, so each also covers the next one's day.
-    ends = [*(roll.day for roll in rolls[1:]), date.max]
-    for roll, end in zip(rolls, ends, strict=False):
-        start = as_days(roll.day) + int(roll.after_close)
-        span = slice(days.searchsorted(start), days.searchsorted(as_days(end), "right"))
-        if span.start < span.stop:
-            held[span] |= (ids[span].isin(roll.ids) | others[span].isin(roll.ids)).to_numpy()
-    return np.where(table["index"].isna(), held, table["index"] == index)
 
 
 def _worded(found: list[Caution], table: pd.DataFrame) -> Iterator[str]:

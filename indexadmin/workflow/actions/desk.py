@@ -21,6 +21,7 @@ from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
 from indexadmin.store.tables.proposals import Proposed
 from indexadmin.workflow.actions import checking, papers
 from indexadmin.workflow.actions.checking import Checked
+from indexadmin.workflow.actions.papers import Papers
 from indexadmin.workflow.actions.register import Change, Register
 from indexadmin.workflow.desk import fingerprint, reasoned
 from indexadmin.workflow.proposals import Proposal
@@ -34,13 +35,25 @@ Given = Action | Iterable[Action] | pd.DataFrame
 class Actions(Register):
     def check(self, actions: Given, amending: int | None = None) -> Checked:
         """What a proposal of these would be warned of or refused for. Stores nothing."""
-        replaced = [] if amending is None else [amending]
+        replaced = [] if amending is None else [self.history(amending)[0].number]
         return checking.check(self._workspace, _as_table(actions), replaced)
 
     def check_file(self, reading: Reading) -> Checked:
         """The same for a file that has been read, less the actions that are already on record."""
         table = reading.table.require_clean()
         return checking.check(self._workspace, in_full(table.frame), skip_known=True)
+
+    def preview(self, actions: Given, amending: int | None = None) -> Papers:
+        """What an approver would see of these, with their effect on each index. Stores nothing."""
+        change: Change = "new" if amending is None else "amendment"
+        return papers.of_terms(self._workspace, self.check(actions, amending), change)
+
+    def papers(self, proposal: int) -> Papers:
+        """A proposal's terms, warnings and effect."""
+        found = self._workspace.proposals.get(proposal)
+        if found.terms.kind != "action":
+            raise Refusal(f"Proposal {proposal} is not of corporate actions.")
+        return papers.of_proposal(self._workspace, found)
 
     def listing(self, security: str | None = None) -> Sheet:
         """Every action, or one security's, with its terms in words and where it stands."""
@@ -109,7 +122,7 @@ class Actions(Register):
         return self._fingerprint(proposal.id)
 
     def details(self, proposal: Proposal) -> list[Sheet]:
-        return papers.Papers(self._workspace, proposal).sheets()
+        return self.papers(proposal.id).sheets()
 
     def on_approval(self, proposal: Proposal) -> None:
         checking.again(self._workspace, proposal).require_possible()
@@ -135,12 +148,13 @@ class Actions(Register):
         rows = table[list(COLUMNS)].assign(action=numbers)
         frames.put(entry, ActionTerms, rows, proposal=proposal, change=change)
         entry.summary, entry.reason = entry.summary or title, entry.reason or note
+        warnings = checking.first_few(checked.warnings, "more warning")
         return self._workspace.proposals.submit(
             "action",
             str(numbers[0]) if len(numbers) == 1 else "",
             title,
             self._fingerprint(proposal),
-            payload={"change": change, "count": len(rows), **(payload or {})},
+            payload={"change": change, "warnings": warnings, **(payload or {})},
             note=note,
             indices=checked.indices,
             securities=checked.securities,

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS, TYPES, Dividend, from_row
-from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.actions import ActionTerms
 from indexadmin.store.tables.proposals import Decision
 from indexadmin.workflow import securities
 from indexadmin.workflow.actions import checking
 from indexadmin.workflow.actions.checking import Checked
+from indexadmin.workflow.actions.effects import Effect, effect
+from indexadmin.workflow.actions.register import Change
 
 if TYPE_CHECKING:
     from indexadmin.workflow.proposals import Proposal
@@ -29,11 +29,12 @@ _SHOWN = (
     Column("title", "Action"),
     Column("terms", "Terms"),
 )
-_NUMBER = Column("action", "No.", "count")
-_TRIED = 25
-"""Of a large proposal, the effect of this many actions is worked out."""
-_WAITING = {"new": "Pending", "amendment": "Amendment pending"}
-_WAITING["cancellation"] = "Cancellation pending"
+_CHANGES = {"new": "New", "amendment": "As amended", "cancellation": "To cancel"}
+_WAITING = {
+    "new": "Pending",
+    "amendment": "Amendment pending",
+    "cancellation": "Cancellation pending",
+}
 
 
 def listing(workspace: Workspace, security: str | None) -> Sheet:
@@ -60,7 +61,9 @@ def listing(workspace: Workspace, security: str | None) -> Sheet:
     table = workspace.remembered(known, build, "action listing")
     if security is not None:
         table = table[(table["id"] == security) | (table["other_id"] == security)]
-    return Sheet.of("Corporate actions", table, [*_SHOWN, "status", _NUMBER])
+    return Sheet.of(
+        "Corporate actions", table, [*_SHOWN, "status", Column("action", "No.", "count")]
+    )
 
 
 def described(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
@@ -84,66 +87,46 @@ def _in_words(row: dict[Any, Any]) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Effect:
-    sheet: Sheet
-    """A row for each index and security, with its figures before and after."""
-    notes: tuple[str, ...]
-
-
-def effect(workspace: Workspace, table: pd.DataFrame) -> Effect:
-    notes = []
-    if len(table) > _TRIED:
-        table = table.assign(plain=table["type"] == "dividend")
-        table = table.sort_values(["plain", "ex_date"], ascending=[True, False]).head(_TRIED)
-        notes.append(f"The effect is shown for the latest {_TRIED}, regular dividends last.")
-    try:
-        rows = workspace.levels.effect(table[list(COLUMNS)].reset_index(drop=True))
-    except Refusal as refusal:
-        rows = pd.DataFrame()
-        notes.append(f"The effect cannot be worked out. {refusal}")
-    return Effect(Sheet.of("Effect", rows), tuple(notes))
-
-
 class Papers:
-    """A proposal as it stands or, once decided, as it stood for those who decided it."""
+    """What an approver sees."""
 
-    def __init__(self, workspace: Workspace, proposal: Proposal) -> None:
-        decision, self._proposal = proposal.decision, proposal
-        self._workspace = workspace.at(decision.entry - 1) if decision else workspace
-        if decision and decision.entry == proposal.terms.entry:
-            self._workspace = workspace
-
-    @cached_property
-    def terms(self) -> Sheet:
-        """An amendment has two rows: the terms that it replaces, then its own."""
-        desk = self._workspace.actions
-        rows = desk.proposed(self._proposal.id)
-        labels = {"new": "New", "amendment": "As amended", "cancellation": "To cancel"}
-        rows = rows.assign(change=rows["change"].map(labels))
-        if self._proposal.terms.payload["change"] == "amendment":
-            old = desk.in_force()
-            rows = pd.concat([old[old["action"].isin(rows["action"])].assign(change="Was"), rows])
-        return Sheet.of("Terms", described(self._workspace, rows), ["change", *_SHOWN, _NUMBER])
-
-    @cached_property
-    def checked(self) -> Checked:
-        return checking.again(self._workspace, self._proposal)
-
-    @cached_property
-    def effect(self) -> Effect:
-        table = self.checked.table
-        found = effect(self._workspace, table.head(0) if self.checked.impossible else table)
-        if self._proposal.terms.payload["change"] != "cancellation":
-            return found
-        undone = f"Cancelling undoes the effect of {words.count(len(table), 'action')}, shown here."
-        return Effect(found.sheet, (undone, *found.notes))
+    terms: Sheet
+    """An amendment has two rows: the terms that it replaces, then its own."""
+    checked: Checked
+    effect: Effect
 
     @property
     def points(self) -> Sheet:
-        notes = [*self._proposal.terms.payload.get("notes", ()), *self.effect.notes]
-        kinds = {"Impossible": self.checked.impossible, "Warning": self.checked.warnings}
-        rows = [(kind, text) for kind, texts in (kinds | {"Note": notes}).items() for text in texts]
+        kinds = {
+            "Impossible": self.checked.impossible,
+            "Warning": self.checked.warnings,
+            "Note": self.effect.notes,
+        }
+        rows = [(kind, text) for kind, texts in kinds.items() for text in texts]
         return Sheet.of("Warnings and notes", pd.DataFrame(rows, columns=["kind", "text"]))
 
     def sheets(self) -> list[Sheet]:
         return [self.terms, self.points, self.effect.sheet]
+
+
+def of_terms(
+    workspace: Workspace, checked: Checked, change: Change, notes: Iterable[str] = ()
+) -> Papers:
+    rows, notes = checked.table.assign(change=_CHANGES[change]), [*notes, *checked.notes]
+    if change == "cancellation":
+        notes.append("Cancelling undoes the effect that is shown.")
+    elif len(old := checked.replaced):
+        if old["ex_date"].min() < rows["ex_date"].min():
+            notes.append("The figures before include the action on its present, earlier ex-date.")
+        rows = pd.concat([old.assign(change="Was"), rows])
+    terms = Sheet.of("Terms", described(workspace, rows), ["change", *_SHOWN])
+    tried = checked.table.head(0) if checked.impossible else checked.table
+    return Papers(terms, checked, effect(workspace, tried, notes))
+
+
+def of_proposal(workspace: Workspace, proposal: Proposal) -> Papers:
+    """As it stands or, once decided, as it stood for those who decided it."""
+    if decision := proposal.decision:
+        workspace = workspace.at(max(decision.entry - 1, proposal.terms.entry))
+    payload, checked = proposal.terms.payload, checking.again(workspace, proposal)
+    return of_terms(workspace, checked, payload["change"], payload.get("notes", ()))

@@ -33,6 +33,10 @@ class Version:
     action: Action
     proposal: Proposal
 
+    @property
+    def step(self) -> str:
+        return {"new": "Entry", "amendment": "Amendment"}.get(self.change, "Cancellation")
+
 
 class Register(Proposer):
     def table(self) -> pd.DataFrame:

@@ -1,0 +1,80 @@
+"""What actions would do to each index, laid out for whoever enters or approves them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import COLUMNS
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Column, Sheet
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+FIGURES = ("price", "index_shares", "weight", "divisor")
+_TRIED = 25
+"""Of a large proposal, the effect of this many actions is worked out."""
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    sheet: Sheet
+    """Two rows for each index and security: `when` is `Before`, then `After`."""
+    notes: tuple[str, ...]
+
+    def changed(self, figure: str) -> list[bool]:
+        """For each row, whether the actions change this figure by more than rounding does."""
+        before, after = self.sheet.table[figure].to_numpy(float).reshape(-1, 2).T
+        same = np.isclose(before, after, rtol=1e-12, atol=0, equal_nan=True)
+        return [flag for unchanged in same for flag in (False, not unchanged)]
+
+
+def effect(workspace: Workspace, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
+    notes = list(notes)
+    if len(table) > _TRIED:
+        table = table.assign(plain=table["type"] == "dividend")
+        table = table.sort_values(["plain", "ex_date"], ascending=[True, False]).head(_TRIED)
+        notes.append(
+            f"The effect is shown for {_TRIED} of the actions: the latest, with regular dividends "
+            "chosen last."
+        )
+    table = table[list(COLUMNS)].reset_index(drop=True)
+    try:
+        rows = workspace.levels.effect(table)
+    except Refusal as refusal:
+        rows = workspace.levels.effect(table.head(0))
+        notes.append(f"The effect cannot be worked out. {refusal}")
+    rows["name"] = rows["index"].map(lambda index: workspace.rulebooks.get(index).name)
+    sides = [
+        rows.assign(when=when.title(), **{name: rows[f"{name}_{when}"] for name in FIGURES})
+        for when in ("before", "after")
+    ]
+    several_days = ["ex_date"] if table["ex_date"].nunique() > 1 else []
+    columns = [Column("name", "Index"), *several_days, "id", Column("when", "When"), *FIGURES]
+    shown = pd.concat(sides).sort_index(kind="stable", ignore_index=True)
+    remarks = () if several_days else _on_levels(rows)
+    return Effect(Sheet.of("Effect", shown, columns), (*notes, *remarks, *_noted(rows)))
+
+
+def _on_levels(rows: pd.DataFrame) -> Iterator[str]:
+    rows = rows.drop_duplicates("index")
+    moved = rows[(rows["level_after"] / rows["level_before"] - 1).abs() > 1e-12]
+    if len(moved):
+        moves = moved[["name", "level_before", "level_after"]].to_numpy()
+        listed = (f"{name} from {old:,.2f} to {new:,.2f}" for name, old, new in moves)
+        yield f"The level moves: {words.listing(listed, most=3)}."
+    if len(paid := rows[rows["dividend_points"].abs() > 0]):
+        points = paid[["name", "dividend_points"]].to_numpy()
+        listed = (f"{words.number(each)} points in {name}" for name, each in points)
+        yield f"The total return reinvests {words.listing(listed, most=3)}."
+
+
+def _noted(rows: pd.DataFrame) -> Iterator[str]:
+    for note, own in rows[rows["note"].fillna("") != ""].groupby("note", sort=False):
+        yield f"{words.listing(own['name'].unique(), most=3)}: {note}"

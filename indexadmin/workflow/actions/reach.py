@@ -1,0 +1,75 @@
+"""The indices that actions concern, and the published levels and reviews that they disturb."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Days, Mask, as_days
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+_DAY = timedelta(1)
+_LEAVE_WEIGHTS = ("dividend", "dividend_correction", "name_change", "suspension")
+
+
+def reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The indices, and warnings."""
+    table, adopted = table.sort_values("ex_date"), workspace.rulebooks.adopted()
+    holding = [index for index in adopted if len(table) and not adopted[index].on().derived]
+    held = {index: mask for index in holding if (mask := _held(workspace, index, table)).any()}
+    days, weighty = as_days(table["ex_date"]), ~table["type"].isin(_LEAVE_WEIGHTS).to_numpy()
+    return tuple(held), (
+        *_restatement(workspace, {index: days[mask] for index, mask in held.items()}),
+        *_reviews(workspace, {index: days[mask & weighty] for index, mask in held.items()}),
+    )
+
+
+def _restatement(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
+    published = {}
+    for index, days in ex_dates.items():
+        start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
+        if start and through:
+            late = days[(days > as_days(start.date)) & (days <= as_days(through))]
+            published |= {workspace.rulebooks.get(index).name: day for day in late[:1].tolist()}
+    if published:
+        yield (
+            f"Levels of {words.listing(published, most=3)} are already published for "
+            f"{words.day(min(published.values()))}. This will lead to a restatement, which needs "
+            "its own approval."
+        )
+
+
+def _reviews(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
+    at_risk = [
+        review.title
+        for index, days in ex_dates.items()
+        for review in (workspace.reviews.all(index) if len(days) else ())
+        if review.status in ("proposed", "approved") and days[0].item() <= review.draft.effective
+    ]
+    if at_risk:
+        yield (
+            f"A review is under way: {words.listing(at_risk, most=2)}. If this changes its "
+            "result, it must be proposed again."
+        )
+
+
+def _held(workspace: Workspace, index: str, table: pd.DataFrame) -> Mask:
+    """Whether the index is named by each action, or holds its security going into the ex-date."""
+    days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
+    rolls = workspace.membership.rolls(index, days[0].item() - _DAY)
+    held = np.zeros(len(table), bool)
+    # A roll that a removal made starts on its ex-date, so each also covers the next one's day.
+    ends = [*(roll.day for roll in rolls[1:]), date.max]
+    for roll, end in zip(rolls, ends, strict=False):
+        start = as_days(roll.day) + int(roll.after_close)
+        span = slice(days.searchsorted(start), days.searchsorted(as_days(end), "right"))
+        if span.start < span.stop:
+            held[span] |= (ids[span].isin(roll.ids) | others[span].isin(roll.ids)).to_numpy()
+    return np.where(table["index"].isna(), held, table["index"] == index)

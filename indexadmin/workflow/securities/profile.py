@@ -1,0 +1,142 @@
+"""One security: who it is, its closes, and the indices that hold or held it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date, timedelta
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import tickers
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.sectors import GICS_SECTORS, ICB_INDUSTRIES, sectors
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.universe import Universe
+from indexadmin.workflow.securities.listed import directory
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.membership import Roll
+    from indexadmin.workflow.workspace import Workspace
+
+_DAY = timedelta(1)
+_HOLDINGS = (
+    Column("name", "Index"),
+    Column("status", "Status"),
+    Column("joined", "From", "date"),
+    Column("left", "Until", "date"),
+    Column("weight", "Weight", "weight"),
+    Column("weighed_on", "Weight on", "date"),
+    Column("source", "Weight from"),
+    Column("index", "Index ID"),
+)
+
+
+def listing(workspace: Workspace) -> Sheet:
+    """Every known security."""
+    table = directory(workspace).reset_index(drop=True)
+    table = table.assign(sector=sectors(Universe(table)), former=table["former"].map(" ".join))
+    plain = ("id", "name", "ticker", "isin", "sedol", "cusip", "sector", "country", "exchange")
+    others = Column("former", "Other tickers"), Column("date", "Last listed", "date")
+    return Sheet.of("Securities", table, [*plain, "currency", *others])
+
+
+def facts(workspace: Workspace, security: str) -> dict[str, str]:
+    """What is known of who it is, by heading."""
+    listed = directory(workspace)
+    line = listed.loc[[security]].dropna(axis="columns").to_dict("records")[0]
+    siblings = listed.index[(listed["company"] == line.get("company")) & (listed["id"] != security)]
+    actions = workspace.actions.table()
+    parents = actions.loc[(actions["type"] == "spin_off") & (actions["other_id"] == security), "id"]
+    found = {
+        "Name": line.get("name"),
+        "ID": security,
+        "Ticker": line.get("ticker"),
+        "Other tickers": ", ".join(line["former"]),
+        **{name.upper(): line.get(name) for name in ("isin", "sedol", "cusip")},
+        "Other lines": words.listing(siblings),
+        "Spun off from": words.listing(parents),
+        "Type": line.get("security_type"),
+        "GICS": _classed(line.get("gics"), GICS_SECTORS),
+        "ICB": _classed(line.get("icb"), ICB_INDUSTRIES),
+        **{name.title(): line.get(name) for name in ("country", "exchange", "currency")},
+        "Last listed": words.day(line["date"].date()) if "date" in line else "In no universe",
+        "Shares then": f"{line['shares']:,.0f}" if "shares" in line else "",
+        "IWF then": words.percent(line["iwf"]) if "iwf" in line else "",
+    }
+    return {name: str(value) for name, value in found.items() if value}
+
+
+def closes(workspace: Workspace, security: str, since: date | None = None) -> pd.Series:
+    """Unadjusted, by date, and joined up through changes of ticker."""
+    aliases = tickers.aliases(workspace.actions.table())
+    near = [each for each in aliases if security in (each.id, each.ticker)]
+    filed = np.array(sorted({security, *(each.ticker for each in near)}), object)
+    prices = tickers.continued(workspace.market.prices(since, None).of(filed), near)
+    own = prices.of(np.array([security], object)).close[:, 0]
+    return pd.Series(own, pd.DatetimeIndex(prices.days, name="date"), name="close").dropna()
+
+
+def holdings(workspace: Workspace, security: str, progress: Progress = silent) -> Sheet:
+    """A row for each stay in an index, with the last weight that is known within it."""
+    rows: list[dict[str, Any]] = []
+    adopted = workspace.rulebooks.adopted()
+    for done, (index, rulebook) in enumerate(adopted.items()):
+        progress(done / len(adopted), f"Looking in {rulebook.name}")
+        if not rulebook.on().derived:
+            stays = _stays(workspace, index, security)
+            rows += [stay | {"index": index, "name": rulebook.name} for stay in stays]
+    table = pd.DataFrame(rows, columns=[each.key for each in _HOLDINGS])
+    dates = dict.fromkeys(("joined", "left", "weighed_on"), "datetime64[s]")
+    table = table.astype(dates | {"weight": "float64"})
+    table = table.sort_values(["left", "name"], ascending=[False, True], na_position="first")
+    return Sheet("Indices", table.reset_index(drop=True), _HOLDINGS)
+
+
+def _classed(code: object, names: dict[str, str]) -> str:
+    return " ".join(filter(None, (str(code), names.get(str(code)[:2])))) if code else ""
+
+
+def _stays(workspace: Workspace, index: str, security: str) -> Iterator[dict[str, Any]]:
+    """`joined` is the first day whose level it counts in, and `left` the last."""
+    rolls = workspace.membership.rolls(index)
+    runs = [(held, list(run)) for held, run in groupby(rolls, lambda roll: security in roll.ids)]
+    calendar = workspace.market.calendar(workspace.rulebooks.get(index).on().calendar)
+    for at, (held, run) in enumerate(runs):
+        if held:
+            joined, left, today = run[0].day, None, workspace.today
+            joined = calendar.shift(joined, 1) if run[0].after_close else joined
+            for _, (out, *_) in runs[at + 1 : at + 2]:
+                left = out.day if out.after_close else calendar.roll(out.day - _DAY, "previous")
+            status = "Joining" if joined > today else "Held" if left is None else "Leaving"
+            yield {
+                "status": "Left" if left and left < today else status,
+                "joined": joined,
+                "left": left,
+                **_weight(workspace, index, security, run, left),
+            }
+
+
+def _weight(
+    workspace: Workspace, index: str, security: str, run: list[Roll], left: date | None
+) -> dict[str, Any]:
+    """At the last calculated close of its stay or, failing that, as a review last set it."""
+    with suppress(Refusal):
+        published = workspace.levels.of(index)
+        if (day := published.day(left)) >= run[0].day:
+            for weight in _own(published.history(day).holdings(day), security):
+                return {"weight": weight, "weighed_on": day, "source": "Close"}
+    for roll in reversed(run):
+        if roll.proposal is not None:
+            for weight in _own(workspace.reviews.stored(roll.proposal, "constituents"), security):
+                return {"weight": weight, "weighed_on": roll.day, "source": "Review"}
+    return {}
+
+
+def _own(table: pd.DataFrame, security: str) -> list[float]:
+    return table.loc[table["id"] == security, "weight"].tolist()
