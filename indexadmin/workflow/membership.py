@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from indexadmin.workflow.desk import Desk
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.levels.family import Timeline
 
 
 @dataclass(frozen=True)
@@ -22,25 +24,21 @@ class Roll:
 
 
 class Membership(Desk):
-    def rolls(self, index: str) -> list[Roll]:
-        """Loaded member lists and approved reviews, in order of time."""
-        workspace = self._workspace
-        found = [
-            Roll(pd.Timestamp(str(day)).date(), False, frozenset(rows["id"]))
-            for load in workspace.data.loads("members")
-            if load.target == index
-            for day, rows in workspace.data.table(load.id).groupby("date")
-        ]
-        for review in workspace.reviews.approved(index):
-            assert review.proposal is not None
-            ids = frozenset(workspace.reviews.stored(review.proposal.id, "constituents")["id"])
-            found.append(Roll(review.draft.effective, True, ids, review.proposal.id))
-        return sorted(found, key=lambda roll: (roll.day, roll.after_close))
+    def rolls(self, index: str, since: date = date.min) -> list[Roll]:
+        """Member lists, approved reviews and actions, and parents' changes, in order of time.
+
+        With `since`, rolls that had been replaced by that day may be left out.
+        """
+        return self._timeline(index, since).rolls
 
     def on(self, index: str, day: date, *, after_close: bool = False) -> frozenset[str] | None:
         """The constituents on a day, or after its close; None if the index has none yet."""
-        rolls = self.until(index, day, after_close=after_close)
-        return rolls[-1].ids if rolls else None
+        return self._timeline(index, day).on(day, after_close)
+
+    def holders(self, security: str, day: date) -> list[str]:
+        """The indices that hold a security on a day."""
+        indices = self._workspace.rulebooks.adopted()
+        return [index for index in indices if security in (self.on(index, day) or ())]
 
     def until(self, index: str, day: date, *, after_close: bool = False) -> list[Roll]:
         return [
@@ -55,3 +53,8 @@ class Membership(Desk):
             for before, after in pairwise(rolls)
             for security in before.ids - after.ids
         }
+
+    def _timeline(self, index: str, since: date) -> "Timeline":
+        from indexadmin.workflow.levels.family import Family  # slow to import
+
+        return Family.of(self._workspace).timeline(index, since)

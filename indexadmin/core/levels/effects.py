@@ -1,11 +1,12 @@
 """What an action would do to an index, shown before it is saved."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.actions import Action, Dividend, to_table
+from indexadmin.core.actions import Action, to_table
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.actions.membership import Removal
 from indexadmin.core.calendars import Calendar
@@ -41,19 +42,27 @@ def effect(
     market: Market,
     calendar: Calendar,
     universes: Universes | None = None,
+    alongside: Sequence[Action] = (),
 ) -> Effect | None:
     """As if it alone went ex at the open after the state's close; None if the index is untouched.
 
-    Terms that are impossible at those closes are refused.
+    Actions `alongside` go ex with it. Terms that are impossible at those closes are refused.
     """
-    named = [action.id, *filter(None, [getattr(action, "other_id", None)])]
-    limited = getattr(action, "index", None) not in (None, rulebook.id)
-    if limited or (action.type != "add" and not set(named) & set(state.positions.ids)):
+    held, opens = set(state.positions.ids), calendar.shift(state.day, 1)
+    actions = [
+        each
+        for each in (action, *alongside)
+        if getattr(each, "index", None) in (None, rulebook.id)
+        and (each.type == "add" or held.intersection(_named(each)))
+    ]
+    if not actions:
         return None
-    if action.type == "dividend_correction":
-        table = to_table([])
-    else:
-        table = to_table([action.model_copy(update={"ex_date": calendar.shift(state.day, 1)})])
+    named = [security for each in actions for security in _named(each)]
+    table = to_table(
+        each.model_copy(update={"ex_date": opens})
+        for each in actions
+        if each.type != "dividend_correction"
+    )
     alone = Market(adjuster_of(market).prices, market.fx, table)
     engine = Engine(rulebook, state, Tape(alone, calendar, state.day, state.day), (), universes)
     before = Replay(engine).holdings(0, False).set_index("id")
@@ -61,7 +70,11 @@ def effect(
     ids = pd.Index(list(dict.fromkeys([*named, *opened.events["id"]])), name="id")
     after = opened.holdings.set_index("id")
     ids = ids[ids.isin(before.index) | ids.isin(after.index)]
-    if action.id not in ids and opened.events.empty and not opened.notes:
+    if (
+        not ids.isin([each.id for each in actions]).any()
+        and opened.events.empty
+        and not opened.notes
+    ):
         return None
     sides = {"before": before, "after": after}
     securities = pd.DataFrame(
@@ -78,11 +91,16 @@ def effect(
         state.level,
         opened.level,
         dividend_points=0.0,
-        notes=[] if isinstance(action, Removal) else opened.notes,
+        notes=[] if any(isinstance(each, Removal) for each in actions) else opened.notes,
     )
-    if isinstance(action, Dividend):
-        held = before.loc[[action.id]].iloc[0]
-        amount = adjuster_of(alone).payable(0, held["price"], held["currency"], state.day)
-        points = amount * held["fx"] * held["index_shares"] / state.divisor
-        return replace(shown, dividend_points=float(points))
-    return shown
+    adjuster, points = adjuster_of(alone), 0.0
+    for row in adjuster.actions.rows(("dividend",), None, None):
+        if (payer := adjuster.actions.id(row)) in after.index:
+            line = after.loc[[payer]].iloc[0]
+            amount = adjuster.payable(row, line["price"], line["currency"], state.day)
+            points += amount * line["fx"] * line["index_shares"] / opened.divisor
+    return replace(shown, dividend_points=float(points))
+
+
+def _named(action: Action) -> list[str]:
+    return [action.id, *filter(None, [getattr(action, "other_id", None)])]

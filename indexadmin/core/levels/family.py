@@ -29,20 +29,23 @@ def inherited(
         each.id: each for each in changes if isinstance(each, Delete) and each.index in rules.parent
     }
     moves = [each for each in changes if isinstance(each, Reclassification)]
-    if not (adds or deletes or moves):
+    listed = [e for e in changes if isinstance(e, Add | Delete) and e.index in context.members]
+    # Joining or leaving an index that a screen reads is like a change of class.
+    reread = {each.id for each in listed if each.index not in rules.parent}
+    if not (adds or deletes or moves or reread):
         return []
     ex_date = changes[0].ex_date
-    members = dict(context.members)
-    for parent in set(rules.parent) & members.keys():
-        ours = [each for each in changes if getattr(each, "index", None) == parent]
-        members[parent] -= {each.id for each in ours if isinstance(each, Delete)}
-        members[parent] |= {each.id for each in ours if isinstance(each, Add)}
-    before = screen(rules, context)
-    after = screen(rules, replace(_reclassified(context, moves), members=members))
+    then, now = dict(context.members), dict(context.members)
+    for other in context.members:
+        joined = {each.id for each in listed if each.index == other and isinstance(each, Add)}
+        left = {each.id for each in listed if each.index == other and isinstance(each, Delete)}
+        then[other], now[other] = then[other] - joined | left, now[other] - left | joined
+    before = screen(rules, replace(context, members=then))
+    after = screen(rules, replace(_reclassified(context, moves), members=now))
     ids, current = context.universe.ids, context.is_current
-    moved = context.universe.mask(each.id for each in moves)
+    moved = context.universe.mask(reread.union(each.id for each in moves))
     in_parent = np.any(
-        [after.context.in_index(each) | (each not in members) for each in rules.parent], axis=0
+        [after.context.in_index(each) | (each not in now) for each in rules.parent], axis=0
     )
 
     leaving = (deletes.keys() - adds.keys()) & context.current | set(

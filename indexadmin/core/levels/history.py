@@ -130,6 +130,20 @@ class History:
         """Each rebalancing's `effective` date, `cause` and one-way `turnover`."""
         return self._replay.rebalances()
 
+    def rebalancings(self) -> list[tuple[date, str, float, float]]:
+        """The same without a table: each one's open, cause, turnover and change of market value."""
+        dates, resets = self._engine.dates, self._engine.journal.resets[1:]
+        return [(dates[e.day], e.cause, float(e.turnover), e.value_change) for e in resets]
+
+    def with_start(self) -> "History":
+        """This history with the close from which it started as its first day."""
+        return History(self._engine, self._rebalances, launched=True)
+
+    @property
+    def applied_notes(self) -> list[str]:
+        """What was ignored or left out."""
+        return list(self._engine.journal.notes)
+
     @cached_property
     def flags(self) -> pd.DataFrame:
         """Prices and exchange rates that were not that day's own. A rate's `id` is its currency."""
@@ -138,7 +152,7 @@ class History:
     @cached_property
     def notes(self) -> list[str]:
         """What was ignored, left out or carried."""
-        notes = list(self._engine.journal.notes)
+        notes = self.applied_notes
         for flag in ("carried price", "theoretical price", "carried rate"):
             if len(ids := self.flags.loc[self.flags["flag"] == flag, "id"]):
                 named = words.listing(sorted(ids.unique()))

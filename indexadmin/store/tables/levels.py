@@ -1,1 +1,102 @@
-"""Published levels."""
+"""Published levels, what changed their divisors, and the closes from which they go on."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from indexadmin.store.row import Json, Row
+
+_BY_DAY = ("index_id", "date")
+
+
+@dataclass(frozen=True)
+class IndexStart(Row, table="index_starts", indexed=("index_id",)):
+    """The close from which the workspace calculates an index."""
+
+    index_id: str
+    date: dt.date
+    level: float
+    proposal: int | None
+    """The approved review that gave it its first constituents, if one did."""
+
+
+@dataclass(frozen=True)
+class Calculated(Row, table="calculations", indexed=("index_id",)):
+    """An index taken to a close, on everything that was known at this entry."""
+
+    index_id: str
+    after: dt.date
+    """The published close from which it went on, or else the start."""
+    date: dt.date
+    notes: tuple[str, ...] = ()
+    waiting: tuple[Json, ...] = ()
+    """Late inputs that would change published levels, and await a decision."""
+    absorbed: dt.date | None = None
+    """The first day of late inputs that were taken in without changing a published level."""
+    restatement: int | None = None
+
+
+@dataclass(frozen=True)
+class Level(Row, table="levels", indexed=_BY_DAY):
+    """Unrounded. A later row for the same day restates it; one with no level withdraws it."""
+
+    index_id: str
+    date: dt.date
+    decimals: int | None
+    """The places to which it is published."""
+    level: float | None
+    """The price return, or a derived index's only level."""
+    total_return: float | None
+    net_return: float | None
+    domestic_return: float | None
+    divisor: float | None
+    market_value: float | None
+    dividend_points: float | None
+    net_dividend_points: float | None
+    special_dividend_points: float | None
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class IndexEvent(Row, table="index_events", indexed=_BY_DAY):
+    """A rebalancing, or another cause of a change of divisor, at the open of a day."""
+
+    index_id: str
+    date: dt.date
+    cause: str
+    id: str
+    market_value_change: float
+    divisor_before: float
+    divisor_after: float
+    turnover: float | None
+
+
+@dataclass(frozen=True)
+class FailedCapCheck(Row, table="failed_cap_checks", indexed=_BY_DAY):
+    index_id: str
+    date: dt.date
+    reason: str
+    effective: dt.date
+    """That of the review which it raises."""
+
+
+@dataclass(frozen=True)
+class SavedClose(Row, table="saved_closes", indexed=_BY_DAY):
+    """An index's whole state at a close, as JSON compressed with zlib."""
+
+    index_id: str
+    date: dt.date
+    state: bytes
+
+
+@dataclass(frozen=True)
+class RestatedLevel(Row, table="restated_levels", indexed=("proposal",)):
+    """A published level beside its correction: as proposed, and again as approved."""
+
+    proposal: int
+    index_id: str
+    date: dt.date
+    series: str
+    old: float
+    new: float | None
+    basis_points: float | None
+    in_window: bool

@@ -1,0 +1,262 @@
+"""End of day: starting indices, calculating, restating, and the daily files."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+import pandas as pd
+
+from indexadmin.cli.common import DAY, FILE, FOLDER, note, notes, print_table, progress
+from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.publishing.daily import Format, Kind
+from indexadmin.workflow.levels.files import KINDS, NoticeFormat, Returns
+from indexadmin.workflow.levels.quoting import Basis, read_figures
+from indexadmin.workflow.workspace import Workspace
+
+_INDEX = click.argument("index")
+_UNTIL = click.option("--until", type=DAY, help="By default the last day with data.")
+_ON = click.option("--date", "day", type=DAY, help="By default the last day calculated.")
+_OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
+_TABLES = (
+    *("levels", "versions", "constituents", "next-open", "contributions", "divisors", "events"),
+    *("turnover", "flags", "fundamentals"),
+)
+
+
+def _formats(choices: Any) -> Any:
+    names = get_args(choices)
+    return click.option(
+        "--format", "formats", type=click.Choice(names), multiple=True, default=names[:1]
+    )
+
+
+@click.group()
+def levels() -> None:
+    """Calculate, read, restate and export index levels."""
+
+
+@levels.command()
+@reading
+def status(workspace: Workspace) -> None:
+    """List each index's latest level, or why it has none."""
+    print_table(workspace.levels.status().table)
+
+
+@levels.command()
+@signed_in
+@_INDEX
+@click.option("--date", "day", type=DAY, help="By default the base date, or the first with data.")
+@click.option("--level", type=float, help="By default the base value.")
+def start(workspace: Workspace, index: str, day: date | None, level: float | None) -> None:
+    """Publish an index's first level."""
+    started = workspace.levels.start(index, day, level)
+    note(f"{index} starts at {started.level:,g} on {words.day(started.date)}.")
+
+
+@levels.command()
+@reading
+@_UNTIL
+def checks(workspace: Workspace, until: date | None) -> None:
+    """List what needs a look before calculating."""
+    print_table(workspace.levels.checks(until).table)
+
+
+@levels.command()
+@signed_in
+@_UNTIL
+def calculate(workspace: Workspace, until: date | None) -> None:
+    """Calculate every index to date. Fails if any was stopped; the others are kept."""
+    if found := len(workspace.levels.checks(until).table):
+        note(f"The checks found {words.count(found, 'thing')} to look at.")
+    table = workspace.levels.calculate(until, progress).table
+    print_table(table)
+    if len(stopped := table[table["outcome"] == "stopped"]):
+        lines = (f"{name} is stopped. {why}" for name, why in stopped[["name", "note"]].to_numpy())
+        raise Refusal("\n".join(lines))
+
+
+@levels.command()
+@reading
+@_INDEX
+@click.argument("table", type=click.Choice(_TABLES), default="levels")
+@click.option("--from", "start", type=DAY, help="The first day of a history.")
+@_ON
+@click.option("--currency", help="Levels in another currency.")
+def show(
+    workspace: Workspace,
+    index: str,
+    table: str,
+    start: date | None,
+    day: date | None,
+    currency: str | None,
+) -> None:
+    """Print an index's levels, or another of its tables."""
+    published = workspace.levels.of(index)
+    last = published.day(day)
+    tables = {
+        "levels": lambda: published.levels(start, last, currency),
+        "versions": published.versions,
+        "constituents": lambda: published.constituents(last),
+        "next-open": lambda: published.constituents(last, "next_open"),
+        "contributions": lambda: published.contributions(last),
+        "divisors": lambda: published.divisor_changes(start),
+        "events": lambda: published.events(start),
+        "turnover": published.turnover,
+        "flags": lambda: published.flags(start, last),
+        "fundamentals": lambda: published.fundamentals(last).index,
+    }
+    print_table(tables[table]())
+
+
+@levels.command()
+@reading
+def watch(workspace: Workspace) -> None:
+    """List failed cap checks, size ranges to reconsider, and derived indices at zero."""
+    desk = workspace.levels.watch
+    rows = [
+        (e.index, "cap check", e.trigger.reason, e.trigger.dates.effective, e.trigger.day)
+        for e in desk.breaches()
+    ]
+    sizes = [
+        (k, "size range", v.describe()) for k, v in desk.size_checks().items() if v.needs_update
+    ]
+    zeros = [
+        (k, "at zero", f"It fell to zero on {words.day(v)}.") for k, v in desk.at_zero().items()
+    ]
+    others = [(*row, None, None) for row in (*sizes, *zeros)]
+    columns = ["index", "kind", "detail", "effective", "reference"]
+    print_table(pd.DataFrame([*rows, *others], columns=columns))
+
+
+@levels.command()
+@reading
+@_INDEX
+@click.argument("basis", type=click.Choice(get_args(Basis)))
+@click.option("--file", type=FILE, help="`id,price`; for a fair value, `id,factor`.")
+@click.option("--date", "day", type=DAY, help="By default the day after the last close.")
+@click.option("--window", type=click.DateTime(["%H:%M", "%H:%M:%S"]), nargs=2, help="Of trades.")
+def quote(
+    workspace: Workspace,
+    index: str,
+    basis: Basis,
+    file: Path | None,
+    day: date | None,
+    window: tuple[datetime, datetime] | None,
+) -> None:
+    """Print a level at opening, average, fair-value or current prices."""
+    hours = (window[0].time(), window[1].time()) if window else (time.min, time.max)
+    found = workspace.levels.of(index).quotation(basis, day, file and read_figures(file), hours)
+    notes(found.notes)
+    print_table(pd.DataFrame({"date": [found.day], "level": [found.level]}))
+
+
+@levels.command()
+@reading
+@click.argument("indices", nargs=-1)
+def restatement(workspace: Workspace, indices: tuple[str, ...]) -> None:
+    """Print the published levels that late inputs would change."""
+    found = workspace.levels.restatement(*indices)
+    notes(f"{index}: {cause.what}" for index, own in found.causes.items() for cause in own)
+    notes(f"{index} cannot be restated. {why}" for index, why in found.problems.items())
+    print_table(found.table)
+
+
+@levels.command()
+@signed_in
+@click.argument("indices", nargs=-1)
+@REASON
+def restate(workspace: Workspace, indices: tuple[str, ...], reason: str) -> None:
+    """Propose that restatement for approval."""
+    note(f"Proposal {workspace.levels.propose_restatement(*indices, reason=reason)} is waiting.")
+
+
+@levels.command()
+@reading
+@_INDEX
+@click.argument("day", type=DAY)
+def reproduce(workspace: Workspace, index: str, day: date) -> None:
+    """Work a published level out again from what was known then, and print any differences."""
+    from indexadmin.cli.record import print_reproduction
+
+    print_reproduction(workspace.levels.reproduce(index, day))
+
+
+@levels.command()
+@signed_in
+@click.argument("indices", nargs=-1)
+@_ON
+@click.option("--kind", "kinds", type=click.Choice(KINDS), multiple=True, default=KINDS)
+@_formats(Format)
+@_OUT
+def export(
+    workspace: Workspace,
+    indices: tuple[str, ...],
+    day: date | None,
+    kinds: tuple[Kind, ...],
+    formats: tuple[Format, ...],
+    out: Path,
+) -> None:
+    """Write the daily level, close, next-open and event files."""
+    files = workspace.levels.files
+    _wrote(
+        files.daily(*indices, folder=out, day=day, kinds=kinds, formats=formats, progress=progress)
+    )
+
+
+@levels.command()
+@signed_in
+@click.argument("review", type=int)
+@click.option("--date", "day", type=DAY, help="By default the latest closes.")
+@_formats(Format)
+@_OUT
+def proforma(
+    workspace: Workspace, review: int, day: date | None, formats: tuple[Format, ...], out: Path
+) -> None:
+    """Reissue an approved review's pro-forma at later closes."""
+    _wrote(workspace.levels.files.proforma(review, out, formats, day))
+
+
+@levels.command()
+@signed_in
+@_INDEX
+@_ON
+@click.option("--format", type=click.Choice(["xlsx", "csv"]), default="xlsx")
+@_OUT
+def fundamentals(
+    workspace: Workspace, index: str, day: date | None, format: Any, out: Path
+) -> None:
+    """Write an index's month-end ratios."""
+    _wrote(workspace.levels.files.fundamentals(index, out, day, format))
+
+
+@levels.command()
+@signed_in
+@_INDEX
+@_ON
+@click.option("--returns", type=click.Choice(get_args(Returns)), default="price_return")
+@_OUT
+def factsheet(
+    workspace: Workspace, index: str, day: date | None, returns: Returns, out: Path
+) -> None:
+    """Write an index's factsheet."""
+    _wrote([workspace.levels.files.factsheet(index, out, day, returns)])
+
+
+@levels.command()
+@signed_in
+@click.argument("proposal", type=int)
+@_formats(NoticeFormat)
+@_OUT
+def notice(
+    workspace: Workspace, proposal: int, formats: tuple[NoticeFormat, ...], out: Path
+) -> None:
+    """Write a restatement's notice."""
+    _wrote(workspace.levels.files.notice(proposal, out, formats))
+
+
+def _wrote(paths: Iterable[Path]) -> None:
+    notes(f"Wrote {path}" for path in paths)

@@ -1,0 +1,87 @@
+"""The daily files: an index's levels, its constituents at the close and next open, and events."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.publishing import provider
+from indexadmin.publishing.files import safe_name
+from indexadmin.publishing.formats import render_sheets
+
+Kind = Literal["levels", "close", "open", "events"]
+Format = Literal["xlsx", "csv", "sdc"]
+
+TITLES: dict[Kind, str] = {
+    "levels": "Levels",
+    "close": "Close",
+    "open": "Next open",
+    "events": "Events",
+}
+_INDEX = (Column("index_code", "Index code"), Column("date", "Date", "date"))
+_HOLDINGS: tuple[str | Column, ...] = (
+    *("id", "name", "ticker", "isin", "sedol", "cusip", "exchange", "country", "sector"),
+    *("currency", "price", "fx", "shares", "iwf", "awf"),
+    *(Column("index_shares", "Index shares", "number"), "market_value", "weight"),
+)
+_COLUMNS: dict[Kind, tuple[str | Column, ...]] = {
+    "levels": (
+        *("return_type", "currency", "level", Column("daily_return", "Daily return", "percent")),
+        *("market_value", "divisor", Column("count", "Constituents", "count")),
+    ),
+    "close": _HOLDINGS,
+    "open": (*_HOLDINGS, "divisor"),
+    "events": (
+        *("ex_date", "type", "status", "id", "name", "ticker", "isin", "terms"),
+        Column("index_shares", "Index shares", "number"),
+        Column("new_index_shares", "New index shares", "number"),
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Daily:
+    kind: Kind
+    index_id: str
+    name: str
+    code: str
+    day: date
+    """The close, which names the file."""
+    effective: date
+    """The day for which its figures hold: for the next open, the day after."""
+    table: pd.DataFrame
+
+    def sheet(self) -> Sheet:
+        """Always the same columns, so that a fund's loader can rely on them."""
+        columns = (*_INDEX, *_COLUMNS[self.kind])
+        keys = [each if isinstance(each, str) else each.key for each in columns]
+        table = self._labelled()
+        absent = {key: None for key in keys if key not in table}
+        return Sheet.of(TITLES[self.kind], table.assign(**absent)[keys], columns)
+
+    def file_name(self, format: Format) -> str:
+        if format == "sdc":
+            return provider.file_name(self.kind, self.code, self.day)
+        return f"{self.day:%Y%m%d}_{safe_name(self.code)}_{self.kind}.{format}"
+
+    def render(self, format: Format) -> bytes:
+        if format in ("xlsx", "csv"):
+            return render_sheets([self.sheet()], format)
+        if format != "sdc":
+            raise Refusal(f"A daily file can be exported as xlsx, csv or sdc, not '{format}'.")
+        if self.kind == "levels":
+            return provider.level_file(self._labelled())
+        if self.kind == "events":
+            return provider.event_file(self._labelled())
+        return provider.constituent_file(self._labelled(), self.name, self.code, self.effective)
+
+    def _labelled(self) -> pd.DataFrame:
+        return self.table.assign(
+            index_name=self.name,
+            index_code=self.code,
+            index_key=self.index_id,
+            date=pd.Timestamp(self.effective),
+        )

@@ -1,0 +1,204 @@
+"""Each index's constituents through time, and the changes that it hands to its children."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import Action, Add, Delete
+from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.actions.table import REMOVALS, ActionTable
+from indexadmin.core.calendars import Calendar
+from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.levels.family import inherited
+from indexadmin.core.levels.rebalance import Terms, known_actions
+from indexadmin.core.market import Market
+from indexadmin.core.review import tables
+from indexadmin.core.review.context import Context
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.snapshot import snapshot
+from indexadmin.core.universe import Universe
+from indexadmin.store.tables.reviews import ReviewChange
+from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.workflow.levels import anchors
+from indexadmin.workflow.levels.anchors import Anchor
+from indexadmin.workflow.membership import Roll
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+MOVING = (*REMOVALS, "add", "spin_off", "reclassification")
+"""The actions that can change who is in an index."""
+_RECENT, _HISTORY = timedelta(31), timedelta(400)
+
+
+@dataclass
+class Timeline:
+    since: date
+    """It is complete from this day on."""
+    rolls: list[Roll] = field(default_factory=list)
+    changes: list[tuple[Add | Delete, date | None]] = field(default_factory=list)
+    """For children to follow, each with the effective date of the review that made it, if any."""
+    inherited: list[Add | Delete] = field(default_factory=list)
+    """What its parents' changes did to it, as actions of its own."""
+    problems: list[tuple[date, str]] = field(default_factory=list)
+    """The days on which it could not be told what they do."""
+
+    def on(self, day: date, after_close: bool = False) -> frozenset[str] | None:
+        moment = (day, after_close)
+        at = bisect_right(self.rolls, moment, key=lambda roll: (roll.day, roll.after_close))
+        return self.rolls[at - 1].ids if at else None
+
+
+class Family:
+    """All the indices of a workspace, under its approved actions or under others being tried."""
+
+    def __init__(self, workspace: Workspace, actions: pd.DataFrame) -> None:
+        self.workspace, self.actions = workspace, actions
+        self.anchors = anchors.anchors(workspace)
+        self._rulebooks = workspace.rulebooks.adopted()
+        self._timelines: dict[str, Timeline] = {}
+        self._calendars: dict[str, Calendar] = {}
+        self._universes: dict[tuple[str, date, date], tuple[Universe, Market]] = {}
+        self._names: dict[tuple[str, date], pd.DataFrame] = {}
+        self._parsed: dict[int, Action] = {}
+
+    @classmethod
+    def of(cls, workspace: Workspace) -> Family:
+        store = workspace.store
+        key = store.version(*anchors.TABLES, RulebookVersion), workspace.actions.version()
+        return workspace.remembered(
+            key, lambda: cls(workspace, workspace.actions.table()), slot=("family", store.upto)
+        )
+
+    def rulebook(self, index: str) -> Rulebook:
+        return self._rulebooks.get(index) or self.workspace.rulebooks.get(index)
+
+    def calendar(self, name: str) -> Calendar:
+        if name not in self._calendars:
+            self._calendars[name] = self.workspace.market.calendar(name)
+        return self._calendars[name]
+
+    def timeline(self, index: str, since: date = date.min) -> Timeline:
+        from indexadmin.workflow.levels.walk import walk
+
+        if index not in self._timelines or self._timelines[index].since > since:
+            self._timelines[index] = walk(self, index, since)
+        return self._timelines[index]
+
+    def anchor(self, index: str, day: date, after_close: bool = True) -> Anchor | None:
+        """The last review or list that had set the index's constituents by then."""
+        for each in reversed(self.anchors.get(index, ())):
+            if (each.day, each.load is None) <= (day, after_close):
+                return each
+        return None
+
+    def followed_by(self, index: str) -> list[str]:
+        """Its parents and, if it holds all that pass its screens, the indices that those read."""
+        rules, rests_on = self.rulebook(index).on(), self.workspace.rulebooks.rests_on
+        others = [each for each in rules.indices_read() if each not in rules.parent]
+        if not rules.parent or rules.selection.method != "all":
+            others = []
+        return [*rules.parent, *(each for each in others if index not in (each, *rests_on(each)))]
+
+    @cached_property
+    def table(self) -> ActionTable:
+        """The actions that can move constituents, under each security's own id."""
+        actions = self.actions
+        if len(actions):
+            actions = actions[actions["type"].isin([*MOVING, "ticker_change"])]
+        return adjuster_of(Market(actions=actions)).actions
+
+    def moves(self, index: str, after: date) -> dict[date, list[Action]]:
+        """By ex-date. An addition that names no index joins none."""
+        found = defaultdict(list)
+        for row in self.table.rows(MOVING, after, None).tolist():
+            named = self.table.texts("index")[row]
+            if named == index or not (named or self.table.type(row) == "add"):
+                if row not in self._parsed:
+                    self._parsed[row] = self.table.action(row)
+                found[self._parsed[row].ex_date].append(self._parsed[row])
+        return found
+
+    def reflected(self, review: Anchor) -> frozenset[Terms]:
+        """The actions before its effective date that were known when a review was proposed."""
+        assert review.proposal is not None
+        then = self.workspace.at(self.workspace.proposals.get(review.proposal).terms.entry).actions
+        known = self.workspace.remembered(
+            ("reflected", then.version(), review.reference, review.day),
+            lambda: known_actions(Market(actions=then.table()), review.reference, review.day),
+        )
+        # One that it drops was in the index by then, perhaps by way of a parent.
+        store, span = self.workspace.store, pd.date_range(review.reference, review.day)[1:]
+        dropped = store.values(ReviewChange, ["id"], proposal=review.proposal, status="Drop")
+        days = span.strftime("%Y-%m-%d")
+        return known | {(day, security, "add", 0.0) for (security,) in dropped for day in days}
+
+    def listing(self, index: str, day: date) -> tuple[date, pd.DataFrame]:
+        """The index's universe as last loaded by a day or, failing that, as first loaded."""
+        name, market = self._universe_name(index, day), self.workspace.market
+        return market.universe(name, max(day, min(market.universe_dates(name), default=day)))
+
+    def context(self, index: str, day: date, current: frozenset[str], listed: date) -> Context:
+        """An index at a close, without price history, on the universe as `listed` on a day."""
+        key = self._universe_name(index, day), day, listed
+        if key not in self._universes:
+            as_of, table = self.listing(index, listed)
+            market = replace(
+                self.workspace.market.between(day - _RECENT, day), actions=self.actions
+            )
+            universe = snapshot(Universe(table), as_of, market, day, day)
+            self._universes[key] = universe, replace(market, prices=Market().prices)
+        rules, (universe, market) = self.rulebook(index).on(day), self._universes[key]
+        calendar = self.calendar(rules.calendar)
+        return Context(
+            universe, rules.currency, day, day, current=current, market=market, calendar=calendar
+        )
+
+    def names(self, index: str, day: date) -> pd.DataFrame:
+        """Who each security of the index's universe is on a day."""
+        if (key := (self._universe_name(index, day), day)) not in self._names:
+            self._names[key] = tables.securities(self.context(index, day, frozenset(), day))
+        return self._names[key]
+
+    def with_history(self, context: Context) -> Context:
+        assert context.reference is not None
+        prices = self.workspace.market.prices(context.reference - _HISTORY, context.reference)
+        return replace(context, market=replace(context.market, prices=prices))
+
+    def screened(
+        self, index: str, current: frozenset[str], changes: Sequence[Action]
+    ) -> list[Add | Delete]:
+        """What one day's changes in other indices and in classes do, under the index's screens."""
+        day = changes[0].ex_date
+        rules, eve = self.rulebook(index).on(day), day - timedelta(1)
+        joining = {each.id for each in changes if isinstance(each, Add)}
+        context = self.context(index, eve, current, eve)
+        if joining.difference(context.universe.ids):
+            context = self.context(index, eve, current, day)
+        if rules.calculation.additions != "none" and (
+            unlisted := joining.difference(context.universe.ids)
+        ):
+            raise Refusal(f"The universe does not list {words.listing(sorted(unlisted))}.")
+        members = {
+            other: ids
+            for other in self.followed_by(index)
+            if (ids := self.timeline(other, eve).on(eve)) is not None
+        }
+        context = replace(context, members=members)
+        try:
+            return inherited(index, rules, context, changes)
+        except MissingData:
+            return inherited(index, rules, self.with_history(context), changes)
+
+    def _universe_name(self, index: str, day: date) -> str:
+        anchor = self.anchor(index, day)
+        return (anchor and anchor.universe) or self.workspace.reviews.universe_for(index)

@@ -1,0 +1,188 @@
+"""What end of day publishes. Every file goes on the register of publications."""
+
+from collections.abc import Sequence
+from datetime import date
+from pathlib import Path
+from typing import Literal, get_args
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.sheet import Sheet
+from indexadmin.publishing import factsheet, proforma, restatement
+from indexadmin.publishing.daily import TITLES, Format, Kind
+from indexadmin.publishing.document import DRAFT_NOTICE
+from indexadmin.publishing.files import safe_name
+from indexadmin.publishing.formats import SheetFormat, render_document, render_sheets
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.levels import restating
+from indexadmin.workflow.levels.daily import daily
+from indexadmin.workflow.levels.published import Published
+from indexadmin.workflow.levels.reissuing import reissued
+from indexadmin.workflow.levels.stretch import Past
+from indexadmin.workflow.publications.register import Issue
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+Returns = Literal["price_return", "total_return", "net_return"]
+NoticeFormat = Literal["pdf", "html", "txt", "xlsx", "csv"]
+
+
+class Files(Desk):
+    def sheet(self, index: str, kind: Kind, day: date | None = None) -> Sheet:
+        """The very table that `daily` writes."""
+        published = Published(self._workspace, index)
+        return daily(self._workspace, published, kind, published.day(day)).sheet()
+
+    def daily(
+        self,
+        *indices: str,
+        folder: str | Path,
+        day: date | None = None,
+        kinds: Sequence[Kind] = KINDS,
+        formats: Sequence[Format] = ("xlsx",),
+        progress: Progress = silent,
+    ) -> list[Path]:
+        """Of these indices, or all with a level on the day. A derived one has only levels."""
+        workspace, issues = self._workspace, []
+        with workspace.act(("analyst", "member"), "Export daily files") as entry:
+            chosen = list(indices) or self._calculated(day)
+            past = Past(workspace, chosen)
+            for done, index in enumerate(chosen):
+                published = Published(workspace, index, past)
+                progress(done / len(chosen), f"Writing {published.rulebook.name}")
+                if day not in (None, close := published.day(day)):
+                    raise Refusal(f"{published.rulebook.name} has no level on {day}.")
+                for kind in (
+                    each for each in kinds if each == "levels" or not published.is_derived
+                ):
+                    file = daily(workspace, published, kind, close)
+                    title = f"{TITLES[kind]} of {file.name}, {words.day(close)}"
+                    issues += [
+                        Issue("daily", title, file.file_name(f), file.render(f), indices=(index,))
+                        for f in formats
+                    ]
+            if not issues:
+                raise Refusal("There are no levels to export" + (f" for {day}." if day else "."))
+            entry.summary = entry.summary or words.listing((e.file_name for e in issues), most=4)
+            return self._issue(issues, folder)
+
+    def proforma_sheets(self, review: int, day: date | None = None) -> list[Sheet]:
+        """The very tables that `proforma` writes."""
+        record, found = reissued(self._workspace, review, day), self._workspace.reviews.get(review)
+        return proforma.sheets(record, self._workspace.publications.imprint([found.proposal]))
+
+    def proforma(
+        self,
+        review: int,
+        folder: str | Path,
+        formats: Sequence[Format] = ("xlsx",),
+        day: date | None = None,
+    ) -> list[Path]:
+        """An approved review's pro-forma, reissued at the latest closes."""
+        workspace = self._workspace
+        with workspace.act(("analyst", "member"), "Reissue pro-forma"):
+            record, found = reissued(workspace, review, day), workspace.reviews.get(review)
+            assert found.proposal is not None
+            imprint = workspace.publications.imprint([found.proposal], found.status)
+            issues = [
+                Issue(
+                    "pro-forma",
+                    f"{found.title}, at the closes of {words.day(record.priced_on)}",
+                    proforma.file_name(record, imprint, format),
+                    proforma.render(record, imprint, format),
+                    indices=(record.index_id,),
+                    proposals=(found.proposal.id,),
+                )
+                for format in formats
+            ]
+            return workspace.publications.issue(issues, imprint, folder)
+
+    def fundamentals(
+        self, index: str, folder: str | Path, day: date | None = None, format: SheetFormat = "xlsx"
+    ) -> list[Path]:
+        """A workbook of the index's and the constituents' ratios, or a CSV file of each."""
+        published = Published(self._workspace, index)
+        day = published.day(day)
+        rules, (whole, each) = published.rulebook.on(day), published.fundamentals(day).sheets()
+        stem = f"{day:%Y%m%d}_{safe_name(rules.code or index)}_fundamentals"
+        files = {stem: [whole, each]} | (
+            {f"{stem}_constituents": [each]} if format == "csv" else {}
+        )
+        title = f"Fundamentals of {rules.name}, {words.day(day)}"
+        issues = [
+            Issue(
+                "fundamentals",
+                title,
+                f"{name}.{format}",
+                render_sheets(sheets, format),
+                "",
+                (index,),
+            )
+            for name, sheets in files.items()
+        ]
+        return self._issue(issues, folder)
+
+    def factsheet(
+        self,
+        index: str,
+        folder: str | Path,
+        day: date | None = None,
+        returns: Returns = "price_return",
+    ) -> Path:
+        published, imprint = (
+            Published(self._workspace, index),
+            self._workspace.publications.imprint(),
+        )
+        day = published.day(day)
+        rules, table = published.rulebook.on(day), published.levels(None, day).set_index("date")
+        profile = factsheet.Profile(
+            rules.name,
+            rules.code or index,
+            published.currency,
+            table["level" if rules.derived else returns],
+            None if rules.derived else published.constituents(day),
+            "" if rules.derived else returns.replace("_", " "),
+            rules.derived.describe() if rules.derived else "",
+        )
+        document = factsheet.document(profile, imprint)
+        issue = Issue(
+            "factsheet",
+            f"Factsheet of {rules.name}, {words.day(day)}",
+            factsheet.file_name(profile, imprint),
+            render_document(document, "pdf"),
+            render_document(document, "html").decode(),
+            (index,),
+        )
+        return self._issue([issue], folder)[0]
+
+    def notice(
+        self, proposal: int, folder: str | Path, formats: Sequence[NoticeFormat] = ("pdf",)
+    ) -> list[Path]:
+        """A restatement's notice. It is a draft unless the restatement is approved."""
+        workspace = self._workspace
+        found = workspace.proposals.get(proposal)
+        sheet = restating.on_record(workspace, found).sheets()[1]
+        names = {each: workspace.rulebooks.get(each).name for each in sheet.table["index"].unique()}
+        notice = restatement.Notice(proposal, found.terms.note, names, sheet)
+        imprint = workspace.publications.imprint([found], found.status)
+        document, banner = restatement.document(notice, imprint), DRAFT_NOTICE * imprint.draft
+        issues = []
+        for format in formats:
+            if format == "xlsx" or format == "csv":
+                content, preview = render_sheets([sheet], format, banner=banner), ""
+            else:
+                content = render_document(document, format)
+                preview = render_document(document, "html").decode()
+            name = restatement.file_name(notice, imprint, format)
+            about = tuple(names), (proposal,)
+            issues.append(Issue("restatement", found.terms.title, name, content, preview, *about))
+        return workspace.publications.issue(issues, imprint, folder)
+
+    def _calculated(self, day: date | None) -> list[str]:
+        workspace = self._workspace
+        started = filter(workspace.levels.calculated_to, workspace.rulebooks.adopted())
+        return [e for e in started if day is None or len(workspace.levels.of(e).levels(day, day))]
+
+    def _issue(self, issues: Sequence[Issue], folder: str | Path) -> list[Path]:
+        publications = self._workspace.publications
+        return publications.issue(issues, publications.imprint(), folder)

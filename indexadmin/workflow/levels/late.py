@@ -1,0 +1,203 @@
+"""Inputs that changed after the days they bear on were published.
+
+Only what was loaded, withdrawn or decided since an index was last calculated is looked at. A find
+is a suspicion: calculating those days again tells whether a level changes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import tickers
+from indexadmin.core.actions.table import REMOVALS
+from indexadmin.core.derived.order import series_read
+from indexadmin.core.derived.sources import index_of
+from indexadmin.store.row import Json
+from indexadmin.store.tables.data import Load
+from indexadmin.store.tables.levels import Calculated
+from indexadmin.workflow.levels.family import MOVING, Family
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+Scope = Literal["security", "series", "index", "holdings", "all"]
+_DAY, _BEFORE_JOINING = timedelta(1), timedelta(45)
+
+
+class Cause(NamedTuple):
+    day: date
+    """The first whose level it may change."""
+    what: str
+
+    def to_json(self) -> Json:
+        return {"day": self.day.isoformat(), "what": self.what}
+
+    @classmethod
+    def from_json(cls, saved: Json) -> Cause:
+        return cls(date.fromisoformat(saved["day"]), saved["what"])
+
+
+@dataclass(frozen=True)
+class _Change:
+    what: str
+    scope: Scope
+    days: Mapping[str, date]
+    """The first day that differs, by security, series or index."""
+
+
+class Lateness:
+    def __init__(self, family: Family) -> None:
+        self._family, self._workspace = family, family.workspace
+        self._changes: dict[tuple[int, date], list[_Change]] = {}
+        self._rejected = [
+            each
+            for each in self._workspace.proposals.all("restatement")
+            if each.status == "rejected"
+        ]
+
+    def causes(self, run: Calculated) -> list[Cause]:
+        """Those still open, of the index whose latest calculation this is."""
+        since, found = run.entry, list(map(Cause.from_json, run.waiting))
+        if refused := self._refusals(run):
+            since, found = max(since, *(entry for entry, _ in refused)), []
+        if (key := (since, run.date)) not in self._changes:
+            self._changes[key] = list(_changes(self._workspace, *key))
+        for change in self._changes[key]:
+            if (day := self._first_day(run.index_id, change)) and day <= run.date:
+                found.append(Cause(day, change.what))
+        return sorted(set(found))
+
+    def rejected_from(self, run: Calculated) -> date | None:
+        """The first day of restatements that were rejected since that calculation."""
+        return min((day for _, day in self._refusals(run)), default=None)
+
+    def _refusals(self, run: Calculated) -> list[tuple[int, date]]:
+        return [
+            (each.terms.entry, date.fromisoformat(spans[run.index_id]["first"]))
+            for each in self._rejected
+            if each.decision and each.decision.entry > run.entry
+            if run.index_id in (spans := each.terms.payload["indices"])
+        ]
+
+    def _first_day(self, index: str, change: _Change) -> date | None:
+        rulebook, keys = self._family.rulebook(index), list(change.days)
+        derived = rulebook.on().derived is not None
+        if change.scope == "index":
+            related = {index, *self._workspace.rulebooks.rests_on(index)}
+            keys = [key for key in keys if key in related]
+        elif change.scope == "series":
+            read = set(map(index_of, series_read(rulebook)))
+            keys = [key for key in keys if index_of(key) in read]
+        elif derived and change.scope != "all":
+            return None
+        elif change.scope == "security" and keys:
+            return self._first_held(index, change.days)
+        return min((change.days[key] for key in keys), default=None)
+
+    def _first_held(self, index: str, days: Mapping[str, date]) -> date | None:
+        rolls = self._family.timeline(index, min(days.values())).rolls
+        found = [
+            max(min(days[each] for each in held), roll.day - _BEFORE_JOINING)
+            for roll in rolls
+            if (held := roll.ids.intersection(days))
+        ]
+        return min(found, default=None)
+
+
+def _changes(workspace: Workspace, since: int, through: date) -> Iterator[_Change]:
+    then = workspace.at(since)
+    was, now = ({load.id: load for load in each.data.loads()} for each in (then, workspace))
+    loads = [(was | now)[each] for each in sorted(was.keys() ^ now.keys())]
+    loads = [load for load in loads if load.first_date and load.first_date <= through]
+    for kind in dict.fromkeys(load.kind for load in loads):
+        own = [load for load in loads if load.kind == kind]
+        verbs = {True: "loaded", False: "withdrawn"}
+        what = words.listing(f"{load.file_name} was {verbs[load.id in now]}" for load in own)
+        if found := _loaded(then, workspace, own, through):
+            yield _Change(f"{kind.capitalize()}: {what}", *found)
+    if then.actions.version() != workspace.actions.version():
+        yield from _actions(_differing(then.actions.table(), workspace.actions.table()), through)
+    yield from _decisions(workspace, since)
+
+
+def _loaded(
+    then: Workspace, now: Workspace, loads: list[Load], through: date
+) -> tuple[Scope, Mapping[str, date]] | None:
+    kind, first = loads[0].kind, min(load.first_date or date.max for load in loads)
+    if kind == "prices":
+        return "security", _repriced(then, now, first, through)
+    if kind == "universe":
+        return "holdings", {"": first}
+    if kind == "members":
+        return "index", dict.fromkeys((load.target for load in loads), first)
+    if kind not in ("fx", "series", "holidays"):
+        return None
+    rows = _differing(then.market.facts(kind), now.market.facts(kind))
+    days = _first_by(rows["date"], rows["name"] if kind == "series" else [""] * len(rows))
+    return "series" if kind == "series" else "all", days
+
+
+def _repriced(then: Workspace, now: Workspace, first: date, last: date) -> dict[str, date]:
+    """A file that repeats the closes already known changes nothing."""
+    both = [each.market.prices(first, last) for each in (then, now)]
+    days, ids = np.union1d(both[0].days, both[1].days), np.union1d(both[0].ids, both[1].ids)
+    old, new = np.full((2, len(days), len(ids)), np.nan)
+    for closes, prices in zip((old, new), both, strict=True):
+        closes[np.searchsorted(days, prices.days)] = prices.of(ids).close
+    differs = (old != new) & ~(np.isnan(old) & np.isnan(new))
+    columns = np.flatnonzero(differs.any(axis=0))
+    found = {str(ids[each]): days[differs[:, each].argmax()].item() for each in columns}
+    for alias in tickers.aliases(now.actions.table()):
+        if alias.ticker in found:
+            found[alias.id] = min(found[alias.ticker], found.get(alias.id, date.max))
+    return found
+
+
+def _actions(rows: pd.DataFrame, through: date) -> Iterator[_Change]:
+    if rows.empty:
+        return
+    # A security's exit price falls on the close before its ex-date, which a weekend may precede.
+    priced = rows["price"].notna() if "price" in rows else False
+    exits = rows["type"].isin(REMOVALS) & (priced | (rows["type"] == "bankruptcy"))
+    rows = rows.assign(day=rows["ex_date"] - pd.to_timedelta(exits * 5, "D"))
+    rows = rows[rows["day"] <= pd.Timestamp(through)]
+    for kind, own in rows.groupby("type"):
+        name, days = str(kind).replace("_", " "), _first_by(own["day"], own["id"])
+        scope: Scope = "holdings" if kind in (*MOVING, "ticker_change") else "security"
+        yield _Change(f"Action: {name} of {words.listing(days)}", scope, days)
+
+
+def _decisions(workspace: Workspace, since: int) -> Iterator[_Change]:
+    for proposal in workspace.proposals.all():
+        terms, decision = proposal.terms, proposal.decision
+        if decision and decision.entry > since and proposal.status in ("approved", "void"):
+            what = f"{terms.title}: {proposal.status}"
+            if terms.kind == "review":
+                draft = workspace.reviews.get(int(terms.subject)).draft
+                yield _Change(what, "index", {draft.index_id: draft.effective + _DAY})
+            elif terms.kind == "rules" and (effective := terms.payload.get("effective")):
+                day = date.fromisoformat(effective)
+                yield _Change(what, "index", dict.fromkeys(terms.indices, day))
+
+
+def _differing(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """The rows that one table has more often than the other."""
+    sides = [table.assign(side=side) for side, table in ((-1, old), (1, new)) if len(table)]
+    if not sides:
+        return pd.DataFrame({"date": pd.Series(dtype="datetime64[s]"), "name": []})
+    both = pd.concat(sides, ignore_index=True)
+    columns = [name for name in both if name != "side"]
+    balance = both.groupby(columns, dropna=False, sort=False)["side"].transform("sum")
+    return both[balance != 0]
+
+
+def _first_by(days: pd.Series, keys: Iterable[str]) -> dict[str, date]:
+    firsts = days.groupby(np.array(list(keys), object)).min()
+    return {str(key): day.date() for key, day in firsts.items()}

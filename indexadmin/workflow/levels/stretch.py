@@ -1,0 +1,199 @@
+"""A run of an index's days: calculating it, storing it, and replaying it as it was published."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.arrays import as_days
+from indexadmin.core.errors import Refusal
+from indexadmin.core.levels.history import History
+from indexadmin.core.levels.rounding import rounded
+from indexadmin.core.levels.state import State
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.rules import Rules
+from indexadmin.store import levels
+from indexadmin.store.store import Between, Entry, Store
+from indexadmin.store.tables.levels import Calculated, FailedCapCheck, IndexEvent
+from indexadmin.workflow.levels.family import Family
+from indexadmin.workflow.levels.inputs import Inputs
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+RETURNS = ("level", "total_return", "net_return", "domestic_return")
+_SAVED_EVERY, _YEAR = timedelta(28), timedelta(366)
+
+
+@dataclass(eq=False)
+class Stretch:
+    """`table` has the columns of the `levels` table. A derived index has nothing else."""
+
+    rulebook: Rulebook
+    table: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    facts: list[IndexEvent | FailedCapCheck] = field(default_factory=list)
+    saves: list[State] = field(default_factory=list)
+    state: State | None = None
+    """At the last close."""
+
+    @property
+    def last(self) -> date:
+        day: date = self.table["date"].iloc[-1].date()
+        return day
+
+    @property
+    def decimals(self) -> list[int | None]:
+        return [self.rulebook.on(day).decimals for day in as_days(self.table["date"]).tolist()]
+
+    def published(self) -> pd.DataFrame:
+        return as_published(self.table.assign(decimals=np.array(self.decimals, float)))
+
+    def write(self, entry: Entry) -> None:
+        levels.put(entry, self.rulebook.id, self.table, self.decimals)
+        entry.add(*self.facts)
+        for state in self.saves:
+            levels.save_close(entry, self.rulebook.id, state.day, state.to_json())
+        entry.indices.add(self.rulebook.id)
+
+
+def as_published(table: pd.DataFrame) -> pd.DataFrame:
+    """Each day's levels to the places that its `decimals` gives."""
+    if table["decimals"].isna().all():
+        return table
+    places = [None if np.isnan(each) else int(each) for each in table["decimals"]]
+    names = [name for name in RETURNS if name in table and table[name].notna().any()]
+    return table.assign(**{name: list(map(rounded, table[name], places)) for name in names})
+
+
+def first_day(rulebook: Rulebook, state: State) -> Stretch:
+    row = dict.fromkeys(levels.FIGURES, 0.0) | dict.fromkeys(RETURNS, state.level)
+    row |= {"divisor": state.divisor, "market_value": state.market_value}
+    table = pd.DataFrame({"date": as_days([state.day]).astype("datetime64[s]"), **row})
+    return Stretch(rulebook, table, saves=[state], state=state)
+
+
+def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -> Stretch:
+    """From a saved close to `until`. What explains the days up to `after` is already stored."""
+    rulebook, tables = inputs.family.rulebook(index), []
+    stretch = Stretch(rulebook, pd.DataFrame(), state=state)
+    for before, history in by_year(inputs, index, state, until):
+        tables.append(history.daily)
+        stretch.facts += _events(index, before, history, after)
+        stretch.facts += _failed_checks(inputs, index, before, history, after)
+        stretch.notes += history.applied_notes
+        stretch.state = history.state
+        if history.state.day - before.day >= _SAVED_EVERY or until - state.day > _YEAR:
+            stretch.saves.append(history.state)
+    table = tables[0] if len(tables) == 1 else pd.concat(tables, ignore_index=True)
+    table.columns = pd.Index(["level" if name == "price_return" else name for name in table])
+    stretch.table = table
+    return stretch
+
+
+def by_year(
+    inputs: Inputs, index: str, state: State, until: date
+) -> Iterator[tuple[State, History]]:
+    """Each history with the close it starts from. A year at a time bounds any later replay."""
+    while until - state.day > _YEAR:
+        history = inputs.history(index, state, date((state.day + _SAVED_EVERY).year, 12, 31))
+        yield state, history
+        state = history.state
+    yield state, inputs.history(index, state, until)
+
+
+def saved(store: Store, index: str, until: date | None = None) -> State:
+    if (state := levels.saved_close(store, index, until)) is None:
+        raise Refusal(f"{index} has no saved close" + (f" by {until}." if until else "."))
+    return State.from_json(state)
+
+
+class Past:
+    """Indices as they were published, from what was known at the time."""
+
+    def __init__(self, workspace: Workspace, indices: list[str]) -> None:
+        self._workspace, self._indices = workspace, indices
+        self._inputs: dict[int, Inputs] = {}
+
+    def history(self, index: str, day: date, entry: int) -> History:
+        """Up to a close, as the calculation in that audit entry had it."""
+        inputs = self.at(entry)
+        store = inputs.workspace.store
+        state = levels.saved_close(store, index, day - timedelta(1))
+        return inputs.history(
+            index, State.from_json(state) if state else saved(store, index, day), day
+        )
+
+    def state(self, index: str, day: date) -> State:
+        """The close from which the next day's published level went on, or will."""
+        run = self._workspace.store.latest(
+            Calculated, index_id=index, after=Between(None, day), date=Between(day)
+        )
+        if run is None:
+            raise Refusal(f"{index} has no level on {words.day(day)}.")
+        inputs = self.at(run.entry)
+        state = saved(inputs.workspace.store, index, day)
+        return state if state.day == day else inputs.history(index, state, day).state
+
+    def at(self, entry: int) -> Inputs:
+        if entry not in self._inputs:
+            then = self._workspace.at(entry)
+            known = then.rulebooks.adopted().keys() & self._indices
+            self._inputs[entry] = Inputs(Family.of(then), sorted(known))
+        return self._inputs[entry]
+
+
+def company_weights(holdings: pd.DataFrame, companies: dict[str, str]) -> pd.Series:
+    named = [companies.get(security) or security for security in holdings["id"]]
+    return holdings["weight"].groupby(np.array(named, object)).sum()
+
+
+def _events(index: str, before: State, history: History, after: date) -> list[IndexEvent]:
+    days = [before.day, *as_days(history.daily["date"]).tolist()]
+    divisors = np.append(before.divisor, history.daily["divisor"])
+    found = []
+    for opens, cause, turnover, change in history.rebalancings():
+        at = days.index(opens)
+        was, now = divisors[at - 1 : at + 1].tolist()
+        found.append(IndexEvent(index, opens, cause, "", change, was, now, turnover))
+    if any(days[at + 1] > after for at in np.flatnonzero(np.diff(divisors))):
+        columns = ["date", "cause", "id", "market_value_change", "divisor_before", "divisor_after"]
+        rows = history.divisor_changes[columns].itertuples(index=False)
+        for day, cause, security, change, was, now in rows:
+            if security:
+                found.append(IndexEvent(index, day.date(), cause, security, change, was, now, None))
+    return [event for event in found if event.date > after]
+
+
+def _failed_checks(
+    inputs: Inputs, index: str, before: State, history: History, after: date
+) -> list[FailedCapCheck]:
+    rulebook, found = inputs.family.rulebook(index), []
+    for day in as_days(history.daily["date"]).tolist():
+        rules = rulebook.on(day)
+        if day > after and _is_checked(inputs, rules, day):
+            held = (before.positions, history.state.positions)
+            companies = {k: v for each in held for k, v in zip(each.ids, each.company, strict=True)}
+            weights = company_weights(history.holdings(day), companies)
+            triggers = rules.maintenance.triggers(
+                as_days([day]),
+                weights.to_numpy()[None, :],
+                inputs.family.calendar(rules.calendar),
+                weights.index.to_numpy(object),
+            )
+            found += [FailedCapCheck(index, day, t.reason, t.dates.effective) for t in triggers]
+    return found
+
+
+def _is_checked(inputs: Inputs, rules: Rules, day: date) -> bool:
+    return any(
+        check.weights == "closing"
+        and check.falls_on(as_days([day]), inputs.family.calendar(rules.calendar)).any()
+        for check in rules.maintenance.cap_checks
+    )

@@ -1,0 +1,8 @@
+import pytest
+
+from tests.workflow.levels.desk import EndOfDay
+
+
+@pytest.fixture
+def eod(committee, monkeypatch):
+    return EndOfDay(committee, monkeypatch)
