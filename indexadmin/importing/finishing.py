@@ -30,6 +30,14 @@ def _fx(records: Records) -> None:
     rates.settle(records)
 
 
+def _withholding(records: Records) -> None:
+    records.require("country", "rate")
+    if "date" in records.frame:
+        records.frame = records.frame.sort_values("date", na_position="first", kind="stable")
+        if records.frame["country"].duplicated().any():
+            records.findings.note("Of a country's rates, one calculation uses only the latest.")
+
+
 def _trades(records: Records) -> None:
     records.require("date", "time", "price", "volume")
     records.in_main_units("price")
@@ -39,7 +47,7 @@ _STEPS: dict[str, Callable[[Records], None]] = {
     "universe": securities.universe,
     "members": securities.members,
     "fx": _fx,
-    "withholding": lambda records: records.require("country", "rate"),
+    "withholding": _withholding,
     "series": _series,
     "actions": _actions,
     "fundamentals": lambda records: records.require("date"),

@@ -20,7 +20,7 @@ from indexadmin.importing.source import Source
 _TELLING = [KINDS[name] for name in ("universe", "prices", "fx", "series", "actions")]
 _ROWS = 20
 _SIZES = {"shares", "market_cap", "iwf", "gics", "icb"}
-_DATE_IN_NAME = re.compile(r"(19|20)\d\d([-_. ]?\d\d){0,2}")
+_DATE_IN_NAME = re.compile(r"(?<![^\W_])(19|20)\d\d([-_. ]?\d\d){1,2}")
 _TICKER = re.compile(r"[A-Z\d][A-Z\d./^ -]{0,11}")
 
 
@@ -35,7 +35,7 @@ class Glance:
         """The same for files that look alike. Wide files all do, so their names count too."""
         titles = mapping.titles(self.header)
         if self._is_wide:
-            titles = ["wide", titles[0], _DATE_IN_NAME.sub("", PurePath(self.name).stem)]
+            titles = ["wide", titles[0], undated_name(self.name)]
         return hashlib.sha256("\n".join(titles).encode()).hexdigest()[:16]
 
     def kind(self, securities: Collection[str] = ()) -> str:
@@ -73,7 +73,7 @@ class Glance:
         cells = [as_text(cell) for row in self.rows for cell in row[1:4]]
         is_numeric = all(is_number(text) or is_gap(text) for text in cells[:6])
         is_long = len(self.header) < 12 and "id" in self._named("prices")
-        return is_dated and is_numeric and len(self.header) > 1 and not is_long
+        return is_dated and bool(cells) and is_numeric and len(self.header) > 1 and not is_long
 
     def _wide_kind(self, securities: Collection[str]) -> str:
         labels = [text for text in map(as_text, self.header[1:]) if text]
@@ -102,6 +102,12 @@ class Glance:
     def _columns(self, kind: str) -> list[mapping.Column]:
         findings = Findings(self.name, ReadOptions())
         return mapping.recognise(KINDS[kind], self.header[:100], findings)
+
+
+def undated_name(file_name: str) -> str:
+    """What the files of one daily feed have in common: `closes` for `closes_2026-03-02.csv`."""
+    stem = PurePath(file_name).stem
+    return _DATE_IN_NAME.sub("", stem).strip("-_. ") or stem
 
 
 def glance(source: Source) -> Glance:

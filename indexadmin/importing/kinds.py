@@ -280,9 +280,10 @@ KINDS = {
                     "fraction",
                     required=True,
                 ),
+                Field("date", "date", "effective date, effective from, valid from, from date"),
             ),
             "country,rate",
-            ("country",),
+            ("country", "date"),
         ),
         Kind(
             "series",

@@ -71,7 +71,8 @@ class Judgement(Row, table="judgements", indexed=("topic",)):
 class KeptLayout(Row, table="layouts", indexed=("layout",)):
     """How files that look like this one were last read."""
 
-    load: int
+    load: int | None
+    """None for corporate actions, which are proposed rather than loaded."""
     layout: str
     kind: str
     signature: str

@@ -9,7 +9,6 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.importing import ReadOptions, Source
 from indexadmin.store import frames, originals, prices
-from indexadmin.store.row import Row
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.data import FACTS, Judgement, KeptLayout, Load, SkippedRow, Withdrawal
 from indexadmin.workflow.data import planning
@@ -67,7 +66,8 @@ class Data(Reader):
             new = [each for each in plan.parts if not each.in_force]
             added = [self._add(entry, plan, each, part(progress, 0.1, 0.9)) for each in new]
             if not plan.parts[0].in_force:
-                entry.add(*self._decided(plan, added[0]), *_skipped(plan, added[0].id))
+                entry.add(*_judgements(plan, added[0].id), *_skipped(plan, added[0].id))
+                self._keep_layout(entry, reading, added[0].id)
             if added:
                 what = words.listing(
                     f"{each.kind} ({words.count(each.rows, 'row')})" for each in added
@@ -79,6 +79,17 @@ class Data(Reader):
                 self._workspace.proposals.void_outdated(f"{name} was loaded")
                 progress(0.95, "Sealing the record")
         return added
+
+    def propose_actions(
+        self, reading: Reading, note: str = "", progress: Progress = silent
+    ) -> int | None:
+        """Sends a file of corporate actions for approval, and remembers how it was read."""
+        with self._workspace.act("analyst", "Propose") as entry:
+            actions = self._workspace.actions
+            proposal = actions.propose_file(reading.source, reading.options, note, progress)
+            if proposal is not None:
+                self._keep_layout(entry, reading, None)
+        return proposal
 
     def add_holidays(
         self, calendar: str, days: Iterable[date], reason: str, *, whole_year: bool = False
@@ -144,15 +155,17 @@ class Data(Reader):
         entry.add(load)
         return load
 
-    def _decided(self, plan: Plan, load: Load) -> Iterator[Row]:
-        """The user's choices, for the next file like this one."""
-        reading, table = plan.reading, plan.reading.table
-        for offer in plan.offers:
-            if offer.accepted is not None and not TOPICS[offer.topic].required:
-                yield Judgement(load.id, offer.topic, offer.ids, offer.accepted)
-        kept, now = self._kept(reading.layout), (table.kind, table.signature, reading.to_keep)
+    def _keep_layout(self, entry: Entry, reading: Reading, load: int | None) -> None:
+        kept, table = self._kept(reading.layout), reading.table
+        now = table.kind, table.signature, reading.to_keep
         if reading.layout and (not kept or (kept.kind, kept.signature, kept.options) != now):
-            yield KeptLayout(load.id, reading.layout, *now)
+            entry.add(KeptLayout(load, reading.layout, *now))
+
+
+def _judgements(plan: Plan, load: int) -> Iterator[Judgement]:
+    for offer in plan.offers:
+        if offer.accepted is not None and not TOPICS[offer.topic].required:
+            yield Judgement(load, offer.topic, offer.ids, offer.accepted)
 
 
 def _skipped(plan: Plan, load: int) -> Iterator[SkippedRow]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -65,11 +66,11 @@ def _edition(
         rows = workspace.data.table(before.listing.id)
         plan.changes = changes("universe", rows[rows["date"] == pd.Timestamp(before.listed)], frame)
         plan.compared_with = f"the edition of {words.day(before.listed)}"
-        plan.unlike = before.day if plan.changes.lost_columns else None
+        is_unlike = plan.changes.lost_columns or 2 * len(plan.changes.added) > len(latest)
+        plan.unlike = before.day if is_unlike and not part.in_force else None
         if before.listed == day and not part.in_force and not plan.needs_date:
             plan.warnings.append(
-                f"This replaces {name}'s edition of {words.day(day)}, "
-                f"from {before.listing.file_name}."
+                f"This replaces the edition of {words.day(day)}, from {before.listing.file_name}."
             )
 
 
@@ -99,16 +100,17 @@ def _supplement(workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date
     plan.notes.insert(
         0,
         f"Adds columns to {len(matched):,} of the {len(universe):,} securities in "
-        f"{to.universe}'s edition of {words.day(edition.listed)}.",
+        f"the edition of {words.day(edition.listed)}.",
     )
     if since > edition.listed:
         plan.notes.insert(
             1, f"Its prices are later, so they make an edition of {words.day(since)}."
         )
     if len(lost := joined.unmatched["id"]):
-        plan.warnings.append(
-            f"{words.count(len(lost), 'row matches', 'rows match')} no security of the universe "
-            f"and will not be used: {words.listing(lost, most=5)}."
+        plan.warnings.insert(
+            0,
+            f"Not used, as no security of the universe matches: {words.count(len(lost), 'row')} "
+            f"({words.listing(lost, most=5)}).",
         )
 
 
@@ -123,18 +125,24 @@ def _groups(
 ) -> tuple[tuple[str, ...], ...]:
     """Offers the lines that look like one company's. Returns the groups accepted."""
     to, market = plan.destination, workspace.market
+    since = day if "company" in universe else date.min
     universe, carried = market.completed(to.universe, day, universe)
     unasked = share_classes.notes(plan.reading.table.frame)
     plan.notes = [note for note in plan.notes if note not in unasked] + carried
     before = {each.ids: each.accepted for each in workspace.data.judgements(SHARE_CLASSES)}
     proposed = propose_companies(universe)
+    names = universe.set_index("id").get("name", pd.Series()).dropna().to_dict()
     offers = [
-        to.offer(SHARE_CLASSES, group.ids, " + ".join(group.ids), before.get(group.ids))
+        replace(
+            to.offer(SHARE_CLASSES, group.ids, " + ".join(group.ids), before.get(group.ids)),
+            evidence=" · ".join(names[each] for each in group.ids if each in names) or group.reason,
+        )
         for group in proposed
     ]
     plan.offers += offers
     asked = {offer.ids for offer in offers}
-    kept = [ids for ids in market.share_classes(to.universe, day, universe) if ids not in asked]
+    earlier = market.share_classes(to.universe, day, universe).items()
+    kept = [ids for ids, by in earlier if ids not in asked and (by.last_date or day) >= since]
     if kept:
         listed = words.listing(" + ".join(ids) for ids in kept)
         plan.notes.append(f"Share classes stay grouped as before: {listed}.")

@@ -18,11 +18,13 @@ from indexadmin.workflow.data.reading import Reading
 from indexadmin.workflow.market.editions import SHARE_CLASSES
 
 MAIN_UNIVERSE = "Main"
+NAMESAKES = "namesakes"
 SPELLINGS, MINOR_UNITS, OTHER_CURRENCIES = "spellings", "minor-units", "other-currencies"
 
 
 @dataclass(frozen=True)
 class Topic:
+    title: str
     question: str
     yes: str
     no: str
@@ -32,23 +34,36 @@ class Topic:
 
 TOPICS = {
     SPELLINGS: Topic(
-        "Are these the same securities, spelt another way?", "Same securities", "Different"
+        "Spellings",
+        "Are these the same securities, spelt another way?",
+        "Same securities",
+        "Different",
     ),
     SHARE_CLASSES: Topic(
+        "Share classes",
         "Are these share classes of one company? Caps and ranks count a company once.",
         "Group them",
         "Keep separate",
     ),
     MINOR_UNITS: Topic(
+        "Pence or cents",
         "These prices are about 100 times the universe's. Are they in pence or cents?",
         "Divide by 100",
         "Keep as written",
         required=True,
     ),
     OTHER_CURRENCIES: Topic(
+        "Other currencies",
         "These prices are in another currency than the universe gives. Load them as they are?",
         "Load them",
         "Leave them out",
+        required=True,
+    ),
+    NAMESAKES: Topic(
+        "Namesakes",
+        "A series of this name is loaded, with quite other values. Is this the same series?",
+        "Replace its values",
+        "Keep both",
         required=True,
     ),
 }
@@ -62,6 +77,7 @@ class Offer:
     ids: tuple[str, ...]
     text: str
     accepted: bool | None
+    evidence: str = ""
 
     @property
     def key(self) -> str:
@@ -117,9 +133,10 @@ class Part:
 
     @cached_property
     def digest(self) -> str:
-        digest = hashlib.sha256(self.frame.to_csv(index=False, lineterminator="\n").encode())
-        digest.update(repr((self.prices.ids.tolist(), self.over, self.groups)).encode())
-        for array in (self.prices.days.astype("<i8"), *self.prices.matrices().values()):
+        names = list(self.frame), self.prices.ids.tolist(), list(self.prices.matrices())
+        digest = hashlib.sha256(repr((names, self.over, self.groups)).encode())
+        rows = [pd.util.hash_pandas_object(self.frame, index=False)] if len(self.frame) else []
+        for array in (*rows, self.prices.days.astype("<i8"), *self.prices.matrices().values()):
             digest.update(np.ascontiguousarray(array).reshape(-1).data)
         return digest.hexdigest()
 
@@ -139,7 +156,7 @@ class Plan:
     """What `changes` are from: `the edition of 8 March 2024`."""
     join: Join | None = None
     unlike: date | None = None
-    """The edition that this would follow, if that came in files with other columns."""
+    """The edition that this would follow, if that has other columns or other securities."""
 
     @property
     def already_loaded(self) -> bool:
@@ -155,10 +172,14 @@ class Plan:
         """The warnings and notes, and what became of each offer."""
         said = []
         for name, topic in TOPICS.items():
-            answers = {True: topic.yes, False: topic.no, None: f"Not answered (--accept {name})"}
+            answers = {
+                True: topic.yes,
+                False: topic.no,
+                None: f"Left as they are. To agree, give --accept {name}",
+            }
             for accepted, answer in answers.items():
                 if texts := [each.text for each in self.offered(name) if each.accepted is accepted]:
-                    said.append(f"{topic.question} {answer}: {words.listing(texts, most=20)}.")
+                    said.append(f"{topic.title}: {words.listing(texts, most=20)}. {answer}.")
         return [*self.warnings, *self.notes, *said]
 
     def require_ready(self) -> None:
@@ -168,8 +189,9 @@ class Plan:
         for key, topic in TOPICS.items():
             if topic.required and (asked := self.unanswered(key)):
                 lines.append(
-                    f"{name}: {topic.question} {words.listing(each.text for each in asked)}. Answer "
-                    f"--accept {key} ({topic.yes.lower()}) or --decline {key} ({topic.no.lower()})."
+                    f"{name}: {topic.question} {words.listing(each.text for each in asked)}. "
+                    f"Answer --accept {key} ({topic.yes.lower()}) "
+                    f"or --decline {key} ({topic.no.lower()})."
                 )
         if lines:
             raise Refusal("\n".join(lines))

@@ -12,8 +12,9 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import changes, price_changes, same_tickers
+from indexadmin.importing.glancing import undated_name
 from indexadmin.workflow.data import listings, units
-from indexadmin.workflow.data.plan import SPELLINGS, Destination, Part, Plan
+from indexadmin.workflow.data.plan import NAMESAKES, SPELLINGS, Destination, Part, Plan
 from indexadmin.workflow.data.reading import Reading
 from indexadmin.workflow.market.combining import combined
 
@@ -27,7 +28,7 @@ def plan(workspace: Workspace, reading: Reading, destination: Destination, compa
     made = Plan(reading, replace(destination, universe=" ".join(destination.universe.split())))
     made.notes += table.notes
     if reading.recalled:
-        made.notes.insert(0, "The columns are read as they were chosen for the last such file.")
+        made.warnings.append(f"Read like the last file of this layout: {reading.recalled}.")
     if table.kind != "universe" and destination.supplement:
         raise Refusal("Only a file of the kind 'universe' can add columns to a universe.")
     if table.kind not in ("universe", "members") and destination.members_of:
@@ -39,10 +40,23 @@ def plan(workspace: Workspace, reading: Reading, destination: Destination, compa
     elif table.kind in ("universe", "members"):
         listings.plan(workspace, made, _respelt(workspace, made, table.frame), compare)
     elif table.kind == "actions":
-        _note_strangers(workspace, made, table.frame["id"].unique().tolist())
+        _actions(workspace, made)
     else:
         _facts(workspace, made, _respelt(workspace, made, table.frame), compare)
+    if table.kind not in ("universe", "members") and made.changes and len(made.changes.changed):
+        count = words.count(len(made.changes.changed), "value")
+        made.warnings.append(f"This corrects {count} that had been loaded before.")
     return made
+
+
+def _actions(workspace: Workspace, plan: Plan) -> None:
+    """They are proposed rather than loaded, and have checks of their own."""
+    if plan.reading.table.is_clean:
+        checked = workspace.actions.check_file(plan.reading)
+        plan.parts.append(Part("actions", "", checked.table, in_force=checked.table.empty))
+        plan.obstacles += checked.impossible
+        plan.warnings += checked.warnings
+        plan.notes += checked.notes
 
 
 def _spellings(workspace: Workspace, plan: Plan, ids: list[str]) -> dict[str, str]:
@@ -82,7 +96,7 @@ def _respelt(workspace: Workspace, plan: Plan, frame: pd.DataFrame) -> pd.DataFr
 def _note_strangers(workspace: Workspace, plan: Plan, ids: list[str]) -> None:
     listed, kind = workspace.data.universe_ids(), plan.reading.table.kind
     if listed and (strangers := [each for each in ids if each not in listed]):
-        matters = kind in ("members", "actions") or len(strangers) == len(ids)
+        matters = kind == "members" or len(strangers) == len(ids)
         (plan.warnings if matters else plan.notes).append(
             f"{words.count(len(strangers), 'security is', 'securities are')} in no universe's "
             f"latest edition: {words.listing(strangers, most=5)}."
@@ -123,11 +137,30 @@ def _facts(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool)
     kind, since = plan.reading.table.kind, plan.reading.options.as_of
     if kind == "withholding" and since and "date" not in frame:
         frame = frame.assign(date=pd.Timestamp(since))
+    if kind == "series":
+        frame = _apart_from_namesakes(plan, frame, workspace.market.facts(kind))
     plan.parts.append(part := Part(kind, "", frame))
     is_repeat = workspace.data.has_twin(part)
     if (compare or is_repeat) and len(held := workspace.market.facts(kind)):
+        if kind != "withholding":
+            held = held[held["date"].isin(frame["date"].unique())]
         loads = pd.Series([1] * len(held) + [2] * len(frame))
         after = combined(kind, pd.concat([held, frame], ignore_index=True), loads)
         found = changes(kind, held.reindex(columns=after.columns), after)
         plan.changes, plan.compared_with = found, "what is in force"
         part.in_force = is_repeat and not any(map(len, (found.added, found.removed, found.changed)))
+
+
+def _apart_from_namesakes(plan: Plan, frame: pd.DataFrame, held: pd.DataFrame) -> pd.DataFrame:
+    """Two indices' files often head their levels alike. A correction is small, or rare."""
+    if held.empty:
+        return frame
+    both = frame.merge(held, on=["date", "name"], suffixes=("", "_held"))
+    far = pd.Series(~np.isclose(both["value"], both["value_held"], rtol=0.05)).groupby(both["name"])
+    renamed = {}
+    for name in far.size().index[(far.mean() > 0.5) & (far.size() > 2)]:
+        own = f"{name} ({undated_name(plan.reading.source.name)})"
+        offer = plan.destination.offer(NAMESAKES, (name,), f"{name} (if both are kept, {own})")
+        plan.offers.append(offer)
+        renamed |= {name: own} if offer.accepted is False else {}
+    return frame.assign(name=frame["name"].replace(renamed)) if renamed else frame

@@ -4,10 +4,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
 from indexadmin.importing.glancing import glance
+from indexadmin.importing.options import BY_HEADER
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import KeptLayout
 from indexadmin.workflow.data.register import Register
@@ -28,8 +30,8 @@ class Reading:
     layout: str
     before: Json
     """The choices kept for this layout."""
-    recalled: bool = False
-    """Whether any of those was applied."""
+    recalled: str = ""
+    """Those that were applied, in words."""
 
     @property
     def to_keep(self) -> Json:
@@ -47,6 +49,17 @@ class Reader(Register):
         seen = glance(source)
         kept = self._kept(seen.layout)
         return kept.kind if kept else seen.kind(self.universe_ids())
+
+    def guess_universe(self, table: Table) -> str | None:
+        """The universe with most securities in common, and among those alike, most columns."""
+        market, ids = self._workspace.market, set(table.frame.get("id", ()))
+
+        def likeness(name: str) -> tuple[float, int]:
+            _, known = market.universe(name)
+            shared = len(ids.intersection(known["id"])) / len(ids.union(known["id"]))
+            return round(2 * shared), len(set(known).intersection(table.frame))
+
+        return max(reversed(market.universe_names()), key=likeness, default=None)
 
     def read(
         self,
@@ -68,7 +81,8 @@ class Reader(Register):
             with suppress(Refusal):
                 table = read_table(kind, source, recalled, progress)
                 if table.signature == kept.signature:
-                    return Reading(source, table, recalled, layout, before, recalled=True)
+                    said = _in_words(recalled, options)
+                    return Reading(source, table, recalled, layout, before, said)
                 del table
         return Reading(source, read_table(kind, source, options, progress), options, layout, before)
 
@@ -87,3 +101,20 @@ def _recalled(options: ReadOptions, before: Json) -> ReadOptions:
     columns = {header: to for header, to in before.get("columns", {}).items() if to not in taken}
     units = before.get("units", {}) | options.units
     return options.changed(**kept | {"columns": columns | options.columns, "units": units})
+
+
+def _in_words(recalled: ReadOptions, given: ReadOptions) -> str:
+    said = [
+        f"{header} as {name}" if name else f"{header} left out"
+        for header, name in recalled.columns.items()
+        if header not in given.columns
+    ]
+    said += [
+        f"{each} in {unit}" for each, unit in recalled.units.items() if each not in given.units
+    ]
+    said += [
+        f"{name.replace('_', ' ')} {getattr(recalled, name)!r}"
+        for name in _APPLIED
+        if name not in BY_HEADER and getattr(recalled, name) != getattr(given, name)
+    ]
+    return words.listing(said, most=20)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import TYPE_CHECKING
 
@@ -137,19 +138,25 @@ def differences(changes: Changes) -> Sheet:
     changed = changes.changed[:MOST_ROWS]
     tables = [
         changes.removed[:MOST_ROWS].assign(change="Gone"),
-        changes.added[:MOST_ROWS].assign(change="New"),
         changed.assign(change="Changed", **{k: changed[k].map(_text) for k in ("before", "after")}),
         pd.DataFrame(columns, columns=["change", "column"]),
+        changes.added[:MOST_ROWS].assign(change="New"),
     ]
     keys = ["change", *map(str, changed.columns)]
-    table = pd.concat([each for each in tables if len(each)] or tables[2:3], ignore_index=True)
+    table = pd.concat([each for each in tables if len(each)] or tables[1:2], ignore_index=True)
     return Sheet.of("Differences", table.reindex(columns=keys))
 
 
 def _facts(title: str, table: pd.DataFrame) -> Sheet:
-    """Rates need more decimal places than other numbers get."""
-    rates = {"rate": Column("rate", "Rate", "factor")}
-    return Sheet.of(title, table, [rates.get(str(name), str(name)) for name in table])
+    """Rates need more decimal places than other numbers get, and whole numbers none."""
+
+    def fitted(column: Column) -> Column:
+        if column.key == "rate":
+            return replace(column, unit="factor")
+        is_whole = column.unit == "number" and not (table[column.key] % 1).any()
+        return replace(column, unit="count") if is_whole else column
+
+    return Sheet(title, table, tuple(map(fitted, Sheet.of(title, table).columns)))
 
 
 def _cause(problem: Problem) -> str:

@@ -1,0 +1,177 @@
+"""The questions that stand between a file and its load, asked one at a time."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Literal
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
+
+from indexadmin.core import words
+from indexadmin.gui.pages.data.form import CHOICES
+from indexadmin.gui.pages.data.grid import heading_of
+from indexadmin.gui.pages.data.looking import Look, Request
+from indexadmin.gui.widgets.basics import button, clear, column, label, row
+from indexadmin.gui.widgets.forms import DateField, choice
+from indexadmin.importing import Question
+from indexadmin.importing.glancing import undated_name
+from indexadmin.workflow.data import TOPICS, Plan
+
+_MOST_BUTTONS = 4
+
+
+@dataclass(frozen=True)
+class Ask:
+    text: str
+    detail: str = ""
+    answers: dict[str, Request] = field(default_factory=dict)
+    """Each button, and the request that it leads to."""
+    typed: Callable[[Any], Request] | None = None
+    field_kind: Literal["text", "date"] = "text"
+    tab: str = ""
+    """Where the cases can be answered one by one."""
+
+
+def placed(request: Request, **changes: Any) -> Request:
+    """The request with another destination. Choosing one answers any question about it."""
+    to = replace(request.destination, **changes)
+    to = replace(to, members_of=None) if to.supplement else replace(to, join_on=None)
+    topics = {"members_of": "members", "supplement": "role", "universe": "role"}
+    settled = request.settled | {topics[name] for name in changes if name in topics}
+    return replace(request, destination=to, settled=settled)
+
+
+def open_questions(request: Request, seen: Look) -> list[Ask]:
+    """Those about how the file is read come first, since the others depend on them."""
+    if not (plan := seen.plan):
+        return []
+    table = plan.reading.table
+    asks = [_about_reading(request, plan, question) for question in table.questions]
+    if table.problems:
+        return asks
+    asks += _about_place(request, seen, plan)
+    for name, topic in TOPICS.items():
+        if waiting := plan.unanswered(name):
+            given, keys = request.destination.answers, [offer.key for offer in waiting]
+            answers = {
+                text: placed(request, answers={**given, **dict.fromkeys(keys, accepted)})
+                for text, accepted in ((topic.yes, True), (topic.no, False))
+            }
+            detail = words.listing((offer.text for offer in waiting), most=4)
+            tab = topic.title if len(waiting) > 1 else ""
+            asks.append(Ask(topic.question, detail, answers, tab=tab))
+    return asks
+
+
+def _about_reading(request: Request, plan: Plan, question: Question) -> Ask:
+    def answered(answer: str) -> Request:
+        return replace(request, options=question.answered(request.options, answer))
+
+    answers = {_worded(question, each): answered(each) for each in question.choices}
+    last = plan.reading.last_answer(question)
+    detail = f"For the last file like this you chose: {_worded(question, last)}." if last else ""
+    return Ask(question.text, detail, answers, None if answers else answered)
+
+
+def _worded(question: Question, answer: str) -> str:
+    header, _, chosen = answer.rpartition("=")
+    if question.option == "units":
+        return {"percent": "A percentage", "plain": "A fraction"}.get(chosen, chosen)
+    if question.option == "columns":
+        if chosen.endswith("currency") and f"{header}=market_currency" in question.choices:
+            return "In that column’s" if chosen == "currency" else "All in the fund’s"
+        return f"{header} is {heading_of(chosen)}" if chosen else f"Leave out {header}"
+    return CHOICES.get(question.option, {}).get(answer, answer)
+
+
+def _about_place(request: Request, seen: Look, plan: Plan) -> Iterator[Ask]:
+    to = request.destination
+    if plan.unlike and "role" not in request.settled:
+        yield Ask(
+            f"How does this file relate to the universe {to.universe}?",
+            f"Its edition of {words.day(plan.unlike)} has other columns or securities.",
+            {
+                "Add its columns": placed(request, supplement=True),
+                "A new edition": placed(request, supplement=False),
+                "Another universe": placed(request, universe=_new_name(request, seen)),
+            },
+        )
+    if plan.needs_date:
+        yield Ask(
+            "What date is this list as of?",
+            "The file does not say. Reviews use the latest list on or before their date.",
+            typed=lambda day: replace(request, options=request.options.changed(as_of=day)),
+            field_kind="date",
+        )
+    is_open = not (to.members_of or to.supplement or "members" in request.settled)
+    if seen.titled and is_open and seen.kind in ("universe", "members"):
+        name = seen.indices[seen.titled]
+        yield Ask(
+            f"{'Also load' if seen.kind == 'universe' else 'Load'} these as the members of {name}?",
+            "The file’s title names that index. Indices drawn from it need its members.",
+            {
+                "Yes, as its members": placed(request, members_of=seen.titled),
+                "No": placed(request, members_of=None),
+            },
+        )
+
+
+def _new_name(request: Request, seen: Look) -> str:
+    name = undated_name(request.file.name).replace("_", " ")
+    names = (name, *(f"{name} {number}" for number in range(2, len(seen.universes) + 2)))
+    return next(each for each in names if each not in seen.universes)
+
+
+class QuestionBar(QFrame):
+    answered = Signal(object)
+    """The request that an answer leads to."""
+    tab_wanted = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "banner")
+        self.setProperty("tone", "info")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.text, self._detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
+        self.field: QWidget | None = None
+        self._answers = row()
+        said = column(self.text, self._detail, spacing=3)
+        layout = row(said, self._answers, spacing=16, grow=said)
+        layout.setContentsMargins(14, 10, 12, 10)
+        self.setLayout(layout)
+        self.hide()
+
+    def ask(self, ask: Ask | None) -> None:
+        self.setVisible(ask is not None)
+        self.field = None
+        clear(self._answers)
+        if ask is None:
+            return
+        self.text.setText(ask.text)
+        self._detail.setText(ask.detail)
+        self._detail.setVisible(bool(ask.detail))
+        for widget in self._controls(ask):
+            self._answers.addWidget(widget)
+            widget.show()
+
+    def _controls(self, ask: Ask) -> list[QWidget]:
+        emit, typed = self.answered.emit, ask.typed
+        if typed and ask.field_kind == "date":
+            self.field = day = DateField()
+            day.setAccessibleName(ask.text)
+            day.setMinimumWidth(130)
+            return [day, button("Use this date", lambda: emit(typed(day.day)))]
+        if typed:
+            self.field = edit = QLineEdit(maximumWidth=140, accessibleName=ask.text)
+            use = button("Use this", lambda: emit(typed(edit.text().strip())))
+            edit.returnPressed.connect(use.click)
+            return [edit, use]
+        if len(ask.answers) > _MOST_BUTTONS or sum(map(len, ask.answers)) > 60:
+            self.field = box = choice(list(ask.answers))
+            box.setMinimumWidth(240)
+            return [box, button("Use this", lambda: emit(ask.answers[box.currentData()]))]
+        buttons: list[QWidget] = [button(t, partial(emit, to)) for t, to in ask.answers.items()]
+        if ask.tab:
+            buttons.append(button("One by one", partial(self.tab_wanted.emit, ask.tab), "link"))
+        return buttons

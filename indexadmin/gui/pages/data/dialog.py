@@ -1,0 +1,262 @@
+"""The import dialog: files in turn, each previewed before anything is stored."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QSize, QTimer, Signal
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QProgressBar, QWidget
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress
+from indexadmin.gui.pages.data import asking
+from indexadmin.gui.pages.data.findings import Findings
+from indexadmin.gui.pages.data.form import ImportForm
+from indexadmin.gui.pages.data.looking import Look, Request, for_the_window, look
+from indexadmin.gui.pages.data.small_dialogs import NameDialog
+from indexadmin.gui.pages.data.standing import loaded, standing
+from indexadmin.gui.runner import Runner
+from indexadmin.gui.theme import Tone
+from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, row, scrolled
+from indexadmin.gui.widgets.messages import Dialog
+from indexadmin.gui.widgets.status import Badge, Banner
+from indexadmin.importing import KINDS, ReadOptions, Source
+from indexadmin.workflow.workspace import Workspace
+
+_SIZE = QSize(1220, 680)
+_RESHAPING = ("sheet", "encoding", "separator", "header_row", "layout")
+"""After a change of these the file has other headers, so choices about the old ones lapse."""
+
+
+class ImportDialog(Dialog):
+    stored = Signal(object)
+    """The loads that a file made."""
+    proposed = Signal()
+    """Corporate actions have gone for approval."""
+
+    def __init__(
+        self,
+        parent: QWidget,
+        workspace: Workspace,
+        files: Sequence[Path | Source],
+        kind: str = "",
+    ) -> None:
+        super().__init__(parent, "Import")
+        self._workspace, self._runner = workspace, Runner.of(parent)
+        self._files, self._at, self._kind = list(files), -1, kind
+        self._request = Request(files[0])
+        self._seen: Look | None = None
+        self._reached, self._storing = (0.0, ""), False
+        self._build()
+        self._connect()
+        self.resize(_SIZE.boundedTo(parent.window().size() - QSize(40, 40)))
+        self._next()
+
+    def add_files(self, files: Sequence[Path | Source]) -> None:
+        self._files += files
+        self._count_files()
+
+    def reject(self) -> None:
+        if self._storing:
+            self._runner.cancel()
+        else:
+            self._runner.run("Closing", lambda _: None, key=id(self))  # Supersedes the reading.
+            super().reject()
+
+    def _build(self) -> None:
+        self.title, self._turn = ElidedLabel(role="title"), Badge()
+        self.form, self.findings, self.question = ImportForm(), Findings(), asking.QuestionBar()
+        self.status, self.warning = Banner(), Banner()
+        self.leave_out = QCheckBox("Leave out the bad rows, and record which")
+        self.note = QLineEdit(placeholderText="A note for the approver", minimumWidth=320)
+        self.note.setAccessibleName("Note")
+        self._bar, self._doing = QProgressBar(textVisible=False), label(role="muted")
+        self._bar.setFixedWidth(180)
+        self._timer = QTimer(self, interval=150)
+        self.skip = button("Skip this file", self._next)
+        self.ok = button("Load", self._store, "primary")
+        self.ok.setMinimumWidth(96)
+        side = scrolled(column(self.form))
+        side.setFixedWidth(300)
+        banners = self.question, self.status, self.warning
+        main = column(*banners, self.findings, spacing=8, grow=self.findings)
+        body = row(side, main, spacing=20, grow=main)
+        buttons = self.skip, button("Cancel", self.reject), self.ok
+        foot = row(self.leave_out, self.note, None, self._doing, self._bar, *buttons)
+        head = row(self.title, self._turn, None, spacing=10)
+        self.setLayout(column(head, body, foot, spacing=14, margin=20, grow=body))
+
+    def _connect(self) -> None:
+        self._timer.timeout.connect(self._tick)
+        self.form.kind_chosen.connect(self._read_as)
+        self.form.option_chosen.connect(self._choose)
+        self.form.placed.connect(lambda name, value: self._place(**{name: value}))
+        self.question.answered.connect(self._look)
+        self.question.tab_wanted.connect(self.findings.turn_to)
+        self.findings.ticked.connect(
+            lambda given: self._place(answers={**self._request.destination.answers, **given})
+        )
+        self.findings.grid.named.connect(self._name)
+        self.findings.grid.name_asked.connect(
+            lambda header, name: NameDialog(self, header, name, self._name).open()
+        )
+        self.findings.grid.scaled.connect(
+            lambda header, unit: self._choose("units", self._request.options.units | {header: unit})
+        )
+        self.leave_out.clicked.connect(lambda on: self._choose("leave_out_bad_rows", on))
+
+    def _next(self) -> None:
+        self._at += 1
+        if self._at == len(self._files):
+            self.accept()
+            return
+        file, self._seen = self._files[self._at], None
+        self.title.setText(f"Import {file.name}")
+        self._count_files()
+        self.form.forget()
+        self.form.hide()
+        self.findings.present(None)
+        self.question.ask(None)
+        self.status.say(f"Reading {file.name}…", "muted")
+        for each in (self.warning, self.leave_out, self.note):
+            each.hide()
+        self._look(Request(file, self._kind))
+
+    def _count_files(self) -> None:
+        several = len(self._files) > 1
+        self._turn.set(f"File {self._at + 1} of {len(self._files)}" if several else "", "info")
+        self.skip.setVisible(self._at + 1 < len(self._files))
+
+    def _read_as(self, kind: str) -> None:
+        old = self._request
+        kept = old.options.model_dump(include={"sheet", "encoding", "separator", "as_of"})
+        self._look(Request(old.file, kind, ReadOptions(**kept)))
+
+    def _choose(self, option: str, value: object) -> None:
+        lapsed: dict[str, object] = {"columns": {}, "units": {}} if option in _RESHAPING else {}
+        lapsed |= {"header_row": None} if option == "sheet" else {}
+        options = self._request.options.changed(**lapsed | {option: value})
+        self._look(replace(self._request, options=options))
+
+    def _name(self, header: str, name: str) -> None:
+        """Only one column can be a field, so an earlier choice of it lapses."""
+        others = {h: to for h, to in self._request.options.columns.items() if to != name or not to}
+        self._choose("columns", others | {header: name})
+
+    def _place(self, **changes: Any) -> None:
+        self._look(asking.placed(self._request, **changes))
+
+    def _look(self, request: Request) -> None:
+        self._request, self._reached = request, (0.0, "")
+        workspace, last = self._workspace, self._seen and self._seen.plan
+
+        def work(progress: Progress) -> Look:
+            def watched(fraction: float, doing: str) -> None:
+                progress(fraction, doing)
+                self._reached = fraction, doing
+
+            return look(workspace, request, last, watched)
+
+        self._set_waiting(True)
+        self._runner.run(
+            "Reading the file",
+            work,
+            self._present,
+            ended=lambda: self._set_waiting(False),
+            owner=self,
+            key=id(self),
+        )
+
+    def _set_waiting(self, waiting: bool) -> None:
+        self.ok.setEnabled(False)
+        self.question.setEnabled(not waiting)
+        self._bar.hide()
+        self._doing.hide()
+        if waiting:
+            self._timer.start()
+        else:
+            self._timer.stop()
+
+    def _tick(self) -> None:
+        fraction, doing = self._reached
+        self._bar.setValue(round(100 * fraction))
+        self._doing.setText(doing[:60])
+        self._bar.show()
+        self._doing.show()
+
+    def _present(self, seen: Look) -> None:
+        self._seen, plan = seen, seen.plan
+        options = plan.reading.options if plan else self._request.options
+        request = replace(self._request, file=seen.file, kind=seen.kind, options=options)
+        if plan and "role" not in request.settled:
+            request = replace(request, destination=plan.destination)
+        self._request = request = replace(request, afresh=plan is not None)
+        unknown = self.form.unknown_index if seen.kind in ("universe", "members") else ""
+        self.form.show()
+        self.form.present(request, seen)
+        self.findings.present(seen)
+        asks = asking.open_questions(request, seen)
+        text, tone = standing(seen)
+        if tone != "bad" and unknown and self.form.unknown_index:
+            text, tone = f"No index is called '{unknown}'. Choose one from the list.", "warning"
+        elif tone == "good" and not self._workspace.may("analyst"):
+            text, tone = "Only an analyst can load data. Switch user to go on.", "warning"
+        self.question.ask(asks[0] if asks else None)
+        self._say(seen, "" if asks and tone != "bad" else text, tone)
+        verb = "Propose" if seen.kind == "actions" else "Load"
+        self.ok.setText(verb)
+        self.ok.setAccessibleName(verb)
+        self.ok.setEnabled(tone == "good" and not asks)
+        self.note.setVisible(seen.kind == "actions")
+        self._doing.setText(f"{words.count(len(asks), 'question')} to answer" if asks else "")
+        self._doing.show()
+
+    def _say(self, seen: Look, text: str, tone: Tone) -> None:
+        table = seen.plan.reading.table if seen.plan else None
+        problems = (*table.problems, *table.left_out) if table else ()
+        see_all = ("See all", lambda: self.findings.turn_to("Problems"))
+        self.status.say(text, tone, see_all if len(problems) > 1 else None)
+        self.leave_out.setVisible(bool(problems) and all(each.row for each in problems))
+        self.leave_out.setChecked(self._request.options.leave_out_bad_rows)
+        first, *others = (seen.plan.warnings if seen.plan else None) or [""]
+        more = (f"{len(others)} more", lambda: self.findings.turn_to("Notes"))
+        self.warning.say(for_the_window(first), "warning", more if others else None)
+
+    def _store(self) -> None:
+        assert self._seen and self._seen.plan
+        workspace, plan, note = self._workspace, self._seen.plan, self.note.text().strip()
+        reading, is_actions = plan.reading, self._seen.kind == "actions"
+
+        def work(progress: Progress) -> Any:
+            if is_actions:
+                return workspace.data.propose_actions(reading, note, progress)
+            return workspace.data.commit(reading, plan.destination, progress)
+
+        def done(result: Any) -> None:
+            self._next()
+            if is_actions:
+                self.proposed.emit()
+            else:
+                self.stored.emit(result)
+
+        self._set_storing(True)
+        self._runner.run(
+            f"Importing {KINDS[self._seen.kind].title.lower()}",
+            work,
+            done,
+            refused=self._refused,
+            ended=lambda: self._set_storing(False),
+            notice="Sent the corporate actions for approval." if is_actions else loaded,
+            changes=True,
+            owner=self,
+        )
+
+    def _set_storing(self, storing: bool) -> None:
+        self._storing = storing
+        for each in (self.ok, self.skip, self.form, self.findings, self.leave_out):
+            each.setEnabled(not storing)
+
+    def _refused(self, refusal: Refusal) -> None:
+        self.status.say(for_the_window(str(refusal)), "bad")

@@ -1,0 +1,248 @@
+"""The import dialog's fields: what a file is, where it goes and how it is read."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QLineEdit,
+    QSpinBox,
+    QWidget,
+)
+
+from indexadmin.gui.pages.data.grid import heading_of
+from indexadmin.gui.pages.data.looking import Look, Request
+from indexadmin.gui.widgets.basics import column, label
+from indexadmin.gui.widgets.forms import DateField, choice
+from indexadmin.importing import KINDS, ReadOptions
+from indexadmin.importing.securities import ID_COLUMNS
+
+AUTOMATIC = {"": "Automatic"}
+CHOICES: dict[str, dict[str, str]] = {
+    "sheet": {},
+    "layout": {"long": "A row per value", "wide": "A column per name"},
+    "separator": {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"},
+    "encoding": {
+        "utf-8": "UTF-8",
+        "utf-16": "UTF-16",
+        "cp1252": "Western (1252)",
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic (1251)",
+        "gb18030": "Chinese (GBK)",
+        "big5": "Chinese (Big5)",
+        "cp949": "Korean",
+        "cp932": "Japanese",
+    },
+    "decimal": {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"},
+    "date_order": {
+        "day-first": "Day first: 31/12",
+        "month-first": "Month first: 12/31",
+        "year-first": "Year first",
+    },
+}
+_CAPTIONS = {"decimal": "Decimals", "date_order": "Dates", "base_currency": "Base", "id": "ID"}
+
+
+def _offer(box: QComboBox, options: Mapping[str, str], current: str) -> None:
+    options = {**options, current: options.get(current, current)}
+    if [box.itemData(at) for at in range(box.count())] != list(options):
+        box.clear()
+        for value, text in options.items():
+            box.addItem(text, value)
+    box.setCurrentIndex(box.findData(current))
+
+
+def _typed(placeholder: str) -> QComboBox:
+    """A list that narrows to the items holding what is typed."""
+    box = choice([])
+    box.setEditable(True)
+    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    edit, completer = box.lineEdit(), box.completer()
+    assert edit and completer
+    edit.setPlaceholderText(placeholder)
+    completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    box.view().setMinimumWidth(420)
+    if popup := completer.popup():
+        popup.setMinimumWidth(420)
+    return box
+
+
+def _show_start(box: QComboBox, text: str) -> None:
+    box.setEditText(text)
+    if edit := box.lineEdit():
+        edit.setCursorPosition(0)
+
+
+class ImportForm(QWidget):
+    kind_chosen = Signal(str)
+    option_chosen = Signal(str, object)
+    """A field of `ReadOptions`, and its value."""
+    placed = Signal(str, object)
+    """A field of `Destination`, and its value."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._showing = False
+        self._indices: dict[str, str] = {}
+        self._what, self._how = QFormLayout(), QFormLayout()
+        self.kind = choice({name: kind.title for name, kind in KINDS.items()})
+        self.dated, self.as_of = QCheckBox("From a date only"), DateField()
+        self.universe, self.members = _typed("A name"), _typed("Search the indices")
+        self.role = choice({"": "A new edition", "supplement": "More columns"})
+        self.join_on = choice({"": "Any identifier"} | {key: heading_of(key) for key in ID_COLUMNS})
+        self.header_row = QSpinBox(maximum=200, specialValueText="None")
+        self.choices = {name: choice([]) for name in CHOICES}
+        self.typed = {
+            "base_currency": QLineEdit(placeholderText="Such as USD", maxLength=3),
+            "id": QLineEdit(placeholderText="If no column gives it"),
+        }
+        self._members_caption = label()
+        self._lay_out()
+        self._connect()
+
+    @property
+    def unknown_index(self) -> str:
+        """What is typed for the index, while it is no index's name."""
+        text = self.members.currentText().strip()
+        return text if self.members.isVisibleTo(self) and not self._index_called(text) else ""
+
+    def present(self, request: Request, seen: Look) -> None:
+        with self._quietly():
+            self.kind.setCurrentIndex(self.kind.findData(seen.kind))
+            self._present_destination(request, seen)
+            self._present_options(request, seen)
+
+    def forget(self) -> None:
+        with self._quietly():
+            self.members.setEditText("")
+
+    def _present_destination(self, request: Request, seen: Look) -> None:
+        to, is_universe = request.destination, seen.kind == "universe"
+        if [self.universe.itemText(at) for at in range(self.universe.count())] != seen.universes:
+            self.universe.clear()
+            self.universe.addItems(seen.universes)
+        if self.universe.currentText() != to.universe:
+            _show_start(self.universe, to.universe)
+        if seen.indices != self._indices:
+            self._indices = seen.indices
+            self.members.clear()
+            self.members.addItems(["", *seen.indices.values()])
+        if self._index_called(self.members.currentText()) != to.members_of:
+            _show_start(self.members, seen.indices.get(to.members_of or "", ""))
+        self.role.setCurrentIndex(to.supplement)
+        self.join_on.setCurrentIndex(self.join_on.findData(to.join_on or ""))
+        self._members_caption.setText(
+            "Also load as the members of" if is_universe else "Members of"
+        )
+        can_join = is_universe and (to.supplement or to.universe.strip() in seen.universes)
+        self._what.setRowVisible(self.universe, is_universe)
+        self._what.setRowVisible(self.role, can_join)
+        self._what.setRowVisible(self.join_on, to.supplement)
+        for each in (self._members_caption, self.members):
+            self._what.setRowVisible(
+                each, seen.kind in ("universe", "members") and not to.supplement
+            )
+
+    def _present_options(self, request: Request, seen: Look) -> None:
+        table = seen.plan.reading.table if seen.plan else None
+        guesses = table.guesses if table else request.options
+        asked = {question.option for question in table.questions} if table else set()
+        sheets, named = (table.sheets, table.preview.recognised) if table else ((), ())
+        for name, box in self.choices.items():
+            options = {each: each for each in sheets} if name == "sheet" else CHOICES[name]
+            value = "" if name in asked else getattr(guesses, name) or ""
+            _offer(box, AUTOMATIC | options, value)
+        for name, edit in self.typed.items():
+            if edit.text().strip() != (value := getattr(guesses, name) or ""):
+                edit.setText(value)
+        self.header_row.setValue(guesses.header_row or 0)
+        is_tax, day = seen.kind == "withholding", guesses.as_of
+        self.dated.setChecked(request.options.as_of is not None)
+        if day and day != self.as_of.day:
+            self.as_of.set(day)
+        is_one_date = day is not None and "date" not in named and seen.kind != "actions"
+        self._what.setRowVisible(self.dated, is_tax and "date" not in named)
+        self._what.setRowVisible(self.as_of, is_one_date and (self.dated.isChecked() or not is_tax))
+        for field, is_shown in self._applying(seen.kind, guesses, bool(sheets), named).items():
+            self._how.setRowVisible(field, is_shown)
+
+    def _applying(
+        self, kind: str, guesses: ReadOptions, is_workbook: bool, named: tuple[str, ...]
+    ) -> dict[QWidget, bool]:
+        is_one_history = guesses.layout == "long" and not {"name", *ID_COLUMNS} & set(named)
+        return {
+            self.choices["sheet"]: is_workbook,
+            self.choices["separator"]: not is_workbook,
+            self.choices["encoding"]: not is_workbook,
+            self.choices["layout"]: bool(KINDS[kind].wide),
+            self.typed["base_currency"]: kind == "fx" and not {"base", "pair"} & set(named),
+            self.typed["id"]: kind in ("prices", "series") and is_one_history,
+        }
+
+    def _lay_out(self) -> None:
+        what: dict[str, QWidget] = {
+            "Kind": self.kind,
+            "": self.dated,
+            "As of": self.as_of,
+            "Universe": self.universe,
+            "Load as": self.role,
+            "Join on": self.join_on,
+        }
+        how: dict[str, QWidget] = {"header_row": self.header_row, **self.choices, **self.typed}
+        how = {_CAPTIONS.get(name, heading_of(name)): field for name, field in how.items()}
+        for form, fields in ((self._what, what), (self._how, how)):
+            form.setVerticalSpacing(6)
+            form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+            for name, field in fields.items():
+                caption = label(name)
+                caption.setFixedSize(76, 30)
+                field.setAccessibleName(name)
+                form.addRow(caption, field)
+        self.members.setAccessibleName("Members of")
+        self._members_caption.setContentsMargins(0, 6, 0, 0)
+        self._what.addRow(self._members_caption)
+        self._what.addRow(self.members)
+        parts = (
+            column(label("What it is", "heading"), self._what, spacing=8),
+            column(label("How it is read", "heading"), self._how, spacing=8),
+        )
+        self.setLayout(column(*parts, None, spacing=20))
+
+    def _connect(self) -> None:
+        def option(name: str, value: object) -> None:
+            if not self._showing:
+                self.option_chosen.emit(name, value)
+
+        def place(name: str, value: object) -> None:
+            if not self._showing:
+                self.placed.emit(name, value)
+
+        self.kind.activated.connect(lambda: self.kind_chosen.emit(self.kind.currentData()))
+        self.as_of.dateChanged.connect(lambda: option("as_of", self.as_of.day))
+        self.dated.clicked.connect(lambda on: option("as_of", self.as_of.day if on else None))
+        self.header_row.valueChanged.connect(lambda row: option("header_row", row))
+        for name, box in self.choices.items():
+            box.activated.connect(lambda _, n=name, b=box: option(n, b.currentData() or None))
+        for name, edit in self.typed.items():
+            edit.textEdited.connect(lambda text, n=name: option(n, text.strip() or None))
+        self.universe.editTextChanged.connect(lambda text: place("universe", text))
+        self.members.editTextChanged.connect(lambda t: place("members_of", self._index_called(t)))
+        self.role.activated.connect(lambda at: place("supplement", bool(at)))
+        self.join_on.activated.connect(lambda: place("join_on", self.join_on.currentData() or None))
+
+    def _index_called(self, text: str) -> str | None:
+        text = text.strip().casefold()
+        named = (index for index, name in self._indices.items() if text in (index, name.casefold()))
+        return next(named, None)
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        self._showing = True
+        try:
+            yield
+        finally:
+            self._showing = False

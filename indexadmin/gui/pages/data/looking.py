@@ -1,0 +1,79 @@
+"""What the import dialog asks for, and what it learns in the background."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, part
+from indexadmin.core.sheet import Sheet
+from indexadmin.importing import ReadOptions, Source
+from indexadmin.workflow.data import Destination, Plan, views
+from indexadmin.workflow.data.titles import index_named
+from indexadmin.workflow.workspace import Workspace
+
+_ABOUT_FLAGS = re.compile(r"(?<=\. )[^.]* --[a-z].*")
+
+
+@dataclass(frozen=True)
+class Request:
+    file: Path | Source
+    kind: str = ""
+    """Empty until it has been guessed."""
+    options: ReadOptions = field(default_factory=ReadOptions)
+    destination: Destination = field(default_factory=Destination)
+    afresh: bool = False
+    """Whether the options already hold all that was remembered, so that nothing is added."""
+    settled: frozenset[str] = frozenset()
+    """The dialog's own questions that have been answered."""
+
+
+@dataclass(eq=False)
+class Look:
+    file: Path | Source
+    kind: str
+    universes: list[str]
+    indices: dict[str, str]
+    plan: Plan | None = None
+    refusal: str = ""
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    titled: str | None = None
+    """The index that the file's title names."""
+
+
+def look(workspace: Workspace, request: Request, last: Plan | None, progress: Progress) -> Look:
+    """Reads the file, unless `last` has read it in just this way, and plans its load."""
+    data, names = workspace.data, workspace.market.universe_names()
+    seen = Look(request.file, request.kind or "universe", names, views.index_names(workspace))
+    try:
+        progress(0, "Opening the file")
+        seen.file = source = Source.of(seen.file) if isinstance(seen.file, Path) else seen.file
+        seen.kind = request.kind or data.guess_kind(source)
+        if last and (last.reading.table.kind, last.reading.options) == (seen.kind, request.options):
+            reading = last.reading
+        else:
+            first = part(progress, 0, 0.9)
+            reading = data.read(seen.kind, source, request.options, first, afresh=request.afresh)
+        progress(0.9, "Comparing with what is loaded")
+        to = request.destination
+        if seen.kind == "universe" and "role" not in request.settled:
+            to = replace(to, universe=data.guess_universe(reading.table) or to.universe)
+        seen.plan = plan = data.preview(reading, to)
+    except Refusal as refusal:
+        seen.refusal = str(refusal)
+        return seen
+    seen.titled = index_named(reading.table.preview.above, seen.indices)
+    seen.sheets = {
+        "As read": views.as_read(plan),
+        "Problems": views.problems((*reading.table.problems, *reading.table.left_out)),
+        "Set aside": views.set_aside(plan),
+        "Unmatched": views.unmatched(plan),
+    }
+    if plan.changes:
+        seen.sheets["Differences"] = views.differences(plan.changes)
+    return seen
+
+
+def for_the_window(text: str) -> str:
+    """A message without its closing advice about command-line options."""
+    return _ABOUT_FLAGS.sub("", text).strip()

@@ -1,0 +1,68 @@
+"""Where an import stands, in a sentence."""
+
+from indexadmin.core import words
+from indexadmin.gui.pages.data.looking import Look, for_the_window
+from indexadmin.gui.theme import Tone
+from indexadmin.importing import KINDS
+from indexadmin.workflow.data import Load, Plan
+
+_NOUNS = {
+    "prices": ("close", "closes"),
+    "fx": ("exchange rate", "exchange rates"),
+    "withholding": ("tax rate", "tax rates"),
+    "series": ("value", "values"),
+    "trades": ("trade", "trades"),
+    "holidays": ("holiday", "holidays"),
+    "fundamentals": ("row of fundamentals", "rows of fundamentals"),
+}
+
+
+def standing(seen: Look) -> tuple[str, Tone]:
+    """With the tone `good`, the file can be loaded once any questions are answered."""
+    if not (plan := seen.plan):
+        return for_the_window(seen.refusal), "bad"
+    table = plan.reading.table
+    if fault := next((each for each in table.problems if not each.row), None):
+        advice = "Check the kind and the header row, or click a heading to say what it holds."
+        return f"{for_the_window(str(fault))} {advice}", "bad"
+    if table.problems:
+        found = words.count(len(table.problems), "problem")
+        return f"{found}. {table.problems[0]} Mend the file, or leave out the bad rows.", "bad"
+    if plan.obstacles:
+        return "\n".join(plan.obstacles[:3]), "warning"
+    if plan.already_loaded:
+        return "This is already loaded. Loading it again would change nothing.", "info"
+    if seen.kind == "actions":
+        actions = words.count(sum(part.rows for part in plan.parts), "corporate action")
+        return f"Ready to propose {actions}. They apply once a second person approves.", "good"
+    bad = words.count(len(table.left_out), "problem")
+    without = f", leaving out what has {bad}" if table.left_out else ""
+    return f"Ready to load {_contents(seen, plan)}{without}.", "good"
+
+
+def _contents(seen: Look, plan: Plan) -> str:
+    if not plan.parts:
+        return ""
+    part, to = plan.parts[0], plan.destination
+    first, last = (words.day(day) if day else "" for day in part.span)
+    when = f" from {first} to {last}" if first != last else f" as of {last}" if last else ""
+    if seen.kind in _NOUNS:
+        what = words.count(part.rows, *_NOUNS[seen.kind])
+        if seen.kind == "prices":
+            what += f" of {words.count(len(part.prices.ids), 'security', 'securities')}"
+        if seen.kind == "series":
+            what += f" of {words.listing(part.frame['name'].unique(), most=3)}"
+        return what + when
+    securities = words.count(part.frame["id"].nunique(), "security", "securities")
+    if to.supplement:
+        return f"more columns for {securities} of the universe {to.universe}"
+    roles = [f"the universe {to.universe}"] * (seen.kind == "universe")
+    roles += [f"the members of {seen.indices[to.members_of]}"] if to.members_of else []
+    return f"{securities}{when}, as {words.listing(roles)}"
+
+
+def loaded(loads: list[Load]) -> str:
+    if not loads:
+        return "That was already loaded. Nothing changed."
+    kinds = words.listing(KINDS[load.kind].title.lower() for load in loads)
+    return f"Loaded {kinds} from {loads[0].file_name}."

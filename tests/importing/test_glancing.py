@@ -1,0 +1,47 @@
+import pytest
+
+from indexadmin.importing import KINDS, Source, template
+from indexadmin.importing.glancing import glance
+
+
+def kind_of(text, securities=()):
+    return glance(Source("a.csv", text.encode())).kind(securities)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_each_template_is_recognised(kind):
+    assert kind_of(template(kind)) == kind
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Fund as of 2 Mar 2026\n\nTicker,Name,Quantity,Price\nA,Alder,5,10\n", "universe"),
+        ("date,id,price,shares\n2026-03-02,A,10,5\n", "universe"),
+        ("id,price\nA,10\n", "universe"),
+        ("id,esg\nA,10\n", "universe"),
+        ("Ticker,Name\nA,Alder\n", "members"),
+        ("AAA\nBBB\n", "members"),
+        ("date,id,close\n2026-03-02,005930,10\n", "prices"),
+        ("date,AAA,BBB,CCC\n2026-03-02,1,2,3\n", "prices"),
+        ("Date,Open,High,Low,Close,Volume\n2026-03-02,1,2,1,2,500\n", "prices"),
+        ("id,2026-03-02,2026-03-03\nAAA,1,2\nBBB,1,2\nCCC,1,2\n", "prices"),
+        ("Date,USD,JPY\n2026-03-02,1.1,160\n", "fx"),
+        ("date,symbol,close\n2026-03-02,EURUSD,1.1\n", "fx"),
+        ("date,base,quote,rate\n2026-03-02,EUR,USD,1.1\n", "fx"),
+        ("DATE,SOFR\n2026-03-02,4.3\n", "series"),
+        ("date,name,value\n2026-03-02,SOFR,4.3\n", "series"),
+        ("Country,Tax rate\nGermany,26%\n", "withholding"),
+        ("Ex-date,Ticker,Action,Ratio\n2026-03-02,A,Split,2\n", "actions"),
+        ("Period end,Ticker,EPS\n2025-12-31,A,1.5\n", "fundamentals"),
+        ("date,time,id,price,volume\n2026-03-02,10:00,A,1,5\n", "trades"),
+        ("calendar,date\nXNYS,2026-03-02\n", "holidays"),
+    ],
+)
+def test_the_kind_is_guessed_from_the_first_rows(text, kind):
+    assert kind_of(text) == kind
+
+
+def test_a_known_security_makes_one_column_prices():
+    text = "date,AAA\n2026-03-02,1\n"
+    assert (kind_of(text), kind_of(text, {"AAA"})) == ("series", "prices")
