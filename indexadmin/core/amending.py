@@ -50,8 +50,7 @@ def amendment_to(rulebook: Rulebook, day: date, wanted: Document) -> Document:
     found = {"parameters": changes(parameters, parameters | edited)}
     parameters |= edited
     rest = changes(filled(template, parameters), wanted)
-    rest = _templated(rest, template, parameters)
-    return found | rest if found["parameters"] else rest
+    return {**(found if found["parameters"] else {}), **_templated(rest, template, parameters)}
 
 
 def parted(rulebook: Rulebook, day: date, wanted: Document) -> list[str]:

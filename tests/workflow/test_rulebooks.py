@@ -194,3 +194,9 @@ def test_a_derived_draft_reads_the_published_levels_of_an_index(committee):
         ann.rulebooks.propose_amendment("top-3", date(2024, 3, 18), {"decimals": 2}, "Late.")
     with pytest.raises(Refusal, match="base cannot change"):
         ann.rulebooks.propose_amendment("top-3", APRIL, {"base": {"value": 5}}, "Rebase.")
+
+
+def test_an_untouched_draft_of_any_shipped_rulebook_changes_nothing(committee):
+    for index in shelf.shipped():
+        draft = committee.ann.rulebooks.draft_amendment(index)
+        assert (draft.changes, draft.cautions()) == ({}, []), index

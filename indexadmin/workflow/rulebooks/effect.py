@@ -74,8 +74,7 @@ def effect_of(
             old, review = _outcome(workspace, review, draft.before)
         except Refusal as refusal:
             notes.append(f"The old rules give no result to compare with. {refusal}")
-    if waived := [each["column"] for each in review.overrides]:
-        notes.append(f"Rules that need these were skipped, for lack of data: {', '.join(waived)}.")
+    notes += _skipped(review)
     start = f", starting from the constituents of {draft.original.name}" if draft.original else ""
     basis = (
         f"A trial review of '{review.universe}' as of {words.day(review.reference)}"
@@ -116,6 +115,13 @@ def _outcome(
             if waiver in review.overrides:
                 raise
             review = replace(review, overrides=(*review.overrides, waiver))
+        except Refusal as refusal:
+            raise Refusal(" ".join([str(refusal), *_skipped(review)])) from None
+
+
+def _skipped(review: ReviewDraft) -> list[str]:
+    waived = ", ".join(each["column"] for each in review.overrides)
+    return [f"Rules that need these were skipped, for lack of data: {waived}."] if waived else []
 
 
 def _figures(old: Outcome | None, new: Outcome) -> dict[str, tuple[str, str]]:

@@ -2,6 +2,7 @@ from datetime import date
 from typing import Literal
 
 import pytest
+import shiboken6
 from pydantic import Field
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
@@ -191,7 +192,7 @@ def tables_in(table, shape):
                 yield from tables_in(each, item)
 
 
-def test_every_shipped_shape_survives_being_typed_again(shown):
+def test_every_shipped_shape_survives_being_typed_again():
     seen = set()
     for rulebook in shelf.shipped().values():
         for model, table in tables_in(rulebook.document_on(None), Shape(Rules)):
@@ -199,7 +200,7 @@ def test_every_shipped_shape_survives_being_typed_again(shown):
             if not new:
                 continue
             seen |= new
-            form = shown(ModelForm(model, table))
+            form = ModelForm(model, table)
             assert form.document == table
             for each in form.findChildren(Typed):
                 text = each.line.text()
@@ -208,5 +209,5 @@ def test_every_shipped_shape_survives_being_typed_again(shown):
             for each in form.findChildren(Listed):
                 each.box.setPlainText(each.box.toPlainText())
             assert form.parsed() == model.model_validate(table), rulebook.id
-            form.hide()
+            shiboken6.delete(form)
     assert len(seen) > 100
