@@ -1,0 +1,204 @@
+"""Proposals of corporate actions: those waiting for a second person, then those decided."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Self
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
+
+from indexadmin.core import words
+from indexadmin.gui.page import Page
+from indexadmin.gui.pages.actions.papers import PapersView
+from indexadmin.gui.shell.people import SignInDialog
+from indexadmin.gui.theme import GLYPHS, Tone
+from indexadmin.gui.widgets import choosers
+from indexadmin.gui.widgets.basics import button, label, row, split
+from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.forms import ReasonDialog
+from indexadmin.gui.widgets.status import Badge, EmptyState
+from indexadmin.workflow.actions import Papers
+from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.workspace import Workspace
+
+TONES: dict[str, Tone] = {"pending": "warning", "approved": "good", "rejected": "bad"}
+_DECIDED = 100
+"""Only the latest decided proposals are listed; an action's history leads to any other."""
+_NUMBER = Qt.ItemDataRole.UserRole
+
+
+@dataclass(frozen=True)
+class Docket:
+    """The proposals, and what the user may do about them."""
+
+    proposals: dict[int, Proposal]
+    names: dict[str, str]
+    login: str
+    is_analyst: bool
+    is_member: bool
+    needs_meeting: bool
+
+    @classmethod
+    def of(cls, workspace: Workspace) -> Self:
+        return cls(
+            {each.id: each for each in workspace.proposals.all("action")},
+            {user.login: user.name for user in workspace.users.all()},
+            workspace.user.login if workspace.user else "",
+            workspace.may("analyst"),
+            workspace.may("member"),
+            workspace.proposals.needs_meeting,
+        )
+
+    @property
+    def waiting(self) -> list[Proposal]:
+        return [each for each in self.proposals.values() if each.status == "pending"]
+
+    def story(self, proposal: Proposal) -> str:
+        """Who proposed it and who decided it, when and why."""
+        terms, decision = proposal.terms, proposal.decision
+        lines = [self._said("Proposed", terms.by, terms.at, terms.note)]
+        if decision:
+            lines.append(self._said(decision.outcome, decision.by, decision.at, decision.reason))
+        return "\n".join(lines)
+
+    def _said(self, what: str, login: str, at: datetime, why: str) -> str:
+        who, when = self.names.get(login, login), words.day(at.astimezone().date())
+        return f"{what.capitalize()} by {who} on {when}" + (f": {why}" if why else ".")
+
+
+class Approvals(QStackedWidget):
+    def __init__(self, page: Page) -> None:
+        super().__init__()
+        self._page, self._desk = page, page.workspace.proposals
+        self._docket = Docket({}, {}, "", False, False, False)
+        self._shown: Proposal | None = None
+        self.list = QListWidget(wordWrap=True)
+        self.list.setAccessibleName("Proposals")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.list.setAlternatingRowColors(True)
+        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list.currentRowChanged.connect(self._describe)
+        self.status, self.story, self.papers = Badge(), label("", "muted", True), PapersView()
+        self._original = button("Save the original file…", self._save_original, "link")
+        self._withdraw = button("Withdraw…", self._ask_to_withdraw)
+        self._reject = button("Reject…", self._ask_to_reject, "danger")
+        self._approve = button("Approve…", self._ask_to_approve, "primary", "check")
+        self._meeting = button("Put it to a meeting", lambda: page.go("meetings"))
+        self._switch = button("Switch user to approve…", self._switch_user)
+        decisions = self._withdraw, self._reject, self._approve, self._meeting, self._switch
+        buttons = row(self._original, None, *decisions)
+        self._card = Card(
+            "Proposal", self.story, self.papers, buttons, buttons=[self.status], grow=self.papers
+        )
+        advice = "Every action, amendment and cancellation comes here for a second person."
+        self.addWidget(EmptyState("Nothing has been proposed", advice, icon="check"))
+        self.addWidget(split((self.list, 5), (self._card, 18)))
+
+    @property
+    def proposal(self) -> Proposal | None:
+        item = self.list.currentItem()
+        return self._docket.proposals.get(item.data(_NUMBER)) if item else None
+
+    def set(self, docket: Docket) -> None:
+        """After a decision, the next proposal that is waiting takes its place."""
+        was, self._docket = self.proposal, docket
+        self.setCurrentIndex(bool(docket.proposals))
+        kept = was and docket.proposals.get(was.id)
+        decided = was and kept and was.status != kept.status and docket.waiting
+        self.select(kept.id if kept and not decided else None)
+
+    def select(self, number: int | None) -> None:
+        decided = [each for each in reversed(self._docket.proposals.values()) if each.decision]
+        listed = [*self._docket.waiting, *decided[:_DECIDED]]
+        listed += [each for each in decided[_DECIDED:] if each.id == number]
+        with QSignalBlocker(self.list):
+            self.list.clear()
+            for each in listed:
+                status = f"{GLYPHS[TONES.get(each.status, 'muted')]} {each.status.capitalize()}"
+                item = QListWidgetItem(f"{status}  ·  No. {each.id}\n{each.terms.title}", self.list)
+                item.setData(_NUMBER, each.id)
+            self.list.setCurrentRow(next((n for n, p in enumerate(listed) if p.id == number), 0))
+        self._describe()
+
+    def _describe(self) -> None:
+        if (proposal := self.proposal) is None:
+            return
+        self._card.title.setText(proposal.terms.title)
+        self.status.set(proposal.status, TONES.get(proposal.status, "muted"))
+        self.story.setText(self._docket.story(proposal))
+        self._offer(proposal)
+        if proposal != self._shown:
+            self.papers.say("Working out the effect…")
+        self._page.load(
+            lambda _: self._page.workspace.actions.papers(proposal.id),
+            partial(self._show, proposal),
+            "papers",
+            lambda refusal: self.papers.say("It cannot be shown", impossible=str(refusal)),
+        )
+
+    def _offer(self, proposal: Proposal) -> None:
+        docket, pending = self._docket, proposal.status == "pending"
+        may_decide = docket.is_member and proposal.terms.by != docket.login
+        self._original.setVisible("sha256" in proposal.terms.payload)
+        self._withdraw.setVisible(pending and docket.is_analyst)
+        self._reject.setVisible(pending and may_decide)
+        self._approve.setVisible(pending and may_decide and not docket.needs_meeting)
+        self._meeting.setVisible(pending and docket.needs_meeting)
+        self._switch.setVisible(pending and not may_decide and not docket.needs_meeting)
+        self._approve.setEnabled(False)
+
+    def _show(self, proposal: Proposal, papers: Papers) -> None:
+        if proposal == self.proposal:
+            self._shown = proposal
+            self.papers.set(papers)
+            self._approve.setEnabled(not papers.checked.impossible)
+
+    def _ask_to_approve(self) -> None:
+        if proposal := self.proposal:
+            seen = {proposal.id: proposal.terms.fingerprint}
+            ReasonDialog(
+                self._page,
+                "Approve",
+                lambda reason: self._desk.approve(*seen, seen=seen, reason=reason),
+                ok="Approve",
+                intro=f"{proposal.terms.title}. A reason is optional.",
+                notice="Approved.",
+                required=False,
+            ).open()
+
+    def _ask_to_reject(self) -> None:
+        self._ask_why("Reject", self._desk.reject, "Rejected.")
+
+    def _ask_to_withdraw(self) -> None:
+        self._ask_why("Withdraw", self._desk.withdraw, "Withdrawn.")
+
+    def _ask_why(self, verb: str, decide: Callable[..., None], notice: str) -> None:
+        if proposal := self.proposal:
+            ReasonDialog(
+                self._page,
+                verb,
+                lambda reason: decide(proposal.id, reason=reason),
+                ok=verb,
+                intro=f"{proposal.terms.title}.",
+                notice=notice,
+            ).open()
+
+    def _switch_user(self) -> None:
+        SignInDialog(self._page, self._page.workspace).open()
+
+    def _save_original(self) -> None:
+        if proposal := self.proposal:
+            name, desk = (
+                Path(proposal.terms.payload["file_name"]).name,
+                self._page.workspace.actions,
+            )
+            if path := choosers.save_file(self, "Save the original file", name):
+                self._page.change(
+                    "Save the original file",
+                    lambda _: desk.save_original(proposal.id, path),
+                    notice=f"Wrote {path.name}.",
+                )
