@@ -1,6 +1,6 @@
 """End of day: starting indices, calculating, restating, and the daily files."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, get_args
@@ -9,7 +9,7 @@ import click
 import pandas as pd
 
 from indexadmin.cli.common import DAY, FILE, FOLDER, note, notes, print_table, progress
-from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.cli.session import REASON, Command, reading, signed_in
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.daily import Format, Kind
@@ -27,7 +27,7 @@ _TABLES = (
 )
 
 
-def _formats(choices: Any) -> Any:
+def _formats(choices: Any) -> Callable[[Command], Command]:
     names = get_args(choices)
     return click.option(
         "--format", "formats", type=click.Choice(names), multiple=True, default=names[:1]
@@ -97,7 +97,7 @@ def show(
     """Print an index's levels, or another of its tables."""
     published = workspace.levels.of(index)
     last = published.day(day)
-    tables = {
+    tables: dict[str, Callable[[], pd.DataFrame]] = {
         "levels": lambda: published.levels(start, last, currency),
         "versions": published.versions,
         "constituents": lambda: published.constituents(last),
@@ -149,7 +149,9 @@ def quote(
 ) -> None:
     """Print a level at opening, average, fair-value or current prices."""
     hours = (window[0].time(), window[1].time()) if window else (time.min, time.max)
-    found = workspace.levels.of(index).quotation(basis, day, file and read_figures(file), hours)
+    found = workspace.levels.of(index).quotation(
+        basis, day, read_figures(file) if file else None, hours
+    )
     notes(found.notes)
     print_table(pd.DataFrame({"date": [found.day], "level": [found.level]}))
 

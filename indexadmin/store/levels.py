@@ -3,6 +3,7 @@
 import json
 import zlib
 from datetime import date
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -21,14 +22,14 @@ FIGURES = (
 
 def put(entry: Entry, index: str, table: pd.DataFrame, decimals: list[int | None]) -> None:
     """`table` has `date` and `level`. Figures with no column of their own go in `extra`."""
-    own = [name for name in FIGURES if name in table]
-    columns = [as_days(table["date"]).astype(str).tolist(), decimals]
-    columns += [table[name].tolist() for name in own]
-    if others := [str(name) for name in table if name not in ("date", *own)]:
-        rows = table[others].to_numpy(float).tolist()
-        columns.append([encode(_finite(others, row)) for row in rows])
-    names = ["index_id", "date", "decimals", *own, *(["extra"] if others else [])]
-    entry.add_values(Level, names, ([index, *row] for row in zip(*columns, strict=True)))
+    columns = dict(zip(table.columns.tolist(), table.to_numpy(object).T.tolist(), strict=True))
+    days = [day.date().isoformat() for day in columns.pop("date")]
+    own = {name: columns.pop(name) for name in FIGURES if name in columns}
+    if columns:
+        rows = zip(*columns.values(), strict=True)
+        own["extra"] = [encode(_finite(list(columns), row)) for row in rows]
+    values = zip(repeat(index), days, decimals, *own.values())
+    entry.add_values(Level, ["index_id", "date", "decimals", *own], values)
 
 
 def versions(
@@ -82,5 +83,5 @@ def saved_close(store: Store, index: str, until: date | None = None) -> Json | N
     return None
 
 
-def _finite(names: list[str], values: list[float]) -> Json:
+def _finite(names: list[str], values: tuple[float, ...]) -> Json:
     return {name: value for name, value in zip(names, values, strict=True) if np.isfinite(value)}

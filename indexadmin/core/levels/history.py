@@ -67,6 +67,14 @@ class History:
     @cached_property
     def daily(self) -> pd.DataFrame:
         """Every daily figure, unrounded. Dividend points are those of regular dividends."""
+        return pd.DataFrame({"date": self._dates, **self.figures()})
+
+    @property
+    def days(self) -> list[date]:
+        return self._engine.dates[self._shown]
+
+    def figures(self) -> dict[str, Floats]:
+        """The columns of `daily`, for a caller that cannot afford a table."""
         engine, paid = self._engine, self._paid
         table = {
             "divisor": engine.divisors,
@@ -79,7 +87,7 @@ class History:
             ),
         }
         shown = {name: values[self._shown] for name, values in table.items()}
-        return pd.DataFrame({"date": self._dates, **self._returns(), **shown})
+        return self._returns() | shown
 
     def in_currency(self, currency: str, base_rate: float | None = None) -> pd.DataFrame:
         """The three returns in another currency. `base_rate` saves looking up the base date's."""

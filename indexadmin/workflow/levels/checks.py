@@ -23,7 +23,6 @@ from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.run import latest_data
 from indexadmin.workflow.levels.stretch import saved
-from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
@@ -133,7 +132,7 @@ def _reviews(family: Family, due: list[_Due], until: date) -> Found:
     rows = family.workspace.store.values(
         ReviewDraft, ["review", "index_id", "effective", "withdrawn"]
     )
-    drafts = defaultdict(set)
+    drafts: dict[str, set[date]] = defaultdict(set)
     for index, effective, withdrawn in {review: rest for review, *rest in rows}.values():
         drafts[index] |= set() if withdrawn else {date.fromisoformat(effective)}
     for index, after, _ in due:
@@ -158,20 +157,17 @@ def _undecided(family: Family, due: list[_Due], until: date) -> Found:
     for proposal in family.workspace.proposals.pending():
         terms = proposal.terms
         detail = f"'{terms.title}' is not approved, so the levels will not allow for it."
-        if terms.kind == "rules" and (effective := terms.payload.get("effective")):
-            if (day := date.fromisoformat(effective)) <= until:
-                yield Finding(day, "", "pending rules", detail), terms.subject
-        elif terms.kind == "action":
-            for day, security in _pending_actions(family, proposal):
-                for each in due if day <= until else ():
-                    if security in each.held or each.index_id in terms.indices:
-                        yield Finding(day, security, "pending action", detail), each.index_id
-
-
-def _pending_actions(family: Family, proposal: Proposal) -> Iterator[tuple[date, str]]:
-    for sheet in family.workspace.proposals.details(proposal.id)[:1]:
-        for day, security in sheet.table.reindex(columns=["ex_date", "id"]).dropna().to_numpy():
-            yield pd.Timestamp(day).date(), security
+        effective = terms.payload.get("effective") if terms.kind == "rules" else None
+        if effective and (day := date.fromisoformat(effective)) <= until:
+            yield Finding(day, "", "pending rules", detail), terms.subject
+    pending = family.workspace.actions.pending()
+    for action in pending[pending["ex_date"] <= pd.Timestamp(until)].to_dict("records"):
+        what = f"{action['type'].replace('_', ' ')} in proposal {action['proposal']}"
+        detail = f"The {what} is not approved, so the levels will not allow for it."
+        finding = Finding(action["ex_date"].date(), action["id"], "pending action", detail)
+        for each in due:
+            if action["id"] in each.held or action["index"] == each.index_id:
+                yield finding, each.index_id
 
 
 def _set_aside(family: Family, due: list[_Due], until: date) -> Found:

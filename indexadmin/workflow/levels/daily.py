@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from indexadmin.core.actions import from_row
+from indexadmin.core.actions import Action, from_row
 from indexadmin.publishing.daily import Daily, Kind
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.published import Published
@@ -49,12 +49,13 @@ def _levels(index: Published, day: date) -> pd.DataFrame:
 
 def _close(index: Published, day: date) -> pd.DataFrame:
     table, history = index.constituents(day), index.history(day)
-    if history.daily.empty:
+    if not history.days:
         return table
     moves = history.contributions(day).set_index("id").reindex(table["id"]).reset_index()
     paid = history.dividends
-    paid = paid[(paid["date"] == pd.Timestamp(day)) & paid["reinvested"]].groupby("id")
-    points = paid[["points", "net_points"]].sum().reindex(table["id"], fill_value=0.0).reset_index()
+    paid = paid[(paid["date"] == pd.Timestamp(day)) & paid["reinvested"]]
+    sums = paid.groupby("id")[["points", "net_points"]].sum()
+    points = sums.reindex(table["id"], fill_value=0.0).reset_index()
     per_share = history.state.divisor / (table["index_shares"] * table["fx"])
     dividend = points["points"] * per_share
     return table.assign(
@@ -69,7 +70,9 @@ def _events(workspace: Workspace, index: Published, day: date) -> pd.DataFrame:
     """Approved actions ahead. Those of the next open have the index's figures before and after."""
     family, opened = Family.of(workspace), index.next_open(day)
     timeline, actions = family.timeline(index.index, day), family.actions
-    ahead = [each for each in timeline.inherited if day < each.ex_date <= day + _AHEAD]
+    ahead: list[Action] = [
+        each for each in timeline.inherited if day < each.ex_date <= day + _AHEAD
+    ]
     if len(actions):
         due = actions["ex_date"].between(pd.Timestamp(day), pd.Timestamp(day + _AHEAD), "right")
         for action in map(from_row, actions[due].to_dict("records")):

@@ -55,7 +55,10 @@ class Published:
     def versions(self) -> pd.DataFrame:
         """Every version of each day that was restated, with its `version` and audit `entry`."""
         table = self._shown(levels.versions(self._store, self.index))
-        names = ["date", *(name for name in table if name == "level" or name.endswith("_return"))]
+        names = [
+            "date",
+            *(name for name in table if name == "level" or str(name).endswith("_return")),
+        ]
         table = table[(table[names] != table[names].shift()).any(axis="columns")]
         table = table[table.duplicated("date", keep=False)].reset_index(drop=True)
         return table.assign(version=table.groupby("date").cumcount() + 1)
@@ -113,7 +116,7 @@ class Published:
         while True:
             history = self.history(day)
             found.append(history.flags)
-            before = history.with_start().daily["date"].iloc[0].date()
+            before = history.with_start().days[0]
             if before < start or before == day:
                 break
             day = before

@@ -90,8 +90,10 @@ def holdings(projection: Projection, index: str, review: Anchor) -> pd.DataFrame
 
 def _before(projection: Projection, index: str, effective: date) -> pd.DataFrame | None:
     anchor = projection.family.anchor(index, effective, after_close=False)
+    if anchor is None:
+        return None
     try:
-        return anchor and projection.from_anchor(index, anchor, effective).holdings(effective)
+        return projection.from_anchor(index, anchor, effective).holdings(effective)
     except Refusal:
         return None
 

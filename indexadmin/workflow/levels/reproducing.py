@@ -56,4 +56,4 @@ def _calculated(then: Workspace, index: str, day: date) -> pd.DataFrame:
     if day == start.date:
         return first_day(family.rulebook(index), opening(family, start)).table
     state = saved(then.store, index, day - timedelta(1))
-    return onward(Inputs(family, [index]), index, state, day, day).table
+    return onward(Inputs(family, [index]), index, state, day - timedelta(1), day).table

@@ -148,7 +148,7 @@ def apply(workspace: Workspace, proposal: Proposal) -> None:
         gone = again.old.loc[~again.old["date"].isin(again.stretch.table["date"]), ["date"]]
         levels.put(entry, index, gone, [None] * len(gone))
         after = again.after or again.old["date"].iloc[0].date()
-        last = again.stretch.last if len(again.stretch.table) else after
+        last = max([after, *again.stretch.days])
         entry.add(Calculated(index, after, last, restatement=proposal.id))
     _record(entry, proposal.id, found)
 

@@ -17,6 +17,7 @@ from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
 from indexadmin.core.progress import Progress
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.store.levels import FIGURES
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import Calculated, IndexEvent, Level
 from indexadmin.workflow.levels import starting
@@ -36,7 +37,6 @@ _COLUMNS = (
     *(Column("date", "Calculated to", "date"), Column("days", "New days", "count")),
     *(Column("restatement", "To restate", "flag"), Column("note", "Note")),
 )
-_JOINED = ("level", "total_return", "net_return", "divisor")
 
 
 def latest_data(workspace: Workspace) -> date:
@@ -58,7 +58,7 @@ def calculate(workspace: Workspace, until: date | None, progress: Progress) -> S
             report = run.advance(rulebook.id)
             rows.append((rulebook.id, name, *report.row()))
         progress(1, "Saving")
-        if days := [row[3] for row in rows if row[4]]:
+        if days := [row[3] for row in rows if row[3] and row[4]]:
             counted = words.count(len(days), "index", "indices")
             entry.summary = entry.summary or f"Calculated {counted} to {words.day(max(days))}"
             workspace.proposals.void_outdated(
@@ -145,7 +145,8 @@ class _Run:
         if (until := self._priced_to(last, state)) <= last.date:
             return
         rejected = self.lateness.rejected_from(last)
-        close, absorbed, corrections = None, None, []
+        close, absorbed = None, None
+        corrections: list[IndexEvent] = []
         if rejected:
             close, corrections = self._corrected(last, rejected)
             absorbed = rejected
@@ -163,8 +164,7 @@ class _Run:
             if (stretch := self._as_far_as_possible(index, close, until, report)) is None:
                 return
             stretch.saves.insert(0, close)
-        opens = stretch.table["date"].iloc[0].date()
-        stretch.facts += [replace(each, date=opens) for each in corrections]
+        stretch.facts += [replace(each, date=stretch.days[0]) for each in corrections]
         self._write(last, stretch, report, absorbed)
 
     def _look_back(self, last: Calculated, report: _Report) -> Redone | None:
@@ -194,16 +194,12 @@ class _Run:
             stretch = onward(self.inputs, last.index_id, state, last.date, until)
         except Refusal:
             return None
-        old = int((stretch.table["date"].to_numpy() <= np.datetime64(last.date)).sum())
-        if state.day < last.date:
-            (stored,) = self.store.values(
-                Level, _JOINED, last=1, index_id=last.index_id, date=last.date
-            )
-            again = [stretch.table[name].to_numpy()[old - 1] for name in _JOINED]
-            if not np.allclose(again, stored, rtol=1e-12, atol=0):
-                return None
-        stretch.table = stretch.table.iloc[old:]
-        return stretch
+        if stretch.joint is None:
+            return stretch
+        (stored,) = self.store.values(
+            Level, FIGURES, last=1, index_id=last.index_id, date=last.date
+        )
+        return stretch if np.allclose(stretch.joint, stored, rtol=1e-12, atol=0) else None
 
     def _as_far_as_possible(
         self, index: str, close: State, until: date, report: _Report
@@ -248,6 +244,6 @@ class _Run:
         stretch.write(self.entry)
         notes = tuple(dict.fromkeys(stretch.notes))
         waiting = tuple(cause.to_json() for cause in report.waiting)
-        report.to, report.days = max(stretch.last, last.date), report.days + len(stretch.table)
+        report.to, report.days = max(last.date, *stretch.days), report.days + len(stretch.table)
         report.notes += tuple(note for note in notes if note not in last.notes)
         self.entry.add(Calculated(last.index_id, last.date, report.to, notes, waiting, absorbed))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import as_days
+from indexadmin.core.arrays import Floats, as_days
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.history import History
 from indexadmin.core.levels.rounding import rounded
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
 RETURNS = ("level", "total_return", "net_return", "domestic_return")
+_COLUMNS, _NO_DAYS = pd.Index(levels.FIGURES, dtype=object), pd.DataFrame()
 _SAVED_EVERY, _YEAR = timedelta(28), timedelta(366)
 
 
@@ -42,15 +44,16 @@ class Stretch:
     saves: list[State] = field(default_factory=list)
     state: State | None = None
     """At the last close."""
+    joint: Floats | None = None
+    """The figures of the day before the first, if that was calculated again on the way."""
 
     @property
-    def last(self) -> date:
-        day: date = self.table["date"].iloc[-1].date()
-        return day
+    def days(self) -> list[date]:
+        return list(self.table["date"].to_numpy().astype("datetime64[D]").tolist())
 
     @property
     def decimals(self) -> list[int | None]:
-        return [self.rulebook.on(day).decimals for day in as_days(self.table["date"]).tolist()]
+        return [self.rulebook.on(day).decimals for day in self.days]
 
     def published(self) -> pd.DataFrame:
         return as_published(self.table.assign(decimals=np.array(self.decimals, float)))
@@ -80,20 +83,25 @@ def first_day(rulebook: Rulebook, state: State) -> Stretch:
 
 
 def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -> Stretch:
-    """From a saved close to `until`. What explains the days up to `after` is already stored."""
-    rulebook, tables = inputs.family.rulebook(index), []
-    stretch = Stretch(rulebook, pd.DataFrame(), state=state)
+    """The days after `after` and up to `until`, from a saved close no later than either."""
+    stretch = Stretch(inputs.family.rulebook(index), _NO_DAYS)
+    days: list[date] = []
+    blocks = []
     for before, history in by_year(inputs, index, state, until):
-        tables.append(history.daily)
-        stretch.facts += _events(index, before, history, after)
+        figures = history.figures()
+        figures["level"] = figures["price_return"]
+        days += history.days
+        blocks.append(np.column_stack([figures[name] for name in levels.FIGURES]))
+        stretch.facts += _events(index, before, history, figures["divisor"], after)
         stretch.facts += _failed_checks(inputs, index, before, history, after)
         stretch.notes += history.applied_notes
         stretch.state = history.state
         if history.state.day - before.day >= _SAVED_EVERY or until - state.day > _YEAR:
             stretch.saves.append(history.state)
-    table = tables[0] if len(tables) == 1 else pd.concat(tables, ignore_index=True)
-    table.columns = pd.Index(["level" if name == "price_return" else name for name in table])
-    stretch.table = table
+    block, old = np.vstack(blocks), bisect_right(days, after)
+    stretch.joint = block[old - 1] if old else None
+    stretch.table = pd.DataFrame(block[old:], columns=_COLUMNS)
+    stretch.table["date"] = as_days(days[old:]).astype("datetime64[s]")
     return stretch
 
 
@@ -154,9 +162,10 @@ def company_weights(holdings: pd.DataFrame, companies: dict[str, str]) -> pd.Ser
     return holdings["weight"].groupby(np.array(named, object)).sum()
 
 
-def _events(index: str, before: State, history: History, after: date) -> list[IndexEvent]:
-    days = [before.day, *as_days(history.daily["date"]).tolist()]
-    divisors = np.append(before.divisor, history.daily["divisor"])
+def _events(
+    index: str, before: State, history: History, divisors: Floats, after: date
+) -> list[IndexEvent]:
+    days, divisors = [before.day, *history.days], np.append(before.divisor, divisors)
     found = []
     for opens, cause, turnover, change in history.rebalancings():
         at = days.index(opens)
@@ -175,9 +184,8 @@ def _failed_checks(
     inputs: Inputs, index: str, before: State, history: History, after: date
 ) -> list[FailedCapCheck]:
     rulebook, found = inputs.family.rulebook(index), []
-    for day in as_days(history.daily["date"]).tolist():
-        rules = rulebook.on(day)
-        if day > after and _is_checked(inputs, rules, day):
+    for day in history.days:
+        if day > after and _is_checked(inputs, rules := rulebook.on(day), day):
             held = (before.positions, history.state.positions)
             companies = {k: v for each in held for k, v in zip(each.ids, each.company, strict=True)}
             weights = company_weights(history.holdings(day), companies)

@@ -4,5 +4,5 @@ from tests.workflow.levels.desk import EndOfDay
 
 
 @pytest.fixture
-def eod(committee, monkeypatch):
-    return EndOfDay(committee, monkeypatch)
+def eod(committee):
+    return EndOfDay(committee)

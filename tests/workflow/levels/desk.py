@@ -7,8 +7,7 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 
-from indexadmin.core.actions import from_row, to_table
-from indexadmin.workflow.actions import Actions
+from indexadmin.core.actions import from_row
 from tests.committee import TOP_3, file
 
 START = (40, 30, 15, 10, 5)
@@ -25,15 +24,9 @@ def action(day, security, kind, **terms):
 
 
 class EndOfDay:
-    def __init__(self, committee, monkeypatch):
+    def __init__(self, committee):
         self.committee, self.ann, self.max = committee, committee.ann, committee.max
-        self.levels, self._actions = self.ann.levels, []
-
-        def known(desk):
-            return [each for entry, each in self._actions if entry <= (desk._store.upto or entry)]
-
-        monkeypatch.setattr(Actions, "table", lambda desk: to_table(known(desk)))
-        monkeypatch.setattr(Actions, "version", lambda desk: len(known(desk)))
+        self.levels = self.ann.levels
         self.closes({8: START, 15: START})
         self.review("top-3")
         committee.now = datetime(2024, 3, 21, 12, tzinfo=UTC)
@@ -51,8 +44,7 @@ class EndOfDay:
         return self.ann.data.load(kind, file(text, f"{kind}.csv"), **options)
 
     def approve(self, *actions):
-        with self.ann.act(None, "Approve", "Actions") as entry:
-            self._actions += [(entry.number, each) for each in actions]
+        self.max.proposals.approve(self.ann.actions.propose(list(actions)))
 
     def index(self, index, **keys):
         """A reviewed index with the dates of `top-3`, holding all that pass its screens."""

@@ -152,7 +152,9 @@ def test_checks_list_gaps_and_jumps_of_constituents(eod):
     found = eod.levels.checks().table
     expected = {"A": "jump", "B": "missing price", "C": "jump"}
     assert dict(zip(found["id"], found["check"], strict=True)) == expected
-    eod.approve(action(18, "A", "split", ratio=2))
+    proposal = eod.ann.actions.propose([action(18, "A", "split", ratio=2)])
+    assert "pending action" in set(eod.levels.checks().table["check"])
+    eod.max.proposals.approve(proposal)
     assert "A" not in set(eod.levels.checks().table["id"])
 
 

@@ -10,7 +10,10 @@ SWAP = (
     action(19, "D", "add", index="top-3", other_id="C"),
 )
 CAPPED = {"method": "float_cap", "caps": [{"method": "single", "limit": 0.4}]}
-FINANCIALS = [{"field": "gics", "prefix": ["40"]}]
+
+
+def sector(code):
+    return [{"method": "one_of", "field": "gics", "values": [code]}]
 
 
 def weights(eod, index):
@@ -55,7 +58,7 @@ def test_an_addition_takes_the_largest_awf(eod):
 
 def test_a_parents_review_off_the_schedule_reaches_its_children(eod):
     eod.index("child", parent="top-3")
-    eod.index("banks", parent="top-3", screens=FINANCIALS)
+    eod.index("banks", parent="top-3", screens=sector("40"))
     eod.closes(FLAT)
     eod.review("top-3", 18, 18, out="A")
     eod.calculate()
@@ -67,8 +70,8 @@ def test_a_parents_review_off_the_schedule_reaches_its_children(eod):
 
 
 def test_a_reclassification_moves_a_security_between_children(eod):
-    eod.index("banks", parent="top-3", screens=FINANCIALS)
-    eod.index("tech", parent="top-3", screens=[{"field": "gics", "prefix": ["45"]}])
+    eod.index("banks", parent="top-3", screens=sector("40"))
+    eod.index("tech", parent="top-3", screens=sector("45"))
     eod.closes(FLAT)
     eod.approve(action(19, "B", "reclassification", value="40"))
     eod.calculate()
@@ -133,7 +136,7 @@ def test_holdings_before_a_review_follow_actions_whether_calculated_or_not(eod):
 
 def test_the_effect_of_actions_on_every_index(eod):
     eod.index("equal", parent="top-3", weighting={"method": "equal"})
-    eod.index("oil", screens=[{"field": "gics", "prefix": ["10"]}])
+    eod.index("oil", screens=sector("10"))
     special = to_table([action(21, "A", "special_dividend", amount=4)])
     early = eod.levels.effect(special).set_index("index").loc["top-3"]
     assert early[["price_after", "weight_after"]].tolist() == approx([36, 360 / 810])

@@ -1,0 +1,156 @@
+"""The indices as the window shows them: the family tree, the shipped rulebooks, and a chart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Literal
+
+import pandas as pd
+
+from indexadmin.core import performance, words
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.workflow.levels.derived import Derivations
+from indexadmin.workflow.levels.family import Family
+from indexadmin.workflow.levels.published import Published
+from indexadmin.workflow.levels.starting import starts_itself
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+Step = Literal["review", "start", "calculate", "underlying"]
+SERIES = {
+    "price_return": "Price return",
+    "total_return": "Total return",
+    "net_return": "Net total return",
+    "domestic_return": "Domestic currency return",
+}
+
+
+@dataclass(frozen=True)
+class Member:
+    """An index of the workspace, and how it stands."""
+
+    id: str
+    name: str
+    under: str | None
+    """Its parent or underlying, if the workspace has it."""
+    is_derived: bool
+    currency: str
+    places: int
+    """Those to which its level is published, or else two."""
+    first: date | None
+    last: date | None
+    level: float
+    change: float
+    note: str
+    step: Step | None
+    """What it needs before it can have a level."""
+
+
+def members(workspace: Workspace) -> dict[str, Member]:
+    adopted, family, found = workspace.rulebooks.adopted(), Family.of(workspace), {}
+    derivations = Derivations(workspace)
+    for row in workspace.levels.status().table.to_dict("records"):
+        index, rules = row["index"], adopted[row["index"]].on()
+        above = [each for each in (*rules.parent, *derivations.reads(index)) if each in adopted]
+        start, last = workspace.levels.started(index), workspace.levels.calculated_to(index)
+        waiting = [each for each in above if workspace.levels.calculated_to(each) is None]
+        step: Step | None
+        if last:
+            step = None
+        elif rules.derived:
+            step, above = ("underlying", waiting) if waiting else ("start", above)
+        elif not family.anchors.get(index):
+            step = "review"
+        else:
+            step = "calculate" if starts_itself(family, index) else "start"
+        found[index] = Member(
+            *(index, row["name"], next(iter(above), None), rules.derived is not None),
+            currency=Published(workspace, index).currency,
+            places=2 if rules.decimals is None else rules.decimals,
+            first=start.date if start else None,
+            last=last,
+            level=row["level"],
+            change=row["change"],
+            note=row["note"],
+            step=step,
+        )
+    return found
+
+
+def shipped(workspace: Workspace) -> Sheet:
+    """The shipped rulebooks that the workspace has not adopted."""
+    adopted, rows = workspace.rulebooks.adopted(), []
+    for index, rulebook in workspace.rulebooks.available().items():
+        if index not in adopted:
+            keys = rulebook.document_on(None)
+            kind = "Derived" if "derived" in keys else "Securities"
+            rows.append((keys.get("name", index), index, kind, keys.get("methodology", "")))
+    table = pd.DataFrame(rows, columns=["name", "id", "kind", "methodology"])
+    return Sheet.of("Shipped rulebooks", table.sort_values("name", ignore_index=True))
+
+
+def month_ends(index: Published) -> list[date]:
+    """Each month's last calculated day, latest first."""
+    days = index.levels()["date"]
+    return [day.date() for day in days.groupby(days.dt.to_period("M")).max()][::-1]
+
+
+def lines(
+    workspace: Workspace, index: str, series: str, currency: str, others: Sequence[str]
+) -> pd.DataFrame:
+    """By date, one of an index's `SERIES`, then other indices and imported series over its days.
+
+    The others stay in their own currencies, which are named where they differ.
+    """
+    own = Published(workspace, index)
+    currency = own.currency if series == "domestic_return" else currency or own.currency
+    found = {own.rulebook.name: _levels(own, series, currency)}
+    imported = workspace.market.facts("series")
+    for other in others:
+        if other in workspace.rulebooks.adopted():
+            published = Published(workspace, other)
+            name, values = published.rulebook.name, _levels(published, series, None)
+            name += f" ({published.currency})" * (published.currency not in ("", currency))
+        else:
+            rows = imported.reindex(columns=["date", "name", "value"]).set_index("date")
+            name, values = other, rows.loc[rows["name"] == other, "value"]
+        found[f"{name} ({other})" if name in found else name] = values
+    days = found[own.rulebook.name].index
+    table = pd.DataFrame(found).sort_index()
+    return table[(table.index >= days.min()) & (table.index <= days.max())]
+
+
+def returns(table: pd.DataFrame) -> Sheet:
+    """A row for each line: its return over each period that it covers, and its risk over all."""
+    rows, columns = [], [Column("name", "Returns")]
+    for name, levels in table.dropna(axis="columns", how="all").items():
+        periods = performance.by_period(levels).dropna(subset="return")
+        headings = periods["period"].where(~periods["annualised"], periods["period"] + " p.a.")
+        row = {"name": name} | dict(zip(headings, periods["return"], strict=True))
+        for whole in periods.to_dict("records")[-1:]:
+            row |= {"Volatility": whole["volatility"], "Drawdown": whole["drawdown"]}
+        rows.append(row)
+    figures = pd.DataFrame(rows)
+    columns += [Column(str(key), str(key), "percent") for key in figures.columns[1:]]
+    return Sheet("Returns", figures, tuple(columns))
+
+
+def markers(index: Published) -> list[tuple[date, str]]:
+    """Each day on which the index was rebalanced or its divisor changed, with the causes."""
+    events = index.events()
+    causes = (cause_in_words(events["cause"]) + " " + events["id"]).str.strip()
+    days = causes.groupby(events["date"]).agg(lambda each: words.listing(each, most=2))
+    return list(zip(pd.DatetimeIndex(days.index).date, days, strict=True))
+
+
+def cause_in_words(causes: pd.Series) -> pd.Series:
+    said = causes.astype("str").str.replace("_", " ").str.capitalize()
+    return said.str.replace("Iwf", "IWF")
+
+
+def _levels(index: Published, series: str, currency: str | None) -> pd.Series:
+    table = index.levels(currency=currency).set_index("date")
+    return table["level" if index.is_derived else series]
