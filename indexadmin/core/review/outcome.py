@@ -72,7 +72,7 @@ class Outcome:
         if before is None:
             return None
         # Whatever the current weights fall short of 1 has left the universe, and is sold.
-        return float(np.abs(self.weights - before).sum() + 1 - before.sum()) / 2
+        return float(np.abs(self.weights - before).sum() + max(1 - before.sum(), 0.0)) / 2
 
     @cached_property
     def figures(self) -> dict[str, NDArray[Any]]:

@@ -22,12 +22,7 @@ _IDENTIFIERS = ("name", "ticker", "isin", "sedol", "cusip", "exchange", "country
 
 def securities(context: Context) -> pd.DataFrame:
     """Who each row of the universe is. An identifier that nobody supplied is empty."""
-    universe = context.universe
-    columns = {name: _texts(context, name) for name in _IDENTIFIERS}
-    company = universe.company_names[universe.company]
-    return pd.DataFrame(
-        {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}
-    )
+    return pd.DataFrame(_identities(context))
 
 
 def inputs(context: Context) -> pd.DataFrame:
@@ -43,36 +38,40 @@ def inputs(context: Context) -> pd.DataFrame:
 
 def statuses(context: Context, held: Mask) -> Texts:
     current = context.is_current
-    return np.select([held & current, held, current], ["Keep", "Add", "Drop"], "Out").astype(object)
+    return np.array(["Out", "Drop", "Add", "Keep"], object)[2 * held + current]
 
 
-def positions(outcome: Outcome) -> pd.DataFrame:
-    """Every row of the universe with its status, size, weights and the rules' own figures."""
-    context, held = outcome.context, outcome.held
+def positions(outcome: Outcome, among: Mask | None = None) -> pd.DataFrame:
+    """Rows of the universe, by default all, with status, size, weights and the rules' figures."""
+    context = outcome.context
     current = context.current_weights
-    return securities(context).assign(
-        status=statuses(context, held),
-        in_pool=outcome.screening.pool,
-        eligible=outcome.screening.eligible,
-        currency=context.currencies,
-        price=context.optional("price"),
-        fx=context.fx,
-        shares=context.optional("shares"),
-        iwf=context.investable,
-        float_cap=context.optional("float_cap"),
-        awf=outcome.awf,
-        index_shares=outcome.index_shares,
-        current_weight=np.nan if current is None else current,
-        uncapped_weight=outcome.uncapped.weights,
-        weight=outcome.weights,
+    columns = {
+        **_identities(context),
+        "status": statuses(context, outcome.held),
+        "in_pool": outcome.screening.pool,
+        "eligible": outcome.screening.eligible,
+        "currency": context.currencies,
+        "price": context.optional("price"),
+        "fx": context.fx,
+        "shares": context.optional("shares"),
+        "iwf": context.investable,
+        "float_cap": context.optional("float_cap"),
+        "awf": outcome.awf,
+        "index_shares": outcome.index_shares,
+        "current_weight": np.full(len(outcome.held), np.nan) if current is None else current,
+        "uncapped_weight": outcome.uncapped.weights,
+        "weight": outcome.weights,
         **outcome.figures,
-    )
+    }
+    rows = np.arange(len(outcome.held)) if among is None else np.flatnonzero(among)
+    return pd.DataFrame({name: values[rows] for name, values in columns.items()}, index=rows)
 
 
 def constituents(outcome: Outcome) -> pd.DataFrame:
     """The new constituents, heaviest first."""
-    table = positions(outcome)[outcome.held].drop(columns=["in_pool", "eligible"])
-    return table.sort_values(["weight", "id"], ascending=[False, True], ignore_index=True)
+    table = positions(outcome, outcome.held).drop(columns=["in_pool", "eligible"])
+    # The universe is in order of id, which a stable sort keeps among equal weights.
+    return table.sort_values("weight", ascending=False, kind="stable", ignore_index=True)
 
 
 def figures(outcome: Outcome) -> pd.DataFrame:
@@ -85,13 +84,17 @@ def figures(outcome: Outcome) -> pd.DataFrame:
 
 def changes(outcome: Outcome) -> pd.DataFrame:
     """Additions, then deletions, each with its reason."""
-    return changes_among(positions(outcome), outcome.context, partial(verdict, outcome))
+    return changes_among(
+        positions(outcome, outcome.held != outcome.context.is_current),
+        outcome.context,
+        partial(verdict, outcome),
+    )
 
 
 def changes_among(
     table: pd.DataFrame, context: Context, reason: Callable[[int], str]
 ) -> pd.DataFrame:
-    """From a table with a row and a status for every security in the universe."""
+    """From a table of statuses and weights, indexed by row of the universe."""
     table = table[table["status"].isin(["Add", "Drop"])]
     table = table.assign(reason=[reason(row) for row in table.index])
     if gone := sorted(context.current.difference(context.universe.ids)):
@@ -150,7 +153,7 @@ def funnel(screening: Screening) -> pd.DataFrame:
     return pd.DataFrame(stages, columns=["stage", "rule", "remaining", "removed"])
 
 
-def grid(screening: Screening) -> pd.DataFrame:
+def grid(screening: Screening, complete: bool = True) -> pd.DataFrame:
     """The pool against the screens, largest first. The index holds each one's universe row.
 
     A screen's column is named by its position, since titles may repeat.
@@ -163,7 +166,7 @@ def grid(screening: Screening) -> pd.DataFrame:
         for at, (_, result) in enumerate(screening.results)
     }
     table = securities(context)[["id", "name"]].assign(
-        eligible=np.where(screening.eligible, "Yes", "No"), **marks
+        eligible=np.where(screening.eligible, "Yes" if complete else "So far", "No"), **marks
     )
     rows = np.flatnonzero(screening.pool)
     return table.iloc[rows[np.argsort(-context.optional("float_cap")[rows], kind="stable")]]
@@ -183,6 +186,13 @@ def near_misses(screening: Screening) -> pd.DataFrame:
     ]
     table = pd.DataFrame(found, columns=["id", "name", "screen", "passed", "value", "margin"])
     return table.sort_values("margin", key=np.abs, ignore_index=True)
+
+
+def _identities(context: Context) -> dict[str, Texts]:
+    universe = context.universe
+    columns = {name: _texts(context, name) for name in _IDENTIFIERS}
+    company = universe.company_names[universe.company]
+    return {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}
 
 
 def _texts(context: Context, column: str) -> Texts:

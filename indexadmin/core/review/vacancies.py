@@ -38,7 +38,7 @@ def company_lines(outcome: Outcome, security: str) -> Mask:
 
 def leavers(outcome: Outcome) -> pd.DataFrame:
     """The constituents, those flagged by the rules first, then from the smallest up."""
-    table = tables.positions(outcome)[outcome.selected]
+    table = tables.positions(outcome, outcome.selected)
     misfits = outcome.exhibits.get("No longer fit", pd.DataFrame({"id": []}))["id"]
     flags = [~table["eligible"] & (table["status"] == "Keep"), table["id"].isin(misfits)]
     table = table.assign(flag=np.select(flags, ["no longer eligible", "no longer fits"], ""))

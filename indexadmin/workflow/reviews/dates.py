@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING
 
 from indexadmin.core import words
@@ -30,8 +31,9 @@ def ahead(workspace: Workspace, index: str, universe: str) -> list[ReviewDates]:
 
 def in_month(workspace: Workspace, index: str, day: date) -> ReviewDates | None:
     """The index's regular review that takes effect in the month of this day."""
-    year = workspace.rulebooks.get(index).reviews(day.year, workspace.market.calendar)
-    return next((dates for dates in year if same_month(dates.effective, day)), None)
+    return next(
+        (each for each in _year(workspace, index, day) if same_month(each.effective, day)), None
+    )
 
 
 def same_month(one: date, other: date) -> bool:
@@ -48,7 +50,7 @@ def completed(
         if scheduled is None:
             raise Refusal(f"{rulebook.name} has no scheduled review ahead. Give the dates.")
     else:
-        year = rulebook.reviews(effective.year, workspace.market.calendar)
+        year = _year(workspace, index, effective)
         scheduled = next((dates for dates in year if dates.effective == effective), None)
         if scheduled is None:
             loaded = [day for day in workspace.market.universe_dates(universe) if day <= effective]
@@ -68,3 +70,7 @@ def check(workspace: Workspace, draft: ReviewDraft) -> None:
         raise Refusal(f"{other.title} already has a review, number {other.id}.")
     if min(workspace.market.universe_dates(draft.universe), default=date.max) > draft.effective:
         workspace.market.universe(draft.universe, draft.effective)  # Says what is wrong.
+
+
+def _year(workspace: Workspace, index: str, day: date) -> list[ReviewDates]:
+    return workspace.rulebooks.get(index).reviews(day.year, cache(workspace.market.calendar))

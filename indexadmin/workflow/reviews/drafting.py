@@ -194,7 +194,9 @@ class Drafting(Register):
         if old.is_pinned and old.proposal:
             self._workspace.proposals.record([old.proposal], "void", what)
         self._carry_to_siblings(old.draft, draft, what)
-        self._void_dependents(draft, f"The review of {old.index_name} was changed")
+        self._void_dependents(
+            draft, f"The review of {old.index_name} was changed", old.draft.effective
+        )
         return self.get(review)
 
     def _carry_to_siblings(self, old: ReviewDraft, new: ReviewDraft, what: str) -> None:
@@ -229,13 +231,17 @@ class Drafting(Register):
         waivers = [Override(**each) for each in draft.overrides if each["kind"] == "waive"]
         return self.override(opened.id, *waivers) if waivers else opened
 
-    def _void_dependents(self, draft: ReviewDraft, cause: str) -> None:
-        rulebooks = self._workspace.rulebooks
+    def _void_dependents(self, draft: ReviewDraft, cause: str, since: date = date.max) -> None:
+        """A review cannot touch those before it, or before the date that it has just left."""
+        rulebooks, reviews = self._workspace.rulebooks, self._drafts()
 
         def depends(proposal: Proposal) -> bool:
             if proposal.terms.kind != "review":
                 return False
-            (index,) = proposal.terms.indices
+            other = reviews[int(proposal.terms.subject)]
+            if other.effective < min(draft.effective, since):
+                return False
+            index = other.index_id
             siblings = rulebooks.get(index).on().maintenance.siblings
             return draft.index_id in (index, *siblings, *rulebooks.rests_on(index))
 

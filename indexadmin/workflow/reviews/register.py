@@ -10,6 +10,7 @@ import pandas as pd
 from indexadmin.core.errors import Refusal
 from indexadmin.store import frames
 from indexadmin.store.row import Row
+from indexadmin.store.store import Between
 from indexadmin.store.tables.proposals import Decision, Proposed
 from indexadmin.store.tables.publications import Publication
 from indexadmin.store.tables.reviews import (
@@ -36,6 +37,11 @@ PARTS: dict[Part, type[Row]] = {
     "changes": ReviewChange,
     "sectors": ReviewSector,
 }
+
+
+class _Latest:
+    state: tuple[int, dict[int, ReviewDraft]] = (0, {})
+    """The last row read, and the drafts up to it. It is replaced whole, for other threads' sake."""
 
 
 class Register(Proposer):
@@ -175,11 +181,15 @@ class Register(Proposer):
         return "announced" if announced else "approved"
 
     def _drafts(self) -> dict[int, ReviewDraft]:
-        return self._workspace.remembered(
-            self._store.version(ReviewDraft),
-            lambda: {draft.review: draft for draft in self._store.select(ReviewDraft)},
-            slot=("drafts", self._store.upto),
-        )
+        """Each review's latest version. Only rows added since the last call are read."""
+        kept = self._workspace.remembered((), _Latest, slot=("drafts", self._store.upto))
+        (last,), (seen, drafts) = self._store.version(ReviewDraft), kept.state
+        if last != seen:
+            drafts = drafts if last > seen else {}
+            added = self._store.select(ReviewDraft, rowid=Between(seen + 1 if drafts else 0, last))
+            drafts = drafts | {draft.review: draft for draft in added}
+            kept.state = last, drafts
+        return drafts
 
     def _proposals(self) -> dict[int, Proposal]:
         return self._workspace.remembered(

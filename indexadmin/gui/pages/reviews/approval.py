@@ -58,7 +58,7 @@ class ApprovalStep(Step):
         decision = Card("", words_, row(self.decisions, None), details, grow=details)
         decision.body.setSpacing(12)
         paper = Card("Announcement", self.preview, buttons=[self.proforma, self.announce])
-        self.setLayout(column(split((decision, 4), (paper, 6))))
+        self.setLayout(column(split((decision, 1), (paper, 2))))
 
     def can_show(self, shown: Shown) -> bool:
         return True
@@ -95,6 +95,8 @@ class ApprovalStep(Step):
             )
         if read.announcement:
             self.preview.setHtml(read.announcement)
+            # A browser's margins would leave the table of changes too little room here.
+            self.preview.document().setDocumentMargin(18)
         else:
             self.preview.setPlainText("There is nothing to announce while the review stops.")
         for each in (self.proforma, self.announce):

@@ -61,14 +61,14 @@ class FamilyView(QWidget):
             row(button("", back, "quiet", "back", "Back"), self.header, spacing=4, grow=self.header)
         )
         self.table = Table(
-            "review family", key="review", hidden=["review", "effective", "overrides"]
+            "review family", key="review", hidden=["review", "effective", "obstacle"]
         )
         self.table.activated.connect(open_review)
         self.table.selected.connect(self._describe)
         self._said = label(wrap=True)
         drill = button("Open review", lambda: open_review(self.table.key))
         self._detail = Card(" ", scrolled(column(self._said, None)), buttons=[drill])
-        self._detail.setFixedHeight(130)
+        self._detail.setFixedHeight(116)
         self.setLayout(
             column(
                 self.figures, self.trouble, self.table, self._detail, spacing=10, grow=self.table
@@ -101,13 +101,15 @@ class FamilyView(QWidget):
         self.decisions.set(read.standing, ready, f"{left} {read.short_notice}".strip())
         self._export.setEnabled(read.standing.may_export and bool(family.exportable(lines)))
         self._say_trouble(held_up, len(lines))
-        sheet = family.sheet(lines)
-        sheet.table["status"] = sheet.table["status"].str.capitalize()
+        sheet = family.sheet(sorted(lines, key=lambda line: not line.obstacle))
+        table, stopped = sheet.table, sheet.table["obstacle"] != ""
+        table["status"] = table["status"].str.capitalize().mask(stopped, "Held up")
         self.table.export_banner = (
             "" if all(line.review.is_approved for line in lines) else DRAFT_NOTICE
         )
-        stopped = ["bad" if line.obstacle else None for line in lines]
-        self.table.set_sheet(sheet, {"status": REVIEW_TONES, "obstacle": stopped})
+        self.table.set_sheet(sheet, {"status": REVIEW_TONES | {"Held up": "bad"}})
+        if held_up and self.table.key is None:
+            self.table.select(held_up[0].review.id)
         self._describe()
 
     def _say_trouble(self, held_up: list[Line], total: int) -> None:

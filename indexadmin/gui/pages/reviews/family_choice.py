@@ -35,6 +35,8 @@ class FamilyChoiceDialog(FormDialog):
         self.list, self._count = QListWidget(), label(role="caption")
         self.list.setAccessibleName("Indices")
         self.list.setMinimumHeight(380)
+        self.list.setSpacing(3)
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for each in self._plan:
             item = QListWidgetItem(DOT.join(filter(None, (each.name, each.hindrance))), self.list)
             item.setCheckState(_STATES[each.suggested])

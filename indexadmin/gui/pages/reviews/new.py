@@ -77,7 +77,7 @@ class NewReviewDialog(FormDialog):
             "Occasion", QLineEdit(placeholderText="Why it is held, as the announcement will say")
         )
         self.family = QCheckBox("With its whole family")
-        self.form.addRow("", self.family)
+        self.form.addRow("", row(self.family, None))
         self.indices.selected.connect(lambda: self._ask(None))
         self.indices.search.textChanged.connect(self._follow_search)
         self.indices.activated.connect(self.ok.click)
@@ -130,9 +130,14 @@ class NewReviewDialog(FormDialog):
         )
 
     def _follow_search(self) -> None:
+        """Selects the shortest name that matches, which is the plainest of a set of variants."""
         model = self.indices.model
-        if self.indices.key is None and len(model.rows):
-            self.indices.select(model.sheet.table["index"].iloc[model.rows[0]])
+        if self.indices.search.text().strip() and len(model.rows):
+            found = model.sheet.table.iloc[model.rows]
+            best = found.assign(length=found["name"].str.len()).sort_values(
+                ["ready", "length"], ascending=[False, True]
+            )
+            self.indices.select(best["index"].iloc[0])
 
     def _ask(self, universe: str | None) -> None:
         workspace, index, whole = self._workspace, self.indices.key, self.family.isChecked()

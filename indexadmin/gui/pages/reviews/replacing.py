@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import pandas as pd
-from PySide6.QtWidgets import QCheckBox, QTabWidget
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QTabWidget
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -21,7 +21,8 @@ from indexadmin.workflow.reviews import Worked
 
 
 class ReplaceDialog(EditDialog):
-    title, verb, wide = "Replace a company", "Replace", 1100
+    title, verb, wide = "Replace a company", "Replace", 1180
+    intro = "Largest first. The smaller the gap, the better the index mirrors its market."
 
     def build(self, security: str) -> None:
         assert self.shown.worked
@@ -37,12 +38,13 @@ class ReplaceDialog(EditDialog):
             )
             tabs.addTab(self.charts[by], f"By {by}")
         balance = panel(column(self.effect, tabs, spacing=4, grow=tabs))
-        both = split((self.candidates, 3), (balance, 2))
+        both = split((self.candidates, 7), (balance, 4))
         balance.setHidden(not self.charts)
         both.setMinimumHeight(330)
         self.add("Joins", both)
         self.swap = QCheckBox()
         self.form.addRow("", self.swap)
+        self.swap.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.leaving.currentIndexChanged.connect(self._rank)
         self.candidates.selected.connect(self._preview)
         self._rank()

@@ -7,19 +7,19 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.review import tables
-from indexadmin.core.review.screening import Screening
+from indexadmin.core.review.screening import RulesWithoutData, Screening
 from indexadmin.core.screens import Screened
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.gui.charts.bars import FunnelChart
 from indexadmin.gui.pages.reviews.shown import Shown
 from indexadmin.gui.pages.reviews.step import Step
-from indexadmin.gui.widgets.basics import column, split
+from indexadmin.gui.widgets.basics import column, panel
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.status import Action
 from indexadmin.workflow.workspace import Workspace
 
 _MARKS = {"Pass": "good", "Fail": "bad", "Untested": "muted", "Yes": "good", "No": "bad"}
-_FEW = 4
+_FEW = 7
 """A funnel of no more stages than this leaves room for the grid beneath it."""
 _NEAR = f"No value is within {words.percent(tables.NEAR)} of a threshold that decided it."
 
@@ -34,7 +34,11 @@ class ScreensStep(Step):
         self.funnel.clicked.connect(self._show_failures)
         self._card = Card("", self.funnel)
         self._card.body.setContentsMargins(14, 0, 14, 6)
-        self._split = split((self._card, 1), (self.grid, 3), vertical=True)
+        self._above, self._alone = column(self._card, self.grid, grow=self.grid), column()
+        self._grid_tab, self._funnel_tab = panel(self._above), panel(self._alone)
+        for tab in (self._grid_tab, self._funnel_tab):
+            tab.setParent(self)
+            tab.hide()
         self._screens: dict[int, str] = {}
         self.setLayout(column(self.tabs))
 
@@ -43,16 +47,21 @@ class ScreensStep(Step):
 
     def read(self, workspace: Workspace, shown: Shown) -> list[pd.DataFrame]:
         screening = _screening(shown)
-        return [read(screening) for read in (tables.funnel, tables.grid, tables.near_misses)]
+        grid = tables.grid(screening, complete=not isinstance(shown.attempt.stop, RulesWithoutData))
+        return [tables.funnel(screening), grid, tables.near_misses(screening)]
 
     def fill(self, shown: Shown, read: list[pd.DataFrame]) -> None:
         (funnel, grid, near), results = read, _screening(shown).results
         keys = list(grid.columns[len(grid.columns) - len(results) :])
-        if len(funnel) != len(self.funnel.series["Left"] if self._screens else ()):
-            height = 110 if len(funnel) <= _FEW else min(40 + 16 * len(funnel), 300)
-            self._split.setSizes([height, 540 - height])
         self._screens = dict(enumerate(keys, len(funnel) - len(keys)))
-        self.view("Pass and fail", lambda: self._split)
+        if len(funnel) <= _FEW:
+            self._card.setFixedHeight(70 + 16 * len(funnel))
+            self._above.insertWidget(0, self._card)
+        else:
+            self._card.setMaximumHeight(self.maximumHeight())
+            self._alone.addWidget(self._card)
+            self.view("Funnel", lambda: self._funnel_tab)
+        self.view("Pass and fail", lambda: self._grid_tab)
         self.funnel.set_steps(list(zip(funnel["stage"], funnel["remaining"], strict=True)))
         headed = [Column(key, rule.title) for key, (rule, _) in zip(keys, results, strict=True)]
         rows = grid.index.tolist()
@@ -72,6 +81,7 @@ class ScreensStep(Step):
 
     def _show_failures(self, stage: int) -> None:
         self.grid.reset()
+        self.tabs.setCurrentWidget(self._grid_tab)
         if stage in self._screens:
             self.grid.filter(self._screens[stage], "= Fail")
 

@@ -18,7 +18,7 @@ from indexadmin.gui.widgets.status import Action
 from indexadmin.workflow.workspace import Workspace
 
 _GROUPS = {"Keep": "Stays", "Out": "Stays out", "Add": "Joins", "Drop": "Leaves"}
-_ENDS = {"entry": "Always in", "buffer": "Buffer ends"}
+_ENDS = {"entry": "Buffer starts", "buffer": "Buffer ends"}
 
 
 class SelectionStep(Step):
@@ -30,7 +30,7 @@ class SelectionStep(Step):
         self.replace = button("Replace a company…", replace, "link")
         self.tabs.setCornerWidget(self.replace)
         self.cut, self.ranks = self.scatter("Around the cut"), self.new_table("ranks", compact=True)
-        self._cut = split((Card("", self.cut), 4), (Card("", self.ranks), 5))
+        self._cut = split((Card("", self.cut), 3), (Card("", self.ranks), 2))
         self._cut.setParent(self)
         self._cut.hide()
         self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
@@ -87,10 +87,13 @@ class SelectionStep(Step):
             near["id"].tolist(),
             (rank, Column("float_cap", "Float cap", "money")),
             groups={name: near["status"] == status for status, name in _GROUPS.items()},
-            x_lines={_ENDS[zone]: last + 0.5 for zone, last in ends.items()},
+            x_lines={
+                _ENDS[zone] if len(ends) > 1 else "The cut": last + 0.5
+                for zone, last in ends.items()
+            },
         )
         near = near.assign(zone=near["zone"].str.capitalize())
-        self.put(self.ranks, Sheet.of("Around the cut", near, [rank, "id", STATUS, "zone", "name"]))
+        self.put(self.ranks, Sheet.of("Around the cut", near, [rank, "id", STATUS, "zone"]))
 
     def _exhibits(self, outcome: Outcome, standings: pd.DataFrame) -> None:
         balances = vacancies.balances(outcome)
@@ -103,9 +106,10 @@ class SelectionStep(Step):
                 )
             elif by := next((by for by, each in balances.items() if each is table), ""):
                 gap = words.percent(vacancies.imbalance(table), 2)
-                chart = self.bars(title, f"{title}, by float cap")
-                show_balance(chart, by, {"Today": table["current_weight"]}, table)
-                chart.parent().title.setText(f"{title}: {gap} away from the market’s mix")  # type: ignore[union-attr]
+                heading = f"Weight above or below the market’s: a gap of {gap} in all"
+                show_balance(
+                    self.bars(title, heading), by, {"Today": table["current_weight"]}, table
+                )
             elif title not in outcome.uncapped.workings.exhibits:
                 if "id" in table and "name" not in table:
                     table = table.copy()
@@ -119,7 +123,7 @@ def candidate_sheet(table: pd.DataFrame) -> Sheet:
         for key in filled_in(table, "sector_imbalance", "country_imbalance")
     ]
     source = [Column(key, "From") for key in filled_in(table, "migrates_from")]
-    columns = ("rank", "id", "name", "sector", *after, *source, "float_cap")
+    columns = ("rank", "id", "name", *after, *source, "sector", "float_cap")
     return Sheet.of(vacancies.CANDIDATES, table, columns)
 
 

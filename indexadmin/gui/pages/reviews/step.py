@@ -29,7 +29,7 @@ NEW_WEIGHT = Column("weight", "New weight", "weight")
 class Step(QWidget):
     """Its views are tabs, made when first needed. Those that `fill` leaves out are hidden."""
 
-    picked = Signal(str)
+    picked = Signal(object)
     """A security was selected in one of its tables or charts."""
 
     title: str
@@ -41,7 +41,7 @@ class Step(QWidget):
         self._actions = actions
         self._views: dict[str, QWidget] = {}
         self._filled: list[str] = []
-        self._draft = True
+        self._draft = self._afresh = True
         self._security = ""
 
     def can_show(self, shown: Shown) -> bool:
@@ -56,7 +56,7 @@ class Step(QWidget):
 
     def set(self, shown: Shown, read: Any) -> None:
         self._filled, self._draft = [], not shown.review.is_approved
-        current = self.tabs.currentWidget()
+        current, self._afresh = None if self._afresh else self.tabs.currentWidget(), False
         self.fill(shown, read)
         for name, view in self._views.items():
             self.tabs.setTabVisible(self.tabs.indexOf(view), name in self._filled)
@@ -69,7 +69,7 @@ class Step(QWidget):
 
     def start_afresh(self) -> None:
         """For another review: the first tab, with no search, filter or selection."""
-        self.tabs.setCurrentIndex(0)
+        self._afresh = True
         for table in self.findChildren(Table):
             table.reset()
             table.select()
@@ -137,6 +137,7 @@ class Step(QWidget):
     def bars(self, name: str, heading: str) -> BarChart:
         """A tab that holds one bar chart."""
         card = self.view(name, lambda: Card(heading, BarChart(heading)))
+        card.title.setText(heading)
         return card.findChildren(BarChart)[0]
 
 

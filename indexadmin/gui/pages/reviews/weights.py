@@ -54,7 +54,7 @@ class WeightsStep(Step):
     def fill(self, shown: Shown, read: Read) -> None:
         assert shown.worked
         (positions, groups), outcome = read, shown.worked.outcome
-        held = positions[outcome.held].sort_values("weight", ascending=False)
+        held = positions[outcome.held].sort_values(["weight", "uncapped_weight"], ascending=False)
         self._headline(outcome, held)
         self._against_uncapped(outcome, held)
         own = outcome.uncapped.workings
@@ -77,21 +77,21 @@ class WeightsStep(Step):
                 self._groups(title, against, table)
 
     def _headline(self, outcome: Outcome, held: pd.DataFrame) -> None:
-        top, capped = held.iloc[0], tables.capped(outcome)
-        limits = ("Limits are not met", "bad") if outcome.breaches else ("Limits are met", "good")
+        def security(caption: str, at: int) -> Figure:
+            row = held.iloc[at]
+            return Figure(caption, words.percent(row["weight"], 2), row["name"] or row["id"])
+
+        third = security("Smallest weight", -1)
+        if outcome.capping:
+            said = "Limits are not met" if outcome.breaches else "Limits are met"
+            cut = f"{tables.capped(outcome).sum():,}"
+            third = Figure("Cut by caps", cut, said, "bad" if outcome.breaches else "good")
+        ten = words.percent(held["weight"].iloc[:10].sum(), 2)
         first = "" if outcome.context.current else "A first review"
         self.figures.set(
-            Figure("Largest weight", words.percent(top["weight"], 2), top["name"] or top["id"]),
-            Figure(
-                "Ten largest",
-                words.percent(held["weight"].iloc[:10].sum(), 2),
-                f"Of {len(held):,} securities",
-            ),
-            Figure(
-                "Cut by caps",
-                f"{capped.sum():,}",
-                *(limits if outcome.capping else ("The rules have no cap", None)),
-            ),  # type: ignore[arg-type]
+            security("Largest weight", 0),
+            Figure("Ten largest", ten, f"Of {words.count(len(held), 'security', 'securities')}"),
+            third,
             Figure("One-way turnover", turnover(outcome.turnover), first),
         )
 
@@ -125,7 +125,7 @@ class WeightsStep(Step):
             "current_weight": "Today",
         }
         series = {names[key]: table[key] for key in filled_in(table, *names)}
-        chart = self.bars(title, title)
+        chart = self.bars(title, f"Weights against {against}")
         chart.set(table.iloc[:, 0].tolist(), series, horizontal=len(table) <= 20)
 
     def _styles(self, stocks: pd.DataFrame, midpoints: pd.DataFrame | None) -> None:
@@ -152,7 +152,8 @@ class WeightsStep(Step):
             series = {
                 key.capitalize(): table[key] for key in filled_in(table, "achieved", "target")
             }
-            self._charted(Sheet.of(title, table)).set(table["factor"].tolist(), series, "number")
+            chart = self._charted(Sheet.of(title, table), vertical=True)
+            chart.set(table["factor"].tolist(), series, "number", horizontal=True)
         elif {"group", "lower", "upper", "weight"} <= set(table):
             shown = [
                 Column(key, key.capitalize(), "percent") for key in ("lower", "weight", "upper")
@@ -164,13 +165,13 @@ class WeightsStep(Step):
         else:
             self.table(Sheet.of(title, table))
 
-    def _charted(self, sheet: Sheet) -> BarChart:
+    def _charted(self, sheet: Sheet, vertical: bool = False) -> BarChart:
         """A chart beside its figures."""
         title = sheet.title
 
         def make() -> QSplitter:
             table = self.new_table(title, compact=True)
-            return split((Card("", BarChart(title)), 1), (Card("", table), 1))
+            return split((Card("", BarChart(title)), 7), (Card("", table), 8), vertical=vertical)
 
         view = self.view(title, make)
         self.put(view.findChildren(Table)[0], sheet)
