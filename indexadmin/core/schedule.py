@@ -145,10 +145,11 @@ def _named(months: Iterable[int]) -> str:
 
 
 def _dated(effective: str, reference: str) -> str:
-    return f"effective after the close of {_spoken(effective)}, on data of {_spoken(reference)}"
+    return f"effective after the close of {spoken(effective)}, on data of {spoken(reference)}"
 
 
-def _spoken(phrase: str) -> str:
+def spoken(phrase: str) -> str:
+    """A date rule as it reads in a sentence."""
     phrase = re.sub(r"\b(before|after|of) (?=\D)", r"\1 the ", phrase)
     phrase = re.sub(_DAY, lambda day: day[0].title(), phrase).replace("effective", "effective date")
     return phrase if phrase[0].isdigit() else f"the {phrase}"

@@ -12,7 +12,7 @@ from indexadmin.core.arrays import Days, Floats, Mask, Texts, as_date, as_days
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.caps.cap import TOLERANCE
 from indexadmin.core.rule import Fraction, Parameters
-from indexadmin.core.schedule import EffectiveRule, Month, ReviewDates, _spoken, resolve
+from indexadmin.core.schedule import EffectiveRule, Month, ReviewDates, resolve, spoken
 from indexadmin.core.words import percent
 
 Basis = Literal["closing", "pro_forma"]
@@ -67,12 +67,12 @@ class CapCheck(Parameters):
 
     def describe(self) -> str:
         months = words.listing((f"{date(2000, month, 1):%B}" for month in self.months), most=12)
-        when = _spoken(self.on) if self.on else "every business day"
+        when = spoken(self.on) if self.on else "every business day"
         limits = [f"{who} above {percent(limit)}" for who, limit in self._limits()]
         return (
             f"{self.weights.replace('_', '-').capitalize()} weights are checked on {when} of "
             f"{months or 'each month'}. With {words.listing(limits, 'or')}, the index is capped "
-            f"again after the close of {_spoken(self.effective or 'next business day')}."
+            f"again after the close of {spoken(self.effective or 'next business day')}."
         )
 
     def falls_on(self, days: Days, calendar: Calendar) -> Mask:
