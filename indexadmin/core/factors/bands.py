@@ -58,12 +58,13 @@ class Bands:
         exposure index first tries holding that group at its bound as well.
         """
         tilted, steps = self.groups.totals(weights), 0
+        leeway = self.band.relative * self.parent + self.band.absolute
+        least, most = self.parent - leeway, self.parent + leeway
+        if fixed_tilt:
+            least = np.minimum(least, 2 * tilted)
         while True:
             relaxed_by = steps * _RELAXATION_STEP
-            leeway = self.band.relative * self.parent + self.band.absolute + relaxed_by
-            lower, upper = np.maximum(self.parent - leeway, 0), np.minimum(self.parent + leeway, 1)
-            if fixed_tilt:
-                lower = np.minimum(lower, 2 * tilted)
+            lower, upper = np.maximum(least - relaxed_by, 0), np.minimum(most + relaxed_by, 1)
             found = _reassigned(tilted, lower, upper, 1 if fixed_tilt else len(tilted))
             if found is not None:
                 return Targets(found, lower, upper, relaxed_by)

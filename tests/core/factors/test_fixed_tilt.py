@@ -76,6 +76,13 @@ def test_a_new_breach_relaxes_a_fixed_tilt_but_is_held_in_a_target_exposure():
     assert (held.relaxed_by, *held.weights[:3]) == approx((0, 0.2, 0.22, 0.58 * 0.165 / 0.49))
 
 
+def test_a_lower_bound_of_twice_the_tilted_weight_is_relaxed_like_any_other():
+    parent, tilted = [0.1, 0.12, 0.26, 0.26, 0.26], [0.3, 0.215, 0.05, 0.22, 0.215]
+    # The first gets 0.2 + r and the third 0.1 - r, so the second's 0.2315 needs r = 0.012.
+    fixed = targets(parent, tilted, fixed_tilt=True)
+    assert fixed.weights[:3] == approx([0.212, 0.215 * 0.7 / 0.65, 0.088])
+
+
 def test_countries_and_industries_hold_together():
     table = stocks().assign(parent=cap_weights)
     outcome = reviewed(tilt({"size": 1}, countries={}, industries={}, capacity=1e9), table)
