@@ -60,11 +60,12 @@ class _Joining:
         if method in ("replaced", "average"):
             return self._limited(self._equal_values(method == "replaced") / self.prices)
         factor = 1.0
-        if method == "largest_awf":
+        if method in ("largest_awf", "largest_shared_awf"):
             factors = awf(*book.figures[1:, book.held])
             factor = np.fmax.reduce(factors, initial=0)
             sharing = book.held[np.isclose(factors, factor, rtol=1e-9, atol=0)]
-            method = method if len(set(book.companies(sharing))) > 1 else "commensurate"
+            if method == "largest_shared_awf" and len(set(book.companies(sharing))) < 2:
+                method = "commensurate"
         if method == "commensurate":
             return self._commensurate()
         return self._limited(self._float_shares() * factor)

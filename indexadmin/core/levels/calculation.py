@@ -9,7 +9,9 @@ from indexadmin.core.rule import Fraction, Parameters
 from indexadmin.core.schedule import DateRule, EffectiveRule, Month
 from indexadmin.core.weighting import Treatment
 
-Additions = Literal["awf_one", "largest_awf", "commensurate", "replaced", "average", "none"]
+Additions = Literal[
+    "awf_one", "largest_awf", "largest_shared_awf", "commensurate", "replaced", "average", "none"
+]
 
 
 class Calculation(Parameters):
@@ -19,10 +21,11 @@ class Calculation(Parameters):
     """The column of the corporate action table, if not the weighting's own."""
     additions: Additions | None = None
     """How a security enters between reviews. `awf_one`: with its float shares. `largest_awf`: with
-    the largest AWF in the index or, if only one company has that AWF, as `commensurate`.
-    `commensurate`: at the weight that a rebalancing would give it. `replaced`: at the weight of
-    the company it replaces, else as `average`. `average`: at the average company's weight. `none`:
-    it waits for a review. The default is `replaced` under equal weighting, otherwise `awf_one`."""
+    the largest AWF in the index. `largest_shared_awf`: the same or, if only one company has that
+    AWF, as `commensurate`. `commensurate`: at the weight that a rebalancing would give it.
+    `replaced`: at the weight of the company it replaces, else as `average`. `average`: at the
+    average company's weight. `none`: it waits for a review. The default is `replaced` under equal
+    weighting, otherwise `awf_one`."""
     addition_limit: Fraction | None = None
     """The most that a company may weigh as it enters between reviews."""
     share_updates: Literal["at_once", "at_reviews", "quarterly"] = "at_once"

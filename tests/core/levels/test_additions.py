@@ -21,15 +21,21 @@ def test_an_addition_has_an_awf_of_one_by_default():
 
 
 def test_it_takes_the_largest_awf_if_several_companies_share_it():
-    assert held(added([800, 100, 100, 50], 0.5, additions="largest_awf"), 2, "awf")["N"] == approx(
-        2.5
-    )
+    assert held(added([800, 100, 100, 50], 0.5, additions="largest_shared_awf"), 2, "awf")[
+        "N"
+    ] == approx(2.5)
 
 
 def test_otherwise_it_takes_the_weight_that_a_rebalancing_would_give():
-    history = added([800, 700, 100, 60], 0.4, additions="largest_awf")
+    history = added([800, 700, 100, 60], 0.4, additions="largest_shared_awf")
     assert held(history, 2, "weight")["N"] == approx(0.2 * 60 / 160)
     assert held(history, 2)["A"] == held(history, 1)["A"]
+
+
+def test_the_largest_awf_need_not_be_shared():
+    # C rises from a sixteenth of the float cap to the fifth that the two capped companies leave.
+    history = added([800, 700, 100, 60], 0.4, additions="largest_awf")
+    assert held(history, 2, "awf")["N"] == approx(3.2)
 
 
 def test_a_commensurate_weight_can_be_limited():
