@@ -40,6 +40,7 @@ class WithHedge(Converted):
         sold: list[tuple[Floats, Contract]],
         reference_lag: int = 1,
         threshold: float = np.inf,
+        consecutive: bool = True,
     ) -> Columns:
         """Level(t) = Level(rb) × (unhedged(t) / unhedged(rb) + hedge return), where the amount
         sold is the level on the reference day `rf`, split by each currency's weight then."""
@@ -50,9 +51,11 @@ class WithHedge(Converted):
             gain = sum(w[rf] * (c.struck[rb] - c.valued[t]) / c.spot[rf] for w, c in sold)
             hedge[t] = self.hedge_ratio * gain * level[rf] / level[rb]
             level[t] = level[rb] * (ratio(unhedged[t], unhedged[rb]) + hedge[t])
+            outgoing = rf
             if month_end[t] or triggered:
                 rb, rf = t, max(t - reference_lag, 0)
-            triggered = abs(level[t] / level[rf] - 1) > threshold
+            strayed = abs(level[t] / level[rf if consecutive else outgoing] - 1) > threshold
+            triggered = strayed and (consecutive or not triggered)
         return {"level": level, "hedge_return": hedge}
 
 
@@ -92,16 +95,21 @@ class DynamicHedged(OneCurrency):
     """The move since the reference day that triggers a reset."""
     settlement_days: NonNegativeInt = 2
     """Business days from a spot trade to its value date."""
+    consecutive_resets: bool = True
+    """Whether a reset can be triggered on the day of another. If not, as before 30 November 2021,
+    a month's last day is still tested against the reference day of the expiring hedge."""
 
     def describe(self) -> str:
         return self.hedge_in_words(
             f"monthly at {self.forward_spread} and reset after a move of more than "
             f"{words.percent(self.threshold)}"
+            + ("" if self.consecutive_resets else ", though not on two days running")
         )
 
     def calculate(self, run: Run) -> Columns:
         contract = self.contract(run, forwards.settlement_days_left(run, self.settlement_days))
-        return self.rolled(run, [(np.ones(len(run.days)), contract)], threshold=self.threshold)
+        sold = [(np.ones(len(run.days)), contract)]
+        return self.rolled(run, sold, threshold=self.threshold, consecutive=self.consecutive_resets)
 
 
 class TtmHedged(OneCurrency):

@@ -65,6 +65,22 @@ def test_a_dynamic_hedge_is_reset_the_day_after_a_breach():
     assert reset == approx([100, 110, 121, 133.1 - 0.1 * 110])
 
 
+@pytest.mark.parametrize(("consecutive", "sold"), [(True, 121), (False, 110)])
+def test_a_second_reset_running_can_be_ruled_out(consecutive, sold):
+    series = {"P": [1, 1, 100, 110, 121, 121, 121], "1M": [0] * 7}
+    keys = {"threshold": 0.05, "consecutive_resets": consecutive}
+    got = hedged("dynamic_hedged", "2024-01-31", series, {"USDEUR": [1] * 6 + [1.1]}, **keys)
+    assert got[-1] == approx(133.1 - 0.1 * sold)
+
+
+@pytest.mark.parametrize(("consecutive", "sold"), [(True, 104), (False, 108)])
+def test_a_month_end_is_then_tested_against_the_expiring_hedge(consecutive, sold):
+    series = {"P": [100, 104, 108, 108, 108], "1M": [0] * 5}
+    keys = {"threshold": 0.05, "consecutive_resets": consecutive}
+    got = hedged("dynamic_hedged", series=series, fx={"USDEUR": [1] * 4 + [1.1]}, **keys)
+    assert got[-1] == approx(118.8 - 0.1 * sold)
+
+
 @pytest.mark.parametrize(("settlement_days", "left"), [(0, 28 / 29), (2, 28 / 29), (1, 28 / 31)])
 def test_a_dynamic_hedge_interpolates_between_value_dates(settlement_days, left):
     # A day after 1 February is the 2nd; a month on, 2 March is a Saturday, so it is the 4th.
