@@ -179,6 +179,8 @@ class _Backtest:
         )
         if Policy(rules).price_weighted and universe.has(SPUN_OFF_FROM):
             universe = universe.only((universe.texts(SPUN_OFF_FROM) == "") | universe.mask(current))
+        # The universe stands for the parent, which a child follows even when it only reweights.
+        followed = () if dates.reconstitution else rules.parent
         return Context(
             universe,
             rules.currency,
@@ -186,6 +188,7 @@ class _Backtest:
             dates.reference,
             dates.reconstitution,
             current,
+            members={parent: frozenset(universe.ids) for parent in followed},
             market=self.joined_up,
             calendar=self.calendar,
             back_history=True,

@@ -34,7 +34,10 @@ class Selection(Rule):
 
 
 class AllEligible(Selection):
-    """Every eligible security."""
+    """Every eligible security.
+
+    A review that only reweights adds none, unless membership follows from other indices.
+    """
 
     method: Literal["all"] = "all"
 
@@ -42,4 +45,12 @@ class AllEligible(Selection):
         return "Every eligible security is selected."
 
     def select(self, context: Context, eligible: Mask) -> Selected:
-        return Selected(eligible)
+        if not holds_membership(context):
+            return Selected(eligible)
+        waits = "Membership is not chosen afresh at this review."
+        return Selected(eligible & context.is_current, Workings(lambda row: [waits]))
+
+
+def holds_membership(context: Context) -> bool:
+    """Whether this review only reweights an index that has no other index to follow."""
+    return bool(context.current) and not context.reconstitution and not context.members

@@ -15,6 +15,7 @@ from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.workings import Workings
 from indexadmin.core.rule import Fraction
+from indexadmin.core.selection.selection import holds_membership
 from indexadmin.core.style.carrying import Carried, carry
 from indexadmin.core.style.scores import Scores
 from indexadmin.core.style.styles import Styles, in_baskets
@@ -88,6 +89,11 @@ class ByStyle(Weighting):
         return Classified(score, np.where(selected, fraction, 0.0), workings, carried)
 
     def _afresh(self, context: Context, selected: Mask, segments: Texts) -> tuple[Styles, Workings]:
+        if holds_membership(context):
+            raise Refusal(
+                "No earlier review set style scores, and they cannot be set from the constituents "
+                "alone. Make this review a reconstitution."
+            )
         companies = Companies.among(context, selected | (self.scored_over == "universe"))
         scores = Scores.of(companies, self.winsorisation)
         styles = in_baskets(scores, selected, segments, self.basket).split(selected, self.rounding)

@@ -148,3 +148,13 @@ def test_the_top_buffer_keeps_constituents_only_while_there_is_room():
     held = [f"S{at:03}" for at in (*range(8), 10, 11)]
     found = set(weights(shipped()["sp-500-top-10"].on(), context(table, held)))
     assert found == {f"S{at:03}" for at in (*range(9), 10)}
+
+
+def test_a_review_that_only_reweights_adds_nobody():
+    reweighting = context(MARKET, "AE", reconstitution=False)
+    assert weights(rules(), reweighting) == pytest.approx({"A": 6 / 7, "E": 1 / 7})
+
+
+def test_a_child_follows_its_parent_even_then():
+    reweighting = context(MARKET, "AE", {"parent": "AC"}, reconstitution=False)
+    assert weights(rules(parent="parent"), reweighting) == pytest.approx({"A": 0.6, "C": 0.4})

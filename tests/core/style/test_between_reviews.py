@@ -133,9 +133,15 @@ def test_a_newcomer_without_an_industry_is_refused():
 
 
 def test_with_no_earlier_review_styles_are_set_afresh_and_the_committee_is_told():
-    outcome = run(JUNE, reconstitution=False, current=frozenset({"S000"}))
+    parent = {"parent": frozenset(JUNE["id"])}
+    outcome = run(JUNE, reconstitution=False, current=frozenset({"S000"}), members=parent)
     assert outcome.weights == approx(run(JUNE).weights)
     assert "set afresh" in outcome.warnings[0]
+
+
+def test_without_a_parent_they_are_not_set_from_the_constituents_alone():
+    with pytest.raises(Refusal, match="Make this review a reconstitution"):
+        run(JUNE, reconstitution=False, current=frozenset(JUNE["id"][:20]))
 
 
 def test_figures_of_the_constituents_alone_cannot_be_carried_on():
