@@ -24,6 +24,7 @@ COMMANDS = {
     "init": "workspace",
     "users": "workspace",
     "settings": "workspace",
+    "today": "today",
     "data": "data",
     "index": "index",
     "review": "review",

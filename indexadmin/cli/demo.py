@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from indexadmin.cli.common import FOLDER, note, progress
+from indexadmin.core import words
 from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS, run_demo
 
 
@@ -14,5 +15,5 @@ def demo(out: Path) -> None:
     """Run the demo review on fictional data, and write its files."""
     for path in run_demo(out, progress):
         note(f"Wrote {path}")
-    logins = " or ".join(user.login for user in DEMO_USERS)
+    logins = words.listing((user.login for user in DEMO_USERS), "or")
     note(f"Open the workspace as {logins}, with the passphrase '{DEMO_PASSPHRASE}'.")

@@ -47,6 +47,8 @@ class Card(QFrame):
         super().__init__()
         self.setProperty("role", "card")
         self.title = ElidedLabel(title, "heading")
+        self.title.setParent(self)
+        self.title.setHidden(not title)
         heading = [row(self.title, None, *buttons)] if title else []
         if grow is None and len(items) == 1:
             grow = items[0]

@@ -6,4 +6,5 @@ DEMO_PASSPHRASE = "demo passphrase"
 DEMO_USERS = (
     NewUser("analyst", "Demo Analyst", DEMO_PASSPHRASE, ("analyst",)),
     NewUser("member", "Demo Committee Member", DEMO_PASSPHRASE, ("member",)),
+    NewUser("chair", "Demo Chair", DEMO_PASSPHRASE, ("member",)),
 )

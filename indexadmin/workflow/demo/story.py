@@ -1,60 +1,188 @@
 """A year in the life of a fictional committee, played through the same API that users have."""
 
 import tomllib
-from datetime import date, timedelta
+from contextlib import ExitStack
+from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
 import pandas as pd
 
+from indexadmin.core.actions import TYPES
 from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.library import Library
 from indexadmin.core.progress import Progress
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.schedule import ReviewDates, Schedule
 from indexadmin.importing import Source
 from indexadmin.shipped import RESOURCES
 from indexadmin.workflow.demo.cast import DEMO_PASSPHRASE, DEMO_USERS
 from indexadmin.workflow.demo.market import generate
 from indexadmin.workflow.workspace import Workspace
 
+HEADLINE = "example-100"
+_QUARTERLY = (HEADLINE, "example-100-equal-weight", "example-technology-capped")
+_YEARLY = ("example-30", "example-100-growth", "example-100-value-size")
+_DERIVED = ("example-100-eur", "example-100-risk-control")
+
 
 def tell(path: Path, progress: Progress) -> None:
-    today = date.today()
-    last = WEEKDAYS.shift(today, -1)
-    start = WEEKDAYS.roll(today - timedelta(365), "next")
-    market = generate(start, last)
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with (
-        Workspace.create(path, "Example Indices (fictional)", DEMO_USERS) as analyst,
-        Workspace.open(path) as member,
-    ):
-        member.sign_in("member", DEMO_PASSPHRASE)
-        document = tomllib.loads((RESOURCES / "demo" / "example-100.toml").read_text("utf-8"))
-        rulebook = Rulebook("example-100", document | {"base": {"date": start, "value": 1000}})
-        member.proposals.approve(analyst.rulebooks.propose_new(rulebook, "Launch."))
-        for kind, table in (
-            ("prices", market.closes.reset_index()),
-            ("fx", market.fx),
-            ("withholding", market.withholding),
-        ):
-            analyst.data.load(kind, _file(kind, table))
-        analyst.data.load("universe", _file("universe", market.universe(start)), as_of=start)
-        first = analyst.reviews.open("example-100", start, start, occasion="Launch of the index.")
-        member.proposals.approve(*analyst.reviews.propose(first.id))
-        analyst.data.load("universe", _file("universe", market.universe(last)), as_of=last)
-        analyst.reviews.propose(analyst.reviews.open("example-100").id)
+    with ExitStack() as opened:
+        story = _Story(path, opened)
+        chapters = {
+            "Loading a made-up market": story.load,
+            "Launching eight indices": story.launch,
+            "Holding a year's reviews": story.review,
+            "Calculating levels": story.calculate,
+            "Correcting a price": story.correct,
+            "Preparing this quarter's work": story.prepare,
+        }
+        for done, (doing, chapter) in enumerate(chapters.items()):
+            progress(done / len(chapters), doing)
+            chapter()
 
 
 def finish(path: Path, folder: Path) -> list[Path]:
+    """Approves the review that is waiting, and publishes it."""
     with Workspace.open(path) as workspace:
-        review = workspace.reviews.all("example-100")[-1]
+        review = workspace.reviews.all(HEADLINE)[-1]
         assert review.proposal is not None
         workspace.sign_in("member", DEMO_PASSPHRASE)
         workspace.proposals.approve(review.proposal.id)
         workspace.sign_in("analyst", DEMO_PASSPHRASE)
         return [
             *workspace.publications.export_proforma(review.id, folder),
-            *workspace.publications.announce(review.id, folder=folder, reason="This is a demo."),
+            *workspace.publications.announce(review.id, folder=folder),
         ]
 
 
-def _file(kind: str, table: pd.DataFrame) -> Source:
-    return Source(f"fictional-{kind}.csv", table.to_csv(index=False).encode())
+def _quarters(today: date) -> list[ReviewDates]:
+    """Five reviews a quarter apart, the last of them the first that is still a week away."""
+    monthly = Schedule(
+        months=tuple(range(1, 13)), effective="third friday", reference="6 weeks before effective"
+    )
+    years = (today.year - 1, today.year, today.year + 1)
+    dates = [each for year in years for each in monthly.reviews(year, WEEKDAYS)]
+    due = next(at for at, each in enumerate(dates) if each.effective >= today + timedelta(7))
+    return dates[due - 12 : due + 1 : 3]
+
+
+class _Story:
+    def __init__(self, path: Path, opened: ExitStack) -> None:
+        self.folder, self.today = path.parent, date.today()
+        self.last_close = WEEKDAYS.shift(self.today, -1)
+        self.first, *self.held, self.due = _quarters(self.today)
+        self.market = generate(self.first.reference, self.last_close)
+        self._turn_to(self.first.reference)
+        self.analyst = opened.enter_context(
+            Workspace.create(path, "Example Indices (fictional)", DEMO_USERS, clock=self._clock)
+        )
+        self.member = opened.enter_context(Workspace.open(path, clock=self._clock))
+        self.member.sign_in("member", DEMO_PASSPHRASE)
+
+    def load(self) -> None:
+        market = self.market
+        self._load_universe(self.first.reference)
+        self._load("withholding", market.withholding)
+        self._load("fundamentals", market.fundamentals(self.first.reference))
+        self._load("prices", market.closes.reset_index())
+        self._load("fx", market.fx)
+        self._load("series", market.series)
+        proposal = self.analyst.actions.propose_file(_file("actions", market.actions))
+        self.member.proposals.approve(*filter(None, [proposal]))
+
+    def launch(self) -> None:
+        files = (RESOURCES / "demo").glob("*.toml")
+        library = Library({file.stem: tomllib.loads(file.read_text("utf-8")) for file in files})
+        parameters = {
+            "launch": self.first.effective,
+            "seasoned": self.held[0].effective,
+            "quarters": sorted(each.effective.month for each in (*self.held, self.due)),
+            "yearly": [self.due.effective.month],
+        }
+        for index in (*_QUARTERLY, *_YEARLY, *_DERIVED):
+            rulebook = Rulebook(index, library[index].document | {"parameters": parameters})
+            self.member.proposals.approve(self.analyst.rulebooks.propose_new(rulebook, "Launch."))
+        reviews = self._open((*_QUARTERLY, *_YEARLY), self.first)
+        self.member.proposals.approve(*self.analyst.reviews.propose(*reviews))
+        self.analyst.publications.announce(reviews[0], folder=self.folder, formats=["html"])
+
+    def review(self) -> None:
+        for dates in self.held:
+            self._turn_to(WEEKDAYS.shift(dates.effective, -6))
+            self._load_universe(dates.reference)
+            reviews = self._open(_QUARTERLY, dates)
+            proposals = self.analyst.reviews.propose(*reviews)
+            if dates is self.held[-1]:
+                self._meet()
+            else:
+                self.member.proposals.approve(*proposals)
+            self.analyst.publications.announce(*reviews, folder=self.folder)
+        self.analyst.publications.export_proforma(reviews[0], self.folder)
+
+    def calculate(self) -> None:
+        self._turn_to(WEEKDAYS.shift(self.last_close, -1))
+        self._load_universe(self.due.reference)
+        self.analyst.levels.calculate(WEEKDAYS.shift(self.last_close, -1))
+
+    def correct(self) -> None:
+        day, security = WEEKDAYS.shift(self.last_close, -9), self.market.securities["id"][3]
+        close = round(self.market.closes.loc[str(day), security] * 1.03, 2)
+        corrected = pd.DataFrame({"date": [day], "id": security, "close": close})
+        self.analyst.data.load("prices", _file("correction", corrected))
+        reason = f"The vendor corrected the close of {security}."
+        proposal = self.analyst.levels.propose_restatement(reason=reason)
+        self.member.proposals.approve(proposal)
+        self.analyst.levels.files.notice(proposal, self.folder)
+
+    def prepare(self) -> None:
+        analyst = self.analyst
+        self._turn_to(self.last_close)
+        headline, *_ = self._open((HEADLINE, *_YEARLY), self.due)
+        leaving = analyst.reviews.table(headline)["id"].iloc[60]
+        analyst.reviews.force_out(headline, leaving, "A cash takeover closes next month.")
+        analyst.reviews.propose(headline, note="One override, for a pending takeover.")
+        security, ex_date = self.market.securities["id"][5], WEEKDAYS.shift(self.today, 8)
+        dividend = TYPES["dividend"].model_validate(
+            {"ex_date": ex_date, "id": security, "amount": 0.45}
+        )
+        analyst.actions.propose(dividend, "From the company's notice.")
+        later = self.due.effective + timedelta(90)
+        analyst.rulebooks.propose_amendment(
+            "example-technology-capped",
+            later,
+            {"weighting": {"caps": [{"method": "single", "limit": 0.15}]}},
+            "A lower cap leaves more room under the daily limit.",
+        )
+        analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
+
+    def _meet(self) -> None:
+        desk = self.member.meetings
+        meeting = desk.call()
+        desk.attend(meeting.id, ["analyst", "member", "chair"])
+        for item in meeting.items:
+            if item.proposals:
+                desk.decide(item.id, {"member": "for", "chair": "for"}, "The rules were followed.")
+            else:
+                desk.note(item.id, "No action is needed.")
+        desk.close(meeting.id)
+        desk.export_minutes(meeting.id, self.folder)
+
+    def _open(self, indices: tuple[str, ...], dates: ReviewDates) -> list[int]:
+        return [self.analyst.reviews.open(index, dates.effective).id for index in indices]
+
+    def _load_universe(self, day: date) -> None:
+        source = _file(f"universe-{day}", self.market.universe(day))
+        self.analyst.data.load("universe", source, as_of=day)
+
+    def _load(self, kind: str, table: pd.DataFrame) -> None:
+        self.analyst.data.load(kind, _file(kind, table))
+
+    def _turn_to(self, day: date) -> None:
+        self._now = datetime.combine(day, time(12), UTC)
+
+    def _clock(self) -> datetime:
+        return self._now
+
+
+def _file(name: str, table: pd.DataFrame) -> Source:
+    return Source(f"fictional-{name}.csv", table.to_csv(index=False).encode())

@@ -1,10 +1,107 @@
-"""The Today page."""
+"""What needs me?"""
 
-from indexadmin.gui.page import Page
-from indexadmin.gui.widgets.cards import PageHeader
+from collections import Counter
+
+from indexadmin.core import words
+from indexadmin.gui.page import Page, Target
+from indexadmin.gui.pages.today.proposal import ProposalDialog
+from indexadmin.gui.widgets.basics import button, column, label, literal, row
+from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures, PageHeader
 from indexadmin.gui.widgets.status import EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow import today
+from indexadmin.workflow.today import Matter, Subject, Topic
+
+_WAYS: dict[Subject, tuple[str, str, str]] = {
+    "import": ("Import a file…", "data", "import"),
+    "new review": ("Open a review…", "reviews", "new"),
+    "review": ("Go to the review", "reviews", "review"),
+    "reviews": ("Go to the reviews", "reviews", ""),
+    "proposal": ("Read and decide…", "today", "proposal"),
+    "action": ("Go to corporate actions", "actions", "proposal"),
+    "security": ("Go to the security", "securities", "security"),
+    "restatement": ("See the restatement…", "indices", "restatement"),
+    "calculate": ("Calculate to date…", "indices", "calculate"),
+    "index": ("Go to the index", "indices", "index"),
+    "zero": ("End or restart it…", "indices", "zero"),
+    "meeting": ("Go to meetings", "meetings", "meeting"),
+}
+"""For each subject: the button, the page, and the kind of target there."""
+_NEEDS_A_KEY = ("action", "meeting")
+_COUNTED: dict[Topic, str] = {
+    "Approval": "Approvals waiting",
+    "Review": "Reviews in hand or due",
+    "Ex-date": "Ex-dates ahead",
+    "Cap breach": "Cap breaches",
+    "Data": "Data problems",
+}
 
 
 class TodayPage(Page):
+    help_page = "window#today"
+
     def build(self) -> None:
-        self.lay_out(PageHeader("Today"), EmptyState("Nothing to show"))
+        self._matters: list[Matter] = []
+        self.header, self.figures = PageHeader("Today"), KeyFigures()
+        calm = EmptyState(
+            "Nothing needs you", "Approvals, reviews and problems appear here.", icon="good"
+        )
+        self.table = Table("today", key="", empty=calm)
+        self.table.selected.connect(self._select)
+        self.table.activated.connect(self._deal_with)
+        self._title, self._detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
+        self._button = button("", lambda: self._deal_with(self.table.key), "primary")
+        said = column(self._title, self._detail, spacing=3)
+        self._chosen = Card("", row(said, self._button, spacing=16, grow=said))
+        self.lay_out(self.header, self.figures, self.table, self._chosen, grow=self.table)
+
+    def refresh(self) -> None:
+        workspace = self.workspace
+        self.header.set("Today", f"{workspace.today:%A} {words.day(workspace.today)}")
+        if not self._matters:
+            self.load(lambda _: today.matters(workspace, thorough=False), self._show, "quick")
+        self.load(lambda _: today.matters(workspace), self._show)
+
+    def reveal(self, target: Target) -> None:
+        if target.kind == "proposal":
+            self._open_proposal(target.key)
+
+    def _show(self, matters: list[Matter]) -> None:
+        before = self._matters[self.table.key] if self.table.key is not None else None
+        self._matters = matters
+        counts = Counter(each.topic for each in matters)
+        self.figures.set(
+            *(Figure(caption, f"{counts[topic]:,}") for topic, caption in _COUNTED.items())
+        )
+        tones = {"Now": "warning", "Soon": "info", "Ahead": "muted"}
+        self.table.set_sheet(today.sheet(matters), {"urgency": tones})
+        if matters:
+            self.table.select(matters.index(before) if before in matters else 0)
+        self._select(self.table.key)
+
+    def _select(self, position: int | None) -> None:
+        self._chosen.setVisible(position is not None)
+        if position is not None:
+            matter = self._matters[position]
+            self._title.setText(matter.title)
+            self._detail.setText(matter.detail)
+            self._button.setText(literal(_WAYS[matter.subject][0]))
+            self._button.setAccessibleName(_WAYS[matter.subject][0])
+
+    def _deal_with(self, position: int) -> None:
+        matter = self._matters[position]
+        _, page, kind = _WAYS[matter.subject]
+        if matter.subject == "proposal":
+            self._open_proposal(matter.key)
+        elif matter.key is None and matter.subject in _NEEDS_A_KEY:
+            self.go(page)
+        else:
+            self.go(page, kind, matter.key)
+
+    def _open_proposal(self, number: int) -> None:
+        proposals = self.workspace.proposals
+        self.load(
+            lambda _: (proposals.get(number), proposals.details(number)),
+            lambda read: ProposalDialog(self, *read).open(),
+            "proposal",
+        )

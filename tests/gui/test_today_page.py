@@ -1,0 +1,28 @@
+import pytest
+
+from indexadmin.core.rulebook import Rulebook
+from tests.committee import TOP_3
+from tests.gui.driving import MEMBER, cells, click, dialog, sign_in, visit, words_in
+
+
+def test_an_empty_workspace_says_what_to_do_first(window):
+    assert cells(visit(window, "today").table, "title") == ["Load a universe"]
+
+
+@pytest.fixture
+def proposal(workspace):
+    return workspace.rulebooks.propose_new(Rulebook("top-3", TOP_3), "A launch.")
+
+
+def test_a_rule_change_is_read_and_approved_by_a_second_person(proposal, window, workspace):
+    page = visit(window, "today")
+    page.table.select(cells(page.table, "title").index("New index: Top 3"))
+    click(page, "Read and decide…")
+    click(dialog(page), "Approve")
+    assert "Nobody approves their own" in words_in(dialog(page))
+    click(dialog(page), "Cancel")
+    sign_in(window, MEMBER)
+    click(page, "Read and decide…")
+    click(dialog(page), "Approve")
+    assert workspace.proposals.get(proposal).status == "approved"
+    assert "New index: Top 3" not in cells(page.table, "title")
