@@ -1,10 +1,189 @@
-"""The Indices page."""
+"""The Indices page: the family tree beside one index, and end of day for them all."""
 
-from indexadmin.gui.page import Page
+from collections.abc import Collection
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QMenu, QStackedWidget
+
+from indexadmin.core import words
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui import editor
+from indexadmin.gui.page import Page, Target
+from indexadmin.gui.pages.indices.calculating import CalculateDialog
+from indexadmin.gui.pages.indices.catalogue import CatalogueDialog
+from indexadmin.gui.pages.indices.exporting import DailyDialog
+from indexadmin.gui.pages.indices.index import IndexView
+from indexadmin.gui.pages.indices.restatements import RestatementsView
+from indexadmin.gui.pages.indices.tree import FamilyTree
+from indexadmin.gui.widgets.basics import button, split
 from indexadmin.gui.widgets.cards import PageHeader
-from indexadmin.gui.widgets.status import EmptyState
+from indexadmin.gui.widgets.messages import tell
+from indexadmin.gui.widgets.status import Banner, EmptyState
+from indexadmin.workflow.levels import overview
+from indexadmin.workflow.levels.overview import Member
+from indexadmin.workflow.levels.run import latest_data
+from indexadmin.workflow.proposals import Proposal
+
+_DECIDED_AT = {"restatement": ("indices", "restatement"), "rules": ("today", "proposal")}
+"""The page and the kind of target, for each kind of proposal that this page mentions."""
+
+
+class _Read(NamedTuple):
+    members: dict[str, Member]
+    closes: date | None
+    waiting: list[Proposal]
 
 
 class IndicesPage(Page):
+    """Reveals an `index`, one at `zero`, a `restatement`, `calculate` and the `daily` files."""
+
+    help_page = "end-of-day"
+
     def build(self) -> None:
-        self.lay_out(PageHeader("Indices"), EmptyState("Nothing to show"))
+        self._restating = False
+        self._latest: date | None = None
+        add = button("Add index", icon="add")
+        self.add_menu = QMenu(add)
+        self.add_menu.addAction("Adopt a shipped rulebook…", self.browse)
+        self.add_menu.addAction("New index…", partial(editor.new_index, self))
+        add.setMenu(self.add_menu)
+        self._daily = button("Daily files…", self.export_daily, icon="export")
+        self._for_family = (
+            button("Restatements", partial(self.show_restatements, None)),
+            self._daily,
+            button("Calculate to date…", self.calculate, "primary", "play"),
+        )
+        self._add, self._back = add, button("All indices", self.show_family, icon="back")
+        self.header = PageHeader("Indices", "", self._back, add, *self._for_family)
+        self.waiting = Banner()
+        self.tree, self.index = FamilyTree(), IndexView(self)
+        self.tree.selected.connect(self._select)
+        self.restatements = RestatementsView(self)
+        advice = "Adopt one of the shipped rulebooks, or write your own with Add index."
+        browse = ("Browse shipped rulebooks…", self.browse)
+        self._blank = EmptyState("Loading…", icon="indices")
+        self._empty = EmptyState("No indices yet", advice, browse, "indices")
+        self._family = split((self.tree, 24), (self.index, 76))
+        self._stack = QStackedWidget()
+        for each in (self._blank, self._empty, self._family, self.restatements):
+            self._stack.addWidget(each)
+        self.lay_out(self.header, self.waiting, self._stack)
+        for control in (self._back, *self._for_family):
+            control.hide()
+
+    def refresh(self) -> None:
+        self._back.setVisible(self._restating)
+        self._add.setHidden(self._restating)
+        self.load(lambda _: self._read(), self._show)
+        if self._restating:
+            self._arrange()
+            self.restatements.refresh()
+
+    def reveal(self, target: Target) -> None:
+        if target.kind == "restatement":
+            self.show_restatements(int(target.key) if target.key else None)
+        elif target.kind == "calculate":
+            self.calculate()
+        elif target.kind == "daily":
+            self.export_daily()
+        elif target.kind in ("index", "zero") and target.key not in self.tree.members:
+            self.browse(target.key)
+        elif target.kind in ("index", "zero"):
+            self.tree.select(target.key)
+            if self._restating:
+                self.show_family()
+            if target.kind == "zero":
+                editor.end_or_restart(self, target.key)
+
+    def show_family(self) -> None:
+        self._restating = False
+        self.refresh()
+
+    def show_restatements(self, proposal: int | None) -> None:
+        self._restating = True
+        self.restatements.wanted = proposal
+        self.refresh()
+
+    def calculate(self) -> None:
+        self.runner.run(
+            "Calculate to date",
+            lambda _: latest_data(self.workspace),
+            lambda latest: CalculateDialog(self, latest).open(),
+            owner=self,
+        )
+
+    def export_daily(self) -> None:
+        if self._latest:
+            DailyDialog(self, self.tree.member, self._latest).open()
+        else:
+            tell(self, "Export daily files", "No index has a level yet. Calculate to date first.")
+
+    def browse(self, index: str | None = None) -> None:
+        def ask(shipped: Sheet) -> None:
+            dialog = CatalogueDialog(self, shipped, self._adopted)
+            dialog.open()
+            if index:
+                dialog.table.select(index)
+
+        work = partial(overview.shipped, self.workspace)
+        self.runner.run("Reading the shipped rulebooks", lambda _: work(), ask, owner=self)
+
+    def _adopted(self, index: str) -> None:
+        self.go("indices", "index", index)
+
+    def _read(self) -> _Read:
+        workspace = self.workspace
+        closes = filter(None, (load.last_date for load in workspace.data.loads("prices")))
+        waiting = [e for e in workspace.proposals.pending() if e.terms.kind in _DECIDED_AT]
+        return _Read(overview.members(workspace), max(closes, default=None), waiting)
+
+    def _show(self, read: _Read) -> None:
+        self._known = read
+        self._latest = max(filter(None, (e.last for e in read.members.values())), default=None)
+        self.tree.set(read.members)
+        self._arrange()
+        if not self._restating:
+            self._select()
+            self._announce(read.waiting)
+            if self._latest and not any(e.terms.kind == "restatement" for e in read.waiting):
+                self.load(lambda _: self.workspace.levels.watch.late_inputs(), self._late, "late")
+
+    def _arrange(self) -> None:
+        members = self.tree.members
+        for each in self._for_family:
+            each.setVisible(bool(members) and not self._restating)
+        if self._restating:
+            self.header.set("Restatements", "What late inputs change in published levels.")
+            self.waiting.say("")
+            self._stack.setCurrentWidget(self.restatements)
+            return
+        facts = [words.count(len(members), "index", "indices")] * bool(members)
+        if self._latest:
+            facts.append(f"levels to {words.day(self._latest)}")
+        if members and (closes := self._known.closes) and closes > (self._latest or date.min):
+            facts.append(f"closes to {words.day(closes)}")
+        self.header.set("Indices", "  ·  ".join(facts))
+        self._stack.setCurrentWidget(self._family if members else self._empty)
+
+    def _announce(self, waiting: list[Proposal]) -> None:
+        if not waiting:
+            self.waiting.say("")
+            return
+        first = min(waiting, key=lambda each: each.terms.kind != "restatement")
+        more = f", and {len(waiting) - 1} more" * (len(waiting) > 1)
+        read = partial(self.go, *_DECIDED_AT[first.terms.kind], first.id)
+        self.waiting.say(
+            f"Waiting for approval: {first.terms.title}{more}.", "info", ("Read it", read)
+        )
+
+    def _late(self, late: Collection[str]) -> None:
+        if late and not self._restating:
+            names = words.listing((self.tree.members[index].name for index in late), most=2)
+            see = ("See what would change", partial(self.show_restatements, None))
+            self.waiting.say(f"Late inputs may change published levels of {names}.", "warning", see)
+
+    def _select(self) -> None:
+        if member := self.tree.member:
+            self.index.show_index(member)

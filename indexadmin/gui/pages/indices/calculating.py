@@ -1,0 +1,186 @@
+"""Starting an index, and "Calculate to date": what needs a look, the run, and how each fared."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from PySide6.QtCore import QDate
+from PySide6.QtWidgets import QCheckBox, QLineEdit
+
+from indexadmin.core import keys, words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.keys import Shape
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui.page import Page
+from indexadmin.gui.widgets.basics import button, column, label, row
+from indexadmin.gui.widgets.forms import DateField, FormDialog
+from indexadmin.gui.widgets.status import Banner, EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.levels.overview import Member
+
+_OUTCOMES = {
+    "Calculated": "good",
+    "Up to date": "muted",
+    "Stopped": "bad",
+    "Not started": "warning",
+}
+
+
+class StartDialog(FormDialog):
+    def __init__(self, page: Page, member: Member) -> None:
+        intro = f"This publishes its first level, and cannot be taken back. {member.note}"
+        super().__init__(page, f"Start {member.name}", "Start", intro, 540)
+        self._levels, self._index = page.workspace.levels, member.id
+        base = page.workspace.rulebooks.get(member.id).on(date.min).base
+        self.earliest = QCheckBox("As early as the data allows", checked=True)
+        self.add("First close", self.earliest)
+        self.day = self.add("", DateField(page.workspace.today))
+        self.day.setAccessibleName("First close")
+        self.day.setEnabled(False)
+        self.earliest.toggled.connect(self.day.setDisabled)
+        hint = "The base value or, for an index calculated elsewhere so far, its level that day."
+        self.level = self.add("Level", QLineEdit(str(base.value).removesuffix(".0")), hint)
+
+    def submit(self) -> None:
+        day = None if self.earliest.isChecked() else self.day.day
+        try:
+            level = keys.read(self.level.text().strip(), Shape(float))
+        except ValueError as error:
+            raise Refusal(str(error)) from None
+        self.perform(
+            lambda _: self._levels.start(self._index, day, level),
+            notice=lambda start: f"Started on {words.day(start.date)}. Now calculate to date.",
+        )
+
+
+class _Listing(FormDialog):
+    """A verdict over a table, with the selected row's words written out in full."""
+
+    def __init__(self, page: Page, title: str, ok: str, table: Table, said: str) -> None:
+        super().__init__(page, title, ok, width=860)
+        self.page, self.table, self._said = page, table, said
+        self.verdict, self.detail = Banner(), label(wrap=True)
+        self.link = button("", self._follow, "link")
+        self.foot = row(self.detail, self.link, spacing=14, grow=self.detail)
+        self.foot.addStrut(36)
+        self.body.addLayout(column(self.verdict, table, self.foot, spacing=8, grow=table), 1)
+        self.link.hide()
+        table.selected.connect(self._describe)
+        table.activated.connect(self._follow)
+        self.resize(1000, 600)
+
+    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str] | None:
+        """For a row: a link's text, and the page, kind and key to which it goes."""
+        raise NotImplementedError
+
+    def _row(self) -> dict[str, str]:
+        table = self.table.model.sheet.table
+        return {} if self.table.key is None else dict(table.iloc[self.table.key])
+
+    def _describe(self) -> None:
+        values = self._row()
+        self.detail.setText(values.get(self._said, ""))
+        target = self.target(values) if values else None
+        self.link.setText(target[0] if target else "")
+        self.link.setAccessibleName(self.link.text())
+        self.link.setVisible(target is not None)
+
+    def _follow(self) -> None:
+        if (values := self._row()) and (target := self.target(values)):
+            self.reject()
+            self.page.go(*target[1:])
+
+
+class CalculateDialog(_Listing):
+    def __init__(self, page: Page, latest: date) -> None:
+        table = Table("end of day checks", key="", empty=EmptyState("", icon="good"))
+        super().__init__(page, "Calculate to date", "Calculate", table, "detail")
+        self._levels = page.workspace.levels
+        self.day = DateField(latest)
+        self.day.setMaximumDate(QDate(latest.year, latest.month, latest.day))
+        self.day.setKeyboardTracking(False)
+        self.day.setAccessibleName("Up to the close of")
+        loaded = label(f"Data is loaded to {words.day(latest)}.", "muted")
+        self.body.insertLayout(0, row(label("Up to the close of"), self.day, loaded, None))
+        self.day.dateChanged.connect(self._check)
+        self._check()
+
+    def submit(self) -> None:
+        until = self.day.day
+        self.perform(
+            lambda progress: self._levels.calculate(until, progress),
+            lambda sheet: OutcomeDialog(self.page, sheet).open(),
+        )
+
+    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str] | None:
+        if "rate" in values["check"]:
+            return "Import rates…", "data", "import", "fx"
+        if "restat" in values["check"]:
+            return "See the restatement", "indices", "restatement", ""
+        return (
+            ("Go to the security", "securities", "security", values["id"]) if values["id"] else None
+        )
+
+    def _check(self) -> None:
+        until = self.day.day
+        self.ok.setEnabled(False)
+        self.verdict.say("Looking through prices, rates and approvals…", "muted")
+        self.page.runner.run(
+            "Checking the data",
+            lambda _: self._levels.checks(until),
+            self._show,
+            refused=self.refuse,
+            ended=lambda: self.ok.setEnabled(True),
+            owner=self,
+            key="end of day checks",
+        )
+
+    def _show(self, checks: Sheet) -> None:
+        found, stops = len(checks.table), checks.table["stops"]
+        self.table.empty.set("Nothing needs a look", "No price or rate is missing, stale or odd.")
+        self.table.set_sheet(checks, {"stops": ["bad" if each else None for each in stops]})
+        self.table.select(0)
+        self._describe()
+        said = f"{words.count(found, 'thing needs', 'things need')} a look. "
+        if stops.any():
+            said += f"{stops.sum():,} will stop the indices named; the others go ahead."
+        else:
+            said += (
+                "None stops the calculation, but a published level is changed only by restating."
+            )
+        self.verdict.say(said * bool(found), "bad" if stops.any() else "warning")
+
+
+class OutcomeDialog(_Listing):
+    def __init__(self, page: Page, sheet: Sheet) -> None:
+        table = Table("end of day", key="", hidden=["index"])
+        super().__init__(page, "End of day", "Close", table, "note")
+        self.cancel.hide()
+        rows = sheet.table.assign(outcome=sheet.table["outcome"].str.capitalize())
+        order = (
+            rows["outcome"].map({"Stopped": 0, "Not started": 1}).fillna(2) - rows["restatement"]
+        )
+        rows = rows.iloc[order.argsort(kind="stable")].reset_index(drop=True)
+        restate = ["warning" if each else None for each in rows["restatement"]]
+        tones = {"outcome": _OUTCOMES, "restatement": restate}
+        table.set_sheet(Sheet(sheet.title, rows, sheet.columns), tones)
+        table.select(0)
+        counts = rows["outcome"].value_counts()
+        said = words.listing(f"{counts[e]:,} {e.lower()}" for e in _OUTCOMES if e in counts)
+        said = f"Of {words.count(len(rows), 'index', 'indices')}: {said}."
+        if any(restate):
+            said += " Late inputs would change published levels."
+            self.verdict.say(
+                said, "warning", ("See the restatement", lambda: self._go("restatement"))
+            )
+        elif rows["date"].notna().any():
+            tone = "bad" if "Stopped" in counts else "good"
+            self.verdict.say(said, tone, ("Export daily files…", lambda: self._go("daily")))
+        else:
+            self.verdict.say(said, "warning")
+
+    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str]:
+        return "Go to the index", "indices", "index", values["index"]
+
+    def _go(self, kind: str) -> None:
+        self.accept()
+        self.page.go("indices", kind)

@@ -1,0 +1,140 @@
+"""An index's chart and returns, beside those of others."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+from PySide6.QtWidgets import QCheckBox
+
+from indexadmin.core import performance
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui.charts.series import TimeSeriesChart
+from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.tab import NOTHING, Tab, refill
+from indexadmin.gui.widgets.basics import button, clear, column, row
+from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.forms import choice
+from indexadmin.gui.widgets.status import Banner
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.levels import overview
+from indexadmin.workflow.levels.published import Published
+
+_MONTHS = {"": "All dates", "1": "1 month", "3": "3 months", "12": "1 year", "60": "5 years"}
+_MOST_COMPARED = 4
+
+
+class _Read(NamedTuple):
+    lines: pd.DataFrame
+    returns: Sheet
+    markers: list[tuple[date, str]]
+    currencies: list[str]
+    comparable: dict[str, str]
+
+
+class PerformanceTab(Tab):
+    title = "Performance"
+
+    def __init__(self, page: Page) -> None:
+        super().__init__(page)
+        self._compared: list[str] = []
+        self._read: _Read | None = None
+        self.series = self.options("Series", overview.SERIES)
+        self.currency = self.options("Currency", {})
+        self.period = self.options("Period", _MONTHS)
+        self.events = QCheckBox("Events", checked=True)
+        self.events.toggled.connect(self._draw)
+        self.compare = choice({})
+        self.compare.setAccessibleName("Compare with")
+        self.compare.setMinimumWidth(170)
+        self.compare.view().setMinimumWidth(320)
+        self.compare.activated.connect(self._add)
+        self.trouble, self._chips = Banner(), row(spacing=6)
+        self.chart = TimeSeriesChart("Levels", "")
+        self.returns = Table("index returns", key="name", compact=True)
+        controls = row(self.series, self.currency, self.period, self.events, None, self.compare)
+        parts = controls, self._chips, self.trouble, self.chart, self.returns
+        self.setLayout(column(Card("", *parts, grow=self.chart)))
+
+    def forget(self) -> None:
+        self._compared, self._read = [], None
+        refill(self.currency, {"": self.member.currency})
+        self._clear()
+
+    def refuse(self, refusal: Refusal) -> None:
+        self._clear()
+        self.trouble.say(str(refusal), "bad")
+
+    def reload(self) -> None:
+        member, others = self.member, tuple(self._compared)
+        series = "price_return" if member.is_derived else self.series.currentData()
+        for each in (self.series, self.events):
+            each.setHidden(member.is_derived)
+        self.currency.setVisible(not member.is_derived and series != "domestic_return")
+        self.read(partial(self._work, series, self.currency.currentData(), others), self._show)
+
+    def _work(self, series: str, currency: str, others: tuple[str, ...], index: Published) -> _Read:
+        workspace, formula = self.workspace, index.rulebook.on().derived
+        lines = overview.lines(workspace, index.index, series, currency, others)
+        comparable = {
+            other: rulebook.name
+            for other, rulebook in workspace.rulebooks.adopted().items()
+            if other != index.index and workspace.levels.calculated_to(other)
+        }
+        for name in sorted(set(workspace.market.facts("series").get("name", ()))):
+            comparable.setdefault(name, f"{name} (imported)")
+        # Dividend points are sums that start again from zero, so they have no returns.
+        returns = NOTHING if formula and not formula.can_end else overview.returns(lines)
+        currencies = workspace.market.between(date.max, date.max).fx.currencies
+        return _Read(lines, returns, overview.markers(index), currencies, comparable)
+
+    def _show(self, read: _Read) -> None:
+        self._read, own = read, self.member.currency
+        self.trouble.say("")
+        refill(self.currency, {"": own} | {each: each for each in read.currencies if each != own})
+        self._offer(read.comparable)
+        self.returns.set_sheet(read.returns)
+        self.returns.setVisible(len(read.returns.columns) > 1)
+        grid = self.returns.view
+        height = grid.horizontalHeader().sizeHint().height() + grid.verticalHeader().length()
+        self.returns.setFixedHeight(height + 12)
+        self._draw()
+
+    def _offer(self, comparable: Mapping[str, str]) -> None:
+        left = {key: name for key, name in comparable.items() if key not in self._compared}
+        refill(self.compare, {"": "Compare with…"} | left)
+        self.compare.setEnabled(bool(left) and len(self._compared) < _MOST_COMPARED)
+        clear(self._chips)
+        for key in self._compared:
+            name = comparable.get(key, key)
+            chip = button(f"{name}  ✕", partial(self._remove, key), "chip", tip="Stop comparing")
+            chip.setMinimumWidth(60)
+            self._chips.addWidget(chip)
+        if self._compared:
+            self._chips.addStretch(1)
+
+    def _draw(self) -> None:
+        if self._read:
+            lines = self._read.lines
+            if months := self.period.currentData():
+                start = performance.months_before(lines.index[-1], int(months))
+                window = performance.since(lines.iloc[:, 0].dropna(), start)
+                lines = lines.loc[window.index[0] :] if len(window) else lines
+            events = self._read.markers if self.events.isChecked() else ()
+            self.chart.set(lines, events=events, rebase=len(lines.columns) > 1)
+
+    def _clear(self) -> None:
+        self.chart.clear()
+        self.returns.hide()
+
+    def _add(self) -> None:
+        if other := self.compare.currentData():
+            self._compared.append(other)
+            self.compare.setCurrentIndex(0)
+            self.reload()
+
+    def _remove(self, other: str) -> None:
+        self._compared = [each for each in self._compared if each != other]
+        self.reload()

@@ -1,0 +1,195 @@
+"""Restatements: what late inputs would change, and those proposed, approved or rejected."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import pandas as pd
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from indexadmin.core import words
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.exporting import NoticeDialog
+from indexadmin.gui.pages.indices.tab import NOTHING
+from indexadmin.gui.shell.people import SignInDialog
+from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row, split
+from indexadmin.gui.widgets.forms import ReasonDialog
+from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.levels.overview import SERIES
+from indexadmin.workflow.levels.restating import Restatement
+from indexadmin.workflow.proposals import Proposal
+
+_UNPROPOSED = 0
+"""The key of the row for what late inputs would change. Proposals are numbered from 1."""
+_COLUMNS = (
+    *(Column("status", "Status"), Column("title", "Restatement"), Column("reason", "Reason")),
+    *(Column("by", "Proposed by"), Column("on", "On", "date")),
+)
+_TONES = {name.capitalize(): tone for name, tone in STATUS_TONES.items()}
+_TONES |= {"Pending": "warning", "Not proposed": "warning", "Void": "muted"}
+
+
+@dataclass(frozen=True)
+class _Read:
+    listing: Sheet
+    proposals: dict[int, Proposal]
+    found: Restatement
+    late: list[str]
+    """The indices with late inputs that no waiting proposal covers."""
+
+
+class RestatementsView(QWidget):
+    def __init__(self, page: Page) -> None:
+        super().__init__()
+        self._page, self._workspace = page, page.workspace
+        self.wanted: int | None = None
+        """The proposal to select at the next refresh."""
+        advice = "A late or corrected input never changes a level unless it is approved here."
+        empty = EmptyState("No published level needs restating", advice, icon="good")
+        self.list = Table("restatements", empty=empty)
+        self.list.toolbar.hide()
+        self.trouble, self.standing, self._buttons = Banner(), label(wrap=True), row()
+        self.summary = Table("restatement summary", key="")
+        self.levels = Table("restatement levels", key="")
+        tabs = QTabWidget()
+        tabs.addTab(self.summary, "By index")
+        tabs.addTab(self.levels, "Every level")
+        above = row(self.standing, self._buttons, spacing=16, grow=self.standing)
+        self._chosen = panel(column(above, tabs, spacing=4, grow=tabs))
+        parts = split((self.list, 1), (self._chosen, 4), vertical=True)
+        self.setLayout(column(self.trouble, parts, grow=parts))
+        self._chosen.hide()
+        self.list.selected.connect(self._select)
+
+    def refresh(self) -> None:
+        self._page.load(lambda _: self._read(), self._show, "restatements")
+
+    def _read(self) -> _Read:
+        workspace = self._workspace
+        proposals = {each.id: each for each in reversed(workspace.proposals.all("restatement"))}
+        waiting = {i for e in proposals.values() if e.status == "pending" for i in e.terms.indices}
+        late = [index for index in workspace.levels.watch.late_inputs() if index not in waiting]
+        found = workspace.levels.restatement(*late) if late else Restatement(pd.DataFrame(), {})
+        rows: list[tuple[object, ...]] = []
+        if found:
+            causes = dict.fromkeys(cause.what for each in found.causes.values() for cause in each)
+            title = f"Late inputs would change {words.count(len(found.causes), 'index', 'indices')}"
+            rows.append((_UNPROPOSED, "Not proposed", title, next(iter(causes)), "", None))
+        for number, each in proposals.items():
+            terms, status = each.terms, each.status.capitalize()
+            who, day = workspace.users.name_of(terms.by), terms.at.astimezone().date()
+            rows.append((number, status, terms.title, terms.note, who, day))
+        table = pd.DataFrame(rows, columns=["id", *(each.key for each in _COLUMNS)])
+        return _Read(Sheet("Restatements", table, _COLUMNS), proposals, found, late)
+
+    def _show(self, read: _Read) -> None:
+        self._known, keys = read, read.listing.table["id"].tolist()
+        get = self._workspace.rulebooks.get
+        problems = read.found.problems.items()
+        said = (f"{get(index).name} cannot be restated. {why}" for index, why in problems)
+        self.trouble.say("\n".join(said), "bad")
+        self.list.set_sheet(read.listing, {"status": _TONES})
+        self.list.select(*[key for key in (self.wanted, self.list.key, *keys) if key in keys][:1])
+        self.wanted = None
+        self._select()
+
+    def _select(self) -> None:
+        key, found = self.list.key, self._known.found
+        self._chosen.setVisible(key is not None)
+        clear(self._buttons)
+        self.standing.clear()
+        for table in (self.summary, self.levels):
+            table.set_sheet(NOTHING)
+        if key is None:
+            return
+        desk, proposal = self._workspace.proposals, self._known.proposals.get(key)
+
+        def work() -> tuple[list[Sheet], str]:
+            sheets = desk.details(key) if proposal else found.sheets()
+            return [self._in_words(each) for each in sheets], self._how_it_stands(proposal)
+
+        self._page.load(lambda _: work(), lambda read: self._detail(proposal, *read), "restatement")
+
+    def _in_words(self, sheet: Sheet) -> Sheet:
+        names = {index: each.name for index, each in self._workspace.rulebooks.adopted().items()}
+        table = sheet.table.replace({"index": names, "series": SERIES | {"level": "Level"}})
+        return Sheet(sheet.title, table, sheet.columns)
+
+    def _how_it_stands(self, proposal: Proposal | None) -> str:
+        if proposal is None:
+            return "The published levels stand until a restatement is proposed and approved."
+        if (decision := proposal.decision) is None:
+            if self._workspace.proposals.needs_meeting:
+                return "The published levels stand until a meeting approves this."
+            return "The published levels stand until a second person approves this."
+        who = f" by {self._workspace.proposals.deciders([decision])}" * (proposal.status != "void")
+        day = words.day(decision.at.astimezone().date())
+        return f"{proposal.status.capitalize()}{who} on {day}. {decision.reason}".strip()
+
+    def _detail(self, proposal: Proposal | None, sheets: list[Sheet], standing: str) -> None:
+        self.standing.setText(standing)
+        for table, sheet in zip((self.summary, self.levels), sheets, strict=True):
+            outside = [None if inside else "warning" for inside in sheet.table["in_window"]]
+            table.set_sheet(sheet, {"in_window": outside})
+            table.export_banner = "" if proposal and proposal.status == "approved" else "DRAFT"
+        clear(self._buttons)
+        for text, act, role in self._choices(proposal):
+            self._buttons.addWidget(button(text, act, role))
+
+    def _choices(self, proposal: Proposal | None) -> list[tuple[str, Callable[[], object], str]]:
+        page, workspace = self._page, self._workspace
+        switch = ("Switch user…", lambda: SignInDialog(page, workspace).open(), "primary")
+        if proposal is None:
+            return [("Propose…", self._propose, "primary") if workspace.may("analyst") else switch]
+        notice = ("Export notice…", lambda: NoticeDialog(page, proposal).open())
+        if proposal.status != "pending":
+            return [(*notice, "primary")] if proposal.status == "approved" else []
+        desk = workspace.proposals
+        choices: list[tuple[str, Callable[[], object], str]] = [(*notice, "")]
+        if workspace.may("analyst"):
+            choices.append(
+                ("Withdraw…", partial(self._end, proposal, "Withdraw", desk.withdraw), "")
+            )
+        if desk.needs_meeting:
+            return [*choices, ("Put it to a meeting", partial(page.go, "meetings"), "primary")]
+        if (
+            not (workspace.user and workspace.may("member"))
+            or workspace.user.login == proposal.terms.by
+        ):
+            return [*choices, switch]
+        reject = ("Reject…", partial(self._end, proposal, "Reject", desk.reject), "danger")
+        return [*choices, reject, ("Approve…", partial(self._approve, proposal), "primary")]
+
+    def _propose(self) -> None:
+        levels, late = self._workspace.levels, self._known.late
+        ReasonDialog(
+            self._page,
+            "Propose the restatement",
+            lambda reason: levels.propose_restatement(*late, reason=reason),
+            ok="Propose",
+            intro="The reason is printed in the notice. A second person must approve it.",
+            notice="Proposed. A committee member can now approve it.",
+        ).open()
+
+    def _approve(self, proposal: Proposal) -> None:
+        desk, seen = self._workspace.proposals, {proposal.id: proposal.terms.fingerprint}
+        ReasonDialog(
+            self._page,
+            "Approve the restatement",
+            lambda reason: desk.approve(*seen, seen=seen, reason=reason),
+            ok="Approve",
+            intro=f"{proposal.terms.title}. The new levels are published, and the old ones kept.",
+            notice="Restated. Now export the notice.",
+            required=False,
+        ).open()
+
+    def _end(self, proposal: Proposal, verb: str, decide: Callable[..., None]) -> None:
+        ReasonDialog(
+            self._page,
+            f"{verb} the restatement",
+            lambda reason: decide(proposal.id, reason=reason),
+            ok=verb,
+            intro=f"{proposal.terms.title}. The published levels stand.",
+        ).open()
