@@ -62,6 +62,10 @@ class Universes:
             return _with_figures_of(self._edition(then).first, universe)
         return universe
 
+    def review_before(self, day: date) -> pd.DataFrame | None:
+        """The figures of the index's last review before a day, by id, where they are known."""
+        return None
+
     def _edition(self, at: int) -> "_Edition":
         if at not in self._editions:
             universe, as_of = Universe(self._table[self._dated == self.days[at]]), self.days[at]

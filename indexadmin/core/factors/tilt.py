@@ -1,7 +1,7 @@
 """What fixed tilts and target exposures share: the underlying index and the constraints."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -50,6 +50,8 @@ def in_words(numbers: dict[str, float], unit: str = "") -> str:
 
 class Tilt(Weighting):
     """Weights of the underlying index, tilted towards factors and then constrained."""
+
+    relative: ClassVar[bool] = True
 
     country_relative: tuple[Literal["momentum", "low_volatility"], ...] = ()
     """Factors measured in excess of their country's median."""

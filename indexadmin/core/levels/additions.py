@@ -114,7 +114,9 @@ class _Joining:
             rules.currency,
             self.ex_date,
             reference,
+            reconstitution=False,
             current=frozenset(book.ids[book.held]),
+            previous=opening.universes.review_before(self.ex_date) if opening.universes else None,
             market=opening.tape.market,
             calendar=opening.tape.calendar,
         )

@@ -30,6 +30,7 @@ from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.snapshot import Universes
 from indexadmin.core.universe import Universe
+from indexadmin.core.weighting.weighting import in_proportion
 
 
 def backtest(
@@ -71,6 +72,18 @@ def regular_reviews(
     return sorted(set(found), key=lambda dates: dates.effective)
 
 
+class _Reviewed(Universes):
+    """A backtest only moves forward, so the review before any day is its latest."""
+
+    latest: Outcome
+
+    def review_before(self, day: date) -> pd.DataFrame:
+        return pd.DataFrame(
+            {**self.latest.figures, "weight": self.latest.weights, "awf": self.latest.awf},
+            index=pd.Index(self.latest.context.universe.ids, dtype=object, name="id"),
+        )
+
+
 class _Backtest:
     def __init__(
         self,
@@ -82,7 +95,7 @@ class _Backtest:
     ) -> None:
         self.rulebook, self.market, self.calendar = rulebook, market, calendar
         self.base, self.adjuster = rulebook.on().base.date, adjuster_of(market)
-        self.universes = Universes(table, self.base, market, own_prices=False)
+        self.universes = _Reviewed(table, self.base, market, own_prices=False)
         self.joined_up = joined_up(market)
         self.notes: list[str] = []
         self.removed_on: dict[str, date] = {}
@@ -90,8 +103,9 @@ class _Backtest:
         end = self._last_close(
             [*ids, *newcomers(rulebook.id, self.adjuster.actions, self.base, date.max)]
         )
-        self.outcome = self._first_review(None if members is None else frozenset(members))
-        state = launch(rulebook, Rebalance.of(self.outcome, final=True), market)
+        first = self._first_review(None if members is None else frozenset(members))
+        self.universes.latest = first
+        state = launch(rulebook, Rebalance.of(first, final=True), market)
         tape = Tape(market, calendar, self.base, end)
         self.engine = Engine(rulebook, state, tape, universes=self.universes, candidates=ids)
         self.due = regular_reviews(rulebook, calendar, self.base, end)
@@ -129,7 +143,13 @@ class _Backtest:
             raise Refusal(f"The universe does not list these members: {words.listing(unknown)}.")
         if not members:
             raise Refusal("The list of members is empty.")
-        return reweighed(rules, replace(context, current=frozenset()), context.is_current)
+        listed, context = context.is_current, replace(context, current=frozenset())
+        if not rules.weighting.relative:
+            return reweighed(rules, context, listed)
+        outcome = review(rules, context)
+        if len(out := context.universe.ids[listed & ~outcome.held]):
+            self.notes.append(f"The rules give these members no weight: {words.listing(out)}.")
+        return replace(outcome, weights=in_proportion(outcome.weights * listed))
 
     def _rebalance(self, dates: ReviewDates) -> Rebalance:
         rules, raised = self.rulebook.on(dates.effective), dates in self.raised
@@ -146,12 +166,12 @@ class _Backtest:
             raise Refusal(f"The review effective {dates.effective} stopped. {refusal}") from refusal
         dropped = context.universe.ids[context.is_current & ~outcome.held]
         self.removed_on |= dict.fromkeys(dropped, dates.effective)
-        self.outcome = outcome
+        self.universes.latest = outcome
         return replace(rebalance, cause="cap_check") if raised else rebalance
 
     def _carried_on(self, dates: ReviewDates) -> Context:
         """A review's context, with what the index holds and what the review before found."""
-        book, before = self.engine.book, self.outcome
+        book = self.engine.book
         if dates.reference < self.base and not self._priced_by(dates.reference):
             self.notes.append(
                 f"The review effective {dates.effective} uses the base date's closes, since "
@@ -161,14 +181,10 @@ class _Backtest:
         context = self._context(dates, frozenset(book.ids[book.held].tolist()))
         slots = book.slots(context.universe.ids)
         values = np.where(slots >= 0, book.index_shares[slots], 0) * _prices(context)
-        previous = pd.DataFrame(
-            {**before.figures, "weight": before.weights, "awf": before.awf},
-            index=pd.Index(before.context.universe.ids, dtype=object, name="id"),
-        )
         return replace(
             context,
             current_weights=values / values.sum() if values.any() else None,
-            previous=previous,
+            previous=self.universes.review_before(dates.effective),
             removed_on={self.rulebook.id: dict(self.removed_on)},
         )
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,8 @@ class Classified:
 
 class ByStyle(Weighting):
     """Scores growth and value, and divides every company between the two."""
+
+    relative: ClassVar[bool] = True
 
     style: Literal["growth", "value"]
     """The side that the index holds."""
@@ -91,8 +93,8 @@ class ByStyle(Weighting):
     def _afresh(self, context: Context, selected: Mask, segments: Texts) -> tuple[Styles, Workings]:
         if holds_membership(context):
             raise Refusal(
-                "No earlier review set style scores, and they cannot be set from the constituents "
-                "alone. Make this review a reconstitution."
+                "No earlier review's style scores are known, and they cannot be set from the "
+                "constituents alone. Make the change in a review that is a reconstitution."
             )
         companies = Companies.among(context, selected | (self.scored_over == "universe"))
         scores = Scores.of(companies, self.winsorisation)

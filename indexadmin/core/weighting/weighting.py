@@ -30,6 +30,8 @@ class Weighting(Rule):
 
     default_method: ClassVar[str | None] = "float_cap"
     treatment: ClassVar[Treatment] = "weight_kept"
+    relative: ClassVar[bool] = False
+    """Whether stocks are scored against each other, so that constituents alone are too few."""
 
     caps: tuple[Cap, ...] = ()
     """Limits on companies' weights, applied in order."""

@@ -140,7 +140,7 @@ def test_with_no_earlier_review_styles_are_set_afresh_and_the_committee_is_told(
 
 
 def test_without_a_parent_they_are_not_set_from_the_constituents_alone():
-    with pytest.raises(Refusal, match="Make this review a reconstitution"):
+    with pytest.raises(Refusal, match="cannot be set from the constituents alone"):
         run(JUNE, reconstitution=False, current=frozenset(JUNE["id"][:20]))
 
 

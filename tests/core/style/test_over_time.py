@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from indexadmin.core.calendars import WEEKDAYS
-from tests.core.levels.made_up import BASE, levels, rulebook, run, universe
+from tests.core.levels.made_up import BASE, act, held, levels, rulebook, run, universe
 from tests.core.reviewing import context, rules, weights
 
 IDS = [f"S{at:02}" for at in range(30)]
@@ -28,7 +28,7 @@ REVIEWS = [0, *(WEEKDAYS.count(BASE, date(2024, *day)) for day in ((3, 15), (4, 
 WEIGHTINGS = [
     {"method": "style", "style": "growth"},
     {"method": "pure_style", "style": "value"},
-    {"method": "fixed_tilt", "strengths": {"size": 1}, "narrow": True, "industries": {}},
+    {"method": "fixed_tilt", "strengths": {"value": 1}, "narrow": True, "industries": {}},
 ]
 random = np.random.default_rng(1)
 CLOSES = pd.DataFrame(10 * np.exp(random.normal(0, 0.02, (60, 30)).cumsum(axis=0)), columns=IDS)
@@ -41,7 +41,7 @@ def scored(seed):
     )
 
 
-@pytest.mark.parametrize("weighting", WEIGHTINGS[:2])
+@pytest.mark.parametrize("weighting", WEIGHTINGS)
 def test_each_review_reads_the_figures_of_its_own_day(weighting):
     tables = [scored(at).assign(date=pd.Timestamp(WEEKDAYS.shift(BASE, at))) for at in REVIEWS]
     book = rulebook(weighting=weighting, schedule=MONTHLY)
@@ -52,3 +52,22 @@ def test_each_review_reads_the_figures_of_its_own_day(weighting):
         own = pd.Series(weights(rules(weighting=weighting), context(table)))
         level *= (own * CLOSES.iloc[end] / CLOSES.iloc[start]).sum()
         assert levels(history)[end] == approx(level)
+
+
+@pytest.mark.parametrize("weighting", WEIGHTINGS)
+def test_listed_members_are_scored_against_the_whole_universe(weighting):
+    own = weights(rules(weighting=weighting), context(scored(0).assign(price=10.0)))
+    flat = {each: [10, 10] for each in IDS}
+    history = run(flat, book=rulebook(weighting=weighting), table=scored(0), members=list(own))
+    assert held(history, 1, "weight") == approx(own)
+
+
+@pytest.mark.parametrize("weighting", WEIGHTINGS[:2])
+def test_a_stock_that_returns_between_reviews_has_the_style_it_was_given(weighting):
+    book = rulebook(weighting=weighting, calculation={"additions": "commensurate"})
+    own = weights(rules(weighting=weighting), context(scored(0).assign(price=10.0)))
+    lightest = min(own, key=own.get)
+    actions = [act(1, lightest, "delete"), act(2, lightest, "add")]
+    history = run({each: [10] * 3 for each in IDS}, actions, book, scored(0))
+    assert lightest not in held(history, 1)
+    assert held(history, 2, "weight") == approx(own)
