@@ -1,7 +1,7 @@
 """The reviews of a parent and all its children, in one pass."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
@@ -205,7 +205,7 @@ class Families(Desk):
                 needed = [*desk.sources(line.review), *desk.together(line.review.id)]
                 if waited := [each.index_name for each in needed if each.id in held_up]:
                     obstacle = f"It waits for the review of {words.listing(waited)}."
-                    lines[at] = Line(**vars(line) | {"obstacle": obstacle})
+                    lines[at] = replace(line, obstacle=obstacle)
                     held_up.add(line.review.id)
         return lines
 
@@ -242,6 +242,7 @@ class Families(Desk):
         if not ids:
             raise Refusal("None of the family's reviews has a result to export.")
         with self._workspace.act(("analyst", "member"), "Export family", reason=reason.strip()):
+            progress(0.0, "Writing the announcement")
             paths = publications.announce(*ids, folder=folder, release_at=release_at, reason=reason)
             for done, review in enumerate(ids):
                 progress(done / len(ids), f"Writing pro-forma {done + 1} of {len(ids)}")

@@ -133,9 +133,11 @@ class Register(Proposer):
         """What the next review starts from, by id: weights, AWFs and the rules' own figures."""
 
         def read() -> pd.DataFrame:
-            if layout := self.result(proposal).layouts.get("figures"):
-                return frames.get(self._store, ReviewFigures, layout, proposal=proposal)
-            return self.stored(proposal, "constituents")
+            layouts = self.result(proposal).layouts
+            if "figures" in layouts:
+                return frames.get(self._store, ReviewFigures, layouts["figures"], proposal=proposal)
+            layout = {key: layouts["constituents"][key] for key in ("id", "weight", "awf")}
+            return frames.get(self._store, ReviewConstituent, layout, proposal=proposal)
 
         return self._workspace.remembered(("carried", proposal), lambda: read().set_index("id"))
 

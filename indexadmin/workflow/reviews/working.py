@@ -159,7 +159,8 @@ def attempt(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None 
         context = replace(context, members=members, removed_on=removed_on)
         context, estimated = _with_current_weights(workspace, draft, rules, context)
     except Refusal as refusal:
-        return Attempt(seen, context and Stages(rules, context, stop=refusal), None, refusal)
+        begun = Stages(rules, context, stop=refusal) if context else None
+        return Attempt(seen, begun, None, refusal)
     ran = stages.run(rules, context)
     if ran.outcome is None:
         return Attempt(seen, ran, None, ran.stop)

@@ -114,11 +114,11 @@ class WaiveDialog(EditDialog):
     def build(self, security: str) -> None:
         assert self.shown.stages
         self.columns = {
-            name: QCheckBox(
-                literal(f"{name} ({words.listing(rules, most=2)})" if rules else name), checked=True
-            )
+            name: QCheckBox(literal(f"{name} ({words.listing(rules, most=2)})" if rules else name))
             for name, rules in self.shown.stages.waivable.items()
         }
+        for box in self.columns.values():
+            box.setChecked(True)
         boxes = column(*self.columns.values(), spacing=7)
         boxes.setContentsMargins(0, 7, 0, 0)
         self.add("Missing", panel(boxes))

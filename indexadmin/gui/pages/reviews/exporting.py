@@ -57,7 +57,8 @@ class _ReleaseDialog(_ExportDialog):
 
     def ask_release(self, workspace: Workspace, reviews: list[Review]) -> None:
         self._workspace, self._reviews, self._cautions = workspace, reviews, list[str]()
-        self.now = QCheckBox("Now", checked=True)
+        self.now = QCheckBox("Now")
+        self.now.setChecked(True)
         self.release = QDateTimeEdit(QDateTime.fromSecsSinceEpoch(int(workspace.now().timestamp())))
         self.release.setCalendarPopup(True)
         self.release.setDisplayFormat("yyyy-MM-dd HH:mm")

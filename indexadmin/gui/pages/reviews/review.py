@@ -148,10 +148,10 @@ class ReviewView(QWidget):
             )
 
     def undo(self) -> None:
-        self._restore("Undo", "Undone", self.shown and self.shown.undo)
+        self._restore("Undo", "Undone", self.shown.undo if self.shown else None)
 
     def redo(self) -> None:
-        self._restore("Redo", "Redone", self.shown and self.shown.redo)
+        self._restore("Redo", "Redone", self.shown.redo if self.shown else None)
 
     def _head(self, shown: Shown, at: int) -> None:
         review, last = shown.review, len(self.steps) - 1

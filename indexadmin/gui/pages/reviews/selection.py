@@ -123,7 +123,15 @@ def candidate_sheet(table: pd.DataFrame) -> Sheet:
         for key in filled_in(table, "sector_imbalance", "country_imbalance")
     ]
     source = [Column(key, "From") for key in filled_in(table, "migrates_from")]
-    columns = ("rank", "id", "name", *after, *source, "sector", "float_cap")
+    columns: tuple[str | Column, ...] = (
+        "rank",
+        "id",
+        "name",
+        *after,
+        *source,
+        "sector",
+        "float_cap",
+    )
     return Sheet.of(vacancies.CANDIDATES, table, columns)
 
 

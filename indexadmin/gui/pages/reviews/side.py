@@ -26,8 +26,8 @@ class Side(QWidget):
         self.setMinimumWidth(280)
 
     def set(self, shown: Shown) -> None:
-        for each in self._buttons:
-            each.setEnabled(shown.may_edit and shown.stages is not None)
+        for control in self._buttons:
+            control.setEnabled(shown.may_edit and shown.stages is not None)
         clear(self._lines)
         overrides, moved = shown.review.overrides, shown.review.draft.moved
         for each in reversed(overrides):

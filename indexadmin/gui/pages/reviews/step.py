@@ -1,7 +1,7 @@
 """What the steps of a review share."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 from PySide6.QtCore import Signal
@@ -87,7 +87,7 @@ class Step(QWidget):
         text = name if count is None else f"{name} ({count:,})"
         self.tabs.setTabText(self.tabs.indexOf(view), literal(text))
         self._filled.append(name)
-        return view  # type: ignore[return-value]
+        return cast(W, view)
 
     def table(
         self,

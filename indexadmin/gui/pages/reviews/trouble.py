@@ -24,7 +24,8 @@ class Trouble(Banner):
     def set(self, shown: Shown) -> None:
         review, stop = shown.review, shown.attempt.stop
         decision = review.proposal.decision if review.proposal else None
-        lacks_data = isinstance(stop, MissingData | EmptyParent) or shown.stages is None
+        unread = shown.attempt.stop_stage == "universe" and not isinstance(stop, WaitsForReview)
+        lacks_data = unread or isinstance(stop, MissingData)
         self._load.setVisible(lacks_data)
         if review.status == "withdrawn":
             self.say("")

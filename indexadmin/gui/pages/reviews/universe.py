@@ -34,7 +34,7 @@ class UniverseStep(Step):
         table = tables.inputs(shown.stages.context)
         leading: list[str | Column] = [key for key in _LEADING if key in table]
         leading.insert(2, Column("is_current", "In index", "flag"))
-        rest = [key for key in table if key not in (*_LEADING, "is_current")]
+        rest = [str(key) for key in table if key not in (*_LEADING, "is_current")]
         parents = (workspace.rulebooks.get(each).name for each in shown.stages.rules.parent)
         return Sheet.of("Securities", table, [*leading, *rest]), words.listing(parents)
 
