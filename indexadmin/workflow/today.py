@@ -171,7 +171,7 @@ def _ex_dates(workspace: Workspace) -> Matters:
     )
     for number, security, when in ahead[["action", "id", "ex_date"]].to_numpy()[:_LISTED]:
         action = workspace.actions.get(number)
-        title = f"{security}: {action.type.replace('_', ' ')}"
+        title = f"{security}: {action.noun()}"
         urgency: Urgency = "Soon" if when.date() <= workspace.today + SOON else "Ahead"
         yield Matter(
             "Ex-date",

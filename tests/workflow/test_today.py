@@ -29,7 +29,7 @@ def test_a_void_approval_says_why(committee):
 
 
 def test_only_approved_ex_dates_of_the_next_two_weeks_are_listed(committee):
-    splits = [TYPES["split"](ex_date=date(2024, 3, day), id="A", ratio=2) for day in (25, 26)]
+    splits = [TYPES["split"](ex_date=date(2024, 3, day), id="A", new=2) for day in (25, 26)]
     proposal = committee.ann.actions.propose(splits)
     assert not [each for each in matters(committee.ann) if each.topic == "Ex-date"]
     committee.max.proposals.approve(proposal)
