@@ -177,12 +177,14 @@ def test_a_template_is_saved_and_holidays_are_typed_in(window, workspace, chosen
 
 def test_corporate_actions_are_proposed_rather_than_loaded(window, workspace, saved, chosen):
     workspace.data.load("universe", file(UNIVERSE), as_of=AS_OF)
-    chosen.append([saved("ex_date,id,type,ratio\n2024-04-02,A,split,2\n")])
+    chosen.append([saved("ex_date,id,type,ratio\n2024-04-02,a,split,2\n2024-04-02,B.,split,3\n")])
     visit(window, "data", "import", "actions")
     importing = dialog(window)
+    answer(importing, "Same securities")
     fill(importing.note, "From the exchange.")
     click(importing, "Propose")
     assert [each.terms.note for each in workspace.proposals.pending()] == ["From the exchange."]
+    assert workspace.actions.pending()["id"].tolist() == ["A", "B"]
     assert len(workspace.data.all_loads()) == 1
 
 

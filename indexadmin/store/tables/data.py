@@ -61,7 +61,8 @@ class SkippedRow(Row, table="skipped_rows", indexed=("load",)):
 class Judgement(Row, table="judgements", indexed=("topic",)):
     """An answer given with a load: whether two spellings are one id, or lines one company."""
 
-    load: int
+    load: int | None
+    """None for corporate actions."""
     topic: str
     ids: tuple[str, ...]
     accepted: bool

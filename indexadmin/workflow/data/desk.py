@@ -81,11 +81,12 @@ class Data(Reader):
         return added
 
     def propose_actions(
-        self, reading: Reading, note: str = "", progress: Progress = silent
+        self, reading: Reading, destination: Destination, note: str, progress: Progress = silent
     ) -> int | None:
         """Sends a file of corporate actions for approval, and remembers how it was read."""
         with self._workspace.act("analyst", "Propose") as entry:
             actions = self._workspace.actions
+            entry.add(*_judgements(self.preview(reading, destination), None))
             proposal = actions.propose_file(reading.source, reading.options, note, progress)
             if proposal is not None:
                 self._keep_layout(entry, reading, None)
@@ -162,7 +163,7 @@ class Data(Reader):
             entry.add(KeptLayout(load, reading.layout, *now))
 
 
-def _judgements(plan: Plan, load: int) -> Iterator[Judgement]:
+def _judgements(plan: Plan, load: int | None) -> Iterator[Judgement]:
     for offer in plan.offers:
         if offer.accepted is not None and not TOPICS[offer.topic].required:
             yield Judgement(load, offer.topic, offer.ids, offer.accepted)

@@ -15,11 +15,12 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import Changes, Join
 from indexadmin.workflow.data.reading import Reading
+from indexadmin.workflow.data.register import SPELLINGS
 from indexadmin.workflow.market.editions import SHARE_CLASSES
 
 MAIN_UNIVERSE = "Main"
 NAMESAKES = "namesakes"
-SPELLINGS, MINOR_UNITS, OTHER_CURRENCIES = "spellings", "minor-units", "other-currencies"
+MINOR_UNITS, OTHER_CURRENCIES = "minor-units", "other-currencies"
 
 
 @dataclass(frozen=True)

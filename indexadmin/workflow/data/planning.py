@@ -14,8 +14,9 @@ from indexadmin.core.prices import Prices
 from indexadmin.importing import changes, price_changes, same_tickers
 from indexadmin.importing.glancing import undated_name
 from indexadmin.workflow.data import listings, units
-from indexadmin.workflow.data.plan import NAMESAKES, SPELLINGS, Destination, Part, Plan
-from indexadmin.workflow.data.reading import Reading
+from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan
+from indexadmin.workflow.data.reading import Reading, respelt
+from indexadmin.workflow.data.register import SPELLINGS
 from indexadmin.workflow.market.combining import combined
 
 if TYPE_CHECKING:
@@ -52,7 +53,9 @@ def plan(workspace: Workspace, reading: Reading, destination: Destination, compa
 def _actions(workspace: Workspace, plan: Plan) -> None:
     """They are proposed rather than loaded, and have checks of their own."""
     if plan.reading.table.is_clean:
-        checked = workspace.actions.check_file(plan.reading)
+        table = plan.reading.table
+        table = respelt(table, _spellings(workspace, plan, table.frame["id"].unique().tolist()))
+        checked = workspace.actions.check_file(replace(plan.reading, table=table))
         plan.parts.append(Part("actions", "", checked.table, in_force=checked.table.empty))
         plan.obstacles += checked.impossible
         plan.warnings += checked.warnings
@@ -70,7 +73,7 @@ def _spellings(workspace: Workspace, plan: Plan, ids: list[str]) -> dict[str, st
             written: known for written, known in priced.items() if written not in listed
         } | alike
     before = {each.ids: each.accepted for each in data.judgements(SPELLINGS)}
-    kept = {ids[0]: ids[1] for ids, accepted in before.items() if accepted and ids[0] in given}
+    kept = {written: known for written, known in data.spellings().items() if written in given}
     accepted: dict[str, str] = {}
     for written, known in (kept | alike).items():
         if known not in given and known not in accepted.values():

@@ -1,7 +1,7 @@
 """Reading a file the way that files of its layout were last read."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from indexadmin.core import words
@@ -77,20 +77,39 @@ class Reader(Register):
             layout = glance(source).layout
         kept = self._kept(layout, kind=kind)
         before = kept.options if kept else {}
+
+        def table_of(chosen: ReadOptions) -> Table:
+            table = read_table(kind, source, chosen, progress)
+            # Actions never pass through a load, which is where other kinds are respelt.
+            return respelt(table, self.spellings()) if kind == "actions" else table
+
         if kept and not afresh and (recalled := _recalled(options, before)) != options:
             with suppress(Refusal):
-                table = read_table(kind, source, recalled, progress)
+                table = table_of(recalled)
                 if table.signature == kept.signature:
                     said = _in_words(recalled, options)
                     return Reading(source, table, recalled, layout, before, said)
                 del table
-        return Reading(source, read_table(kind, source, options, progress), options, layout, before)
+        return Reading(source, table_of(options), options, layout, before)
 
     def _kept(self, layout: str, **where: str) -> KeptLayout | None:
         """A load may have been withdrawn for being misread, so its choices are forgotten."""
         found = self._store.select(KeptLayout, layout=layout, **where) if layout else []
         withdrawn = self.withdrawals()
         return next((each for each in reversed(found) if each.load not in withdrawn), None)
+
+
+def respelt(table: Table, same: dict[str, str]) -> Table:
+    """With the workspace's ids for those that it spells another way, and a note of them."""
+    ids = set(table.frame.get("id", ()))
+    same = {
+        written: known for written, known in same.items() if written in ids and known not in ids
+    }
+    if not same:
+        return table
+    note = f"Read {words.listing(f'{written} as {known}' for written, known in same.items())}."
+    frame = table.frame.assign(id=table.frame["id"].replace(same))
+    return replace(table, frame=frame, notes=(*table.notes, note))
 
 
 def _recalled(options: ReadOptions, before: Json) -> ReadOptions:

@@ -15,6 +15,8 @@ from indexadmin.store.store import Between
 from indexadmin.store.tables.data import FACTS, Judgement, Load, SkippedRow, Withdrawal
 from indexadmin.workflow.desk import Desk
 
+SPELLINGS = "spellings"
+
 
 class Register(Desk):
     def loads(self, kind: str | None = None) -> list[Load]:
@@ -83,6 +85,11 @@ class Register(Desk):
         withdrawn = self.withdrawals()
         given = self._store.select(Judgement, topic=topic)
         return [each for each in given if each.load not in withdrawn]
+
+    def spellings(self) -> dict[str, str]:
+        """The workspace's id for each other spelling that was last accepted as the same."""
+        answers = {each.ids: each.accepted for each in self.judgements(SPELLINGS)}
+        return {ids[0]: ids[1] for ids, accepted in answers.items() if accepted}
 
     def original(self, load: int) -> Source:
         found = self.get(load)

@@ -69,7 +69,7 @@ class Universes(Desk):
         ids, answers = set(table["id"]), {}
         loads = {each.id: each for each in self._workspace.data.loads("universe")}
         for answer in self._workspace.data.judgements(SHARE_CLASSES):
-            load = loads[answer.load]
+            load = loads[answer.load or 0]
             first, last = load.first_date or day, load.last_date or day
             if load.target == name and first <= day and last >= since:
                 answers[answer.ids] = load if answer.accepted else None

@@ -163,7 +163,9 @@ class QuestionBar(QFrame):
             day.setMinimumWidth(130)
             return [day, button("Use this date", lambda: emit(typed(day.day)))]
         if typed:
-            self.field = edit = QLineEdit(maximumWidth=140, accessibleName=ask.text)
+            self.field = edit = QLineEdit()
+            edit.setMaximumWidth(140)
+            edit.setAccessibleName(ask.text)
             use = button("Use this", lambda: emit(typed(edit.text().strip())))
             edit.returnPressed.connect(use.click)
             return [edit, use]

@@ -70,7 +70,8 @@ class ImportDialog(Dialog):
         self.form, self.findings, self.question = ImportForm(), Findings(), asking.QuestionBar()
         self.status, self.warning = Banner(), Banner()
         self.leave_out = QCheckBox("Leave out the bad rows, and record which")
-        self.note = QLineEdit(placeholderText="A note for the approver", minimumWidth=320)
+        self.note = QLineEdit(placeholderText="A note for the approver")
+        self.note.setMinimumWidth(320)
         self.note.setAccessibleName("Note")
         self._bar, self._doing = QProgressBar(textVisible=False), label(role="muted")
         self._bar.setFixedWidth(180)
@@ -150,7 +151,7 @@ class ImportDialog(Dialog):
 
     def _look(self, request: Request) -> None:
         self._request, self._reached = request, (0.0, "")
-        workspace, last = self._workspace, self._seen and self._seen.plan
+        workspace, last = self._workspace, self._seen.plan if self._seen else None
 
         def work(progress: Progress) -> Look:
             def watched(fraction: float, doing: str) -> None:
@@ -231,7 +232,7 @@ class ImportDialog(Dialog):
 
         def work(progress: Progress) -> Any:
             if is_actions:
-                return workspace.data.propose_actions(reading, note, progress)
+                return workspace.data.propose_actions(reading, plan.destination, note, progress)
             return workspace.data.commit(reading, plan.destination, progress)
 
         def done(result: Any) -> None:

@@ -94,7 +94,8 @@ class ImportForm(QWidget):
         self.universe, self.members = _typed("A name"), _typed("Search the indices")
         self.role = choice({"": "A new edition", "supplement": "More columns"})
         self.join_on = choice({"": "Any identifier"} | {key: heading_of(key) for key in ID_COLUMNS})
-        self.header_row = QSpinBox(maximum=200, specialValueText="None")
+        self.header_row = QSpinBox(maximum=200)
+        self.header_row.setSpecialValueText("None")
         self.choices = {name: choice([]) for name in CHOICES}
         self.typed = {
             "base_currency": QLineEdit(placeholderText="Such as USD", maxLength=3),

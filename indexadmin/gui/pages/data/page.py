@@ -165,7 +165,7 @@ class DataPage(Page):
         elif files:
             dialog = ImportDialog(self, self.workspace, files, kind)
             dialog.stored.connect(self._stored)
-            dialog.proposed.connect(lambda: dialog.isVisible() or self.go("actions"))
+            dialog.proposed.connect(lambda: None if dialog.isVisible() else self.go("actions"))
             dialog.open()
 
     def _stored(self, loads: list[Load]) -> None:
