@@ -109,7 +109,7 @@ def test_a_late_action_waits_while_the_index_goes_on_without_it(eod):
     assert eod.shares()["B"] == 20 and eod.shares(day=18)["B"] == 10 and eod.reproduces()
 
 
-def test_a_late_review_and_a_late_rule_are_restatements(eod):
+def test_a_review_approved_late_is_a_restatement(eod):
     eod.review("top-3", 19, 18, out="C")
     eod.restate()
     assert eod.published()[-1] == approx(920 / 8.5)
