@@ -17,9 +17,8 @@ def siblings(committee):
             "balance": ["sector"],
             "apart_from": [other],
         }
-        screens = [{"field": "price", "min": 1, "exempt_members_of": ["large"]}]
         own = {"name": index.title(), "selection": selection, "maintenance": {"siblings": [other]}}
-        committee.add_index(index, _COMMON | own | {"screens": screens})
+        committee.add_index(index, _COMMON | own)
         committee.ann.data.load(
             "members", file("\n".join(["id", *ids])), members_of=index, as_of=AS_OF
         )

@@ -149,7 +149,8 @@ def funnel(screening: Screening) -> pd.DataFrame:
     for rule, result in screening.results:
         removed = (still_in & ~result.passed).sum()
         still_in = still_in & result.passed
-        stages.append((rule.title, rule.describe(), still_in.sum(), removed))
+        title = f"{rule.title} (no data)" if isinstance(result, Untested) else rule.title
+        stages.append((title, rule.describe(), still_in.sum(), removed))
     return pd.DataFrame(stages, columns=["stage", "rule", "remaining", "removed"])
 
 

@@ -227,9 +227,13 @@ def _market(workspace: Workspace, draft: ReviewDraft) -> Market:
 def _members(workspace: Workspace, draft: ReviewDraft, rules: Rules) -> dict[str, frozenset[str]]:
     """Other indices as they will be on the effective date, their own open reviews included."""
     members = {}
-    for index in rules.indices_read():
+    siblings = rules.maintenance.siblings
+    for index in dict.fromkeys((*rules.indices_read(), *siblings)):
         # Two indices that read each other, as in a migration, each see the other as it is today.
-        mutual = draft.index_id in (index, *workspace.rulebooks.rests_on(index))
+        mutual = index in siblings or draft.index_id in (
+            index,
+            *workspace.rulebooks.rests_on(index),
+        )
         mutual = mutual and index not in rules.parent
         alongside = None if mutual else workspace.reviews.find(index, draft.effective)
         if alongside:

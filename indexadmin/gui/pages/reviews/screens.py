@@ -35,10 +35,8 @@ class ScreensStep(Step):
         self._card = Card("", self.funnel)
         self._card.body.setContentsMargins(14, 0, 14, 6)
         self._above, self._alone = column(self._card, self.grid, grow=self.grid), column()
-        self._grid_tab, self._funnel_tab = panel(self._above), panel(self._alone)
-        for tab in (self._grid_tab, self._funnel_tab):
-            tab.setParent(self)
-            tab.hide()
+        self._grid_tab = self.later(panel(self._above))
+        self._funnel_tab = self.later(panel(self._alone))
         self._screens: dict[int, str] = {}
         self.setLayout(column(self.tabs))
 

@@ -30,9 +30,7 @@ class SelectionStep(Step):
         self.replace = button("Replace a company…", replace, "link")
         self.tabs.setCornerWidget(self.replace)
         self.cut, self.ranks = self.scatter("Around the cut"), self.new_table("ranks", compact=True)
-        self._cut = split((Card("", self.cut), 3), (Card("", self.ranks), 2))
-        self._cut.setParent(self)
-        self._cut.hide()
+        self._cut = self.later(split((Card("", self.cut), 3), (Card("", self.ranks), 2)))
         self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
 
     def can_show(self, shown: Shown) -> bool:

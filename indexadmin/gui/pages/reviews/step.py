@@ -79,6 +79,12 @@ class Step(QWidget):
         for chart in self.findChildren(ScatterChart):
             chart.highlight(security)
 
+    def later(self, view: W) -> W:
+        """Owns a view that may become a tab."""
+        view.setParent(self)
+        view.hide()
+        return view
+
     def view(self, name: str, make: Callable[[], W], count: int | None = None) -> W:
         if name not in self._views:
             self._views[name] = make()

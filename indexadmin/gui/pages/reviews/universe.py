@@ -24,6 +24,7 @@ class UniverseStep(Step):
     def __init__(self, actions: Sequence[Action]) -> None:
         super().__init__(actions)
         self.figures, self.rules = KeyFigures(), Facts()
+        self._rules_tab = self.later(Card("", scrolled(column(self.rules, None))))
         self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
 
     def can_show(self, shown: Shown) -> bool:
@@ -61,5 +62,5 @@ class UniverseStep(Step):
             for key, ids in replaced.items()
         }
         self.table(sheet, tones, hidden=_RARELY_READ)
-        self.view("Rules", lambda: Card("", scrolled(column(self.rules, None))))
+        self.view("Rules", lambda: self._rules_tab)
         self.rules.set({name: "\n".join(lines) for name, lines in stages.rules.in_words().items()})

@@ -37,8 +37,9 @@ class WeightsStep(Step):
         self.largest, self.all = BarChart("Largest weights"), self.scatter("Every weight")
         self._largest: list[str] = []
         self.largest.clicked.connect(lambda at: self.picked.emit(self._largest[at]))
-        self._all = Card("Every security", self.all)
-        self._overview = split((Card("The largest", self.largest), 1), (self._all, 1))
+        self._overview = self.later(
+            split((Card("The largest", self.largest), 1), (Card("Every security", self.all), 1))
+        )
         self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
 
     def read(self, workspace: Workspace, shown: Shown) -> Read:
