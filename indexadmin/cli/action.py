@@ -102,7 +102,8 @@ def list_actions(
 def preview(workspace: Workspace, notice: Action) -> None:
     """Print what an action would do to each index. Nothing is stored."""
     papers = workspace.actions.preview(notice)
-    notes([*papers.checked.require_possible().warnings, *papers.effect.notes])
+    papers.checked.require_possible()
+    notes([*papers.warnings, *papers.effect.notes])
     print_table(_shown(papers.effect.sheet))
 
 

@@ -46,6 +46,7 @@ def cautions(
     """
     trial = _Trial(new, market, currencies)
     found = [*trial.against_prices(), *trial.duplicates(), *trial.holidays(calendar_of)]
+    found += trial.corrections_of_nothing()
     return sorted(found, key=lambda each: each.row)
 
 
@@ -110,6 +111,14 @@ class _Trial:
                     else f"The holidays of {calendar.name} are not known for {day}."
                 )
                 yield Caution(int(actions.source[row]), text)
+
+    def corrections_of_nothing(self) -> Iterator[Caution]:
+        actions, dividends = self._actions, self._moment[self._of("dividend")]
+        rows = np.flatnonzero(self._new & self._of("dividend_correction"))
+        earlier = (actions.ex_date[rows] - actions.reference_date[rows]).astype(np.int64)
+        for row in rows[~np.isin(self._moment[rows] - earlier, dividends)]:
+            day = words.day(as_date(actions.reference_date[row]))
+            yield Caution(int(actions.source[row]), f"{actions.id(row)} has no dividend on {day}.")
 
     def _of(self, *types: str) -> Mask:
         return np.isin(self._actions.kind, [KIND[name] for name in types])

@@ -83,7 +83,7 @@ def check(
         table = table[~seen].reset_index(drop=True)
     if table.empty or strangers:
         return Checked(table, old, tuple(strangers), notes=tuple(notes))
-    found = _cautions(workspace, table, known, waiting) + list(_indices_named(workspace, table))
+    found = _cautions(workspace, table, known, waiting) + list(_others_named(workspace, table))
     indices, consequences = reach(workspace, pd.concat([table, old], ignore_index=True))
     return Checked(
         table,
@@ -138,7 +138,10 @@ def _cautions(
     workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame, waiting: pd.DataFrame
 ) -> list[Caution]:
     listed = securities.directory(workspace)
-    exchanges, currencies = (listed[name].dropna().to_dict() for name in ("exchange", "currency"))
+    exchanges, currencies = (
+        dict(zip(listed["id"], listed[name].fillna(""), strict=True))
+        for name in ("exchange", "currency")
+    )
 
     @cache
     def calendar(exchange: str) -> Calendar:
@@ -149,7 +152,7 @@ def _cautions(
     def against(others: pd.DataFrame) -> list[Caution]:
         beside = replace(market, actions=others)
         return cautions(
-            table, beside, lambda each: calendar(exchanges.get(each, usual)), currencies
+            table, beside, lambda each: calendar(exchanges.get(each) or usual), currencies
         )
 
     usual, market = _usual_calendar(workspace), _market(workspace, table)
@@ -186,12 +189,24 @@ def _market(workspace: Workspace, table: pd.DataFrame) -> Market:
     return replace(market, prices=prices)
 
 
-def _indices_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Caution]:
-    adopted = list(workspace.rulebooks.adopted())
-    for row in np.flatnonzero(table["index"].notna() & ~table["index"].isin(adopted)).tolist():
-        yield Caution(row, f"This workspace has no index '{table['index'].iloc[row]}'.", True)
-    for row in np.flatnonzero((table["type"] == "add") & table["index"].isna()).tolist():
-        yield Caution(row, "The addition names no index, so the security joins none.")
+def _others_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Caution]:
+    def each(mask: pd.Series, text: str, impossible: bool = False) -> Iterator[Caution]:
+        for row in np.flatnonzero(mask).tolist():
+            yield Caution(row, text.format(**table.iloc[row].to_dict()), impossible)
+
+    kind, index, known = table["type"], table["index"], securities.directory(workspace).index
+    unknown = index.notna() & ~index.isin(list(workspace.rulebooks.adopted()))
+    yield from each(unknown, "This workspace has no index '{index}'.", impossible=True)
+    yield from each(table["id"] == table["other_id"], "{id} is named twice.", impossible=True)
+    yield from each((kind == "add") & index.isna(), "It names no index, so {id} joins none.")
+    yield from each(
+        (kind == "merger") & table["ratio"].notna() & ~table["other_id"].isin(known),
+        "The acquirer {other_id} is not known here, so no index takes up its new shares.",
+    )
+    yield from each(
+        (kind == "ticker_change") & table["value"].isin(known) & (table["value"] != table["id"]),
+        "{value} is already known here. From this day, its prices and actions will be {id}'s.",
+    )
 
 
 def _worded(found: list[Caution], table: pd.DataFrame) -> Iterator[str]:

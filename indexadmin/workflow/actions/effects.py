@@ -17,7 +17,7 @@ from indexadmin.core.sheet import Column, Sheet
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
-FIGURES = ("price", "index_shares", "weight", "divisor")
+_FIGURES = ("price", "index_shares", "weight", "divisor")
 _TRIED = 25
 """Of a large proposal, the effect of this many actions is worked out."""
 
@@ -27,16 +27,19 @@ class Effect:
     sheet: Sheet
     """Two rows for each index and security: `when` is `Before`, then `After`."""
     notes: tuple[str, ...]
+    problems: tuple[str, ...]
+    """Why it could not be worked out for an index, whose calculation is then likely to stop."""
 
-    def changed(self, figure: str) -> list[bool]:
-        """For each row, whether the actions change this figure by more than rounding does."""
-        before, after = self.sheet.table[figure].to_numpy(float).reshape(-1, 2).T
-        same = np.isclose(before, after, rtol=1e-12, atol=0, equal_nan=True)
-        return [flag for unchanged in same for flag in (False, not unchanged)]
+    @property
+    def changed(self) -> list[bool]:
+        """For each row, whether it is an `After` that differs by more than rounding does."""
+        figures = self.sheet.table[list(_FIGURES)].to_numpy(float)
+        same = np.isclose(figures[::2], figures[1::2], rtol=1e-12, atol=0, equal_nan=True)
+        return [flag for each in same for flag in (False, not each.all())]
 
 
 def effect(workspace: Workspace, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
-    notes = list(notes)
+    notes, problems = list(notes), []
     if len(table) > _TRIED:
         table = table.assign(plain=table["type"] == "dividend")
         table = table.sort_values(["plain", "ex_date"], ascending=[True, False]).head(_TRIED)
@@ -49,17 +52,22 @@ def effect(workspace: Workspace, table: pd.DataFrame, notes: Iterable[str] = ())
         rows = workspace.levels.effect(table)
     except Refusal as refusal:
         rows = workspace.levels.effect(table.head(0))
-        notes.append(f"The effect cannot be worked out. {refusal}")
+        problems.append(f"The effect cannot be worked out. {refusal}")
     rows["name"] = rows["index"].map(lambda index: workspace.rulebooks.get(index).name)
+    failed = rows["weight_before"].isna() & rows["weight_after"].isna()
+    problems += _noted(rows[failed])
+    rows = rows[~failed]
     sides = [
-        rows.assign(when=when.title(), **{name: rows[f"{name}_{when}"] for name in FIGURES})
+        rows.assign(when=when.title(), **{name: rows[f"{name}_{when}"] for name in _FIGURES})
         for when in ("before", "after")
     ]
     several_days = ["ex_date"] if table["ex_date"].nunique() > 1 else []
-    columns = [Column("name", "Index"), *several_days, "id", Column("when", "When"), *FIGURES]
+    columns: list[str | Column] = [Column("name", "Index"), *several_days, "id"]
+    columns += [Column("when", "When"), *_FIGURES]
     shown = pd.concat(sides).sort_index(kind="stable", ignore_index=True)
     remarks = () if several_days else _on_levels(rows)
-    return Effect(Sheet.of("Effect", shown, columns), (*notes, *remarks, *_noted(rows)))
+    sheet = Sheet.of("Effect", shown, columns)
+    return Effect(sheet, (*notes, *remarks, *_noted(rows)), tuple(problems))
 
 
 def _on_levels(rows: pd.DataFrame) -> Iterator[str]:

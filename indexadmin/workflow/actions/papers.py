@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS, TYPES, Dividend, from_row
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.actions import ActionTerms
@@ -30,11 +31,7 @@ _SHOWN = (
     Column("terms", "Terms"),
 )
 _CHANGES = {"new": "New", "amendment": "As amended", "cancellation": "To cancel"}
-_WAITING = {
-    "new": "Pending",
-    "amendment": "Amendment pending",
-    "cancellation": "Cancellation pending",
-}
+_WAITING = {"new": "Pending", "amendment": "Amending", "cancellation": "Cancelling"}
 
 
 def listing(workspace: Workspace, security: str | None) -> Sheet:
@@ -62,7 +59,7 @@ def listing(workspace: Workspace, security: str | None) -> Sheet:
     if security is not None:
         table = table[(table["id"] == security) | (table["other_id"] == security)]
     return Sheet.of(
-        "Corporate actions", table, [*_SHOWN, "status", Column("action", "No.", "count")]
+        "Corporate actions", table, ["status", *_SHOWN, Column("action", "No.", "count")]
     )
 
 
@@ -96,10 +93,14 @@ class Papers:
     effect: Effect
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        return *self.effect.problems, *self.checked.warnings
+
+    @property
     def points(self) -> Sheet:
         kinds = {
             "Impossible": self.checked.impossible,
-            "Warning": self.checked.warnings,
+            "Warning": self.warnings,
             "Note": self.effect.notes,
         }
         rows = [(kind, text) for kind, texts in kinds.items() for text in texts]
@@ -116,6 +117,10 @@ def of_terms(
     if change == "cancellation":
         notes.append("Cancelling undoes the effect that is shown.")
     elif len(old := checked.replaced):
+        was = from_row(old.iloc[0].to_dict())
+        notes.append(
+            f"It replaces {was.id} {was.noun()}, {words.day(was.ex_date)}: {was.describe()}."
+        )
         if old["ex_date"].min() < rows["ex_date"].min():
             notes.append("The figures before include the action on its present, earlier ex-date.")
         rows = pd.concat([old.assign(change="Was"), rows])

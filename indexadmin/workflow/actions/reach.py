@@ -32,7 +32,7 @@ def reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], t
 
 
 def _restatement(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
-    published = {}
+    published: dict[str, date] = {}
     for index, days in ex_dates.items():
         start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
         if start and through:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -112,7 +112,7 @@ def _priced(workspace: Workspace) -> set[str]:
 
 
 def _relabelled(table: pd.DataFrame, actions: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:
-    former = defaultdict(list)
+    former: dict[str, list[Any]] = defaultdict(list)
     changes = actions[actions["type"].isin(list(RELABELLING)) & actions["id"].isin(table.index)]
     for change in changes.sort_values("ex_date").to_dict("records"):
         security, day, column = change["id"], change["ex_date"], RELABELLING[change["type"]]

@@ -43,7 +43,8 @@ def listing(workspace: Workspace) -> Sheet:
     table = table.assign(sector=sectors(Universe(table)), former=table["former"].map(" ".join))
     plain = ("id", "name", "ticker", "isin", "sedol", "cusip", "sector", "country", "exchange")
     others = Column("former", "Other tickers"), Column("date", "Last listed", "date")
-    return Sheet.of("Securities", table, [*plain, "currency", *others])
+    given = [name for name in (*plain, "currency") if name == "id" or table[name].notna().any()]
+    return Sheet.of("Securities", table, [*given, *others])
 
 
 def facts(workspace: Workspace, security: str) -> dict[str, str]:
@@ -66,8 +67,8 @@ def facts(workspace: Workspace, security: str) -> dict[str, str]:
         "ICB": _classed(line.get("icb"), ICB_INDUSTRIES),
         **{name.title(): line.get(name) for name in ("country", "exchange", "currency")},
         "Last listed": words.day(line["date"].date()) if "date" in line else "In no universe",
-        "Shares then": f"{line['shares']:,.0f}" if "shares" in line else "",
-        "IWF then": words.percent(line["iwf"]) if "iwf" in line else "",
+        "Shares as listed": f"{line['shares']:,.0f}" if "shares" in line else "",
+        "IWF as listed": words.percent(line["iwf"]) if "iwf" in line else "",
     }
     return {name: str(value) for name, value in found.items() if value}
 

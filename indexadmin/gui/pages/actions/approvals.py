@@ -7,12 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import Self
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QStackedWidget
 
 from indexadmin.core import words
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.papers import PapersView
+from indexadmin.gui.pages.actions.wordy_list import WordyList
 from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets import choosers
@@ -27,7 +28,6 @@ from indexadmin.workflow.workspace import Workspace
 TONES: dict[str, Tone] = {"pending": "warning", "approved": "good", "rejected": "bad"}
 _DECIDED = 100
 """Only the latest decided proposals are listed; an action's history leads to any other."""
-_NUMBER = Qt.ItemDataRole.UserRole
 
 
 @dataclass(frozen=True)
@@ -75,12 +75,7 @@ class Approvals(QStackedWidget):
         self._page, self._desk = page, page.workspace.proposals
         self._docket = Docket({}, {}, "", False, False, False)
         self._shown: Proposal | None = None
-        self.list = QListWidget(wordWrap=True)
-        self.list.setAccessibleName("Proposals")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.list.setAlternatingRowColors(True)
-        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list = WordyList("Proposals")
         self.list.currentRowChanged.connect(self._describe)
         self.status, self.story, self.papers = Badge(), label("", "muted", True), PapersView()
         self._original = button("Save the original file…", self._save_original, "link")
@@ -100,8 +95,7 @@ class Approvals(QStackedWidget):
 
     @property
     def proposal(self) -> Proposal | None:
-        item = self.list.currentItem()
-        return self._docket.proposals.get(item.data(_NUMBER)) if item else None
+        return self._docket.proposals.get(self.list.number or 0)
 
     def set(self, docket: Docket) -> None:
         """After a decision, the next proposal that is waiting takes its place."""
@@ -119,8 +113,7 @@ class Approvals(QStackedWidget):
             self.list.clear()
             for each in listed:
                 status = f"{GLYPHS[TONES.get(each.status, 'muted')]} {each.status.capitalize()}"
-                item = QListWidgetItem(f"{status}  ·  No. {each.id}\n{each.terms.title}", self.list)
-                item.setData(_NUMBER, each.id)
+                self.list.add(each.id, f"{status}  ·  No. {each.id}\n{each.terms.title}")
             self.list.setCurrentRow(next((n for n, p in enumerate(listed) if p.id == number), 0))
         self._describe()
 

@@ -10,7 +10,14 @@ from indexadmin.core.actions import TYPES, Action, from_row
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
 from indexadmin.gui.pages.actions.papers import PapersView
-from indexadmin.gui.pages.actions.terms import NOTICES, Choices, Incomplete, TermsForm, captioned
+from indexadmin.gui.pages.actions.terms import (
+    CAPTION_WIDTH,
+    NOTICES,
+    Choices,
+    Incomplete,
+    TermsForm,
+    captioned,
+)
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.widgets.basics import column, label, panel, row
 from indexadmin.gui.widgets.cards import Card
@@ -57,7 +64,8 @@ class EntryDialog(FormDialog):
         self.terms, self.papers = TermsForm(known), PapersView()
         self.note = text_box(height=64)
         self._meaning, self._day = label(role="caption", wrap=True), label()
-        self._card = Card("Effect", self.papers)
+        self.notice = label(role="heading", wrap=True)
+        self._card = Card("", self.notice, self.papers, grow=self.papers)
         self.pause = QTimer(self, singleShot=True, interval=_PAUSE)
         self._lay_out()
         self.pause.timeout.connect(self._work_out)
@@ -93,7 +101,7 @@ class EntryDialog(FormDialog):
         self.note.setPlaceholderText(
             "Why the terms change" if self._amending else "Optional: the source of the notice"
         )
-        self._day.setFixedWidth(92)
+        self._day.setFixedWidth(CAPTION_WIDTH)
         self.ex_date.setFixedWidth(130)
         form = column(
             captioned("Security", self.security),
@@ -137,19 +145,19 @@ class EntryDialog(FormDialog):
         self.pause.start()
 
     def _work_out(self) -> None:
-        self._card.title.setText("Effect")
+        self.notice.setText("Effect")
         try:
             action = self._action()
         except Refusal as refusal:
             self._refused(refusal)
             return
         when = words.day(action.ex_date)
-        self._card.title.setText(f"{action.id} {action.noun()} on {when}: {action.describe()}")
+        self.notice.setText(f"{action.id} {action.noun()} on {when}: {action.describe()}")
         Runner.of(self).run(
             "Working out the effect",
             lambda _: self._desk.preview(action, self._amending),
             lambda papers: self._show(action, papers),
-            refused=self._refused,
+            refused=lambda refusal: self._refused(refusal) if self._is_typed(action) else None,
             owner=self,
             key=(id(self), "effect"),
         )

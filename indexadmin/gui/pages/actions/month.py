@@ -1,6 +1,5 @@
 """A month of ex-dates."""
 
-from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -10,11 +9,10 @@ from PySide6.QtWidgets import QCalendarWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
+from indexadmin.gui.pages.actions.wordy_list import WordyList
 from indexadmin.gui.theme import GLYPHS, theme
-from indexadmin.gui.widgets.basics import button, column, label, row, split
+from indexadmin.gui.widgets.basics import button, column, label, split
 from indexadmin.gui.widgets.cards import Card
-from indexadmin.gui.widgets.status import EmptyState
-from indexadmin.gui.widgets.table import Table
 
 _LINE = 17
 _SHORT = {"special_dividend": "special", "dividend_correction": "correction", "iwf": "IWF"}
@@ -100,32 +98,30 @@ class Month(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._sheet: Sheet | None = None
+        self._actions = pd.DataFrame()
+        self.setEnabled(False)
         self.grid = Grid()
-        empty = EmptyState("No ex-dates on this day", icon="today")
-        hidden = ("ex_date", "name", "action", "status")
-        self.table = Table(
-            "actions of a day", key="action", compact=True, hidden=hidden, empty=empty
-        )
+        self.list = WordyList("Actions of the day")
+        self._count = label(role="caption")
         moves = [
             label(f"{GLYPHS['warning']} Not yet approved   ", "caption"),
             button("", self.grid.showPreviousMonth, "quiet", "back", "Previous month"),
             button("Today", self.show_today),
             button("", self.grid.showNextMonth, "quiet", "next", "Next month"),
         ]
-        self._month, self._day = Card("Month", self.grid, buttons=moves), Card("Day", self.table)
-        self.setLayout(column(row(split((self._month, 2), (self._day, 1)))))
+        self._month = Card("Month", self.grid, buttons=moves)
+        self._day = Card("Day", self._count, self.list, grow=self.list)
+        self.setLayout(column(split((self._month, 3), (self._day, 1))))
         self.grid.currentPageChanged.connect(self._show_month)
         self.grid.selectionChanged.connect(self._show_day)
-        self.table.activated.connect(self.opened)
+        self.list.itemActivated.connect(lambda: self.opened.emit(self.list.number))
 
     def set(self, listing: Sheet, today: date) -> None:
-        table, first = listing.table, self._sheet is None
-        self._sheet = replace(
-            listing, table=table[table["in_force"] | (table["status"] == "Pending")]
-        )
+        table, first = listing.table, self._actions.columns.empty
+        self._actions = table[table["in_force"] | (table["status"] == "Pending")]
         self.grid.today = today
         if first:
+            self.setEnabled(True)
             self.show_today()
         self._show_month()
         self._show_day()
@@ -137,16 +133,18 @@ class Month(QWidget):
 
     def _show_month(self) -> None:
         self._month.title.setText(f"{date(self.grid.yearShown(), self.grid.monthShown(), 1):%B %Y}")
-        if self._sheet:
-            self.grid.set(self._sheet.table)
+        self.grid.set(self._actions)
 
     def _show_day(self) -> None:
         day = _date(self.grid.selectedDate())
         self._day.title.setText(f"{day:%A} {words.day(day)}")
-        if sheet := self._sheet:
-            own = sheet.table[sheet.table["ex_date"] == pd.Timestamp(day)].reset_index(drop=True)
-            waiting = [None if counts else "warning" for counts in own["in_force"]]
-            self.table.set_sheet(replace(sheet, table=own), {"id": waiting})
+        self.list.clear()
+        own = self._actions[self._actions["ex_date"] == pd.Timestamp(day)].fillna({"name": ""})
+        self._count.setText(words.count(len(own), "action") if len(own) else "No ex-dates")
+        for each in own.to_dict("records"):
+            waiting = "" if each["in_force"] else f"{GLYPHS['warning']} "
+            who = f"{waiting}{each['id']}  {each['name']}"
+            self.list.add(each["action"], f"{who}\n{each['title']}: {each['terms']}")
 
 
 def _date(day: QDate) -> date:

@@ -11,7 +11,16 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.approvals import TONES, Docket
 from indexadmin.gui.theme import GLYPHS, Tone
-from indexadmin.gui.widgets.basics import button, clear, column, label, row, scrolled, split
+from indexadmin.gui.widgets.basics import (
+    button,
+    clear,
+    column,
+    label,
+    literal,
+    row,
+    scrolled,
+    split,
+)
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import EmptyState
@@ -21,7 +30,7 @@ from indexadmin.workflow.actions import Version
 STATUSES: dict[str, Tone] = {
     "Approved": "good",
     "Rejected": "bad",
-    **dict.fromkeys(("Pending", "Amendment pending", "Cancellation pending"), "warning"),
+    **dict.fromkeys(("Pending", "Amending", "Cancelling"), "warning"),
     **dict.fromkeys(("Cancelled", "Withdrawn", "Void"), "muted"),
 }
 
@@ -80,7 +89,7 @@ class Register(QWidget):
         action = chosen.iloc[0]
         self.card.title.setText(f"{action['title']}, No. {numbers[0]}")
         self._terms.setText(f"{action['terms']}\nEx-date {words.day(action['ex_date'].date())}")
-        self._security.setText(f"Go to {action['id'].replace('&', '&&')}")
+        self._security.setText(f"Go to {literal(action['id'])}")
         self._security.setAccessibleName("Go to the security")
         self._page.load(lambda _: self._desk.history(numbers[0]), self._show_history, "history")
 

@@ -1,0 +1,27 @@
+"""A narrow list whose items are sentences, which a table would cut short."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+
+class WordyList(QListWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setWordWrap(True)
+        self.setAlternatingRowColors(True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        # With the bar's room always taken, the lines do not break again when it appears.
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.setStyleSheet("QListView::item { padding: 6px 0; }")
+
+    @property
+    def number(self) -> int | None:
+        """That of the current item."""
+        item = self.currentItem()
+        return item.data(Qt.ItemDataRole.UserRole) if item else None
+
+    def add(self, number: int, text: str) -> None:
+        QListWidgetItem(text, self).setData(Qt.ItemDataRole.UserRole, number)
