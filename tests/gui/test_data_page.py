@@ -96,9 +96,9 @@ def test_guesses_are_changed_in_place_and_remembered(window, workspace, saved):
     answer(importing, "Day first: 31/12")
     click(importing, "Load")
     importing = drop(window, saved(text.format("04/03/2024")))
-    assert "Zahl as close" in importing.warning.text
     assert "you chose: Day first" in words_in(importing.question)
     answer(importing, "Month first: 12/31")
+    assert "Zahl as close" in words_in(importing.warning) and importing.warning.isVisible()
     click(importing, "Load")
     assert workspace.market.prices(None, None).days.tolist() == [date(2024, 3, 2), date(2024, 4, 3)]
 

@@ -160,10 +160,14 @@ def _apart_from_namesakes(plan: Plan, frame: pd.DataFrame, held: pd.DataFrame) -
         return frame
     both = frame.merge(held, on=["date", "name"], suffixes=("", "_held"))
     far = pd.Series(~np.isclose(both["value"], both["value_held"], rtol=0.05)).groupby(both["name"])
-    renamed = {}
-    for name in far.size().index[(far.mean() > 0.5) & (far.size() > 2)]:
+    clashing = set(far.size().index[(far.mean() > 0.5) & (far.size() > 2)])
+    known, renamed = set(held["name"]), {}
+    for name in frame["name"].unique():
         own = f"{name} ({undated_name(plan.reading.source.name)})"
-        offer = plan.destination.offer(NAMESAKES, (name,), f"{name} (if both are kept, {own})")
-        plan.offers.append(offer)
-        renamed |= {name: own} if offer.accepted is False else {}
+        # Once kept apart, a feed's later files follow it even if they overlap nothing.
+        if name in clashing or own in known:
+            before = False if own in known else None
+            offer = plan.destination.offer(NAMESAKES, (name,), f"{name}, or else '{own}'", before)
+            plan.offers.append(offer)
+            renamed |= {name: own} if offer.accepted is False else {}
     return frame.assign(name=frame["name"].replace(renamed)) if renamed else frame

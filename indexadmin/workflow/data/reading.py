@@ -34,10 +34,15 @@ class Reading:
     """Those that were applied, in words."""
 
     @property
+    def to_apply(self) -> Json:
+        """The choices that the next file of this layout will be read with."""
+        return self.options.model_dump(mode="json", include=set(_APPLIED), exclude_defaults=True)
+
+    @property
     def to_keep(self) -> Json:
         chosen = self.options.model_dump(mode="json", exclude_defaults=True)
-        earlier = {name: self.before[name] for name in _SUGGESTED if name in self.before}
-        return earlier | {name: chosen[name] for name in (*_APPLIED, *_SUGGESTED) if name in chosen}
+        answers = self.before | chosen
+        return self.to_apply | {name: answers[name] for name in _SUGGESTED if name in answers}
 
     def last_answer(self, question: Question) -> str:
         return str(self.before.get(question.option, "")) if question.option in _SUGGESTED else ""

@@ -150,6 +150,7 @@ def test_another_series_of_the_same_name_is_not_silently_overwritten(ws):
     with pytest.raises(Refusal, match="--decline namesakes"):
         ws.data.load("series", file(text.format(900), "dow.csv"))
     ws.data.load("series", file(text.format(900), "dow.csv"), answers={"namesakes": False})
+    ws.data.load("series", file("date,level\n2024-03-11,900\n", "dow_2024-03-11.csv"))
     levels = ws.market.facts("series").groupby("name")["value"].mean()
     assert levels.to_dict() == {"level": 100, "level (dow)": 900}
 

@@ -206,6 +206,8 @@ class ImportDialog(Dialog):
             text, tone = "Only an analyst can load data. Switch user to go on.", "warning"
         self.question.ask(asks[0] if asks else None)
         self._say(seen, "" if asks and tone != "bad" else text, tone)
+        if asks:
+            self.warning.hide()  # An answer may well change it.
         verb = "Propose" if seen.kind == "actions" else "Load"
         self.ok.setText(verb)
         self.ok.setAccessibleName(verb)

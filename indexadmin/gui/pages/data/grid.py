@@ -107,7 +107,7 @@ class _Header(QHeaderView):
             ("▾", tone, pill.adjusted(pill.width() - 14, 0, 0, 0)),
         ):
             painter.setPen(theme.colour(colour))
-            fitted = metrics.elidedText(text, Qt.TextElideMode.ElideRight, within.width())
+            fitted = metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, within.width())
             painter.drawText(within, Qt.AlignmentFlag.AlignVCenter, fitted)
         painter.restore()
 
@@ -181,7 +181,7 @@ class FileGrid(QTableView):
     def _fit(self) -> None:
         preview, bold = self._cells.preview, QFontMetrics(self._header.font())
         self._header.setDefaultSectionSize(110)
-        widest = max(_WIDTHS[1], (self.width() - 80) // max(len(preview.headers) - 1, 1))
+        widest = max(_WIDTHS[1], (self.width() - 180) // max(len(preview.headers) - 1, 1))
         for at, header in enumerate(preview.headers[:80]):
             cells = (
                 self.fontMetrics().horizontalAdvance(row[at][:40]) for row in preview.cells[:20]

@@ -54,6 +54,8 @@ def look(workspace: Workspace, request: Request, last: Plan | None, progress: Pr
         else:
             first = part(progress, 0, 0.9)
             reading = data.read(seen.kind, source, request.options, first, afresh=request.afresh)
+            if last and request.afresh and reading.to_apply == last.reading.to_apply:
+                reading = replace(reading, recalled=last.reading.recalled)
         progress(0.9, "Comparing with what is loaded")
         to = request.destination
         if seen.kind == "universe" and "role" not in request.settled:
