@@ -120,22 +120,27 @@ def lines(
         found[f"{name} ({other})" if name in found else name] = values
     days = found[own.rulebook.name].index
     table = pd.DataFrame(found).sort_index()
-    return table[(table.index >= days.min()) & (table.index <= days.max())]
+    return table.loc[days.min() : days.max()]
 
 
 def returns(table: pd.DataFrame) -> Sheet:
-    """A row for each line: its return over each period that it covers, and its risk over all."""
-    rows, columns = [], [Column("name", "Returns")]
+    """A row for each line: its return over each period that it covers, and its risk over all.
+
+    First and last days are given where the lines do not share them.
+    """
+    rows = []
     for name, levels in table.dropna(axis="columns", how="all").items():
-        periods = performance.by_period(levels).dropna(subset="return")
+        periods, days = performance.by_period(levels).dropna(subset="return"), levels.dropna().index
         headings = periods["period"].where(~periods["annualised"], periods["period"] + " p.a.")
-        row = {"name": name} | dict(zip(headings, periods["return"], strict=True))
+        row = {"Returns": name, "From": days[0], "To": days[-1]}
+        row |= dict(zip(headings, periods["return"], strict=True))
         for whole in periods.to_dict("records")[-1:]:
             row |= {"Volatility": whole["volatility"], "Drawdown": whole["drawdown"]}
         rows.append(row)
-    figures = pd.DataFrame(rows)
-    columns += [Column(str(key), str(key), "percent") for key in figures.columns[1:]]
-    return Sheet("Returns", figures, tuple(columns))
+    figures = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    spans = [Column(key, key, "date") for key in ("From", "To") if figures[key].nunique() > 1]
+    gains = [Column(str(key), str(key), "percent") for key in figures.columns[3:]]
+    return Sheet.of("Returns", figures, ["Returns", *spans, *gains])
 
 
 def markers(index: Published) -> list[tuple[date, str]]:

@@ -11,10 +11,13 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.keys import Shape
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.tab import NOTHING
+from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets.basics import button, column, label, row
 from indexadmin.gui.widgets.forms import DateField, FormDialog
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
+from indexadmin.gui.widgets.table_model import Tones
 from indexadmin.workflow.levels.overview import Member
 
 _OUTCOMES = {
@@ -24,6 +27,19 @@ _OUTCOMES = {
     "Not started": "warning",
 }
 
+Link = tuple[str, str, str, str]
+"""A link's text, and the page, kind and key to which it goes."""
+_MENDED_AT: dict[str, Link] = {
+    "missing rate": ("Import rates…", "data", "import", "fx"),
+    "carried rate": ("Import rates…", "data", "import", "fx"),
+    "calendar": ("Import holidays…", "data", "import", "holidays"),
+    "pending action": ("Go to corporate actions", "actions", "", ""),
+    "pending rules": ("Go to Today", "today", "", ""),
+    "unapproved review": ("Go to the reviews", "reviews", "", ""),
+    "restatement": ("See the restatement", "indices", "restatement", ""),
+}
+"""By check. The others are about a security."""
+
 
 class StartDialog(FormDialog):
     def __init__(self, page: Page, member: Member) -> None:
@@ -31,7 +47,8 @@ class StartDialog(FormDialog):
         super().__init__(page, f"Start {member.name}", "Start", intro, 540)
         self._levels, self._index = page.workspace.levels, member.id
         base = page.workspace.rulebooks.get(member.id).on(date.min).base
-        self.earliest = QCheckBox("As early as the data allows", checked=True)
+        self.earliest = QCheckBox("As early as the data allows")
+        self.earliest.setChecked(True)
         self.add("First close", self.earliest)
         self.day = self.add("", DateField(page.workspace.today))
         self.day.setAccessibleName("First close")
@@ -68,8 +85,7 @@ class _Listing(FormDialog):
         table.activated.connect(self._follow)
         self.resize(1000, 600)
 
-    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str] | None:
-        """For a row: a link's text, and the page, kind and key to which it goes."""
+    def target(self, values: Mapping[str, str]) -> Link | None:
         raise NotImplementedError
 
     def _row(self) -> dict[str, str]:
@@ -92,7 +108,7 @@ class _Listing(FormDialog):
 
 class CalculateDialog(_Listing):
     def __init__(self, page: Page, latest: date) -> None:
-        table = Table("end of day checks", key="", empty=EmptyState("", icon="good"))
+        table = Table("end of day checks", key="", empty=EmptyState("Checking…", icon="good"))
         super().__init__(page, "Calculate to date", "Calculate", table, "detail")
         self._levels = page.workspace.levels
         self.day = DateField(latest)
@@ -102,6 +118,7 @@ class CalculateDialog(_Listing):
         loaded = label(f"Data is loaded to {words.day(latest)}.", "muted")
         self.body.insertLayout(0, row(label("Up to the close of"), self.day, loaded, None))
         self.day.dateChanged.connect(self._check)
+        table.toolbar.hide()
         self._check()
 
     def submit(self) -> None:
@@ -111,11 +128,9 @@ class CalculateDialog(_Listing):
             lambda sheet: OutcomeDialog(self.page, sheet).open(),
         )
 
-    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str] | None:
-        if "rate" in values["check"]:
-            return "Import rates…", "data", "import", "fx"
-        if "restat" in values["check"]:
-            return "See the restatement", "indices", "restatement", ""
+    def target(self, values: Mapping[str, str]) -> Link | None:
+        if values["check"] in _MENDED_AT:
+            return _MENDED_AT[values["check"]]
         return (
             ("Go to the security", "securities", "security", values["id"]) if values["id"] else None
         )
@@ -123,7 +138,9 @@ class CalculateDialog(_Listing):
     def _check(self) -> None:
         until = self.day.day
         self.ok.setEnabled(False)
-        self.verdict.say("Looking through prices, rates and approvals…", "muted")
+        self.verdict.say("")
+        self.table.empty.set("Checking…", "Prices, exchange rates and approvals.")
+        self.table.set_sheet(NOTHING)
         self.page.runner.run(
             "Checking the data",
             lambda _: self._levels.checks(until),
@@ -138,6 +155,7 @@ class CalculateDialog(_Listing):
         found, stops = len(checks.table), checks.table["stops"]
         self.table.empty.set("Nothing needs a look", "No price or rate is missing, stale or odd.")
         self.table.set_sheet(checks, {"stops": ["bad" if each else None for each in stops]})
+        self.table.toolbar.setVisible(bool(found))
         self.table.select(0)
         self._describe()
         said = f"{words.count(found, 'thing needs', 'things need')} a look. "
@@ -161,24 +179,25 @@ class OutcomeDialog(_Listing):
         )
         rows = rows.iloc[order.argsort(kind="stable")].reset_index(drop=True)
         restate = ["warning" if each else None for each in rows["restatement"]]
-        tones = {"outcome": _OUTCOMES, "restatement": restate}
+        tones: dict[str, Tones] = {"outcome": _OUTCOMES, "restatement": restate}
         table.set_sheet(Sheet(sheet.title, rows, sheet.columns), tones)
         table.select(0)
+        self.ok.setFocus()
         counts = rows["outcome"].value_counts()
         said = words.listing(f"{counts[e]:,} {e.lower()}" for e in _OUTCOMES if e in counts)
-        said = f"Of {words.count(len(rows), 'index', 'indices')}: {said}."
+        said = f"{words.count(len(rows), 'index', 'indices')}: {said}."
         if any(restate):
             said += " Late inputs would change published levels."
             self.verdict.say(
                 said, "warning", ("See the restatement", lambda: self._go("restatement"))
             )
         elif rows["date"].notna().any():
-            tone = "bad" if "Stopped" in counts else "good"
+            tone: Tone = "bad" if "Stopped" in counts else "good"
             self.verdict.say(said, tone, ("Export daily files…", lambda: self._go("daily")))
         else:
             self.verdict.say(said, "warning")
 
-    def target(self, values: Mapping[str, str]) -> tuple[str, str, str, str]:
+    def target(self, values: Mapping[str, str]) -> Link:
         return "Go to the index", "indices", "index", values["index"]
 
     def _go(self, kind: str) -> None:

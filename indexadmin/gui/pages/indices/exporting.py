@@ -36,10 +36,9 @@ class Ticks(QWidget):
     def __init__(self, what: str, options: Mapping[str, str], ticked: int = 1) -> None:
         super().__init__()
         self._what = what
-        self.boxes = {
-            key: QCheckBox(text, checked=at < ticked)
-            for at, (key, text) in enumerate(options.items())
-        }
+        self.boxes = {key: QCheckBox(text) for key, text in options.items()}
+        for box in list(self.boxes.values())[:ticked]:
+            box.setChecked(True)
         layout = column(*self.boxes.values(), spacing=7)
         layout.setContentsMargins(0, 7, 0, 0)
         self.setLayout(layout)

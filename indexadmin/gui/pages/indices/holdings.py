@@ -7,7 +7,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.ratios import INDEX_RATIOS, Ratios
-from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.sheet import Column, Sheet, Unit
 from indexadmin.gui.charts.chart import figure
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.exporting import FundamentalsDialog
@@ -29,11 +29,17 @@ _MOVES = (
     *(Column("return", "Return", "percent"), Column("points", "Points", "number")),
     *(Column("contribution", "Contribution", "weight"), "dividend_points"),
 )
-_DIVISORS = (
+_CAUSES = (
     *(Column("date", "Open of", "date"), "cause", "id"),
     Column("market_value_change", "Market value change", "money"),
-    Column("divisor_before", "Divisor before", "factor"),
-    *(Column("divisor_after", "Divisor after", "factor"), "turnover"),
+)
+_LARGE_DIVISOR = 1e6
+"""Above this, two decimal places already give eight digits."""
+_RATIOS = (
+    *("id", "name", "weight", Column("multiclass_factor", "Multi-class factor", "factor")),
+    *(Column("pe_trailing", "Trailing P/E", "level"), Column("price_to_book", "P/B", "level")),
+    *(Column("price_to_cash_flow", "P/CF", "level"), Column("price_to_sales", "P/S", "level")),
+    Column("indicated_yield", "Indicated yield", "percent"),
 )
 
 
@@ -97,7 +103,9 @@ class DivisorTab(_HoldingsTab):
 def _divisors(index: Published) -> Sheet:
     table = index.events().iloc[::-1].reset_index(drop=True)
     table["cause"] = overview.cause_in_words(table["cause"])
-    return Sheet.of(f"{index.rulebook.name} divisor", table, _DIVISORS)
+    unit: Unit = "level" if table["divisor_after"].min() > _LARGE_DIVISOR else "factor"
+    divisors = (Column(f"divisor_{when}", f"Divisor {when}", unit) for when in ("before", "after"))
+    return Sheet.of(f"{index.rulebook.name} divisor", table, [*_CAUSES, *divisors, "turnover"])
 
 
 class FundamentalsTab(_HoldingsTab):
@@ -142,8 +150,8 @@ class FundamentalsTab(_HoldingsTab):
         short = ratios.index[ratios.index["coverage"].round(4) < 1]
         parts = (f"{name} {cover:.1%}" for name, cover in short[["name", "coverage"]].to_numpy())
         caption = f"Weight with data: {'; '.join(parts)}." if len(short) else ""
-        sheet = ratios.sheets()[1]
-        self.present(Sheet.of(sheet.title, named, ["id", "name", *sheet.columns[1:]]), caption)
+        named = named.sort_values("weight", ascending=False, ignore_index=True)
+        self.present(Sheet.of(f"{self.member.name} ratios", named, _RATIOS), caption)
 
     def _export(self) -> None:
         chosen = self.month.currentData()

@@ -46,7 +46,7 @@ class IndexView(QWidget):
             *(self.performance, self.constituents, self.levels),
             *(self.divisor, self.fundamentals, self.rules),
         )
-        self._preferred = self._tabs[0]
+        self._preferred: Tab = self.performance
         self.tabs = QTabWidget()
         for tab in self._tabs:
             self.tabs.addTab(tab, tab.title)

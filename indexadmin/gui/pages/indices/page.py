@@ -1,11 +1,10 @@
 """The Indices page: the family tree beside one index, and end of day for them all."""
 
-from collections.abc import Collection
 from datetime import date
 from functools import partial
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QMenu, QStackedWidget
+from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
@@ -26,14 +25,12 @@ from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.run import latest_data
 from indexadmin.workflow.proposals import Proposal
 
-_DECIDED_AT = {"restatement": ("indices", "restatement"), "rules": ("today", "proposal")}
-"""The page and the kind of target, for each kind of proposal that this page mentions."""
-
 
 class _Read(NamedTuple):
     members: dict[str, Member]
     closes: date | None
     waiting: list[Proposal]
+    """Restatements and new indices."""
 
 
 class IndicesPage(Page):
@@ -63,11 +60,10 @@ class IndicesPage(Page):
         self.restatements = RestatementsView(self)
         advice = "Adopt one of the shipped rulebooks, or write your own with Add index."
         browse = ("Browse shipped rulebooks…", self.browse)
-        self._blank = EmptyState("Loading…", icon="indices")
         self._empty = EmptyState("No indices yet", advice, browse, "indices")
         self._family = split((self.tree, 24), (self.index, 76))
         self._stack = QStackedWidget()
-        for each in (self._blank, self._empty, self._family, self.restatements):
+        for each in (QWidget(), self._empty, self._family, self.restatements):
             self._stack.addWidget(each)
         self.lay_out(self.header, self.waiting, self._stack)
         for control in (self._back, *self._for_family):
@@ -136,8 +132,12 @@ class IndicesPage(Page):
     def _read(self) -> _Read:
         workspace = self.workspace
         closes = filter(None, (load.last_date for load in workspace.data.loads("prices")))
-        waiting = [e for e in workspace.proposals.pending() if e.terms.kind in _DECIDED_AT]
-        return _Read(overview.members(workspace), max(closes, default=None), waiting)
+        members, pending = overview.members(workspace), workspace.proposals.pending()
+        waiting = [each for each in pending if each.terms.kind == "restatement"]
+        waiting += [
+            e for e in pending if e.terms.kind == "rules" and e.terms.subject not in members
+        ]
+        return _Read(members, max(closes, default=None), waiting)
 
     def _show(self, read: _Read) -> None:
         self._known = read
@@ -146,16 +146,18 @@ class IndicesPage(Page):
         self._arrange()
         if not self._restating:
             self._select()
-            self._announce(read.waiting)
-            if self._latest and not any(e.terms.kind == "restatement" for e in read.waiting):
-                self.load(lambda _: self.workspace.levels.watch.late_inputs(), self._late, "late")
+            late = self.workspace.levels.watch.late_inputs
+            self.load(lambda _: list(late()), partial(self._announce, read), "late inputs")
 
     def _arrange(self) -> None:
         members = self.tree.members
         for each in self._for_family:
             each.setVisible(bool(members) and not self._restating)
         if self._restating:
-            self.header.set("Restatements", "What late inputs change in published levels.")
+            self.header.set(
+                "Restatements",
+                "The window is the number of days that a rulebook gives for corrections.",
+            )
             self.waiting.say("")
             self._stack.setCurrentWidget(self.restatements)
             return
@@ -167,22 +169,20 @@ class IndicesPage(Page):
         self.header.set("Indices", "  ·  ".join(facts))
         self._stack.setCurrentWidget(self._family if members else self._empty)
 
-    def _announce(self, waiting: list[Proposal]) -> None:
-        if not waiting:
-            self.waiting.say("")
+    def _announce(self, read: _Read, late: list[str]) -> None:
+        covered = {index for each in read.waiting for index in each.terms.indices}
+        if self._restating:
             return
-        first = min(waiting, key=lambda each: each.terms.kind != "restatement")
-        more = f", and {len(waiting) - 1} more" * (len(waiting) > 1)
-        read = partial(self.go, *_DECIDED_AT[first.terms.kind], first.id)
-        self.waiting.say(
-            f"Waiting for approval: {first.terms.title}{more}.", "info", ("Read it", read)
-        )
-
-    def _late(self, late: Collection[str]) -> None:
-        if late and not self._restating:
-            names = words.listing((self.tree.members[index].name for index in late), most=2)
-            see = ("See what would change", partial(self.show_restatements, None))
-            self.waiting.say(f"Late inputs may change published levels of {names}.", "warning", see)
+        if set(late) - covered:
+            see = ("See whether levels change", partial(self.show_restatements, None))
+            self.waiting.say("Inputs have arrived for days already published.", "info", see)
+        elif read.waiting:
+            first, others = read.waiting[0].terms, len(read.waiting) - 1
+            said = f"Waiting for approval: {first.title}{f', and {others} more' * bool(others)}."
+            where = ("today", "proposal") if first.kind == "rules" else ("indices", "restatement")
+            self.waiting.say(said, "info", ("Read it", partial(self.go, *where, first.id)))
+        else:
+            self.waiting.say("")
 
     def _select(self) -> None:
         if member := self.tree.member:

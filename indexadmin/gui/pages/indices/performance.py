@@ -14,7 +14,7 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.tab import NOTHING, Tab, refill
-from indexadmin.gui.widgets.basics import button, clear, column, row
+from indexadmin.gui.widgets.basics import ElidedLabel, button, clear, column, row
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import choice
 from indexadmin.gui.widgets.status import Banner
@@ -44,7 +44,8 @@ class PerformanceTab(Tab):
         self.series = self.options("Series", overview.SERIES)
         self.currency = self.options("Currency", {})
         self.period = self.options("Period", _MONTHS)
-        self.events = QCheckBox("Events", checked=True)
+        self.events = QCheckBox("Events")
+        self.events.setChecked(True)
         self.events.toggled.connect(self._draw)
         self.compare = choice({})
         self.compare.setAccessibleName("Compare with")
@@ -53,7 +54,7 @@ class PerformanceTab(Tab):
         self.compare.activated.connect(self._add)
         self.trouble, self._chips = Banner(), row(spacing=6)
         self.chart = TimeSeriesChart("Levels", "")
-        self.returns = Table("index returns", key="name", compact=True)
+        self.returns = Table("index returns", key="Returns", compact=True)
         controls = row(self.series, self.currency, self.period, self.events, None, self.compare)
         parts = controls, self._chips, self.trouble, self.chart, self.returns
         self.setLayout(column(Card("", *parts, grow=self.chart)))
@@ -112,8 +113,10 @@ class PerformanceTab(Tab):
             chip = button(f"{name}  ✕", partial(self._remove, key), "chip", tip="Stop comparing")
             chip.setMinimumWidth(60)
             self._chips.addWidget(chip)
+            chip.show()
         if self._compared:
             self._chips.addStretch(1)
+            self._chips.addWidget(ElidedLabel("Rebased to 100", "caption"))
 
     def _draw(self) -> None:
         if self._read:

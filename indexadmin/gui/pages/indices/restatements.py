@@ -14,6 +14,7 @@ from indexadmin.gui.pages.indices.exporting import NoticeDialog
 from indexadmin.gui.pages.indices.tab import NOTHING
 from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row, split
+from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
@@ -48,8 +49,9 @@ class RestatementsView(QWidget):
         """The proposal to select at the next refresh."""
         advice = "A late or corrected input never changes a level unless it is approved here."
         empty = EmptyState("No published level needs restating", advice, icon="good")
-        self.list = Table("restatements", empty=empty)
-        self.list.toolbar.hide()
+        self.list = Table("restatements", compact=True, empty=empty)
+        listed = Card("", self.list)
+        listed.body.setContentsMargins(4, 4, 4, 4)
         self.trouble, self.standing, self._buttons = Banner(), label(wrap=True), row()
         self.summary = Table("restatement summary", key="")
         self.levels = Table("restatement levels", key="")
@@ -58,7 +60,7 @@ class RestatementsView(QWidget):
         tabs.addTab(self.levels, "Every level")
         above = row(self.standing, self._buttons, spacing=16, grow=self.standing)
         self._chosen = panel(column(above, tabs, spacing=4, grow=tabs))
-        parts = split((self.list, 1), (self._chosen, 4), vertical=True)
+        parts = split((listed, 1), (self._chosen, 4), vertical=True)
         self.setLayout(column(self.trouble, parts, grow=parts))
         self._chosen.hide()
         self.list.selected.connect(self._select)
@@ -89,7 +91,13 @@ class RestatementsView(QWidget):
         get = self._workspace.rulebooks.get
         problems = read.found.problems.items()
         said = (f"{get(index).name} cannot be restated. {why}" for index, why in problems)
-        self.trouble.say("\n".join(said), "bad")
+        if problems or read.found or not read.late:
+            self.trouble.say("\n".join(said), "bad")
+        else:
+            harmless = (
+                "The late inputs change no published level. The next calculation takes them in."
+            )
+            self.trouble.say(harmless, "good")
         self.list.set_sheet(read.listing, {"status": _TONES})
         self.list.select(*[key for key in (self.wanted, self.list.key, *keys) if key in keys][:1])
         self.wanted = None
@@ -129,14 +137,16 @@ class RestatementsView(QWidget):
         return f"{proposal.status.capitalize()}{who} on {day}. {decision.reason}".strip()
 
     def _detail(self, proposal: Proposal | None, sheets: list[Sheet], standing: str) -> None:
-        self.standing.setText(standing)
+        reason = f"\nReason: {proposal.terms.note}" if proposal else ""
+        self.standing.setText(standing + reason)
         for table, sheet in zip((self.summary, self.levels), sheets, strict=True):
             outside = [None if inside else "warning" for inside in sheet.table["in_window"]]
             table.set_sheet(sheet, {"in_window": outside})
             table.export_banner = "" if proposal and proposal.status == "approved" else "DRAFT"
         clear(self._buttons)
         for text, act, role in self._choices(proposal):
-            self._buttons.addWidget(button(text, act, role))
+            self._buttons.addWidget(made := button(text, act, role))
+            made.show()
 
     def _choices(self, proposal: Proposal | None) -> list[tuple[str, Callable[[], object], str]]:
         page, workspace = self._page, self._workspace

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
@@ -17,6 +18,7 @@ from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.status import Banner
 from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.published import Published
+from indexadmin.workflow.proposals import Proposal
 
 Sections = Mapping[str, Sequence[str]]
 
@@ -45,6 +47,7 @@ class _Read(NamedTuple):
     sections: Sections
     versions: dict[str, str]
     has_update: bool
+    waiting: list[Proposal]
 
 
 class RulesTab(Tab):
@@ -53,9 +56,9 @@ class RulesTab(Tab):
     def __init__(self, page: Page) -> None:
         super().__init__(page)
         self.version = self.options("Version", {})
-        self.update_offered, self.words = Banner(), RulesInWords()
+        self.news, self.words = Banner(), RulesInWords()
         amend = button("Amend rules…", lambda: editor.amend(page, self.member.id), icon="edit")
-        parts = row(self.version, None, amend), self.update_offered, self.words
+        parts = row(self.version, None, amend), self.news, self.words
         self.setLayout(column(Card("", *parts, grow=self.words)))
 
     def applies_to(self, member: Member) -> bool:
@@ -63,7 +66,7 @@ class RulesTab(Tab):
 
     def forget(self) -> None:
         refill(self.version, {"": "In force today"})
-        self.update_offered.say("")
+        self.news.say("")
         self.words.set({})
 
     def reload(self) -> None:
@@ -76,17 +79,23 @@ class RulesTab(Tab):
             if days:
                 versions[date.min.isoformat()] = "As first written"
             amended = {f"Amended from {words.day(d)}": _changes(index.rulebook, d) for d in days}
-            return _Read(sections | amended, versions, index.index in rulebooks.updates())
+            pending = (e for e in self.workspace.proposals.pending() if e.terms.kind == "rules")
+            waiting = [each for each in pending if each.terms.subject == index.index]
+            return _Read(sections | amended, versions, index.index in rulebooks.updates(), waiting)
 
         self.read(work, self._show)
 
     def _show(self, read: _Read) -> None:
         refill(self.version, {"": "In force today"} | read.versions)
         self.words.set(read.sections)
-        self.update_offered.say(
-            "The shipped rulebook has changed since this workspace took it." * read.has_update,
-            action=("See the changes…", lambda: editor.take_update(self.page, self.member.id)),
-        )
+        if read.waiting:
+            terms = read.waiting[0].terms
+            see = partial(self.page.go, "today", "proposal", terms.id)
+            self.news.say(f"Waiting for approval: {terms.title}.", "info", ("Read it", see))
+        else:
+            said = "The shipped rulebook has changed since this workspace took it."
+            see = partial(editor.take_update, self.page, self.member.id)
+            self.news.say(said * read.has_update, "info", ("See the changes…", see))
 
 
 def _changes(rulebook: Rulebook, day: date) -> list[str]:
