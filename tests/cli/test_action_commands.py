@@ -13,7 +13,6 @@ from tests.workflow.actions.calculated import calculated
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("indexadmin.workflow.users._COST", (2, 1, 1))
     calculated(tmp_path / "t.db").close()
 
     def invoke(line, user="ann", refused=False):

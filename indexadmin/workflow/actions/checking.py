@@ -123,7 +123,8 @@ def _under_own_ids(
     own |= {child: child for child in children}
     needed = {*table["id"], *table.loc[table["type"] == "add", "other_id"].dropna()}
     strangers = [securities.not_found(name, meanings[name]) for name in sorted(needed - own.keys())]
-    ids = {name: table[name].map(own).fillna(table[name]) for name in ("id", "other_id")}
+    own = dict(zip(named, named, strict=True)) | own
+    ids = {name: table[name].map(own) for name in ("id", "other_id")}
     return table.assign(**ids).astype(dict.fromkeys(ids, "str")), strangers
 
 
