@@ -251,8 +251,7 @@ def announce(
     reason: str,
 ) -> None:
     """Export one announcement of these reviews, marked DRAFT until they are approved."""
-    bound = (other.id for each in reviews for other in workspace.reviews.together(each))
     for path in workspace.publications.announce(
-        *dict.fromkeys(bound), folder=out, formats=formats, release_at=release_at, reason=reason
+        *reviews, folder=out, formats=formats, release_at=release_at, reason=reason
     ):
         note(f"Wrote {path}")

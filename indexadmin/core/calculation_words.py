@@ -10,6 +10,10 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
     "additions": {
         "awf_one": "Between reviews, a security enters with its float shares.",
         "largest_awf": "Between reviews, a security enters with the largest AWF in the index.",
+        "largest_shared_awf": (
+            "Between reviews, a security enters with the largest AWF in the index or, if only one "
+            "company has it, at the weight a review would give it."
+        ),
         "commensurate": "Between reviews, a security enters at the weight a review would give it.",
         "replaced": "Between reviews, a company enters at the weight of the one it replaces.",
         "average": "Between reviews, a company enters at the average company's weight.",

@@ -70,13 +70,18 @@ class Calendar:
 
 
 WEEKDAYS = Calendar("weekdays")
+_PLAIN = (
+    WEEKDAYS,
+    Calendar("weekdays-but-new-year", frozenset(date(year, 1, 1) for year in range(1900, 2200))),
+)
 
 
 @cache
 def exchange_calendar(name: str) -> Calendar:
     """The published calendar of the exchange with this MIC, or `weekdays`."""
-    if name == WEEKDAYS.name:
-        return WEEKDAYS
+    for plain in _PLAIN:
+        if name == plain.name:
+            return plain
     from exchange_calendars import calendar_utils  # slow to import
 
     factory = calendar_utils._default_calendar_factories.get(

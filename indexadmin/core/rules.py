@@ -50,7 +50,7 @@ class Rules(Parameters):
     currency: Currency = "USD"
     """The currency of calculation. Only a derived index may leave it out."""
     calendar: str = "weekdays"
-    """An exchange's MIC, or `weekdays`."""
+    """An exchange's MIC, `weekdays`, or `weekdays-but-new-year`, which closes on 1 January."""
     base: Base
     """The base date and value."""
     decimals: NonNegativeInt | None = None

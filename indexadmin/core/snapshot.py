@@ -24,8 +24,8 @@ def snapshot(
 ) -> Universe:
     """A universe dated `as_of`, as a review with these dates sees it.
 
-    Prices are the last closes up to the reference date (or the universe's own where there are
-    none), adjusted for actions up to the effective date. All else is as of the effective date:
+    Prices are the last closes up to the reference date (or the universe's own where those are
+    later), adjusted for actions up to the effective date. All else is as of the effective date:
     spun-off companies are in, and those deleted, merged or bankrupt are out.
     """
     return _Edition(universe, as_of, adjuster_of(market), True).seen(reference, effective)
@@ -127,6 +127,8 @@ class _Edition:
         prices, since = adjuster.last_closes(universe.ids, reference)
         if self.own_prices and universe.has("price"):
             own = np.isnan(prices)
+            if self.as_of <= reference:
+                own |= (since < np.datetime64(self.as_of)) & (universe.numbers("price") > 0)
             prices[own], since[own] = universe.numbers("price")[own], self.as_of
         prices = adjuster.adjusted(universe.ids, currencies, prices, since, effective)
         for row in adjuster.actions.rows(("spin_off",), None, effective):

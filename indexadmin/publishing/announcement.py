@@ -39,7 +39,7 @@ def document(
 
     if not records:
         raise Refusal("An announcement needs at least one review.")
-    indices = [index_changes(record, records) for record in records]
+    indices = index_changes(records)
     headline, blocks = fill(
         template or default_template(), _names(indices, imprint), _table(records, indices)
     )
@@ -73,7 +73,7 @@ def check_template(text: str) -> None:
     later = replace(_example(date(2030, 6, 21), 1, 1), reason="")
     migration = [alone[0][0], _example(day, 1, 1, ("Drop", "Add"))]
     for records in (*alone, migration, [*alone[1], later], [*alone[1], _example(day, 0, 0)]):
-        indices = [index_changes(record, records) for record in records]
+        indices = index_changes(records)
         for imprint in (draft, approved):
             fill(text, _names(indices, imprint), [])
 

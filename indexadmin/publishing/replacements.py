@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import zip_longest
 
 from indexadmin.core import words
@@ -42,10 +43,17 @@ class IndexChanges:
     tally: str
 
 
-def index_changes(record: ReviewRecord, records: Sequence[ReviewRecord]) -> IndexChanges:
-    others = [each for each in records if each is not record and each.effective == record.effective]
-    additions = _companies(record, "Add", _indices_by_id(others, "Drop"))
-    deletions = _companies(record, "Drop", _indices_by_id(others, "Add"))
+_Moves = dict[tuple[date, str], list[str]]
+"""The names of indices, by effective date and security."""
+
+
+def index_changes(records: Sequence[ReviewRecord]) -> list[IndexChanges]:
+    joined, left = _moves(records, "Add"), _moves(records, "Drop")
+    return [_index_changes(record, joined, left) for record in records]
+
+
+def _index_changes(record: ReviewRecord, joined: _Moves, left: _Moves) -> IndexChanges:
+    additions, deletions = _companies(record, "Add", left), _companies(record, "Drop", joined)
     return IndexChanges(
         name=record.index_name,
         code=record.code,
@@ -65,19 +73,25 @@ def tally(additions: int, deletions: int) -> str:
     return words.listing(said) or "no additions or deletions"
 
 
-def _indices_by_id(records: Sequence[ReviewRecord], status: str) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
+def _moves(records: Sequence[ReviewRecord], status: str) -> _Moves:
+    found: _Moves = {}
     for record in records:
         for security in record.changes["id"][record.changes["status"] == status]:
-            found.setdefault(security, []).append(record.index_name)
+            found.setdefault((record.effective, security), []).append(record.index_name)
     return found
 
 
-def _companies(record: ReviewRecord, status: str, moves: dict[str, list[str]]) -> list[Company]:
+def _companies(record: ReviewRecord, status: str, moves: _Moves) -> list[Company]:
     rows = record.changes[record.changes["status"] == status]
     rows = rows.reindex(columns=["id", "name", "ticker", "sector"]).astype(object).fillna("")
     return [
-        Company(key, name or key, ticker or key, sector, words.listing(moves.get(key, ())))
+        Company(
+            key,
+            name or key,
+            ticker or key,
+            sector,
+            words.listing(moves.get((record.effective, key), ())),
+        )
         for key, name, ticker, sector in rows.itertuples(index=False)
     ]
 

@@ -33,7 +33,7 @@ from indexadmin.workflow.users import ROLES, NewUser, Role, Users, account
 T = TypeVar("T")
 Clock = Callable[[], datetime]
 
-_REMEMBERED = 600
+_REMEMBERED = 3000
 
 
 def _wall_clock() -> datetime:

@@ -204,3 +204,16 @@ def test_everything_is_there_after_reopening(committee, review):
         assert workspace.reviews.get(review.id).status == "approved"
         stored = workspace.reviews.record(review.id).constituents
         assert stored["weight"].tolist() == pytest.approx([400 / 850, 300 / 850, 150 / 850])
+
+
+def test_shares_come_from_a_later_edition_and_prices_from_the_reference_date(committee, review):
+    later = UNIVERSE.replace("Cedar,40,US,15,10", "Cedar,40,US,99,20")
+    committee.ann.data.load("universe", file(later), as_of=date(2024, 3, 12))
+    assert "is not used" in " ".join(committee.ann.reviews.worked(review.id).warnings)
+    committee.ann.data.load("prices", file("date,A,B,C,D,E\n2024-03-08,40,30,15,10,5\n"))
+    assert weights(committee.ann, review) == pytest.approx({"A": 0.4, "B": 0.3, "C": 0.3})
+
+
+def test_a_universes_own_price_beats_an_older_close(committee, review):
+    committee.ann.data.load("prices", file("date,A,B,C,D,E\n2024-01-05,1,1,1,1,99\n"))
+    assert weights(committee.ann, review)["A"] == pytest.approx(400 / 850)

@@ -133,6 +133,11 @@ class Listings(Universes):
         as_of, table = self._family.listing(self._index, effective)
         return snapshot(Universe(table), as_of, self._market, reference, effective)
 
+    def review_before(self, day: date) -> pd.DataFrame | None:
+        anchors = self._family.anchors.get(self._index, [])
+        proposals = [each.proposal for each in anchors if each.proposal and each.day < day]
+        return self._family.workspace.reviews.carried(proposals[-1]) if proposals else None
+
 
 def last_close(tape: Tape, ids: Iterable[str]) -> date:
     """The tape's last day on which any of these securities has a close, or else its start."""

@@ -49,10 +49,10 @@ class Publications(Register):
     def announcement(self, *reviews: int, release_at: datetime | None = None) -> Document:
         from indexadmin.publishing import announcement
 
-        desk = self._workspace.reviews
-        imprint = self._imprint([desk.get(review) for review in reviews], release_at)
+        found = self._with_migrations(reviews)
+        records = [self._workspace.reviews.record(review.id) for review in found]
         template = self._workspace.settings.get().announcement_template or None
-        return announcement.document([desk.record(review) for review in reviews], imprint, template)
+        return announcement.document(records, self._imprint(found, release_at), template)
 
     def announce(
         self,
@@ -66,17 +66,14 @@ class Publications(Register):
         from indexadmin.publishing import announcement
         from indexadmin.publishing.formats import render_document
 
-        desk, release_at = (
-            self._workspace.reviews,
-            (release_at or self._workspace.now()).astimezone(),
-        )
+        release_at = (release_at or self._workspace.now()).astimezone()
         with self._workspace.act(("analyst", "member"), "Announce", reason=reason.strip()):
-            found = [desk.get(review) for review in reviews]
+            found = self._with_migrations(reviews)
             imprint = self._imprint(found, release_at)
             if (cautions := self.cautions(found, release_at)) and not reason.strip():
                 raise ReasonNeeded(f"{' '.join(cautions)} Going ahead needs a reason.")
             document = self.announcement(*reviews, release_at=release_at)
-            records = [desk.record(review) for review in reviews]
+            records = [self._workspace.reviews.record(review.id) for review in found]
             preview = render_document(document, "html").decode()
             issues = [
                 Issue(
@@ -99,23 +96,20 @@ class Publications(Register):
         found, day = [], release_at.astimezone().date()
         if release_at > self._workspace.now():
             found.append("The announcement is being exported before its release time.")
-        for review in reviews:
-            rules = self._workspace.rulebooks.get(review.draft.index_id).on(review.draft.effective)
-            notice = self._workspace.market.calendar(rules.calendar).count(
-                day, review.draft.effective
-            )
-            if review.status != "approved":
-                continue
-            if day > review.draft.effective:
-                found.append(
-                    f"The effective date, {words.day(review.draft.effective)}, has passed."
-                )
-            elif notice < rules.maintenance.notice_days:
-                given, due = (
-                    words.count(n, "business day") for n in (notice, rules.maintenance.notice_days)
-                )
-                found.append(f"This gives {given} of notice; the rulebook asks for {due}.")
+        for review in (each for each in reviews if each.status == "approved"):
+            effective = review.draft.effective
+            rules = self._workspace.rulebooks.get(review.draft.index_id).on(effective)
+            calendar = self._workspace.market.calendar(rules.calendar)
+            if day > effective:
+                found.append(f"The effective date, {words.day(effective)}, has passed.")
+            elif short := rules.maintenance.short_notice(day, effective, calendar):
+                found.append(short)
         return list(dict.fromkeys(found))
+
+    def _with_migrations(self, reviews: Sequence[int]) -> list[Review]:
+        """Half of a migration is never announced."""
+        bound = (other for each in reviews for other in self._workspace.reviews.together(each))
+        return list({review.id: review for review in bound}.values())
 
     def _imprint(self, reviews: Sequence[Review], release_at: datetime | None = None) -> Imprint:
         least_far = min(reviews, key=lambda review: (review.is_approved, review.is_pinned))

@@ -8,7 +8,10 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from indexadmin.core import words
+from indexadmin.core.actions.adjusting import joined_up
 from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
 from indexadmin.core.review import current, stages
@@ -18,7 +21,7 @@ from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.stages import Stages
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.rules import Rules
-from indexadmin.core.snapshot import snapshot
+from indexadmin.core.snapshot import Universes, snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.desk import fingerprint
@@ -178,9 +181,15 @@ def snapshot_for(workspace: Workspace, draft: ReviewDraft) -> Snapshot:
         day = min(max(draft.reference, first), draft.effective)
         as_of, table = workspace.market.universe(draft.universe, day)
         market = _market(workspace, draft)
-        universe = snapshot(Universe(table), as_of, market, draft.reference, draft.effective)
         closes = market.prices.days
         priced_on = max(as_of, closes[-1].item()) if len(closes) else as_of
+        later, listing = workspace.market.universe(draft.universe, draft.effective)
+        # A later edition's shares and IWFs count, if there are closes to take its prices back to.
+        if later > as_of and len(closes) and closes[-1].item() >= as_of:
+            editions = [table.assign(date=as_of), listing.assign(date=later)]
+            universes = Universes(pd.concat(editions), as_of, market)
+            return Snapshot(universes.seen(draft.reference, draft.effective), later, priced_on)
+        universe = snapshot(Universe(table), as_of, market, draft.reference, draft.effective)
         return Snapshot(universe, as_of, priced_on)
 
     known = (workspace.market.version(), workspace.actions.version())
@@ -200,7 +209,7 @@ def _context(workspace: Workspace, draft: ReviewDraft, rules: Rules, seen: Snaps
         reconstitution=draft.reconstitution,
         current=workspace.membership.on(draft.index_id, draft.effective) or frozenset(),
         previous=workspace.reviews.carried(proposals[-1]) if proposals else None,
-        market=_market(workspace, draft),
+        market=joined_up(_market(workspace, draft)),
         calendar=workspace.market.calendar(rules.calendar),
         overrides=tuple(Override(**each) for each in draft.overrides),
     )
@@ -261,7 +270,13 @@ def _notes(
     seen: Snapshot,
     members: dict[str, frozenset[str]],
 ) -> list[str]:
-    notes = []
+    notes = workspace.market.universe_notes(draft.universe, seen.as_of)
+    editions = workspace.market.universe_dates(draft.universe)
+    if unused := [day for day in editions if seen.as_of < day <= draft.effective]:
+        notes.append(
+            f"The universe of {words.day(unused[-1])} is not used, since there are no closes of "
+            "the reference date to go with it. Load them, or move the reference date."
+        )
     if seen.priced_on != draft.reference:
         notes.append(
             f"Prices are those of {words.day(seen.priced_on)}, not of the reference date, "
