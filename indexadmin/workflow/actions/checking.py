@@ -193,7 +193,7 @@ def _market(workspace: Workspace, table: pd.DataFrame) -> Market:
 def _others_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Caution]:
     def each(mask: pd.Series, text: str, impossible: bool = False) -> Iterator[Caution]:
         for row in np.flatnonzero(mask).tolist():
-            yield Caution(row, text.format(**table.iloc[row].to_dict()), impossible)
+            yield Caution(row, text.format_map(table.iloc[row]), impossible)
 
     kind, index, known = table["type"], table["index"], securities.directory(workspace).index
     unknown = index.notna() & ~index.isin(list(workspace.rulebooks.adopted()))
