@@ -11,8 +11,8 @@ PAGE = Path(__file__).parents[1] / "commands.md"
 
 _OPENING = """# Commands
 
-`indexadmin [WORKSPACE]` opens the window. The commands run the same code, and `--help` explains each
-option.
+`indexadmin [WORKSPACE]` opens the window. The commands run the same code, and `--help` explains
+each option.
 
 - Results go to standard output as UTF-8 CSV, with ISO dates and unrounded numbers. That output is
   for programs, so text is printed as it is; exported files guard against formulas.
