@@ -103,6 +103,37 @@ def test_calculating_lists_what_needs_a_look_then_how_each_fared(window, eod, ch
     assert page.tree.standing(page.tree.member) == ("10.00", "▲ to 2024-03-15", "warning")
 
 
+def test_a_missing_tax_rate_is_announced_and_stops_the_index(window, eod):
+    eod.approve(action(19, "A", "dividend", amount=2), action(19, "E", "dividend", amount=1))
+    visit(window, "indices", "calculate")
+    asking = dialog(window)
+    assert (cells(asking.table, "stops"), cells(asking.table, "id")) == (["✕ Yes"], ["A"])
+    assert asking.link.text() == "Import withholding rates…"
+    click(asking, "Calculate")
+    assert dialog(window).verdict.text == "1 index stopped."
+    assert "none for US" in dialog(window).detail.text()
+    eod.load("withholding", "country,rate\nUS,0.3\n")
+    assert eod.levels.checks().table.empty
+
+
+def test_cancelling_a_calculation_publishes_nothing(window, eod, monkeypatch):
+    page = visit(window, "indices", "calculate")
+    calculate = eod.levels.calculate
+
+    def cancelled_before_saving(until, progress):
+        def report(fraction, doing):
+            if fraction == 1:
+                page.runner.cancel()
+            progress(fraction, doing)
+
+        return calculate(until, report)
+
+    monkeypatch.setattr(eod.levels, "calculate", cancelled_before_saving)
+    click(dialog(window), "Calculate")
+    assert eod.levels.calculated_to("top-3") is None
+    assert dialog(window).ok.isEnabled()
+
+
 def test_only_an_analyst_calculates(window, eod):
     sign_in(window, USERS[1])
     visit(window, "indices", "calculate")
@@ -178,7 +209,7 @@ def test_constituents_contributions_and_the_divisor(window, eod):
     assert "has no move" in words_in(tab.table)
 
     tab = open_index(window, tab="divisor")
-    assert cells(tab.table, "market_value_change") == ["150"]
+    assert cells(tab.table, "market_value_change") == ["150.00"]
     assert cells(tab.table, "divisor_after") == [f"{8.5 * 1070 / 920:.6f}"]
     click_row(tab.table, 0)
     click(tab, "Go to the security")
@@ -263,6 +294,7 @@ def test_a_derived_index_shows_its_gaps(window, eod):
     eod.calculate()
     tab = open_index(window, "on-x", "levels")
     assert cells(tab.table, "level") == ["168.00", "120.00", "100.00"]
+    assert cells(tab.table, "change") == ["40.00%", "20.00%", ""]
     choose(tab.view, "gaps")
     assert cells(tab.table, "gap")[0].startswith("X has no value on 19 March 2024")
 

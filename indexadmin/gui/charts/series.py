@@ -15,11 +15,13 @@ from indexadmin.gui.theme import theme
 _DAY = 86_400
 _REACH = 5
 """How many pixels from an event the pointer may be and still read it."""
+_LABEL = 26
+"""The fewest pixels between two dates on the axis."""
 
 
 class TimeSeriesChart(Chart):
     def __init__(self, name: str, empty: str = "No history yet") -> None:
-        super().__init__(name, empty, bottom=pg.DateAxisItem(utcOffset=0))
+        super().__init__(name, empty, bottom=_date_axis())
 
     def set(
         self,
@@ -68,7 +70,7 @@ class TimeSeriesChart(Chart):
         if (known := np.isfinite(values[:, 0])).any():
             x = self._event_x[inside]
             y = np.interp(x, self._x[known], values[known, 0])
-            pen, brush = pg.mkPen(theme.series(0), width=1.4), theme.colour("surface")
+            pen, brush = pg.mkPen(theme.colour("text"), width=1.2), theme.colour("surface")
             marks = pg.ScatterPlotItem(x, y, symbol="d", size=10, pen=pen, brush=brush)
             marks.setZValue(1)
             self.plot.addItem(marks)
@@ -81,6 +83,23 @@ class TimeSeriesChart(Chart):
         self.plot.enableAutoRange()
         if len(self._x) == 1:
             self.plot.setXRange(self._x[0] - 3 * _DAY, self._x[0] + 3 * _DAY)
+
+
+def _date_axis() -> pg.DateAxisItem:
+    """One that leaves out a day's label where it would run into a month's."""
+    axis = pg.DateAxisItem(utcOffset=0)
+    crowded = axis.tickValues
+
+    def spaced(low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
+        room, taken, levels = _LABEL * (high - low) / pixels, list[float](), []
+        for spacing, ticks in crowded(low, high, pixels):
+            clear = [x for x in ticks if all(abs(x - other) >= room for other in taken)]
+            levels.append((spacing, clear))
+            taken += clear
+        return levels
+
+    axis.tickValues = spaced
+    return axis
 
 
 def _seconds(days: pd.Index) -> np.ndarray:

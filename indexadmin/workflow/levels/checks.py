@@ -11,10 +11,12 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import as_date
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.backtest import regular_reviews
 from indexadmin.core.levels.data_checks import Finding, check_prices, check_rates
+from indexadmin.core.market import Market
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.levels import Calculated
 from indexadmin.store.tables.reviews import ReviewDraft
@@ -32,7 +34,7 @@ _COLUMNS = (
     *(Column("stops", "Stops", "flag"), Column("date", "Date", "date"), Column("check", "Check")),
     *(Column("id", "ID"), Column("detail", "Detail"), Column("indices", "Indices")),
 )
-_STOPPING = ("missing rate", "cannot follow", "calendar")
+_STOPPING = ("missing rate", "missing tax rate", "cannot follow", "calendar")
 Found = Iterator[tuple[Finding, str]]
 """Each finding with an index that it concerns, or none."""
 
@@ -53,6 +55,7 @@ def checks(workspace: Workspace, until: date | None) -> Sheet:
     concerned: dict[Finding, list[str]] = defaultdict(list)
     for found in (
         _market(family, due, until),
+        _untaxed(family, due, until),
         _reviews(family, due, until),
         _undecided(family, due, until),
         _set_aside(family, due, until),
@@ -125,6 +128,26 @@ def _currencies(inputs: Inputs, due: _Due, until: date) -> dict[str, str]:
         held = saved(inputs.workspace.store, due.index_id).positions
         known = dict(zip(held.ids, held.currency, strict=True)) | known
     return {security: known.get(security, "") for security in due.held}
+
+
+def _untaxed(family: Family, due: list[_Due], until: date) -> Found:
+    """Each country's first dividend whose net amount cannot be worked out."""
+    actions = adjuster_of(Market(actions=family.actions)).actions
+    rates = family.workspace.market.withholding(until)
+    for each in due:
+        rows = actions.rows(("dividend",), each.after, until)
+        listing = family.listing(each.index_id, until)[1].reindex(columns=["id", "country"])
+        paid = pd.DataFrame({"id": actions.ids(rows), "day": actions.ex_date[rows]})
+        paid = paid[paid["id"].isin(each.held)].merge(listing.astype(object).fillna(""))
+        lacking, named = paid[~paid["country"].isin(rates)].sort_values("day"), set()
+        for security, day, country in lacking[["id", "day", "country"]].to_numpy():
+            lack = f"there is none for {country}" if country else "it has no country"
+            detail = f"The dividend of {security} needs a withholding rate, but {lack}."
+            finding = Finding(day.date(), security, "missing tax rate", detail)
+            held = family.timeline(each.index_id, finding.date).on(finding.date) or ()
+            if country not in named and security in held:
+                named.add(country)
+                yield finding, each.index_id
 
 
 def _reviews(family: Family, due: list[_Due], until: date) -> Found:

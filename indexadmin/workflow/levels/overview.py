@@ -42,6 +42,8 @@ class Member:
     """Those to which its level is published, or else two."""
     first: date | None
     last: date | None
+    ends: date | None
+    """The last day of a derived index that is discontinued."""
     level: float
     change: float
     note: str
@@ -72,6 +74,7 @@ def members(workspace: Workspace) -> dict[str, Member]:
             places=2 if rules.decimals is None else rules.decimals,
             first=start.date if start else None,
             last=last,
+            ends=rules.derived.last_day if rules.derived else None,
             level=row["level"],
             change=row["change"],
             note=row["note"],
@@ -90,6 +93,13 @@ def shipped(workspace: Workspace) -> Sheet:
             rows.append((keys.get("name", index), index, kind, keys.get("methodology", "")))
     table = pd.DataFrame(rows, columns=["name", "id", "kind", "methodology"])
     return Sheet.of("Shipped rulebooks", table.sort_values("name", ignore_index=True))
+
+
+def with_changes(index: Published) -> pd.DataFrame:
+    """A derived index's figures, with each day's `change` beside its level."""
+    table = index.levels()
+    table.insert(2, "change", table["level"] / table["level"].shift().where(lambda s: s > 0) - 1)
+    return table
 
 
 def month_ends(index: Published) -> list[date]:

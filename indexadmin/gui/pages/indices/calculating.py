@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 
 from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QLineEdit
 
 from indexadmin.core import keys, words
 from indexadmin.core.errors import Refusal
@@ -14,7 +14,7 @@ from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.tab import NOTHING
 from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets.basics import button, column, label, row
-from indexadmin.gui.widgets.forms import DateField, FormDialog
+from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.gui.widgets.table_model import Tones
@@ -32,6 +32,7 @@ Link = tuple[str, str, str, str]
 _MENDED_AT: dict[str, Link] = {
     "missing rate": ("Import rates…", "data", "import", "fx"),
     "carried rate": ("Import rates…", "data", "import", "fx"),
+    "missing tax rate": ("Import withholding rates…", "data", "import", "withholding"),
     "calendar": ("Import holidays…", "data", "import", "holidays"),
     "pending action": ("Go to corporate actions", "actions", "", ""),
     "pending rules": ("Go to Today", "today", "", ""),
@@ -43,22 +44,20 @@ _MENDED_AT: dict[str, Link] = {
 
 class StartDialog(FormDialog):
     def __init__(self, page: Page, member: Member) -> None:
-        intro = f"This publishes its first level, and cannot be taken back. {member.note}"
+        intro = f"{member.note} Starting publishes its first level, and cannot be undone."
         super().__init__(page, f"Start {member.name}", "Start", intro, 540)
         self._levels, self._index = page.workspace.levels, member.id
         base = page.workspace.rulebooks.get(member.id).on(date.min).base
-        self.earliest = QCheckBox("As early as the data allows")
-        self.earliest.setChecked(True)
-        self.add("First close", self.earliest)
-        self.day = self.add("", DateField(page.workspace.today))
-        self.day.setAccessibleName("First close")
-        self.day.setEnabled(False)
-        self.earliest.toggled.connect(self.day.setDisabled)
+        ways = {"earliest": "As early as the data allows", "chosen": "On a day that I choose"}
+        self.when = self.add("First close", choice(ways))
+        self.day = self.add("Day", DateField(page.workspace.today))
+        self.form.setRowVisible(self.day, False)
+        self.when.currentIndexChanged.connect(lambda at: self.form.setRowVisible(self.day, at > 0))
         hint = "The base value or, for an index calculated elsewhere so far, its level that day."
         self.level = self.add("Level", QLineEdit(str(base.value).removesuffix(".0")), hint)
 
     def submit(self) -> None:
-        day = None if self.earliest.isChecked() else self.day.day
+        day = self.day.day if self.when.currentData() == "chosen" else None
         try:
             level = keys.read(self.level.text().strip(), Shape(float))
         except ValueError as error:
@@ -182,10 +181,16 @@ class OutcomeDialog(_Listing):
         tones: dict[str, Tones] = {"outcome": _OUTCOMES, "restatement": restate}
         table.set_sheet(Sheet(sheet.title, rows, sheet.columns), tones)
         table.select(0)
-        self.ok.setFocus()
+        table.view.setFocus()
         counts = rows["outcome"].value_counts()
-        said = words.listing(f"{counts[e]:,} {e.lower()}" for e in _OUTCOMES if e in counts)
-        said = f"{words.count(len(rows), 'index', 'indices')}: {said}."
+        said = words.sentence(
+            words.listing(
+                f"{words.count(counts[each], 'index', 'indices')} {each.lower()}"
+                for each in _OUTCOMES
+                if each in counts
+            )
+            or "There are no indices yet"
+        )
         if any(restate):
             said += " Late inputs would change published levels."
             self.verdict.say(

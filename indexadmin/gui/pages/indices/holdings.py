@@ -7,7 +7,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.ratios import INDEX_RATIOS, Ratios
-from indexadmin.core.sheet import Column, Sheet, Unit
+from indexadmin.core.sheet import Column, Sheet
 from indexadmin.gui.charts.chart import figure
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.exporting import FundamentalsDialog
@@ -28,10 +28,6 @@ _MOVES = (
     *(*_WHO, Column("opening_weight", "Opening weight", "weight")),
     *(Column("return", "Return", "percent"), Column("points", "Points", "number")),
     *(Column("contribution", "Contribution", "weight"), "dividend_points"),
-)
-_CAUSES = (
-    *(Column("date", "Open of", "date"), "cause", "id"),
-    Column("market_value_change", "Market value change", "money"),
 )
 _LARGE_DIVISOR = 1e6
 """Above this, two decimal places already give eight digits."""
@@ -103,9 +99,14 @@ class DivisorTab(_HoldingsTab):
 def _divisors(index: Published) -> Sheet:
     table = index.events().iloc[::-1].reset_index(drop=True)
     table["cause"] = overview.cause_in_words(table["cause"])
-    unit: Unit = "level" if table["divisor_after"].min() > _LARGE_DIVISOR else "factor"
-    divisors = (Column(f"divisor_{when}", f"Divisor {when}", unit) for when in ("before", "after"))
-    return Sheet.of(f"{index.rulebook.name} divisor", table, [*_CAUSES, *divisors, "turnover"])
+    large = table["divisor_after"].min() > _LARGE_DIVISOR
+    columns = (
+        *(Column("date", "Open of", "date"), "cause", "id"),
+        Column("market_value_change", "Market value change", "money" if large else "price"),
+        Column("divisor_before", "Divisor before", "level" if large else "factor"),
+        Column("divisor_after", "Divisor after", "level" if large else "factor"),
+    )
+    return Sheet.of(f"{index.rulebook.name} divisor", table, [*columns, "turnover"])
 
 
 class FundamentalsTab(_HoldingsTab):

@@ -10,6 +10,7 @@ from indexadmin.gui.page import Page
 from indexadmin.gui.pages.audit.reviews import ReproductionView
 from indexadmin.gui.pages.indices.tab import TableTab
 from indexadmin.gui.widgets.basics import button, column
+from indexadmin.workflow.levels import overview
 from indexadmin.workflow.levels.overview import SERIES, Member
 from indexadmin.workflow.levels.published import Published
 
@@ -20,6 +21,7 @@ _CAPTIONS = {
     "versions": "Every version is kept. The highest is the one that stands.",
 }
 _HEADINGS = SERIES | {"domestic_return": "Domestic return", "entry": "Audit entry"}
+_UNITS: dict[str, Unit] = {"change": "percent", "volatility": "percent", "target": "percent"}
 _HIDDEN = ("market_value", "net_dividend_points", "special_dividend_points")
 
 
@@ -72,17 +74,17 @@ class LevelsTab(TableTab):
 
 
 def _levels(member: Member, view: str, index: Published) -> Sheet:
-    table = index.levels() if view == "levels" else index.versions()
+    if view == "versions":
+        table = index.versions()
+    else:
+        table = overview.with_changes(index) if index.is_derived else index.levels()
     table = table.dropna(axis="columns", how="all").iloc[::-1].reset_index(drop=True)
     first = [key for key in ("date", "version", "entry") if key in table]
     sheet = Sheet.of(f"{member.name} levels", table, [*first, *table.columns.drop(first)])
     unit: Unit = "level" if member.places <= 2 else "number" if member.places <= 4 else "factor"
+    units = dict.fromkeys(("level", *SERIES), unit) | _UNITS
     columns = (
-        replace(
-            each,
-            heading=_HEADINGS.get(each.key, each.heading),
-            unit=unit if each.key in ("level", *SERIES) else each.unit,
-        )
+        Column(each.key, _HEADINGS.get(each.key, each.heading), units.get(each.key, each.unit))
         for each in sheet.columns
     )
     return replace(sheet, columns=tuple(columns))

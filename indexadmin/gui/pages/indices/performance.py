@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 import pandas as pd
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox
 
 from indexadmin.core import performance
@@ -24,6 +25,8 @@ from indexadmin.workflow.levels.published import Published
 
 _MONTHS = {"": "All dates", "1": "1 month", "3": "3 months", "12": "1 year", "60": "5 years"}
 _MOST_COMPARED = 4
+_CHIPS_WIDTH = 540
+"""The pixels that the names of the comparisons share."""
 
 
 class _Read(NamedTuple):
@@ -109,9 +112,9 @@ class PerformanceTab(Tab):
         self.compare.setEnabled(bool(left) and len(self._compared) < _MOST_COMPARED)
         clear(self._chips)
         for key in self._compared:
-            name = comparable.get(key, key)
+            name, room = comparable.get(key, key), _CHIPS_WIDTH // len(self._compared)
+            name = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, room)
             chip = button(f"{name}  ✕", partial(self._remove, key), "chip", tip="Stop comparing")
-            chip.setMinimumWidth(60)
             self._chips.addWidget(chip)
             chip.show()
         if self._compared:

@@ -100,6 +100,8 @@ class FamilyTree(QFrame):
         """The line under a name: its level, then its move or whatever is amiss."""
         if member.step:
             return f"{GLYPHS['muted']} {_WAITING[member.step]}", "", "muted"
+        if member.ends and self._latest and member.ends < self._latest:
+            return level_of(member), f"ended {member.ends}", "muted"
         if member.last != self._latest:
             return level_of(member), f"{GLYPHS['warning']} to {member.last}", "warning"
         return level_of(member), *move_of(member)
