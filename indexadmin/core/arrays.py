@@ -21,6 +21,11 @@ def as_date(day: np.datetime64) -> date:
     return date.fromisoformat(str(day.astype("datetime64[D]")))
 
 
+def repeated(text: str, count: int) -> Texts:
+    """`np.full` would make a string for every element."""
+    return np.array([text], object).repeat(count)
+
+
 def latest_on_or_before(known: Days, wanted: Days) -> Ints:
     """For each wanted day, the position of the last known day not after it, or -1."""
     return np.searchsorted(known, wanted, side="right") - 1

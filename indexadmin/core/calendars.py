@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
+import pandas as pd
 
 from indexadmin.core.arrays import Days, as_date, as_days
 from indexadmin.core.errors import Refusal
@@ -92,8 +93,22 @@ def exchange_calendar(name: str) -> Calendar:
     low, high = factory.bound_min(), factory.bound_max()
     first = max(_FIRST, low.date()) if low else _FIRST
     last = min(_LAST, high.date()) if high else _LAST
+    weekmask, closed = _closures(factory, first, last)
+    holidays = np.intersect1d(Calendar(name, weekmask=weekmask).days(first, last), closed)
+    return Calendar(name, frozenset(holidays.tolist()), weekmask, first, last)
+
+
+def _closures(factory: Any, first: date, last: date) -> tuple[str, Days]:
+    """An exchange's trading week, and the days on which it is closed all the same."""
+    # Its rules can be read without building it, which works out every session's opening hours.
+    rules = object.__new__(factory)
+    if not rules.special_weekmasks:
+        regular = rules.regular_holidays.holidays(first, last) if rules.regular_holidays else []
+        days = [pd.Timestamp(day).date() for day in (*regular, *rules.adhoc_holidays)]
+        return rules.weekmask, as_days(days)
     sessions = factory(start=first, end=last).sessions
     trading = set(sessions.day_of_week)
     weekmask = "".join("1" if weekday in trading else "0" for weekday in range(7))
-    holidays = np.setdiff1d(Calendar(name, weekmask=weekmask).days(first, last), as_days(sessions))
-    return Calendar(name, frozenset(holidays.tolist()), weekmask, first, last)
+    return weekmask, np.setdiff1d(
+        np.arange(first, last + timedelta(1), dtype="M8[D]"), as_days(sessions)
+    )

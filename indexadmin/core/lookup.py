@@ -6,7 +6,7 @@ from itertools import repeat
 
 import numpy as np
 
-from indexadmin.core.arrays import Ints, Texts
+from indexadmin.core.arrays import Ints, Mask, Texts
 
 
 class Lookup:
@@ -14,15 +14,30 @@ class Lookup:
 
     def __init__(self, ids: Texts) -> None:
         self.ids = ids
+        self._last_set: tuple[frozenset[str], Mask] | None = None
 
     def find(self, ids: Iterable[str]) -> Ints:
         """Each id's position, or -1."""
         if isinstance(ids, np.ndarray):
-            if ids is self.ids or np.array_equal(ids, self.ids):
-                return np.arange(len(ids))
-            ids = ids.tolist()
+            # Lists compare by identity first, which arrays of objects do not.
+            if ids is self.ids or (ids := ids.tolist()) == self._listed:
+                return np.arange(len(self.ids))
         return np.fromiter(map(self._positions.get, ids, repeat(-1)), np.intp)
+
+    def mask(self, ids: Iterable[str]) -> Mask:
+        """Which are among `ids`. One review after another asks this of the same constituents."""
+        if (last := self._last_set) and last[0] is ids:
+            return last[1].copy()
+        found, mask = self.find(ids), np.zeros(len(self.ids), bool)
+        mask[found[found >= 0]] = True
+        if isinstance(ids, frozenset):
+            self._last_set = ids, mask.copy()
+        return mask
+
+    @cached_property
+    def _listed(self) -> list[str]:
+        return list(self.ids)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
-        return dict(zip(self.ids.tolist(), range(len(self.ids)), strict=True))
+        return dict(zip(self._listed, range(len(self.ids)), strict=True))

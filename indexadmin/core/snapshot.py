@@ -39,7 +39,7 @@ class Universes:
     ) -> None:
         """`as_of` dates rows without a date. Without `own_prices`, only the market's count."""
         self._adjuster, self._own_prices = adjuster_of(market), own_prices
-        days = as_days(table["date"]) if "date" in table else as_days([as_of] * len(table))
+        days = as_days(table["date"]) if "date" in table else as_days([as_of]).repeat(len(table))
         days = np.where(np.isnat(days), np.datetime64(as_of), days)
         table = tickers.under_first_ids(table.assign(date=days), "date", self._adjuster.aliases)
         self._table, self._dated, self.days = table.drop(columns="date"), days, np.unique(days)

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, repeated
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.lookup import Lookup
 
@@ -40,7 +40,7 @@ class Universe:
     def has(self, column: str) -> bool:
         """Whether any security has a value in the column."""
         if ("has", column) not in self._read:
-            known = column in self._columns and not np.all(pd.isna(self._columns[column]))
+            known = column in self._columns and not pd.isna(self._columns[column]).all()
             self._read["has", column] = known
         return bool(self._read["has", column])
 
@@ -79,10 +79,7 @@ class Universe:
         return self._rows.find(ids)
 
     def mask(self, ids: Iterable[str]) -> Mask:
-        rows = self.rows(ids)
-        mask = np.zeros(len(self), bool)
-        mask[rows[rows >= 0]] = True
-        return mask
+        return self._rows.mask(ids)
 
     def company_sums(self, values: Floats) -> Floats:
         """Per line, the total over its company's lines."""
@@ -122,13 +119,15 @@ class Universe:
     def texts_or(self, column: str, default: str = "") -> Texts:
         """Like `texts`, with a default for blanks and for a column that is not there."""
         if not self.has(column):
-            return np.full(len(self), default, object)
+            return repeated(default, len(self))
         given = self.texts(column)
         return np.where(given == "", default, given) if default else given
 
     def numbers_or(self, column: str, default: float = np.nan) -> Floats:
         """A copy of `numbers`, with a default for blanks and for a column that is not there."""
-        given = self.numbers(column) if self.has(column) else np.full(len(self), np.nan)
+        if not self.has(column):
+            return np.full(len(self), default, float)
+        given = self.numbers(column)
         return np.where(np.isnan(given), default, given)
 
     def table(self) -> pd.DataFrame:

@@ -22,10 +22,9 @@ class Alias:
 
 
 def aliases(actions: pd.DataFrame) -> list[Alias]:
-    if "value" not in actions:
+    if "value" not in actions or not (renames := actions["type"].isin(["ticker_change"])).any():
         return []
-    changes = actions[actions["type"] == "ticker_change"].dropna(subset="value")
-    changes = changes.sort_values(["ex_date", "id"])
+    changes = actions[renames].dropna(subset="value").sort_values(["ex_date", "id"])
     found: list[Alias] = []
     days = as_days(changes["ex_date"])
     for filed, ticker, day in zip(changes["id"], changes["value"], days, strict=True):

@@ -99,6 +99,7 @@ class _Backtest:
         self.joined_up = joined_up(market)
         self.notes: list[str] = []
         self.removed_on: dict[str, date] = {}
+        self._held, self._members = np.zeros(0, np.intp), frozenset[str]()
         ids = self.universes.ids
         end = self._last_close(
             [*ids, *newcomers(rulebook.id, self.adjuster.actions, self.base, date.max)]
@@ -178,13 +179,17 @@ class _Backtest:
                 f"there are none as early as {dates.reference}."
             )
             dates = replace(dates, reference=self.base)
-        context = self._context(dates, frozenset(book.ids[book.held].tolist()))
+        if not np.array_equal(book.held, self._held):
+            self._held, self._members = book.held, frozenset(book.ids[book.held].tolist())
+        context = self._context(dates, self._members)
         slots = book.slots(context.universe.ids)
         values = np.where(slots >= 0, book.index_shares[slots], 0) * _prices(context)
+        # Only rules that leave figures behind read the review before.
+        carries = self.universes.latest.figures
         return replace(
             context,
             current_weights=values / values.sum() if values.any() else None,
-            previous=self.universes.review_before(dates.effective),
+            previous=self.universes.review_before(dates.effective) if carries else None,
             removed_on={self.rulebook.id: dict(self.removed_on)},
         )
 

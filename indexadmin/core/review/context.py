@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats, Mask, Texts
+from indexadmin.core.arrays import Floats, Mask, Texts, repeated
 from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.market import Market
@@ -94,7 +94,7 @@ class Context:
     @cached_property
     def currencies(self) -> Texts:
         if not self.universe.has("currency"):
-            return np.full(len(self.universe), self.currency, object)
+            return repeated(self.currency, len(self.universe))
         given = self.universe.texts("currency")
         return np.where(given == "", self.currency, given)
 
