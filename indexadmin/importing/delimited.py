@@ -105,7 +105,10 @@ def delimited(text: bytes, fit: Callable[[list[Row]], int], findings: Findings) 
     given = findings.options.separator or (declared[1].decode() if declared else None)
     if given and (given in '"\r\n' or not given.isascii()):
         raise Refusal(f"{given!r} cannot be a separator.")
-    grids = [Delimited(name, text, start, separator) for separator in given or SEPARATORS]
+    # Separators that the text lacks all read it alike, as one column, so one of them is tried.
+    lacking = [each for each in SEPARATORS if text.find(each.encode(), start, line_end) < 0]
+    tried = given or [each for each in SEPARATORS if each not in lacking[1:]]
+    grids = [Delimited(name, text, start, separator) for separator in tried]
 
     def merit(grid: Delimited) -> tuple[int, int, int]:
         with suppress(Refusal):

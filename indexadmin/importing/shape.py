@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -42,14 +42,14 @@ def find_header(kind: Kind, head: list[Row]) -> tuple[int, int]:
     rows = [[as_text(cell) for cell in row[:_LOOKED_AT]] for row in head]
     filled = [sum(map(bool, row)) for row in rows]
     usual = float(np.median([count for count in filled if count] or [0]))
-    dated = next((at for at, row in enumerate(rows) if _leads_with_date(row)), None)
+    dated = kind.wide and next((at for at, row in enumerate(rows) if _leads_with_date(row)), 0)
     best, found = (0, False, 0), 0
-    for at, row in enumerate(rows[: dated if kind.wide and dated else 100]):
-        if named := _named(kind, row):
+    for at, row in enumerate(rows[: dated or 100]):
+        if (named := _named(kind, row)) and named >= best[0]:
             merit = (named, _has_no_values(row), filled[at])
             if merit > best and (named > 1 or 2 * filled[at] >= usual or usual <= 2):
                 best, found = merit, at + 1
-    if kind.wide and dated and best[0] < 2:
+    if dated and best[0] < 2:
         above = max((at for at in range(dated) if filled[at]), default=-1)
         if above >= 0 and (not found or not best[1]) and len(rows[above]) > 1:
             return above + 1, 1
@@ -67,13 +67,14 @@ def _leads_with_date(row: list[str]) -> bool:
 
 
 def _named(kind: Kind, row: list[str]) -> int:
-    names = (
-        h.name
-        for text in row
-        if text[:1] > "9" or text[:1] == "#"
-        for h in headers.readings(text[:80])
-    )
-    return len({kind.by_header[name][0].name for name in map(key, names) if name in kind.by_header})
+    worded = (text[:80] for text in row if text[:1] > "9" or text[:1] == "#")
+    names = (name for text in worded for name in _names(text) if name in kind.by_header)
+    return len({kind.by_header[name][0].name for name in names})
+
+
+@lru_cache(maxsize=8192)
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(key(header.name) for header in headers.readings(text))
 
 
 def as_of(titles: Sequence[Row], findings: Findings) -> date | None:

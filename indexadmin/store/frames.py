@@ -57,6 +57,8 @@ def _split(row_type: type[Row], layout: Layout, key: dict[str, Any]) -> tuple[li
 def _plain(column: pd.Series, dtype: str) -> list[Any]:
     if dtype == _DATES:
         column = column.dt.strftime("%Y-%m-%d")
-    elif dtype == "str":
+    elif dtype == "str" and column.dtype != "str":
         column = column.astype("str")
-    return list(column.astype(object).where(column.notna(), None))
+    values = column.to_numpy(object, copy=True)
+    values[pd.isna(values)] = None
+    return list(values)
