@@ -72,7 +72,7 @@ def action() -> None:
 def list_types() -> None:
     """List each type of action and its terms."""
     rows = [
-        (name, term, field.is_required(), field.description)
+        (name, term, field.is_required(), kind.help_for(term))
         for name, kind in TYPES.items()
         for term, field in kind.model_fields.items()
         if term in kind.terms() or (term == "ex_date" and not kind.terms())

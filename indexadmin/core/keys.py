@@ -63,7 +63,7 @@ def keys_of(model: type[Parameters]) -> dict[str, Key]:
         name: Key(
             name,
             _shape(field.annotation, [field]),
-            " ".join((field.description or "").split()),
+            model.help_for(name),
             field.is_required(),
             None if field.is_required() or field.default_factory else field.default,
         )

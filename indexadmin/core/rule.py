@@ -1,6 +1,11 @@
 """The base of every rule: frozen parameters that apply and describe themselves."""
 
+import ast
+import inspect
 from collections.abc import Mapping
+from functools import cache
+from itertools import pairwise
+from textwrap import dedent
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
@@ -14,13 +19,28 @@ Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
 class Parameters(BaseModel):
     """A table of a rulebook. Forms and the reference show each field's docstring as its help."""
 
-    model_config = ConfigDict(
-        frozen=True,
-        extra="forbid",
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def help_for(cls, name: str) -> str:
+        """A field's docstring. pydantic would read them all on import, and double its time."""
+        declaring = (base for base in cls.__mro__ if name in inspect.get_annotations(base))
+        docstring = _docstrings(next(declaring)).get(name, "")
+        return " ".join((cls.model_fields[name].description or docstring).split())
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    try:
+        (definition,) = ast.parse(dedent(inspect.getsource(model))).body
+    except OSError:  # It was not defined in a file.
+        return {}
+    found = {}
+    for pair in pairwise(ast.iter_child_nodes(definition)):
+        match pair:
+            case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                found[name] = text
+    return found
 
 
 class Rule(Parameters):

@@ -21,6 +21,15 @@ _LOG_BYTES = 1_000_000
 
 
 def run(workspace_path: Path | None) -> int:
+    window = main_window()
+    with errors_reported(window):
+        if workspace_path:
+            window.opener.open(workspace_path)
+        return QApplication.exec()
+
+
+def main_window() -> MainWindow:
+    """Sets up the application and shows its window."""
     application = QApplication.instance() or QApplication(sys.argv[:1])
     application.setApplicationName("indexadmin")
     application.setApplicationVersion(__version__)
@@ -30,10 +39,7 @@ def run(workspace_path: Path | None) -> int:
     theme.install()
     window = MainWindow()
     window.show()
-    with errors_reported(window):
-        if workspace_path:
-            window.opener.open(workspace_path)
-        return application.exec()
+    return window
 
 
 @contextmanager

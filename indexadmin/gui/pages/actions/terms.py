@@ -145,8 +145,8 @@ class TermsForm(QWidget):
         }
         made = makers.get(name, self._number)(name, value)
         self.fields.setdefault(name, made).setAccessibleName(_NAMES.get(name, caption))
-        if field := self._kind.model_fields.get(name):
-            self.fields[name].setAccessibleDescription(field.description or "")
+        if name in self._kind.model_fields:
+            self.fields[name].setAccessibleDescription(self._kind.help_for(name))
         return made
 
     def _number(self, name: str, value: float | None) -> QWidget:
