@@ -18,10 +18,11 @@ class Lookup:
 
     def find(self, ids: Iterable[str]) -> Ints:
         """Each id's position, or -1."""
-        if isinstance(ids, np.ndarray):
-            # Lists compare by identity first, which arrays of objects do not.
-            if ids is self.ids or (ids := ids.tolist()) == self._listed:
-                return np.arange(len(self.ids))
+        if ids is self.ids:
+            return np.arange(len(self.ids))
+        # Lists compare by identity first, which arrays of objects do not.
+        if isinstance(ids, np.ndarray) and (ids := ids.tolist()) == self._listed:
+            return np.arange(len(self.ids))
         return np.fromiter(map(self._positions.get, ids, repeat(-1)), np.intp)
 
     def mask(self, ids: Iterable[str]) -> Mask:

@@ -28,6 +28,8 @@ class Universe:
         self._rows = Lookup(self.ids)
         self._columns: dict[str, Any] = {str(name): table[name] for name in table}
         self._read: dict[tuple[str, str], Any] = {}
+        self._blanks = repeated("", len(self.ids))
+        self._blanks.flags.writeable = False
         self._group_by_company()
 
     def __len__(self) -> int:
@@ -103,7 +105,7 @@ class Universe:
         if rows.all():
             return self
         other = copy(self)
-        other.ids = self.ids[rows]
+        other.ids, other._blanks = self.ids[rows], self._blanks[rows]
         other._rows = Lookup(other.ids)
         other._columns = {
             name: values[rows].reset_index(drop=True)
@@ -118,9 +120,7 @@ class Universe:
 
     def texts_or(self, column: str, default: str = "") -> Texts:
         """Like `texts`, with a default for blanks and for a column that is not there."""
-        if not self.has(column):
-            return repeated(default, len(self))
-        given = self.texts(column)
+        given = self.texts(column) if self.has(column) else self._blanks
         return np.where(given == "", default, given) if default else given
 
     def numbers_or(self, column: str, default: float = np.nan) -> Floats:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from indexadmin.core.actions.action import Action
 from indexadmin.core.actions.rows import NUMBERS, ORDER, from_row
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, repeated
 
 KIND = {kind.type: position for position, kind in enumerate(ORDER)}
 SPLITS = ("split", "stock_dividend")
@@ -59,7 +59,7 @@ class ActionTable:
     def texts(self, column: str) -> Texts:
         """Empty where missing."""
         if column not in self._texts:
-            values = np.full(len(self.source), "", object)
+            values = repeated("", len(self.source))
             if column in self.frame:
                 values = self.frame[column].to_numpy(object, na_value="")[self.source]
             self._texts[column] = values
@@ -91,6 +91,8 @@ class ActionTable:
             rows = np.flatnonzero(np.isin(self.kind, [KIND[name] for name in types]))
             self._types[types] = rows, self.ex_date[rows]
         rows, days = self._types[types]
+        if not len(rows):
+            return rows
         first, last = np.searchsorted(
             days, as_days([after or date.min, until or date.max]), "right"
         )

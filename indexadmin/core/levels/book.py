@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_date
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_date, repeated
 from indexadmin.core.fx import no_rate
 from indexadmin.core.levels.positions import LABELS, Positions
 from indexadmin.core.levels.state import State
@@ -32,13 +31,11 @@ class Book:
         self.price, self.index_shares, self.shares, self.iwf, self.foreign_limit = self.figures
         self.shares_due, self.iwf_due = np.zeros((2, len(self.ids)))
         """The latest known, which a rulebook may keep out of the index for a while."""
-        self.labels: dict[str, Texts] = {
-            name: np.full(len(self.ids), "", object) for name in LABELS
-        }
+        self.labels: dict[str, Texts] = {name: repeated("", len(self.ids)) for name in LABELS}
         self.currencies = [currency]
         self.currency_of = np.zeros(len(self.ids), np.intp)
         """Each slot's position in `currencies`, and column of `rates`."""
-        self.rates = np.ones((len(days), 1))
+        self.rates, self._lacks_rates = np.ones((len(days), 1)), False
         self.parents: dict[int, int] = {}
         self.untraded: set[int] = set()
         self.written_off: dict[int, float] = {}
@@ -79,8 +76,10 @@ class Book:
     def recount(self) -> None:
         """Must follow any change of membership."""
         self.held: Ints = np.flatnonzero(self.index_shares)
+        self.span: Ints | slice = slice(None) if len(self.held) == len(self.ids) else self.held
+        """The same slots; as a slice if that is all of them, which spares a copy."""
         self.untraded = {slot for slot in self.untraded if self.index_shares[slot]}
-        columns = self.price_columns[self.held]
+        columns = self.price_columns[self.span]
         every = np.array_equal(columns, np.arange(len(self._tape.adjuster.prices.ids)))
         self.columns: Ints | None = None if every else columns
         """Where the prices of those held are; None if they are all the prices, in order."""
@@ -100,7 +99,7 @@ class Book:
 
     def put(self, slots: Ints, positions: Positions) -> None:
         for row, name in enumerate(FIGURES):
-            self.figures[row, slots] = getattr(positions, name)
+            self.figures[row][slots] = getattr(positions, name)
         self.shares_due[slots], self.iwf_due[slots] = positions.shares, positions.iwf
         for name, labels in self.labels.items():
             labels[slots] = getattr(positions, name)
@@ -114,15 +113,17 @@ class Book:
 
     def codes(self, currencies: Texts) -> Ints:
         """Each currency's column of `rates`. A blank is the index's own."""
-        if not currencies.any():
-            return np.zeros(len(currencies), np.intp)
-        codes, names = pd.factorize(currencies)
-        for name in names:
-            if name and name not in self.currencies:
+        given, code_of = currencies.tolist(), {"": 0}
+        if given.count("") == len(given):
+            return np.zeros(len(given), np.intp)
+        for name in filter(None, dict.fromkeys(given)):
+            if name not in self.currencies:
                 quotes = self._tape.quotes(name, self.currencies[0], self._days)
                 self.currencies.append(name)
                 self.rates = np.column_stack([self.rates, quotes.rates])
-        return np.array([self.currencies.index(name) if name else 0 for name in names])[codes]
+                self._lacks_rates |= bool(np.isnan(quotes.rates).any())
+            code_of[name] = self.currencies.index(name)
+        return np.fromiter(map(code_of.get, given), np.intp, len(given))
 
     def currency(self, slot: int) -> str:
         return self.currencies[int(self.currency_of[slot])]
@@ -136,8 +137,8 @@ class Book:
 
     def rates_of(self, days: Ints | int, codes: Ints) -> Floats:
         """Index currency per unit, or a refusal that names the currency and the day."""
-        rates: Floats = self.rates[days, codes]
-        if np.isnan(rates.sum()):
+        rates: Floats = self.rates.take(days * len(self.currencies) + codes)
+        if self._lacks_rates and np.isnan(rates.sum()):
             first = np.isnan(rates).argmax()
             day = self._days[np.broadcast_to(days, codes.shape)[first]]
             raise no_rate(self.currencies[codes[first]], self.currencies[0], as_date(day))
@@ -145,6 +146,7 @@ class Book:
 
     def values(self, day: int) -> Floats:
         """Each slot's market value in the index currency, at the rates of a day."""
-        values, held = np.zeros(len(self.ids)), self.held
-        values[held] = self.price[held] * self.index_shares[held] * self.fx(day, held)
+        values, held = np.zeros(len(self.ids)), self.span
+        rates = self.rates_of(day, self.currency_of[held])
+        values[held] = self.price[held] * self.index_shares[held] * rates
         return values

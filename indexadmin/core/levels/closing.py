@@ -43,13 +43,14 @@ class Closer:
             ):
                 book.rates_of(day, book.in_use)
             values = self._values(closes, first, end)
-        book.price[book.held] = closes[-1]
+        book.price[book.span] = closes[-1]
         return values
 
     def part_spin_offs(self, opening: Opening) -> None:
         """Sets the prices that a parent and its child will carry if they do not close today."""
-        book, adjuster, today = self.book, self.tape.adjuster, np.datetime64(opening.today)
+        book, adjuster = self.book, self.tape.adjuster
         for row, parent, child, held_at in opening.spin_offs:
+            today = np.datetime64(opening.today)
             to_parent = opening.fx(child) / opening.fx(parent)
             ratio = adjuster.actions.numbers("ratio")[row]
             known = (
@@ -64,7 +65,7 @@ class Closer:
 
     def _values(self, closes: Floats, first: int, end: int) -> tuple[Floats, Floats]:
         book = self.book
-        index_shares = book.index_shares.take(book.held)
+        index_shares = book.index_shares[book.span]
         if not book.in_use[-1]:
             values = np.vecdot(closes, index_shares)
             return values, values

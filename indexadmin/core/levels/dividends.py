@@ -7,7 +7,7 @@ import pandas as pd
 
 from indexadmin.core.actions.cash import CORRECTABLE_DAYS
 from indexadmin.core.actions.table import KIND
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, as_date
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, as_date, repeated
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.agenda import Agenda
 from indexadmin.core.levels.book import Book
@@ -42,7 +42,7 @@ class Dividends:
         self.actions = tape.adjuster.actions
         self._index_shares = np.zeros(len(agenda.payments))
         self._currency = np.zeros(len(agenda.payments), np.intp)
-        self._country = np.full(len(agenda.payments), "", object)
+        self._country = repeated("", len(agenda.payments))
         self.rates_used: tuple[Ints, Ints] = self._currency[:0], self._currency[:0]
         """The days and currencies of the exchange rates that payments needed."""
 

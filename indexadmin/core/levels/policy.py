@@ -12,7 +12,7 @@ from indexadmin.core.weighting import Treatment
 class Policy:
     rules: Rules
 
-    @property
+    @cached_property
     def calculation(self) -> Calculation:
         return self.rules.calculation
 
@@ -20,15 +20,15 @@ class Policy:
     def treatment(self) -> Treatment:
         return self.calculation.treatment or self.rules.weighting.treatment
 
-    @property
+    @cached_property
     def cap_weighted(self) -> bool:
         return self.treatment == "cap_weighted"
 
-    @property
+    @cached_property
     def price_weighted(self) -> bool:
         return self.treatment == "price_weighted"
 
-    @property
+    @cached_property
     def additions(self) -> Additions:
         """How a security enters once it is to be added."""
         if self.calculation.additions not in (None, "none"):

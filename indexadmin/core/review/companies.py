@@ -29,7 +29,7 @@ class Companies:
         line_caps = np.nan_to_num(context.optional("float_cap")[rows])
         counts, caps = np.bincount(codes), np.bincount(codes, line_caps)
         present = np.flatnonzero(counts)
-        order = present[np.argsort(-caps[present], kind="stable")]
+        order = present[_largest_first(caps[present])]
         position = np.empty(len(counts), np.intp)
         position[order] = np.arange(len(order))
         share = np.divide(line_caps, caps[codes], out=1 / counts[codes], where=caps[codes] > 0)
@@ -73,3 +73,9 @@ class Companies:
     @property
     def names(self) -> Texts:
         return self.context.universe.ids[self.main_rows]
+
+
+def _largest_first(values: Floats) -> Ints:
+    """Ties keep their order. Most rankings have none, and a stable sort is ten times slower."""
+    order = np.argsort(-values)
+    return order if np.diff(values[order]).all() else np.argsort(-values, kind="stable")

@@ -103,13 +103,13 @@ class Context:
         """Index currency per unit of each security's own, NaN where there is no rate."""
         if not self.universe.has("currency"):
             return np.ones(len(self.universe))
-        codes, currencies = pd.factorize(self.currencies)
-        rates: Floats = np.array([self._rate(currency) for currency in currencies])[codes]
-        return rates
+        given = self.universe.texts("currency").tolist()
+        rates = {currency: self._rate(currency or self.currency) for currency in set(given)}
+        return np.fromiter(map(rates.get, given), float, len(given))
 
     def must_have_rates(self, rows: Mask) -> None:
-        for currency in self.currencies[rows & np.isnan(self.fx)][:1]:
-            self.market.fx.rate(currency, self.currency, self.reference)
+        for row in np.flatnonzero(rows & np.isnan(self.fx))[:1]:
+            self.market.fx.rate(self.currencies[row], self.currency, self.reference)
 
     def _rate(self, currency: str) -> float:
         try:
