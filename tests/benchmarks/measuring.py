@@ -17,6 +17,12 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 CPU_CLOCK = "BENCHMARK_CPU_TIME"
 """Set in the environment, it has jobs timed by processor time, which a busy machine spares."""
+_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
+# A process starts with its parent's peak memory, so a small one has to start it.
+_GO_BETWEEN = """import resource, subprocess, sys
+subprocess.run(sys.argv[2:], stdout=open(sys.argv[1], "wb"), check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 @dataclass(frozen=True)
@@ -63,12 +69,9 @@ def peak():
 
 def python(*arguments, output):
     """Runs a new interpreter, with its standard output in a file. Returns its peak memory."""
-    with output.open("wb") as file:
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=file, cwd=ROOT)
-        _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0, f"{process.args} failed."
-    return usage.ru_maxrss * _RSS_UNIT
+    command = [sys.executable, "-S", "-c", _GO_BETWEEN, output, sys.executable, *arguments]
+    done = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE)
+    return int(done.stdout) * _RSS_UNIT
 
 
 def duration(seconds):
@@ -77,6 +80,3 @@ def duration(seconds):
 
 def memory(size):
     return f"{size / 1e9:.2f} GB"
-
-
-_RSS_UNIT = 1 if sys.platform == "darwin" else 1024

@@ -1,0 +1,143 @@
+"""Twenty years of a capped index: in memory, from files, and read from a workspace."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from indexadmin import Workspace
+from indexadmin.core.calendars import exchange_calendar
+from indexadmin.core.levels.backtest import backtest
+from indexadmin.importing import limits
+from tests.benchmarks import floor, peers
+from tests.benchmarks.history import WIDEST, eventful, plain, shape, write_wide
+from tests.benchmarks.measuring import Result, best, duration, memory, peak, python, scaled, timed
+from tests.committee import Committee, file
+
+_RETURNS = ["price_return", "total_return", "net_return"]
+_TWENTY_FIVE_YEARS = 6300
+
+
+def in_memory(scale, folder):
+    """The plain job runs first and vectorbt last, so that each peak is its own."""
+    history = plain(*shape(scale))
+    ours, levels = best(lambda: _calculate(history), scale, runs=5)
+    size, held = history.size, peak()
+    bare, expected = _floor(history, runs=5)
+    _must_agree(levels["price_return"], expected)
+
+    history = eventful(*shape(scale))
+    harder, levels = best(lambda: _calculate(history), scale)
+    harder_size, harder_held = history.size, peak()
+    _must_agree(levels[_RETURNS], floor.eventful_levels(history))
+    del history
+
+    beside, harder_beside = (
+        f"numpy floor {duration(bare)} (we take {ours / bare:.1f} times that)",
+        "",
+    )
+    met = harder_met = None
+    # At ten times the size, vectorbt would need more memory than the machine has.
+    if scale <= 1 and (name := peers.installed("vectorbt")):
+        theirs, levels = peers.vectorbt(plain(*shape(scale)))
+        _must_agree(levels, expected)
+        beside += f"; {name} {duration(theirs)}, {memory(peak())} ({theirs / ours:.0f} times ours)"
+        harder_beside = f"vectorbt on the plain job takes {theirs / harder:.1f} times ours"
+        met, harder_met = theirs >= 50 * ours, theirs >= 10 * harder
+    if ours > 8 * bare or held >= 1e9:
+        met = False
+    target = "50 times vectorbt's speed, within 8 times the floor, under 1 GB"
+    yield Result("Reference job", size, ours, beside, target, met, held)
+    job, target = "With currencies, actions and three returns", "10 times vectorbt's speed"
+    yield Result(job, harder_size, harder, harder_beside, target, harder_met, harder_held)
+
+
+def slow_peers(scale, folder):
+    """On a tenth of the securities, since they take minutes on all of them."""
+    securities, days = shape(min(scale, 1))
+    history = plain(scaled(securities, 0.1, 60), days)
+    ours, levels = best(lambda: _calculate(history), scale)
+    for library, run in (("bt", peers.bt), ("py-beacon-kit", peers.beacon)):
+        if name := peers.installed(library):
+            theirs, found = run(history)
+            _must_agree(found, levels["price_return"])
+            beside = f"{name} {duration(theirs)} ({theirs / ours:.0f} times ours)"
+            yield Result("Reference job, reduced", history.size, ours, beside)
+
+
+def from_workspace(scale, folder):
+    history, path = eventful(*shape(scale)), folder / "history.db"
+    loading, _ = timed(lambda: _store(history, path))
+
+    def read():
+        with Workspace.open(path) as workspace:
+            return workspace.market.between(None, None)
+
+    seconds, market = best(read, scale)
+    assert np.array_equal(market.prices.close, history.prices.close)
+    assert len(market.actions) == len(history.tables["actions"])
+    job, beside = "That history read from the workspace", f"loaded once in {duration(loading)}"
+    yield Result(job, history.size, seconds, beside, "under 2 s", seconds < 2)
+
+
+def from_csv(scale, folder):
+    """No longer than the importer lets one file be."""
+    securities, days = shape(scale)
+    history = plain(securities, min(days, limits.PRICE_CELLS // securities))
+    command, levels = _command(history, folder)
+    script = "-c", f"import pandas; pandas.read_csv({str(folder / 'prices.csv')!r})"
+    ours, held = best(command, scale, runs=2)
+    theirs, their_peak = best(lambda: python(*script, output=folder / "out"), scale, runs=2)
+    _must_agree(levels()["price_return"], _floor(history)[1])
+    beside = f"`pandas.read_csv` {duration(theirs)}, {memory(their_peak)}"
+    beside += f" (we take {ours / theirs:.2f} times that)"
+    job, target = "`indexadmin backtest` from a wide CSV", "within 2 times `read_csv`"
+    yield Result(job, history.size, ours, beside, target, ours <= 2 * theirs, held)
+
+
+def largest(scale, folder):
+    history = eventful(*(shape(scale) if scale < 1 else (WIDEST, _TWENTY_FIVE_YEARS)))
+    command, levels = _command(history, folder)
+    seconds, held = timed(command)
+    _must_agree(levels()[_RETURNS], floor.eventful_levels(history))
+    job, target = "`indexadmin backtest`, 25 years with actions", "fits a laptop (8 GB)"
+    yield Result(job, history.size, seconds, "", target, held < 8e9, held)
+
+
+def _calculate(history):
+    rulebook, calendar = history.rulebook(), exchange_calendar("XNYS")
+    return backtest(rulebook, history.universe, None, history.market(), calendar).levels
+
+
+def _floor(history, runs=1):
+    close, shares = history.prices.close, history.universe["shares"].to_numpy()
+    reviews = floor.review_rows(history.prices.days)
+    return best(lambda: floor.levels(close, shares, reviews), runs=runs)
+
+
+def _command(history, folder):
+    """One function that runs the command, and another that reads what it printed."""
+    arguments = "-m", "indexadmin", "backtest", history.write(folder), folder
+    output = folder / "levels.csv"
+    return lambda: python(*arguments, output=output), lambda: pd.read_csv(output)
+
+
+def _store(history, path):
+    """Prices go in five years to a file, and actions through approval."""
+    committee, prices = Committee(path), history.prices
+    data, first = committee.ann.data, prices.days[0].item()
+    tables = {kind: file(table.to_csv(index=False)) for kind, table in history.tables.items()}
+    data.load("universe", file(history.universe.to_csv(index=False)), as_of=first)
+    while first <= prices.days[-1]:
+        last = first + timedelta(5 * 365)
+        write_wide(prices.between(first, last), path.with_name("prices.csv"))
+        data.load("prices", path.with_name("prices.csv"))
+        first = last + timedelta(1)
+    data.load("fx", tables["fx"])
+    data.load("withholding", tables["withholding"])
+    committee.max.proposals.approve(committee.ann.actions.propose_file(tables["actions"]))
+    committee.close()
+
+
+def _must_agree(found, expected):
+    np.testing.assert_allclose(found, expected, rtol=1e-9)

@@ -1,0 +1,27 @@
+"""Every job, by the name that the command takes."""
+
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+JOBS = {
+    "memory": "backtests.in_memory",
+    "workspace": "backtests.from_workspace",
+    "csv": "backtests.from_csv",
+    "override": "reviews.override",
+    "family": "reviews.family",
+    "table": "window.table",
+    "stall": "window.stall",
+    "launch": "window.launch",
+    "largest": "backtests.largest",
+    "peers": "backtests.slow_peers",
+}
+ON_REQUEST = ("peers",)
+ONE_SIZE = ("launch", "largest", "peers")
+
+
+def run(job, scale):
+    module, function = JOBS[job].split(".")
+    with TemporaryDirectory(prefix="indexadmin-benchmark-") as folder:
+        work = getattr(import_module(f"tests.benchmarks.{module}"), function)
+        return list(work(scale, Path(folder)))

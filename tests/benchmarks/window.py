@@ -1,0 +1,155 @@
+"""The window: a large table, its longest stalls, and its launch."""
+
+import time
+from contextlib import contextmanager
+from itertools import pairwise
+from unittest.mock import patch
+
+import numpy as np
+from PySide6.QtCore import QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui.app import main_window
+from indexadmin.gui.widgets import choosers
+from indexadmin.gui.widgets.table import Table
+from tests.benchmarks.history import plain, shape, write_wide
+from tests.benchmarks.measuring import Result, best, duration, python, scaled, timed
+from tests.benchmarks.reviews import universe
+from tests.committee import Committee, file
+from tests.gui.driving import click, settle, visit
+from tests.gui.importing import drop
+
+_PATIENCE = 900
+_COLUMNS = (
+    *(Column("id", "Id"), Column("name", "Name"), Column("country", "Country")),
+    *(Column("gics", "GICS"), Column("price", "Price", "price")),
+    *(Column("shares", "Shares", "count"), Column("iwf", "IWF", "percent")),
+)
+
+
+def table(scale, folder):
+    """Each is the first on a newly shown sheet, and includes painting the result."""
+    rows = universe(scaled(50_000, scale, 100))
+    with _window(folder) as window:
+        shown = _table(window)
+        steps = {
+            "sorting text": (lambda: shown.sort("name"), np.argsort(rows["name"].str.lower())),
+            "sorting numbers": (lambda: shown.sort("price"), rows["price"].argsort(kind="stable")),
+            "filtering text": (
+                lambda: shown.filter("name", "1a"),
+                np.flatnonzero(rows["name"].str.contains("1A")),
+            ),
+            "filtering numbers": (
+                lambda: shown.filter("price", "> 200"),
+                np.flatnonzero(rows["price"] > 200),
+            ),
+        }
+
+        def painted(step):
+            shown.reset()
+            shown.sort(None)
+            shown.set_sheet(Sheet("Securities", rows, _COLUMNS))
+            QApplication.processEvents()
+            return timed(lambda: (step(), QApplication.processEvents()))[0]
+
+        times = {}
+        for name, (step, expected) in steps.items():
+            times[name] = min(painted(step) for _ in range(3))
+            assert np.array_equal(shown.model.rows, expected), name
+    yield _slowest("Sorting or filtering a table", f"{len(rows):,} rows", times)
+
+
+def stall(scale, folder):
+    """The longest wait between two ticks of a timer on the interface thread, by the wall clock."""
+    securities, days = shape(scale)
+    history, rows = plain(securities, min(days, 6300)), universe(scaled(50_000, min(scale, 2), 100))
+    committee, first = Committee(folder / "stall.db"), history.prices.days[0].item()
+    committee.now = committee.now.replace(year=2026)
+    committee.add_index("capped", history.rulebook().document)
+    listed = file(history.universe.assign(price=history.prices.close[0]).to_csv(index=False))
+    committee.ann.data.load("universe", listed, as_of=first)
+    committee.approve_review(committee.ann.reviews.open("capped", first, first, occasion="Launch."))
+    write_wide(history.prices, folder / "prices.csv")
+    workspace, stalls = committee.ann, {}
+
+    with _window(folder) as window:
+        window.show_workspace(workspace)
+        visit(window, "data")
+        with _watching(window, stalls, "load"):
+            click(drop(window, folder / "prices.csv"), "Load", wait=False)
+        assert workspace.data.loads("prices")
+        with _watching(window, stalls, "calculation"):
+            window.desk.page.change("Calculate", lambda say: workspace.levels.calculate(None, say))
+        assert workspace.levels.calculated_to("capped") == history.prices.days[-1]
+        window.close_workspace()
+        shown = _table(window)
+        shown.set_sheet(Sheet("Securities", rows, _COLUMNS))
+        QApplication.processEvents()
+        with (
+            patch.object(choosers, "_ask", return_value=[folder / "table.xlsx"]),
+            _watching(window, stalls, "export"),
+        ):
+            shown.export()
+        assert (folder / "table.xlsx").stat().st_size > 10 * len(rows)
+    committee.close()
+    size = f"{history.size}; {len(rows):,} rows"
+    yield _slowest("Longest stall of the window", size, stalls)
+
+
+def launch(scale, folder):
+    """Whole processes. The demo is made first, by its own command."""
+    output = folder / "out"
+    making, _ = timed(lambda: python("-m", "indexadmin", "demo", "--out", folder, output=output))
+
+    def process(*arguments):
+        return best(lambda: python(*arguments, output=output), scale, runs=5)[0]
+
+    bare = process("-c", "import os, PySide6.QtWidgets, pandas, pyqtgraph; os._exit(0)")
+    asking, today = (
+        process("-m", "tests.benchmarks.launching", folder / "demo.db", until)
+        for until in ("sign-in", "today")
+    )
+    beside = (
+        f"the imports {duration(bare)} (we take {today / bare:.2f} times that); "
+        f"the sign-in dialog is up after {duration(asking)}"
+    )
+    job, target = "Launch, sign in and show Today", "within 1.5 times the imports"
+    yield Result(job, "the demo", today, beside, target, today <= 1.5 * bare)
+    yield Result("`indexadmin demo`", "the demo", making)
+
+
+@contextmanager
+def _window(folder):
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
+    window = main_window()
+    window.resize(1366, 768)
+    try:
+        yield window
+    finally:
+        window.runner.stop()
+        window.close()
+        window.deleteLater()
+
+
+def _table(window):
+    shown, stack = Table("benchmark"), window.centralWidget()
+    stack.setCurrentIndex(stack.addWidget(shown))
+    return shown
+
+
+@contextmanager
+def _watching(window, stalls, name):
+    ticks, timer = [time.perf_counter()], QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    timer.start()
+    yield
+    settle(window, _PATIENCE)
+    timer.stop()
+    stalls[name] = max(later - tick for tick, later in pairwise([*ticks, time.perf_counter()]))
+
+
+def _slowest(job, size, times):
+    beside = ", ".join(f"{name} {duration(seconds)}" for name, seconds in times.items())
+    slowest = max(times.values())
+    return Result(job, size, slowest, beside, "under 100 ms", slowest < 0.1)
