@@ -18,6 +18,9 @@ analysis = Analysis(
     ],
     # Commands and pages are imported by name when first used.
     hiddenimports=collect_submodules("indexadmin") + collect_submodules("stdnum"),
+    # Forms take their help from the docstrings of fields, which only the source holds.
+    module_collection_mode={"indexadmin": "pyz+py"},
+    runtime_hooks=[str(root / "installer" / "source_hook.py")],
     excludes=["hypothesis", "matplotlib", "mypy", "numba", "pytest", "tkinter"],
 )
 (root / "build" / "bundled.txt").write_text("\n".join(row[1] for row in analysis.binaries), "utf-8")
