@@ -2,14 +2,15 @@
 
 import json
 import zlib
-from datetime import date
+from datetime import date, timedelta
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from indexadmin.core.arrays import as_days
+from indexadmin.core.arrays import Days, Floats, as_days
 from indexadmin.store.row import Json, Row, codecs, encode
 from indexadmin.store.store import Between, Entry, Store
 from indexadmin.store.tables.levels import Level, SavedClose
@@ -18,6 +19,7 @@ FIGURES = (
     *("level", "total_return", "net_return", "domestic_return", "divisor", "market_value"),
     *("dividend_points", "net_dividend_points", "special_dividend_points"),
 )
+Arrays = dict[str, NDArray[Any]]
 
 
 def put(entry: Entry, index: str, table: pd.DataFrame, decimals: list[int | None]) -> None:
@@ -71,16 +73,55 @@ def standing(store: Store, row_type: type[Row], index: str, start: date | None) 
     return table.sort_values("date", kind="stable", ignore_index=True)
 
 
-def save_close(entry: Entry, index: str, day: date, state: Json) -> None:
-    entry.add(SavedClose(index, day, zlib.compress(encode(state).encode(), 1)))
+def series(store: Store, index: str, name: str) -> tuple[Days, Floats]:
+    """One of the `FIGURES` as it stands, for a caller that reads many years of it."""
+    latest = dict(store.values(Level, ["date", name], index_id=index))
+    days, values = np.array(list(latest), "datetime64[D]"), np.array(list(latest.values()), float)
+    order = np.argsort(days)
+    order = order[~np.isnan(values[order])]
+    return days[order], values[order]
 
 
-def saved_close(store: Store, index: str, until: date | None = None) -> Json | None:
+def last_two(store: Store, index: str, until: date) -> list[tuple[float, int | None]]:
+    """The levels that stand for a day and the one before, each with its published places."""
+    days = Between(until - timedelta(40), until)
+    rows = store.values(Level, ["date", "level", "decimals"], index_id=index, date=days)
+    latest = {day: (level, places) for day, level, places in rows}
+    return [latest[day] for day in sorted(latest) if latest[day][0] is not None][-2:]
+
+
+def save_close(entry: Entry, index: str, day: date, terms: Json, tables: dict[str, Arrays]) -> None:
+    """Text goes in the JSON. Numbers and dates are packed, which is many times quicker."""
+    packed, described = [], {name: dict[str, Any]() for name in tables}
+    for table, columns in tables.items():
+        for name, values in columns.items():
+            if values.dtype == object:
+                described[table][name] = values.tolist()
+            else:
+                dtype = values.dtype.newbyteorder("<")
+                described[table][name] = {"dtype": dtype.str, "count": len(values)}
+                packed.append(values.astype(dtype).tobytes())
+    state = b"".join([encode([terms, described]).encode(), b"\n", *packed])
+    entry.add(SavedClose(index, day, zlib.compress(state, 1)))
+
+
+def saved_close(
+    store: Store, index: str, until: date | None = None
+) -> tuple[date, Json, dict[str, Arrays]] | None:
     """The close saved last, of those up to a day."""
     rowid = store.highest(SavedClose, "rowid", index_id=index, date=Between(None, until))
-    for (state,) in store.values(SavedClose, ["state"], rowid=rowid) if rowid else ():
-        return dict(json.loads(zlib.decompress(state)))
-    return None
+    if (close := store.latest(SavedClose, rowid=rowid)) is None:
+        return None
+    line, _, packed = zlib.decompress(close.state).partition(b"\n")
+    (terms, tables), offset = json.loads(line), 0
+    for columns in tables.values():
+        for name, described in columns.items():
+            if isinstance(described, list):
+                columns[name] = np.array(described, object)
+            else:
+                columns[name] = np.frombuffer(packed, offset=offset, **described).copy()
+                offset += columns[name].nbytes
+    return close.date, terms, tables
 
 
 def _finite(names: list[str], values: tuple[float, ...]) -> Json:

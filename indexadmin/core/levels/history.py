@@ -143,6 +143,21 @@ class History:
         dates, resets = self._engine.dates, self._engine.journal.resets[1:]
         return [(dates[e.day], e.cause, float(e.turnover), e.value_change) for e in resets]
 
+    def changes(self) -> list[tuple[date, str, str, float]]:
+        """`events` without a table: each one's open, type, security and change of market value.
+
+        A new count of shares that does not reach the index shares is left out.
+        """
+        engine, found = self._engine, []
+        for entry in engine.journal.entries:
+            day, ids = engine.dates[entry.day], engine.book.ids[entry.slots].tolist()
+            found += [
+                (day, entry.cause, security, change)
+                for security, change in zip(ids, entry.value_change.tolist(), strict=True)
+                if change or entry.cause not in ("shares", "iwf")
+            ]
+        return found
+
     def with_start(self) -> "History":
         """This history with the close from which it started as its first day."""
         return History(self._engine, self._rebalances, launched=True)

@@ -1,4 +1,4 @@
-"""Published levels, what changed their divisors, and the closes from which they go on."""
+"""Published levels, what changed their holdings, and the closes from which they go on."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ class Level(Row, table="levels", indexed=_BY_DAY):
 
 @dataclass(frozen=True)
 class IndexEvent(Row, table="index_events", indexed=_BY_DAY):
-    """A rebalancing, or another cause of a change of divisor, at the open of a day."""
+    """A rebalancing, an action or a correction, at the open of a day."""
 
     index_id: str
     date: dt.date
@@ -81,11 +81,12 @@ class FailedCapCheck(Row, table="failed_cap_checks", indexed=_BY_DAY):
 
 @dataclass(frozen=True)
 class SavedClose(Row, table="saved_closes", indexed=_BY_DAY):
-    """An index's whole state at a close, as JSON compressed with zlib."""
+    """An index's whole state at a close."""
 
     index_id: str
     date: dt.date
     state: bytes
+    """Compressed with zlib: a line of JSON, then the little-endian arrays that it describes."""
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from indexadmin.store.tables.data import Load, Withdrawal
 from indexadmin.store.tables.levels import IndexStart
-from indexadmin.store.tables.proposals import Decision
+from indexadmin.store.tables.proposals import Decision, Proposed
 from indexadmin.store.tables.reviews import ReviewConstituent, ReviewDraft
 
 if TYPE_CHECKING:
@@ -19,8 +18,7 @@ TABLES = (Load, Withdrawal, Decision, IndexStart)
 """Those whose changes can move an anchor."""
 
 
-@dataclass(frozen=True)
-class Anchor:
+class Anchor(NamedTuple):
     day: date
     reference: date
     universe: str
@@ -69,12 +67,13 @@ def _lists(workspace: Workspace) -> list[tuple[str, Anchor]]:
 
 def _reviews(workspace: Workspace) -> list[tuple[str, Anchor]]:
     """Any edit of a review voids its approval, so an approved one is its latest draft."""
-    columns = ["review", "index_id", "effective", "reference", "universe"]
-    drafts = {str(review): rest for review, *rest in workspace.store.values(ReviewDraft, columns)}
+    store, columns = workspace.store, ["review", "index_id", "effective", "reference", "universe"]
+    drafts = {row[0]: row for row in store.values(ReviewDraft, columns)}
+    outcomes = dict(store.values(Decision, ["proposal", "outcome"]))
     found = []
-    for proposal in workspace.proposals.all("review"):
-        if proposal.status == "approved":
-            index, effective, reference, universe = drafts[proposal.terms.subject]
+    for proposal, review in store.values(Proposed, ["id", "subject"], kind="review"):
+        if outcomes.get(proposal) == "approved":
+            _, index, effective, reference, universe = drafts[int(review)]
             dates = date.fromisoformat(effective), date.fromisoformat(reference)
-            found.append((index, Anchor(*dates, universe, proposal.id)))
+            found.append((index, Anchor(*dates, universe, proposal)))
     return found

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.actions import Add
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import as_date
 from indexadmin.core.errors import Refusal
@@ -20,11 +22,11 @@ from indexadmin.core.market import Market
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.levels import Calculated
 from indexadmin.store.tables.reviews import ReviewDraft
-from indexadmin.workflow.levels import restating, starting
+from indexadmin.workflow.levels import recent, restating, starting
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.run import latest_data
-from indexadmin.workflow.levels.stretch import saved
+from indexadmin.workflow.levels.standing import Standing
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
@@ -50,8 +52,9 @@ class _Due(NamedTuple):
 
 def checks(workspace: Workspace, until: date | None) -> Sheet:
     latest = latest_data(workspace)
-    family, until = Family.of(workspace), min(until or latest, latest)
-    due = [each for each in _due(family, until) if each.after < until]
+    until = min(until or latest, latest)
+    family = Standing(Family.of(workspace), until)
+    due = list(_due(family, until))
     concerned: dict[Finding, list[str]] = defaultdict(list)
     for found in (
         _market(family, due, until),
@@ -77,13 +80,13 @@ def _due(family: Family, until: date) -> Iterator[_Due]:
         after = family.workspace.levels.calculated_to(index)
         if after is None and starting.starts_itself(family, index):
             after = rulebook.on(date.min).base.date
-        if after and not rulebook.on().derived:
+        if after and after < until and not rulebook.on().derived:
             timeline = family.timeline(index, after)
             later = [roll.ids for roll in timeline.rolls if after <= roll.day <= until]
             yield _Due(index, after, frozenset(timeline.on(after) or ()).union(*later))
 
 
-def _market(family: Family, due: list[_Due], until: date) -> Found:
+def _market(family: Standing, due: list[_Due], until: date) -> Found:
     """Each security is checked once, however many indices hold it."""
     inputs, groups = Inputs(family, ()), defaultdict(list)
     for each in due:
@@ -97,7 +100,7 @@ def _market(family: Family, due: list[_Due], until: date) -> Found:
         currencies: dict[str, str] = {}
         for each in group:
             if each.held - currencies.keys():
-                currencies |= _currencies(inputs, each, until)
+                currencies |= _currencies(family, each, until)
             own = family.rulebook(each.index_id).on(until).currency
             for finding in check_rates(tape, map(currencies.__getitem__, each.held), own):
                 yield finding, each.index_id
@@ -118,36 +121,43 @@ def _holds(family: Family, index: str, finding: Finding) -> bool:
     return any(finding.id in (timeline.on(day) or ()) for day in days)
 
 
-def _currencies(inputs: Inputs, due: _Due, until: date) -> dict[str, str]:
+def _currencies(family: Standing, due: _Due, until: date) -> dict[str, str]:
     """Blank for the index's own."""
-    _, listing = inputs.family.listing(due.index_id, until)
+    _, listing = family.listing(due.index_id, until)
     known: dict[str, str] = {}
     if "currency" in listing:
         known |= zip(listing["id"], listing["currency"].fillna(""), strict=True)
-    if inputs.workspace.levels.calculated_to(due.index_id):
-        held = saved(inputs.workspace.store, due.index_id).positions
+    if due.index_id in family.runs:
+        held = family.close(due.index_id).positions
         known = dict(zip(held.ids, held.currency, strict=True)) | known
     return {security: known.get(security, "") for security in due.held}
 
 
 def _untaxed(family: Family, due: list[_Due], until: date) -> Found:
     """Each country's first dividend whose net amount cannot be worked out."""
-    actions = adjuster_of(Market(actions=family.actions)).actions
-    rates = family.workspace.market.withholding(until)
-    for each in due:
-        rows = actions.rows(("dividend",), each.after, until)
-        listing = family.listing(each.index_id, until)[1].reindex(columns=["id", "country"])
-        paid = pd.DataFrame({"id": actions.ids(rows), "day": actions.ex_date[rows]})
-        paid = paid[paid["id"].isin(each.held)].merge(listing.astype(object).fillna(""))
-        lacking, named = paid[~paid["country"].isin(rates)].sort_values("day"), set()
-        for security, day, country in lacking[["id", "day", "country"]].to_numpy():
-            lack = f"there is none for {country}" if country else "it has no country"
-            detail = f"The dividend of {security} needs a withholding rate, but {lack}."
-            finding = Finding(day.date(), security, "missing tax rate", detail)
-            held = family.timeline(each.index_id, finding.date).on(finding.date) or ()
-            if country not in named and security in held:
+    first = min((each.after for each in due), default=until)
+    actions = adjuster_of(Market(actions=family.actions(first))).actions
+    rates = cache(family.workspace.market.withholding)
+
+    @cache
+    def lacking(universe: str, after: date) -> list[tuple[Finding, str]]:
+        listing = family.listing_of(universe, until)[1].reindex(columns=["id", "country"])
+        countries, found = dict(listing.astype(object).fillna("").to_numpy()), []
+        for row in actions.rows(("dividend",), after, until):
+            security, day = actions.id(row), as_date(actions.ex_date[row])
+            if security in countries and (country := countries[security]) not in rates(day):
+                lack = f"there is none for {country}" if country else "it has no country"
+                detail = f"The dividend of {security} needs a withholding rate, but {lack}."
+                found.append((Finding(day, security, "missing tax rate", detail), country))
+        return found
+
+    for index, after, _ in due:
+        named = set()
+        for finding, country in lacking(family.universe_name(index, until), after):
+            held = family.timeline(index, finding.date).on(finding.date) or ()
+            if country not in named and finding.id in held:
                 named.add(country)
-                yield finding, each.index_id
+                yield finding, index
 
 
 def _reviews(family: Family, due: list[_Due], until: date) -> Found:
@@ -177,13 +187,13 @@ def _reviews(family: Family, due: list[_Due], until: date) -> Found:
 
 
 def _undecided(family: Family, due: list[_Due], until: date) -> Found:
-    for proposal in family.workspace.proposals.pending():
+    for proposal in recent.pending(family.workspace):
         terms = proposal.terms
         detail = f"'{terms.title}' is not approved, so the levels will not allow for it."
         effective = terms.payload.get("effective") if terms.kind == "rules" else None
         if effective and (day := date.fromisoformat(effective)) <= until:
             yield Finding(day, "", "pending rules", detail), terms.subject
-    pending = family.workspace.actions.pending()
+    pending = recent.pending_actions(family.workspace)
     for action in pending[pending["ex_date"] <= pd.Timestamp(until)].to_dict("records"):
         what = f"{action['type'].replace('_', ' ')} in proposal {action['proposal']}"
         detail = f"The {what} is not approved, so the levels will not allow for it."
@@ -195,11 +205,10 @@ def _undecided(family: Family, due: list[_Due], until: date) -> Found:
 
 def _set_aside(family: Family, due: list[_Due], until: date) -> Found:
     """Inputs that the calculation will not use."""
-    actions = family.table
-    for row in actions.rows(("add",), min((each.after for each in due), default=until), until):
-        if not actions.texts("index")[row]:
+    for action in family.moving(min((each.after for each in due), default=until)):
+        if isinstance(action, Add) and not action.index and action.ex_date <= until:
             detail = "The addition names no index, so it joins none."
-            yield Finding(as_date(actions.ex_date[row]), actions.id(row), "addition", detail), ""
+            yield Finding(action.ex_date, action.id, "addition", detail), ""
     after = {each.index_id: each.after for each in due}
     for load in family.workspace.data.loads("members"):
         if (day := load.last_date) and after.get(load.target, date.max) < day <= until:

@@ -69,7 +69,7 @@ def _close(index: Published, day: date) -> pd.DataFrame:
 def _events(workspace: Workspace, index: Published, day: date) -> pd.DataFrame:
     """Approved actions ahead. Those of the next open have the index's figures before and after."""
     family, opened = Family.of(workspace), index.next_open(day)
-    timeline, actions = family.timeline(index.index, day), family.actions
+    timeline, actions = family.timeline(index.index, day), family.actions(day)
     ahead: list[Action] = [
         each for each in timeline.inherited if day < each.ex_date <= day + _AHEAD
     ]

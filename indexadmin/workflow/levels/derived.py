@@ -2,31 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.arrays import as_days
 from indexadmin.core.derived.calculate import DerivedHistory, calculate
 from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.parents import outputs_of
 from indexadmin.core.derived.sources import Allocations, IndexOutputs, Sources, index_of
 from indexadmin.core.errors import Refusal
+from indexadmin.core.market import Market
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store import levels
+from indexadmin.store.tables.levels import Level
+from indexadmin.workflow.levels import recent
+from indexadmin.workflow.levels.closes import saved
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
-from indexadmin.workflow.levels.stretch import Stretch, saved
+from indexadmin.workflow.levels.stretch import Stretch
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
 _NOISE = 1e-12
+_FRANKING = ("franked_points", "special_dividend_points")
+_STORED = ("price_return", *levels.FIGURES[1:])
+
+
+def held_by(family: Family, rulebook: Rulebook) -> list[str]:
+    """The indices of securities that a derived index reads directly."""
+    read = family.rulebooks.keys() & map(index_of, series_read(rulebook))
+    return sorted(index for index in read if not family.rulebook(index).on().derived)
 
 
 class Derivations:
@@ -45,7 +58,7 @@ class Derivations:
         return [name for name in dict.fromkeys(names) if name in adopted]
 
     def sources(self, index: str) -> Sources:
-        return replace(self._imported, indices={e: self._offered(e) for e in self.reads(index)})
+        return replace(self.imported, indices={e: self.offered(e) for e in self.reads(index)})
 
     def history(
         self, index: str, until: date | None, base: tuple[date, float] | None = None
@@ -69,57 +82,89 @@ class Derivations:
         # Dividend points are sums that start again from zero, so they cannot be chained.
         if len(common) and rules.derived and rules.derived.can_end:
             day, again = common["date"].iloc[0].date(), common["level"].iloc[0]
-            for level in levels.get(self._workspace.store, index, day, day)["level"]:
-                if again and abs(level / again - 1) > _NOISE:
-                    same = table["date"] < pd.Timestamp(rules.base.date)
-                    same |= rules.base.date <= day
-                    table = table.assign(level=table["level"] * np.where(same, level / again, 1))
+            stored = self._workspace.store.latest(Level, index_id=index, date=day)
+            level = stored.level if stored else None
+            if level is not None and again and abs(level / again - 1) > _NOISE:
+                same = table["date"] < pd.Timestamp(rules.base.date)
+                same |= rules.base.date <= day
+                table = table.assign(level=table["level"] * np.where(same, level / again, 1))
         gaps = {gap.describe() for gap in history.gaps if after and gap.days[-1] <= after}
         return Stretch(rulebook, table, [note for note in history.notes if note not in gaps])
 
     @cached_property
-    def _imported(self) -> Sources:
-        market = self._workspace.market
-        return Sources.of(market.between(date.max, date.max), market.calendar)
+    def imported(self) -> Sources:
+        """The loaded series, rates and calendars, without any index of the workspace."""
+        known = self._workspace.market
+        market = Market(fx=recent.rates(self._workspace), series=known.facts("series"))
+        return Sources.of(market, cache(known.calendar))
 
-    def _offered(self, index: str) -> IndexOutputs:
+    def offered(self, index: str) -> IndexOutputs:
+        """What an index gives to those derived from it, as it is published or `restated`."""
         if index not in self._outputs:
-            table = self.restated.get(index)
-            table = levels.get(self._workspace.store, index) if table is None else table
             rulebook = self._workspace.rulebooks.get(index)
-            if table.empty:
+            if self._workspace.levels.calculated_to(index) is None:
                 raise Refusal(f"It reads {rulebook.name}, which is not calculated yet.")
-            table = table.drop(columns=["entry", "decimals"], errors="ignore")
-            if rulebook.on().derived:
-                outputs = self.history(index, None).outputs
-                self._outputs[index] = replace(outputs, table=table.dropna(axis=1, how="all"))
-            else:
-                self._outputs[index] = self._of_securities(rulebook, table)
+            offer = self._of_derived if rulebook.on().derived else self._of_securities
+            self._outputs[index] = offer(rulebook)
         return self._outputs[index]
 
-    def _of_securities(self, rulebook: Rulebook, table: pd.DataFrame) -> IndexOutputs:
-        """The few formulas that need its holdings have its whole history replayed."""
-        workspace, rules = self._workspace, rulebook.on()
-        first, last = (table["date"].iloc[at].date() for at in (0, -1))
+    def _of_derived(self, rulebook: Rulebook) -> IndexOutputs:
+        table = self.restated.get(rulebook.id)
+        table = levels.get(self._workspace.store, rulebook.id) if table is None else table
+        table = table.drop(columns=["entry", "decimals"], errors="ignore").dropna(axis=1, how="all")
+        return replace(self.history(rulebook.id, None).outputs, table=table)
+
+    def _of_securities(self, rulebook: Rulebook) -> IndexOutputs:
+        """Columns are read when asked for. Those that need holdings have the history replayed."""
+        workspace, index, rules = self._workspace, rulebook.id, rulebook.on()
+
+        @cache
+        def stored(name: str) -> pd.DataFrame:
+            column = "level" if name == "price_return" else name
+            if (table := self.restated.get(index)) is not None:
+                return pd.DataFrame({"date": table["date"], name: table[column]})
+            days, values = levels.series(workspace.store, index, column)
+            return pd.DataFrame({"date": days.astype("datetime64[s]"), name: values})
+
+        first, last = (stored("price_return")["date"].iloc[at].date() for at in (0, -1))
 
         @cache
         def whole() -> IndexOutputs:
-            inputs = Inputs(Family.of(workspace), [rulebook.id])
-            start = saved(workspace.store, rulebook.id, first)
-            history = inputs.history(rulebook.id, start, last).with_start()
-            return outputs_of(history, rules, inputs.market(first, last), inputs.family.calendar)
+            inputs = Inputs(Family.of(workspace), [index])
+            start = saved(workspace.store, index, first)
+            market = inputs.market(first, last)
+            history = inputs.history(index, start, last, market).with_start()
+            return outputs_of(history, rules, market, inputs.family.calendar)
 
         def allocations() -> Allocations:
             if (found := whole().allocations) is None:
                 raise Refusal(f"{rules.name} has no holdings on {words.day(last)}.")
             return found()
 
-        def further(name: str) -> Callable[[], pd.DataFrame]:
-            return lambda: whole().columns_like(name)
+        def further(name: str) -> pd.DataFrame:
+            if name in _FRANKING and Family.of(workspace).actions(first)["franked"].isna().all():
+                # It is then told that there is no franking, instead of being given zeros.
+                return stored(name if name in _STORED else "price_return")
+            if name == "closed_weight" and not self._has_holidays(index, stored("price_return")):
+                return stored("price_return")[["date"]].assign(closed_weight=0.0)
+            return whole().columns_like(name)
 
-        names = ["currency", "closed_weight"]
-        if "franked" in workspace.actions.table():
-            names += ["franked_points", "special_dividend_points"]
-        table = table.rename(columns={"level": "price_return"})
-        on_demand = {name: further(name) for name in names}
+        on_demand = {name: partial(stored, name) for name in _STORED}
+        on_demand |= {e: partial(further, e) for e in ("currency", "closed_weight", *_FRANKING)}
+        table = stored("price_return")
         return IndexOutputs(table, rules.currency, rules.calendar, allocations, on_demand)
+
+    def _has_holidays(self, index: str, table: pd.DataFrame) -> bool:
+        """Whether the exchange of any constituent was shut on a day on which the index was not."""
+        days = as_days(table["date"])
+        for exchange in set(saved(self._workspace.store, index).positions.exchange) - {""}:
+            with suppress(Refusal):  # One with no known calendar trades whenever the index does.
+                calendar = self.imported.calendars(exchange)
+                first, last = (
+                    max(calendar.first, days[0].item()),
+                    min(calendar.last, days[-1].item()),
+                )
+                known = days[(days >= np.datetime64(first)) & (days <= np.datetime64(last))]
+                if len(known) and len(np.setdiff1d(known, calendar.days(first, last))):
+                    return True
+        return False

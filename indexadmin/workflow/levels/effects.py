@@ -46,7 +46,7 @@ def effect(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
 def _on(family: Family, table: pd.DataFrame, actions: list[Action]) -> Iterator[pd.DataFrame]:
     day, eve = actions[0].ex_date, actions[0].ex_date - timedelta(1)
     new = table[pd.to_datetime(table["ex_date"]) == pd.Timestamp(day)]
-    trial = Family(family.workspace, pd.concat([t for t in (family.actions, new) if len(t)]))
+    trial = Family(family.workspace, new)
     indices = [index for index in family.workspace.rulebooks.adopted() if family.anchor(index, eve)]
     projection = Projection(family, indices, priced_on(family.workspace, eve))
     for index in indices:
@@ -81,7 +81,7 @@ def _shown(projection: Projection, index: str, actions: Sequence[Action]) -> pd.
     eve = calendar.shift(day, -1)
     state, calculated = projection.after_close(index, eve)
     market = projection.market(min(eve, projection.priced_on), day)
-    listings = Listings(family, index, market)
+    listings = Listings(projection, index, market)
     found = effects.effect(actions[0], rulebook, state, market, calendar, listings, actions[1:])
     if found is None:
         return None

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -15,7 +14,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.actions import Action, Add, Delete
 from indexadmin.core.actions.adjusting import adjuster_of
-from indexadmin.core.actions.table import REMOVALS, ActionTable
+from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.levels.family import inherited
@@ -28,7 +27,7 @@ from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.store.tables.reviews import ReviewChange
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.levels import anchors
+from indexadmin.workflow.levels import anchors, recent
 from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.membership import Roll
 
@@ -37,7 +36,7 @@ if TYPE_CHECKING:
 
 MOVING = (*REMOVALS, "add", "spin_off", "reclassification")
 """The actions that can change who is in an index."""
-_RECENT, _HISTORY = timedelta(31), timedelta(400)
+_RECENT, _SPARE, _HISTORY = timedelta(31), timedelta(80), timedelta(400)
 
 
 @dataclass
@@ -59,28 +58,37 @@ class Timeline:
 
 
 class Family:
-    """All the indices of a workspace, under its approved actions or under others being tried."""
+    """All the indices of a workspace, under its approved actions and any that are `tried`."""
 
-    def __init__(self, workspace: Workspace, actions: pd.DataFrame) -> None:
-        self.workspace, self.actions = workspace, actions
+    def __init__(self, workspace: Workspace, tried: pd.DataFrame | None = None) -> None:
+        self.workspace, self._tried = workspace, tried
         self.anchors = anchors.anchors(workspace)
-        self._rulebooks = workspace.rulebooks.adopted()
+        self.rulebooks = workspace.rulebooks.adopted()
+        self._actions = date.max, pd.DataFrame()
+        self._moves: tuple[date, list[Action]] = date.max, []
         self._timelines: dict[str, Timeline] = {}
         self._calendars: dict[str, Calendar] = {}
         self._universes: dict[tuple[str, date, date], tuple[Universe, Market]] = {}
         self._names: dict[tuple[str, date], pd.DataFrame] = {}
-        self._parsed: dict[int, Action] = {}
 
     @classmethod
     def of(cls, workspace: Workspace) -> Family:
         store = workspace.store
         key = store.version(*anchors.TABLES, RulebookVersion), workspace.actions.version()
-        return workspace.remembered(
-            key, lambda: cls(workspace, workspace.actions.table()), slot=("family", store.upto)
-        )
+        return workspace.remembered(key, lambda: cls(workspace), slot=("family", store.upto))
 
     def rulebook(self, index: str) -> Rulebook:
-        return self._rulebooks.get(index) or self.workspace.rulebooks.get(index)
+        return self.rulebooks.get(index) or self.workspace.rulebooks.get(index)
+
+    def actions(self, since: date) -> pd.DataFrame:
+        """Those that go ex from a day on, and the changes of ticker and suspensions before it."""
+        read_from, table = self._actions
+        if since < read_from:
+            table = recent.actions(self.workspace, read_from := _well_before(since))
+            if self._tried is not None:
+                table = pd.concat([table, self._tried], ignore_index=True)
+            self._actions = read_from, table
+        return recent.from_day(table, since)
 
     def calendar(self, name: str) -> Calendar:
         if name not in self._calendars:
@@ -88,11 +96,13 @@ class Family:
         return self._calendars[name]
 
     def timeline(self, index: str, since: date = date.min) -> Timeline:
-        from indexadmin.workflow.levels.walk import walk
-
         if index not in self._timelines or self._timelines[index].since > since:
-            self._timelines[index] = walk(self, index, since)
+            self._timelines[index] = self._walk(index, since)
         return self._timelines[index]
+
+    def followed(self, index: str, since: date) -> Timeline:
+        """A timeline with all that the engine must be told of the parents' changes from a day."""
+        return self.timeline(index, since)
 
     def anchor(self, index: str, day: date, after_close: bool = True) -> Anchor | None:
         """The last review or list that had set the index's constituents by then."""
@@ -109,52 +119,59 @@ class Family:
             others = []
         return [*rules.parent, *(each for each in others if index not in (each, *rests_on(each)))]
 
-    @cached_property
-    def table(self) -> ActionTable:
-        """The actions that can move constituents, under each security's own id."""
-        actions = self.actions
-        if len(actions):
+    def moving(self, after: date) -> list[Action]:
+        """The actions that can move constituents, in order, under each security's own id."""
+        read_from, found = self._moves
+        if after < read_from:
+            actions = self.actions(read_from := _well_before(after))
             actions = actions[actions["type"].isin([*MOVING, "ticker_change"])]
-        return adjuster_of(Market(actions=actions)).actions
+            table = adjuster_of(Market(actions=actions)).actions
+            found = [table.action(row) for row in table.rows(MOVING, None, None).tolist()]
+            self._moves = read_from, found
+        return found[bisect_right(found, after, key=lambda action: action.ex_date) :]
 
     def moves(self, index: str, after: date) -> dict[date, list[Action]]:
         """By ex-date. An addition that names no index joins none."""
         found = defaultdict(list)
-        for row in self.table.rows(MOVING, after, None).tolist():
-            named = self.table.texts("index")[row]
-            if named == index or not (named or self.table.type(row) == "add"):
-                if row not in self._parsed:
-                    self._parsed[row] = self.table.action(row)
-                found[self._parsed[row].ex_date].append(self._parsed[row])
+        for action in self.moving(after):
+            named = action.index if isinstance(action, Add | Delete) else None
+            if named == index or not (named or isinstance(action, Add)):
+                found[action.ex_date].append(action)
         return found
 
     def reflected(self, review: Anchor) -> frozenset[Terms]:
         """The actions before its effective date that were known when a review was proposed."""
         assert review.proposal is not None
-        then = self.workspace.at(self.workspace.proposals.get(review.proposal).terms.entry).actions
-        known = self.workspace.remembered(
-            ("reflected", then.version(), review.reference, review.day),
-            lambda: known_actions(Market(actions=then.table()), review.reference, review.day),
-        )
+        store = self.workspace.store
+        then = self.workspace.at(self.workspace.reviews.result(review.proposal).entry)
+
+        def read() -> frozenset[Terms]:
+            market = Market(actions=recent.actions(then, review.reference))
+            return known_actions(market, review.reference, review.day)
+
+        key = "reflected", then.actions.version(), review.reference, review.day
+        known = self.workspace.remembered(key, read)
         # One that it drops was in the index by then, perhaps by way of a parent.
-        store, span = self.workspace.store, pd.date_range(review.reference, review.day)[1:]
         dropped = store.values(ReviewChange, ["id"], proposal=review.proposal, status="Drop")
-        days = span.strftime("%Y-%m-%d")
+        days = pd.date_range(review.reference, review.day)[1:].strftime("%Y-%m-%d")
         return known | {(day, security, "add", 0.0) for (security,) in dropped for day in days}
 
     def listing(self, index: str, day: date) -> tuple[date, pd.DataFrame]:
         """The index's universe as last loaded by a day or, failing that, as first loaded."""
-        name, market = self._universe_name(index, day), self.workspace.market
-        return market.universe(name, max(day, min(market.universe_dates(name), default=day)))
+        return self.listing_of(self.universe_name(index, day), day)
+
+    def listing_of(self, universe: str, day: date) -> tuple[date, pd.DataFrame]:
+        market = self.workspace.market
+        first = min(market.universe_dates(universe), default=day)
+        return market.universe(universe, max(day, first))
 
     def context(self, index: str, day: date, current: frozenset[str], listed: date) -> Context:
         """An index at a close, without price history, on the universe as `listed` on a day."""
-        key = self._universe_name(index, day), day, listed
+        key = self.universe_name(index, day), day, listed
         if key not in self._universes:
             as_of, table = self.listing(index, listed)
-            market = replace(
-                self.workspace.market.between(day - _RECENT, day), actions=self.actions
-            )
+            actions = self.actions(min(as_of, day - _RECENT))
+            market = recent.market(self.workspace, day - _RECENT, day, actions)
             universe = snapshot(Universe(table), as_of, market, day, day)
             self._universes[key] = universe, replace(market, prices=Market().prices)
         rules, (universe, market) = self.rulebook(index).on(day), self._universes[key]
@@ -165,14 +182,15 @@ class Family:
 
     def names(self, index: str, day: date) -> pd.DataFrame:
         """Who each security of the index's universe is on a day."""
-        if (key := (self._universe_name(index, day), day)) not in self._names:
+        if (key := (self.universe_name(index, day), day)) not in self._names:
             self._names[key] = tables.securities(self.context(index, day, frozenset(), day))
         return self._names[key]
 
     def with_history(self, context: Context) -> Context:
         assert context.reference is not None
-        prices = self.workspace.market.prices(context.reference - _HISTORY, context.reference)
-        return replace(context, market=replace(context.market, prices=prices))
+        start = context.reference - _HISTORY
+        market = recent.market(self.workspace, start, context.reference, self.actions(start))
+        return replace(context, market=market)
 
     def screened(
         self, index: str, current: frozenset[str], changes: Sequence[Action]
@@ -199,6 +217,16 @@ class Family:
         except MissingData:
             return inherited(index, rules, self.with_history(context), changes)
 
-    def _universe_name(self, index: str, day: date) -> str:
+    def universe_name(self, index: str, day: date) -> str:
         anchor = self.anchor(index, day)
         return (anchor and anchor.universe) or self.workspace.reviews.universe_for(index)
+
+    def _walk(self, index: str, since: date) -> Timeline:
+        from indexadmin.workflow.levels.walk import walk
+
+        return walk(self, index, since)
+
+
+def _well_before(day: date) -> date:
+    """Reading a little more than is asked for usually serves the next request too."""
+    return max(day, date.min + _SPARE) - _SPARE

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,8 +23,9 @@ from indexadmin.core.levels.tape import Tape
 from indexadmin.core.market import Market
 from indexadmin.core.snapshot import Universes, snapshot
 from indexadmin.core.universe import Universe
+from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.anchors import Anchor
-from indexadmin.workflow.levels.family import Family
+from indexadmin.workflow.levels.family import Family, Timeline
 
 _LOOK_BACK = timedelta(45)
 """Closes are read from this long before, for securities that join and for reference dates."""
@@ -37,16 +40,30 @@ class Inputs:
         """Indices that stop a little short of `horizon` share one reading of the prices."""
         self.horizon = horizon
         self.family, self.workspace, self.indices = family, family.workspace, list(indices)
-        self._markets: dict[tuple[date, date], Market] = {}
+        self._markets: dict[tuple[date, date, int], Market] = {}
         self._tapes: dict[tuple[Market, str, date, date], Tape] = {}
+        self._seen: dict[tuple[Market, str, date, date], Universe] = {}
+
+    @cached_property
+    def tax_changes(self) -> list[date]:
+        """The days from which a new withholding rate holds."""
+        rates = self.workspace.market.facts("withholding")
+        return sorted(set(rates["date"].dropna().dt.date)) if "date" in rates else []
 
     def market(self, after: date, until: date) -> Market:
-        """With each index's inherited additions and deletions among the actions."""
-        near = timedelta(0) < self.horizon - until < _LOOK_BACK
-        key = (after - _LOOK_BACK).replace(day=1), self.horizon if near else until
-        if key not in self._markets:
-            self._markets[key] = self._read(*key)
+        """With the tax rates of `until`, and each index's inherited changes among the actions."""
+        start, taxes = (after - _LOOK_BACK).replace(day=1), bisect_right(self.tax_changes, until)
+        end = self.horizon if timedelta(0) < self.horizon - until < _LOOK_BACK else until
+        if (key := (start, end, taxes)) not in self._markets:
+            rates = self.workspace.market.withholding(until)
+            self._markets[key] = replace(self._read(start, end), withholding=rates)
         return self._markets[key]
+
+    def followed(self, index: str, since: date) -> Timeline:
+        """An index with no parent has nothing to follow, so its constituents are not traced."""
+        if self.family.rulebook(index).on().parent:
+            return self.family.followed(index, since)
+        return Timeline(since)
 
     def history(
         self,
@@ -54,21 +71,22 @@ class Inputs:
         state: State,
         until: date,
         market: Market | None = None,
-        reviews: Iterable[Anchor] | None = None,
+        reviews: Sequence[Anchor] | None = None,
     ) -> History:
         """From a close to a later one, through these reviews or all that are approved."""
-        rulebook, market = self.family.rulebook(index), market or self.market(state.day, until)
-        for day, problem in self.family.timeline(index, state.day).problems:
+        rulebook = self.family.rulebook(index)
+        for day, problem in self.followed(index, state.day).problems:
             if state.day < day <= until:
                 raise Refusal(f"It cannot follow the changes of {words.day(day)}. {problem}")
-        if reviews is None:
-            reviews = self.reviews(index, state.day, until)
+        reviews = self.reviews(index, state.day, until) if reviews is None else reviews
+        first = min([state.day, *(review.reference + _LOOK_BACK for review in reviews)])
+        market = market or self.market(first, until)
         return calculate(
             rulebook,
             state,
             self.tape(market, rulebook.on(state.day).calendar, state.day, until),
             [self.rebalance(review) for review in reviews],
-            Listings(self.family, index, market),
+            Listings(self, index, market),
             self.family.calendar,
         )
 
@@ -105,33 +123,39 @@ class Inputs:
         outcome = reweighed(rulebook.on(anchor.day), context, context.universe.mask(ids))
         return launch(rulebook, Rebalance.of(outcome, final=True), market)
 
+    def seen(self, index: str, market: Market, reference: date, effective: date) -> Universe:
+        """Shared by all the indices that a security joins on one day."""
+        key = market, self.family.universe_name(index, effective), reference, effective
+        if key not in self._seen:
+            as_of, table = self.family.listing(index, effective)
+            actions = self.family.actions(min(as_of, reference - _LOOK_BACK))
+            market = replace(market, actions=actions)
+            self._seen[key] = snapshot(Universe(table), as_of, market, reference, effective)
+        return self._seen[key]
+
     def _read(self, start: date, end: date) -> Market:
-        actions = self.family.actions
-        if len(actions):
-            unnamed = actions["index"].fillna("") == "" if "index" in actions else True
-            actions = actions[~((actions["type"] == "add") & unnamed)]
+        actions = self.family.actions(start)
+        actions = actions[(actions["type"] != "add") | (actions["index"].fillna("") != "")]
         inherited = [
             change
             for index in self.indices
-            if self.family.rulebook(index).on().parent
-            for change in self.family.timeline(index, start).inherited
+            for change in self.followed(index, start).inherited
             if change.ex_date >= start
         ]
         if inherited:
             tables = [each for each in (actions, to_table(inherited)) if len(each)]
             actions = pd.concat(tables, ignore_index=True)
-        return replace(self.workspace.market.between(start, end), actions=actions)
+        return recent.market(self.workspace, start, end, actions)
 
 
 class Listings(Universes):
     """An index's universe, read from the workspace only if a security joins."""
 
-    def __init__(self, family: Family, index: str, market: Market) -> None:
-        self._family, self._index, self._market = family, index, market
+    def __init__(self, inputs: Inputs, index: str, market: Market) -> None:
+        self._inputs, self._family, self._index, self._market = inputs, inputs.family, index, market
 
     def seen(self, reference: date, effective: date) -> Universe:
-        as_of, table = self._family.listing(self._index, effective)
-        return snapshot(Universe(table), as_of, self._market, reference, effective)
+        return self._inputs.seen(self._index, self._market, reference, effective)
 
     def review_before(self, day: date) -> pd.DataFrame | None:
         anchors = self._family.anchors.get(self._index, [])

@@ -6,9 +6,11 @@ is a suspicion: calculating those days again tells whether a level changes.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache, partial
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
@@ -22,13 +24,16 @@ from indexadmin.core.derived.sources import index_of
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import Load
 from indexadmin.store.tables.levels import Calculated
+from indexadmin.workflow.levels import recent
+from indexadmin.workflow.levels.derived import held_by
 from indexadmin.workflow.levels.family import MOVING, Family
+from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
 Scope = Literal["security", "series", "index", "holdings", "all"]
-_DAY, _BEFORE_JOINING = timedelta(1), timedelta(45)
+_DAY, _BEFORE_JOINING, _EVER = timedelta(1), timedelta(45), date(1700, 1, 1)
 
 
 class Cause(NamedTuple):
@@ -56,11 +61,7 @@ class Lateness:
     def __init__(self, family: Family) -> None:
         self._family, self._workspace = family, family.workspace
         self._changes: dict[tuple[int, date], list[_Change]] = {}
-        self._rejected = [
-            each
-            for each in self._workspace.proposals.all("restatement")
-            if each.status == "rejected"
-        ]
+        self._decided = cache(partial(recent.decided, self._workspace))
 
     def causes(self, run: Calculated) -> list[Cause]:
         """Those still open, of the index whose latest calculation this is."""
@@ -68,10 +69,12 @@ class Lateness:
         if refused := self._refusals(run):
             since, found = max(since, *(entry for entry, _ in refused)), []
         if (key := (since, run.date)) not in self._changes:
-            self._changes[key] = list(_changes(self._workspace, *key))
+            decisions = _decisions(self._workspace, self._decided(since))
+            self._changes[key] = [*_changes(self._workspace, *key), *decisions]
         for change in self._changes[key]:
             if (day := self._first_day(run.index_id, change)) and day <= run.date:
-                found.append(Cause(day, change.what))
+                start = self._workspace.levels.started(run.index_id)
+                found.append(Cause(max(day, start.date) if start else day, change.what))
         return sorted(set(found))
 
     def rejected_from(self, run: Calculated) -> date | None:
@@ -81,22 +84,24 @@ class Lateness:
     def _refusals(self, run: Calculated) -> list[tuple[int, date]]:
         return [
             (each.terms.entry, date.fromisoformat(spans[run.index_id]["first"]))
-            for each in self._rejected
-            if each.decision and each.decision.entry > run.entry
+            for each in self._decided(run.entry)
+            if (each.terms.kind, each.status) == ("restatement", "rejected")
             if run.index_id in (spans := each.terms.payload["indices"])
         ]
 
     def _first_day(self, index: str, change: _Change) -> date | None:
         rulebook, keys = self._family.rulebook(index), list(change.days)
-        derived = rulebook.on().derived is not None
+        if rulebook.on().derived and change.scope not in ("all", "series"):
+            # What it reads of another's holdings can change although that one's levels do not.
+            found = [self._first_day(each, change) for each in held_by(self._family, rulebook)]
+            own = change.days.get(index) if change.scope == "index" else None
+            return min(filter(None, [own, *found]), default=None)
         if change.scope == "index":
             related = {index, *self._workspace.rulebooks.rests_on(index)}
             keys = [key for key in keys if key in related]
         elif change.scope == "series":
             read = set(map(index_of, series_read(rulebook)))
             keys = [key for key in keys if index_of(key) in read]
-        elif derived and change.scope != "all":
-            return None
         elif change.scope == "security" and keys:
             return self._first_held(index, change.days)
         return min((change.days[key] for key in keys), default=None)
@@ -112,19 +117,16 @@ class Lateness:
 
 
 def _changes(workspace: Workspace, since: int, through: date) -> Iterator[_Change]:
-    then = workspace.at(since)
-    was, now = ({load.id: load for load in each.data.loads()} for each in (then, workspace))
-    loads = [(was | now)[each] for each in sorted(was.keys() ^ now.keys())]
-    loads = [load for load in loads if load.first_date and load.first_date <= through]
-    for kind in dict.fromkeys(load.kind for load in loads):
-        own = [load for load in loads if load.kind == kind]
-        verbs = {True: "loaded", False: "withdrawn"}
-        what = words.listing(f"{load.file_name} was {verbs[load.id in now]}" for load in own)
-        if found := _loaded(then, workspace, own, through):
+    then, kinds = workspace.at(since), defaultdict(list)
+    for load, stands in recent.loads_changed(workspace, since):
+        if load.kind == "withholding" or (load.first_date and load.first_date <= through):
+            kinds[load.kind].append((load, "loaded" if stands else "withdrawn"))
+    for kind, own in kinds.items():
+        what = words.listing(f"{load.file_name} was {verb}" for load, verb in own)
+        if found := _loaded(then, workspace, [load for load, _ in own], through):
             yield _Change(f"{kind.capitalize()}: {what}", *found)
     if then.actions.version() != workspace.actions.version():
-        yield from _actions(_differing(then.actions.table(), workspace.actions.table()), through)
-    yield from _decisions(workspace, since)
+        yield from _actions(recent.actions_changed(workspace, since), through)
 
 
 def _loaded(
@@ -133,6 +135,8 @@ def _loaded(
     kind, first = loads[0].kind, min(load.first_date or date.max for load in loads)
     if kind == "prices":
         return "security", _repriced(then, now, first, through)
+    if kind == "withholding":
+        return "holdings", _retaxed(then, now)
     if kind == "universe":
         return "holdings", {"": first}
     if kind == "members":
@@ -154,9 +158,20 @@ def _repriced(then: Workspace, now: Workspace, first: date, last: date) -> dict[
     differs = (old != new) & ~(np.isnan(old) & np.isnan(new))
     columns = np.flatnonzero(differs.any(axis=0))
     found = {str(ids[each]): days[differs[:, each].argmax()].item() for each in columns}
-    for alias in tickers.aliases(now.actions.table()):
+    for alias in tickers.aliases(Family.of(now).actions(first)):
         if alias.ticker in found:
             found[alias.id] = min(found[alias.ticker], found.get(alias.id, date.max))
+    return found
+
+
+def _retaxed(then: Workspace, now: Workspace) -> dict[str, date]:
+    """A country's first rate changes nothing, since none of its dividends could be taken before."""
+    both, found = (then.market, now.market), dict[str, date]()
+    tables = [table for each in both if "date" in (table := each.facts("withholding"))]
+    days = {day for table in tables for day in table["date"].dropna().dt.date}
+    for day in sorted({_EVER, *days}, reverse=True):
+        old, new = (each.withholding(day) for each in both)
+        found |= {country: day for country, rate in old.items() if new.get(country) != rate}
     return found
 
 
@@ -174,10 +189,10 @@ def _actions(rows: pd.DataFrame, through: date) -> Iterator[_Change]:
         yield _Change(f"Action: {name} of {words.listing(days)}", scope, days)
 
 
-def _decisions(workspace: Workspace, since: int) -> Iterator[_Change]:
-    for proposal in workspace.proposals.all():
-        terms, decision = proposal.terms, proposal.decision
-        if decision and decision.entry > since and proposal.status in ("approved", "void"):
+def _decisions(workspace: Workspace, decided: Iterable[Proposal]) -> Iterator[_Change]:
+    for proposal in decided:
+        if proposal.status in ("approved", "void"):
+            terms = proposal.terms
             what = f"{terms.title}: {proposal.status}"
             if terms.kind == "review":
                 draft = workspace.reviews.get(int(terms.subject)).draft

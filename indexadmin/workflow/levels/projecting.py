@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,8 @@ from indexadmin.core.fx import ExchangeRates, Quotes
 from indexadmin.core.levels.history import History
 from indexadmin.core.levels.state import State
 from indexadmin.core.market import Market
+from indexadmin.store.store import Between
+from indexadmin.store.tables.data import Load
 from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
@@ -76,9 +78,10 @@ class _Held(ExchangeRates):
 
 def priced_on(workspace: Workspace, day: date) -> date:
     """The last day, up to this one, for which closes or a universe are loaded."""
-    loads = [load for load in workspace.data.loads() if load.kind in ("prices", "universe")]
-    spans = [(load.first_date, load.last_date) for load in loads]
-    ends = (min(last, day) for first, last in spans if first and last and first <= day)
+    where: dict[str, Any] = {"kind": ["prices", "universe"], "first_date": Between(None, day)}
+    loads = workspace.store.values(Load, ["id", "last_date"], **where)
+    withdrawn = workspace.data.withdrawals()
+    ends = (min(date.fromisoformat(last), day) for load, last in loads if load not in withdrawn)
     return max(ends, default=day)
 
 

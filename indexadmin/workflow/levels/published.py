@@ -18,6 +18,7 @@ from indexadmin.core.review import tables
 from indexadmin.store import levels
 from indexadmin.store.store import Between
 from indexadmin.store.tables.levels import IndexEvent, Level
+from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.quoting import Basis, Quotation, quote
@@ -96,13 +97,15 @@ class Published:
         return table.sort_values(["points", "id"], ascending=[False, True], ignore_index=True)
 
     def events(self, start: date | None = None) -> pd.DataFrame:
-        """Rebalancings and other causes of a change of divisor, dated by the open they precede."""
+        """Rebalancings and actions other than dividends, dated by the open that they precede."""
         table = levels.standing(self._store, IndexEvent, self.index, start)
         return table.astype(dict.fromkeys(table.columns[3:], "float64"))
 
     def divisor_changes(self, start: date | None = None) -> pd.DataFrame:
         table = self.events(start).drop(columns="turnover")
-        return table[table["divisor_before"] != table["divisor_after"]].reset_index(drop=True)
+        is_cause = (table["market_value_change"] != 0) | (table["id"] == "")
+        changed = table["divisor_before"] != table["divisor_after"]
+        return table[is_cause & changed].reset_index(drop=True)
 
     def turnover(self) -> pd.DataFrame:
         """`date,cause,turnover`: one-way, at each rebalancing."""
@@ -179,7 +182,7 @@ class Published:
     def _converted(self, table: pd.DataFrame, currency: str) -> pd.DataFrame:
         if not self.currency:
             raise Refusal(f"{self.rulebook.name} has no currency to convert from.")
-        fx = self._workspace.market.between(date.max, date.max).fx
+        fx = recent.rates(self._workspace)
         first = fx.rate(self.currency, currency, self._first())
         growth = fx.rates(self.currency, currency, as_days(table["date"])) / first
         converted = table[_CONVERTED].mul(np.asarray(growth), axis="index")

@@ -11,11 +11,12 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store import levels
 from indexadmin.store.tables.levels import Calculated
+from indexadmin.workflow.levels.closes import saved
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.starting import opening
-from indexadmin.workflow.levels.stretch import first_day, onward, saved
+from indexadmin.workflow.levels.stretch import first_day, onward
 from indexadmin.workflow.record.reproduction import Reproduction, compare
 
 if TYPE_CHECKING:

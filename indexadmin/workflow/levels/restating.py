@@ -15,13 +15,17 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
+from indexadmin.store.tables.actions import ApprovedActions
 from indexadmin.store.tables.levels import Calculated, RestatedLevel
+from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.desk import fingerprint, reasoned
+from indexadmin.workflow.levels import anchors
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.late import Cause, Lateness
 from indexadmin.workflow.levels.redoing import Redoer, Redone
+from indexadmin.workflow.levels.standing import Standing
 from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
@@ -71,11 +75,28 @@ class Restatement:
         return [self.summary(), Sheet("Levels", self.table, _LEVELS)]
 
 
+def late_inputs(workspace: Workspace) -> dict[str, list[Cause]]:
+    """By index, the inputs that may change published levels."""
+    standing = Standing(Family.of(workspace), date.max)
+    lateness = Lateness(standing)
+    return {index: found for index, run in standing.runs.items() if (found := lateness.causes(run))}
+
+
 def find(workspace: Workspace, indices: Iterable[str], found_on: date | None = None) -> Restatement:
-    adopted, family = workspace.rulebooks.adopted(), Family.of(workspace)
-    wanted = [workspace.rulebooks.get(index).id for index in indices] or list(adopted)
-    derivations, lateness = Derivations(workspace), Lateness(family)
-    redoer = Redoer(Inputs(family, wanted), derivations, found_on or workspace.today)
+    """It is remembered, since every look at what needs attention asks for it."""
+    wanted = frozenset(workspace.rulebooks.get(index).id for index in indices)
+    day, store = found_on or workspace.today, workspace.store
+    key = wanted, day, store.version(*anchors.TABLES, Calculated, RulebookVersion, ApprovedActions)
+    return workspace.remembered(key, lambda: _find(workspace, wanted, day), slot="restatement")
+
+
+def _find(workspace: Workspace, wanted: frozenset[str], found_on: date) -> Restatement:
+    """With none wanted, in all indices."""
+    if not (late := late_inputs(workspace)):
+        return Restatement(_table([]), {})
+    adopted, derivations = workspace.rulebooks.adopted(), Derivations(workspace)
+    suspects = [index for index in late if index in wanted or not wanted]
+    redoer = Redoer(Inputs(Family.of(workspace), suspects), derivations, found_on)
     causes: dict[str, list[Cause]] = {}
     redone: dict[str, Redone] = {}
     problems = {}
@@ -86,9 +107,9 @@ def find(workspace: Workspace, indices: Iterable[str], found_on: date | None = N
             if other in redone
         ]
         run = workspace.store.latest(Calculated, index_id=index)
-        if run is None or not (found or index in wanted):
+        if run is None or not (found or index in suspects):
             continue
-        if not (found := sorted(e for e in (*found, *lateness.causes(run)) if e.day <= run.date)):
+        if not (found := sorted(e for e in (*found, *late.get(index, ())) if e.day <= run.date)):
             continue
         try:
             again = redoer.redo(run, found[0].day)

@@ -20,13 +20,15 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.levels import FIGURES
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import Calculated, IndexEvent, Level
-from indexadmin.workflow.levels import starting
+from indexadmin.workflow.levels import recent, starting
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs, last_close
 from indexadmin.workflow.levels.late import Cause, Lateness
 from indexadmin.workflow.levels.redoing import Redoer, Redone
-from indexadmin.workflow.levels.stretch import Stretch, onward, saved
+from indexadmin.workflow.levels.standing import Standing
+from indexadmin.workflow.levels.stretch import Stretch, onward
+from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
@@ -41,10 +43,9 @@ _COLUMNS = (
 
 def latest_data(workspace: Workspace) -> date:
     """The last day with prices or a value of a series."""
-    loads = (load for load in workspace.data.loads() if load.kind in ("prices", "series"))
-    if not (days := [load.last_date for load in loads if load.last_date]):
+    if (day := recent.last_day(workspace, "prices", "series")) is None:
         raise Refusal("No prices are loaded yet, so there is nothing to calculate.")
-    return max(days)
+    return day
 
 
 def calculate(workspace: Workspace, until: date | None, progress: Progress) -> Sheet:
@@ -61,11 +62,14 @@ def calculate(workspace: Workspace, until: date | None, progress: Progress) -> S
         if days := [row[3] for row in rows if row[3] and row[4]]:
             counted = words.count(len(days), "index", "indices")
             entry.summary = entry.summary or f"Calculated {counted} to {words.day(max(days))}"
-            workspace.proposals.void_outdated(
-                "Levels were calculated", lambda each: each.terms.kind == "restatement"
-            )
+            if any(map(_is_restatement, recent.pending(workspace))):
+                workspace.proposals.void_outdated("Levels were calculated", _is_restatement)
     table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
     return Sheet("End of day", table.astype({"date": "datetime64[s]"}), _COLUMNS)
+
+
+def _is_restatement(proposal: Proposal) -> bool:
+    return proposal.terms.kind == "restatement"
 
 
 @dataclass
@@ -88,21 +92,30 @@ class _Run:
     def __init__(self, workspace: Workspace, entry: Entry, until: date) -> None:
         self.workspace, self.store, self.entry = workspace, workspace.store, entry
         self.until, self.family = until, Family.of(workspace)
-        due = [
+        self.standing = Standing(self.family, until)
+        self.lateness, runs = Lateness(self.standing), self.standing.runs
+        self.causes = {index: self.lateness.causes(run) for index, run in runs.items()}
+        # Most indices simply go on. Those that start or look back are traced from their reviews.
+        self.usual = {
             index
-            for index in workspace.rulebooks.adopted()
-            if workspace.levels.calculated_to(index) or starting.starts_itself(self.family, index)
+            for index, run in runs.items()
+            if not (self.causes[index] or self.lateness.rejected_from(run))
+        }
+        others = [
+            index
+            for index in sorted(self.family.rulebooks.keys() - self.usual)
+            if index in runs or starting.starts_itself(self.family, index)
         ]
-        self.inputs, self.derivations = Inputs(self.family, due, until), Derivations(workspace)
-        self.lateness = Lateness(self.family)
-        self.redoer = Redoer(self.inputs, self.derivations, workspace.today)
+        self.going_on = Inputs(self.standing, sorted(self.usual), until)
+        self.traced, self.derivations = Inputs(self.family, others, until), Derivations(workspace)
+        self.redoer = Redoer(self.traced, self.derivations, workspace.today)
         self.reports: dict[str, _Report] = {}
 
     def advance(self, index: str) -> _Report:
         report = self.reports[index] = _Report()
         derived = self.family.rulebook(index).on().derived is not None
         try:
-            last = self.store.latest(Calculated, index_id=index) or self._start(index, report)
+            last = self.standing.runs.get(index) or self._start(index, report)
             report.to = last.date
             (self._derive if derived else self._hold)(last, report)
         except Refusal as refusal:
@@ -111,6 +124,9 @@ class _Run:
             if self.reports[other].stopped:
                 report.stopped = f"It reads {self.family.rulebook(other).name}, which is stopped."
         return report
+
+    def _inputs(self, index: str) -> Inputs:
+        return self.going_on if index in self.usual else self.traced
 
     def _start(self, index: str, report: _Report) -> Calculated:
         rules = self.family.rulebook(index).on(date.min)
@@ -141,7 +157,7 @@ class _Run:
 
     def _hold(self, last: Calculated, report: _Report) -> None:
         index, redone = last.index_id, self._look_back(last, report)
-        state = saved(self.store, index)
+        state = self.standing.close(index)
         if (until := self._priced_to(last, state)) <= last.date:
             return
         rejected = self.lateness.rejected_from(last)
@@ -169,7 +185,7 @@ class _Run:
 
     def _look_back(self, last: Calculated, report: _Report) -> Redone | None:
         """Late inputs wait for a decision only if they would change a published level."""
-        if not (causes := self.lateness.causes(last)):
+        if not (causes := self.causes.get(last.index_id)):
             return None
         try:
             redone = self.redoer.redo(last, causes[0].day)
@@ -183,15 +199,16 @@ class _Run:
         """No level is published for a day until some constituent has closed on it, or after."""
         index, until = last.index_id, max(self.until, last.date)
         calendar = self.family.rulebook(index).on(until).calendar
-        tape = self.inputs.tape(self.inputs.market(state.day, until), calendar, last.date, until)
+        inputs = self._inputs(index)
+        tape = inputs.tape(inputs.market(state.day, until), calendar, last.date, until)
         if (day := last_close(tape, state.positions.ids)) < until:
-            return max(day, last_close(tape, self.family.timeline(index, until).on(until) or ()))
+            return max(day, last_close(tape, inputs.family.timeline(index, until).on(until) or ()))
         return day
 
     def _replayed(self, last: Calculated, state: State, until: date) -> Stretch | None:
         """The new days, if the days since the saved close come out as they were published."""
         try:
-            stretch = onward(self.inputs, last.index_id, state, last.date, until)
+            stretch = onward(self._inputs(last.index_id), last.index_id, state, last.date, until)
         except Refusal:
             return None
         if stretch.joint is None:
@@ -208,7 +225,7 @@ class _Run:
         good, bad, trying, stretch = close.day, until, until, None
         while good < trying:
             try:
-                found = onward(self.inputs, index, close, close.day, trying)
+                found = onward(self._inputs(index), index, close, close.day, trying)
                 good, stretch = trying, found if len(found.table) else None
             except Refusal as refusal:
                 bad, report.stopped = trying, str(refusal)
@@ -217,7 +234,7 @@ class _Run:
 
     def _leads_to(self, index: str, state: State, close: State) -> bool:
         with suppress(Refusal):
-            return self.inputs.history(index, state, close.day).state.to_json() == close.to_json()
+            return self.traced.history(index, state, close.day).state.to_json() == close.to_json()
         return False
 
     def _corrected(self, last: Calculated, first: date) -> tuple[State, list[IndexEvent]]:

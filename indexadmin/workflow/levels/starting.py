@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from datetime import date
+from itertools import starmap
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -22,7 +23,7 @@ from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.projecting import Projection
-from indexadmin.workflow.levels.stretch import Stretch, as_published, first_day
+from indexadmin.workflow.levels.stretch import Stretch, first_day
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
@@ -151,8 +152,7 @@ def status(workspace: Workspace) -> Sheet:
         if (run := workspace.store.latest(Calculated, index_id=index)) is None:
             row["note"] = why_not(family, index)
         else:
-            recent = levels.get(workspace.store, index, run.date - pd.Timedelta(days=40))
-            *before, last = as_published(recent.iloc[-2:])["level"].tolist()
+            *before, last = starmap(rounded, levels.last_two(workspace.store, index, run.date))
             row |= {"date": run.date, "level": last}
             row["change"] = last / before[0] - 1 if before and before[0] else math.nan
         rows.append(row)

@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,8 +21,9 @@ from indexadmin.core.levels.state import State
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.rules import Rules
 from indexadmin.store import levels
-from indexadmin.store.store import Between, Entry, Store
+from indexadmin.store.store import Between, Entry
 from indexadmin.store.tables.levels import Calculated, FailedCapCheck, IndexEvent
+from indexadmin.workflow.levels import closes
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 
@@ -62,7 +64,7 @@ class Stretch:
         levels.put(entry, self.rulebook.id, self.table, self.decimals)
         entry.add(*self.facts)
         for state in self.saves:
-            levels.save_close(entry, self.rulebook.id, state.day, state.to_json())
+            closes.save(entry, self.rulebook.id, state)
         entry.indices.add(self.rulebook.id)
 
 
@@ -87,7 +89,7 @@ def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -
     stretch = Stretch(inputs.family.rulebook(index), _NO_DAYS)
     days: list[date] = []
     blocks = []
-    for before, history in by_year(inputs, index, state, until):
+    for before, history in _parts(inputs, index, state, until):
         figures = history.figures()
         figures["level"] = figures["price_return"]
         days += history.days
@@ -96,8 +98,10 @@ def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -
         stretch.facts += _failed_checks(inputs, index, before, history, after)
         stretch.notes += history.applied_notes
         stretch.state = history.state
-        if history.state.day - before.day >= _SAVED_EVERY or until - state.day > _YEAR:
-            stretch.saves.append(history.state)
+        if before.day > state.day:
+            stretch.saves.append(before)
+    if _is_worth_saving(inputs, index, before, history):
+        stretch.saves.append(history.state)
     block, old = np.vstack(blocks), bisect_right(days, after)
     stretch.joint = block[old - 1] if old else None
     stretch.table = pd.DataFrame(block[old:], columns=_COLUMNS)
@@ -105,21 +109,31 @@ def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -
     return stretch
 
 
-def by_year(
+def _parts(
     inputs: Inputs, index: str, state: State, until: date
 ) -> Iterator[tuple[State, History]]:
-    """Each history with the close it starts from. A year at a time bounds any later replay."""
-    while until - state.day > _YEAR:
-        history = inputs.history(index, state, date((state.day + _SAVED_EVERY).year, 12, 31))
+    """Each history with the close it starts from, which is saved.
+
+    One ends wherever the tax rates change, and a year at a time bounds any later replay.
+    """
+    ends = {day - timedelta(1) for day in inputs.tax_changes}
+    if until - state.day > _YEAR:
+        ends |= {date(year, 12, 31) for year in range(state.day.year, until.year)}
+    for end in [*sorted(day for day in ends if state.day < day < until), until]:
+        history = inputs.history(index, state, end)
         yield state, history
         state = history.state
-    yield state, inputs.history(index, state, until)
 
 
-def saved(store: Store, index: str, until: date | None = None) -> State:
-    if (state := levels.saved_close(store, index, until)) is None:
-        raise Refusal(f"{index} has no saved close" + (f" by {until}." if until else "."))
-    return State.from_json(state)
+def _is_worth_saving(inputs: Inputs, index: str, before: State, history: History) -> bool:
+    """Reviews, additions and a parent's changes are slow to replay, so a close follows them."""
+    first, last = before.day, history.state.day
+    return (
+        last - first >= _SAVED_EVERY
+        or bool(history.rebalancings())
+        or any(cause == "add" for _, cause, _, _ in history.changes())
+        or any(first < each.ex_date <= last for each in inputs.followed(index, first).inherited)
+    )
 
 
 class Past:
@@ -133,10 +147,8 @@ class Past:
         """Up to a close, as the calculation in that audit entry had it."""
         inputs = self.at(entry)
         store = inputs.workspace.store
-        state = levels.saved_close(store, index, day - timedelta(1))
-        return inputs.history(
-            index, State.from_json(state) if state else saved(store, index, day), day
-        )
+        state = closes.find(store, index, day - timedelta(1)) or closes.saved(store, index, day)
+        return inputs.history(index, state, day)
 
     def state(self, index: str, day: date) -> State:
         """The close from which the next day's published level went on, or will."""
@@ -146,7 +158,7 @@ class Past:
         if run is None:
             raise Refusal(f"{index} has no level on {words.day(day)}.")
         inputs = self.at(run.entry)
-        state = saved(inputs.workspace.store, index, day)
+        state = closes.saved(inputs.workspace.store, index, day)
         return state if state.day == day else inputs.history(index, state, day).state
 
     def at(self, entry: int) -> Inputs:
@@ -165,19 +177,17 @@ def company_weights(holdings: pd.DataFrame, companies: dict[str, str]) -> pd.Ser
 def _events(
     index: str, before: State, history: History, divisors: Floats, after: date
 ) -> list[IndexEvent]:
-    days, divisors = [before.day, *history.days], np.append(before.divisor, divisors)
-    found = []
-    for opens, cause, turnover, change in history.rebalancings():
-        at = days.index(opens)
-        was, now = divisors[at - 1 : at + 1].tolist()
-        found.append(IndexEvent(index, opens, cause, "", change, was, now, turnover))
-    if any(days[at + 1] > after for at in np.flatnonzero(np.diff(divisors))):
-        columns = ["date", "cause", "id", "market_value_change", "divisor_before", "divisor_after"]
-        rows = history.divisor_changes[columns].itertuples(index=False)
-        for day, cause, security, change, was, now in rows:
-            if security:
-                found.append(IndexEvent(index, day.date(), cause, security, change, was, now, None))
-    return [event for event in found if event.date > after]
+    opens = dict(zip(history.days, pairwise([before.divisor, *divisors.tolist()]), strict=True))
+    rebalancings = [
+        IndexEvent(index, day, cause, "", change, *opens[day], turnover)
+        for day, cause, turnover, change in history.rebalancings()
+        if day > after
+    ]
+    return rebalancings + [
+        IndexEvent(index, day, cause, security, change, *opens[day], None)
+        for day, cause, security, change in history.changes()
+        if day > after
+    ]
 
 
 def _failed_checks(

@@ -11,6 +11,7 @@ from indexadmin.core.actions.membership import Removal
 from indexadmin.core.arrays import as_date
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.policy import Policy
+from indexadmin.core.levels.state import State
 from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.levels.family import Family, Timeline
 from indexadmin.workflow.membership import Roll
@@ -24,23 +25,30 @@ def walk(family: Family, index: str, since: date) -> Timeline:
     anchors = family.anchors.get(index, [])
     first = max(sum(each.day < since for each in anchors) - 2, 0)
     timeline = Timeline(anchors[first + 1].day + timedelta(1) if first else date.min)
-    if anchors:
-        _Walk(family, index, anchors[first:], timeline).run()
+    if anchors := anchors[first:]:
+        _Walk(family, index, anchors, timeline, anchors[0].reference).run(anchors[0].day)
+    return timeline
+
+
+def walk_on(family: Family, index: str, close: State, since: date, until: date) -> Timeline:
+    """From a saved close, after which the index took nothing from its parents up to `since`."""
+    reviews = (each for each in family.anchors.get(index, ()) if each.proposal)
+    anchors = [each for each in reviews if close.day <= each.day <= until]
+    timeline = Timeline(since, [Roll(close.day, False, frozenset(close.positions.ids.tolist()))])
+    _Walk(family, index, anchors, timeline, close.day).run(since, until)
     return timeline
 
 
 class _Walk:
-    def __init__(self, family: Family, index: str, anchors: list[Anchor], into: Timeline) -> None:
+    def __init__(
+        self, family: Family, index: str, anchors: list[Anchor], into: Timeline, after: date
+    ) -> None:
+        """It takes the index's own actions that go ex after `after`."""
         self.family, self.index, self.anchors, self.timeline = family, index, anchors, into
-        self.rulebook, self.ids = family.rulebook(index), frozenset[str]()
-        self.moves = family.moves(index, anchors[0].reference)
-        self.sources = {
-            other: family.timeline(other, anchors[0].day) for other in family.followed_by(index)
-        }
+        self.rulebook, self.moves = family.rulebook(index), family.moves(index, after)
+        self.ids = into.rolls[0].ids if into.rolls else frozenset[str]()
+        self.sources = family.followed_by(index)
         self.handed: dict[date, list[tuple[Add | Delete, date | None]]] = defaultdict(list)
-        for source in self.sources.values():
-            for change, review in source.changes:
-                self.handed[change.ex_date].append((change, review))
         self.reviewed = {each.day for each in anchors if each.proposal}
         self.spun_off: dict[str, date] = {}
         """The first day out of each spun-off company that the rulebook removes."""
@@ -48,21 +56,24 @@ class _Walk:
         """The same, of those that a review brought in although the parent had since lost them."""
         self.applied: list[Action] = []
 
-    def run(self) -> None:
-        day = self.anchors[0].day
-        due = {each for each in (*self.moves, *self.handed) if each > day}
+    def run(self, since: date, until: date = date.max) -> None:
+        """Its parents' changes are followed after `since`; after `until`, only their deletions."""
+        for source in self.sources:
+            for change, review in self.family.timeline(source, since).changes:
+                self.handed[change.ex_date].append((change, review))
+        start = self.timeline.rolls[0].day if self.timeline.rolls else since
+        due = {each for each in (*self.moves, *self.handed) if each > start}
         due |= {each.day for each in self.anchors}
         while due:
             due.remove(day := min(due))
-            if self.timeline.rolls:
-                self._open(day)
+            if day > start:
+                self._open(day, self._inherited(day, day <= until) if day > since else [])
             for anchor in self.anchors:
                 if anchor.day == day:
                     self._set(anchor)
             due |= {each for each in (self.spun_off | self.orphans).values() if each > day}
 
-    def _open(self, day: date) -> None:
-        inherited = self._inherited(day)
+    def _open(self, day: date, inherited: list[Add | Delete]) -> None:
         self.timeline.inherited += inherited
         leaving = [self._delete(each, day) for each, out in self.spun_off.items() if out == day]
         ids = self.ids
@@ -122,7 +133,7 @@ class _Walk:
         lost = {each.id for day in days for each, _ in self.handed[day] if isinstance(each, Delete)}
         return self._outside_parents(lost & ids, review.day, after_close=True)
 
-    def _inherited(self, day: date) -> list[Add | Delete]:
+    def _inherited(self, day: date, screening: bool) -> list[Add | Delete]:
         """Deletions need no data, so they go through even where the screens cannot be run."""
         if not self.sources:
             return []
@@ -138,7 +149,8 @@ class _Walk:
         changes: list[Action] = [*handed]
         changes += [each for each in self.moves.get(day, ()) if isinstance(each, Reclassification)]
         waits = self.rulebook.on(day).calculation.additions == "none"
-        if any(each.id in self.ids or not waits for each in changes if each.id not in lost):
+        matters = any(e.id in self.ids or not waits for e in changes if e.id not in lost)
+        if screening and matters:
             try:
                 screened = self.family.screened(self.index, self.ids, changes)
             except Refusal as refusal:

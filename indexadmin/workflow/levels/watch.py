@@ -13,12 +13,12 @@ from indexadmin.core.maintenance.checks import Trigger
 from indexadmin.core.maintenance.size_ranges import SizeCheck, size_check
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store import levels
-from indexadmin.store.tables.levels import Calculated, FailedCapCheck, Level
+from indexadmin.store.tables.levels import FailedCapCheck, Level
 from indexadmin.workflow.desk import Desk
-from indexadmin.workflow.levels import reissuing
+from indexadmin.workflow.levels import reissuing, restating
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
-from indexadmin.workflow.levels.late import Cause, Lateness
+from indexadmin.workflow.levels.late import Cause
 from indexadmin.workflow.levels.projecting import Projection, priced_on
 from indexadmin.workflow.levels.stretch import company_weights
 from indexadmin.workflow.reviews import Review
@@ -75,10 +75,7 @@ class Watch(Desk):
 
     def late_inputs(self) -> dict[str, list[Cause]]:
         """By index, inputs that may change published levels. `levels.restatement` tells if so."""
-        lateness = Lateness(Family.of(self._workspace))
-        adopted = self._workspace.rulebooks.adopted()
-        runs = filter(None, (self._store.latest(Calculated, index_id=index) for index in adopted))
-        return {run.index_id: causes for run in runs if (causes := lateness.causes(run))}
+        return restating.late_inputs(self._workspace)
 
     def _closing(self, family: Family, index: str) -> Iterator[Trigger]:
         if (last := self._workspace.levels.calculated_to(index)) is None:

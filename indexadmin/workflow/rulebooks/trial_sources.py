@@ -13,7 +13,7 @@ from indexadmin.workflow.levels.derived import Derivations
 class TrialSources(Derivations):
     def read_by(self, rulebook: Rulebook, through: tuple[str, ...] = ()) -> Sources:
         """Published levels or, for a derived index that has none yet, those it would have."""
-        sources, adopted = self._imported, self._workspace.rulebooks.adopted()
+        sources, adopted = self.imported, self._workspace.rulebooks.adopted()
         through = (*through, rulebook.id)
         for index in dict.fromkeys(map(index_of, series_read(rulebook))):
             if index in through:
@@ -24,6 +24,6 @@ class TrialSources(Derivations):
             if adopted[index].on().derived and not self._workspace.levels.started(index):
                 outputs = calculate(adopted[index], self.read_by(adopted[index], through)).outputs
             else:
-                outputs = self._offered(index)
+                outputs = self.offered(index)
             sources = sources.with_index(index, outputs)
         return sources

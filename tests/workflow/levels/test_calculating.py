@@ -94,7 +94,7 @@ def test_day_by_day_equals_at_once_and_the_backtest(eod):
     rulebook, market = eod.ann.rulebooks.get("top-3"), eod.ann.market.between(None, None)
     expected = backtest(rulebook, universe, None, market, WEEKDAYS).levels
     pd.testing.assert_frame_equal(daily[expected.columns], expected, rtol=1e-12)
-    assert len(eod.ann.store.select(SavedClose, index_id="top-3")) == 4
+    assert len(eod.ann.store.select(SavedClose, index_id="top-3")) == 5
     assert all(eod.levels.reproduce("top-3", day).same for day in days[::11].tolist())
 
 
