@@ -47,10 +47,11 @@ def amendment_to(rulebook: Rulebook, day: date, wanted: Document) -> Document:
         for name, values in _uses(template, wanted, parameters).items()
         if all(value == values[0] for value in values)
     }
-    found = {"parameters": changes(parameters, parameters | edited)}
+    changed = changes(parameters, parameters | edited)
     parameters |= edited
     rest = changes(filled(template, parameters), wanted)
-    return {**(found if found["parameters"] else {}), **_templated(rest, template, parameters)}
+    amendment: Document = _templated(rest, template, parameters)
+    return {"parameters": changed, **amendment} if changed else amendment
 
 
 def parted(rulebook: Rulebook, day: date, wanted: Document) -> list[str]:
@@ -123,7 +124,9 @@ def _in_lists(path: str, old: list[Any], new: list[Any], item: Shape) -> Iterato
     texts = ([json.dumps(each, sort_keys=True, default=str) for each in it] for it in (old, new))
     before, after = texts
     for tag, start, end, low, high in SequenceMatcher(None, before, after, False).get_opcodes():
-        for was, now in zip_longest(range(start, end), range(low, high)) if tag != "equal" else ():
+        if tag == "equal":
+            continue
+        for was, now in zip_longest(range(start, end), range(low, high)):
             key = f"{path}[{(was if now is None else now) + 1}]"
             if was is not None and now is not None and _alike(old[was], new[now]):
                 yield from _in_tables(key, old[was], new[now], item)

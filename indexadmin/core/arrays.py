@@ -1,8 +1,9 @@
-"""Names for the arrays that the core passes around."""
+"""Names for the arrays that the core passes around, and a few operations on them."""
 
 from datetime import date
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -29,3 +30,13 @@ def repeated(text: str, count: int) -> Texts:
 def latest_on_or_before(known: Days, wanted: Days) -> Ints:
     """For each wanted day, the position of the last known day not after it, or -1."""
     return np.searchsorted(known, wanted, side="right") - 1
+
+
+def quotient(numerator: Floats, denominator: Floats) -> Floats:
+    """A ratio of figures, which is missing where the denominator is zero."""
+    return numerator / np.where(denominator == 0, np.nan, denominator)
+
+
+def carried_forward(matrix: Floats) -> Floats:
+    """Each gap filled from the row before."""
+    return pd.DataFrame(matrix, copy=False).ffill().to_numpy()

@@ -1,18 +1,16 @@
 """How well an index represents its market."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import Refusal
-from indexadmin.core.sectors import UNCLASSIFIED, sectors
+from indexadmin.core.sectors import Grouping, groups
 from indexadmin.core.universe import Universe
 
 
 def against_market(
-    universe: Universe, weights: Floats, float_caps: Floats, by: Literal["sector", "country"]
+    universe: Universe, weights: Floats, float_caps: Floats, by: Grouping
 ) -> pd.DataFrame:
     """Each group's weight in the index and in the universe, heaviest in the market first.
 
@@ -21,9 +19,13 @@ def against_market(
     caps = np.nan_to_num(float_caps)
     if not caps.sum() > 0:
         raise Refusal("The universe has no float caps by which to weigh the market.")
-    groups = sectors(universe) if by == "sector" else universe.texts_or(by, UNCLASSIFIED)
     market = caps / caps.sum()
-    lines = {by: groups, "count": weights > 0, "weight": weights, "market_weight": market}
+    lines = {
+        by: groups(universe, by),
+        "count": weights > 0,
+        "weight": weights,
+        "market_weight": market,
+    }
     table = pd.DataFrame(lines).groupby(by, as_index=False).sum()
     table = table[(table["weight"] > 0) | (table["market_weight"] > 0)]
     table = table.assign(difference=table["weight"] - table["market_weight"])

@@ -87,8 +87,3 @@ class Fundamentals:
                 f"'{row[figure]}', which is not a number."
             )
         return read.to_numpy(float, na_value=np.nan)
-
-
-def quotient(numerator: Floats, denominator: Floats) -> Floats:
-    """A ratio of figures, which is missing where the denominator is zero."""
-    return numerator / np.where(denominator == 0, np.nan, denominator)

@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from indexadmin.core import words
 from indexadmin.core.rule import Parameters, Rule
 
 _SPELT_OUT = {"min": "minimum", "max": "maximum"}
@@ -92,7 +93,7 @@ def spoken(name: str) -> str:
     """`max_awf` as `Maximum AWF`."""
     parts = (_SPELT_OUT.get(part, part) for part in name.split("_"))
     text = " ".join(part.upper() if part in _CAPITALS else part for part in parts)
-    return text[:1].upper() + text[1:]
+    return words.capitalised(text)
 
 
 def written(value: Any, shape: Shape) -> str:

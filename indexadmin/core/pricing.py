@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats, Mask, Texts, as_days
+from indexadmin.core.arrays import Floats, Mask, Texts, as_days, repeated
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.prices import Prices
 
@@ -34,9 +34,8 @@ class Priced:
     def at(cls, holdings: pd.DataFrame, wanted: str, prices: Floats) -> Self:
         """These prices, and the last close wherever there is none."""
         closes = holdings["price"].to_numpy(float)
-        return cls(holdings, wanted, closes, np.full(len(closes), LAST_CLOSE, object)).filled(
-            wanted, prices
-        )
+        at_close = cls(holdings, wanted, closes, repeated(LAST_CLOSE, len(closes)))
+        return at_close.filled(wanted, prices)
 
     def filled(self, source: str, prices: Floats) -> Self:
         """With these prices for securities that are still at their last close."""
@@ -133,10 +132,8 @@ def vwap(
 ) -> Priced:
     """The average price of the trades from `start` to `end`, both included, weighted by volume."""
     window = _window(holdings, trades, day, start, end, ("price", "volume"))
-    sums = window.assign(value=window["price"] * window["volume"]).groupby("id")[
-        ["value", "volume"]
-    ]
-    totals = sums.sum().reindex(holdings["id"])
+    traded = window.assign(value=window["price"] * window["volume"])
+    totals = traded.groupby("id")[["value", "volume"]].sum().reindex(holdings["id"])
     return Priced.at(holdings, "VWAP", (totals["value"] / totals["volume"]).to_numpy(float))
 
 
@@ -171,7 +168,8 @@ def _window(
     if window.empty:
         raise Refusal(f"No constituent traded from {start:%H:%M:%S} to {end:%H:%M:%S} on {day}.")
     for column in needed:
-        for security, when in window.loc[~(window[column] >= 0), ["id", "time"]].to_numpy()[:1]:
+        if len(bad := window[~(window[column] >= 0)]):
+            security, when = bad[["id", "time"]].iloc[0]
             raise Refusal(f"The {column} of {security}'s trade at {when} is missing or negative.")
     return window
 
@@ -211,10 +209,8 @@ def _child_prices(priced: Priced, spin_offs: pd.DataFrame) -> Floats:
     """What the parent lost at the open, less any children that did trade, per child share."""
     lines = priced.holdings.assign(open=priced.prices, source=priced.sources).set_index("id")
     parents, children = (lines.reindex(spin_offs[name]) for name in ("id", "other_id"))
-    ratio, traded = (
-        spin_offs["ratio"].to_numpy(float),
-        (children["source"] != LAST_CLOSE).to_numpy(),
-    )
+    ratio = spin_offs["ratio"].to_numpy(float)
+    traded = (children["source"] != LAST_CLOSE).to_numpy()
     family = pd.factorize(spin_offs["id"])[0]
     known = np.where(traded, np.nan_to_num(children["open"] * children["fx"]) * ratio, 0.0)
     drop = ((parents["price"] - parents["open"]) * parents["fx"]).to_numpy(float)

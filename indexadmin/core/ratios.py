@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, quotient
 from indexadmin.core.errors import Refusal
-from indexadmin.core.fundamentals import Fundamentals, quotient
+from indexadmin.core.fundamentals import Fundamentals
 from indexadmin.core.sheet import Column, Sheet
 
 INDEX_RATIOS = (

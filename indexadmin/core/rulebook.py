@@ -30,14 +30,18 @@ def merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Document:
     for key, value in over.items():
         below = result.get(key)
         if isinstance(value, Mapping):
-            same = isinstance(below, Mapping) and below.get("method") in (
-                None,
-                value.get("method", below.get("method")),
-            )
-            result[key] = merged(below if below and same else {}, value)
+            result[key] = merged(_kept_under(below, value), value)
         elif key != "unset":
             result[key] = value
     return result
+
+
+def _kept_under(below: Any, table: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The keys of one method mean nothing to another."""
+    if not isinstance(below, Mapping):
+        return {}
+    method = below.get("method")
+    return below if method in (None, table.get("method", method)) else {}
 
 
 def filled(value: Any, parameters: Mapping[str, Any]) -> Any:
@@ -95,9 +99,14 @@ class Rulebook:
         amendment = {"effective": effective, **({"note": note} if note else {}), **changes}
         return Rulebook(self.id, self.document | {"amendments": [*self.amendments, amendment]})
 
+    @property
+    def version_dates(self) -> list[date]:
+        """The day from which each of the `versions` applies."""
+        return [date.min, *(amendment["effective"] for amendment in self.amendments)]
+
     def versions(self) -> list[Rules]:
         """The first rules, then those after each amendment."""
-        return [self.on(day) for day in (date.min, *(it["effective"] for it in self.amendments))]
+        return [self.on(day) for day in self.version_dates]
 
     def on(self, day: date | None = None) -> Rules:
         """The rules in force on a day; with no day, the latest."""

@@ -1,5 +1,7 @@
 """Sector names, from the first two digits of a GICS or ICB code."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
@@ -34,6 +36,8 @@ ICB_INDUSTRIES = {
 }
 UNCLASSIFIED = "Unclassified"
 
+Grouping = Literal["sector", "country"]
+
 
 def sectors(universe: Universe) -> Texts:
     for column, names in (("gics", GICS_SECTORS), ("icb", ICB_INDUSTRIES)):
@@ -41,3 +45,8 @@ def sectors(universe: Universe) -> Texts:
             position, codes = pd.factorize(universe.texts(column))
             return np.array([names.get(code[:2], UNCLASSIFIED) for code in codes], object)[position]
     return np.full(len(universe), UNCLASSIFIED, object)
+
+
+def groups(universe: Universe, by: Grouping) -> Texts:
+    """Each security's sector or country, for comparing one mix with another."""
+    return sectors(universe) if by == "sector" else universe.texts_or(by, UNCLASSIFIED)

@@ -1,10 +1,12 @@
 """A table with its headings and units: the same one is shown in the window and exported."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import pandas as pd
+
+from indexadmin.core import words
 
 Unit = Literal[
     "text",
@@ -95,6 +97,16 @@ class Sheet:
             tuple(_usual(each, table[each]) if isinstance(each, str) else each for each in chosen),
         )
 
+    @classmethod
+    def of_rows(cls, title: str, rows: Iterable[Any], columns: Sequence[Column]) -> Self:
+        """Each row is a tuple in the order of the columns, or a dict with their keys."""
+        table = pd.DataFrame(rows, columns=[column.key for column in columns])
+        return cls(title, table, tuple(columns))
+
+    def shown(self) -> pd.DataFrame:
+        """The table without the columns that it only carries along."""
+        return self.table[[column.key for column in self.columns]]
+
 
 def _usual(key: str, values: pd.Series) -> Column:
     if key in _USUAL:
@@ -105,4 +117,4 @@ def _usual(key: str, values: pd.Series) -> Column:
         unit = "time"
     elif values.dtype == object and pd.api.types.infer_dtype(values) == "date":
         unit = "date"
-    return Column(key, key[:1].upper() + key[1:].replace("_", " "), unit)
+    return Column(key, words.capitalised(key.replace("_", " ")), unit)

@@ -1,6 +1,7 @@
 """Figures as they are written in a sentence."""
 
 import math
+from calendar import month_name
 from collections.abc import Iterable
 from datetime import date
 
@@ -13,6 +14,10 @@ def percent(fraction: float, places: int | None = None) -> str:
     if places is None:
         return f"{round(fraction * 100, 6):g}%"
     return f"{fraction * 100:.{places}f}%"
+
+
+def basis_points(fraction: float) -> str:
+    return f"{fraction * 1e4:g} basis points"
 
 
 def money(amount: float, currency: str, places: int = 2) -> str:
@@ -47,5 +52,15 @@ def listing(items: Iterable[object], joiner: str = "and", most: int = 8) -> str:
     return f"{', '.join(names[:-1])} {joiner} {names[-1]}"
 
 
+def months(numbers: Iterable[int]) -> str:
+    """`March, June and September`."""
+    return listing((month_name[number] for number in numbers), most=12)
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, this leaves `EPS` and other capitals as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+    return capitalised(text) + ("" if text.endswith((".", "?")) else ".")

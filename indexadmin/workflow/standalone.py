@@ -9,7 +9,8 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.calendars import exchange_calendar
-from indexadmin.core.derived.calculate import Sources, calculate
+from indexadmin.core.derived.calculate import calculate
+from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.levels.backtest import backtest as run_backtest

@@ -175,7 +175,10 @@ class Concentration(_LargeCompanies):
         """With `overflow`, a cut that leaves no solution gives way to the other depth of cut."""
         part = (max(weights[at] - excess, self._floor), False)
         whole = (self._floor, self.overflow)
-        tries = [part, whole] if self.cut == "as_needed" else [whole, part][: 1 + self.overflow]
+        if self.cut == "as_needed":
+            tries = [part, whole]
+        else:
+            tries = [whole, part] if self.overflow else [whole]
         for target, overflow in tries:
             cut = weights.copy()
             cut[at] = target

@@ -17,8 +17,6 @@ from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.rulebook import Rulebook
 
-__all__ = ["DerivedHistory", "Sources", "calculate"]
-
 
 @dataclass(frozen=True, eq=False)
 class DerivedHistory:
@@ -46,7 +44,9 @@ def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -
         era = replace(era, last=min(era.last, until or date.max))
         if (run := _run(era, sources, parts[-1] if parts else None)) is None:
             continue
-        current, zero_on = era, None if era.starts_a_series else zero_on
+        current = era
+        if era.starts_a_series:
+            zero_on = None
         if runs and era.starts_a_series:
             run.notes.append(f"Restarted as a new series on {words.day(era.first)}.")
         part = _zeros(run) if zero_on else _levels(era, run)
@@ -191,7 +191,7 @@ def _currency(era: Era, sources: Sources) -> str | None:
 def _published(table: pd.DataFrame, rulebook: Rulebook) -> pd.DataFrame:
     days, levels = as_days(table["date"]), table["level"].to_numpy()
     published = levels.copy()
-    for day in (date.min, *(amendment["effective"] for amendment in rulebook.amendments)):
+    for day in rulebook.version_dates:
         places, since = rulebook.on(day).decimals, days >= np.datetime64(day)
         published[since] = [rounded(level, places) for level in levels[since].tolist()]
     return table.assign(level=published)

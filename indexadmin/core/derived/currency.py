@@ -32,6 +32,11 @@ class Converted(OnUnderlying):
     next_day_rate: bool = False
     """Whether each day's rate converts the underlying's last close before that day."""
 
+    @property
+    def _rate_lag(self) -> int:
+        """The least number of days from a close to the rate that converts it."""
+        return 1 if self.next_day_rate else 0
+
     def inputs(self) -> tuple[str, ...]:
         return named(*super().inputs(), self.spot)
 
@@ -41,11 +46,11 @@ class Converted(OnUnderlying):
     def calculation_days(self, sources: Sources, calendar: Calendar, currency: str | None) -> Days:
         closes = sources.series(self.underlying).days
         if not self.has_own_days():
-            return closes[self.next_day_rate :]
+            return closes[self._rate_lag :]
         # Past the last close, go on only until the next is due, and only as far as the rates do.
         due = self._home(sources).shift(as_date(closes[-1]), 1)
         every = calendar.days(max(as_date(closes[0]), calendar.first), due)
-        first, end = closes[0] + self.next_day_rate, np.datetime64(due) + self.next_day_rate
+        first, end = closes[0] + self._rate_lag, np.datetime64(due) + self._rate_lag
         every = every[(every >= first) & (every < end)]
         quoted = self.pair(sources).quoted_on(sources, currency, every[every > closes[-1]])
         return as_days(every[every <= np.concatenate([closes[-1:], quoted]).max()])
@@ -59,7 +64,7 @@ class Converted(OnUnderlying):
 
     def local(self, run: Run, days: Days | None = None) -> Floats:
         """The underlying in its own currency. On its own holidays it stands at its last close."""
-        wanted = (run.days if days is None else days) - self.next_day_rate
+        wanted = (run.days if days is None else days) - self._rate_lag
         if not self.has_own_days():
             return run.levels(self.underlying, wanted, expected=not self.next_day_rate)
         home = self._home(run.sources)

@@ -9,7 +9,13 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats
 from indexadmin.core.derived.chaining import chain, last_rebalancing, previous, ratio, total_since
 from indexadmin.core.derived.derived import OnUnderlying, SignedFraction, named
-from indexadmin.core.derived.rebalancing import EVERY_MONTH, Frequency, check_months, due, spoken
+from indexadmin.core.derived.rebalancing import (
+    EVERY_MONTH,
+    Frequency,
+    check_months,
+    due,
+    frequency_in_words,
+)
 from indexadmin.core.derived.run import Columns, Run
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.schedule import Month
@@ -47,7 +53,7 @@ class DividendPoints(OnDividends):
         return self
 
     def describe(self) -> str:
-        reset = f"reset to zero after the close {spoken(self.reset, self.months)}"
+        reset = f"reset to zero after the close {frequency_in_words(self.reset, self.months)}"
         return (
             f"The running total of the regular dividends of {self.underlying} in index points, "
             f"{'never reset' if self.reset == 'never' else reset}."

@@ -8,11 +8,12 @@ from pydantic import Field, PositiveInt, model_validator
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, as_date, as_days
+from indexadmin.core.date_phrases import EffectiveRule
 from indexadmin.core.derived.chaining import chain, daily_ratio, hold, last_rebalancing
 from indexadmin.core.derived.derived import OnUnderlying, SeriesName, SignedFraction, named
-from indexadmin.core.derived.rebalancing import MONTH_END, due, spoken
+from indexadmin.core.derived.rebalancing import MONTH_END, due, frequency_in_words
 from indexadmin.core.derived.run import Columns, Run
-from indexadmin.core.schedule import EffectiveRule, Month, Schedule
+from indexadmin.core.schedule import Month, Schedule
 
 _SharedForm = Literal[
     "standard",
@@ -108,7 +109,7 @@ class Decrement(WithFee):
         return named(*super().inputs(), self.repo)
 
     def describe(self) -> str:
-        fixed = spoken(self.repo_fixing, (self.repo_month,))
+        fixed = frequency_in_words(self.repo_fixing, (self.repo_month,))
         repo = f", and less {self.repo} as fixed {fixed}" if self.repo else ""
         return (
             f"{self.underlying} less {words.percent(self.fee)} a year of {self.year_days} days, "

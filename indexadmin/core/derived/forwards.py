@@ -10,10 +10,10 @@ import pandas as pd
 
 from indexadmin.core.arrays import Floats, Mask, as_days
 from indexadmin.core.calendars import Calendar
+from indexadmin.core.date_phrases import resolve
 from indexadmin.core.derived.rates import Pair, Quote
 from indexadmin.core.derived.rebalancing import MONTH_END, due
 from indexadmin.core.derived.run import Run
-from indexadmin.core.schedule import resolve
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,15 @@ import pandas as pd
 
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.actions.table import REPRICING
-from indexadmin.core.arrays import Days, Floats, Texts, as_date, as_days, latest_on_or_before
+from indexadmin.core.arrays import (
+    Days,
+    Floats,
+    Texts,
+    as_date,
+    as_days,
+    carried_forward,
+    latest_on_or_before,
+)
 from indexadmin.core.calendars import Calendar, exchange_calendar
 from indexadmin.core.derived.sources import Allocations, IndexOutputs
 from indexadmin.core.errors import Refusal
@@ -131,4 +139,4 @@ class _Parent:
             if column >= 0 and (closes[before, column] > 0).any():
                 closes[before, column] *= adjuster.factor(row, currencies[column])
         at = latest_on_or_before(prices.days, self.days)
-        return np.where((at >= 0)[:, None], pd.DataFrame(closes).ffill().to_numpy()[at], np.nan)
+        return np.where((at >= 0)[:, None], carried_forward(closes)[at], np.nan)

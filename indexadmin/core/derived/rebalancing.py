@@ -1,6 +1,5 @@
 """The closes at which a derived index rebalances."""
 
-from datetime import date
 from typing import Annotated, Self
 
 import numpy as np
@@ -8,10 +7,11 @@ from pydantic import AfterValidator, TypeAdapter, ValidationError, model_validat
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, Ints, Mask, as_date, as_days, latest_on_or_before
+from indexadmin.core.date_phrases import EffectiveRule, spoken
 from indexadmin.core.derived.chaining import last_rebalancing
 from indexadmin.core.derived.derived import Derived
 from indexadmin.core.derived.run import Run
-from indexadmin.core.schedule import EffectiveRule, Month, ReviewDates, Schedule
+from indexadmin.core.schedule import Month, ReviewDates, Schedule
 
 EVERY_MONTH = tuple(range(1, 13))
 MONTH_END = "last business day"
@@ -70,15 +70,13 @@ def check_months(phrase: str, months: tuple[int, ...]) -> None:
         raise ValueError("'months' needs at least one month, and a rule such as 'third friday'")
 
 
-def spoken(phrase: str, months: tuple[int, ...] = EVERY_MONTH) -> str:
-    named = " ".join(
-        word.title() if word.endswith("day") and word != "day" else word for word in phrase.split()
-    )
+def frequency_in_words(phrase: str, months: tuple[int, ...] = EVERY_MONTH) -> str:
+    if phrase in _WEEKLY:
+        return f"every {phrase.removeprefix('every ').title()}"
     if not is_monthly(phrase):
-        return named
-    names = words.listing((f"{date(2000, month, 1):%B}" for month in months), most=12)
-    article = "" if phrase[0].isdigit() or phrase.startswith("day") else "the "
-    return f"on {article}{named} of {'each month' if set(months) == set(EVERY_MONTH) else names}"
+        return phrase
+    which = "each month" if set(months) == set(EVERY_MONTH) else words.months(months)
+    return f"on {spoken(phrase)} of {which}"
 
 
 class Rebalanced(Derived):
@@ -100,4 +98,4 @@ class Rebalanced(Derived):
     def rebalancing_in_words(self) -> str:
         if self.rebalance == "never":
             return "with no scheduled rebalancing"
-        return f"rebalanced {spoken(self.rebalance, self.months)}"
+        return f"rebalanced {frequency_in_words(self.rebalance, self.months)}"

@@ -74,7 +74,8 @@ class OneRiskyAsset(WithTarget):
 
     def calculate(self, run: Run) -> Columns:
         target, realised = self.targets(run), np.sqrt(self.variances(run).max(axis=0))
-        wanted = np.minimum(self.max_leverage, (target / realised) ** (1 + self.variance_based))
+        power = 2 if self.variance_based else 1
+        wanted = np.minimum(self.max_leverage, (target / realised) ** power)
         legs = [run.levels(self.underlying), self._second_leg(run)]
         columns = self.follow(run, wanted, legs, lambda k, _: self._weights(k))
         return columns | {"volatility": realised, "target": target}

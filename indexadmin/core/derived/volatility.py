@@ -11,8 +11,7 @@ from indexadmin.core.derived.allocations import allocations
 from indexadmin.core.derived.chaining import ratio
 from indexadmin.core.derived.derived import OnUnderlying
 from indexadmin.core.derived.run import Run
-
-TRADING_DAYS = 252
+from indexadmin.core.performance import TRADING_DAYS
 
 Decay = Annotated[float, Field(gt=0, lt=1)]
 Estimator = Literal["exponential", "simple", "current_allocation"]

@@ -8,12 +8,19 @@ from pydantic import Field, model_validator
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, as_days, latest_on_or_before
+from indexadmin.core.date_phrases import DateRule
 from indexadmin.core.derived.chaining import chain, daily_ratio, hold, ratio
 from indexadmin.core.derived.derived import OnUnderlying, SeriesName, SignedFraction, named
 from indexadmin.core.derived.interest import WithInterest
-from indexadmin.core.derived.rebalancing import Frequency, Rebalanced, is_monthly, scheduled, spoken
+from indexadmin.core.derived.rebalancing import (
+    Frequency,
+    Rebalanced,
+    frequency_in_words,
+    is_monthly,
+    scheduled,
+)
 from indexadmin.core.derived.run import Columns, Run
-from indexadmin.core.schedule import DateRule, Schedule
+from indexadmin.core.schedule import Schedule
 
 
 class WeightedReturn(Rebalanced, WithInterest):
@@ -49,7 +56,11 @@ class WeightedReturn(Rebalanced, WithInterest):
         *weights, cash = (words.percent(round(weight, 6)) for weight in self._targets())
         parts = [f"{weight} {name}" for name, weight in zip(self.components, weights, strict=True)]
         parts += [f"{cash} cash with {self.interest_in_words()}"] if self.cash else []
-        fixed = f", at the closes {spoken(self.reference, self.months)}" if self.reference else ""
+        fixed = (
+            f", at the closes {frequency_in_words(self.reference, self.months)}"
+            if self.reference
+            else ""
+        )
         return f"{words.listing(parts, most=20)}, {self.rebalancing_in_words()}{fixed}."
 
     def calculate(self, run: Run) -> Columns:
@@ -59,7 +70,7 @@ class WeightedReturn(Rebalanced, WithInterest):
         legs = [*map(run.levels, self.components), cash]
         weights, rb = self._weights_set(run, legs), self.last_rebalancing(run)
         level = hold(run.opening, zip(weights.T, legs, strict=True), rb)
-        names = [*self.components, *["cash"] * bool(self.cash)]
+        names = [*self.components, "cash"] if self.cash else list(self.components)
         drifted = {
             f"weight:{name}": weight[rb] * ratio(leg, leg[rb]) * ratio(level[rb], level)
             for name, weight, leg in zip(names, weights.T, legs, strict=False)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from indexadmin.core.arrays import Floats, Mask
-from indexadmin.core.factors.history import cut_off, months_before
+from indexadmin.core.date_phrases import months_before
+from indexadmin.core.factors.history import cut_off
 from indexadmin.core.factors.market_inputs import rates_at_cut_off
 from indexadmin.core.fundamentals import Fundamentals
 from indexadmin.core.review.context import Context
@@ -14,27 +15,32 @@ _BACK_HISTORY_LAG_MONTHS = 6
 
 @measure("cash-flow yield", "fraction")
 def cash_flow_yield(context: Context) -> Floats:
+    """The column `cash_flow_to_price`, or else `operating_cash_flow` over full market cap."""
     return _over_market_cap(context, "operating_cash_flow", "cash_flow_to_price")
 
 
 @measure("earnings yield", "fraction")
 def earnings_yield(context: Context) -> Floats:
+    """The column `earnings_to_price`, or else `net_income` over full market cap."""
     return _over_market_cap(context, "net_income", "earnings_to_price")
 
 
 @measure("sales to price")
 def sales_yield(context: Context) -> Floats:
+    """The column `sales_to_price`, or else `sales` over full market cap."""
     return _over_market_cap(context, "sales", "sales_to_price")
 
 
 @measure("return on assets", "fraction")
 def roa(context: Context) -> Floats:
+    """`net_income` over the average of this year's and last year's `total_assets`."""
     accounts = _accounts(context)
     return accounts.latest("net_income") / _average_assets(accounts)
 
 
 @measure("change in asset turnover")
 def asset_turnover_change(context: Context) -> Floats:
+    """The year's change in `sales` over `total_assets`."""
     accounts = _accounts(context)
     assets = accounts.history("total_assets", 2)
     turnover = accounts.history("sales", 2) / np.where(assets > 0, assets, np.nan)

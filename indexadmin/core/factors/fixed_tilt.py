@@ -1,6 +1,6 @@
 """Fixed tilt indices: every review tilts by the same strengths."""
 
-from datetime import date
+from calendar import month_name
 from typing import Literal, Self
 
 import numpy as np
@@ -47,7 +47,7 @@ class FixedTilt(Tilt):
         if self.narrow:
             text += "The index is then narrowed. "
         if self.phases:
-            months = words.listing(map(_month_name, self.phases))
+            months = words.months(self.phases)
             text += f"It blends equal parts that are reviewed in {months}. "
         return text + self.constraints_in_words()
 
@@ -63,7 +63,7 @@ class FixedTilt(Tilt):
         if self.max_turnover:
             traded = part_way(limited, current_weights(stocks), self.max_turnover, limits)
             trail.stage("traded_weight", "Within the turnover limit", traded)
-        cause = f"With a minimum weight of {self.min_weight * 1e4:g} basis points"
+        cause = f"With a minimum weight of {words.basis_points(self.min_weight)}"
         trail.stage("floored_weight", cause, limits.without_small(trail.weights, self.min_weight))
         if self.phases:
             self._blend(trail)
@@ -105,16 +105,16 @@ class FixedTilt(Tilt):
         """This month's part takes the new weights, and the others keep theirs, as drifted."""
         effective, parts = trail.stocks.context.effective, []
         for month in self.phases:
-            figure = f"{_month_name(month).lower()}_weight"
+            figure = f"{month_name[month].lower()}_weight"
             due = effective is None or effective.month == month
             kept = None if due else _drifted(trail.stocks, figure)
             if kept is None and not due and current_weights(trail.stocks) is not None:
                 trail.warnings.append(
-                    f"The {_month_name(month)} part has no earlier weights, so is set afresh."
+                    f"The {month_name[month]} part has no earlier weights, so is set afresh."
                 )
             trail.figures[figure] = trail.weights if kept is None else kept
             parts.append(trail.figures[figure])
-        cause = f"As an equal blend of the {words.listing(map(_month_name, self.phases))} parts"
+        cause = f"As an equal blend of the {words.months(self.phases)} parts"
         trail.stage("blended_weight", cause, np.mean(parts, axis=0))
 
 
@@ -128,7 +128,3 @@ def _drifted(stocks: Stocks, figure: str) -> Floats | None:
     # A holding that arrived since, such as a spin-off, belongs to every part alike.
     owned = np.divide(np.nan_to_num(part), whole, out=np.ones(len(stocks)), where=whole > 0)
     return in_proportion(current * owned)
-
-
-def _month_name(month: int) -> str:
-    return f"{date(2000, month, 1):%B}"

@@ -11,17 +11,23 @@ import pandas as pd
 
 from indexadmin.core.actions.adjusting import Adjuster, adjuster_of
 from indexadmin.core.actions.table import KIND, REPRICING, SPLITS
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, as_date, as_days, latest_on_or_before
+from indexadmin.core.arrays import (
+    Days,
+    Floats,
+    Ints,
+    Mask,
+    as_date,
+    as_days,
+    carried_forward,
+    latest_on_or_before,
+)
+from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData
 from indexadmin.core.review.context import Context
 
 _MONTHS_READ = 86
 """Five years of volatility, at the start of the two years of the risk model."""
 _MAINLAND_EXCHANGES = ("XSHG", "XSHE", "XSSC", "XSEC")
-
-
-def months_before(day: date, months: int) -> date:
-    return (pd.Timestamp(day) - pd.DateOffset(months=months)).date()
 
 
 def cut_off(context: Context) -> date | None:
@@ -38,11 +44,6 @@ def china_a(context: Context) -> Mask:
     if context.universe.has("exchange"):
         return listed | np.isin(context.texts("exchange"), _MAINLAND_EXCHANGES)
     return listed
-
-
-def carried(values: Floats) -> Floats:
-    """Each gap filled from the day before."""
-    return pd.DataFrame(values, copy=False).ffill().to_numpy()
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +134,7 @@ def _adjusted(context: Context) -> History:
         return daily.cumprod(axis=0, out=daily)
 
     shares = actions["multiple"].where(actions["new_shares"], 1.0)
-    next_close = carried(close[::-1])[::-1][cells]
+    next_close = carried_forward(close[::-1])[::-1][cells]
     reinvested = 1 + (actions["amount"] / next_close).fillna(0)
     per_first_share = actions["amount"] * shares.groupby(actions["column"]).cumprod()
     dividends = actions.assign(amount=per_first_share).dropna(subset="amount")

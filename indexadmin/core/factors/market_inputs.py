@@ -5,12 +5,21 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Days, Floats, Mask, Texts, as_date, as_days, latest_on_or_before
+from indexadmin.core.arrays import (
+    Days,
+    Floats,
+    Mask,
+    Texts,
+    as_date,
+    as_days,
+    carried_forward,
+    latest_on_or_before,
+)
+from indexadmin.core.date_phrases import months_before, resolve
 from indexadmin.core.errors import MissingData
-from indexadmin.core.factors.history import carried, china_a, cut_off, history_of, months_before
+from indexadmin.core.factors.history import china_a, cut_off, history_of
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.measures import measure
-from indexadmin.core.schedule import resolve
+from indexadmin.core.review.measures import company_total, measure
 from indexadmin.core.sectors import UNCLASSIFIED
 
 _LEAST_WEEKS = 52
@@ -64,7 +73,7 @@ def full_market_cap(context: Context) -> Floats:
     """The company's shares on the effective date, at the cut-off's prices and exchange rates."""
     moved = np.nan_to_num(_price_at_cut_off(context), nan=1.0) * _while_suspended(context)
     lines = context.numbers("market_cap") * moved * (rates_at_cut_off(context) / context.fx)
-    return np.where(np.isnan(lines), np.nan, context.universe.company_sums(np.nan_to_num(lines)))
+    return company_total(context, lines)
 
 
 @measure("suspension flag")
@@ -103,7 +112,7 @@ def betas(context: Context, underlying: Floats) -> Floats:
     """
     history, end = history_of(context), _last_day(context)
     _, levels = daily_levels(context, end, context.currency, underlying > 0)
-    filled = carried(levels)
+    filled = carried_forward(levels)
     units = underlying / (history.on(history.total, None) * context.fx)
     market = _index_returns(filled * units)[:, None]
     returns = levels[1:] / filled[:-1] - 1

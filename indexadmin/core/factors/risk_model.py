@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats, as_date
+from indexadmin.core.arrays import Floats, as_date, carried_forward
 from indexadmin.core.errors import MissingData, Refusal
-from indexadmin.core.factors.history import carried, earlier, history_of
+from indexadmin.core.factors.history import earlier, history_of
 from indexadmin.core.factors.market_inputs import daily_levels
 from indexadmin.core.factors.scores import label, score
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.factors.trail import Trail
+from indexadmin.core.performance import TRADING_DAYS
 
 MODEL_FACTORS = ("value", "quality", "momentum", "low_volatility", "size", "beta")
 
-_DAYS_A_YEAR = 252
 _LEAST_DAYS = 60
 
 
@@ -36,7 +36,7 @@ def factor_covariance(
     except MissingData as lack:
         raise Refusal("Factor risk is estimated from daily prices, and there are none.") from lack
     days, levels = daily_levels(context, end, "USD", stocks.spread(stocks.underlying) > 0)
-    returns = (levels[1:] / carried(levels)[:-1] - 1)[:, stocks.rows]
+    returns = (levels[1:] / carried_forward(levels)[:-1] - 1)[:, stocks.rows]
     months = days[1:].astype("datetime64[M]")
     groups = [stocks.groups("country"), stocks.groups("industry")]
     effects = np.hstack([np.eye(len(each.names))[each.of_stock] for each in groups])
@@ -50,7 +50,7 @@ def factor_covariance(
         fitted = regress(returns[months == month], np.hstack([exposures, effects]), weights)
         estimates += list(fitted[:, : len(factors)])
     _check_coverage(trail, len(estimates), factors)
-    covariance = np.cov(estimates, rowvar=False, ddof=0) * _DAYS_A_YEAR
+    covariance = np.cov(estimates, rowvar=False, ddof=0) * TRADING_DAYS
     return pd.DataFrame(covariance, index=factors, columns=factors)
 
 
@@ -127,7 +127,7 @@ def _check_coverage(trail: Trail, days: int, factors: list[str]) -> None:
             f"Factor risk needs at least {_LEAST_DAYS} days of factor returns, and the history "
             f"gives {days}. Load three years of prices and four of fundamentals."
         )
-    if days < 1.9 * _DAYS_A_YEAR:
+    if days < 1.9 * TRADING_DAYS:
         trail.warnings.append(f"Factor risk is estimated from {days} days, short of two years.")
     universe = trail.stocks.context.universe
     read = [name for factor in factors for name in (f"{factor}_z", *trail.scores[factor].inputs)]

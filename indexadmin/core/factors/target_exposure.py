@@ -94,7 +94,7 @@ class _Targeted(Tilt):
         """Small weights go, and the targets are met again by the stocks that remain."""
         if not (trail.weights[~limits.frozen] < self.min_weight).any():
             return
-        minimum = f"minimum weight of {self.min_weight * 1e4:g} basis points"
+        minimum = f"minimum weight of {words.basis_points(self.min_weight)}"
         start = limits.without_small(trail.weights, self.min_weight)
         solution = search.solve(start, limits.with_floor(self.min_weight, start > 0), rung)
         if solution is None:

@@ -92,11 +92,12 @@ class Tilt(Weighting):
             "country": self.countries,
             "industry": self.industries,
         }
-        return [
-            Bands(by, band, groups := stocks.groups(by), groups.totals(stocks.underlying))
-            for by, band in given.items()
-            if band
-        ]
+        bands = []
+        for by, band in given.items():
+            if band:
+                groups = stocks.groups(by)
+                bands.append(Bands(by, band, groups, groups.totals(stocks.underlying)))
+        return bands
 
     def limits(self, stocks: Stocks) -> Limits:
         companies, underlying = stocks.companies, stocks.underlying
@@ -142,12 +143,13 @@ class Tilt(Weighting):
         if self.underlying_cap:
             parts.append(f"the underlying is first capped at {words.percent(self.underlying_cap)}")
         for name, band in (("country", self.countries), ("industry", self.industries)):
-            parts += [f"{name} weights {band.describe()}"] if band else []
+            if band:
+                parts.append(f"{name} weights {band.describe()}")
         parts.append(self._limits_in_words())
         if self.max_turnover:
             parts.append(f"two-way turnover is limited to {words.percent(self.max_turnover)}")
         if self.min_weight:
-            parts.append(f"stocks below {self.min_weight * 1e4:g} basis points are left out")
+            parts.append(f"stocks below {words.basis_points(self.min_weight)} are left out")
         if self.freeze_suspended:
             parts.append("suspended constituents keep their weights")
         return " ".join(map(words.sentence, parts))

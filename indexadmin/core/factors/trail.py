@@ -62,7 +62,8 @@ class Trail:
         figures: dict[str, Floats] = {}
         for factor, score in self.scores.items():
             figures |= score.inputs | {f"{factor}_z": score.z}
-            figures |= {f"{factor}_tilt": self.tilts[factor]} if factor in self.tilts else {}
+            if factor in self.tilts:
+                figures[f"{factor}_tilt"] = self.tilts[factor]
         figures |= {"underlying_weight": stocks.underlying} | self.figures
         bands = {
             f"{each.by.capitalize()} bands": each.exhibit(targets, self.weights)

@@ -5,8 +5,9 @@ from typing import Literal
 
 from pydantic import NonNegativeInt, PositiveInt
 
+from indexadmin.core.date_phrases import DateRule, EffectiveRule
 from indexadmin.core.rule import Fraction, Parameters
-from indexadmin.core.schedule import DateRule, EffectiveRule, Month
+from indexadmin.core.schedule import Month
 from indexadmin.core.weighting import Treatment
 
 Additions = Literal[

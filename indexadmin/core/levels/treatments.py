@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from indexadmin.core.arrays import Floats, Ints, as_date
+from indexadmin.core.date_phrases import resolve
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.opening import Opening
 from indexadmin.core.levels.positions import Positions
-from indexadmin.core.schedule import resolve
 
 
 def record(opening: Opening, kind: str, rows: Ints, slots: Ints) -> None:

@@ -11,8 +11,9 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Days, Floats, Mask, Texts, as_date, as_days
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.caps.cap import TOLERANCE
+from indexadmin.core.date_phrases import EffectiveRule, resolve, spoken
 from indexadmin.core.rule import Fraction, Parameters
-from indexadmin.core.schedule import EffectiveRule, Month, ReviewDates, resolve, spoken
+from indexadmin.core.schedule import Month, ReviewDates
 from indexadmin.core.words import percent
 
 Basis = Literal["closing", "pro_forma"]
@@ -66,7 +67,7 @@ class CapCheck(Parameters):
         return self
 
     def describe(self) -> str:
-        months = words.listing((f"{date(2000, month, 1):%B}" for month in self.months), most=12)
+        months = words.months(self.months)
         when = spoken(self.on) if self.on else "every business day"
         limits = [f"{who} above {percent(limit)}" for who, limit in self._limits()]
         return (

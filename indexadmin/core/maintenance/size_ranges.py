@@ -6,10 +6,10 @@ import numpy as np
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask, as_date
+from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.context import Context
 from indexadmin.core.rules import Rules
-from indexadmin.core.screens.history import months_before
 from indexadmin.core.screens.limits import Limit
 from indexadmin.core.screens.liquidity import average_close
 

@@ -11,9 +11,10 @@ import pandas as pd
 from indexadmin.core.arrays import Floats, Mask, Texts, repeated
 from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.fundamentals import Fundamentals
 from indexadmin.core.market import Market
 from indexadmin.core.review.measures import MEASURES, measure_of
-from indexadmin.core.review.overrides import Override
+from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.core.universe import Universe
 
 _CONVERTED = {"market_cap"}
@@ -76,6 +77,21 @@ class Context:
         """The constituents of another index; none if they are not known."""
         return self.universe.mask(self.members.get(index, ()))
 
+    def overridden(self, *kinds: OverrideKind) -> list[str]:
+        """The securities with an override of these kinds."""
+        return [override.security for override in self.overrides if override.kind in kinds]
+
+    @property
+    def departed(self) -> list[str]:
+        """Current constituents that are no longer in the universe."""
+        return sorted(self.current.difference(self.universe.ids))
+
+    @cached_property
+    def fundamentals(self) -> Fundamentals:
+        """Company figures as they were known on the reference date."""
+        day = self.reference or self.effective
+        return Fundamentals(self.market.fundamentals, self.universe.ids, day)
+
     @cached_property
     def is_current(self) -> Mask:
         return self.universe.mask(self.current)
@@ -108,8 +124,9 @@ class Context:
         return np.fromiter(map(rates.get, given), float, len(given))
 
     def must_have_rates(self, rows: Mask) -> None:
-        for row in np.flatnonzero(rows & np.isnan(self.fx))[:1]:
-            self.market.fx.rate(self.currencies[row], self.currency, self.reference)
+        if (lacking := rows & np.isnan(self.fx)).any():
+            # Asking for the rate again gives the refusal that names it.
+            self.market.fx.rate(self.currencies[lacking][0], self.currency, self.reference)
 
     def _rate(self, currency: str) -> float:
         try:

@@ -55,6 +55,7 @@ def measure_of(field: str) -> Measure:
 
 @measure("IWF")
 def iwf(context: Context) -> Floats:
+    """1, so that every share counts as investable."""
     return np.ones(len(context.universe))
 
 
@@ -67,14 +68,19 @@ def market_cap(context: Context) -> Floats:
 
 @measure("float-adjusted cap", "money")
 def float_cap(context: Context) -> Floats:
-    """Price x shares x IWF in the index currency; without a share count, market cap x IWF."""
+    """Price x shares x IWF or, without a share count, market cap x IWF."""
     supplied, computed = _caps(context)
     return np.where(np.isnan(computed), supplied, computed) * context.investable * context.fx
 
 
 @measure("company market cap", "money")
 def company_market_cap(context: Context) -> Floats:
-    lines = context.numbers("market_cap")
+    """The sum of the market caps of the company's lines in the universe."""
+    return company_total(context, context.numbers("market_cap"))
+
+
+def company_total(context: Context, lines: Floats) -> Floats:
+    """On each line that has a figure, the sum over its company's lines."""
     return np.where(np.isnan(lines), np.nan, context.universe.company_sums(np.nan_to_num(lines)))
 
 

@@ -98,12 +98,9 @@ class Outcome:
         context, ids = self.context, self.context.universe.ids
         found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
         found += [warning for each in self._workings for warning in each.warnings]
-        found += [
-            each.fallback
-            for each in (self.capping.results if self.capping else ())
-            if each.fallback
-        ]
-        if gone := sorted(context.current.difference(ids)):
+        if self.capping:
+            found += [each.fallback for each in self.capping.results if each.fallback]
+        if gone := context.departed:
             found.append(f"Current constituents missing from the universe: {words.listing(gone)}.")
         if (worthless := self.selected & (context.optional("float_cap") == 0) & ~self.held).any():
             found.append(f"Left out with a float cap of zero: {words.listing(ids[worthless])}.")
@@ -132,10 +129,7 @@ def review(rules: Rules, context: Context) -> Outcome:
 def choose(rules: Rules, screening: Screening) -> tuple[Selected, Mask]:
     """The rules' own selection, and who is in once the overrides are applied."""
     context = screening.context
-    forced_in, forced_out = (
-        [override.security for override in context.overrides if override.kind == kind]
-        for kind in ("force_in", "force_out")
-    )
+    forced_in, forced_out = context.overridden("force_in"), context.overridden("force_out")
     # Those forced out leave before the selection, so that a ranking fills their places.
     allowed = ~context.universe.mask(forced_out) if forced_out else np.True_
     selection = rules.selection.select(context, screening.eligible & allowed)

@@ -90,16 +90,11 @@ def _with_replaced_values(context: Context) -> Context:
         if override.security and universe.rows([override.security])[0] < 0:
             raise Refusal(f"{override.security} has an override, but is not in the universe.")
         if override.kind == "value":
-            known = universe.has(override.column)
             if isinstance(override.value, str):
-                values = np.array(
-                    universe.texts(override.column) if known else [""] * len(universe), object
-                )
+                values = universe.texts_or(override.column).copy()
                 values[values == ""] = None
             else:
-                values = np.array(
-                    universe.numbers(override.column) if known else [np.nan] * len(universe)
-                )
+                values = universe.numbers_or(override.column)
             values[universe.rows([override.security])] = override.value
             universe = universe.with_columns({override.column: values})
     return context if universe is context.universe else replace(context, universe=universe)

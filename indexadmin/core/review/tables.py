@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.screening import Screening, Untested
 from indexadmin.core.review.why import verdict
-from indexadmin.core.sectors import UNCLASSIFIED, sectors
+from indexadmin.core.sectors import Grouping, groups, sectors
 
 NEAR = 0.10
 """A value within this fraction of its threshold is a near miss."""
@@ -97,7 +96,7 @@ def changes_among(
     """From a table of statuses and weights, indexed by row of the universe."""
     table = table[table["status"].isin(["Add", "Drop"])]
     table = table.assign(reason=[reason(row) for row in table.index])
-    if gone := sorted(context.current.difference(context.universe.ids)):
+    if gone := context.departed:
         said = "It is no longer in the universe."
         left = pd.DataFrame({"id": gone, "status": "Drop", "weight": 0.0, "reason": said})
         table = pd.concat([table, left])
@@ -121,14 +120,13 @@ def parent_weights(outcome: Outcome) -> Floats:
     return caps / (caps.sum() or np.nan)
 
 
-def breakdown(outcome: Outcome, by: Literal["sector", "country"]) -> pd.DataFrame:
+def breakdown(outcome: Outcome, by: Grouping) -> pd.DataFrame:
     """New and current weights by group, beside the float-cap weights of the parent."""
     context = outcome.context
-    groups = sectors(context.universe) if by == "sector" else _texts(context, by)
     current = context.current_weights
     table = pd.DataFrame(
         {
-            by: np.where(groups == "", UNCLASSIFIED, groups),
+            by: groups(context.universe, by),
             "count": outcome.held.astype(int),
             "weight": outcome.weights,
             "current_weight": np.nan if current is None else current,
@@ -176,7 +174,7 @@ def grid(screening: Screening, complete: bool = True) -> pd.DataFrame:
 def near_misses(screening: Screening) -> pd.DataFrame:
     """Securities that one threshold decided narrowly, either way."""
     failures = np.sum([~result.passed for _, result in screening.results], axis=0)
-    ids, names = screening.context.universe.ids, _texts(screening.context, "name")
+    ids, names = screening.context.universe.ids, screening.context.universe.texts_or("name")
     found = [
         (ids[row], names[row], rule.title, result.passed[row], result.cell(row), result.margin[row])
         for rule, result in screening.results
@@ -191,11 +189,6 @@ def near_misses(screening: Screening) -> pd.DataFrame:
 
 def _identities(context: Context) -> dict[str, Texts]:
     universe = context.universe
-    columns = {name: _texts(context, name) for name in _IDENTIFIERS}
+    columns = {name: universe.texts_or(name) for name in _IDENTIFIERS}
     company = universe.company_names[universe.company]
     return {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}
-
-
-def _texts(context: Context, column: str) -> Texts:
-    universe = context.universe
-    return universe.texts(column) if universe.has(column) else np.full(len(universe), "", object)

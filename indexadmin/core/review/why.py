@@ -22,7 +22,8 @@ def verdict(outcome: Outcome, row: int) -> str:
         if override.security == security and override.kind.startswith("force"):
             if override.sibling:
                 return words.sentence(f"It {override.migration}: {override.reason}")
-            return words.sentence(f"Forced {override.kind[6:]} by override: {override.reason}")
+            way = override.kind.removeprefix("force_")
+            return words.sentence(f"Forced {way} by override: {override.reason}")
     if not outcome.selected[row] and (reasons := outcome.screening.reasons(row)):
         return words.sentence("; ".join(reasons))
     if outcome.selected[row] and not outcome.held[row]:
@@ -60,7 +61,9 @@ def screen_lines(screening: Screening, row: int) -> list[str]:
 
 
 def _mark(result: Screened, row: int) -> str:
-    return "Untested" if isinstance(result, Untested) else "Pass" if result.passed[row] else "Fail"
+    if isinstance(result, Untested):
+        return "Untested"
+    return "Pass" if result.passed[row] else "Fail"
 
 
 def _weight(outcome: Outcome, row: int) -> list[str]:

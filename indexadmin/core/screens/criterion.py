@@ -104,6 +104,20 @@ class Criterion(Screen):
         return masks + [exemption.covers(context) for exemption in self.exempt]
 
 
+class OnField(Criterion):
+    """A criterion on one column or measure, after which it is titled."""
+
+    field: str
+
+    @property
+    def label(self) -> str:
+        return measure_of(self.field).label
+
+    @property
+    def title(self) -> str:
+        return self.name or words.capitalised(self.label)
+
+
 def in_any(context: Context, indices: tuple[str, ...]) -> Mask:
     """The constituents of any of these indices, as far as they are known."""
     return context.universe.mask(

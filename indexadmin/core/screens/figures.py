@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, quotient
 from indexadmin.core.errors import MissingData
-from indexadmin.core.fundamentals import Fundamentals, quotient
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import MEASURES, Measure, measure
 
@@ -22,37 +21,44 @@ MEASURES.update(
 
 @measure("net income of the last quarter", "dollars")
 def earnings_last_quarter(context: Context) -> Floats:
+    """The latest `quarterly_earnings` in the fundamentals."""
     return _quarters(context, "quarterly_earnings", 1, "earnings_last_quarter")
 
 
 @measure("net income of the last four quarters", "dollars")
 def earnings_last_year(context: Context) -> Floats:
+    """The sum of the latest four consecutive `quarterly_earnings`."""
     return _quarters(context, "quarterly_earnings", 4, "earnings_last_year")
 
 
 @measure("funds from operations of the last quarter", "dollars")
 def ffo_last_quarter(context: Context) -> Floats:
+    """The latest `quarterly_ffo` in the fundamentals."""
     return _quarters(context, "quarterly_ffo", 1, "ffo_last_quarter")
 
 
 @measure("funds from operations of the last four quarters", "dollars")
 def ffo_last_year(context: Context) -> Floats:
+    """The sum of the latest four consecutive `quarterly_ffo`."""
     return _quarters(context, "quarterly_ffo", 4, "ffo_last_year")
 
 
 @measure("equity REIT's funds from operations of the last quarter", "dollars")
 def reit_ffo_last_quarter(context: Context) -> Floats:
+    """`ffo_last_quarter`, unless the GICS code shows that the company is no equity REIT."""
     return _of_equity_reits(context, context.numbers("ffo_last_quarter"))
 
 
 @measure("equity REIT's funds from operations of the last four quarters", "dollars")
 def reit_ffo_last_year(context: Context) -> Floats:
+    """`ffo_last_year`, unless the GICS code shows that the company is no equity REIT."""
     return _of_equity_reits(context, context.numbers("ffo_last_year"))
 
 
 @measure("operating margin", "fraction")
 def operating_margin(context: Context) -> Floats:
-    known = _known(context)
+    """The latest `operating_income` over `sales`."""
+    known = context.fundamentals
     if not (known.has("operating_income") and known.has("sales")):
         raise MissingData("operating_margin")
     return quotient(known.latest("operating_income"), known.latest("sales"))
@@ -64,13 +70,9 @@ def share_classes(context: Context) -> Floats:
     return context.universe.company_sums(np.ones(len(context.universe)))
 
 
-def _known(context: Context) -> Fundamentals:
-    return Fundamentals(context.market.fundamentals, context.universe.ids, context.reference)
-
-
 def _quarters(context: Context, figure: str, count: int, column: str) -> Floats:
     """The sum over the latest consecutive quarters; missing if one of them is."""
-    if not (known := _known(context)).has(figure):
+    if not (known := context.fundamentals).has(figure):
         raise MissingData(column)
     total: Floats = known.history(figure, count, "quarter").sum(axis=1)
     return total

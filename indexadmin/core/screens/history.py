@@ -4,11 +4,11 @@ from datetime import date
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 from pydantic import Field, PositiveInt
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, as_date, as_days
+from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.context import Context
 from indexadmin.core.screens.criterion import Criterion
@@ -96,10 +96,6 @@ def review_day(context: Context) -> date:
     if (day := context.effective or context.reference) is None:
         raise Refusal("These rules count from the review's date, and the review has none.")
     return day
-
-
-def months_before(day: date, months: int) -> date:
-    return (pd.Timestamp(day) - pd.DateOffset(months=months)).date()
 
 
 def optional_dates(context: Context, column: str) -> Days:

@@ -10,14 +10,14 @@ from indexadmin.core.arrays import Floats
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Currency
-from indexadmin.core.screens.criterion import Criterion
+from indexadmin.core.screens.criterion import OnField
 from indexadmin.core.screens.screen import Screened
 
 _ROUNDING = 1e-12
 """A product such as price x shares x IWF that is at a limit on paper must pass it."""
 
 
-class Limit(Criterion):
+class Limit(OnField):
     """A minimum or maximum for a figure. A missing value fails."""
 
     method: Literal["limit"] = "limit"
@@ -40,11 +40,6 @@ class Limit(Criterion):
             raise ValueError("a limit needs 'min' or 'max'")
         return self
 
-    @property
-    def title(self) -> str:
-        label = measure_of(self.field).label
-        return self.name or label[0].upper() + label[1:]
-
     def requirement(self) -> str:
         limits = [
             f"{bound} {self._show(limit)}"
@@ -61,13 +56,8 @@ class Limit(Criterion):
 
     def test(self, context: Context) -> Screened:
         values = self._values(context)
-        low, high = (
-            np.where(context.is_current, usual if easier is None else easier, usual)
-            for usual, easier in (
-                (-np.inf if self.min is None else self.min, self.min_current),
-                (np.inf if self.max is None else self.max, self.max_current),
-            )
-        )
+        low = _limits(context, self.min, self.min_current, -np.inf)
+        high = _limits(context, self.max, self.max_current, np.inf)
         slack = _ROUNDING * np.abs(values)
         passed = (values + slack >= low) & (values - slack <= high)
         on_low = values - low <= high - values
@@ -79,19 +69,19 @@ class Limit(Criterion):
         def cell(row: int) -> str:
             if np.isnan(values[row]):
                 return "missing"
-            sign = "<≥"[int(passed[row])] if on_low[row] else ">≤"[int(passed[row])]
-            return f" {sign} ".join(shown(row))
+            value, bound = shown(row)
+            meets, misses = ("≥", "<") if on_low[row] else ("≤", ">")
+            return f"{value} {meets if passed[row] else misses} {bound}"
 
         def explain(row: int) -> str:
-            label = measure_of(self.field).label
             if np.isnan(values[row]):
-                return f"{label} is missing"
+                return f"{self.label} is missing"
             value, bound = shown(row)
-            verb = "meets" if passed[row] else "is below" if on_low[row] else "is above"
+            which, misses = ("minimum", "is below") if on_low[row] else ("maximum", "is above")
+            verb = "meets" if passed[row] else misses
             easier = limit[row] != (self.min if on_low[row] else self.max)
-            which = "minimum" if on_low[row] else "maximum"
             whose = " for current constituents" if easier else ""
-            return f"{label} {value} {verb} {bound}, the {which}{whose}"
+            return f"{self.label} {value} {verb} {bound}, the {which}{whose}"
 
         with np.errstate(divide="ignore", invalid="ignore"):
             margin = np.where(on_low, values - low, high - values) / np.abs(limit)
@@ -108,22 +98,26 @@ class Limit(Criterion):
         return measure_of(self.field).show(value, currency).strip()
 
 
-class Positive(Criterion):
+def _limits(
+    context: Context, usual: float | None, easier: float | None, unbounded: float
+) -> Floats:
+    """Each row's limit: for a current constituent, the easier one if there is one."""
+    usual = unbounded if usual is None else usual
+    return np.where(context.is_current, usual if easier is None else easier, usual)
+
+
+class Positive(OnField):
     """A figure that must be above zero, such as earnings. A missing value fails."""
 
     method: Literal["positive"] = "positive"
     field: str
     """A column of the universe, or a measure."""
 
-    @property
-    def title(self) -> str:
-        return self.name or words.sentence(measure_of(self.field).label)[:-1]
-
     def requirement(self) -> str:
-        return f"The {measure_of(self.field).label} must be above zero."
+        return f"The {self.label} must be above zero."
 
     def test(self, context: Context) -> Screened:
-        values, label = context.numbers(self.field), measure_of(self.field).label
+        values = context.numbers(self.field)
 
         def cell(row: int) -> str:
             if np.isnan(values[row]):
@@ -132,14 +126,14 @@ class Positive(Criterion):
 
         def explain(row: int) -> str:
             if np.isnan(values[row]):
-                return f"{label} is missing"
+                return f"{self.label} is missing"
             verdict = "is" if values[row] > 0 else "is not"
-            return f"{label} {context.show(self.field, values[row])} {verdict} above zero"
+            return f"{self.label} {context.show(self.field, values[row])} {verdict} above zero"
 
         return Screened(values > 0, cell, explain)
 
 
-class Flag(Criterion):
+class Flag(OnField):
     """A yes-or-no column."""
 
     method: Literal["flag"] = "flag"
@@ -150,21 +144,19 @@ class Flag(Criterion):
     optional: bool = False
     """Whether a security with no answer passes, so that the column may be left out."""
 
-    @property
-    def title(self) -> str:
-        return self.name or words.sentence(measure_of(self.field).label)[:-1]
-
     def requirement(self) -> str:
         known = ", where it is known" if self.optional else ""
         answer = "yes" if self.must_be else "no"
-        return words.sentence(f"{measure_of(self.field).label}: the answer must be {answer}{known}")
+        return words.sentence(f"{self.label}: the answer must be {answer}{known}")
 
     def test(self, context: Context) -> Screened:
         values = (context.optional if self.optional else context.numbers)(self.field)
         unknown = np.isnan(values)
 
         def cell(row: int) -> str:
-            return "not known" if unknown[row] else "yes" if values[row] else "no"
+            if unknown[row]:
+                return "not known"
+            return "yes" if values[row] else "no"
 
         passed = np.where(unknown, self.optional, (values != 0) == self.must_be)
-        return Screened(passed, cell, lambda row: f"{measure_of(self.field).label}: {cell(row)}")
+        return Screened(passed, cell, lambda row: f"{self.label}: {cell(row)}")

@@ -6,12 +6,13 @@ from typing import Self
 
 import numpy as np
 
-from indexadmin.core.arrays import Days, Floats, as_date, as_days
+from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.actions.table import SPLITS
+from indexadmin.core.arrays import Days, Floats, as_date, as_days, quotient
+from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData
-from indexadmin.core.fundamentals import quotient
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
-from indexadmin.core.screens.history import months_before
 
 _YEAR = 365
 _CLOSED = 4
@@ -60,11 +61,13 @@ def annual_value_traded(context: Context) -> Floats:
 
 @measure("annual volume")
 def annual_volume(context: Context) -> Floats:
+    """Shares traded in 365 days, scaled up to a year where the history is shorter."""
     return _Trading.of(context, "annual_volume").annual_volume()
 
 
 @measure("lowest monthly volume of the last six months")
 def min_monthly_volume(context: Context) -> Floats:
+    """The least volume in any of the six months to the reference date. It needs all six."""
     trading = _Trading.of(context, "min_monthly_volume")
     ends = [months_before(trading.end, months) for months in range(7)]
     if as_date(trading.days[0]) > ends[-1] + timedelta(1 + _CLOSED):
@@ -75,6 +78,7 @@ def min_monthly_volume(context: Context) -> Floats:
 
 @measure("one-month average daily value traded", "dollars")
 def adtv_1m(context: Context) -> Floats:
+    """The average of close times volume over the month to the reference date."""
     trading = _Trading.of(context, "adtv_1m")
     month = trading.days > np.datetime64(months_before(trading.end, 1))
     return _average((trading.close * trading.volume)[month]) * context.fx * _dollars(context)
@@ -110,13 +114,11 @@ def _average(matrix: Floats) -> Floats:
 
 def _splits_since(context: Context, days: Days) -> Floats | float:
     """For each day and security, how many shares one share of that day has become by the last."""
-    actions = context.market.actions
-    if "ratio" not in actions:
+    actions = adjuster_of(context.market).actions
+    if not len(splits := actions.rows(SPLITS, None, None)):
         return 1.0
-    actions = actions[actions["type"].isin(["split", "stock_dividend"])]
-    ratio = actions["ratio"].to_numpy(float) + (actions["type"] == "stock_dividend").to_numpy()
-    ex_day = np.searchsorted(days, as_days(actions["ex_date"]))
-    rows = context.universe.rows(actions["id"])
+    ratio, ex_day = actions.new_per_old[splits], np.searchsorted(days, actions.ex_date[splits])
+    rows = context.universe.rows(actions.ids(splits))
     inside = (rows >= 0) & (ex_day > 0) & (ex_day < len(days))
     overnight = np.ones((len(days), len(context.universe)))
     np.multiply.at(overnight, (ex_day[inside] - 1, rows[inside]), ratio[inside])

@@ -10,15 +10,14 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Mask, Texts
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.measures import measure_of
-from indexadmin.core.screens.criterion import Criterion
+from indexadmin.core.screens.criterion import OnField
 from indexadmin.core.screens.screen import Screen, Screened
 from indexadmin.core.sectors import GICS_SECTORS
 
 _LEVELS = {2: "sector", 4: "industry group", 6: "industry", 8: "sub-industry"}
 
 
-class OneOf(Criterion):
+class OneOf(OnField):
     """A code that must be, or must not be, on a list. A missing code fails."""
 
     method: Literal["one_of"] = "one_of"
@@ -31,26 +30,23 @@ class OneOf(Criterion):
     exclude: bool = False
     """Whether the list names those that fail."""
 
-    @property
-    def title(self) -> str:
-        return self.name or words.sentence(measure_of(self.field).label)[:-1]
-
     def requirement(self) -> str:
-        verb = f"must {'not ' if self.exclude else ''}{'start with' if self.prefix else 'be'}"
+        must = "must not" if self.exclude else "must"
+        verb = "start with" if self.prefix else "be"
         listed = words.listing(self.values, "or", most=40)
-        return f"The {measure_of(self.field).label} {verb} {listed}."
+        return f"The {self.label} {must} {verb} {listed}."
 
     def test(self, context: Context) -> Screened:
-        codes, label = context.texts(self.field), measure_of(self.field).label
+        codes = context.texts(self.field)
         listed = _starting(codes, self.values) if self.prefix else np.isin(codes, self.values)
 
         def explain(row: int) -> str:
             if not codes[row]:
-                return f"{label} is missing"
+                return f"{self.label} is missing"
             which = "excluded" if self.exclude else "eligible"
             if listed[row]:
-                return f"{label} {codes[row]} is {which}"
-            return f"{label} is {codes[row]}, not {words.listing(self.values, 'or')}"
+                return f"{self.label} {codes[row]} is {which}"
+            return f"{self.label} is {codes[row]}, not {words.listing(self.values, 'or')}"
 
         passed = (codes != "") & (listed != self.exclude)
         return Screened(passed, lambda row: codes[row] or "missing", explain)

@@ -1,27 +1,18 @@
 """How closely an index mirrors the sector and country mix of the market it stands for."""
 
-from typing import Literal
-
 import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.review.context import Context
-from indexadmin.core.sectors import UNCLASSIFIED, sectors
-
-Grouping = Literal["sector", "country"]
+from indexadmin.core.sectors import Grouping, groups
 
 
 def balance(
     context: Context, by: Grouping, selected: Mask, market: Mask
 ) -> tuple[pd.DataFrame, Floats]:
     """Float-cap weights by group, and for each row its group's gap: index less market."""
-    universe = context.universe
-    if by == "sector":
-        labels = sectors(universe)
-    else:
-        labels = universe.texts(by) if universe.has(by) else np.full(len(universe), "", object)
-    position, groups = pd.factorize(np.where(labels == "", UNCLASSIFIED, labels), sort=True)
+    position, names = pd.factorize(groups(context.universe, by), sort=True)
     caps = np.nan_to_num(context.optional("float_cap"))
 
     def weights(rows: Mask) -> Floats:
@@ -31,7 +22,7 @@ def balance(
     new, target = weights(selected), weights(market)
     table = pd.DataFrame(
         {
-            by: groups,
+            by: names,
             "current_weight": weights(context.is_current),
             "weight": new,
             "universe_weight": target,

@@ -15,8 +15,8 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.review.workings import Workings
 from indexadmin.core.screens import Screen, Screened
 from indexadmin.core.screens.criterion import Criterion, in_any
-from indexadmin.core.sectors import sectors
-from indexadmin.core.selection.balance import Grouping, balance
+from indexadmin.core.sectors import Grouping, sectors
+from indexadmin.core.selection.balance import balance
 from indexadmin.core.selection.selection import Selected, Selection
 
 _CANDIDATES_SHOWN = 100
@@ -52,7 +52,7 @@ class Committee(Selection):
         if not context.current:
             free = candidates.gather(in_any(context, self.apart_from)) == 0
             chosen = candidates.lines(free & (free.cumsum() <= (self.count or np.inf)))
-        unfit = current & ~eligible & ~universe.mask(_forced(context, "force_out"))
+        unfit = current & ~eligible & ~universe.mask(context.overridden("force_out"))
 
         def explain(row: int) -> list[str]:
             if current[row]:
@@ -108,7 +108,7 @@ class Committee(Selection):
             was_on_count = len(Companies.among(context, context.is_current)) == self.count
         else:
             was_on_count = held > self.count
-        if was_on_count and _forced(context, "force_in", "force_out"):
+        if was_on_count and context.overridden("force_in", "force_out"):
             return [], [f"{fault}: match each addition with a deletion."]
         return [f"{fault}."], []
 
@@ -137,7 +137,3 @@ class Committee(Selection):
             }
             | ({"migrates_from": source} if self.apart_from else {})
         )
-
-
-def _forced(context: Context, *kinds: str) -> list[str]:
-    return [override.security for override in context.overrides if override.kind in kinds]

@@ -51,7 +51,7 @@ def growth_share(from_growth: Floats, from_value: Floats) -> Floats:
     return share
 
 
-def rounded(share: Floats, threshold: float) -> Floats:
+def taken_whole(share: Floats, threshold: float) -> Floats:
     """A style with the threshold or more takes the whole stock."""
     reached = threshold - 1e-12  # so that 1 - 0.2 is 0.8 however it was arrived at
     return np.select([share >= reached, 1 - share >= reached], [1.0, 0.0], share)

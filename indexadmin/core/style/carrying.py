@@ -105,7 +105,8 @@ def _peers(context: Context, scored: pd.DataFrame, row: int) -> tuple[str, pd.Da
 
 def _midpoints(context: Context, before: pd.DataFrame, rows: Ints, segments: Texts) -> pd.DataFrame:
     by_segment = before.dropna(subset="growth_fraction").groupby("segment")[_MIDPOINTS].first()
-    for row in rows[~np.isin(segments[rows], by_segment.index)][:1]:
+    if len(strays := rows[~np.isin(segments[rows], by_segment.index)]):
+        row = strays[0]
         raise Refusal(
             f"{context.universe.ids[row]} is in segment '{segments[row]}', for which the last "
             "annual rebalancing set no midpoints."

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from indexadmin.core.arrays import Floats
-from indexadmin.core.fundamentals import Fundamentals, quotient
+from indexadmin.core.arrays import Floats, quotient
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
 
@@ -29,60 +28,64 @@ def growth_rate(yearly: Floats) -> Floats:
 
 @measure("three-year EPS growth", "fraction")
 def eps_growth(context: Context) -> Floats:
-    return growth_rate(_known(context).history("eps", 4))
+    """The regression slope of four yearly `eps`, over the average of the last three."""
+    return growth_rate(context.fundamentals.history("eps", 4))
 
 
 @measure("three-year book value growth", "fraction")
 def book_growth(context: Context) -> Floats:
-    return growth_rate(_known(context).history("book_value_per_share", 4))
+    """As `eps_growth`, from `book_value_per_share`."""
+    return growth_rate(context.fundamentals.history("book_value_per_share", 4))
 
 
 @measure("return on equity", "fraction")
 def roe(context: Context) -> Floats:
+    """`net_income` over `book_value`; missing unless that is above zero."""
     return _to_equity(context, "net_income")
 
 
 @measure("long-term debt to equity")
 def debt_to_equity(context: Context) -> Floats:
+    """`long_term_debt` over `book_value`; missing unless that is above zero."""
     return _to_equity(context, "long_term_debt")
 
 
 @measure("earnings to price")
 def earnings_to_price(context: Context) -> Floats:
-    return _to_price(context, _known(context).latest("eps"))
+    """`eps` over the price."""
+    return _to_price(context, context.fundamentals.latest("eps"))
 
 
 @measure("cash flow to price")
 def cash_flow_to_price(context: Context) -> Floats:
+    """`operating_cash_flow` per share, over the price."""
     return _to_price(context, _per_share(context, "operating_cash_flow"))
 
 
 @measure("sales to price")
 def sales_to_price(context: Context) -> Floats:
+    """`sales` per share, over the price."""
     return _to_price(context, _per_share(context, "sales"))
 
 
 @measure("dividend yield", "fraction")
 def dividend_yield(context: Context) -> Floats:
-    return _to_price(context, _known(context).latest("dividend_per_share"))
+    """`dividend_per_share` over the price."""
+    return _to_price(context, context.fundamentals.latest("dividend_per_share"))
 
 
 @measure("book to price")
 def book_to_price(context: Context) -> Floats:
-    book = _known(context).optional("book_value_per_share")
-    if np.isnan(book).any() and _known(context).has("book_value"):
+    """`book_value_per_share`, or else `book_value` per share, over the price."""
+    book = context.fundamentals.optional("book_value_per_share")
+    if np.isnan(book).any() and context.fundamentals.has("book_value"):
         book = np.where(np.isnan(book), _per_share(context, "book_value"), book)
     return _to_price(context, book)
 
 
-def _known(context: Context) -> Fundamentals:
-    day = context.reference or context.effective
-    return Fundamentals(context.market.fundamentals, context.universe.ids, day)
-
-
 def _to_equity(context: Context, figure: str) -> Floats:
     """Missing where equity is negative: a loss over a deficit is no return."""
-    known = _known(context)
+    known = context.fundamentals
     return quotient(known.latest(figure), np.maximum(known.latest("book_value"), 0))
 
 
@@ -92,7 +95,7 @@ def _to_price(context: Context, per_share: Floats) -> Floats:
 
 def _per_share(context: Context, figure: str) -> Floats:
     """A company's total over all its shares, which may include classes outside the universe."""
-    known = _known(context)
+    known = context.fundamentals
     reported = known.optional("shares_outstanding")
     listed = context.universe.company_sums(context.optional("shares"))
     return quotient(known.latest(figure), np.where(np.isnan(reported), listed, reported))

@@ -12,9 +12,9 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.style.carrying import Carried
-from indexadmin.core.style.weighting import ByStyle, Classified, last_review, shares_worth
+from indexadmin.core.style.weighting import ByStyle, Classified, last_review
 from indexadmin.core.weighting import Weighed
-from indexadmin.core.weighting.weighting import in_proportion, required
+from indexadmin.core.weighting.weighting import in_proportion, required, shares_worth
 
 
 class PureStyle(ByStyle):

@@ -85,7 +85,8 @@ def _raw(companies: Companies) -> Floats:
     context = companies.context
     raw = np.column_stack([context.optional(factor) for factor in FACTORS])[companies.main_rows]
     _must_have_data(context, raw)
-    for at, column in np.argwhere(np.isinf(raw))[:1]:
+    if np.isinf(raw).any():
+        at, column = np.argwhere(np.isinf(raw))[0]
         raise Refusal(f"'{FACTORS[column]}' of {companies.names[at]} is infinite.")
     return raw
 

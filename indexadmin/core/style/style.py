@@ -7,9 +7,9 @@ import numpy as np
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.review.context import Context
-from indexadmin.core.style.weighting import ByStyle, shares_worth
+from indexadmin.core.style.weighting import ByStyle
 from indexadmin.core.weighting import Treatment, Weighed
-from indexadmin.core.weighting.weighting import in_proportion, required
+from indexadmin.core.weighting.weighting import in_proportion, required, shares_worth
 
 
 class Style(ByStyle):

@@ -58,13 +58,12 @@ class Styles:
         stock = Point(self.growth_score, self.value_score)
         growth = Point(self.growth_midpoint_growth, self.growth_midpoint_value)
         value = Point(self.value_midpoint_growth, self.value_midpoint_value)
-        return baskets.distance_from_growth(stock, growth), baskets.distance_from_value(
-            stock, value
-        )
+        from_growth = baskets.distance_from_growth(stock, growth)
+        return from_growth, baskets.distance_from_value(stock, value)
 
     def split(self, rows: Mask, threshold: float) -> Self:
         """With style fractions for these rows, whose baskets and midpoints are known."""
-        between = baskets.rounded(baskets.growth_share(*self.distances()), threshold)
+        between = baskets.taken_whole(baskets.growth_share(*self.distances()), threshold)
         pure = [self.basket == PURE_GROWTH, self.basket == PURE_VALUE]
         fraction = np.where(rows, np.select(pure, [1.0, 0.0], between), self.growth_fraction)
         return replace(self, growth_fraction=fraction)

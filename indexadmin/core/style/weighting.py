@@ -126,10 +126,3 @@ def last_review(context: Context) -> pd.DataFrame | None:
     if context.reconstitution or previous is None or "growth_fraction" not in previous:
         return None
     return previous
-
-
-def shares_worth(context: Context, weights: Floats, market_value: float) -> Floats:
-    """The index shares that give these weights to an index of this market value."""
-    price = context.optional("price") * context.fx
-    shares = np.where(weights > 0, np.nan, 0.0)
-    return np.divide(weights * market_value, price, out=shares, where=(weights > 0) & (price > 0))

@@ -17,6 +17,9 @@ from indexadmin.core.rule import Rule
 Treatment = Literal["cap_weighted", "weight_kept", "price_weighted"]
 """The column of the corporate action table that an index follows."""
 
+_NOTIONAL = 1e9
+"""The market value of an index whose constituents have no float caps."""
+
 
 @dataclass(frozen=True, eq=False)
 class Weighed:
@@ -41,14 +44,15 @@ class Weighting(Rule):
 
     def index_shares(self, context: Context, weights: Floats) -> Floats:
         """Scaled to the constituents' float cap, so that AWF is weight over float-cap weight."""
-        held = weights > 0
-        notional = np.nansum(context.optional("float_cap")[held]) or _NOTIONAL
-        price = context.optional("price") * context.fx
-        shares = np.where(held, np.nan, 0.0)
-        return np.divide(weights * notional, price, out=shares, where=held & (price > 0))
+        float_cap = np.nansum(context.optional("float_cap")[weights > 0])
+        return shares_worth(context, weights, float_cap or _NOTIONAL)
 
 
-_NOTIONAL = 1e9
+def shares_worth(context: Context, weights: Floats, market_value: float) -> Floats:
+    """The index shares that give these weights to an index of this market value."""
+    price = context.optional("price") * context.fx
+    shares = np.where(weights > 0, np.nan, 0.0)
+    return np.divide(weights * market_value, price, out=shares, where=(weights > 0) & (price > 0))
 
 
 def required(context: Context, field: str, selected: Mask) -> Floats:

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from indexadmin.core.derived.calculate import calculate
-from indexadmin.core.derived.order import calculate_all, in_dependency_order
+from indexadmin.core.derived.order import in_dependency_order
 from indexadmin.core.errors import Refusal
 from tests.core.derived.made_up import amendment, days, history, levels, rulebook, sources
 
@@ -127,15 +127,10 @@ def test_a_cycle_is_refused_by_name():
         in_dependency_order(chain_of(a="b", b="c", c="a"))
 
 
-def test_a_refusal_stops_only_the_indices_that_depend_on_it():
-    results = calculate_all(chain_of(a="b", b="P", c="d", d="lost"), sources({"P": [10, 12]}))
-    assert results["a"].table["level"].tolist() == approx([100, 120])
-    assert str(results["c"]) == "It reads d, which could not be calculated."
-
-
 def test_a_component_that_has_ended_is_worthless_not_an_error():
     mix = {"method": "weighted_return", "components": {"short": 0.5, "Q": 0.5}}
-    books = [rulebook(mix, id="mix"), rulebook(INVERSE, id="short")]
-    result = calculate_all(books, sources(CRASH | {"Q": [100, 100, 110]}))["mix"]
+    known = sources(CRASH | {"Q": [100, 100, 110]})
+    short = calculate(rulebook(INVERSE), known)
+    result = calculate(rulebook(mix), known.with_index("short", short.outputs))
     assert result.table["level"].tolist() == approx([100, 50, 52.5])
     assert "short fell to zero on 5 January 2024" in result.notes[0]

@@ -16,7 +16,7 @@ def test_the_three_regions_of_each_distance():
 def test_the_nearer_style_takes_more_and_all_from_four_fifths():
     share = baskets.growth_share(np.array([1, 1, 4, 3, 0.0]), np.array([3, 4, 1, 1, 0.0]))
     assert list(share) == approx([0.75, 0.8, 0.2, 0.25, 0.5])
-    assert list(baskets.rounded(share, 0.8)) == [0.75, 1, 0, 0.25, 0.5]
+    assert list(baskets.taken_whole(share, 0.8)) == [0.75, 1, 0, 0.25, 0.5]
 
 
 def test_tied_scores_and_ratios_go_to_the_earlier_company():
