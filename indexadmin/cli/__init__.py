@@ -23,7 +23,7 @@ COMMANDS = {
     "backtest": "rulebooks",
     "init": "workspace",
     "users": "workspace",
-    "settings": "workspace",
+    "settings": "settings",
     "today": "today",
     "data": "data",
     "index": "index",
@@ -31,12 +31,12 @@ COMMANDS = {
     "levels": "levels",
     "family": "family",
     "action": "action",
-    "security": "action",
+    "security": "security",
     "proposals": "proposals",
     "meeting": "meeting",
     "publications": "publications",
     "audit": "record",
-    "backups": "record",
+    "backups": "backups",
     "verify": "record",
 }
 

@@ -1,6 +1,5 @@
-"""Entering, importing, amending and cancelling corporate actions, and looking up a security."""
+"""Entering, importing, amending and cancelling corporate actions."""
 
-from collections.abc import Callable
 from datetime import date
 from functools import wraps
 from pathlib import Path
@@ -9,12 +8,21 @@ from typing import Any
 import click
 import pandas as pd
 
-from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
+from indexadmin.cli.common import (
+    ANY_FILE,
+    DAY,
+    FILE,
+    Command,
+    note,
+    notes,
+    print_table,
+    progress,
+    stacked,
+)
 from indexadmin.cli.read import read_options
-from indexadmin.cli.session import REASON, Command, reading, signed_in
+from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core.actions import COLUMNS, TYPES, Action, from_row
 from indexadmin.core.errors import Refusal
-from indexadmin.core.sheet import Sheet
 from indexadmin.importing import ReadOptions
 from indexadmin.workflow import securities
 from indexadmin.workflow.workspace import Workspace
@@ -22,12 +30,12 @@ from indexadmin.workflow.workspace import Workspace
 _NUMBER = click.argument("number", type=int)
 _NOTE = click.option("--note", "remark", default="", help="A word for the approver.")
 _TERMS = click.argument("terms", nargs=-1, metavar="[TERM=VALUE]...")
-_NOTICE: list[Callable[[Command], Command]] = [
+_NOTICE = stacked(
     click.argument("name", metavar="SECURITY"),
     click.argument("kind", type=click.Choice(list(TYPES)), metavar="TYPE"),
     click.argument("ex_date", type=DAY),
     _TERMS,
-]
+)
 
 
 def _given_a_notice(command: Command) -> Command:
@@ -43,15 +51,12 @@ def _given_a_notice(command: Command) -> Command:
         row = {"id": securities.find(workspace, name), "type": kind, "ex_date": ex_date}
         command(workspace, _with_terms(row, terms), **others)
 
-    decorated: Command = run
-    for add in reversed(_NOTICE):
-        decorated = add(decorated)
-    return decorated
+    return _NOTICE(run)
 
 
 def _with_terms(row: dict[str, Any], terms: tuple[str, ...]) -> Action:
     own = TYPES[row["type"]].terms()
-    known = [*own, *(["ratio"] if "new" in own else []), "ex_date"]
+    known = [*own, "ratio", "ex_date"] if "new" in own else [*own, "ex_date"]
     given: dict[str, Any] = {}
     for term in terms:
         name, equals, value = term.partition("=")
@@ -104,7 +109,7 @@ def preview(workspace: Workspace, notice: Action) -> None:
     papers = workspace.actions.preview(notice)
     papers.checked.require_possible()
     notes([*papers.warnings, *papers.effect.notes])
-    print_table(_shown(papers.effect.sheet))
+    print_table(papers.effect.sheet.shown())
 
 
 @action.command()
@@ -177,36 +182,10 @@ def history(workspace: Workspace, number: int) -> None:
 @action.command()
 @reading
 @click.argument("proposal", type=int)
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=ANY_FILE)
 def original(workspace: Workspace, proposal: int, file: Path) -> None:
     """Write the file that a proposal was imported from, byte for byte."""
     workspace.actions.save_original(proposal, file)
-
-
-_PARTS: dict[str, Callable[[Workspace, str], pd.DataFrame]] = {
-    "facts": lambda workspace, own: pd.DataFrame(
-        securities.facts(workspace, own).items(), columns=["fact", "value"]
-    ),
-    "indices": lambda workspace, own: _shown(securities.holdings(workspace, own)),
-    "actions": lambda workspace, own: _shown(workspace.actions.listing(own)),
-    "closes": lambda workspace, own: securities.closes(workspace, own).reset_index(),
-    "audit": lambda workspace, own: _shown(
-        workspace.record.trail(workspace.record.entries(security=own))
-    ),
-}
-
-
-@click.command()
-@reading
-@click.argument("name", metavar="SECURITY")
-@click.option("--show", "part", type=click.Choice(list(_PARTS)), default="facts", show_default=True)
-def security(workspace: Workspace, name: str, part: str) -> None:
-    """Print what is known of a security, found by any identifier or its name."""
-    print_table(_PARTS[part](workspace, securities.find(workspace, name)))
-
-
-def _shown(sheet: Sheet) -> pd.DataFrame:
-    return sheet.table[[column.key for column in sheet.columns]]
 
 
 def _report(workspace: Workspace, proposal: int) -> None:

@@ -10,9 +10,19 @@ import click
 import pandas as pd
 
 from indexadmin import importing
-from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
+from indexadmin.cli.common import (
+    ANY_FILE,
+    DAY,
+    FILE,
+    Command,
+    note,
+    notes,
+    print_table,
+    progress,
+    stacked,
+)
 from indexadmin.cli.read import KIND, read_options
-from indexadmin.cli.session import REASON, Command, reading, signed_in
+from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import part
@@ -22,7 +32,7 @@ from indexadmin.workflow.workspace import Workspace
 
 _LOAD = click.argument("load", type=int)
 _TOPIC = f"{words.listing(TOPICS, 'or')}; TOPIC=ID answers for one security."
-_FILE_ARGUMENTS: list[Callable[[Command], Command]] = [
+_FILE_ARGUMENTS = stacked(
     click.argument("kind", type=KIND, metavar="KIND"),
     click.argument("file", type=FILE),
     click.option("--universe", default=MAIN_UNIVERSE, help="The universe's name."),
@@ -32,7 +42,7 @@ _FILE_ARGUMENTS: list[Callable[[Command], Command]] = [
     click.option("--accept", multiple=True, metavar="TOPIC", help=f"Answer yes to {_TOPIC}"),
     click.option("--decline", multiple=True, metavar="TOPIC", help="Answer no."),
     click.option("--afresh", is_flag=True, help="Ignore the choices kept for this layout."),
-]
+)
 
 
 def _given_a_file(command: Callable[[Workspace, Reading, Destination], None]) -> Command:
@@ -50,10 +60,7 @@ def _given_a_file(command: Callable[[Workspace, Reading, Destination], None]) ->
         read = workspace.data.read(kind, file, options, first, afresh=given.pop("afresh"))
         command(workspace, read, Destination(**given, answers=answers))
 
-    decorated: Command = read_options(run)
-    for add in reversed(_FILE_ARGUMENTS):
-        decorated = add(decorated)
-    return decorated
+    return _FILE_ARGUMENTS(read_options(run))
 
 
 @click.group()
@@ -127,7 +134,7 @@ def universe(workspace: Workspace, name: str, as_of: date | None) -> None:
 @data.command()
 @reading
 @_LOAD
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=ANY_FILE)
 def original(workspace: Workspace, load: int, file: Path) -> None:
     """Save a load's file again, byte for byte."""
     workspace.data.save_original(load, file)

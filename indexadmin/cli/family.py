@@ -6,8 +6,16 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from indexadmin.cli.common import DAY, note, notes, print_table, progress
-from indexadmin.cli.review import OUT, PROFORMA_FORMATS, RELEASE_AT, RELEASE_REASON, print_reviews
+from indexadmin.cli.common import (
+    DAY,
+    OUT,
+    formats_option,
+    notes,
+    print_table,
+    progress,
+    wrote,
+)
+from indexadmin.cli.review import RELEASE_AT, RELEASE_REASON, print_reviews
 from indexadmin.cli.session import reading, signed_in
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow.publications import ProformaFormat
@@ -114,7 +122,7 @@ def approve(workspace: Workspace, parent: str, effective: date | None, reason: s
 @_PARENT
 @_MONTH
 @OUT
-@PROFORMA_FORMATS
+@formats_option(ProformaFormat)
 @RELEASE_AT
 @RELEASE_REASON
 def export(
@@ -128,10 +136,10 @@ def export(
 ) -> None:
     """Export one announcement and the pro-formas of the approved reviews, or else drafts."""
     day = _day(workspace, parent, effective)
-    for path in workspace.reviews.family.export(
+    paths = workspace.reviews.family.export(
         parent, day, out, formats, release_at=release_at, reason=reason, progress=progress
-    ):
-        note(f"Wrote {path}")
+    )
+    wrote(*paths)
 
 
 def _day(workspace: Workspace, parent: str, effective: date | None) -> date:

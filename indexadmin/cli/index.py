@@ -111,7 +111,7 @@ def effect(
     notes([result.basis, *draft.cautions(), *result.notes])
     for name, (old, new) in result.figures.items():
         note(f"{name}: {new or 'none'}" + (f", against {old}" if old else ""))
-    print_table(result.sheet.table[[column.key for column in result.sheet.columns]])
+    print_table(result.sheet.shown())
 
 
 def _report(workspace: Workspace, *proposals: int) -> None:

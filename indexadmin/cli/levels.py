@@ -1,15 +1,26 @@
 """End of day: starting indices, calculating, restating, and the daily files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from datetime import date, datetime, time
 from pathlib import Path
-from typing import Any, get_args
+from typing import Literal, get_args
 
 import click
 import pandas as pd
 
-from indexadmin.cli.common import DAY, FILE, FOLDER, note, notes, print_table, progress
-from indexadmin.cli.session import REASON, Command, reading, signed_in
+from indexadmin.cli.common import (
+    DAY,
+    FILE,
+    OUT,
+    formats_option,
+    note,
+    notes,
+    print_table,
+    progress,
+    wrote,
+)
+from indexadmin.cli.record import print_reproduction
+from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.daily import Format, Kind
@@ -20,18 +31,18 @@ from indexadmin.workflow.workspace import Workspace
 _INDEX = click.argument("index")
 _UNTIL = click.option("--until", type=DAY, help="By default the last day with data.")
 _ON = click.option("--date", "day", type=DAY, help="By default the last day calculated.")
-_OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
 _TABLES = (
-    *("levels", "versions", "constituents", "next-open", "contributions", "divisors", "events"),
-    *("turnover", "flags", "fundamentals"),
+    "levels",
+    "versions",
+    "constituents",
+    "next-open",
+    "contributions",
+    "divisors",
+    "events",
+    "turnover",
+    "flags",
+    "fundamentals",
 )
-
-
-def _formats(choices: Any) -> Callable[[Command], Command]:
-    names = get_args(choices)
-    return click.option(
-        "--format", "formats", type=click.Choice(names), multiple=True, default=names[:1]
-    )
 
 
 @click.group()
@@ -117,19 +128,16 @@ def show(
 def watch(workspace: Workspace) -> None:
     """List failed cap checks, size ranges to reconsider, and derived indices at zero."""
     desk = workspace.levels.watch
-    rows = [
-        (e.index, "cap check", e.trigger.reason, e.trigger.dates.effective, e.trigger.day)
-        for e in desk.breaches()
-    ]
-    sizes = [
-        (k, "size range", v.describe()) for k, v in desk.size_checks().items() if v.needs_update
-    ]
-    zeros = [
-        (k, "at zero", f"It fell to zero on {words.day(v)}.") for k, v in desk.at_zero().items()
-    ]
-    others = [(*row, None, None) for row in (*sizes, *zeros)]
-    columns = ["index", "kind", "detail", "effective", "reference"]
-    print_table(pd.DataFrame([*rows, *others], columns=columns))
+    rows: list[tuple[str, str, str, date | None, date | None]] = []
+    for breach in desk.breaches():
+        failed = breach.trigger
+        rows.append((breach.index, "cap check", failed.reason, failed.dates.effective, failed.day))
+    for index, check in desk.size_checks().items():
+        if check.needs_update:
+            rows.append((index, "size range", check.describe(), None, None))
+    for index, day in desk.at_zero().items():
+        rows.append((index, "at zero", f"It fell to zero on {words.day(day)}.", None, None))
+    print_table(pd.DataFrame(rows, columns=["index", "kind", "detail", "effective", "reference"]))
 
 
 @levels.command()
@@ -182,8 +190,6 @@ def restate(workspace: Workspace, indices: tuple[str, ...], reason: str) -> None
 @click.argument("day", type=DAY)
 def reproduce(workspace: Workspace, index: str, day: date) -> None:
     """Work a published level out again from what was known then, and print any differences."""
-    from indexadmin.cli.record import print_reproduction
-
     print_reproduction(workspace.levels.reproduce(index, day))
 
 
@@ -192,8 +198,8 @@ def reproduce(workspace: Workspace, index: str, day: date) -> None:
 @click.argument("indices", nargs=-1)
 @_ON
 @click.option("--kind", "kinds", type=click.Choice(KINDS), multiple=True, default=KINDS)
-@_formats(Format)
-@_OUT
+@formats_option(Format)
+@OUT
 def export(
     workspace: Workspace,
     indices: tuple[str, ...],
@@ -203,23 +209,23 @@ def export(
     out: Path,
 ) -> None:
     """Write the daily level, close, next-open and event files."""
-    files = workspace.levels.files
-    _wrote(
-        files.daily(*indices, folder=out, day=day, kinds=kinds, formats=formats, progress=progress)
+    paths = workspace.levels.files.daily(
+        *indices, folder=out, day=day, kinds=kinds, formats=formats, progress=progress
     )
+    wrote(*paths)
 
 
 @levels.command()
 @signed_in
 @click.argument("review", type=int)
 @click.option("--date", "day", type=DAY, help="By default the latest closes.")
-@_formats(Format)
-@_OUT
+@formats_option(Format)
+@OUT
 def proforma(
     workspace: Workspace, review: int, day: date | None, formats: tuple[Format, ...], out: Path
 ) -> None:
     """Reissue an approved review's pro-forma at later closes."""
-    _wrote(workspace.levels.files.proforma(review, out, formats, day))
+    wrote(*workspace.levels.files.proforma(review, out, formats, day))
 
 
 @levels.command()
@@ -227,12 +233,12 @@ def proforma(
 @_INDEX
 @_ON
 @click.option("--format", type=click.Choice(["xlsx", "csv"]), default="xlsx")
-@_OUT
+@OUT
 def fundamentals(
-    workspace: Workspace, index: str, day: date | None, format: Any, out: Path
+    workspace: Workspace, index: str, day: date | None, format: Literal["xlsx", "csv"], out: Path
 ) -> None:
     """Write an index's month-end ratios."""
-    _wrote(workspace.levels.files.fundamentals(index, out, day, format))
+    wrote(*workspace.levels.files.fundamentals(index, out, day, format))
 
 
 @levels.command()
@@ -240,25 +246,21 @@ def fundamentals(
 @_INDEX
 @_ON
 @click.option("--returns", type=click.Choice(get_args(Returns)), default="price_return")
-@_OUT
+@OUT
 def factsheet(
     workspace: Workspace, index: str, day: date | None, returns: Returns, out: Path
 ) -> None:
     """Write an index's factsheet."""
-    _wrote([workspace.levels.files.factsheet(index, out, day, returns)])
+    wrote(workspace.levels.files.factsheet(index, out, day, returns))
 
 
 @levels.command()
 @signed_in
 @click.argument("proposal", type=int)
-@_formats(NoticeFormat)
-@_OUT
+@formats_option(NoticeFormat)
+@OUT
 def notice(
     workspace: Workspace, proposal: int, formats: tuple[NoticeFormat, ...], out: Path
 ) -> None:
     """Write a restatement's notice."""
-    _wrote(workspace.levels.files.notice(proposal, out, formats))
-
-
-def _wrote(paths: Iterable[Path]) -> None:
-    notes(f"Wrote {path}" for path in paths)
+    wrote(*workspace.levels.files.notice(proposal, out, formats))

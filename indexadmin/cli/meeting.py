@@ -6,7 +6,14 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from indexadmin.cli.common import DAY, FOLDER, note, print_table, progress
+from indexadmin.cli.common import (
+    DAY,
+    OUT,
+    note,
+    print_table,
+    progress,
+    wrote,
+)
 from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow.meetings import Meeting
@@ -15,7 +22,6 @@ from indexadmin.workflow.workspace import Workspace
 
 _MEETING = click.argument("meeting", type=int)
 _ITEM = click.argument("item", type=int)
-_OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
 
 
 def _print_agenda(meeting: Meeting) -> None:
@@ -221,16 +227,16 @@ def close(workspace: Workspace, meeting: int, reason: str) -> None:
 @meeting.command()
 @signed_in
 @_MEETING
-@_OUT
+@OUT
 def pack(workspace: Workspace, meeting: int, out: Path) -> None:
     """Write the agenda and its papers as a PDF."""
-    note(f"Wrote {workspace.meetings.export_pack(meeting, out, progress)}")
+    wrote(workspace.meetings.export_pack(meeting, out, progress))
 
 
 @meeting.command()
 @signed_in
 @_MEETING
-@_OUT
+@OUT
 def minutes(workspace: Workspace, meeting: int, out: Path) -> None:
     """Write the minutes as a PDF: a draft until the meeting is closed."""
-    note(f"Wrote {workspace.meetings.export_minutes(meeting, out)}")
+    wrote(workspace.meetings.export_minutes(meeting, out))

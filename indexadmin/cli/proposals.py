@@ -34,7 +34,7 @@ def show(workspace: Workspace, proposal: int) -> None:
     """Print what an approver should see, a table at a time."""
     for sheet in workspace.proposals.details(proposal):
         note(f"\n{sheet.title}")
-        print_table(sheet.table[[column.key for column in sheet.columns]])
+        print_table(sheet.shown())
 
 
 @proposals.command()

@@ -5,7 +5,11 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from indexadmin.cli.common import FOLDER, note, print_table
+from indexadmin.cli.common import (
+    OUT,
+    print_table,
+    wrote,
+)
 from indexadmin.cli.session import reading
 from indexadmin.workflow.workspace import Workspace
 
@@ -26,7 +30,7 @@ def list_publications(workspace: Workspace) -> None:
 @publications.command()
 @reading
 @click.argument("publication", type=int)
-@click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
+@OUT
 def save(workspace: Workspace, publication: int, out: Path) -> None:
     """Save the very file that was issued."""
-    note(f"Wrote {workspace.publications.save_copy(publication, out)}")
+    wrote(workspace.publications.save_copy(publication, out))

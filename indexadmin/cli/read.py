@@ -1,6 +1,5 @@
 """Showing a file as the importer understands it."""
 
-from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any, get_args
@@ -8,7 +7,7 @@ from typing import Any, get_args
 import click
 
 from indexadmin import importing
-from indexadmin.cli.common import DAY, FILE, notes, print_table, progress
+from indexadmin.cli.common import DAY, FILE, Command, notes, print_table, progress, stacked
 from indexadmin.importing import ReadOptions, Source
 from indexadmin.importing.options import DateOrder, DecimalMark, Layout, Unit, flag
 
@@ -50,7 +49,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
 }
 
 
-def read_options(command: Callable[..., None]) -> Callable[..., None]:
+def read_options(command: Command) -> Command:
     """Gives a command a flag for each field of `ReadOptions`, passed to it as `options`."""
 
     @wraps(command)
@@ -58,11 +57,11 @@ def read_options(command: Callable[..., None]) -> Callable[..., None]:
         options = ReadOptions(**{name: given.pop(name) for name in ReadOptions.model_fields})
         command(*args, options=options, **given)
 
-    for name, field in reversed(ReadOptions.model_fields.items()):
-        click.option(flag(name), name, help=field.description, **_SETTINGS.get(name, {}))(
-            with_options
-        )
-    return with_options
+    flags = [
+        click.option(flag(name), name, help=field.description, **_SETTINGS.get(name, {}))
+        for name, field in ReadOptions.model_fields.items()
+    ]
+    return stacked(*flags)(with_options)
 
 
 @click.command()

@@ -1,24 +1,22 @@
-"""The audit trail, the workspace's integrity, evidence and backups."""
+"""The audit trail, and proof that the workspace and its figures are intact."""
 
 from datetime import date
 from pathlib import Path
 
 import click
 
-from indexadmin.cli.common import DAY, FILE, FOLDER, note, notes, print_table, progress
-from indexadmin.cli.session import REASON, passphrase, reading
+from indexadmin.cli.common import DAY, OUT, note, notes, print_table, progress, wrote
+from indexadmin.cli.session import WORKSPACE_PATH, passphrase, reading
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow import record
-from indexadmin.workflow.backups import listed, recover
 from indexadmin.workflow.workspace import Workspace
 
-_ANY_STATE = click.argument("workspace", type=click.Path(dir_okay=False, path_type=Path))
 _MOST_FINDINGS = 50
 
 
 @click.command()
-@_ANY_STATE
+@WORKSPACE_PATH
 @click.option("--head", default="", help="A head printed in a publication, as NUMBER:HASH.")
 def verify(workspace: Path, head: str) -> None:
     """Check that a workspace, a backup or an evidence pack is intact."""
@@ -89,38 +87,10 @@ def print_reproduction(again: record.Reproduction) -> None:
 @audit.command()
 @reading
 @click.argument("review", type=int)
-@click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
-def evidence(workspace: Workspace, review: int, out: Path) -> None:
+@OUT
+@click.option("--user", envvar="INDEXADMIN_USER", help="Who takes it, for the audit trail.")
+def evidence(workspace: Workspace, review: int, out: Path, user: str | None) -> None:
     """Write a review's evidence pack."""
-    note(f"Wrote {workspace.record.evidence_pack(review, out, progress)}")
-
-
-@click.group()
-def backups() -> None:
-    """List, make and restore backups."""
-
-
-@backups.command("list")
-@_ANY_STATE
-def list_backups(workspace: Path) -> None:
-    """List the backups, newest first."""
-    print_table(listed(workspace).table)
-
-
-@backups.command()
-@reading
-def make(workspace: Workspace) -> None:
-    """Back up now."""
-    note(f"Wrote {workspace.backups.make()}")
-
-
-@backups.command()
-@_ANY_STATE
-@click.argument("backup", type=FILE)
-@click.option("--user", envvar="INDEXADMIN_USER", required=True, help="An administrator.")
-@REASON
-def restore(workspace: Path, backup: Path, user: str, reason: str) -> None:
-    """Put a backup in the workspace's place, even if the workspace is damaged or gone."""
-    secret = passphrase("INDEXADMIN_PASSPHRASE", f"Passphrase for {user}")
-    kept = recover(workspace, backup, user, secret, reason)
-    note(f"Restored {backup.name}." + (f" The replaced file is kept as {kept}." if kept else ""))
+    if user:
+        workspace.sign_in(user, passphrase("INDEXADMIN_PASSPHRASE", f"Passphrase for {user}"))
+    wrote(workspace.record.evidence_pack(review, out, progress))

@@ -6,7 +6,15 @@ from pathlib import Path
 import click
 import pandas as pd
 
-from indexadmin.cli.common import DAY, FOLDER, note, notes, print_table, progress
+from indexadmin.cli.common import (
+    DAY,
+    OUT,
+    formats_option,
+    notes,
+    print_table,
+    progress,
+    wrote,
+)
 from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.workflow.publications import DocumentFormat, ProformaFormat
 from indexadmin.workflow.reviews import Review
@@ -14,14 +22,6 @@ from indexadmin.workflow.workspace import Workspace
 
 _REVIEW = click.argument("review", type=int)
 _REVIEWS = click.argument("reviews", type=int, nargs=-1, required=True)
-OUT = click.option("--out", type=FOLDER, default=Path(), help="The folder to write to.")
-PROFORMA_FORMATS = click.option(
-    "--format",
-    "formats",
-    type=click.Choice(["xlsx", "csv", "sdc"]),
-    multiple=True,
-    default=["xlsx"],
-)
 RELEASE_AT = click.option(
     "--release-at",
     type=click.DateTime(["%Y-%m-%dT%H:%M%z", "%Y-%m-%dT%H:%M"]),
@@ -224,22 +224,19 @@ def propose(workspace: Workspace, reviews: tuple[int, ...], text: str) -> None:
 @signed_in
 @_REVIEW
 @OUT
-@PROFORMA_FORMATS
+@formats_option(ProformaFormat)
 def proforma(
     workspace: Workspace, review: int, out: Path, formats: tuple[ProformaFormat, ...]
 ) -> None:
     """Export the pro-forma, marked DRAFT until it is approved."""
-    for path in workspace.publications.export_proforma(review, out, formats):
-        note(f"Wrote {path}")
+    wrote(*workspace.publications.export_proforma(review, out, formats))
 
 
 @review.command()
 @signed_in
 @_REVIEWS
 @OUT
-@click.option(
-    "--format", "formats", type=click.Choice(["pdf", "html", "txt"]), multiple=True, default=["pdf"]
-)
+@formats_option(DocumentFormat)
 @RELEASE_AT
 @RELEASE_REASON
 def announce(
@@ -251,7 +248,7 @@ def announce(
     reason: str,
 ) -> None:
     """Export one announcement of these reviews, marked DRAFT until they are approved."""
-    for path in workspace.publications.announce(
+    paths = workspace.publications.announce(
         *reviews, folder=out, formats=formats, release_at=release_at, reason=reason
-    ):
-        note(f"Wrote {path}")
+    )
+    wrote(*paths)

@@ -1,27 +1,22 @@
 """Commands that run a rulebook on files, with no workspace."""
 
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 import click
 
-from indexadmin.cli.common import DAY, FILE, note, print_table, progress
+from indexadmin.cli.common import DAY, FILE, note, print_table, progress, stacked
 from indexadmin.workflow import standalone
 
-
-def _review_arguments(command: Callable[..., None]) -> Callable[..., None]:
-    for declare in (
-        click.option("--waive", multiple=True, metavar="COLUMN", help="Skip rules that lack it."),
-        click.option("--fx", type=FILE, help="Exchange rates, for prices in other currencies."),
-        click.option("--as-of", type=DAY, help="The review's effective date; picks the rules."),
-        click.option("--current", type=FILE, help="Today's constituents."),
-        click.argument("universe", type=FILE),
-        click.argument("rulebook"),
-    ):
-        command = declare(command)
-    return command
+_REVIEW_ARGUMENTS = stacked(
+    click.argument("rulebook"),
+    click.argument("universe", type=FILE),
+    click.option("--current", type=FILE, help="Today's constituents."),
+    click.option("--as-of", type=DAY, help="The review's effective date; picks the rules."),
+    click.option("--fx", type=FILE, help="Exchange rates, for prices in other currencies."),
+    click.option("--waive", multiple=True, metavar="COLUMN", help="Skip rules that lack it."),
+)
 
 
 @click.command()
@@ -31,14 +26,14 @@ def rulebooks() -> None:
 
 
 @click.command()
-@_review_arguments
+@_REVIEW_ARGUMENTS
 def screen(**arguments: Any) -> None:
     """Say which securities are eligible, and why not."""
     print_table(standalone.screen(**arguments, note=note))
 
 
 @click.command()
-@_review_arguments
+@_REVIEW_ARGUMENTS
 def weigh(**arguments: Any) -> None:
     """Print the weights after screens, selection and caps."""
     print_table(standalone.weigh(**arguments, note=note))

@@ -1,18 +1,17 @@
 """Giving a command its workspace, and its user."""
 
 import os
-from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Any
 
 import click
 
+from indexadmin.cli.common import ANY_FILE, Command
 from indexadmin.workflow.workspace import Workspace
 
-Command = Callable[..., None]
-
-_PATH = click.argument("workspace", type=click.Path(dir_okay=False, path_type=Path))
+WORKSPACE_PATH = click.argument("workspace", type=ANY_FILE)
+"""For a command that must work on a file that is new, damaged or gone."""
 _USER = click.option(
     "--user",
     envvar="INDEXADMIN_USER",
@@ -30,7 +29,7 @@ def reading(command: Command) -> Command:
         with Workspace.open(workspace) as opened:
             command(opened, **arguments)
 
-    return _PATH(run)
+    return WORKSPACE_PATH(run)
 
 
 def signed_in(command: Command) -> Command:

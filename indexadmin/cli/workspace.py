@@ -1,12 +1,15 @@
-"""Creating a workspace, and looking after its users and settings."""
+"""Creating a workspace, and looking after its users."""
 
 from pathlib import Path
 
 import click
 import pandas as pd
 
-from indexadmin.cli.common import FILE, note, print_table
-from indexadmin.cli.session import passphrase, reading, signed_in
+from indexadmin.cli.common import (
+    note,
+    print_table,
+)
+from indexadmin.cli.session import WORKSPACE_PATH, passphrase, reading, signed_in
 from indexadmin.workflow.users import ROLES, NewUser, Role
 from indexadmin.workflow.workspace import Workspace
 
@@ -14,7 +17,7 @@ _ROLE = click.Choice(list(ROLES))
 
 
 @click.command()
-@click.argument("workspace", type=click.Path(dir_okay=False, path_type=Path))
+@WORKSPACE_PATH
 @click.option("--administrator", required=True, help="The organisation that issues publications.")
 @click.option("--user", envvar="INDEXADMIN_USER", required=True, help="The first user.")
 @click.option("--name", default="", help="The first user's full name.")
@@ -68,34 +71,3 @@ def set_passphrase(workspace: Workspace, login: str) -> None:
 
 def _new_passphrase(login: str) -> str:
     return passphrase("INDEXADMIN_NEW_PASSPHRASE", f"New passphrase for {login}", new=True)
-
-
-@click.group()
-def settings() -> None:
-    """Show and change the workspace's settings."""
-
-
-@settings.command()
-@reading
-def show(workspace: Workspace) -> None:
-    """Print the settings."""
-    print_table(pd.DataFrame(list(workspace.settings.get()), columns=["setting", "value"]))
-
-
-@settings.command("change")
-@signed_in
-@click.option("--administrator", help="The organisation that issues publications.")
-@click.option("--quorum", type=int, help="Members who must be present to decide an item.")
-@click.option("--backups-kept", type=int, help="How many automatic backups are kept.")
-@click.option(
-    "--announcement-template", type=FILE, help="A Jinja2 template; empty for the default."
-)
-def change_settings(workspace: Workspace, **given: str | int | Path | None) -> None:
-    """Change the settings that are given."""
-    workspace.settings.change(
-        **{
-            name: value.read_text("utf-8-sig", "replace") if isinstance(value, Path) else value
-            for name, value in given.items()
-            if value is not None
-        }
-    )

@@ -27,13 +27,13 @@ class Companies:
         rows = np.flatnonzero(lines)
         codes = context.universe.company[rows]
         line_caps = np.nan_to_num(context.optional("float_cap")[rows])
-        counts, caps = np.bincount(codes), np.bincount(codes, line_caps)
+        counts, caps = np.bincount(codes), np.bincount(codes, line_caps).astype(float, copy=False)
         present = np.flatnonzero(counts)
         order = present[_largest_first(caps[present])]
         position = np.empty(len(counts), np.intp)
         position[order] = np.arange(len(order))
         share = np.divide(line_caps, caps[codes], out=1 / counts[codes], where=caps[codes] > 0)
-        return cls(context, caps[order].astype(float), rows, position[codes], share)
+        return cls(context, caps[order], rows, position[codes], share)
 
     def __len__(self) -> int:
         return len(self.float_cap)

@@ -1,8 +1,10 @@
 """The first half of a review: who is eligible."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask
@@ -90,6 +92,7 @@ def _with_replaced_values(context: Context) -> Context:
         if override.security and universe.rows([override.security])[0] < 0:
             raise Refusal(f"{override.security} has an override, but is not in the universe.")
         if override.kind == "value":
+            values: NDArray[Any]
             if isinstance(override.value, str):
                 values = universe.texts_or(override.column).copy()
                 values[values == ""] = None
