@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime
 import pytest
 
 from indexadmin import Refusal, Workspace
+from indexadmin.core.actions import from_row
 from indexadmin.core.rulebook import Rulebook
 from tests.committee import AS_OF, PASSPHRASE, TOP_3, UNIVERSE, Committee, file
 
@@ -19,6 +20,13 @@ DAY = date(2024, 3, 14)
 DRAFT, PROPOSED = 1, 2
 PENDING, ALSO_PENDING = 4, 5
 REVIEWS_ITEM, OTHER_BUSINESS = 1, 2
+
+
+SPLITS = "ex_date,id,type,ratio\n2024-09-02,C,split,2\n"
+
+
+def split(security, ratio):
+    return from_row({"ex_date": date(2024, 9, 2), "id": security, "type": "split", "ratio": ratio})
 
 
 def new_rulebook(workspace):
@@ -61,6 +69,14 @@ ACTIONS = {
         STAFF,
         lambda w: w.publications.announce(PROPOSED, folder=out(w), formats=["txt"]),
     ),
+    "propose action": (ANALYST, lambda w: w.actions.propose(split("B", 2))),
+    "actions from a file": (ANALYST, lambda w: w.actions.propose_file(file(SPLITS))),
+    "amend action": (ANALYST, lambda w: w.actions.propose_amendment(1, split("A", 3), "x")),
+    "cancel action": (ANALYST, lambda w: w.actions.propose_cancellation(1, reason="x")),
+    "start index": (STAFF, lambda w: w.levels.start("later")),
+    "calculate": (ANALYST, lambda w: w.levels.calculate()),
+    "restate": (ANALYST, lambda w: w.levels.propose_restatement(reason="x")),
+    "daily files": (STAFF, lambda w: w.levels.files.daily(folder=out(w), kinds=["levels"])),
     "call meeting": (STAFF, lambda w: w.meetings.call()),
     "reschedule": (STAFF, lambda w: w.meetings.reschedule(1, DAY)),
     "cancel meeting": (STAFF, lambda w: w.meetings.cancel(1, "x")),
@@ -106,8 +122,21 @@ def prepared(tmp_path_factory):
     ann.meetings.declare_conflict(REVIEWS_ITEM, "max", "x")
     ann.meetings.remove(ann.meetings.call().items[0].id)
     ann.rulebooks.propose_new(Rulebook("late", TOP_3), "x")
+    _calculated_then_corrected(people)
     people.close()
     return ann.path
+
+
+def _calculated_then_corrected(people):
+    ann, formula = people.ann, {"method": "leveraged", "underlying": "X", "factor": 2}
+    people.max.proposals.approve(ann.actions.propose(split("A", 2)))
+    series = "date,name,value\n2024-03-04,X,100\n2024-03-05,X,101\n2024-03-06,X,102\n"
+    ann.data.load("series", file(series))
+    for index, day in (("twice", 4), ("later", 1)):
+        base = {"date": date(2024, 3, day), "value": 100}
+        people.add_index(index, {"name": index.title(), "base": base, "derived": formula})
+    ann.levels.calculate(date(2024, 3, 5))
+    ann.data.load("series", file(series.replace("101", "99")))
 
 
 @pytest.fixture

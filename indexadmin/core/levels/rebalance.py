@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from datetime import date
-from typing import Any, Self
+from datetime import date, timedelta
+from itertools import starmap
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -23,8 +24,17 @@ from indexadmin.core.selection import Selected
 
 _FOLLOWED = (*REMOVALS, *REPRICING, "shares", "iwf", "add")
 
-Terms = tuple[str, str, str, float]
-"""An action's ex-date, id and type, and its main figure."""
+
+class Terms(NamedTuple):
+    """As much of an action as tells whether it has changed, and how to take it back."""
+
+    ex_date: str
+    id: str
+    type: str
+    figure: float = 0.0
+    price: float = 0.0
+    other: str = ""
+    """The currency of a subscription price, or the company spun off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +80,7 @@ class Rebalance:
             date.fromisoformat(saved["effective"]),
             Positions.from_json(saved["positions"]),
             saved["reference"] and date.fromisoformat(saved["reference"]),
-            None if saved["reflected"] is None else frozenset(map(tuple, saved["reflected"])),
+            None if saved["reflected"] is None else frozenset(starmap(Terms, saved["reflected"])),
             saved["cause"],
         )
 
@@ -91,11 +101,11 @@ class Rebalance:
         if not (len(late) or withdrawn):
             return self.positions
         follower = _Follower(self.positions, Policy(rules), adjuster)
-        for terms in sorted(withdrawn or ()):
+        for terms in sorted(withdrawn or (), reverse=True):
             follower.undo(terms)
         # A count that the review allowed for may come after a late split, so counts go in again.
         counts = adjuster.actions.rows(("shares", "iwf"), self.reference or self.effective, until)
-        touched = {*adjuster.actions.ids(late), *(terms[1] for terms in withdrawn or ())}
+        touched = {*adjuster.actions.ids(late), *(terms.id for terms in withdrawn or ())}
         counts = counts.compress([each in touched for each in adjuster.actions.ids(counts)])
         for row in np.union1d(late, counts):
             if adjuster.actions.texts("index")[row] in ("", index):
@@ -120,7 +130,11 @@ def _terms(actions: ActionTable, row: int) -> Terms:
     kind = actions.type(row)
     column = kind if kind in ("shares", "iwf") else "ratio"
     figure = float(np.nan_to_num(actions.numbers(column)[row]))
-    return str(actions.ex_date[row]), actions.id(row), kind, figure
+    terms = Terms(str(actions.ex_date[row]), actions.id(row), kind, figure)
+    if kind not in ("rights", "spin_off"):
+        return terms
+    other = actions.texts("currency" if kind == "rights" else "other_id")[row]
+    return terms._replace(price=float(np.nan_to_num(actions.numbers("price")[row])), other=other)
 
 
 class _Follower:
@@ -131,16 +145,32 @@ class _Follower:
         self.positions, self.policy, self.adjuster = replace(positions, **copies), policy, adjuster
 
     def undo(self, terms: Terms) -> None:
-        ex_date, security, kind, ratio = terms
-        for at in np.flatnonzero(self.positions.ids == security).tolist():
-            if kind in SPLITS:
-                factor = ratio + (kind != "split")
-                self._issue(at, kind, 1 / factor, factor)
-            elif kind in ("rights", "spin_off"):
-                raise Refusal(
-                    f"The review allowed for the {kind.replace('_', ' ')} of {security} on "
-                    f"{ex_date}, which has since changed. Run the review again."
-                )
+        for at in np.flatnonzero(self.positions.ids == terms.id).tolist():
+            if terms.type in SPLITS:
+                factor = terms.figure + (terms.type != "split")
+                self._issue(at, terms.type, 1 / factor, factor)
+            elif terms.type == "rights":
+                self._undo_rights(at, terms)
+            elif terms.type == "spin_off":
+                self._undo_spin_off(at, terms)
+
+    def _undo_rights(self, at: int, terms: Terms) -> None:
+        """The review's price is ex rights, if they were worth taking up."""
+        own = self.positions.currency[at] or self.policy.rules.currency
+        eve = date.fromisoformat(terms.ex_date) - timedelta(1)
+        paid = terms.price * self.adjuster.fx.rate(terms.other or own, own, eve)
+        if paid < (after := self.positions.price[at]):
+            before = after * (1 + terms.figure) - terms.figure * paid
+            self._issue(at, "rights", 1 / (1 + terms.figure), before / after)
+
+    def _undo_spin_off(self, at: int, terms: Terms) -> None:
+        """The child leaves. Unless it is cap or price weighted, the parent keeps its weight."""
+        positions, child = self.positions, self.positions.ids == terms.other
+        after = positions.price[at]
+        positions.price[at] += terms.figure * next(iter(positions.price[child]), terms.price)
+        positions.index_shares[child] = 0
+        if self.policy.treatment == "weight_kept":
+            positions.index_shares[at] *= after / positions.price[at]
 
     def apply(self, row: int, late: Ints, until: date) -> None:
         positions, actions = self.positions, self.adjuster.actions

@@ -6,6 +6,7 @@ from collections import defaultdict
 from datetime import date
 from typing import TYPE_CHECKING, NamedTuple
 
+from indexadmin.store.store import Between
 from indexadmin.store.tables.data import Load, Withdrawal
 from indexadmin.store.tables.levels import IndexStart
 from indexadmin.store.tables.proposals import Decision, Proposed
@@ -35,20 +36,22 @@ class Anchor(NamedTuple):
         return frozenset(table.loc[table["date"].dt.date == self.day, "id"])
 
 
-def anchors(workspace: Workspace) -> dict[str, list[Anchor]]:
+def anchors(workspace: Workspace, since: date = date.min) -> dict[str, list[Anchor]]:
     """By index, in order of time. Once an index is started, no further list changes it."""
 
     def read() -> dict[str, list[Anchor]]:
         found = defaultdict(list)
-        for index, anchor in (*_lists(workspace), *_reviews(workspace)):
-            found[index].append(anchor)
+        for index, anchor in (*_lists(workspace), *_reviews(workspace, since)):
+            if anchor.day >= since:
+                found[index].append(anchor)
         return {
             index: sorted(own, key=lambda each: (each.day, each.load is None))
             for index, own in found.items()
         }
 
     store = workspace.store
-    return workspace.remembered(store.version(*TABLES), read, slot=("anchors", store.upto))
+    slot = "anchors", store.upto, since == date.min
+    return workspace.remembered((since, store.version(*TABLES)), read, slot)
 
 
 def _lists(workspace: Workspace) -> list[tuple[str, Anchor]]:
@@ -65,15 +68,19 @@ def _lists(workspace: Workspace) -> list[tuple[str, Anchor]]:
     return found
 
 
-def _reviews(workspace: Workspace) -> list[tuple[str, Anchor]]:
+def _reviews(workspace: Workspace, since: date) -> list[tuple[str, Anchor]]:
     """Any edit of a review voids its approval, so an approved one is its latest draft."""
     store, columns = workspace.store, ["review", "index_id", "effective", "reference", "universe"]
-    drafts = {row[0]: row for row in store.values(ReviewDraft, columns)}
-    outcomes = dict(store.values(Decision, ["proposal", "outcome"]))
-    found = []
-    for proposal, review in store.values(Proposed, ["id", "subject"], kind="review"):
+    if not (due := store.values(ReviewDraft, ["review"], effective=Between(since))):
+        return []
+    rows = store.values(ReviewDraft, columns, review=Between(min(due)[0]))
+    drafts = {str(row[0]): row for row in rows}
+    proposed = store.values(Proposed, ["id", "subject"], kind="review", subject=list(drafts))
+    numbers = Between(min(proposed, default=[0])[0])
+    outcomes, found = dict(store.values(Decision, ["proposal", "outcome"], proposal=numbers)), []
+    for proposal, review in proposed:
         if outcomes.get(proposal) == "approved":
-            _, index, effective, reference, universe = drafts[int(review)]
+            _, index, effective, reference, universe = drafts[review]
             dates = date.fromisoformat(effective), date.fromisoformat(reference)
             found.append((index, Anchor(*dates, universe, proposal)))
     return found

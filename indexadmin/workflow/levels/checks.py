@@ -162,9 +162,10 @@ def _untaxed(family: Family, due: list[_Due], until: date) -> Found:
 
 def _reviews(family: Family, due: list[_Due], until: date) -> Found:
     """Those that should take effect in the days to be calculated, but are not approved."""
-    rows = family.workspace.store.values(
-        ReviewDraft, ["review", "index_id", "effective", "withdrawn"]
-    )
+    if not due:
+        return
+    columns = ["review", "index_id", "effective", "withdrawn"]
+    rows = family.workspace.store.values(ReviewDraft, columns)
     drafts: dict[str, set[date]] = defaultdict(set)
     for index, effective, withdrawn in {review: rest for review, *rest in rows}.values():
         drafts[index] |= set() if withdrawn else {date.fromisoformat(effective)}

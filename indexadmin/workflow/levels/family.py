@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -62,7 +63,6 @@ class Family:
 
     def __init__(self, workspace: Workspace, tried: pd.DataFrame | None = None) -> None:
         self.workspace, self._tried = workspace, tried
-        self.anchors = anchors.anchors(workspace)
         self.rulebooks = workspace.rulebooks.adopted()
         self._actions = date.max, pd.DataFrame()
         self._moves: tuple[date, list[Action]] = date.max, []
@@ -76,6 +76,10 @@ class Family:
         store = workspace.store
         key = store.version(*anchors.TABLES, RulebookVersion), workspace.actions.version()
         return workspace.remembered(key, lambda: cls(workspace), slot=("family", store.upto))
+
+    @cached_property
+    def anchors(self) -> dict[str, list[Anchor]]:
+        return anchors.anchors(self.workspace)
 
     def rulebook(self, index: str) -> Rulebook:
         return self.rulebooks.get(index) or self.workspace.rulebooks.get(index)
@@ -154,7 +158,15 @@ class Family:
         # One that it drops was in the index by then, perhaps by way of a parent.
         dropped = store.values(ReviewChange, ["id"], proposal=review.proposal, status="Drop")
         days = pd.date_range(review.reference, review.day)[1:].strftime("%Y-%m-%d")
-        return known | {(day, security, "add", 0.0) for (security,) in dropped for day in days}
+        return known | {Terms(day, security, "add") for (security,) in dropped for day in days}
+
+    def called_off(self, review: Anchor) -> set[str]:
+        """The companies of spin-offs that a review allowed for, and that no longer stand so."""
+        if not recent.any_changed(self.workspace, "spin_off"):
+            return set()
+        market = Market(actions=self.actions(review.reference))
+        gone = self.reflected(review) - known_actions(market, review.reference, review.day)
+        return {terms.other for terms in gone if terms.type == "spin_off"}
 
     def listing(self, index: str, day: date) -> tuple[date, pd.DataFrame]:
         """The index's universe as last loaded by a day or, failing that, as first loaded."""

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -40,23 +38,16 @@ class Inputs:
         """Indices that stop a little short of `horizon` share one reading of the prices."""
         self.horizon = horizon
         self.family, self.workspace, self.indices = family, family.workspace, list(indices)
-        self._markets: dict[tuple[date, date, int], Market] = {}
+        self._markets: dict[tuple[date, date], Market] = {}
         self._tapes: dict[tuple[Market, str, date, date], Tape] = {}
         self._seen: dict[tuple[Market, str, date, date], Universe] = {}
 
-    @cached_property
-    def tax_changes(self) -> list[date]:
-        """The days from which a new withholding rate holds."""
-        rates = self.workspace.market.facts("withholding")
-        return sorted(set(rates["date"].dropna().dt.date)) if "date" in rates else []
-
     def market(self, after: date, until: date) -> Market:
-        """With the tax rates of `until`, and each index's inherited changes among the actions."""
-        start, taxes = (after - _LOOK_BACK).replace(day=1), bisect_right(self.tax_changes, until)
+        """With each index's inherited changes among the actions."""
+        start = (after - _LOOK_BACK).replace(day=1)
         end = self.horizon if timedelta(0) < self.horizon - until < _LOOK_BACK else until
-        if (key := (start, end, taxes)) not in self._markets:
-            rates = self.workspace.market.withholding(until)
-            self._markets[key] = replace(self._read(start, end), withholding=rates)
+        if (key := (start, end)) not in self._markets:
+            self._markets[key] = self._read(start, end)
         return self._markets[key]
 
     def followed(self, index: str, since: date) -> Timeline:

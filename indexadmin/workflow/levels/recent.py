@@ -11,7 +11,7 @@ import pandas as pd
 
 from indexadmin.core.actions.rows import DTYPES
 from indexadmin.core.fx import ExchangeRates
-from indexadmin.core.market import Market
+from indexadmin.core.market import Market, withholding_rates
 from indexadmin.store.store import Between, Store
 from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
 from indexadmin.store.tables.data import Load, Withdrawal
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _Versions = list[tuple[Any, ...]]
 _LAYOUT = {"action": "int64", "proposal": "int64", "change": "str", **DTYPES}
+_TYPE = list(_LAYOUT).index("type")
 _CHANGES = ["amendment", "cancellation"]
 _LASTING = ["ticker_change", "suspension"]
 """The actions that still matter however long ago they went ex."""
@@ -30,12 +31,7 @@ _LASTING = ["ticker_change", "suspension"]
 
 def actions(workspace: Workspace, since: date) -> pd.DataFrame:
     """As `Market.actions` holds them: those in force that go ex from a day on, or that last."""
-    store = workspace.store
-    undated = workspace.remembered(
-        store.version(ActionTerms),
-        lambda: _versions(store, type=_LASTING) + _versions(store, change=_CHANGES),
-        slot=("undated actions", store.upto is None),
-    )
+    store, undated = workspace.store, _undated(workspace)
     dated = _versions(store, ex_date=Between(since))
     return from_day(_table(_in_force(store, dated + undated)), since)
 
@@ -43,6 +39,11 @@ def actions(workspace: Workspace, since: date) -> pd.DataFrame:
 def from_day(table: pd.DataFrame, since: date) -> pd.DataFrame:
     due = table["ex_date"].to_numpy("datetime64[D]") >= np.datetime64(since)
     return table if due.all() else table[due | table["type"].isin(_LASTING)]
+
+
+def any_changed(workspace: Workspace, kind: str) -> bool:
+    """Whether an action of this type was ever put up for amendment or cancellation."""
+    return any(each[_TYPE] == kind for each in _undated(workspace))
 
 
 def actions_changed(workspace: Workspace, entry: int) -> pd.DataFrame:
@@ -60,13 +61,13 @@ def pending_actions(workspace: Workspace) -> pd.DataFrame:
 
 
 def market(workspace: Workspace, start: date, end: date, in_force: pd.DataFrame) -> Market:
-    """With these days' prices, the tax rates of the last, and only the actions given."""
+    """With these days' prices, and only the actions given."""
     known = workspace.market
     return Market(
         prices=known.prices(start, end),
         fx=rates(workspace),
         actions=in_force,
-        withholding=known.withholding(end),
+        withholding=withholding_rates(known.facts("withholding")),
         series=known.facts("series"),
         fundamentals=known.facts("fundamentals"),
     )
@@ -115,6 +116,16 @@ def pending(workspace: Workspace) -> list[Proposal]:
         return [Proposal(each, None) for each in found]
 
     return workspace.remembered(store.version(Proposed, Decision), read, slot="pending proposals")
+
+
+def _undated(workspace: Workspace) -> _Versions:
+    """Those that are read whatever their date: the lasting, and all changes to earlier terms."""
+    store = workspace.store
+    return workspace.remembered(
+        store.version(ActionTerms),
+        lambda: _versions(store, type=_LASTING) + _versions(store, change=_CHANGES),
+        slot=("undated actions", store.upto is None),
+    )
 
 
 def _versions(store: Store, **where: Any) -> _Versions:

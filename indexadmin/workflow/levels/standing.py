@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import pandas as pd
 
 from indexadmin.core.levels.state import State
 from indexadmin.store.tables.levels import Calculated
-from indexadmin.workflow.levels import closes
+from indexadmin.workflow.levels import anchors, closes
+from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.levels.family import Family, Timeline
 from indexadmin.workflow.levels.walk import walk_on
+
+_YEAR_OR_SO = timedelta(400)
 
 
 class Standing(Family):
@@ -31,6 +34,17 @@ class Standing(Family):
         """Each started index's latest calculation."""
         found = (self.workspace.store.latest(Calculated, index_id=e) for e in self.rulebooks)
         return {run.index_id: run for run in found if run}
+
+    @cached_property
+    def anchors(self) -> dict[str, list[Anchor]]:
+        """Those of the last year or so, if every index is started and has had one since."""
+        found = anchors.anchors(self.workspace, self._since)
+        holding = {index for index, rulebook in self.rulebooks.items() if not rulebook.on().derived}
+        return found if holding <= found.keys() & self.runs.keys() else self._family.anchors
+
+    @cached_property
+    def _since(self) -> date:
+        return min(run.date for run in self.runs.values()) - _YEAR_OR_SO if self.runs else date.min
 
     def close(self, index: str) -> State:
         """The one saved last."""
@@ -60,9 +74,9 @@ class Standing(Family):
         close: State | None = self.close(index)
         while close and close.day > (day := min([day, *self._due(index, close)])):
             close = closes.find(self.workspace.store, index, day)
-        if close and (close.glide or (close.parents and rules.calculation.spin_offs == "removed")):
+        if close is None or close.day < self._since or close.glide:
             return None
-        return close
+        return None if close.parents and rules.calculation.spin_offs == "removed" else close
 
     def _due(self, index: str, close: State) -> list[date]:
         """The reference dates of the reviews that take effect from that close on."""

@@ -51,7 +51,7 @@ class Stretch:
 
     @property
     def days(self) -> list[date]:
-        return list(self.table["date"].to_numpy().astype("datetime64[D]").tolist())
+        return list(self.table["date"].to_numpy("datetime64[D]").tolist())
 
     @property
     def decimals(self) -> list[int | None]:
@@ -114,12 +114,11 @@ def _parts(
 ) -> Iterator[tuple[State, History]]:
     """Each history with the close it starts from, which is saved.
 
-    One ends wherever the tax rates change, and a year at a time bounds any later replay.
+    A year at a time bounds any later replay.
     """
-    ends = {day - timedelta(1) for day in inputs.tax_changes}
-    if until - state.day > _YEAR:
-        ends |= {date(year, 12, 31) for year in range(state.day.year, until.year)}
-    for end in [*sorted(day for day in ends if state.day < day < until), until]:
+    years = range(state.day.year, until.year) if until - state.day > _YEAR else ()
+    ends = [date(year, 12, 31) for year in years]
+    for end in [*(day for day in ends if state.day < day), until]:
         history = inputs.history(index, state, end)
         yield state, history
         state = history.state

@@ -115,7 +115,8 @@ class _Walk:
 
     def _with_late_actions(self, review: Anchor, ids: frozenset[str]) -> frozenset[str]:
         """A review allows for the actions known when it was proposed. Later ones still apply."""
-        first = not self.timeline.rolls
+        first, called_off = not self.timeline.rolls, self.family.called_off(review)
+        ids -= called_off
         own = [action for day in self.moves for action in self.moves[day]]
         for action in own if first else self.applied:
             if review.reference < action.ex_date <= review.day:
@@ -123,7 +124,7 @@ class _Walk:
                 if after != ids and (action.id in self.ids or not isinstance(action, Add)):
                     terms = str(action.ex_date), action.id, action.type
                     known = any(each[:3] == terms for each in self.family.reflected(review))
-                    ids = ids if known else after
+                    ids = ids if known and not after & called_off - ids else after
         return ids
 
     def _orphaned(self, review: Anchor, ids: frozenset[str]) -> list[str]:

@@ -4,11 +4,15 @@ It holds 10 index shares each of A, B and C, at 40, 30 and 15: a value of 850 an
 """
 
 from datetime import UTC, date, datetime
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from indexadmin import Workspace
 from indexadmin.core.actions import from_row
-from tests.committee import TOP_3, file
+from tests.committee import AS_OF, PASSPHRASE, TOP_3, UNIVERSE, Committee, file
 
 START = (40, 30, 15, 10, 5)
 WEEK = {18: (44, 30, 15, 10, 5), 19: (44, 33, 15, 10, 5), 20: (44, 33, 18, 10, 5)}
@@ -24,12 +28,23 @@ def action(day, security, kind, **terms):
 
 
 class EndOfDay:
-    def __init__(self, committee):
+    def __init__(self, committee, launch=True):
         self.committee, self.ann, self.max = committee, committee.ann, committee.max
         self.levels = self.ann.levels
-        self.closes({8: START, 15: START})
-        self.review("top-3")
+        if launch:
+            self.closes({8: START, 15: START})
+            self.review("top-3")
         committee.now = datetime(2024, 3, 21, 12, tzinfo=UTC)
+
+    @classmethod
+    def at(cls, path, *stages):
+        """At a copy of the workspace that these functions of a desk leave. Each is played once."""
+        path.write_bytes(_played(stages))
+        committee = Committee.__new__(Committee)
+        for login in ("ann", "max", "bo"):
+            setattr(committee, login, Workspace.open(path, clock=lambda: committee.now))
+            getattr(committee, login).sign_in(login, PASSPHRASE)
+        return cls(committee, launch=False)
 
     def closes(self, by_day, ids="ABCDE"):
         lines = [
@@ -86,3 +101,23 @@ class EndOfDay:
     def reproduces(self, index="top-3"):
         days = pd.DatetimeIndex(self.levels.of(index).levels()["date"]).date
         return len(days) > 0 and all(self.levels.reproduce(index, day).same for day in days)
+
+
+@cache
+def _played(stages):
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "test.db")
+        if stages:
+            stages[-1](desk := EndOfDay.at(path, *stages[:-1]))
+        else:
+            committee = Committee(path)
+            committee.ann.data.load("universe", file(UNIVERSE), as_of=AS_OF)
+            committee.add_index("top-3", TOP_3)
+            desk = EndOfDay(committee)
+        desk.committee.close()
+        return path.read_bytes()
+
+
+def the_week(eod):
+    eod.closes(WEEK)
+    eod.calculate()

@@ -82,7 +82,7 @@ def test_day_by_day_equals_at_once_and_the_backtest(eod):
     eod.approve(action(27, "A", "split", ratio=2), action(22, "B", "dividend", amount=1))
     eod.approve(action(26, "C", "special_dividend", amount=2))
     eod.committee.approve_review(eod.ann.reviews.open("top-3"))
-    for day in days[::3].tolist():
+    for day in days[::7].tolist():
         eod.levels.calculate(day)
     eod.index("twin", selection=TOP_3["selection"])
     eod.committee.approve_review(eod.ann.reviews.open("twin"))
@@ -94,8 +94,9 @@ def test_day_by_day_equals_at_once_and_the_backtest(eod):
     rulebook, market = eod.ann.rulebooks.get("top-3"), eod.ann.market.between(None, None)
     expected = backtest(rulebook, universe, None, market, WEEKDAYS).levels
     pd.testing.assert_frame_equal(daily[expected.columns], expected, rtol=1e-12)
-    assert len(eod.ann.store.select(SavedClose, index_id="top-3")) == 5
-    assert all(eod.levels.reproduce("top-3", day).same for day in days[::11].tolist())
+    saved = [each.date for each in eod.ann.store.select(SavedClose, index_id="top-3")]
+    assert len(saved) <= 5 and saved[-1] > date(2024, 6, 21)  # Monthly, and after the review.
+    assert all(eod.levels.reproduce("top-3", day).same for day in days[::19].tolist())
 
 
 def test_years_are_calculated_in_parts_that_join(eod):

@@ -124,6 +124,68 @@ def test_changes_after_a_review_was_announced_still_apply_to_it(eod, tmp_path):
         assert eod.shares(index) == approx({"A": 20, "B": 10, "D": 10})
 
 
+def test_children_follow_day_by_day_as_they_do_at_once(eod):
+    for index in ("daily", "grandchild"):
+        eod.index(index, parent="top-3" if index == "daily" else "daily", screens=sector("40"))
+    eod.closes(WEEK | {21: (44, 33, 18, 11, 6), 22: (44, 33, 18, 12, 9)})
+    eod.approve(
+        action(19, "D", "add", index="top-3"),
+        action(20, "B", "reclassification", value="40"),
+        action(22, "C", "delete", index="top-3", price=9),
+    )
+    for day in (15, 18, 19, 20, 21, 22):
+        assert not eod.calculate(day)["restatement"].any()
+    # D joins at 100 beside 150, then B at 330. C leaves at 90, and D rises to 110 and 120.
+    expected = [100, 100, 100, 100 * 610 / 580, 100 * 530 / 580, 100 * 530 / 580 * 450 / 440]
+    for index in ("daily", "grandchild"):
+        assert eod.published(index) == approx(expected)
+        assert eod.members(index, 22) == "".join(sorted(eod.shares(index))) == "BD"
+    assert eod.reproduces("grandchild")
+
+
+RIGHTS = {"kind": "rights", "ratio": 1, "price": 10}
+SPIN_OFF = {"kind": "spin_off", "ratio": 1, "price": 20, "other_id": "K"}
+
+
+@pytest.mark.parametrize(
+    ("terms", "amended", "of_a", "of_k"),
+    [
+        (RIGHTS, None, 10, None),
+        (RIGHTS, {"ratio": 0.5}, 15, None),
+        (RIGHTS, {"price": 50}, 10, None),
+        (SPIN_OFF, None, 10, None),
+        (SPIN_OFF, {"ratio": 0.5}, 10, 5),
+    ],
+)
+def test_an_announced_review_follows_an_issue_that_changes(
+    eod, tmp_path, terms, amended, of_a, of_k
+):
+    eod.closes(FLAT | {21: START})
+    eod.approve(action(20, "A", **terms))
+    review = eod.review("top-3", 20, 18)
+    eod.ann.publications.announce(review, folder=tmp_path, formats=["txt"], reason="A test.")
+    if amended:
+        change = eod.ann.actions.propose_amendment(1, action(20, "A", **terms | amended), "A slip.")
+    else:
+        change = eod.ann.actions.propose_cancellation(1, reason="Called off.")
+    eod.max.proposals.approve(change)
+    eod.calculate()
+    shares = eod.shares(day=21)
+    assert (shares["A"], shares.get("K")) == (approx(of_a), of_k and approx(of_k))
+    assert eod.members("top-3", 21) == "".join(sorted(shares))
+
+
+def test_an_amended_issue_voids_a_review_that_is_not_announced(eod):
+    eod.closes(FLAT)
+    eod.approve(action(20, "A", "rights", ratio=1, price=10))
+    review = eod.review("top-3", 20, 18)
+    amended = action(20, "A", "rights", ratio=0.5, price=10)
+    eod.max.proposals.approve(eod.ann.actions.propose_amendment(1, amended, "A misprint."))
+    assert eod.ann.reviews.get(review).status == "draft"
+    eod.calculate()
+    assert eod.shares()["A"] == approx(15)
+
+
 def test_holdings_before_a_review_follow_actions_whether_calculated_or_not(eod):
     eod.closes(WEEK)
     eod.approve(action(27, "A", "split", ratio=2), action(26, "C", "bankruptcy"))

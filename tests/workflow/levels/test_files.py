@@ -11,15 +11,16 @@ from tests.committee import PASSPHRASE
 from tests.workflow.levels.desk import WEEK, action, march
 
 
-@pytest.fixture
-def eod(eod):
+def with_actions_and_a_derived_index(eod):
     eod.closes(WEEK)
     eod.load("withholding", "country,rate\nUS,0.3\n")
     eod.approve(action(20, "A", "dividend", amount=1), action(21, "B", "split", ratio=3))
     eod.approve(action(25, "C", "dividend", amount=1), action(22, "E", "split", ratio=2))
     eod.derive("twice", method="leveraged", underlying="top-3", factor=2)
     eod.calculate()
-    return eod
+
+
+STAGES = (with_actions_and_a_derived_index,)
 
 
 def test_the_daily_files(eod, tmp_path):

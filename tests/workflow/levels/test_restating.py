@@ -5,17 +5,11 @@ from pytest import approx
 from indexadmin.core.errors import Refusal
 from tests.committee import TOP_3
 from tests.store.history import tamper
-from tests.workflow.levels.desk import WEEK, action, march
+from tests.workflow.levels.desk import WEEK, action, march, the_week
 
 LEVELS = [100, 890 / 8.5, 920 / 8.5, 950 / 8.5]
 THURSDAY = {21: (44, 33, 18, 10, 5)}
-
-
-@pytest.fixture
-def eod(eod):
-    eod.closes(WEEK)
-    eod.calculate()
-    return eod
+STAGES = (the_week,)
 
 
 def test_a_corrected_close_from_finding_to_notice(eod, tmp_path):
@@ -148,16 +142,29 @@ def test_a_corrected_series_restates_a_derived_index_unless_rejected(eod):
     assert not eod.levels.restatement() and eod.reproduces("twice")
 
 
-def test_a_new_withholding_rate_applies_only_to_days_not_yet_published(eod):
-    eod.load("withholding", "country,rate\nUS,0.5\n")
-    eod.approve(action(21, "A", "dividend", amount=1.9), action(22, "A", "dividend", amount=1.9))
+def test_a_holiday_withdraws_a_level_and_its_derived_ones(eod):
+    eod.derive("twice", method="leveraged", underlying="top-3", factor=2)
+    eod.calculate()
+    eod.ann.data.add_holidays("weekdays", [march(20)], "The market was shut.")
+    found = eod.levels.restatement().table
+    assert set(found["date"].dt.day) == {20} and found["new"].isna().all()
+    assert eod.published() == approx(LEVELS)
+    eod.restate()
+    assert eod.levels.status().table["date"].dt.day.tolist() == [19, 19]
     eod.closes(THURSDAY)
     eod.calculate()
+    for index in ("top-3", "twice"):
+        assert eod.levels.of(index).levels()["date"].dt.day.tolist() == [15, 18, 19, 21]
+        assert eod.reproduces(index)
+    assert eod.published() == approx(LEVELS)
+
+
+def test_a_holiday_among_published_days_moves_its_dividend_to_the_next(eod):
     eod.load("withholding", "country,rate\nUS,0\n")
-    eod.closes({22: THURSDAY[21]})
-    eod.calculate()
-    assert eod.published(column="net_return")[-1] == approx(950 / 8.5 * 1.01 * 1.02)
-    assert eod.reproduces()
+    eod.approve(action(19, "A", "dividend", amount=1.9))
+    eod.ann.data.add_holidays("weekdays", [march(19)], "The market was shut.")
+    eod.restate()
+    assert eod.published(column="total_return") == approx([*LEVELS[:2], 969 / 8.5])
 
 
 def test_reproducing_shows_a_level_that_was_tampered_with(eod):
