@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from datetime import date, timedelta
+from datetime import date
 from functools import cache, cached_property
 from typing import Any, Literal, Self
 
@@ -109,6 +109,5 @@ def _closures(factory: Any, first: date, last: date) -> tuple[str, Days]:
     sessions = factory(start=first, end=last).sessions
     trading = set(sessions.day_of_week)
     weekmask = "".join("1" if weekday in trading else "0" for weekday in range(7))
-    return weekmask, np.setdiff1d(
-        np.arange(first, last + timedelta(1), dtype="M8[D]"), as_days(sessions)
-    )
+    every = np.arange(np.datetime64(first, "D"), np.datetime64(last, "D") + 1)
+    return weekmask, np.setdiff1d(every, as_days(sessions))

@@ -70,7 +70,9 @@ def read_date(text: str, order: DateOrder) -> date | None:
 
 def _date(year: str, month: str, day: str) -> date | None:
     try:
-        number = int(year) + (0 if len(year) != 2 else 2000 if int(year) < 69 else 1900)
+        number = int(year)
+        if len(year) == 2:
+            number += 2000 if number < 69 else 1900
         return date(number, int(month), int(day)) if 1600 < number < 2262 else None
     except ValueError:
         return None

@@ -93,7 +93,8 @@ def read_number(text: str, mark: DecimalMark) -> tuple[float, Written] | None:
     minor = currencies.minor(after)
     power = SCALES.get((found["scale"] or "").lower().rstrip("."), 0)
     power += int((found["power"] or "e0")[1:]) - 2 * bool(minor or after == "%")
-    value = float(f"{'-' * (signs in ('-', '()'))}{digits.replace(',', '.')}e{power}")
+    minus = "-" if signs in ("-", "()") else ""
+    value = float(f"{minus}{digits.replace(',', '.')}e{power}")
     code = minor or currencies.SIGNS.get(money) or (money if money in currencies.TRADED else "")
     written = Written(after == "%", bool(minor or found["scale"]), code)
     return (value, written) if math.isfinite(value) else None

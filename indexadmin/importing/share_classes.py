@@ -62,7 +62,7 @@ def notes(universe: pd.DataFrame) -> list[str]:
         f"These look like share classes of one company: {_listed(g.ids for g in proposed)}. "
         "They count as separate companies until a 'company' column groups them."
     )
-    return [ungrouped] * bool(proposed) + whole_cap_notes(universe, proposed)
+    return ([ungrouped] if proposed else []) + whole_cap_notes(universe, proposed)
 
 
 def whole_cap_notes(universe: pd.DataFrame, proposed: Iterable[ShareClasses]) -> list[str]:
@@ -75,7 +75,7 @@ def whole_cap_notes(universe: pd.DataFrame, proposed: Iterable[ShareClasses]) ->
         f"Each class seems to carry its whole company's market cap: {_listed(whole)}. "
         "Summed, that counts the company more than once."
     )
-    return [note] * bool(whole)
+    return [note] if whole else []
 
 
 def _listed(groups: Iterable[tuple[str, ...]]) -> str:

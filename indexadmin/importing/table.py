@@ -26,7 +26,9 @@ class Problem:
     """Ends a sentence that starts with the value: `is not a number`. With no value, a sentence."""
 
     def __str__(self) -> str:
-        place = [f"row {self.row}"] * bool(self.row) + [f"column {self.column}"] * bool(self.column)
+        place = [f"row {self.row}"] if self.row else []
+        if self.column:
+            place.append(f"column {self.column}")
         value = self.value if len(self.value) <= 60 else self.value[:57] + "..."
         what = f"'{value}' {self.cause}" if value else self.cause
         return words.sentence(f"{', '.join(place)}: {what}" if place else what)

@@ -113,5 +113,4 @@ def _table(records: Sequence[ReviewRecord], indices: Sequence[IndexChanges]) -> 
         for action, companies in (("Addition", index.additions), ("Deletion", index.deletions))
         for company in companies
     ]
-    table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
-    return [Table(Sheet("Changes", table, _COLUMNS))] if rows else []
+    return [Table(Sheet.of_rows("Changes", rows, _COLUMNS))] if rows else []

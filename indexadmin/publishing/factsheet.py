@@ -55,7 +55,7 @@ def document(profile: Profile, imprint: Imprint) -> model.Document:
         [model.Paragraph(profile.description)] if profile.description else []
     )
     blocks += [
-        model.LineChart(title[:1].upper() + title[1:], levels.to_frame(profile.name)),
+        model.LineChart(words.capitalised(title), levels.to_frame(profile.name)),
         model.SideBySide(_returns(levels), _facts(profile, levels, holdings)),
     ]
     if len(holdings):

@@ -32,8 +32,12 @@ _FOLDERS = (
     Path("/usr/share/fonts"),
 )
 _SYSTEM_FONTS = (
-    *("arial.ttf", "dejavusans.ttf", "arial unicode.ttf"),
-    *("msyh.ttc", "leelawui.ttf", "notosansthai-regular.ttf"),
+    "arial.ttf",
+    "dejavusans.ttf",
+    "arial unicode.ttf",
+    "msyh.ttc",
+    "leelawui.ttf",
+    "notosansthai-regular.ttf",
 )
 _RIGHT_TO_LEFT = ("R", "AL")
 

@@ -16,8 +16,15 @@ from indexadmin.store.store import Between, Entry, Store
 from indexadmin.store.tables.levels import Level, SavedClose
 
 FIGURES = (
-    *("level", "total_return", "net_return", "domestic_return", "divisor", "market_value"),
-    *("dividend_points", "net_dividend_points", "special_dividend_points"),
+    "level",
+    "total_return",
+    "net_return",
+    "domestic_return",
+    "divisor",
+    "market_value",
+    "dividend_points",
+    "net_dividend_points",
+    "special_dividend_points",
 )
 Arrays = dict[str, NDArray[Any]]
 

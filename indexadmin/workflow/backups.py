@@ -4,8 +4,6 @@ import logging
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-import pandas as pd
-
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import backups, restoring
@@ -84,4 +82,4 @@ def listed(workspace: str | Path) -> Sheet:
         Column("bytes", "Bytes", "count"),
         Column("file", "File"),
     )
-    return Sheet("Backups", pd.DataFrame(rows, columns=[each.key for each in columns]), columns)
+    return Sheet.of_rows("Backups", rows, columns)

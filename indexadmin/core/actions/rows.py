@@ -39,8 +39,21 @@ TYPES: dict[str, type[Action]] = {kind.type: kind for kind in ORDER}
 DATES = ("ex_date", "reference_date")
 NUMBERS = ("ratio", "amount", "price", "shares", "iwf", "franked")
 COLUMNS = (
-    *("ex_date", "id", "type", "ratio", "amount", "currency", "price", "other_id", "shares", "iwf"),
-    *("index", "reference_date", "field", "value", "franked"),
+    "ex_date",
+    "id",
+    "type",
+    "ratio",
+    "amount",
+    "currency",
+    "price",
+    "other_id",
+    "shares",
+    "iwf",
+    "index",
+    "reference_date",
+    "field",
+    "value",
+    "franked",
 )
 """Every column of the table. Those that are neither dates nor numbers are text."""
 DTYPES = {

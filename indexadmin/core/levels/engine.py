@@ -143,8 +143,16 @@ class Engine:
         """Applies whatever falls between the last close and the next open, or only actions."""
         day, book = self.day + 1, self.book
         opening = Opening(
-            *(self.rulebook.id, book, self.journal, self.tape, self.universes, self.calendars),
-            *(self.policy(day - 1), day, self.dates[day], self.dates[day - 1]),
+            self.rulebook.id,
+            book,
+            self.journal,
+            self.tape,
+            self.universes,
+            self.calendars,
+            self.policy(day - 1),
+            day,
+            self.dates[day],
+            self.dates[day - 1],
             market_value=float(self.values[day - 1]),
         )
         calculation = opening.policy.calculation

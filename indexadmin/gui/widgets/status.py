@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy, QWidget
 
+from indexadmin.core import words
 from indexadmin.gui.icons import set_icon
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets.basics import button, column, icon_label, label, literal, restyle, row
@@ -34,7 +35,7 @@ class Badge(QLabel):
 
     def set(self, text: str, tone: Tone | None = None) -> None:
         tone = tone or STATUS_TONES.get(text.lower(), "muted")
-        self.setText(f"{GLYPHS[tone]} {text[:1].upper()}{text[1:]}" if text else "")
+        self.setText(f"{GLYPHS[tone]} {words.capitalised(text)}" if text else "")
         self.setAccessibleName(text)
         restyle(self, role="badge" if text else "", tone=tone)
 

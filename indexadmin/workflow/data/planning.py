@@ -35,7 +35,8 @@ def plan(workspace: Workspace, reading: Reading, destination: Destination, compa
     if table.kind not in ("universe", "members") and destination.members_of:
         raise Refusal("Only a universe or a list of members can be an index's members.")
     if not (len(table.frame) or np.isfinite(table.prices.close).any()):
-        made.obstacles += [f"{table.name} has no rows to load."] * table.is_clean
+        if table.is_clean:
+            made.obstacles.append(f"{table.name} has no rows to load.")
     elif table.kind == "prices":
         _prices(workspace, made, compare)
     elif table.kind in ("universe", "members"):

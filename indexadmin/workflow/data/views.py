@@ -60,7 +60,7 @@ def register(workspace: Workspace) -> Sheet:
         }
         for load in reversed(workspace.data.all_loads())
     ]
-    return Sheet("Loads", pd.DataFrame(rows, columns=[c.key for c in _REGISTER]), _REGISTER)
+    return Sheet.of_rows("Loads", rows, _REGISTER)
 
 
 def _statuses(workspace: Workspace) -> dict[int, str]:
@@ -118,7 +118,7 @@ def problems(found: Iterable[Problem]) -> Sheet:
 def set_aside(plan: Plan) -> Sheet:
     rows = [(x.row, x.label, words.sentence(x.reason)[:-1]) for x in plan.reading.table.set_aside]
     columns = _PLACE[0], Column("label", "Line"), Column("reason", "Set aside as")
-    return Sheet("Set aside", pd.DataFrame(rows, columns=[c.key for c in columns]), columns)
+    return Sheet.of_rows("Set aside", rows, columns)
 
 
 def unmatched(plan: Plan) -> Sheet:
@@ -166,4 +166,6 @@ def _cause(problem: Problem) -> str:
 def _text(value: object) -> str:
     if isinstance(value, float):
         return "" if pd.isna(value) else f"{value:,.15g}"
-    return f"{value:%Y-%m-%d}" if isinstance(value, date) else "" if value is None else str(value)
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    return "" if value is None else str(value)

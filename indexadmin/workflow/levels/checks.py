@@ -33,8 +33,12 @@ if TYPE_CHECKING:
 
 _DAY = timedelta(1)
 _COLUMNS = (
-    *(Column("stops", "Stops", "flag"), Column("date", "Date", "date"), Column("check", "Check")),
-    *(Column("id", "ID"), Column("detail", "Detail"), Column("indices", "Indices")),
+    Column("stops", "Stops", "flag"),
+    Column("date", "Date", "date"),
+    Column("check", "Check"),
+    Column("id", "ID"),
+    Column("detail", "Detail"),
+    Column("indices", "Indices"),
 )
 _STOPPING = ("missing rate", "missing tax rate", "cannot follow", "calendar")
 Found = Iterator[tuple[Finding, str]]

@@ -69,7 +69,10 @@ def members(workspace: Workspace) -> dict[str, Member]:
         else:
             step = "calculate" if starts_itself(family, index) else "start"
         found[index] = Member(
-            *(index, row["name"], next(iter(above), None), rules.derived is not None),
+            index,
+            row["name"],
+            next(iter(above), None),
+            rules.derived is not None,
             currency=Published(workspace, index).currency,
             places=2 if rules.decimals is None else rules.decimals,
             first=start.date if start else None,
@@ -123,7 +126,8 @@ def lines(
         if other in workspace.rulebooks.adopted():
             published = Published(workspace, other)
             name, values = published.rulebook.name, _levels(published, series, None)
-            name += f" ({published.currency})" * (published.currency not in ("", currency))
+            if published.currency not in ("", currency):
+                name += f" ({published.currency})"
         else:
             rows = imported.reindex(columns=["date", "name", "value"]).set_index("date")
             name, values = other, rows.loc[rows["name"] == other, "value"]

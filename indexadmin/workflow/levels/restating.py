@@ -32,8 +32,11 @@ if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
 _LEVELS = (
-    *(Column("index", "Index"), Column("date", "Date", "date"), Column("series", "Series")),
-    *(Column("old", "Published", "number"), Column("new", "Restated", "number")),
+    Column("index", "Index"),
+    Column("date", "Date", "date"),
+    Column("series", "Series"),
+    Column("old", "Published", "number"),
+    Column("new", "Restated", "number"),
     Column("basis_points", "Basis points", "points"),
     Column("in_window", "In the window", "flag"),
 )
@@ -57,7 +60,10 @@ class Restatement:
     def summary(self) -> Sheet:
         rows = [
             (
-                *(index, own["date"].min(), own["date"].max(), own["date"].nunique()),
+                index,
+                own["date"].min(),
+                own["date"].max(),
+                own["date"].nunique(),
                 max(own["basis_points"].dropna(), key=abs, default=None),
                 bool(own["in_window"].all()),
                 "; ".join(cause.what for cause in self.causes[str(index)]),
@@ -65,11 +71,15 @@ class Restatement:
             for index, own in self.table.groupby("index", sort=False)
         ]
         columns = (
-            *(_LEVELS[0], Column("first", "From", "date"), Column("last", "To", "date")),
-            *(Column("days", "Days", "count"), Column("largest", "Largest (bp)", "points")),
-            *(_LEVELS[-1], Column("cause", "Cause")),
+            _LEVELS[0],
+            Column("first", "From", "date"),
+            Column("last", "To", "date"),
+            Column("days", "Days", "count"),
+            Column("largest", "Largest (bp)", "points"),
+            _LEVELS[-1],
+            Column("cause", "Cause"),
         )
-        return Sheet("Summary", pd.DataFrame(rows, columns=[c.key for c in columns]), columns)
+        return Sheet.of_rows("Summary", rows, columns)
 
     def sheets(self) -> list[Sheet]:
         return [self.summary(), Sheet("Levels", self.table, _LEVELS)]

@@ -35,9 +35,13 @@ if TYPE_CHECKING:
 
 Outcome = Literal["calculated", "up to date", "stopped", "not started"]
 _COLUMNS = (
-    *(Column("index", "Index"), Column("name", "Name"), Column("outcome", "Outcome")),
-    *(Column("date", "Calculated to", "date"), Column("days", "New days", "count")),
-    *(Column("restatement", "To restate", "flag"), Column("note", "Note")),
+    Column("index", "Index"),
+    Column("name", "Name"),
+    Column("outcome", "Outcome"),
+    Column("date", "Calculated to", "date"),
+    Column("days", "New days", "count"),
+    Column("restatement", "To restate", "flag"),
+    Column("note", "Note"),
 )
 
 

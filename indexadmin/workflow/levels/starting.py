@@ -31,8 +31,11 @@ if TYPE_CHECKING:
 _SEEDING_DAYS = 400
 """How many days a derived index may need behind it, as for a volatility, before it can start."""
 _STATUS = (
-    *(Column("index", "Index"), Column("name", "Name"), Column("date", "Calculated to", "date")),
-    *(Column("level", "Level", "level"), Column("change", "Day", "percent")),
+    Column("index", "Index"),
+    Column("name", "Name"),
+    Column("date", "Calculated to", "date"),
+    Column("level", "Level", "level"),
+    Column("change", "Day", "percent"),
     Column("note", "Note"),
 )
 
@@ -53,6 +56,9 @@ def start(workspace: Workspace, index: str, day: date | None, level: float | Non
             family = Family.of(workspace)
             started = start_holding(entry, family, index, day or earliest(family, index), level)
         entry.summary = entry.summary or f"{rules.name} at {level:,g} on {words.day(started.date)}"
+        # Member lists dated after the start no longer count.
+        if workspace.data.loads("members"):
+            workspace.proposals.void_outdated(f"{rules.name} was started")
     return started
 
 

@@ -35,7 +35,9 @@ def verdict(votes: Iterable[str]) -> Literal["approved", "rejected"] | None:
     """By a simple majority of the votes cast. A tie decides nothing."""
     cast_votes = list(votes)
     lead = cast_votes.count("for") - cast_votes.count("against")
-    return None if lead == 0 else "approved" if lead > 0 else "rejected"
+    if lead == 0:
+        return None
+    return "approved" if lead > 0 else "rejected"
 
 
 @dataclass(frozen=True)

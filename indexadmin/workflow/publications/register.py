@@ -7,8 +7,6 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path, PureWindowsPath
 
-import pandas as pd
-
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
@@ -73,9 +71,7 @@ class Register(Desk):
             | {"by": names.get(each.by, each.by)}
             for each in self.all()
         ]
-        return Sheet(
-            "Publications", pd.DataFrame(rows, columns=[c.key for c in _COLUMNS]), _COLUMNS
-        )
+        return Sheet.of_rows("Publications", rows, _COLUMNS)
 
     def content(self, publication: int) -> PublicationContent:
         issued = self.get(publication)

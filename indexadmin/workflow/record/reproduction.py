@@ -46,8 +46,7 @@ class Reproduction:
             (item, field, _written(stored), _written(again), _gap(stored, again))
             for item, field, stored, again in differences
         ]
-        table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
-        return cls(title, basis, Sheet("Differences", table, _COLUMNS))
+        return cls(title, basis, Sheet.of_rows("Differences", rows, _COLUMNS))
 
     @property
     def same(self) -> bool:

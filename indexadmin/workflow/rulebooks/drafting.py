@@ -17,8 +17,14 @@ from indexadmin.workflow.rulebooks.register import Register
 _NOT_AMENDED = ("effective", "note", "amendments", "id", "extends", "family", "template")
 _RETURNS = {"total_return": "total return", "net_return": "net total return"}
 _NAME_AN_INDEX = (
-    *("parent", "siblings", "index", "indices", "reserve"),
-    *("market", "apart_from", "exempt_members_of"),
+    "parent",
+    "siblings",
+    "index",
+    "indices",
+    "reserve",
+    "market",
+    "apart_from",
+    "exempt_members_of",
 )
 
 

@@ -31,11 +31,14 @@ _SAME = 5e-7
 _OF_WEIGHTS = ("Constituents", "Largest weight", "Turnover")
 _OF_LEVELS = ("Last level", "Return", "Volatility")
 _SECURITIES = (
-    *("change", "id", "name"),
+    "change",
+    "id",
+    "name",
     Column("old_weight", "Old weight", "weight"),
     Column("new_weight", "New weight", "weight"),
     Column("difference", "Difference", "weight"),
-    *("sector", "reason"),
+    "sector",
+    "reason",
 )
 
 

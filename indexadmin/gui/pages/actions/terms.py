@@ -163,7 +163,8 @@ class TermsForm(QWidget):
         line.setAlignment(Qt.AlignmentFlag.AlignRight)
         field = self._kind.model_fields.get(name)
         optional = name not in ("new", "held") and not (field and field.is_required())
-        line.setPlaceholderText(_IF_EMPTY.get((self._kind.type, name), "optional" * optional))
+        hint = "optional" if optional else ""
+        line.setPlaceholderText(_IF_EMPTY.get((self._kind.type, name), hint))
         self._readers[name] = read
         return line
 

@@ -1,6 +1,5 @@
 """Reproducing a past review, and packing its evidence."""
 
-import pandas as pd
 from PySide6.QtWidgets import QWidget
 
 from indexadmin.core.sheet import Column, Sheet
@@ -102,4 +101,4 @@ def _on_record(workspace: Workspace) -> Sheet:
         for r in reversed(workspace.reviews.all())
         if (p := r.proposal and r.proposal.terms)
     ]
-    return Sheet("Reviews", pd.DataFrame(rows, columns=[each.key for each in _COLUMNS]), _COLUMNS)
+    return Sheet.of_rows("Reviews", rows, _COLUMNS)

@@ -45,7 +45,9 @@ def _contents(seen: Look, plan: Plan) -> str:
         return ""
     part, to = plan.parts[0], plan.destination
     first, last = (words.day(day) if day else "" for day in part.span)
-    when = f" from {first} to {last}" if first != last else f" as of {last}" if last else ""
+    when = f" as of {last}" if last else ""
+    if first != last:
+        when = f" from {first} to {last}"
     if seen.kind in _NOUNS:
         what = words.count(part.rows, *_NOUNS[seen.kind])
         if seen.kind == "prices":
@@ -56,7 +58,7 @@ def _contents(seen: Look, plan: Plan) -> str:
     securities = words.count(part.frame["id"].nunique(), "security", "securities")
     if to.supplement:
         return f"more columns for {securities} of the universe {to.universe}"
-    roles = [f"the universe {to.universe}"] * (seen.kind == "universe")
+    roles = [f"the universe {to.universe}"] if seen.kind == "universe" else []
     roles += [f"the members of {seen.indices[to.members_of]}"] if to.members_of else []
     return f"{securities}{when}, as {words.listing(roles)}"
 

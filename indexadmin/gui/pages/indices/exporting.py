@@ -124,7 +124,8 @@ class ReissueDialog(_Exporting):
 
 class NoticeDialog(_Exporting):
     def __init__(self, page: Page, proposal: Proposal) -> None:
-        draft = " Not approved, so every file is marked DRAFT." * (proposal.status != "approved")
+        approved = proposal.status == "approved"
+        draft = "" if approved else " Not approved, so every file is marked DRAFT."
         super().__init__(page, "Export notice", f"{proposal.terms.title}.{draft}")
         self._proposal = proposal.id
         self.formats = self.add("Formats", Ticks("format", _DOCUMENTS | _SHEETS))

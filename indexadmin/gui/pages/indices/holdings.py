@@ -21,20 +21,36 @@ from indexadmin.workflow.levels.published import Published
 _VIEWS = {"close": "At the close", "next_open": "At the next open", "moves": "Day's contributions"}
 _WHO = ("id", "name", "ticker", "isin", "country", "sector")
 _HOLDINGS = (
-    *(*_WHO, "currency", "price", "fx", "shares", "iwf", "awf", "index_shares"),
-    *("market_value", "weight"),
+    *_WHO,
+    "currency",
+    "price",
+    "fx",
+    "shares",
+    "iwf",
+    "awf",
+    "index_shares",
+    "market_value",
+    "weight",
 )
 _MOVES = (
-    *(*_WHO, Column("opening_weight", "Opening weight", "weight")),
-    *(Column("return", "Return", "percent"), Column("points", "Points", "number")),
-    *(Column("contribution", "Contribution", "weight"), "dividend_points"),
+    *_WHO,
+    Column("opening_weight", "Opening weight", "weight"),
+    Column("return", "Return", "percent"),
+    Column("points", "Points", "number"),
+    Column("contribution", "Contribution", "weight"),
+    "dividend_points",
 )
 _LARGE_DIVISOR = 1e6
 """Above this, two decimal places already give eight digits."""
 _RATIOS = (
-    *("id", "name", "weight", Column("multiclass_factor", "Multi-class factor", "factor")),
-    *(Column("pe_trailing", "Trailing P/E", "level"), Column("price_to_book", "P/B", "level")),
-    *(Column("price_to_cash_flow", "P/CF", "level"), Column("price_to_sales", "P/S", "level")),
+    "id",
+    "name",
+    "weight",
+    Column("multiclass_factor", "Multi-class factor", "factor"),
+    Column("pe_trailing", "Trailing P/E", "level"),
+    Column("price_to_book", "P/B", "level"),
+    Column("price_to_cash_flow", "P/CF", "level"),
+    Column("price_to_sales", "P/S", "level"),
     Column("indicated_yield", "Indicated yield", "percent"),
 )
 
@@ -101,7 +117,9 @@ def _divisors(index: Published) -> Sheet:
     table["cause"] = overview.cause_in_words(table["cause"])
     large = table["divisor_after"].min() > _LARGE_DIVISOR
     columns = (
-        *(Column("date", "Open of", "date"), "cause", "id"),
+        Column("date", "Open of", "date"),
+        "cause",
+        "id",
         Column("market_value_change", "Market value change", "money" if large else "price"),
         Column("divisor_before", "Divisor before", "level" if large else "factor"),
         Column("divisor_after", "Divisor after", "level" if large else "factor"),

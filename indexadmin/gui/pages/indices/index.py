@@ -43,8 +43,12 @@ class IndexView(QWidget):
         self.levels, self.divisor = LevelsTab(page), DivisorTab(page)
         self.fundamentals, self.rules = FundamentalsTab(page), RulesTab(page)
         self._tabs: tuple[Tab, ...] = (
-            *(self.performance, self.constituents, self.levels),
-            *(self.divisor, self.fundamentals, self.rules),
+            self.performance,
+            self.constituents,
+            self.levels,
+            self.divisor,
+            self.fundamentals,
+            self.rules,
         )
         self._preferred: Tab = self.performance
         self.tabs = QTabWidget()

@@ -161,7 +161,7 @@ class IndicesPage(Page):
             self.waiting.say("")
             self._stack.setCurrentWidget(self.restatements)
             return
-        facts = [words.count(len(members), "index", "indices")] * bool(members)
+        facts = [words.count(len(members), "index", "indices")] if members else []
         if self._latest:
             facts.append(f"levels to {words.day(self._latest)}")
         if members and (closes := self._known.closes) and closes > (self._latest or date.min):
@@ -178,7 +178,8 @@ class IndicesPage(Page):
             self.waiting.say("Inputs have arrived for days already published.", "info", see)
         elif read.waiting:
             first, others = read.waiting[0].terms, len(read.waiting) - 1
-            said = f"Waiting for approval: {first.title}{f', and {others} more' * bool(others)}."
+            more = f", and {others} more" if others else ""
+            said = f"Waiting for approval: {first.title}{more}."
             where = ("today", "proposal") if first.kind == "rules" else ("indices", "restatement")
             self.waiting.say(said, "info", ("Read it", partial(self.go, *where, first.id)))
         else:

@@ -25,8 +25,11 @@ from indexadmin.workflow.proposals import Proposal
 _UNPROPOSED = 0
 """The key of the row for what late inputs would change. Proposals are numbered from 1."""
 _COLUMNS = (
-    *(Column("status", "Status"), Column("title", "Restatement"), Column("reason", "Reason")),
-    *(Column("by", "Proposed by"), Column("on", "On", "date")),
+    Column("status", "Status"),
+    Column("title", "Restatement"),
+    Column("reason", "Reason"),
+    Column("by", "Proposed by"),
+    Column("on", "On", "date"),
 )
 _TONES = {name.capitalize(): tone for name, tone in STATUS_TONES.items()}
 _TONES |= {"Pending": "warning", "Not proposed": "warning", "Void": "muted"}
@@ -132,7 +135,9 @@ class RestatementsView(QWidget):
             if self._workspace.proposals.needs_meeting:
                 return "The published levels stand until a meeting approves this."
             return "The published levels stand until a second person approves this."
-        who = f" by {self._workspace.proposals.deciders([decision])}" * (proposal.status != "void")
+        who = ""
+        if proposal.status != "void":
+            who = f" by {self._workspace.proposals.deciders([decision])}"
         day = words.day(decision.at.astimezone().date())
         return f"{proposal.status.capitalize()}{who} on {day}. {decision.reason}".strip()
 

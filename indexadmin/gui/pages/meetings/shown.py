@@ -62,7 +62,7 @@ class Shown:
     def summary(self) -> str:
         present = self.meeting.terms.present
         who = f"{len(present)} present" if present else "attendance not taken"
-        return f"{self.meeting.name[:1].upper()}{self.meeting.name[1:]}  ·  {who}"
+        return f"{words.capitalised(self.meeting.name)}  ·  {who}"
 
     def about(self, item: Item) -> ItemRecord:
         return self.record.items[self.meeting.number(item) - 1]

@@ -129,7 +129,7 @@ class FamilyView(QWidget):
         self._detail.setVisible(line is not None)
         if line:
             overrides = (f"● {words.sentence(each.describe())}" for each in line.review.overrides)
-            points = [f"✕ {line.obstacle}"] * bool(line.obstacle)
+            points = [f"✕ {line.obstacle}"] if line.obstacle else []
             points += [*(f"▲ {each}" for each in line.warnings), *overrides]
             self._detail.title.setText(line.review.title)
             self._said.setText("\n".join(points) or "No obstacles, warnings or overrides.")

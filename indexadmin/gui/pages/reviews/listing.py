@@ -66,7 +66,7 @@ class Listing:
             for top, own in reversed(workspace.reviews.family.passes())
         ]
         return cls(
-            Sheet("Reviews", pd.DataFrame(rows, columns=[each.key for each in _REVIEWS]), _REVIEWS),
+            Sheet.of_rows("Reviews", rows, _REVIEWS),
             Sheet(
                 "Families",
                 pd.DataFrame(passes, columns=["top", "day", "name", "month", "standing"]),

@@ -59,7 +59,9 @@ class WeightsStep(Step):
         self._headline(outcome, held)
         self._against_uncapped(outcome, held)
         own = outcome.uncapped.workings
-        weights = filled_in(held, "current_weight") + ["uncapped_weight"] * bool(outcome.capping)
+        weights = filled_in(held, "current_weight")
+        if outcome.capping:
+            weights = [*weights, "uncapped_weight"]
         figures = [
             Column(k, k.replace("_", " ").capitalize(), "weight") if k.endswith("_weight") else k
             for k in own.figures
