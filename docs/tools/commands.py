@@ -14,11 +14,11 @@ _OPENING = """# Commands
 `indexadmin [WORKSPACE]` opens the window. The commands run the same code, and `--help` explains
 each option.
 
-- Results go to standard output as UTF-8 CSV, with ISO dates and unrounded numbers. That output is
+- Standard output is CSV in UTF-8. Dates are ISO and numbers are not rounded. That output is
   for programs, so text is printed as it is; exported files guard against formulas.
 - Notes and progress go to standard error. Ctrl+C cancels, and leaves the workspace as it was.
 - A refusal names its cause and exits non-zero.
-- RULEBOOK is a shipped id or the path of a TOML file. `screen`, `weigh` and `backtest` take no
+- RULEBOOK names a shipped rulebook or a TOML file. `screen`, `weigh` and `backtest` take no
   reading options: pass an ambiguous file through `read` first.
 - A command marked ✎ needs `--user` or `INDEXADMIN_USER`. It asks for the passphrase unless
   `INDEXADMIN_PASSPHRASE` is set.
@@ -44,11 +44,15 @@ def _rows(group: click.Group, above: click.Context | None = None) -> Iterator[st
             *command.collect_usage_pieces(own)[1:],
         ]
         options = [each for each in command.params if isinstance(each, click.Option)]
-        flags = [flag for each in options for flag in (*each.opts, *each.secondary_opts)]
-        listed = " ".join(f"`{flag}`" for flag in flags if flag != "--user")
+        user = [each for each in options if each.name == "user" and each.required]
+        others = [each for each in options if each not in user]
+        listed = " ".join(
+            f"`{flag}`" for each in others for flag in each.opts + each.secondary_opts
+        )
+        mark = " ✎" if user else ""
         does = command.get_short_help_str(200)
         call = " ".join(usage).replace("|", "\\|")
-        yield f"| `{call}`{' ✎' * ('--user' in flags)} | {does} | {listed} |\n"
+        yield f"| `{call}`{mark} | {does} | {listed} |\n"
 
 
 def page() -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from indexadmin.core import keys
+from indexadmin.core import keys, words
 from indexadmin.core.keys import Key, Shape
 from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rules import Rules
@@ -88,7 +88,8 @@ def _table(rows: list[Key], paths: dict[Any, str]) -> str:
     lines = ["| Key | Holds | Default | Meaning |", "| --- | --- | --- | --- |"]
     for key in rows:
         cells = (f"`{key.name}`", _holds(key.shape, paths), _default(key), key.help)
-        lines.append(f"| {' | '.join(cell.replace('|', chr(92) + '|') for cell in cells)} |")
+        escaped = " | ".join(cell.replace("|", "\\|") for cell in cells)
+        lines.append(f"| {escaped} |")
     return "\n".join([*lines, ""])
 
 
@@ -125,8 +126,8 @@ def _measures() -> Iterator[str]:
     )
     lines = ["| Field | Meaning | Unit | Computed |", "| --- | --- | --- | --- |"]
     for name, measure in sorted(MEASURES.items()):
-        how = " ".join((measure.formula.__doc__ or "Yes.").split()) if measure.formula else "No."
-        label = measure.label[:1].upper() + measure.label[1:]
+        how = " ".join(measure.formula.__doc__.split()) if measure.formula else "No."
+        label = words.capitalised(measure.label)
         lines.append(f"| `{name}` | {label} | {_UNITS.get(measure.unit, measure.unit)} | {how} |")
     yield "\n".join([*lines, ""])
 

@@ -1,1 +1,1 @@
-"""The mathematics: arrays and frozen values in and out; no Qt, SQLite, files or clock."""
+"""Rules and formulas, as pure functions of arrays. No window, database, file or clock."""

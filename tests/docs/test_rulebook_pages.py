@@ -1,11 +1,14 @@
 import re
 import runpy
+import tomllib
 from datetime import date
 from pathlib import Path
 
 import pytest
 
 from indexadmin.core import keys
+from indexadmin.core.review.measures import MEASURES
+from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import Schedule
 from indexadmin.workflow import shelf
 
@@ -32,6 +35,7 @@ def test_every_key_and_kind_has_a_docstring(reference):
         for key in keys.keys_of(model).values()
         if not key.help
     ]
+    bare += [name for name, each in MEASURES.items() if each.formula and not each.formula.__doc__]
     assert not bare
 
 
@@ -46,6 +50,16 @@ def test_the_examples_of_the_guide_do_what_it_says(tmp_path):
     assert [found["Large and Liquid"].on(day).screens[0].min for day in days] == [2e9, 2.5e9]
     methods = [found[f"Large {count}"].on().weighting.method for count in (20, 50)]
     assert methods == ["equal", "float_cap"]
+
+
+@pytest.mark.parametrize("page", ["derived-indices.md", "factor-indices.md", "indices.md"])
+def test_the_examples_of_other_pages_are_valid_rules(page):
+    (text,) = re.findall(r"```toml\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+    example = tomllib.loads(text)
+    header = {"name": "Example", "currency": "USD", "base": {"date": date(2024, 1, 2), "value": 1}}
+    rules = Rulebook("example", header | example).on()
+    table = "derived" if "derived" in example else "weighting"
+    assert getattr(rules, table).method == example[table]["method"]
 
 
 def test_the_date_phrases_of_the_guide_are_read():

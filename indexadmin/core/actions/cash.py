@@ -17,7 +17,7 @@ class Payment(Action):
     """Cash for each share held."""
 
     amount: PositiveFloat
-    """Gross amount per share, after any split of the same day."""
+    """Before tax, per share. A split on the same day applies first."""
     currency: Currency | None = None
     """Currency of the amount, if not the security's."""
 
@@ -43,7 +43,7 @@ class Dividend(Distribution):
     title = "Dividend"
 
     amount: NonNegativeFloat
-    """Gross amount per share, after any split of the same day. An estimate may be zero."""
+    """Before tax, per share. A split on the same day applies first. An estimate may be zero."""
 
 
 class SpecialDividend(Distribution):

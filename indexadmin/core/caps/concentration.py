@@ -86,7 +86,7 @@ class Concentration(_LargeCompanies):
     trigger: Fraction | None = None
     """The company limit is applied only when some company is above this."""
     cut: Literal["as_needed", "crossing", "smallest", "together"] = "as_needed"
-    """Who is cut. `crossing`: the company at which the running total, largest first, passes
+    """Who is cut. `crossing`: adding weights from the largest down, the company that crosses
     `total`. `as_needed`: the same one, but no further than it must be. `smallest`: the smallest
     large company. `together`: all of them in proportion; the excess over `limit` then goes to the
     small companies too."""

@@ -107,7 +107,7 @@ class NewWorkspaceDialog(FormDialog):
     def __init__(self, parent: QWidget, created: Callable[[Workspace], None]) -> None:
         intro = (
             "One file holds your data, rules, decisions and audit trail. It starts with two "
-            "people, because nothing is published that a second person has not approved."
+            "people, because one proposes and another must approve before publication."
         )
         super().__init__(parent, "New workspace", "Create workspace", intro, 720)
         self._created = created

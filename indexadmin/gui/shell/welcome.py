@@ -23,7 +23,7 @@ from indexadmin.gui.widgets.basics import (
 _PROMISES = {
     "info": (
         "Every figure explains itself",
-        "The rule, the input and the threshold are a click away.",
+        "Select a security to see which rule decided it, and on what data.",
     ),
     "meetings": ("A second person approves", "What is published is exactly what they approved."),
     "audit": ("The past can be reproduced", "Any figure, from what was known at the time."),

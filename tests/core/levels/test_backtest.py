@@ -90,7 +90,7 @@ def test_a_spin_off_while_a_review_waits(method, ids):
     assert held(history, 10, "weight") == approx(dict(zip(ids, weights, strict=True)))
 
 
-def test_a_review_uses_the_rules_in_force_on_its_effective_date():
+def test_an_amendment_governs_a_review_that_takes_effect_on_its_day():
     amendment = {"effective": day(9), "weighting": {"method": "equal"}}
     book = rulebook(schedule=QUARTERLY, amendments=[amendment])
     history = run(FLAT, book=book, table=universe("AB", shares=[300, 100]))

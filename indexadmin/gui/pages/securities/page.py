@@ -19,7 +19,7 @@ from indexadmin.workflow import securities
 class SecuritiesPage(Page):
     """Reveals `Target("security", id)`."""
 
-    help_page = "corporate-actions#a-securitys-page"
+    help_page = "securities"
 
     def build(self) -> None:
         self.security: str | None = None
