@@ -19,7 +19,7 @@ from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.levels.family import inherited
-from indexadmin.core.levels.rebalance import Terms, known_actions
+from indexadmin.core.levels.rebalance import Terms, known_actions, reweighed
 from indexadmin.core.market import Market
 from indexadmin.core.review import tables
 from indexadmin.core.review.context import Context
@@ -85,7 +85,7 @@ class Family:
         return self.rulebooks.get(index) or self.workspace.rulebooks.get(index)
 
     def actions(self, since: date) -> pd.DataFrame:
-        """Those that go ex from a day on, and the changes of ticker and suspensions before it."""
+        """Those that go ex from a day on, and the few earlier ones whose effect lasts."""
         read_from, table = self._actions
         if since < read_from:
             table = recent.actions(self.workspace, read_from := _well_before(since))
@@ -130,7 +130,7 @@ class Family:
             actions = self.actions(read_from := _well_before(after))
             actions = actions[actions["type"].isin([*MOVING, "ticker_change"])]
             table = adjuster_of(Market(actions=actions)).actions
-            found = [table.action(row) for row in table.rows(MOVING, None, None).tolist()]
+            found = [table.action(row) for row in table.rows(MOVING, read_from, None).tolist()]
             self._moves = read_from, found
         return found[bisect_right(found, after, key=lambda action: action.ex_date) :]
 
@@ -225,9 +225,22 @@ class Family:
         }
         context = replace(context, members=members)
         try:
-            return inherited(index, rules, context, changes)
+            found = inherited(index, rules, context, changes)
         except MissingData:
-            return inherited(index, rules, self.with_history(context), changes)
+            found = inherited(index, rules, self.with_history(context), changes)
+        joining = {each.id for each in found if isinstance(each, Add)}
+        if joining and rules.calculation.additions == "commensurate":
+            # A style index, for one, gives no weight to a stock that is wholly of the other style.
+            context = replace(context, reconstitution=False, previous=self.last_review(index, day))
+            held = context.is_current | context.universe.mask(joining)
+            weightless = joining - reweighed(rules, context, held).constituents
+            return [each for each in found if each.id not in weightless]
+        return found
+
+    def last_review(self, index: str, day: date) -> pd.DataFrame | None:
+        """The figures of the last review before a day, by id."""
+        reviews = [e.proposal for e in self.anchors.get(index, ()) if e.proposal and e.day < day]
+        return self.workspace.reviews.carried(reviews[-1]) if reviews else None
 
     def universe_name(self, index: str, day: date) -> str:
         anchor = self.anchor(index, day)

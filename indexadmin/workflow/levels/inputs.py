@@ -143,15 +143,13 @@ class Listings(Universes):
     """An index's universe, read from the workspace only if a security joins."""
 
     def __init__(self, inputs: Inputs, index: str, market: Market) -> None:
-        self._inputs, self._family, self._index, self._market = inputs, inputs.family, index, market
+        self._inputs, self._index, self._market = inputs, index, market
 
     def seen(self, reference: date, effective: date) -> Universe:
         return self._inputs.seen(self._index, self._market, reference, effective)
 
     def review_before(self, day: date) -> pd.DataFrame | None:
-        anchors = self._family.anchors.get(self._index, [])
-        proposals = [each.proposal for each in anchors if each.proposal and each.day < day]
-        return self._family.workspace.reviews.carried(proposals[-1]) if proposals else None
+        return self._inputs.family.last_review(self._index, day)
 
 
 def last_close(tape: Tape, ids: Iterable[str]) -> date:

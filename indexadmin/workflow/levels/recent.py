@@ -25,7 +25,7 @@ _Versions = list[tuple[Any, ...]]
 _LAYOUT = {"action": "int64", "proposal": "int64", "change": "str", **DTYPES}
 _TYPE = list(_LAYOUT).index("type")
 _CHANGES = ["amendment", "cancellation"]
-_LASTING = ["ticker_change", "suspension"]
+_LASTING = ["ticker_change", "suspension", "spin_off"]
 """The actions that still matter however long ago they went ex."""
 
 
@@ -43,7 +43,7 @@ def from_day(table: pd.DataFrame, since: date) -> pd.DataFrame:
 
 def any_changed(workspace: Workspace, kind: str) -> bool:
     """Whether an action of this type was ever put up for amendment or cancellation."""
-    return any(each[_TYPE] == kind for each in _undated(workspace))
+    return any(each[_TYPE] == kind and each[2] in _CHANGES for each in _undated(workspace))
 
 
 def actions_changed(workspace: Workspace, entry: int) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -53,6 +53,8 @@ class Restatement:
     problems: Mapping[str, str] = field(default_factory=dict)
     """The indices whose late inputs cannot be calculated, and why."""
     redone: Mapping[str, Redone] = field(default_factory=dict)
+    places: int | None = None
+    """The most to which any of these levels is published; none if one is not rounded."""
 
     def __bool__(self) -> bool:
         return not self.table.empty
@@ -82,7 +84,8 @@ class Restatement:
         return Sheet.of_rows("Summary", rows, columns)
 
     def sheets(self) -> list[Sheet]:
-        return [self.summary(), Sheet("Levels", self.table, _LEVELS)]
+        columns = (replace(e, places=self.places) if e.unit == "number" else e for e in _LEVELS)
+        return [self.summary(), Sheet("Levels", self.table, tuple(columns))]
 
 
 def late_inputs(workspace: Workspace) -> dict[str, list[Cause]]:
@@ -133,7 +136,7 @@ def _find(workspace: Workspace, wanted: frozenset[str], found_on: date) -> Resta
             derivations.restated[index] = pd.concat([stands, again.stretch.table])
     tables = [each.differences.assign(index=index)[_KEYS] for index, each in redone.items()]
     table = pd.concat(tables, ignore_index=True) if tables else _table([])
-    return Restatement(table, causes, problems, redone)
+    return Restatement(table, causes, problems, redone, _places(workspace, table))
 
 
 def propose(workspace: Workspace, indices: Iterable[str], reason: str) -> int:
@@ -197,7 +200,14 @@ def on_record(workspace: Workspace, proposal: Proposal) -> Restatement:
         index: [Cause.from_json(each) for each in spans.get(index, {}).get("causes", ())]
         for index in table["index"].unique()
     }
-    return Restatement(table, causes)
+    return Restatement(table, causes, places=_places(workspace, table))
+
+
+def _places(workspace: Workspace, table: pd.DataFrame) -> int | None:
+    days = set(zip(table["index"], table["date"].dt.date, strict=True))
+    found = {workspace.rulebooks.get(index).on(day).decimals for index, day in days}
+    rounded = {places for places in found if places is not None}
+    return max(rounded, default=None) if rounded == found else None
 
 
 def _again(workspace: Workspace, proposal: Proposal) -> Restatement:
