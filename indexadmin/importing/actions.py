@@ -43,8 +43,9 @@ def settle(records: Records) -> None:
     records.in_main_units("amount", "price")
     records.drop_bad_rows()
     frame = records.frame
-    # Most of a long file is ordinary dividends, which need only an amount.
+    # Most of a long file is ordinary dividends and share counts, which need only one figure.
     ordinary = (frame["type"] == "dividend") & (frame.get("amount", -1) >= 0)
+    ordinary |= (frame["type"] == "shares") & (frame.get("shares", 0) > 0)
     for row, terms in frame[~ordinary].to_dict("index").items():
         try:
             actions.from_row(terms)

@@ -1,9 +1,10 @@
 """DataFrames in plain tables. Columns that a table lacks go in its JSON column, `extra`."""
 
 import json
-from itertools import repeat
+from itertools import chain, repeat
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from indexadmin.store.row import Row, codecs, encode
@@ -39,13 +40,17 @@ def put(entry: Entry, row_type: type[Row], frame: pd.DataFrame, **key: Any) -> L
 
 def get(store: Store, row_type: type[Row], layout: Layout, **key: Any) -> pd.DataFrame:
     own, extra = _split(row_type, layout, key)
-    rows = store.values(row_type, [*own, "extra"], **key)
-    values: dict[str, Any] = {name: [row[at] for row in rows] for at, name in enumerate(own)}
+    # Most of an action's terms are empty, and fetching nothing costs as much as fetching a value.
+    fetched = store.filled(row_type, own, **key) + ["extra"] * bool(extra) or ["rowid"]
+    rows = store.values(row_type, fetched, **key)
+    cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(fetched))
+    values: dict[str, Any] = {name: cells[at :: len(fetched)] for at, name in enumerate(fetched)}
     if extra:
-        unpacked = json.loads(f"[{','.join(row[-1] for row in rows)}]")
+        unpacked = json.loads(f"[{','.join(values['extra'])}]")
         values |= {name: [row.get(name) for row in unpacked] for name in extra}
+    index = pd.RangeIndex(len(rows))
     return pd.DataFrame(
-        {name: pd.Series(values[name], dtype=dtype) for name, dtype in layout.items()}
+        {name: pd.Series(values.get(name), index, dtype) for name, dtype in layout.items()}
     )
 
 

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import compress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -165,6 +166,16 @@ class Store:
             return self.file.db.execute(
                 f'SELECT max("{column}") FROM "{row_type.table}" WHERE {condition}', arguments
             ).fetchone()[0]
+
+    def filled(self, row_type: type[Row], columns: Sequence[str], **where: Any) -> list[str]:
+        """Those of these columns in which any of the rows has a value."""
+        condition, arguments = self._condition(where)
+        counts = "".join(f', count("{column}")' for column in columns)
+        with self.file.explained():
+            _, *found = self.file.db.execute(
+                f'SELECT count(*){counts} FROM "{row_type.table}" WHERE {condition}', arguments
+            ).fetchone()
+        return list(compress(columns, found))
 
     def next_id(self, row_type: type[Row], column: str = "id") -> int:
         return int(self.highest(row_type, column) or 0) + 1
