@@ -28,10 +28,8 @@ _GROWTH = ("Job", "Size", "Time", "Peak memory", "Against the usual size", "Besi
 )
 @click.option("--cpu", is_flag=True, help="Use processor time, for a busy machine.")
 def main(names, scales, cpu):
-    """Run the jobs named, or all but the slow peers. Exits with 1 if any job's figures are wrong."""
-    os.environ |= dict.fromkeys(_ONE_THREAD, "1") | ({CPU_CLOCK: "1"} if cpu else {})
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    compileall.compile_dir(ROOT / "indexadmin", quiet=1)  # As an installation does.
+    """Run the jobs named, or all but the slow peers. Fails if any figures are wrong."""
+    _prepare(cpu)
     names = names or [name for name in jobs.JOBS if name not in jobs.ON_REQUEST]
     usual, failed = {}, []
     for scale in sorted(set(scales), key=lambda scale: (scale != 1, scale)):
@@ -49,6 +47,13 @@ def main(names, scales, cpu):
         click.echo()
     if failed:
         raise click.ClickException(f"These jobs failed: {', '.join(failed)}.")
+
+
+def _prepare(cpu):
+    os.environ.update(dict.fromkeys(_ONE_THREAD, "1") | ({CPU_CLOCK: "1"} if cpu else {}))
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
+    compileall.compile_dir(ROOT / "indexadmin", quiet=1)  # As an installation does.
 
 
 def _apart(name, scale, failed):

@@ -30,7 +30,6 @@ def in_memory(scale, folder):
     harder, levels = best(lambda: _calculate(history), scale)
     harder_size, harder_held = history.size, peak()
     _must_agree(levels[_RETURNS], floor.eventful_levels(history))
-    del history
 
     beside, harder_beside = (
         f"numpy floor {duration(bare)} (we take {ours / bare:.1f} times that)",

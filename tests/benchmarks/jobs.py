@@ -10,6 +10,7 @@ JOBS = {
     "csv": "backtests.from_csv",
     "override": "reviews.override",
     "family": "reviews.family",
+    "daily": "daily.one_more_day",
     "table": "window.table",
     "stall": "window.stall",
     "launch": "window.launch",
@@ -20,8 +21,11 @@ ON_REQUEST = ("peers",)
 ONE_SIZE = ("launch", "largest", "peers")
 
 
-def run(job, scale):
+def find(job):
     module, function = JOBS[job].split(".")
+    return getattr(import_module(f"tests.benchmarks.{module}"), function)
+
+
+def run(job, scale):
     with TemporaryDirectory(prefix="indexadmin-benchmark-") as folder:
-        work = getattr(import_module(f"tests.benchmarks.{module}"), function)
-        return list(work(scale, Path(folder)))
+        return list(find(job)(scale, Path(folder)))

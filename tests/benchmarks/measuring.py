@@ -7,7 +7,6 @@ jobs, and each runs in a process of its own.
 """
 
 import os
-import resource
 import subprocess
 import sys
 import time
@@ -42,8 +41,8 @@ class Result:
 def now():
     if not os.environ.get(CPU_CLOCK):
         return time.perf_counter()
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
 
 
 def timed(work):
@@ -64,13 +63,16 @@ def scaled(usual, scale, least=1):
 
 def peak():
     """The most memory that this process has held, in bytes."""
+    import resource  # Windows has none, and the test suite imports this module.
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * _RSS_UNIT
 
 
 def python(*arguments, output):
     """Runs a new interpreter, with its standard output in a file. Returns its peak memory."""
     command = [sys.executable, "-S", "-c", _GO_BETWEEN, output, sys.executable, *arguments]
-    done = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
     return int(done.stdout) * _RSS_UNIT
 
 

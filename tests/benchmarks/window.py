@@ -1,6 +1,5 @@
 """The window: a large table, its longest stalls, and its launch."""
 
-import time
 from contextlib import contextmanager
 from itertools import pairwise
 from unittest.mock import patch
@@ -14,7 +13,7 @@ from indexadmin.gui.app import main_window
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.table import Table
 from tests.benchmarks.history import plain, shape, write_wide
-from tests.benchmarks.measuring import Result, best, duration, python, scaled, timed
+from tests.benchmarks.measuring import Result, best, duration, now, python, scaled, timed
 from tests.benchmarks.reviews import universe
 from tests.committee import Committee, file
 from tests.gui.driving import click, settle, visit
@@ -61,7 +60,7 @@ def table(scale, folder):
 
 
 def stall(scale, folder):
-    """The longest wait between two ticks of a timer on the interface thread, by the wall clock."""
+    """The longest wait between two ticks of a timer on the interface thread."""
     securities, days = shape(scale)
     history, rows = plain(securities, min(days, 6300)), universe(scaled(50_000, min(scale, 2), 100))
     committee, first = Committee(folder / "stall.db"), history.prices.days[0].item()
@@ -140,13 +139,13 @@ def _table(window):
 
 @contextmanager
 def _watching(window, stalls, name):
-    ticks, timer = [time.perf_counter()], QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    ticks, timer = [now()], QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+    timer.timeout.connect(lambda: ticks.append(now()))
     timer.start()
     yield
     settle(window, _PATIENCE)
     timer.stop()
-    stalls[name] = max(later - tick for tick, later in pairwise([*ticks, time.perf_counter()]))
+    stalls[name] = max(later - tick for tick, later in pairwise([*ticks, now()]))
 
 
 def _slowest(job, size, times):
