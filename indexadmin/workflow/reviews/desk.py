@@ -7,7 +7,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
-from indexadmin.core.review import tables
+from indexadmin.core.review import screen_tables, tables
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.why import Why
@@ -26,8 +26,8 @@ TABLES: dict[str, Callable[[Outcome], pd.DataFrame]] = {
     "constituents": tables.constituents,
     "changes": tables.changes,
     "positions": tables.positions,
-    "funnel": lambda outcome: tables.funnel(outcome.screening),
-    "near-misses": lambda outcome: tables.near_misses(outcome.screening),
+    "funnel": lambda outcome: screen_tables.funnel(outcome.screening),
+    "near-misses": lambda outcome: screen_tables.near_misses(outcome.screening),
     "sectors": lambda outcome: tables.breakdown(outcome, "sector"),
     "countries": lambda outcome: tables.breakdown(outcome, "country"),
 }

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.market import Market
-from indexadmin.core.review import tables
+from indexadmin.core.review import screen_tables, tables
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import review
 from indexadmin.core.review.why import why
@@ -43,8 +43,8 @@ def test_the_why_panel_gives_value_threshold_and_whose_it_is():
 
 def test_funnel_and_near_misses():
     screening = review(rules(screens=[SIZE]), context({"A": 1.9e9, "B": 1e9, "C": 9e9})).screening
-    assert tables.funnel(screening)["remaining"].tolist() == [3, 1]
-    near = tables.near_misses(screening)
+    assert screen_tables.funnel(screening)["remaining"].tolist() == [3, 1]
+    near = screen_tables.near_misses(screening)
     assert (near["id"].tolist(), near["margin"].tolist()) == (["A"], [pytest.approx(-0.05)])
 
 

@@ -6,7 +6,7 @@ from functools import partial
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.review import tables
+from indexadmin.core.review import screen_tables
 from indexadmin.core.review.screening import RulesWithoutData, Screening
 from indexadmin.core.screens import Screened
 from indexadmin.core.sheet import Column, Sheet
@@ -21,7 +21,7 @@ from indexadmin.workflow.workspace import Workspace
 _MARKS = {"Pass": "good", "Fail": "bad", "Untested": "muted", "Yes": "good", "No": "bad"}
 _FEW = 7
 """A funnel of no more stages than this leaves room for the grid beneath it."""
-_NEAR = f"No value is within {words.percent(tables.NEAR)} of a threshold that decided it."
+_NEAR = f"No value is within {words.percent(screen_tables.NEAR)} of a threshold that decided it."
 
 
 class ScreensStep(Step):
@@ -45,8 +45,10 @@ class ScreensStep(Step):
 
     def read(self, workspace: Workspace, shown: Shown) -> list[pd.DataFrame]:
         screening = _screening(shown)
-        grid = tables.grid(screening, complete=not isinstance(shown.attempt.stop, RulesWithoutData))
-        return [tables.funnel(screening), grid, tables.near_misses(screening)]
+        grid = screen_tables.grid(
+            screening, complete=not isinstance(shown.attempt.stop, RulesWithoutData)
+        )
+        return [screen_tables.funnel(screening), grid, screen_tables.near_misses(screening)]
 
     def fill(self, shown: Shown, read: list[pd.DataFrame]) -> None:
         (funnel, grid, near), results = read, _screening(shown).results
