@@ -41,7 +41,7 @@ def put(entry: Entry, row_type: type[Row], frame: pd.DataFrame, **key: Any) -> L
 def get(store: Store, row_type: type[Row], layout: Layout, **key: Any) -> pd.DataFrame:
     own, extra = _split(row_type, layout, key)
     # Most of an action's terms are empty, and fetching nothing costs as much as fetching a value.
-    fetched = store.filled(row_type, own, **key) + ["extra"] * bool(extra) or ["rowid"]
+    fetched = store.filled(row_type, own, **key) + (["extra"] if extra else []) or ["rowid"]
     rows = store.values(row_type, fetched, **key)
     cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(fetched))
     values: dict[str, Any] = {name: cells[at :: len(fetched)] for at, name in enumerate(fetched)}

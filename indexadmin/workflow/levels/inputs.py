@@ -28,8 +28,15 @@ from indexadmin.workflow.levels.family import Family, Timeline
 _LOOK_BACK = timedelta(45)
 """Closes are read from this long before, for securities that join and for reference dates."""
 _POSITIONS = (
-    *("id", "index_shares", "price", "shares", "iwf"),
-    *("currency", "country", "company", "exchange"),
+    "id",
+    "index_shares",
+    "price",
+    "shares",
+    "iwf",
+    "currency",
+    "country",
+    "company",
+    "exchange",
 )
 
 
