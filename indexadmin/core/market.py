@@ -2,11 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
+import numpy as np
 import pandas as pd
 
+from indexadmin.core.arrays import Days, Floats, as_days
 from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.prices import Prices
+
+TaxRate = float | Mapping[date, float]
+"""A fraction, or several by the day from which each holds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +26,8 @@ class Market:
     fx: ExchangeRates = field(default_factory=ExchangeRates)
     actions: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`ex_date,id,type` and the terms."""
-    withholding: Mapping[str, float] = field(default_factory=dict)
-    """The tax on dividends by country, as a fraction."""
+    withholding: Mapping[str, TaxRate] = field(default_factory=dict)
+    """The tax on dividends by country."""
     series: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`date,name,value`: outside index levels, and interest rates in percent a year."""
     fundamentals: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -29,6 +35,21 @@ class Market:
     trades: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`date,time,id,price,volume`, with `time` as `HH:MM:SS`."""
 
+    def withheld(self, country: str, ex_dates: Days) -> Floats:
+        """A country's rate on each day; NaN before it has one."""
+        rate = self.withholding.get(country, np.nan)
+        if not isinstance(rate, Mapping):
+            return np.full(len(ex_dates), rate)
+        starts = sorted(rate)
+        rates = np.array([np.nan, *(rate[day] for day in starts)])
+        return rates[as_days(starts).searchsorted(ex_dates, "right")]
 
-def withholding_rates(table: pd.DataFrame) -> dict[str, float]:
-    return dict(zip(table["country"], table["rate"], strict=True)) if len(table) else {}
+
+def withholding_rates(table: pd.DataFrame) -> dict[str, TaxRate]:
+    """From `country,rate` and perhaps `date`. An undated rate holds until the first dated one."""
+    if "date" not in table:
+        return dict(zip(table["country"], table["rate"], strict=True)) if len(table) else {}
+    rates: dict[str, dict[date, float]] = {}
+    for country, day, rate in zip(table["country"], table["date"], table["rate"], strict=True):
+        rates.setdefault(country, {})[date.min if pd.isna(day) else day.date()] = rate
+    return dict(rates)

@@ -34,8 +34,6 @@ def _withholding(records: Records) -> None:
     records.require("country", "rate")
     if "date" in records.frame:
         records.frame = records.frame.sort_values("date", na_position="first", kind="stable")
-        if records.frame["country"].duplicated().any():
-            records.findings.note("Of a country's rates, one calculation uses only the latest.")
 
 
 def _trades(records: Records) -> None:

@@ -94,15 +94,17 @@ class Dividends:
 
     def _withheld(self, paid: Ints) -> Floats:
         codes, countries = pd.factorize(self._country[paid])
-        rates = np.array([self.tape.market.withholding.get(each, np.nan) for each in countries])
-        for at in paid[np.isnan(rates[codes])][:1]:
+        ex_dates, rates = self.actions.ex_date[self.agenda.payments[paid]], np.empty(len(paid))
+        for code, each in enumerate(countries):
+            rates[codes == code] = self.tape.market.withheld(each, ex_dates[codes == code])
+        for at in paid[np.isnan(rates)][:1]:
             country = self._country[at]
             lack = f"there is none for {country}" if country else "the security has no country"
             raise Refusal(
                 f"{self.actions.name(self.agenda.payments[at])} needs a withholding rate for the "
                 f"net return, but {lack}."
             )
-        return rates[codes]
+        return rates
 
     def _must_be_below_prices(self, paid: Ints, amounts: Floats) -> None:
         adjuster, agenda = self.tape.adjuster, self.agenda

@@ -20,14 +20,14 @@ class MarketData(Universes):
         return self._workspace.data.in_force(*kinds)
 
     def between(self, start: date | None, end: date | None) -> Market:
-        """All that is known, with prices for these days only and the tax rates of the last."""
+        """All that is known, with prices for these days only."""
         return Market(
             prices=self.prices(start, end),
             fx=self._workspace.remembered(
                 self.version("fx"), lambda: ExchangeRates(self.facts("fx")), slot="rates"
             ),
             actions=self._workspace.actions.table(),
-            withholding=self.withholding(end),
+            withholding=withholding_rates(self.facts("withholding")),
             series=self.facts("series"),
             fundamentals=self.facts("fundamentals"),
             trades=self.facts("trades"),
@@ -44,7 +44,7 @@ class MarketData(Universes):
         rates = self.facts("withholding")
         if day and "date" in rates:
             rates = rates[~(rates["date"] > pd.Timestamp(day))]
-        return withholding_rates(rates)
+        return dict(zip(rates["country"], rates["rate"], strict=True)) if len(rates) else {}
 
     def facts(self, kind: str) -> pd.DataFrame:
         """A kind's loads as one table, in which a later value replaces an earlier one."""

@@ -11,6 +11,7 @@ from pytest import approx
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.backtest import backtest
+from indexadmin.core.market import withholding_rates
 from tests.core.levels.made_up import act, day, held, levels, market, rulebook, run, universe
 
 FLAT = {"A": [10] * 4, "B": [10] * 4}
@@ -84,6 +85,25 @@ def test_an_acquirer_has_more_shares_as_far_as_it_pays_in_stock(terms, members, 
     history = run(FLAT, [act(1, "A", "merger", other_id="B", **terms)], members=list(members))
     assert held(history, 1) == approx({"B": shares})
     assert levels(history) == approx([100] * 4)
+
+
+def test_the_acquirers_new_stock_waits_for_a_review_if_other_changes_of_shares_do():
+    book = rulebook(calculation={"share_updates": "at_reviews"})
+    history = run(FLAT, [act(1, "A", "merger", other_id="B", ratio=0.5)], book)
+    assert held(history, 1) == approx({"B": 100})
+    assert levels(history) == approx([100] * 4)
+
+
+def test_each_dividend_is_taxed_at_the_rate_of_its_ex_date():
+    dates = pd.to_datetime([None, day(2)])
+    rates = pd.DataFrame({"date": dates, "country": "US", "rate": [0.5, 0]})
+    paid = [act(at, "A", "dividend", amount=2) for at in (1, 2)]
+    data = replace(market(FLAT, paid), withholding=withholding_rates(rates))
+    history = backtest(rulebook(), PAIR, None, data, WEEKDAYS)
+    assert levels(history, "net_return") == approx([100, 105, 115.5, 115.5])
+    with pytest.raises(Refusal, match="there is none for US"):
+        data = replace(data, withholding=withholding_rates(rates[1:]))
+        backtest(rulebook(), PAIR, None, data, WEEKDAYS)
 
 
 def test_a_child_stays_at_its_theoretical_price_until_it_trades():

@@ -159,7 +159,7 @@ def test_dated_withholding_rates_hold_from_their_dates(ws):
     ws.data.load("withholding", file("country,rate\nUS,0.3\nDE,0.26\n"))
     ws.data.load("withholding", file("country,rate,date\nUS,0.1,2025-01-01\nUS,0.2,2024-01-01\n"))
     assert ws.market.withholding(date(2023, 12, 31)) == {"US": 0.3, "DE": 0.26}
-    assert ws.market.between(None, date(2024, 1, 1)).withholding == {"US": 0.2, "DE": 0.26}
+    assert ws.market.withholding(date(2024, 1, 1)) == {"US": 0.2, "DE": 0.26}
     assert ws.market.withholding()["US"] == 0.1
     restated = ws.data.read("withholding", file("country,rate\nUS,0.15\n"))
     assert len(ws.data.preview(restated).changes.removed) == 2
