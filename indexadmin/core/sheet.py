@@ -46,6 +46,8 @@ class Column:
     key: str
     heading: str
     unit: Unit = "text"
+    places: int | None = None
+    """Decimal places shown, if not the unit's usual."""
 
 
 _USUAL = {

@@ -86,7 +86,10 @@ def shown(value: Value, unit: Unit, places: int | None = None) -> str:
 
 
 def shown_columns(sheet: Sheet) -> list[list[str]]:
-    return [[shown(value, each.unit) for value in values(sheet, each)] for each in sheet.columns]
+    return [
+        [shown(value, each.unit, each.places) for value in values(sheet, each)]
+        for each in sheet.columns
+    ]
 
 
 def is_numeric(column: Column) -> bool:

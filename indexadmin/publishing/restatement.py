@@ -13,6 +13,7 @@ _SERIES = {
     "price_return": "Price return",
     "total_return": "Total return",
     "net_return": "Net total return",
+    "domestic_return": "Domestic currency return",
     "level": "Level",
 }
 

@@ -6,13 +6,16 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store import backups
 from indexadmin.store.chain import Head
 from indexadmin.store.database import Damaged, WorkspaceFile
 from indexadmin.store.store import Store
 from indexadmin.store.tables.audit import AuditEntry, Restoration
+from indexadmin.store.tables.levels import Level
 from indexadmin.store.tables.people import User
+from indexadmin.store.tables.publications import Publication
 from indexadmin.store.verification import verify
 
 
@@ -56,7 +59,8 @@ class Restore:
         kept = backups.make(live.file, backups.next_path(live.file.path, "before-restore"))
         # A leaver must not get back in; but accounts that were tampered with are not carried over.
         then, now = _accounts(self.draft), _accounts(live) if verify(kept).intact else {}
-        self._record(live.head, kept, *(now[each] for each in now if now[each] != then.get(each)))
+        changed = (now[each] for each in now if now[each] != then.get(each))
+        self._record(live.head, kept, *changed, undone=_undone(live, self.draft))
         backups.copy(self.draft.file, live.file)
         return kept
 
@@ -76,12 +80,25 @@ class Restore:
             ) from error
         return kept
 
-    def _record(self, replaced: Head, kept: Path | None, *accounts: User) -> None:
+    def _record(self, replaced: Head, kept: Path | None, *accounts: User, undone: str = "") -> None:
         """No entry number is used twice, so a head printed earlier still means one thing."""
         backup, last = self.draft.file.name, self.draft.head.entry
         with self.draft.writing(self.at, self.user, "Restore", after=replaced.entry) as entry:
-            entry.summary, entry.reason = f"Restored {backup}, as of entry {last}", self.reason
+            entry.summary = f"Restored {backup}, as of entry {last}{undone}"
+            entry.reason = self.reason
             entry.add(Restoration(backup, kept.name if kept else "", str(replaced)), *accounts)
+
+
+def _undone(live: Store, backup: Store) -> str:
+    """What has gone out since the backup is still out there, so the trail must mention it."""
+    kept = set(backup.values(AuditEntry, ["entry"]))
+    gone = [entry for (entry,) in set(live.values(AuditEntry, ["entry"])) - kept]
+    issued = len(live.values(Publication, ["id"], entry=gone, draft=False))
+    levels = len(live.values(Level, ["entry"], entry=gone))
+    counts = {"publication": issued, "published level": levels}
+    public = words.listing(words.count(n, noun) for noun, n in counts.items() if n)
+    undoing = f", undoing {words.count(len(gone), 'entry', 'entries')}" if gone else ""
+    return undoing + (f", with {public}" if public else "")
 
 
 def _accounts(store: Store) -> dict[str, User]:

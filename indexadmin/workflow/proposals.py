@@ -1,6 +1,6 @@
 """The one path by which anything is proposed, approved, rejected or made void."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, cast
 
@@ -42,6 +42,10 @@ class Proposer(Desk):
 
     def on_approval(self, proposal: Proposal) -> None:
         """Runs in the approval's transaction; a refusal here undoes the approval."""
+
+    def batch(self, proposal: Proposal) -> Hashable:
+        """Proposals of one batch are approved together without being worked out again."""
+        return proposal.terms.kind
 
     def is_settled(self, proposal: Proposal) -> bool:
         """Whether an approval has been acted on, so that later changes no longer void it."""
@@ -129,8 +133,7 @@ class Proposals(Desk):
                         "It must be proposed again."
                     )
             self.record(found, "approved", reason)
-            for approved in map(self.get, proposals):
-                self._proposer(approved).on_approval(approved)
+            self._put_into_effect([self.get(proposal) for proposal in proposals])
             self.void_outdated(
                 f"{_titles(found)} was approved", lambda each: each.id not in proposals
             )
@@ -165,7 +168,8 @@ class Proposals(Desk):
             and self._is_outdated(proposal)
         ]
         self.record(outdated, "void", cause)
-        return outdated
+        # Others may have rested on those just made void.
+        return outdated and outdated + self.void_outdated(cause, among)
 
     def record(self, proposals: Iterable[Proposal], outcome: Status, reason: str) -> None:
         """For desks, inside an action that has made its own checks."""
@@ -175,6 +179,18 @@ class Proposals(Desk):
             entry.add(Decision(proposal.id, outcome, reason, entry.user, entry.at))
             entry.indices.update(proposal.terms.indices)
             entry.securities.update(proposal.terms.securities)
+
+    def _put_into_effect(self, approved: list[Proposal]) -> None:
+        """Each was worked out without the others, so none may change what another comes to."""
+        mixed = len({self._proposer(each).batch(each) for each in approved}) > 1
+        # Reviews come last, since all else can change them and approval stores nothing of theirs.
+        for proposal in sorted(approved, key=lambda each: each.terms.kind == "review"):
+            if mixed and self._is_outdated(proposal):
+                raise Refusal(
+                    f"'{proposal.terms.title}' would be changed by the others. Approve them "
+                    "first, and have it proposed again."
+                )
+            self._proposer(proposal).on_approval(proposal)
 
     def _still_pending(self, proposals: Iterable[int]) -> list[Proposal]:
         found = [self.get(proposal) for proposal in proposals]

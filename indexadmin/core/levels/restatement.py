@@ -10,6 +10,7 @@ from indexadmin.core.calendars import Calendar
 from indexadmin.core.levels.history import RETURNS
 
 _NOISE = 1e-12
+_DOMESTIC = "domestic_return"
 
 
 def restatement(
@@ -20,12 +21,17 @@ def restatement(
     A level is in the window if the error is found within `correction_days` business days of it.
     Days that only the new history has were never published; one that it lacks has no `new`.
     """
-    series = [name for name in (*RETURNS, "level") if name in old and name in new]
+    series = [name for name in (*RETURNS, _DOMESTIC, "level") if name in old and name in new]
     old_days, new_days = as_days(old["date"]), as_days(new["date"])
     before = old[series].to_numpy(float)
     after = new[series].set_axis(pd.Index(new_days)).reindex(pd.Index(old_days)).to_numpy(float)
     recalculated = (old_days >= new_days.min()) if len(new_days) else np.zeros(len(old), bool)
     differs = ~np.isclose(after, before, rtol=_NOISE, atol=0, equal_nan=True)
+    if _DOMESTIC in series:
+        # In an index of one currency it is the price return, which need not be listed twice.
+        both, at = np.stack([before, after]), series.index(_DOMESTIC)
+        alike = np.isclose(both[..., at], both[..., 0], rtol=1e-9, atol=0, equal_nan=True)
+        differs[:, at] &= ~alike.all(axis=0)
     rows, columns = np.nonzero(differs & recalculated[:, None])
     before, after = before[rows, columns], after[rows, columns]
     table = {

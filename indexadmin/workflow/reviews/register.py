@@ -142,7 +142,14 @@ class Register(Proposer):
         return self._workspace.remembered(("carried", proposal), lambda: read().set_index("id"))
 
     def is_settled(self, proposal: Proposal) -> bool:
-        return self.get(int(proposal.terms.subject)).status in ("announced", "effective")
+        """Once its close is calculated, the next open's holdings go out with it in them."""
+        review = self.get(int(proposal.terms.subject))
+        calculated = self._workspace.levels.calculated_to(review.draft.index_id) or date.min
+        return review.status in ("announced", "effective") or calculated >= review.draft.effective
+
+    def batch(self, proposal: Proposal) -> date:
+        """Reviews of one day already read each other's drafts."""
+        return self.get(int(proposal.terms.subject)).draft.effective
 
     def _attempt(self, draft: ReviewDraft) -> Attempt:
         workspace = self._workspace
@@ -179,6 +186,9 @@ class Register(Proposer):
         announced = proposal.id in self._announced()
         calculated = self._workspace.levels.calculated_to(draft.index_id) or date.min
         if calculated > draft.effective or (announced and self._workspace.today > draft.effective):
+            return "effective"
+        start = calculated == draft.effective and self._workspace.levels.started(draft.index_id)
+        if start and start.proposal == proposal.id:
             return "effective"
         return "announced" if announced else "approved"
 
