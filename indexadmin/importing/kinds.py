@@ -216,6 +216,8 @@ _ACTIONS = (
     Field("reference_date", "date"),
     Field("field", "text"),
     Field("value", "id", "new value, new ticker, new name"),
+    EXCHANGE,
+    Field("franked", "number", "franking, franking level, franked percentage", "fraction"),
 )
 
 KINDS = {

@@ -8,6 +8,7 @@ import pytest
 from indexadmin import Refusal, Workspace
 from indexadmin.core.actions import from_row
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.workflow.data.plan import Destination
 from tests.committee import AS_OF, PASSPHRASE, TOP_3, UNIVERSE, Committee, file
 
 ANALYST, MEMBER, ADMINISTRATOR = ("analyst",), ("member",), ("administrator",)
@@ -71,6 +72,11 @@ ACTIONS = {
     ),
     "propose action": (ANALYST, lambda w: w.actions.propose(split("B", 2))),
     "actions from a file": (ANALYST, lambda w: w.actions.propose_file(file(SPLITS))),
+    "actions as read": (
+        ANALYST,
+        lambda w: w.data.propose_actions(w.data.read("actions", file(SPLITS)), Destination(), ""),
+    ),
+    "holidays": (ANALYST, lambda w: w.data.add_holidays("weekdays", [date(2024, 9, 3)], "x")),
     "amend action": (ANALYST, lambda w: w.actions.propose_amendment(1, split("A", 3), "x")),
     "cancel action": (ANALYST, lambda w: w.actions.propose_cancellation(1, reason="x")),
     "start index": (STAFF, lambda w: w.levels.start("later")),

@@ -109,6 +109,16 @@ def again(workspace: Workspace, proposal: Proposal) -> Checked:
     return check(workspace, rows[list(COLUMNS)], rows["action"])
 
 
+def by_listing(workspace: Workspace, rows: pd.DataFrame) -> pd.DataFrame:
+    """Where a file gives the exchange, it says which of a ticker's listings is meant."""
+    if "exchange" not in rows:
+        return rows
+    names = rows["id"] + "." + rows["exchange"].astype("str")
+    meanings = securities.meanings(workspace, set(names.dropna()))
+    own = {name: ids[0] for name, ids in meanings.items() if len(ids) == 1}
+    return rows.assign(id=names.map(own).astype("str").fillna(rows["id"]))
+
+
 def _under_own_ids(
     workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:

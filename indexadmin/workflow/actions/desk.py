@@ -41,7 +41,8 @@ class Actions(Register):
     def check_file(self, reading: Reading) -> Checked:
         """The same for a file that has been read, less the actions that are already on record."""
         table = reading.table.require_clean()
-        return checking.check(self._workspace, in_full(table.frame), skip_known=True)
+        rows = in_full(checking.by_listing(self._workspace, table.frame))
+        return checking.check(self._workspace, rows, skip_known=True)
 
     def preview(self, actions: Given, amending: int | None = None) -> Papers:
         """What an approver would see of these, with their effect on each index. Stores nothing."""

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.arrays import Days, Mask, as_days
 
 if TYPE_CHECKING:
@@ -25,15 +26,32 @@ def reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], t
     holding = [index for index in adopted if len(table) and not adopted[index].on().derived]
     held = {index: mask for index in holding if (mask := _held(workspace, index, table)).any()}
     days, weighty = as_days(table["ex_date"]), ~table["type"].isin(_LEAVE_WEIGHTS).to_numpy()
+    priced = table["type"].isin(REMOVALS) & table["price"].notna() | (table["type"] == "bankruptcy")
+    felt = {
+        index: _first_felt(workspace, index, days[mask], priced.to_numpy()[mask])
+        for index, mask in held.items()
+    }
     return tuple(held), (
-        *_restatement(workspace, {index: days[mask] for index, mask in held.items()}),
+        *_restatement(workspace, felt),
         *_reviews(workspace, {index: days[mask & weighty] for index, mask in held.items()}),
     )
 
 
-def _restatement(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
+def _first_felt(workspace: Workspace, index: str, ex_dates: Days, priced: Mask) -> Days:
+    """The first level that each action changes: an exit price falls on the close before."""
+    through = workspace.levels.calculated_to(index)
+    if through is None or not priced.any():
+        return ex_dates
+    calendar = workspace.market.calendar(workspace.rulebooks.get(index).on(through).calendar)
+    days, near = ex_dates.copy(), ex_dates <= as_days(calendar.shift(through, 1))
+    for at in np.flatnonzero(priced & near):
+        days[at] = calendar.roll(days[at].item() - _DAY, "previous")
+    return np.sort(days)
+
+
+def _restatement(workspace: Workspace, felt: dict[str, Days]) -> Iterator[str]:
     published: dict[str, date] = {}
-    for index, days in ex_dates.items():
+    for index, days in felt.items():
         start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
         if start and through:
             late = days[(days > as_days(start.date)) & (days <= as_days(through))]

@@ -69,6 +69,9 @@ def meanings(workspace: Workspace, names: Iterable[str]) -> dict[str, list[str]]
             for security, name in listed[column].explode().dropna().items():
                 own[name.casefold()].append(str(security))
             spelt = own | spelt
+        # The importer tells one ticker's listings apart in this way.
+        listings = listed["ticker"].fillna(listed["id"]) + "." + listed["exchange"]
+        spelt = {name.casefold(): [str(id)] for id, name in listings.dropna().items()} | spelt
         found |= {name: spelt.get(name.strip().casefold(), []) for name in unknown}
     return found
 

@@ -3,7 +3,7 @@ import pytest
 from indexadmin import Refusal
 from indexadmin.core.errors import Cancelled
 from indexadmin.workflow.actions import register
-from tests.committee import file
+from tests.committee import AS_OF, file
 
 HEADER = "ex_date,id,type,ratio,amount,other_id,value\n"
 NOTICES = HEADER + "2024-03-20,A,split,2,,,\n2024-03-21,B,dividend,,0.5,,\n"
@@ -82,3 +82,23 @@ def test_the_register_reads_the_same_in_blocks_of_any_size(people, monkeypatch, 
     people.ann.actions.propose_file(file(HEADER + "2024-03-22,C,dividend,,0.1,,\n"))
     assert people.ann.actions.versions()["id"].tolist() == ["A", "B", "C"]
     assert then.actions.versions()["id"].tolist() == ["A", "B"]
+
+
+def test_franking_is_read_as_a_fraction(people):
+    text = "ex_date,id,type,amount,Franking\n2024-03-21,B,dividend,0.5,{}\n"
+    desk = people.ann.actions
+    assert desk.proposed(desk.propose_file(file(text.format("75%"))))["franked"].tolist() == [0.75]
+    with pytest.raises(Refusal, match="Franking"):
+        desk.propose_file(file(text.format("-1")))
+
+
+def test_a_ticker_stands_for_the_one_listing_that_has_it(people):
+    listings = "id,ticker,price,shares\nBA.XLON,BA,9,1\nBA.XNYS,BA,9,1\nRR.XLON,RR,9,1\n"
+    people.ann.data.load("universe", file(listings), as_of=AS_OF, universe="World")
+    desk, row = people.ann.actions, "2024-03-21,{},dividend,,0.5,,\n"
+    proposal = desk.propose_file(file(HEADER + row.format("BA.XLON") + row.format("RR")))
+    assert desk.proposed(proposal)["id"].tolist() == ["BA.XLON", "RR.XLON"]
+    with pytest.raises(Refusal, match=r"'BA' could be BA\.XLON or BA\.XNYS"):
+        desk.propose_file(file(HEADER + row.format("BA")))
+    by_exchange = "ex_date,ticker,exchange,type,amount\n2024-03-22,BA,XNYS,dividend,0.5\n"
+    assert desk.proposed(desk.propose_file(file(by_exchange)))["id"].tolist() == ["BA.XNYS"]

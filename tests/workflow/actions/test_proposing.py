@@ -146,6 +146,7 @@ def test_a_foreign_dividend_far_ahead_is_converted_at_the_latest_rate(people):
         (Split(id="D", ex_date=PUBLISHED, new=2), "prices do not show it"),
         (Dividend(id="A", ex_date=PUBLISHED, amount=1), "will lead to a restatement"),
         (Delete(id="A", ex_date=PUBLISHED), "will lead to a restatement"),
+        (Delete(id="A", ex_date=NEXT, price=1), "already published for 19 March"),
         (Add(id="D", ex_date=NEXT), "joins none"),
         (Merger(id="A", ex_date=NEXT, other_id="FAR", ratio=1), "FAR is not known"),
         (TickerChange(id="A", ex_date=NEXT, value="E"), "E is already known"),
