@@ -3,6 +3,7 @@
 from calendar import month_name
 
 from indexadmin.core import keys, words
+from indexadmin.core.date_phrases import spoken
 from indexadmin.core.levels.calculation import Calculation
 
 _SENTENCES: dict[str, str | dict[str, str]] = {
@@ -27,8 +28,8 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
     },
     "share_threshold": "A change of {} of the shares or more applies at once.",
     "share_months": "Shares are updated in {}.",
-    "share_day": "The share update applies after the close of: {}.",
-    "share_freeze": "Until that update, shares are frozen from the close of: {}.",
+    "share_day": "The share update applies after the close of {}.",
+    "share_freeze": "Until that update, shares are frozen from the close of {}.",
     "rights": {
         "taken_up": "Rights are taken up.",
         "weight_kept": "A rights issue leaves the security's weight as it was.",
@@ -57,6 +58,8 @@ def calculation_in_words(calculation: Calculation) -> list[str]:
             continue
         if key.shape.parts and key.shape.parts[0].is_month:
             text = words.listing((month_name[month] for month in value), most=12)
+        elif name in ("share_day", "share_freeze"):
+            text = spoken(value)
         else:
             text = keys.shown(value, key.shape).replace("_", " ")
         plain = f"{key.label}: {{}}."

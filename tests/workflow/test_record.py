@@ -131,6 +131,15 @@ def test_a_pack_holds_the_evidence(ann, pack):
     assert not any(ann.user.scrypt.encode() in text for text in files.values())
 
 
+def test_a_pack_is_on_the_trail_if_someone_is_signed_in(ann, pack, tmp_path):
+    entry = ann.record.entry(ann.revision)
+    assert (entry.user, entry.action, entry.indices) == ("ann", "Export evidence", ("top-3",))
+    assert hashlib.sha256(pack.read_bytes()).hexdigest() in entry.summary
+    ann.sign_out()
+    assert ann.record.evidence_pack(1, tmp_path).exists()
+    assert ann.revision == entry.entry
+
+
 def test_a_pack_leaves_out_data_loaded_later(ann, tmp_path):
     ann.data.load("prices", file(PRICES.replace("-03-0", "-04-0"), "later.csv"))
     pack = ann.record.evidence_pack(1, tmp_path)
@@ -140,7 +149,7 @@ def test_a_pack_leaves_out_data_loaded_later(ann, tmp_path):
 
 
 def test_a_pack_is_verified_without_the_workspace(ann, path, pack):
-    head = ann.record.head
+    head = ann.at(ann.revision - 1).record.head
     ann.close()
     path.unlink()
     assert verify(pack, head).findings == ()

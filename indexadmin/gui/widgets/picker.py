@@ -5,26 +5,31 @@ from PySide6.QtCore import QStringListModel, Signal
 from PySide6.QtWidgets import QCompleter, QLineEdit
 
 from indexadmin.core.errors import Refusal
+from indexadmin.workflow.securities import directory
 from indexadmin.workflow.workspace import Workspace
 
 _IDENTIFIERS = ("id", "ticker", "isin", "sedol", "cusip")
 
 
 def known_securities(workspace: Workspace) -> pd.DataFrame:
-    """The securities of each universe's latest edition, for a picker. Read it in the background."""
-    market = workspace.market
-    tables = [market.universe(name)[1] for name in market.universe_names()]
-    known = [table.reindex(columns=["name", *_IDENTIFIERS]) for table in tables]
-    return pd.concat(known).drop_duplicates("id") if known else pd.DataFrame()
+    """For a picker: former, spun-off and renamed securities too. Read it in the background."""
+    return directory(workspace)
 
 
 class SecurityFinder:
-    """Searches a table with `id`, and any of `name`, `ticker`, `isin`, `sedol` and `cusip`."""
+    """Searches a table with `id`, and any of `name`, `ticker`, `isin`, `sedol` and `cusip`.
+
+    A column `former` may list each one's earlier tickers.
+    """
 
     def __init__(self, securities: pd.DataFrame) -> None:
         known = securities.reindex(columns=["name", *_IDENTIFIERS]).astype("string").fillna("")
         self._rows: list[list[str]] = known.to_numpy(object).tolist()
-        self._words = [f"\n{chr(10).join(row)}\n".casefold() for row in self._rows]
+        former = securities["former"] if "former" in securities else [()] * len(known)
+        self._words = [
+            "\n".join(["", *row, *tickers, ""]).casefold()
+            for row, tickers in zip(self._rows, former, strict=True)
+        ]
         self._at = {row[1]: at for at, row in enumerate(self._rows)}
 
     def find(self, text: str, most: int = 30) -> list[str]:

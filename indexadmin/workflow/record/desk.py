@@ -1,5 +1,6 @@
 """Reading the audit trail, and putting the record to the test."""
 
+import hashlib
 from datetime import UTC, date
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.publishing.files import safe_name, write_whole
+from indexadmin.publishing.files import safe_name, staged, write_whole
 from indexadmin.store import verification
 from indexadmin.store.chain import Head
 from indexadmin.store.row import TABLES, codecs
@@ -22,6 +23,7 @@ from indexadmin.workflow.record import evidence
 from indexadmin.workflow.record.reproduction import Reproduction, of_review
 
 _ROWS_SHOWN = 1000
+_EXPORT = "Export evidence"
 
 
 def verify(path: str | Path, head: str = "", progress: Progress = silent) -> Verification:
@@ -112,12 +114,24 @@ class Record(Desk):
         return of_review(self._workspace, self._proposal(review))
 
     def evidence_pack(self, review: int, folder: str | Path, progress: Progress = silent) -> Path:
-        """Writes the zip for a review as it was last proposed."""
-        proposal, draft = self._proposal(review), self._workspace.reviews.get(review).draft
+        """Writes the zip for a review as it was last proposed.
+
+        Whoever can read the workspace can take one, even from an archive. If someone is signed
+        in, the audit trail says that they did.
+        """
+        workspace = self._workspace
+        user = workspace.user and workspace.require(None, _EXPORT)
+        proposal, draft = self._proposal(review), workspace.reviews.get(review).draft
         path = Path(folder) / f"{draft.effective:%Y%m%d}_{safe_name(draft.index_id)}_evidence.zip"
         if findings := self.verify(progress=part(progress, 0, 0.3)).findings:
             raise Refusal(f"The workspace is not intact, so it is no evidence. {findings[0]}")
-        write_whole(path, evidence.pack(self._workspace, proposal, part(progress, 0.3, 1)))
+        content = evidence.pack(workspace, proposal, part(progress, 0.3, 1))
+        if not user:
+            write_whole(path, content)
+            return path
+        summary = f"{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()}"
+        with workspace.act(None, _EXPORT, summary, indices=[draft.index_id]) as entry:
+            entry.on_commit.enter_context(staged(path, content, "Export it again."))
         return path
 
     def _proposal(self, review: int) -> Proposal:

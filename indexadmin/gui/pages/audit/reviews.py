@@ -1,11 +1,14 @@
-"""Reproducing a past review, and packing its evidence."""
+"""Reproducing a past review or level, and packing evidence."""
 
+import pandas as pd
 from PySide6.QtWidgets import QWidget
 
+from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column
+from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
 from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.record import Reproduction
@@ -39,6 +42,33 @@ class ReproductionView(QWidget):
             self.differences.setVisible(not again.same)
 
 
+class LevelDialog(FormDialog):
+    def __init__(self, page: Page, indices: pd.DataFrame, result: ReproductionView) -> None:
+        """`indices` has each calculated index's `index,name,date`."""
+        super().__init__(page, "Reproduce a level", "Reproduce")
+        self._page, self._result = page, result
+        names = dict(zip(indices["index"], indices["name"], strict=True))
+        self.index = self.add("Index", choice(names))
+        self.day = self.add("Day", DateField(max(indices["date"].dt.date, default=None)))
+        if indices.empty:
+            self.refuse(Refusal("No level has been published yet."))
+            self.ok.setEnabled(False)
+
+    def submit(self) -> None:
+        index, day = self.index.currentData(), self.day.day
+        self._page.runner.run(
+            "Reproduce",
+            lambda _: self._page.workspace.levels.reproduce(index, day),
+            self._show,
+            refused=self.refuse,
+            owner=self,
+        )
+
+    def _show(self, again: Reproduction) -> None:
+        self._result.set(again)
+        self.accept()
+
+
 class ReviewsTab(QWidget):
     REVEALS = ("reproduce", "evidence")
 
@@ -55,6 +85,7 @@ class ReviewsTab(QWidget):
         )
         for each in self._buttons:
             self.table.tools.addWidget(each)
+        self.table.tools.addWidget(button("Reproduce a level…", self.reproduce_level))
         self.result = ReproductionView()
         self.setLayout(column(self.table, self.result, grow=self.table))
         self.table.selected.connect(self._selected)
@@ -74,6 +105,13 @@ class ReviewsTab(QWidget):
                 "Reproduce", lambda _: self._record.reproduce(review), self.result.set, owner=self
             )
 
+    def reproduce_level(self) -> None:
+        self._page.load(
+            lambda _: _calculated(self._page.workspace),
+            lambda indices: LevelDialog(self._page, indices, self.result).open(),
+            "calculated indices",
+        )
+
     def pack(self) -> None:
         review = self.table.key
         if review is not None and (folder := choosers.folder(self, "Save the evidence pack in")):
@@ -92,6 +130,10 @@ class ReviewsTab(QWidget):
         self.result.set(None)
         for each in self._buttons:
             each.setEnabled(self.table.key is not None)
+
+
+def _calculated(workspace: Workspace) -> pd.DataFrame:
+    return workspace.levels.status().table.dropna(subset="date")
 
 
 def _on_record(workspace: Workspace) -> Sheet:
