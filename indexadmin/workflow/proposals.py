@@ -154,6 +154,7 @@ class Proposals(Desk):
             found = self._still_pending(proposals)
             entry.summary = entry.summary or _titles(found)
             self.record(found, "withdrawn", reason)
+            self.void_outdated(f"{_titles(found)} was withdrawn")
 
     def void_outdated(
         self, cause: str, among: Callable[[Proposal], bool] = lambda proposal: True

@@ -119,3 +119,23 @@ def test_a_restatement_lists_the_domestic_return_to_the_rulebooks_places(committ
     (notice,) = eod.levels.files.notice(eod.restate(), tmp_path, ["txt"])
     # At the rate of the day before, the index is worth 890 and then 900, against 850.
     assert re.search(r"Domestic currency return +104\.706 +105\.882 ", notice.read_text())
+
+
+def test_the_list_that_started_an_index_cannot_be_withdrawn(committee):
+    ann = committee.ann
+    ann.data.load("prices", file("date,A,B,C,D,E\n2024-03-15,40,30,15,10,5\n"))
+    (load,) = ann.data.load("members", file("id\nA\nB\n"), as_of=march(15), members_of="top-3")
+    committee.max.levels.start("top-3")
+    with pytest.raises(Refusal, match="Top 3 started from this list"):
+        ann.data.withdraw(load.id, "The wrong file.")
+    assert ann.membership.on("top-3", march(18)) == {"A", "B"}
+
+
+def test_approvers_are_told_that_an_announced_review_will_not_follow(eod, tmp_path):
+    eod.committee.approve_review(june := eod.ann.reviews.open("top-3", JUNE))
+    eod.ann.publications.announce(june.id, folder=tmp_path, formats=["txt"])
+    sooner = eod.review("top-3", 22, 15, out="C")
+    assert "21 June 2024 can no longer allow" in eod.ann.reviews.record(sooner).warnings[0]
+    amendment = eod.ann.rulebooks.propose_amendment("top-3", JUNE, {"decimals": 1}, "Asked.")
+    notes = eod.max.proposals.details(amendment)[2].table["note"]
+    assert "21 June 2024 is announced, and keeps the old rules' result" in notes[0]

@@ -115,6 +115,7 @@ class Data(Reader):
             found = self.get(load)
             if load in self.withdrawals():
                 raise Refusal(f"Load {load} is already withdrawn.")
+            self._must_not_be_a_start(found)
             entry.add(Withdrawal(load, reason))
             entry.summary = f"Withdrew the {found.kind} loaded from {found.file_name}"
             entry.indices.update([found.target] if found.kind == "members" else [])
@@ -126,6 +127,19 @@ class Data(Reader):
             Load, ["id"], kind=new.kind, last_date=new.span[1], target=new.target, digest=new.digest
         )
         return bool({load for (load,) in twins} - self.withdrawals().keys())
+
+    def _must_not_be_a_start(self, load: Load) -> None:
+        """No later list counts for a started index, so nothing could take this one's place."""
+        start = self._workspace.levels.started(load.target) if load.kind == "members" else None
+        if start and not start.proposal:
+            from indexadmin.workflow.levels.family import Family  # slow to import
+
+            anchor = Family.of(self._workspace).anchor(load.target, start.date, after_close=False)
+            if anchor and anchor.load == load.id:
+                raise Refusal(
+                    f"{self._workspace.rulebooks.get(load.target).name} started from this list. "
+                    "Change its constituents by a review or a corporate action."
+                )
 
     def _add(self, entry: Entry, plan: Plan, new: Part, progress: Progress) -> Load:
         source, table = plan.reading.source, plan.reading.table

@@ -66,6 +66,12 @@ class Register(Proposer):
         found = [review for review in self.all(index) if review.is_approved]
         return sorted(found, key=lambda review: review.draft.effective)
 
+    def standing_from(self, index: str, day: date) -> list[Review]:
+        """Its reviews effective from a day on, which no change of their inputs can now void."""
+        drafts = (e for e in self._drafts().values() if e.index_id == index and e.effective >= day)
+        found = (each for each in map(self._review, drafts) if each.is_approved)
+        return [each for each in found if each.proposal and self.is_settled(each.proposal)]
+
     def together(self, review: int) -> list[Review]:
         """The review, then those bound to it by migrations. They are decided as one."""
         return migrations.together(self._workspace, self.get(review))
@@ -157,6 +163,7 @@ class Register(Proposer):
             self._store.version(ReviewDraft, Decision, RulebookVersion),
             workspace.market.version(),
             workspace.actions.version(),
+            len(self._announced()),
             self._as_proposed(draft).levels.calculated_to(draft.index_id),
         )
         slot = ("worked", draft.review)

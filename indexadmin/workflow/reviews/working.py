@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
@@ -21,9 +23,11 @@ from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.stages import Stages
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.rules import Rules
+from indexadmin.core.screens.limits import Flag
 from indexadmin.core.snapshot import Universes, snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.data.listings import FUND_QUANTITIES
 from indexadmin.workflow.desk import fingerprint
 
 if TYPE_CHECKING:
@@ -56,6 +60,8 @@ class Snapshot:
     universe: Universe
     as_of: date
     priced_on: date
+    from_a_fund: bool
+    """Whether its shares are a fund's quantities, so that only their proportions mean anything."""
 
     @cached_property
     def ids(self) -> frozenset[str]:
@@ -167,7 +173,7 @@ def attempt(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None 
     ran = stages.run(rules, context)
     if ran.outcome is None:
         return Attempt(seen, ran, None, ran.stop)
-    notes = _notes(workspace, draft, rules, seen, members)
+    notes = [*_notes(workspace, draft, rules, seen, members), *_unanswered(ran.outcome)]
     if estimated:
         notes.append("Current weights are estimated, by applying the rules to today's members.")
     worked = Worked(draft, rulebook.document_on(draft.effective), seen, ran.outcome, tuple(notes))
@@ -184,13 +190,18 @@ def snapshot_for(workspace: Workspace, draft: ReviewDraft) -> Snapshot:
         closes = market.prices.days
         priced_on = max(as_of, closes[-1].item()) if len(closes) else as_of
         later, listing = workspace.market.universe(draft.universe, draft.effective)
+        edition = workspace.market.editions(draft.universe)[as_of]
+        fund = FUND_QUANTITIES in edition.listing.notes and not any(
+            {"shares", "market_cap"} & each.layout.keys() for each in edition.supplements
+        )
         # A later edition's shares and IWFs count, if there are closes to take its prices back to.
         if later > as_of and len(closes) and closes[-1].item() >= as_of:
             editions = [table.assign(date=as_of), listing.assign(date=later)]
             universes = Universes(pd.concat(editions), as_of, market)
-            return Snapshot(universes.seen(draft.reference, draft.effective), later, priced_on)
+            seen = universes.seen(draft.reference, draft.effective)
+            return Snapshot(seen, later, priced_on, fund)
         universe = snapshot(Universe(table), as_of, market, draft.reference, draft.effective)
-        return Snapshot(universe, as_of, priced_on)
+        return Snapshot(universe, as_of, priced_on, fund)
 
     known = (workspace.market.version(), workspace.actions.version())
     return workspace.remembered(
@@ -263,6 +274,18 @@ def _members(workspace: Workspace, draft: ReviewDraft, rules: Rules) -> dict[str
     return members
 
 
+def _unanswered(outcome: Outcome) -> Iterator[str]:
+    """A screen that lets a security through for want of data must not do so silently."""
+    for rule, _ in outcome.screening.results:
+        if isinstance(rule, Flag) and rule.optional:
+            unknown = np.isnan(outcome.context.optional(rule.field)) & outcome.screening.eligible
+            if count := int(unknown.sum()):
+                yield (
+                    f"Passed '{rule.title}' untested, having no '{rule.field}': "
+                    f"{words.count(count, 'security', 'securities')}."
+                )
+
+
 def _notes(
     workspace: Workspace,
     draft: ReviewDraft,
@@ -271,6 +294,8 @@ def _notes(
     members: dict[str, frozenset[str]],
 ) -> list[str]:
     notes = workspace.market.universe_notes(draft.universe, seen.as_of)
+    if seen.from_a_fund:
+        notes.append(FUND_QUANTITIES)
     editions = workspace.market.universe_dates(draft.universe)
     if unused := [day for day in editions if seen.as_of < day <= draft.effective]:
         notes.append(
@@ -282,6 +307,11 @@ def _notes(
             f"Prices are those of {words.day(seen.priced_on)}, not of the reference date, "
             f"{words.day(draft.reference)}."
         )
+    notes += [
+        f"The review of {later.title} can no longer allow for this one. From that close, its "
+        "own result applies."
+        for later in workspace.reviews.standing_from(draft.index_id, draft.effective + timedelta(1))
+    ]
     for parent in rules.parent:
         if absent := sorted(members[parent] - seen.ids):
             name = workspace.rulebooks.get(parent).name

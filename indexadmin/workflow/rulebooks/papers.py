@@ -24,6 +24,10 @@ def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: dat
     notes = (
         amending.clashes(old, new, day) + amending.parted(old, day, draft.document) if old else []
     )
+    notes += [
+        f"The review of {review.title} is {review.status}, and keeps the old rules' result."
+        for review in then.reviews.standing_from(new.id, day)
+    ]
     sheets = [_sentences(then, old, new, day), changed_keys(old, new, effective)]
     try:
         effect = then.rulebooks.effect(draft)
