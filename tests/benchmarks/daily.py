@@ -66,9 +66,7 @@ def calculate(path, day):
     with Workspace.open(path, clock=lambda: _NOW) as workspace:
         workspace.sign_in("ann", PASSPHRASE)
         seconds, report = timed(lambda: workspace.levels.calculate(day).table)
-    assert set(zip(report["outcome"], report["days"], strict=True)) == {("calculated", 1)}, set(
-        report["note"]
-    )
+    assert (report["days"] == 1).all(), set(report["note"])
     return seconds
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _Versions = list[tuple[Any, ...]]
 _LAYOUT = {"action": "int64", "proposal": "int64", "change": "str", **DTYPES}
 _TYPE = list(_LAYOUT).index("type")
+_TEXT = pd.StringDtype(na_value=np.nan)
 _CHANGES = ["amendment", "cancellation"]
 _LASTING = ["ticker_change", "suspension", "spin_off"]
 """The actions that still matter however long ago they went ex."""
@@ -144,6 +145,7 @@ def _in_force(store: Store, versions: _Versions) -> _Versions:
 
 
 def _table(versions: _Versions) -> pd.DataFrame:
-    columns = zip(*versions, strict=True) if versions else [()] * len(_LAYOUT)
-    named = zip(_LAYOUT.items(), columns, strict=True)
-    return pd.DataFrame({name: pd.Series(cells, dtype=dtype) for (name, dtype), cells in named})
+    cells, table = np.array(versions, object).reshape(-1, len(_LAYOUT)), dict[str, Any]()
+    for (name, dtype), column in zip(_LAYOUT.items(), cells.T, strict=True):
+        table[name] = pd.array(column.tolist(), _TEXT) if dtype == "str" else column.astype(dtype)
+    return pd.DataFrame(table, copy=False)

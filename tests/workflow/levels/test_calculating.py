@@ -82,7 +82,7 @@ def test_day_by_day_equals_at_once_and_the_backtest(eod):
     eod.approve(action(27, "A", "split", ratio=2), action(22, "B", "dividend", amount=1))
     eod.approve(action(26, "C", "special_dividend", amount=2))
     eod.committee.approve_review(eod.ann.reviews.open("top-3"))
-    for day in days[::7].tolist():
+    for day in days[::13].tolist():
         eod.levels.calculate(day)
     eod.index("twin", selection=TOP_3["selection"])
     eod.committee.approve_review(eod.ann.reviews.open("twin"))

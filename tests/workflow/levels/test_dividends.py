@@ -86,3 +86,11 @@ def test_events_have_the_actions_that_leave_the_divisor_alone(eod):
     assert index.divisor_changes()[["id", "market_value_change"]].to_numpy().tolist() == [
         ["C", -10]
     ]
+
+
+def test_checks_name_a_dividend_whose_country_has_no_rate(eod):
+    eod.approve(action(21, "B", "dividend", amount=1), action(22, "E", "dividend", amount=1))
+    assert not eod.levels.checks().table["stops"].any()
+    eod.ann.data.withdraw(eod.ann.data.loads("withholding")[0].id, "It was the wrong file.")
+    found = eod.levels.checks().table.query("stops")
+    assert found[["check", "id"]].to_numpy().tolist() == [["missing tax rate", "B"]]
