@@ -1,10 +1,14 @@
 """Text and tables for a PDF. A table always fits the page's width, and repeats its header."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
+from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.platypus import LongTable, Paragraph, Table
+from reportlab.lib.utils import simpleSplit
+from reportlab.platypus import Flowable, LongTable, Paragraph, Table
 
 from indexadmin.core.arrays import Floats
 from indexadmin.core.sheet import Sheet
@@ -14,6 +18,9 @@ from indexadmin.publishing.document import Facts
 SIZE = 8.0
 _PADDING = 4.5
 _LONGEST_WORD = 90.0
+_LEAST_HEIGHT = 5.0
+"""Of a row, which its padding alone takes."""
+_Row = tuple[Paragraph | str, ...]
 
 
 def style(size: float, font: str = fonts.REGULAR, **more: Any) -> ParagraphStyle:
@@ -37,32 +44,74 @@ def least_width(sheet: Sheet) -> float:
     return float(_widths(sheet, cells.shown_columns(sheet))[0].sum())
 
 
-def table(sheet: Sheet, room: float) -> Table:
+def table(sheet: Sheet, room: float) -> Flowable:
     columns = cells.shown_columns(sheet)
     least, natural = _widths(sheet, columns)
     size = SIZE * min(1.0, room / least.sum())
     widths = _shared(room, least, natural)
     commands = [*_ruled(size), ("BACKGROUND", (0, 0), (-1, 0), palette.NAVY)]
     commands += [("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
-    commands += [("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, palette.TINT])]
+    commands += [("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, HexColor(palette.TINT)])]
     body = []
     for at, (column, texts) in enumerate(zip(sheet.columns, columns, strict=True)):
         right = cells.is_numeric(column)
         head = style(size, fonts.BOLD, textColor="#FFFFFF", alignment=2 if right else 0)
         look = style(size, alignment=2 if right else 0)
         inside = widths[at] - 2 * _PADDING * size / SIZE
-        body.append([text(column.heading, head), *(_cell(each, look, inside) for each in texts)])
+        cell = cache(partial(_cell, look=look, room=inside))
+        body.append([text(column.heading, head), *map(cell, texts)])
         commands.append(("ALIGN", (at, 0), (at, -1), "RIGHT" if right else "LEFT"))
-    rows = [list(row) for row in zip(*body, strict=True)]
-    return LongTable(
-        rows, widths.tolist(), style=commands, repeatRows=1, splitInRow=1, spaceAfter=9
-    )
+    header, *rows = zip(*body, strict=True)
+
+    def made(rows: list[_Row]) -> Table:
+        data = [list(row) for row in (header, *rows)]
+        return LongTable(data, widths.tolist(), style=commands, repeatRows=1, splitInRow=1)
+
+    return _Paged(rows, made, size * 1.35 + _LEAST_HEIGHT)
+
+
+class _Paged(Flowable):
+    """Sets a page's rows at a time: reportlab would measure all that remain for every page."""
+
+    spaceAfter = 9
+
+    def __init__(self, rows: list[_Row], made: Callable[[list[_Row]], Table], line: float) -> None:
+        super().__init__()
+        self._rows, self._made, self._line = rows, made, line
+        self._most = 0
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        most = max(int(height / self._line), 1)
+        if most != self._most:
+            self._most, self._table = most, self._made(self._rows[:most])
+        self.width, self.height = self._table.wrap(width, height)
+        return self.width, self.height
+
+    def split(self, width: float, height: float) -> list[Flowable]:
+        self.wrap(width, height)
+        if not (parts := self._table.split(width, height))[1:]:
+            return list(parts)
+        first, rest = parts
+        # Whatever room a divided row leaves is taken up, or the header would come again in it.
+        first.spaceAfter = height
+        unset = self._rows[len(_body(self._table)) :]
+        return [first, _Paged([*_body(rest), *unset], self._made, self._line)]
+
+    def draw(self) -> None:
+        self._table.drawOn(self.canv, 0, 0)
+
+
+def _body(table: Flowable) -> list[_Row]:
+    return [tuple(row) for row in table._cellvalues[1:]]  # type: ignore[attr-defined]
 
 
 def _cell(words: str, look: ParagraphStyle, room: float) -> Paragraph | str:
-    """A bare string is many times faster to set than a paragraph, but has one font and line."""
-    bare = words.isascii() and words.isprintable() and fonts.width(words, look.fontSize) <= room
-    return words if bare else text(words, look)
+    """A bare string is many times faster to set than a paragraph, but has only one font."""
+    if words.isascii() and words.isprintable():
+        lines = simpleSplit(words, look.fontName, look.fontSize, room)
+        if len(lines) <= 3 and all(fonts.width(each, look.fontSize) <= room for each in lines):
+            return "\n".join(lines)
+    return text(words, look)
 
 
 def _widths(sheet: Sheet, columns: list[list[str]]) -> tuple[Floats, Floats]:
@@ -95,9 +144,9 @@ def _ruled(size: float) -> list[Any]:
     every = ((0, 0), (-1, -1))
     return [
         ("FONT", *every, fonts.REGULAR, size, size * 1.35),
-        ("TEXTCOLOR", *every, palette.INK),
+        ("TEXTCOLOR", *every, HexColor(palette.INK)),
         ("VALIGN", *every, "TOP"),
-        ("LINEBELOW", *every, 0.4, palette.RULE),
+        ("LINEBELOW", *every, 0.4, HexColor(palette.RULE)),
         *((f"{side}PADDING", *every, _PADDING * size / SIZE) for side in ("LEFT", "RIGHT")),
         ("TOPPADDING", *every, 3),
         ("BOTTOMPADDING", *every, 2),

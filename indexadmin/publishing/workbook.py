@@ -4,11 +4,13 @@ import io
 import math
 import re
 from collections.abc import Sequence
+from copy import copy
 from datetime import datetime
-from typing import get_args
+from typing import cast, get_args
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
+from openpyxl.cell import Cell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -64,10 +66,10 @@ def _style(unit: Unit) -> NamedStyle:
     )
 
 
-def _number_format(unit: Unit) -> str:
+def _number_format(unit: Unit, places: int | None = None) -> str:
     if unit in _FORMATS:
         return _FORMATS[unit]
-    decimals = ("." + "0" * PLACES[unit]).rstrip(".")
+    decimals = ("." + "0" * (PLACES[unit] if places is None else places)).rstrip(".")
     return f"0{decimals}%" if unit in cells.FRACTIONS else f"#,##0{decimals}"
 
 
@@ -87,7 +89,7 @@ def _fill(tab: Worksheet, sheet: Sheet, banner: str) -> None:
     ]
     last = get_column_letter(max(len(widths), 1))
     if banner:
-        _write(tab, 1, 1, cells.one_line(banner), "text")
+        _write(_styled(tab, 1, 1, "text"), cells.one_line(banner), "text")
         tab["A1"].font = Font(name=_FONT, size=12, bold=True, color=palette.ALERT[1:])
         tab["A1"].alignment = Alignment(vertical="center", indent=1, horizontal="left")
         tab["A1"].border = Border()
@@ -102,22 +104,30 @@ def _fill(tab: Worksheet, sheet: Sheet, banner: str) -> None:
 
 def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, column: Column) -> int:
     """Returns the width that it gave the column."""
-    _write(tab, header, position, cells.one_line(column.heading), "text")
-    heading = tab.cell(header, position)
+    heading = _styled(tab, header, position, "text")
+    _write(heading, cells.one_line(column.heading), "text")
     heading.font = Font(name=_FONT, size=10, bold=True, color="FFFFFF")
     heading.fill = PatternFill("solid", fgColor=palette.NAVY[1:])
     side, indent = ("right", 2) if cells.is_numeric(column) else ("left", 1)
     heading.alignment = Alignment(horizontal=side, vertical="center", indent=indent)
     longest = cells.width(column.heading) + (0 if cells.is_numeric(column) else 2)
+    # Finding a style by its name takes longer than all else, so the column's is found once.
+    pattern = Cell(tab, header, position)
+    pattern.style = f"Index {column.unit}"
+    pattern.number_format = _number_format(column.unit, column.places)
     for row, given in enumerate(sheet.table[column.key].tolist(), header + 1):
-        figure = given if isinstance(given, cells.Figure) else cells.Figure(given, column.unit)
-        value = cells.plain(figure.value, figure.unit)
-        _write(tab, row, position, value, figure.unit)
-        if figure is given:
-            tab.cell(row, position).alignment = _LEFT
-        text = cells.shown(value, figure.unit)
-        _make_room(tab, row, text)
-        longest = max(longest, cells.width(text))
+        if isinstance(given, cells.Figure):
+            cell, unit = _styled(tab, row, position, given.unit), given.unit
+            cell.alignment, value = _LEFT, cells.plain(given.value, unit)
+        else:
+            cell, unit = cast(Cell, tab.cell(row, position)), column.unit
+            cell._style = copy(pattern._style)  # type: ignore[attr-defined]
+            value = cells.plain(given, unit)
+        _write(cell, value, unit)
+        text = cells.shown(value, unit, column.places)
+        longest = max(longest, needed := cells.width(text))
+        if needed > _WIDEST - 4 or "\n" in text:
+            _make_room(tab, row, text)
     width = min(longest + 4, _WIDEST)
     tab.column_dimensions[get_column_letter(position)].width = width
     return width
@@ -126,14 +136,17 @@ def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, colu
 def _make_room(tab: Worksheet, row: int, text: str) -> None:
     """Spreadsheet programs do not reliably fit a row to wrapped text when they open a file."""
     lines = sum(math.ceil(cells.width(line) / (_WIDEST - 4)) or 1 for line in text.split("\n"))
-    if lines > 1:
-        height = max(13.5 * lines, tab.row_dimensions[row].height or 0)
-        tab.row_dimensions[row].height = min(height, _TALLEST)
+    height = max(13.5 * lines, tab.row_dimensions[row].height or 0)
+    tab.row_dimensions[row].height = min(height, _TALLEST)
 
 
-def _write(tab: Worksheet, row: int, position: int, value: cells.Value, unit: Unit) -> None:
-    cell = tab.cell(row, position)
+def _styled(tab: Worksheet, row: int, position: int, unit: Unit) -> Cell:
+    cell = cast(Cell, tab.cell(row, position))
     cell.style = f"Index {unit}"
+    return cell
+
+
+def _write(cell: Cell, value: cells.Value, unit: Unit) -> None:
     cell.value = cells.shown(value, unit) if isinstance(value, bool) else value
     if isinstance(value, str):
         cell.data_type = "s"

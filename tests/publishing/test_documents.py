@@ -87,6 +87,20 @@ def test_a_long_table_repeats_its_header_and_loses_no_row():
     assert " ".join(found).count("1.0000%") == 150
 
 
+def test_a_row_taller_than_a_page_has_one_header_on_each():
+    reasons = ["Short.", "word " * 3000, "Short.", "word " * 900, "Last."]
+    sheet = Sheet.of("T", pd.DataFrame({"id": list("ABCDE"), "reason": reasons}))
+    found = pages(render_document(model.Document("T", [model.Table(sheet)]), "pdf"))
+    assert {page.count("ID Reason") for page in found} == {1}
+    assert " ".join(found).count("word") == 3900 and "E Last." in found[-1]
+
+
+def test_a_tall_table_beside_another_loses_no_row():
+    sheet = Sheet.of("T", pd.DataFrame({"id": [f"row{n}" for n in range(120)]}))
+    pair = model.SideBySide([model.Table(sheet)], [model.Paragraph("Beside.")])
+    assert read(model.Document("T", [pair]), "pdf").count("row") == 120
+
+
 def test_blocks_taller_than_a_page_continue_on_the_next():
     essay = "word " * 3000
     blocks = [

@@ -245,7 +245,7 @@ class Families(Desk):
             progress(0.0, "Writing the announcement")
             paths = publications.announce(*ids, folder=folder, release_at=release_at, reason=reason)
             for done, review in enumerate(ids):
-                progress(done / len(ids), f"Writing pro-forma {done + 1} of {len(ids)}")
+                progress(0.2 + 0.8 * done / len(ids), f"Writing pro-forma {done + 1} of {len(ids)}")
                 paths += publications.export_proforma(review, folder, formats)
         return paths
 
