@@ -96,10 +96,12 @@ def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
         *_review_facts(record).items(),
         *_imprint_facts(imprint).items(),
         *(("Override", sentence) for sentence in record.overrides),
-        *(("Warning", sentence) for sentence in record.warnings),
+        # Funds are told where the committee used discretion. Warnings are for its own use.
+        *(("Warning", sentence) for sentence in record.warnings if imprint.draft),
     ]
     rows = [{"item": item, "detail": detail} for item, detail in facts if detail and str(detail)]
-    sectors = record.sectors.rename(columns={"sector": "detail"}).assign(item="Sector")
+    held = record.sectors.reindex(columns=["weight", "current_weight"]).gt(0).any(axis=1)
+    sectors = record.sectors[held].rename(columns={"sector": "detail"}).assign(item="Sector")
     table = pd.DataFrame([*rows, *sectors.to_dict("records")], columns=[c.key for c in _SUMMARY])
     return Sheet("Summary", table, _SUMMARY)
 

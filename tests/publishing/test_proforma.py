@@ -36,6 +36,12 @@ def test_the_summary_holds_real_figures_and_the_approval():
     assert ("Sector", "Energy", 1, 0.8, 0.75) in rows
 
 
+def test_funds_read_the_overrides_but_not_the_committees_warnings():
+    draft, issued = (set(proforma.sheets(record(), i)[0].table["item"]) for i in (DRAFT, APPROVED))
+    assert {"Override", "Warning"} <= draft
+    assert "Override" in issued and "Warning" not in issued
+
+
 def test_the_preview_says_what_is_not_known():
     summary = proforma.sheets(replace(record((), ()), turnover=None), DRAFT)[0].table
     facts = dict(zip(summary["item"], map(str, summary["detail"]), strict=True))

@@ -30,7 +30,7 @@ class EditDialog(FormDialog):
         super().__init__(parent, self.title, self.verb, self.intro, self.wide)
         self.desk, self.shown, self.number = workspace.reviews, shown, shown.review.id
         self.build(security)
-        hint = "Shown with the review from now on, and kept in the audit trail."
+        hint = "Funds will read this in the pro-forma. It is also kept in the audit trail."
         self.reason = self.add("Reason", text_box(height=56), hint)
         self.voiding = Banner()
         self.body.addWidget(self.voiding)
