@@ -6,6 +6,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from indexadmin import Workspace
 from indexadmin.gui.charts.bars import BarChart
@@ -24,6 +26,7 @@ from tests.gui.driving import (
     visit,
     words_in,
 )
+from tests.gui.reviewing import confirm, go_to, reviewing
 from tests.reviewing import MARCH, children, siblings
 
 _, MAX, BO = USERS
@@ -38,26 +41,6 @@ SCREENED = TOP_3 | {
 @pytest.fixture
 def workspace(tidy, committee):
     return committee.ann
-
-
-def go_to(page, step, tab=""):
-    click(page, step)
-    shown = page.review.steps[page.review.bar.current]
-    if tab:
-        texts = [shown.tabs.tabText(at) for at in range(shown.tabs.count())]
-        shown.tabs.setCurrentIndex(
-            next(at for at, text in enumerate(texts) if text.startswith(tab))
-        )
-    return shown.tabs.currentWidget()
-
-
-def reviewing(window, index):
-    return visit(window, "reviews", "review", window.desk.workspace.reviews.open(index).id)
-
-
-def confirm(window, page, button):
-    click(page, button)
-    click(dialog(window), dialog(window).ok.accessibleName())
 
 
 def test_from_opening_to_announcement(window, committee, chosen, tmp_path):
@@ -174,6 +157,22 @@ def test_a_review_without_data_shows_what_ran_and_goes_on_once_waived(window, co
     assert cells(go_to(page, "Selection"), "id") == ["A", "B", "C"]
 
 
+def test_an_optional_screen_without_data_does_not_pass_silently(window, committee):
+    screen = {"method": "flag", "name": "Options", "field": "options", "optional": True}
+    committee.add_index("optioned", TOP_3 | {"screens": [screen]})
+    click(reviewing(window, "optioned"), "Warnings")
+    assert "Passed 'Options' untested, having no 'options': 5 securities." in dialog(window).text
+
+
+@pytest.mark.parametrize(("header", "told"), [("Quantity", True), ("Shares", False)])
+def test_misfits_are_explained_if_the_shares_are_a_funds(window, committee, header, told):
+    selection = {"method": "committee", "segment": [{"field": "float_cap", "min": 1e9}]}
+    committee.add_index("chosen", TOP_3 | {"selection": selection})
+    held = file(f"Ticker,Price,{header}\nA,40,10\nB,30,20\n")
+    committee.ann.data.load("universe", held, as_of=AS_OF, members_of="chosen")
+    assert ("a fund's quantities" in words_in(reviewing(window, "chosen"))) is told
+
+
 def test_a_raised_review_comes_with_its_dates_and_occasion(window, workspace):
     raised = ("top-3", date(2024, 3, 13), AS_OF, "A cap was breached.", False)
     visit(window, "reviews", "new", raised)
@@ -266,3 +265,16 @@ def test_a_factor_index_charts_its_exposures_and_bands(window, workspace):
     assert go_to(page, "Weights", "Exposures").findChild(BarChart).series["Achieved"][0] > 0
     bands = go_to(page, "Weights", "Industry bands").findChild(BarChart)
     assert bands.series["New"].sum() == pytest.approx(1)
+
+
+def test_the_keyboard_stops_at_the_current_step_and_arrows_go_on(window):
+    page = reviewing(window, "top-3")
+    go_to(page, "Selection")
+    (stop,) = (each for each in page.review.bar.buttons if each.focusPolicy().value)
+    assert stop.accessibleName() == "Selection"
+    window.activateWindow()
+    assert QTest.qWaitForWindowActive(window)
+    stop.setFocus()
+    QTest.keyClick(stop, Qt.Key.Key_Right)
+    settle(window)
+    assert page.review.bar.current == 3 and page.review.bar.buttons[3].hasFocus()

@@ -18,6 +18,12 @@ from indexadmin.workflow.market.editions import SHARE_CLASSES, Edition, overlaid
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
+FUND_QUANTITIES = (
+    "The shares look like a fund's quantities, not the companies' share counts. That suits weights "
+    "and ranks, but market caps are far too small for any rule with a size threshold."
+)
+_QUANTITY_HEADERS = ("quantity", "qty", "shares held", "nominale")
+
 
 def plan(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
     table, to = plan.reading.table, plan.destination
@@ -48,7 +54,10 @@ def _edition(
 ) -> None:
     name, market = plan.destination.universe, workspace.market
     latest = frame[frame["date"] == pd.Timestamp(day)].drop(columns="date")
-    found = market.editions(name)
+    found, preview = market.editions(name), plan.reading.table.preview
+    headers = dict(zip(preview.recognised, preview.headers, strict=True))
+    if headers.get("shares", "").strip().casefold() in _QUANTITY_HEADERS:
+        plan.notes.append(FUND_QUANTITIES)
     if day in found and found[day].listed == day and found[day].supplements:
         for load in found[day].supplements:
             latest = overlaid(latest, workspace.data.table(load.id))

@@ -9,7 +9,10 @@ from indexadmin.gui.page import Page
 from indexadmin.gui.pages.reviews.shown import Shown
 from indexadmin.gui.widgets.basics import button
 from indexadmin.gui.widgets.status import Action, Banner
+from indexadmin.workflow.data.listings import FUND_QUANTITIES
 from indexadmin.workflow.reviews.working import EmptyParent, WaitsForReview
+
+_MISFITS = "No longer fit"
 
 
 class Trouble(Banner):
@@ -42,6 +45,8 @@ class Trouble(Banner):
                 f"What was proposed or approved is void, and must be proposed again. {cause}",
                 "warning",
             )
+        elif _from_a_fund(shown) and shown.worked and _MISFITS in shown.worked.outcome.exhibits:
+            self.say(f"Do not rely on '{_MISFITS}'. {FUND_QUANTITIES}", "warning")
         else:
             self.say("")
 
@@ -59,12 +64,18 @@ class Trouble(Banner):
         return "Open that review", partial(self._go, "reviews", "review", review)
 
 
+def _from_a_fund(shown: Shown) -> bool:
+    return bool(shown.attempt.snapshot and shown.attempt.snapshot.from_a_fund)
+
+
 def _explained(shown: Shown) -> str:
     stages, text = shown.stages, f"The review stops. {shown.attempt.stop}"
     if stages and stages.waivable:
         missing = words.listing((f"'{name}'" for name in stages.waivable), "or", most=4)
         return f"The review stops: no security has {missing}. Load it, or waive those rules."
     if stages and stages.screening:
+        if _from_a_fund(shown) and not stages.screening.eligible.any():
+            text = f"{text} {FUND_QUANTITIES}"
         remove = "remove an override, " if shown.review.overrides else ""
         return f"{text} To go on, {remove}force securities in or out, or amend the rules."
     return text
