@@ -84,6 +84,8 @@ class KeyFigures(QWidget):
             card.body.setContentsMargins(14, 10, 14, 10)
             card.setAccessibleName(f"{caption}: {value}")
             self._row.addWidget(card, 1)
+            # Left to Qt it would appear a moment later, and the page would jump.
+            card.show()
 
 
 class Facts(QWidget):
@@ -119,6 +121,7 @@ class StepBar(QFrame):
                     icon_label("next", "disabled", 12), 0, Qt.AlignmentFlag.AlignCenter
                 )
             each.setCheckable(True)
+            each.setFocusPolicy(Qt.FocusPolicy.NoFocus if at else Qt.FocusPolicy.TabFocus)
             self._group.addButton(each, at)
             layout.addWidget(each, 1)
             self.mark(at, None)
@@ -139,5 +142,8 @@ class StepBar(QFrame):
         self.buttons[step].setText(f"{lead}  {literal(self._steps[step])}")
 
     def _toggled(self, step: int, checked: bool) -> None:
+        # Tab stops at the current step alone, and the arrow keys go on from there.
+        policy = Qt.FocusPolicy.TabFocus if checked else Qt.FocusPolicy.NoFocus
+        self.buttons[step].setFocusPolicy(policy)
         if checked:
             self.changed.emit(step)

@@ -5,6 +5,15 @@ from typing import Any
 from PySide6.QtCore import QUrl
 from PySide6.QtWidgets import QTextBrowser
 
+# A browser's margins and type sizes would leave a table too little room in half a window.
+_COMPACT = """<style>
+body { margin: 0; padding: 0 }
+p, li { font-size: 13px }
+p, li, h1, h2, h3, th, td { font-family: "FAMILY" }
+table { font-size: 11px }
+th, td { padding: 4px 5px }
+</style></head>"""
+
 
 class DocumentPreview(QTextBrowser):
     """On white paper in either theme. Use `setHtml` or `setPlainText`. It follows no link."""
@@ -13,7 +22,11 @@ class DocumentPreview(QTextBrowser):
         super().__init__(openLinks=False)
         self.setProperty("role", "paper")
         self.setAccessibleName("Document preview")
-        self.document().setDocumentMargin(28)
+        self.document().setDocumentMargin(22)
+
+    def setHtml(self, text: str) -> None:
+        style = _COMPACT.replace("FAMILY", self.fontInfo().family())
+        super().setHtml(text.replace("</head>", style, 1))
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         """Only what the document carries within itself: a template cannot show a local file."""

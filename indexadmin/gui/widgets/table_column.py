@@ -77,7 +77,10 @@ class TableColumn:
         return sorted({self._format(value) for value in distinct} - {""})
 
     def extremes(self) -> list[int]:
-        """The rows with the longest numbers, which must never be cut short."""
+        """The rows with the longest numbers or identifier, which must never be cut short."""
+        if self.key in ("id", "ticker") and len(self.values):
+            lengths = self.values.astype("str").str.len().fillna(0).to_numpy()
+            return [int(at) for at in np.argsort(lengths)[-8:]]
         if not self.numeric or np.isnan(self._numbers).all():
             return []
         return [int(np.nanargmin(self._numbers)), int(np.nanargmax(self._numbers))]
@@ -86,7 +89,7 @@ class TableColumn:
         return self._format(self.values.iat[position])
 
     def _format(self, value: Any) -> str:
-        return cells.shown(cells.plain(value, self.unit), self.unit)
+        return cells.shown(cells.plain(value, self.unit), self.unit, self.column.places)
 
     def _operand(self, text: str) -> float:
         try:
@@ -114,7 +117,8 @@ class TableColumn:
         if self.dated:
             return np.asarray(np.floor(self._numbers), float)
         scale = 100 if self.unit in cells.FRACTIONS else 1
-        return np.asarray(np.round(self._numbers * scale, PLACES[self.unit]), float)
+        places = PLACES[self.unit] if self.column.places is None else self.column.places
+        return np.asarray(np.round(self._numbers * scale, places), float)
 
     @cached_property
     def _words(self) -> tuple[Ints, list[str]]:

@@ -95,8 +95,6 @@ class ApprovalStep(Step):
             )
         if read.announcement:
             self.preview.setHtml(read.announcement)
-            # A browser's margins would leave the table of changes too little room here.
-            self.preview.document().setDocumentMargin(18)
         else:
             self.preview.setPlainText("There is nothing to announce while the review stops.")
         for each in (self.proforma, self.announce):

@@ -123,7 +123,7 @@ class ReviewView(QWidget):
             step.set(shown, read)
         self._stack.setCurrentWidget(step if step.can_show(shown) else self._unreached)
         self.side.set(shown)
-        self.side.setHidden(step is self.steps[-1])
+        self.side.setHidden(step is self.steps[-1] or shown.stages is None)
         self.explain(self.security)
 
     def explain(self, security: str) -> None:
