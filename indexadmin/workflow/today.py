@@ -33,6 +33,7 @@ Subject = Literal[
     "calculate",
     "index",
     "zero",
+    "update",
     "meeting",
 ]
 
@@ -69,7 +70,7 @@ def matters(workspace: Workspace, *, thorough: bool = True) -> list[Matter]:
     """Most urgent first. Only a `thorough` look reads prices and weights, which takes longer."""
     sources = [_first_steps, _approvals, _open_reviews, _reviews_due, _ex_dates, _committee]
     if thorough:
-        sources += [_cap_breaches, _end_of_day, _late_inputs, _size_ranges, _zero_levels]
+        sources += [_cap_breaches, _end_of_day, _late_inputs, _size_ranges, _zero_levels, _updates]
     found: list[Matter] = []
     for source in sources:
         try:
@@ -262,6 +263,18 @@ def _size_ranges(workspace: Workspace) -> Matters:
         if check.needs_update:
             title = f"Size range of {workspace.rulebooks.get(index).name}"
             yield Matter("Committee", "Ahead", None, title, check.describe(), "index", index)
+
+
+def _updates(workspace: Workspace) -> Matters:
+    waiting = {t.subject for p in workspace.proposals.pending() if (t := p.terms).kind == "rules"}
+    changed = [index for index in workspace.rulebooks.updates() if index not in waiting]
+    detail = "The shipped rulebook has changed since this workspace took it."
+    for index in changed[:_LISTED]:
+        title = f"Newer rules for {workspace.rulebooks.get(index).name}"
+        yield Matter("Committee", "Ahead", None, title, detail, "update", index)
+    if rest := changed[_LISTED:]:
+        title = f"Newer rules for {len(rest):,} more"
+        yield Matter("Committee", "Ahead", None, title, detail, "update", rest[0])
 
 
 def _zero_levels(workspace: Workspace) -> Matters:

@@ -1,12 +1,36 @@
 import pytest
 
+from indexadmin.core.library import Library
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.workflow import shelf
 from tests.committee import TOP_3
-from tests.gui.driving import MEMBER, cells, click, dialog, sign_in, visit, words_in
+from tests.gui.driving import (
+    MEMBER,
+    cells,
+    click,
+    command,
+    dialog,
+    give_reason,
+    sign_in,
+    visit,
+    words_in,
+)
 
 
 def test_an_empty_workspace_says_what_to_do_first(window):
     assert cells(visit(window, "today").table, "title") == ["Load a universe"]
+
+
+def test_newer_shipped_rules_are_listed_until_they_are_proposed(window, workspace, monkeypatch):
+    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3}))
+    workspace.rulebooks.adopt("ours")
+    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3 | {"decimals": 3}}))
+    command(window, "Refresh")
+    page = visit(window, "today")
+    page.table.select(cells(page.table, "title").index("Newer rules for Top 3"))
+    click(page, "See the changes…")
+    give_reason(window, "A new release.")
+    assert "Newer rules for Top 3" not in cells(page.table, "title")
 
 
 @pytest.fixture

@@ -24,6 +24,7 @@ _WAYS: dict[Subject, tuple[str, str, str]] = {
     "calculate": ("Calculate to date…", "indices", "calculate"),
     "index": ("Go to the index", "indices", "index"),
     "zero": ("End or restart it…", "indices", "zero"),
+    "update": ("See the changes…", "today", "update"),
     "meeting": ("Go to meetings", "meetings", "meeting"),
 }
 """For each subject: the button, the page, and the kind of target there."""
@@ -65,6 +66,10 @@ class TodayPage(Page):
     def reveal(self, target: Target) -> None:
         if target.kind == "proposal":
             self._open_proposal(target.key)
+        elif target.kind == "update":
+            from indexadmin.gui import editor
+
+            editor.take_update(self, target.key)
 
     def _show(self, matters: list[Matter]) -> None:
         before = self._matters[self.table.key] if self.table.key is not None else None
