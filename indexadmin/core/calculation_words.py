@@ -1,7 +1,5 @@
 """The `[calculation]` table of a rulebook, as sentences."""
 
-from calendar import month_name
-
 from indexadmin.core import keys, words
 from indexadmin.core.date_phrases import spoken
 from indexadmin.core.levels.calculation import Calculation
@@ -57,7 +55,7 @@ def calculation_in_words(calculation: Calculation) -> list[str]:
         if name not in calculation.model_fields_set or value in (None, ()):
             continue
         if key.shape.parts and key.shape.parts[0].is_month:
-            text = words.listing((month_name[month] for month in value), most=12)
+            text = words.months(value)
         elif name in ("share_day", "share_freeze"):
             text = spoken(value)
         else:

@@ -29,7 +29,7 @@ class Market:
     withholding: Mapping[str, TaxRate] = field(default_factory=dict)
     """The tax on dividends by country."""
     series: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """`date,name,value`: outside index levels, and interest rates in percent a year."""
+    """`date,name,value`: interest rates, as annual percentages, and other providers' levels."""
     fundamentals: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`date,id` and any figures. `date` ends the period; `known_on`, if given, is the release."""
     trades: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -22,16 +22,35 @@ _WEIGHTS = (
     Column("weight", "New weight", "weight"),
 )
 _CONSTITUENTS: tuple[str | Column, ...] = (
-    *("id", "name", "ticker", "isin", "sedol", "cusip", "exchange", "country", "sector"),
-    *("currency", "price", "fx", "shares", "iwf", "awf"),
+    "id",
+    "name",
+    "ticker",
+    "isin",
+    "sedol",
+    "cusip",
+    "exchange",
+    "country",
+    "sector",
+    "currency",
+    "price",
+    "fx",
+    "shares",
+    "iwf",
+    "awf",
     # An index scaled to a small market value holds fractions of a share that matter.
     Column("index_shares", "Index shares", "number"),
     *_WEIGHTS,
     _CHANGE,
 )
 _CHANGES: tuple[str | Column, ...] = (
-    *(_CHANGE, "id", "name", "ticker", "isin", "sector"),
-    *(*_WEIGHTS, "reason"),
+    _CHANGE,
+    "id",
+    "name",
+    "ticker",
+    "isin",
+    "sector",
+    *_WEIGHTS,
+    "reason",
 )
 _SUMMARY = (
     Column("item", "Item"),
@@ -102,8 +121,7 @@ def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
     rows = [{"item": item, "detail": detail} for item, detail in facts if detail and str(detail)]
     held = record.sectors.reindex(columns=["weight", "current_weight"]).gt(0).any(axis=1)
     sectors = record.sectors[held].rename(columns={"sector": "detail"}).assign(item="Sector")
-    table = pd.DataFrame([*rows, *sectors.to_dict("records")], columns=[c.key for c in _SUMMARY])
-    return Sheet("Summary", table, _SUMMARY)
+    return Sheet.of_rows("Summary", [*rows, *sectors.to_dict("records")], _SUMMARY)
 
 
 def _review_facts(record: ReviewRecord) -> dict[str, str | Figure]:

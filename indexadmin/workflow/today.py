@@ -89,7 +89,9 @@ def sheet(found: Sequence[Matter]) -> Sheet:
 
 
 def _by(workspace: Workspace, day: date) -> Urgency:
-    return "Now" if day <= workspace.today else "Soon" if day <= workspace.today + SOON else "Ahead"
+    if day <= workspace.today:
+        return "Now"
+    return "Soon" if day <= workspace.today + SOON else "Ahead"
 
 
 def _first_steps(workspace: Workspace) -> Matters:

@@ -88,7 +88,7 @@ class Record(Desk):
             Column("user", "User name"),
             *(Column(key, key.title()) for key in ("indices", "securities", "hash")),
         )
-        return Sheet("Audit trail", pd.DataFrame(rows, columns=[c.key for c in columns]), columns)
+        return Sheet.of_rows("Audit trail", rows, columns)
 
     def written(self, number: int) -> list[Sheet]:
         """The rows that an entry wrote, a table at a time, as far as they can be read by eye."""
