@@ -28,7 +28,7 @@ _GROWTH = ("Job", "Size", "Time", "Peak memory", "Against the usual size", "Besi
 )
 @click.option("--cpu", is_flag=True, help="Use processor time, for a busy machine.")
 def main(names, scales, cpu):
-    """Run the jobs named, or all but the slow peers. Fails if any figures are wrong."""
+    """Run the jobs named, or all but largest and peers. Fails if any figures are wrong."""
     _prepare(cpu)
     names = names or [name for name in jobs.JOBS if name not in jobs.ON_REQUEST]
     usual, failed = {}, []

@@ -17,7 +17,7 @@ JOBS = {
     "largest": "backtests.largest",
     "peers": "backtests.slow_peers",
 }
-ON_REQUEST = ("peers",)
+ON_REQUEST = ("largest", "peers")
 ONE_SIZE = ("launch", "largest", "peers")
 
 
