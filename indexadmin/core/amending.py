@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from indexadmin.core import keys, words
+from indexadmin.core import keys, notation, words
 from indexadmin.core.keys import Shape
 from indexadmin.core.rulebook import Document, Rulebook, filled, merged
 from indexadmin.core.rules import Rules
@@ -133,8 +133,8 @@ def _in_lists(path: str, old: list[Any], new: list[Any], item: Shape) -> Iterato
             else:
                 yield Difference(
                     key,
-                    "" if was is None else keys.shown(old[was], item),
-                    "" if now is None else keys.shown(new[now], item),
+                    "" if was is None else notation.shown(old[was], item),
+                    "" if now is None else notation.shown(new[now], item),
                 )
 
 
@@ -142,11 +142,11 @@ def _stated(name: str, table: Mapping[str, Any], shape: Shape) -> str:
     """A value, or the default that applies while its key is left out."""
     inner = keys.inner(shape, table, name)
     if name in table:
-        return keys.shown(table[name], inner)
+        return notation.shown(table[name], inner)
     known = keys.keys_of(keys.kind_of(shape.type, table)) if shape.is_table else {}
     default = known[name].default if name in known else None
     default = getattr(shape.type, "default_method", None) if name == "method" else default
-    return "" if default in (None, ()) else f"{keys.shown(default, inner)} (default)"
+    return "" if default in (None, ()) else f"{notation.shown(default, inner)} (default)"
 
 
 def _alike(old: Any, new: Any) -> bool:

@@ -1,6 +1,6 @@
 """The `[calculation]` table of a rulebook, as sentences."""
 
-from indexadmin.core import keys, words
+from indexadmin.core import keys, notation, words
 from indexadmin.core.date_phrases import spoken
 from indexadmin.core.levels.calculation import Calculation
 
@@ -59,7 +59,7 @@ def calculation_in_words(calculation: Calculation) -> list[str]:
         elif name in ("share_day", "share_freeze"):
             text = spoken(value)
         else:
-            text = keys.shown(value, key.shape).replace("_", " ")
+            text = notation.shown(value, key.shape).replace("_", " ")
         plain = f"{key.label}: {{}}."
         sentence = _SENTENCES.get(name, plain)
         lines.append(

@@ -35,11 +35,6 @@ class Membership(Desk):
         """The constituents on a day, or after its close; None if the index has none yet."""
         return self._timeline(index, day).on(day, after_close)
 
-    def holders(self, security: str, day: date) -> list[str]:
-        """The indices that hold a security on a day."""
-        indices = self._workspace.rulebooks.adopted()
-        return [index for index in indices if security in (self.on(index, day) or ())]
-
     def until(self, index: str, day: date, *, after_close: bool = False) -> list[Roll]:
         return [
             roll for roll in self.rolls(index) if (roll.day, roll.after_close) <= (day, after_close)

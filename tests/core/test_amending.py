@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from indexadmin.core import amending, keys
+from indexadmin.core import amending, notation
 from indexadmin.core.keys import Shape
 from indexadmin.core.rulebook import Rulebook, merged
 from indexadmin.core.rules import Rules
@@ -39,7 +39,7 @@ def test_the_changes_merge_back_into_the_new_version(old, new):
 
 @given(st.floats(1e-9, 1e15), st.sampled_from(["", "fraction"]))
 def test_a_number_survives_being_written_and_read(value, unit):
-    assert keys.read(keys.written(value, Shape(float, unit)), Shape(float, unit)) == value
+    assert notation.read(notation.written(value, Shape(float, unit)), Shape(float, unit)) == value
 
 
 def wanting(book, **changes):

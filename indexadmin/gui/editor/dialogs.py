@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from indexadmin.core import keys, words
+from indexadmin.core import notation, words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.keys import Shape
 from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, text_box
@@ -71,7 +71,7 @@ class EndDialog(Proposing):
         if not self.level.isEnabled():
             return self.send(partial(self._rulebooks.propose_end, index, day))
         try:
-            level = keys.read(self.level.text().strip(), Shape(float))
+            level = notation.read(self.level.text().strip(), Shape(float))
         except ValueError as error:
             raise Refusal(str(error)) from None
         return self.send(partial(self._rulebooks.propose_restart, index, day, level))

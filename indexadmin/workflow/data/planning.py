@@ -162,7 +162,8 @@ def _apart_from_namesakes(plan: Plan, frame: pd.DataFrame, held: pd.DataFrame) -
     both = frame.merge(held, on=["date", "name"], suffixes=("", "_held"))
     far = pd.Series(~np.isclose(both["value"], both["value_held"], rtol=0.05)).groupby(both["name"])
     clashing = set(far.size().index[(far.mean() > 0.5) & (far.size() > 2)])
-    known, renamed = set(held["name"]), {}
+    known = set(held["name"])
+    renamed: dict[str, str] = {}
     for name in frame["name"].unique():
         own = f"{name} ({undated_name(plan.reading.source.name)})"
         # Once kept apart, a feed's later files follow it even if they overlap nothing.

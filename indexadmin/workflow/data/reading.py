@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -97,7 +98,7 @@ class Reader(Register):
                 del table
         return Reading(source, table_of(options), options, layout, before)
 
-    def _kept(self, layout: str, **where: str) -> KeptLayout | None:
+    def _kept(self, layout: str, **where: Any) -> KeptLayout | None:
         """A load may have been withdrawn for being misread, so its choices are forgotten."""
         found = self._store.select(KeptLayout, layout=layout, **where) if layout else []
         withdrawn = self.withdrawals()

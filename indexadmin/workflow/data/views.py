@@ -123,7 +123,7 @@ def set_aside(plan: Plan) -> Sheet:
 
 def unmatched(plan: Plan) -> Sheet:
     """What a supplement and its universe do not have in common."""
-    rows: list[tuple[str, str, str]] = []
+    rows: list[tuple[str, ...]] = []
     if plan.join:
         lost = plan.join.unmatched.reindex(columns=["id", "name"]).astype("str").fillna("")
         rows += [(*line, "Only in the file: not used") for line in lost.itertuples(index=False)]

@@ -66,7 +66,6 @@ def test_a_parents_review_off_the_schedule_reaches_its_children(eod):
     assert eod.shares("child") == approx({"B": 10, "C": 10, "D": 10})
     assert eod.shares("banks") == approx({"C": 10, "D": 10})
     assert eod.ann.membership.removals("child", march(20)) == {"A": march(19)}
-    assert eod.ann.membership.holders("D", march(19)) == ["banks", "child", "top-3"]
 
 
 def test_a_reclassification_moves_a_security_between_children(eod):

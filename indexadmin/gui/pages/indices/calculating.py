@@ -6,7 +6,7 @@ from datetime import date
 from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QLineEdit
 
-from indexadmin.core import keys, words
+from indexadmin.core import notation, words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.keys import Shape
 from indexadmin.core.sheet import Sheet
@@ -59,7 +59,7 @@ class StartDialog(FormDialog):
     def submit(self) -> None:
         day = self.day.day if self.when.currentData() == "chosen" else None
         try:
-            level = keys.read(self.level.text().strip(), Shape(float))
+            level = notation.read(self.level.text().strip(), Shape(float))
         except ValueError as error:
             raise Refusal(str(error)) from None
         self.perform(

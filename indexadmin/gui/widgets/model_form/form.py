@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from indexadmin.core import keys, words
+from indexadmin.core import keys, notation, words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.keys import Key, Shape
 from indexadmin.core.rule import Parameters
@@ -136,7 +136,7 @@ def _message(details: ErrorDetails, shape: Shape) -> str:
     for name, phrase in _LIMITS.items():
         if name in context:
             unit = shape.parts[-1] if shape.parts else shape
-            return f"Must be {phrase} {keys.written(context[name], unit)}."
+            return f"Must be {phrase} {notation.written(context[name], unit)}."
     if details["type"] in ("missing", "too_short", "string_too_short"):
         return "This is needed."
     if details["type"] == "string_pattern_mismatch":

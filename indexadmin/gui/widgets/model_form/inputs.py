@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from indexadmin.core import keys
+from indexadmin.core import keys, notation
 from indexadmin.core.keys import Key, Shape
 from indexadmin.gui.widgets.basics import column, label, literal, row
 
@@ -155,13 +155,13 @@ class Typed(Input):
         return "" if self.key.required else "Not set"
 
     def _written(self, value: Any) -> str:
-        text = "" if value is None else keys.written(value, self.key.shape)
+        text = "" if value is None else notation.written(value, self.key.shape)
         return text.removesuffix("%") if self.key.shape.unit == "fraction" else text
 
     def _typed(self, text: str) -> None:
         self.unreadable = ""
         try:
-            self.value = keys.read(text.strip(), self.key.shape) if text.strip() else None
+            self.value = notation.read(text.strip(), self.key.shape) if text.strip() else None
         except ValueError as error:
             self.value, self.unreadable = text, str(error)
         self.edited.emit()
@@ -246,7 +246,7 @@ class Listed(Input):
     def __init__(self, key: Key, value: Any) -> None:
         super().__init__(key, value)
         (self._item,) = key.shape.parts
-        items = (keys.written(each, self._item) for each in as_list(value or key.default))
+        items = (notation.written(each, self._item) for each in as_list(value or key.default))
         self.box = Paragraph(", ".join(map(self._quoted, items)))
         self.box.setPlaceholderText("Separate with commas")
         self.box.textChanged.connect(self._typed)
@@ -261,7 +261,7 @@ class Listed(Input):
         items = [item.strip() for line in lines for item in line if item.strip()]
         self.unreadable = ""
         try:
-            items = [keys.read(item, self._item) for item in items]
+            items = [notation.read(item, self._item) for item in items]
         except ValueError as error:
             self.unreadable = str(error)
         self._take(items or (None if self.key.shape.optional else []))

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QWidget
 
-from indexadmin.core import keys, words
+from indexadmin.core import keys, notation, words
 from indexadmin.core.keys import Key
 from indexadmin.gui.icons import set_icon
 from indexadmin.gui.widgets.basics import button, column, label, row
@@ -70,7 +70,7 @@ class Folded(Input):
         except (ValidationError, AttributeError):
             known = keys.keys_of(keys.kind_of(model, self.value))
             text = "; ".join(
-                f"{key.label}: {keys.shown(self.value[name], key.shape)}"
+                f"{key.label}: {notation.shown(self.value[name], key.shape)}"
                 for name, key in known.items()
                 if name in self.value
             )
