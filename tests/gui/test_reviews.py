@@ -277,4 +277,5 @@ def test_the_keyboard_stops_at_the_current_step_and_arrows_go_on(window):
     stop.setFocus()
     QTest.keyClick(stop, Qt.Key.Key_Right)
     settle(window)
-    assert page.review.bar.current == 3 and page.review.bar.buttons[3].hasFocus()
+    assert page.review.bar.current == 3
+    assert window.focusWidget().accessibleName() == "Weights"
