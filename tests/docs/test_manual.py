@@ -73,6 +73,14 @@ def test_links_to_headings_find_them(page):
     assert [(file, heading) for file, heading in links if heading not in known[file]] == []
 
 
+def test_each_page_of_the_window_has_its_help():
+    sources = (file.read_text("utf-8") for file in (ROOT / "indexadmin/gui").rglob("*.py"))
+    targets = re.findall(r'help_page = "([\w-]+)#?(.*)"', "".join(sources))
+    assert len(targets) >= 9
+    for name, heading in targets:
+        assert heading in ["", *anchors(DOCS / f"{name}.md")], name
+
+
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
