@@ -65,6 +65,8 @@ def screen(
     """`id,eligible,reasons` for every security in the universe."""
     rules = shelf.find(rulebook).on(as_of)
     result = screening.screen(rules, _context(rules, universe, current, as_of, fx, waive, note))
+    for warning in result.warnings:
+        note(warning)
     reasons = ["; ".join(result.reasons(row)) for row in range(len(result.eligible))]
     ids = result.context.universe.ids
     return pd.DataFrame({"id": ids, "eligible": result.eligible, "reasons": reasons})

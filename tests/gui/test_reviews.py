@@ -161,7 +161,7 @@ def test_an_optional_screen_without_data_does_not_pass_silently(window, committe
     screen = {"method": "flag", "name": "Options", "field": "options", "optional": True}
     committee.add_index("optioned", TOP_3 | {"screens": [screen]})
     click(reviewing(window, "optioned"), "Warnings")
-    assert "Passed 'Options' untested, having no 'options': 5 securities." in dialog(window).text
+    assert "Passed 'Options' untested, for want of data: 5 securities." in dialog(window).text
 
 
 @pytest.mark.parametrize(("header", "told"), [("Quantity", True), ("Shares", False)])

@@ -97,6 +97,7 @@ class Outcome:
     def warnings(self) -> list[str]:
         context, ids = self.context, self.context.universe.ids
         found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
+        found += self.screening.warnings
         found += [warning for each in self._workings for warning in each.warnings]
         if self.capping:
             found += [each.fallback for each in self.capping.results if each.fallback]

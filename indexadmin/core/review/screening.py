@@ -42,6 +42,17 @@ class Screening:
     results: tuple[tuple[Screen, Screened], ...]
     eligible: Mask
 
+    @property
+    def warnings(self) -> list[str]:
+        """A screen that lets securities through for want of data never does so silently."""
+        return [
+            f"Passed '{rule.title}' untested, for want of data: "
+            f"{words.count(count, 'security', 'securities')}."
+            for rule, result in self.results
+            if result.untested is not None
+            and (count := int((result.untested & self.eligible).sum()))
+        ]
+
     def reasons(self, row: int) -> list[str]:
         """Why a row is not eligible."""
         if not self.pool[row]:

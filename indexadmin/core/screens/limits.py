@@ -159,4 +159,4 @@ class Flag(OnField):
             return "yes" if values[row] else "no"
 
         passed = np.where(unknown, self.optional, (values != 0) == self.must_be)
-        return Screened(passed, cell, lambda row: f"{self.label}: {cell(row)}")
+        return Screened(passed, cell, lambda row: f"{self.label}: {cell(row)}", untested=unknown)

@@ -18,6 +18,8 @@ class Screened:
     """Why a row passed or failed, as a clause: `IWF 0.09 is below 0.1, the minimum`."""
     margin: Floats | None = None
     """How far inside (+) or outside (-) the threshold each row is, as a fraction of it."""
+    untested: Mask | None = None
+    """Rows that passed for want of data, which the review warns of."""
 
 
 class Screen(Rule):

@@ -15,13 +15,14 @@ from indexadmin.shipped import RESOURCES
 
 # A wheel carries the manual among the resources; a checkout keeps it beside them.
 DOCS = RESOURCES / "docs" if (RESOURCES / "docs").is_dir() else RESOURCES.parent / "docs"
+_FIRST = ("first-review", "window")
 _TEXT_WIDTH = 680
 
 
 class HelpWindow(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "indexadmin help")
-        files = sorted(DOCS.rglob("*.md"), key=lambda file: (len(file.parts), file))
+        files = sorted(DOCS.glob("*.md"), key=lambda file: (file.stem not in _FIRST, file))
         self._pages = {file.resolve(): file.read_text("utf-8") for file in files}
         self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
         self.contents.setAccessibleName("Contents")

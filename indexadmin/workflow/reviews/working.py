@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
@@ -23,7 +21,6 @@ from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.stages import Stages
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.rules import Rules
-from indexadmin.core.screens.limits import Flag
 from indexadmin.core.snapshot import Universes, snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.store.tables.reviews import ReviewDraft
@@ -173,7 +170,7 @@ def attempt(workspace: Workspace, draft: ReviewDraft, rulebook: Rulebook | None 
     ran = stages.run(rules, context)
     if ran.outcome is None:
         return Attempt(seen, ran, None, ran.stop)
-    notes = [*_notes(workspace, draft, rules, seen, members), *_unanswered(ran.outcome)]
+    notes = _notes(workspace, draft, rules, seen, members)
     if estimated:
         notes.append("Current weights are estimated, by applying the rules to today's members.")
     worked = Worked(draft, rulebook.document_on(draft.effective), seen, ran.outcome, tuple(notes))
@@ -272,18 +269,6 @@ def _members(workspace: Workspace, draft: ReviewDraft, rules: Rules) -> dict[str
                 f"constituents on {words.day(draft.effective)}. Load its members, or review it.",
             )
     return members
-
-
-def _unanswered(outcome: Outcome) -> Iterator[str]:
-    """A screen that lets a security through for want of data must not do so silently."""
-    for rule, _ in outcome.screening.results:
-        if isinstance(rule, Flag) and rule.optional:
-            unknown = np.isnan(outcome.context.optional(rule.field)) & outcome.screening.eligible
-            if count := int(unknown.sum()):
-                yield (
-                    f"Passed '{rule.title}' untested, having no '{rule.field}': "
-                    f"{words.count(count, 'security', 'securities')}."
-                )
 
 
 def _notes(

@@ -23,6 +23,7 @@ from indexadmin.gui.widgets.status import EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.importing import KINDS, Source, template
 from indexadmin.publishing.files import safe_name, write_whole
+from indexadmin.shipped import RESOURCES
 from indexadmin.workflow.data import Load, views
 
 _FILES = "Data files (*.csv *.tsv *.txt *.xlsx *.xls *.ods *.zip *.gz *.SDC);;All files (*)"
@@ -175,6 +176,8 @@ class DataPage(Page):
         menu = popup_menu(self)
         for kind in KINDS.values():
             menu.addAction(f"{kind.title}…", partial(self._save_template, kind.name))
+        menu.addSeparator()
+        menu.addAction("Example holdings (fictional)…", self._save_example)
         menu.popup(self._templates.mapToGlobal(self._templates.rect().bottomLeft()))
 
     def _save_template(self, kind: str) -> None:
@@ -183,6 +186,15 @@ class DataPage(Page):
                 "Save a template",
                 lambda _: write_whole(path, template(kind).encode()),
                 notice=f"Wrote {path.name}. Fill it in, then drop it here.",
+            )
+
+    def _save_example(self) -> None:
+        example = RESOURCES / "demo" / "holdings.csv"
+        if path := choosers.save_file(self, "Save the example", example.name, "CSV (*.csv)"):
+            self.change(
+                "Save the example",
+                lambda _: write_whole(path, example.read_bytes()),
+                notice=f"Wrote {path.name}. Drop it here to import it.",
             )
 
     def _add_holidays(self) -> None:
