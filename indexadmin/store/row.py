@@ -19,12 +19,17 @@ class Row:
 
     table: ClassVar[str]
     indexed: ClassVar[tuple[str, ...]]
+    """The columns of one index, in order."""
+    searched: ClassVar[tuple[str, ...]]
+    """Columns with an index each."""
 
     entry: int = field(default=0, kw_only=True)
     """The audit entry that wrote it, which also says when it became known."""
 
-    def __init_subclass__(cls, table: str, indexed: tuple[str, ...] = ()) -> None:
-        cls.table, cls.indexed = table, indexed
+    def __init_subclass__(
+        cls, table: str, indexed: tuple[str, ...] = (), searched: tuple[str, ...] = ()
+    ) -> None:
+        cls.table, cls.indexed, cls.searched = table, indexed, searched
         TABLES[table] = cls
 
 

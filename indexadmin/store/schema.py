@@ -33,7 +33,7 @@ def build(db: Database) -> None:
         for column, kind in columns.items():
             if column not in held:
                 table.add_column(column, kind)
-        for indexed in filter(None, [("entry",), row_type.indexed]):
+        for indexed in filter(None, [("entry",), row_type.indexed, *zip(row_type.searched)]):
             table.create_index(indexed, if_not_exists=True)
         for change in ("UPDATE", "DELETE"):
             db.execute(

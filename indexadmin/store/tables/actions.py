@@ -7,7 +7,7 @@ from indexadmin.store.row import Json, Row
 
 
 @dataclass(frozen=True)
-class ActionTerms(Row, table="actions", indexed=("proposal",)):
+class ActionTerms(Row, table="actions", searched=("proposal", "ex_date", "type", "change")):
     """One version of an action. The latest whose proposal is in `approved_actions` stands."""
 
     proposal: int
