@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -20,10 +21,9 @@ from indexadmin.core.rulebook import Rulebook
 
 @dataclass(frozen=True, eq=False)
 class DerivedHistory:
-    table: pd.DataFrame
-    """`date`, `level` as published, and the figures behind it, such as `leverage`."""
+    rulebook: Rulebook
     outputs: IndexOutputs
-    """The same unrounded, for indices derived from this one."""
+    """Unrounded, for indices derived from this one."""
     notes: tuple[str, ...]
     """Everything the user should know, each of the `gaps` included."""
     gaps: tuple[Gap, ...]
@@ -31,6 +31,11 @@ class DerivedHistory:
     """The day it fell to zero, unless it has been restarted since."""
     awaits_committee: bool
     """Whether it is at zero, and no amendment yet discontinues or restarts it."""
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """`date`, `level` as published, and the figures behind it, such as `leverage`."""
+        return _published(self.outputs.table, self.rulebook)
 
 
 def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -> DerivedHistory:
@@ -65,7 +70,7 @@ def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -
     outputs = IndexOutputs(table, _currency(current, sources), _calendar(current, sources))
     decided = all_eras[-1].last < date.max or all_eras[-1].base != current.base
     return DerivedHistory(
-        _published(table, rulebook),
+        rulebook,
         outputs,
         tuple(dict.fromkeys(notes)),
         found,
@@ -124,7 +129,9 @@ def _report_missing_days(era: Era, run: Run) -> None:
     holiday, so those are only listed."""
     first = max(era.first, run.calendar.first)
     last = min(as_date(run.days[-1]), run.calendar.last)
-    missing = np.setdiff1d(run.calendar.days(first, max(first, last)), run.days)
+    missing = np.setdiff1d(run.calendar.days(first, max(first, last)), run.days, assume_unique=True)
+    if not len(missing):
+        return
     inputs = [run.sources.series(name) for name in era.formula.dated_by()]
     if _calendar(era, run.sources) is None:
         quiet = np.setdiff1d(missing, np.concatenate([series.days for series in inputs]))
@@ -148,8 +155,8 @@ def _levels(era: Era, run: Run) -> pd.DataFrame:
     _currency(era, run.sources)
     with np.errstate(all="ignore"):  # whatever follows a fall to zero is discarded
         table = pd.DataFrame(era.formula.calculate(run))
-    if era.formula.can_end:
-        ended = np.logical_or.accumulate(table["level"].to_numpy() <= 0)
+    ended = np.logical_or.accumulate(table["level"].to_numpy() <= 0)
+    if era.formula.can_end and ended.any():
         table.loc[ended] = np.nan
         table.loc[ended, "level"] = 0.0
     if not (finite := np.isfinite(table["level"].to_numpy())).all():

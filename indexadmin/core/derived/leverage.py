@@ -53,7 +53,9 @@ class WithLeverage(Rebalanced, OnUnderlying):
         leverage = np.full(len(wanted), run.carried.get("leverage", wanted[0]))
         decided, rebalanced = np.zeros(len(wanted), int), np.zeros(len(wanted), bool)
         levels, owed = np.column_stack(legs), False
-        for t in range(1, len(wanted)):
+        if unhindered := scheduled.all() and not closed.any() and not self.max_change:
+            leverage[1:], decided, rebalanced[1:] = wanted[1:], np.arange(len(wanted)), True
+        for t in () if unhindered else range(1, len(wanted)):
             k = leverage[t] = leverage[t - 1]
             decided[t], owed = decided[t - 1], owed or scheduled[t]
             if closed[t] and self.rebalance == "daily":
@@ -63,7 +65,7 @@ class WithLeverage(Rebalanced, OnUnderlying):
             elif not closed[t] and (owed or abs(wanted[t] - k) > barrier):
                 leverage[t] = min(max(wanted[t], k - step), k + step)
                 decided[t], rebalanced[t], owed = t, True, False
-        held = np.array(list(map(weights, leverage, decided))).T
+        held = np.array(list(map(weights, leverage.tolist(), decided.tolist()))).T
         level = hold(run.opening, zip(held, legs, strict=True), last_rebalancing(rebalanced))
         return {"level": level, "leverage": leverage, "theoretical_leverage": wanted}
 

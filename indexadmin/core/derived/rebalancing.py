@@ -55,7 +55,9 @@ def scheduled(run: Run, schedule: Schedule) -> list[ReviewDates]:
 
 def due(run: Run, phrase: str, months: tuple[int, ...] = EVERY_MONTH) -> Mask:
     """The closes that a phrase names. A date with no level moves to the last one before it."""
-    dates: Days = run.days if phrase == "daily" else as_days([])
+    if phrase == "daily":
+        return np.ones(len(run.days), bool)
+    dates: Days = as_days([])
     if phrase in _WEEKLY:
         every = np.arange(run.days[0], run.days[-1] + 1)
         dates = every[np.is_busday(every, weekmask=_WEEKLY[phrase])]

@@ -28,6 +28,8 @@ class Series:
     @classmethod
     def of(cls, name: str, dates: object, values: object, imported: bool = True) -> Self:
         days, numbers = as_days(dates), np.asarray(values, float)
+        if (days[1:] > days[:-1]).all() and not np.isnan(numbers).any():
+            return cls(name, days, numbers, imported)
         order = np.argsort(days, kind="stable")
         order = order[~np.isnan(numbers[order])]
         days, numbers = days[order], numbers[order]
@@ -79,6 +81,7 @@ class Sources:
     fx: ExchangeRates
     calendars: Callable[[str], Calendar]
     indices: Mapping[str, IndexOutputs] = field(default_factory=dict)
+    _found: dict[str, Series | None] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(
@@ -98,6 +101,11 @@ class Sources:
         return self.indices.get(index_of(name))
 
     def find(self, name: str) -> Series | None:
+        if name not in self._found:
+            self._found[name] = self._read(name)
+        return self._found[name]
+
+    def _read(self, name: str) -> Series | None:
         if outputs := self.index(name):
             column = name.partition(":")[2] or outputs.table.columns[1]
             if column != "date" and column in (table := outputs.columns_like(column)):
