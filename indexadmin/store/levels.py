@@ -27,17 +27,19 @@ FIGURES = (
     "special_dividend_points",
 )
 Arrays = dict[str, NDArray[Any]]
+_DATED = np.dtype([("day", "datetime64[D]"), ("value", float)])
 
 
-def put(entry: Entry, index: str, table: pd.DataFrame, decimals: list[int | None]) -> None:
-    """`table` has `date` and `level`. Figures with no column of their own go in `extra`."""
-    columns = dict(zip(table.columns.tolist(), table.to_numpy(object).T.tolist(), strict=True))
-    days = [day.date().isoformat() for day in columns.pop("date")]
+def put(
+    entry: Entry, index: str, days: list[date], decimals: list[int | None], figures: Arrays
+) -> None:
+    """Figures with no column of their own go in `extra`. A day with no `level` is withdrawn."""
+    columns = {name: values.tolist() for name, values in figures.items()}
     own = {name: columns.pop(name) for name in FIGURES if name in columns}
     if columns:
         rows = zip(*columns.values(), strict=True)
         own["extra"] = [encode(_finite(list(columns), row)) for row in rows]
-    values = zip(repeat(index), days, decimals, *own.values())
+    values = zip(repeat(index), map(date.isoformat, days), decimals, *own.values())
     entry.add_values(Level, ["index_id", "date", "decimals", *own], values)
 
 
@@ -82,11 +84,12 @@ def standing(store: Store, row_type: type[Row], index: str, start: date | None) 
 
 def series(store: Store, index: str, name: str) -> tuple[Days, Floats]:
     """One of the `FIGURES` as it stands, for a caller that reads many years of it."""
-    latest = dict(store.values(Level, ["date", name], index_id=index))
-    days, values = np.array(list(latest), "datetime64[D]"), np.array(list(latest.values()), float)
-    order = np.argsort(days)
-    order = order[~np.isnan(values[order])]
-    return days[order], values[order]
+    rows = np.fromiter(store.stream(Level, ["date", name], index_id=index), _DATED)
+    order = np.argsort(rows["day"].astype(np.int64), kind="stable")
+    days, values = rows["day"][order], rows["value"][order]
+    stands = ~np.isnan(values)
+    stands[:-1] &= days[:-1] != days[1:]
+    return days[stands], values[stands]
 
 
 def last_two(store: Store, index: str, until: date) -> list[tuple[float, int | None]]:

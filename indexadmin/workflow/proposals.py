@@ -7,6 +7,7 @@ from typing import Any, Literal, cast
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
+from indexadmin.store.store import Between
 from indexadmin.store.tables.proposals import Decision, Proposed
 from indexadmin.workflow.desk import Desk, reasoned
 
@@ -56,8 +57,17 @@ class Proposals(Desk):
     def all(self, kind: Kind | None = None) -> list[Proposal]:
         return [each for each in self._by_id().values() if kind in (None, each.terms.kind)]
 
-    def pending(self) -> list[Proposal]:
-        return [each for each in self.all() if each.status == "pending"]
+    def pending(self, kind: Kind | None = None) -> list[Proposal]:
+        """Found without reading those that are decided, which pile up over the years."""
+        store = self._store
+
+        def read() -> list[Proposal]:
+            numbers = [n for (n,) in store.values(Proposed, ["id"], kind=kind or Between())]
+            decided = store.values(Decision, ["proposal"], proposal=numbers if kind else Between())
+            return self._read({*numbers} - {number for (number,) in decided})
+
+        slot = "pending proposals", store.upto, kind
+        return list(self._workspace.remembered(store.version(Proposed, Decision), read, slot))
 
     def get(self, proposal: int) -> Proposal:
         if proposal not in (known := self._by_id()):
@@ -162,9 +172,8 @@ class Proposals(Desk):
         """For desks, inside an action that changed inputs: voids what no longer matches them."""
         outdated = [
             proposal
-            for proposal in self.all()
-            if proposal.status in ("pending", "approved")
-            and among(proposal)
+            for proposal in sorted(self.pending() + self._approved_ahead(), key=lambda e: e.id)
+            if among(proposal)
             and (proposal.status == "pending" or not self._proposer(proposal).is_settled(proposal))
             and self._is_outdated(proposal)
         ]
@@ -225,6 +234,19 @@ class Proposals(Desk):
             "restatement": workspace.levels,
         }
         return desks[proposal.terms.kind]
+
+    def _approved_ahead(self) -> list[Proposal]:
+        """Only an approved review can be unsettled, and only until its close is calculated."""
+        if not (reviews := [str(each) for each in self._workspace.reviews.uncalculated()]):
+            return []
+        rows = self._store.values(Proposed, ["id"], kind="review", subject=reviews)
+        return [each for each in self._read({n for (n,) in rows}) if each.status == "approved"]
+
+    def _read(self, numbers: set[int]) -> list[Proposal]:
+        if not (wanted := list(numbers)):
+            return []
+        latest = {each.proposal: each for each in self._store.select(Decision, proposal=wanted)}
+        return [Proposal(e, latest.get(e.id)) for e in self._store.select(Proposed, id=wanted)]
 
     def _by_id(self) -> dict[int, Proposal]:
         def read() -> dict[int, Proposal]:

@@ -192,10 +192,10 @@ def _reviews(family: Family, due: list[_Due], until: date) -> Found:
 
 
 def _undecided(family: Family, due: list[_Due], until: date) -> Found:
-    for proposal in recent.pending(family.workspace):
+    for proposal in family.workspace.proposals.pending("rules"):
         terms = proposal.terms
         detail = f"'{terms.title}' is not approved, so the levels will not allow for it."
-        effective = terms.payload.get("effective") if terms.kind == "rules" else None
+        effective = terms.payload.get("effective")
         if effective and (day := date.fromisoformat(effective)) <= until:
             yield Finding(day, "", "pending rules", detail), terms.subject
     pending = recent.pending_actions(family.workspace)

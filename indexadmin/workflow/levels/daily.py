@@ -75,6 +75,8 @@ def _events(workspace: Workspace, index: Published, day: date) -> pd.DataFrame:
     ]
     if len(actions):
         due = actions["ex_date"].between(pd.Timestamp(day), pd.Timestamp(day + _AHEAD), "right")
+        ever = frozenset[str]().union(*(roll.ids for roll in timeline.rolls))
+        due &= actions["id"].isin(ever) | (actions["index"] == index.index)
         for action in map(from_row, actions[due].to_dict("records")):
             held = timeline.on(action.ex_date - timedelta(1), after_close=True) or ()
             named = getattr(action, "index", None)

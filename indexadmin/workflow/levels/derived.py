@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -77,19 +78,20 @@ class Derivations:
     def onward(self, index: str, after: date | None, until: date | None) -> Stretch:
         """The whole history, scaled if need be so that it goes on from the level of `after`."""
         rulebook, history = self._workspace.rulebooks.get(index), self.history(index, until)
-        table, rules = history.outputs.table, rulebook.on()
-        common = table[table["date"] <= pd.Timestamp(after)].iloc[-1:] if after else table.iloc[:0]
+        gaps = {gap.describe() for gap in history.gaps if after and gap.days[-1] <= after}
+        notes = (note for note in history.notes if note not in gaps)
+        stretch, rules = Stretch.of(rulebook, history.outputs.table, notes), rulebook.on()
+        common = bisect_right(stretch.days, after) if after else 0
         # Dividend points are sums that start again from zero, so they cannot be chained.
-        if len(common) and rules.derived and rules.derived.can_end:
-            day, again = common["date"].iloc[0].date(), common["level"].iloc[0]
+        if common and rules.derived and rules.derived.can_end:
+            day, again = stretch.days[common - 1], stretch.figures["level"][common - 1]
             stored = self._workspace.store.latest(Level, index_id=index, date=day)
             level = stored.level if stored else None
             if level is not None and again and abs(level / again - 1) > _NOISE:
-                same = table["date"] < pd.Timestamp(rules.base.date)
-                same |= rules.base.date <= day
-                table = table.assign(level=table["level"] * np.where(same, level / again, 1))
-        gaps = {gap.describe() for gap in history.gaps if after and gap.days[-1] <= after}
-        return Stretch(rulebook, table, [note for note in history.notes if note not in gaps])
+                same = as_days(stretch.days) < np.datetime64(rules.base.date)
+                scale = np.where(same | (rules.base.date <= day), level / again, 1)
+                stretch.figures["level"] = stretch.figures["level"] * scale
+        return stretch
 
     @cached_property
     def imported(self) -> Sources:
@@ -121,12 +123,13 @@ class Derivations:
         @cache
         def stored(name: str) -> pd.DataFrame:
             column = "level" if name == "price_return" else name
-            if (table := self.restated.get(index)) is not None:
-                return pd.DataFrame({"date": table["date"], name: table[column]})
+            if (again := self.restated.get(index)) is not None:
+                return pd.DataFrame({"date": again["date"], name: again[column]})
             days, values = levels.series(workspace.store, index, column)
             return pd.DataFrame({"date": days.astype("datetime64[s]"), name: values})
 
-        first, last = (stored("price_return")["date"].iloc[at].date() for at in (0, -1))
+        table = stored("price_return")
+        first, last = as_days(table["date"])[[0, -1]].tolist()
 
         @cache
         def whole() -> IndexOutputs:
@@ -145,13 +148,12 @@ class Derivations:
             if name in _FRANKING and Family.of(workspace).actions(first)["franked"].isna().all():
                 # It is then told that there is no franking, instead of being given zeros.
                 return stored(name if name in _STORED else "price_return")
-            if name == "closed_weight" and not self._has_holidays(index, stored("price_return")):
-                return stored("price_return")[["date"]].assign(closed_weight=0.0)
+            if name == "closed_weight" and not self._has_holidays(index, table):
+                return pd.DataFrame({"date": table["date"], name: 0.0})
             return whole().columns_like(name)
 
         on_demand = {name: partial(stored, name) for name in _STORED}
         on_demand |= {e: partial(further, e) for e in ("currency", "closed_weight", *_FRANKING)}
-        table = stored("price_return")
         return IndexOutputs(table, rules.currency, rules.calendar, allocations, on_demand)
 
     def _has_holidays(self, index: str, table: pd.DataFrame) -> bool:
@@ -165,6 +167,6 @@ class Derivations:
                     min(calendar.last, days[-1].item()),
                 )
                 known = days[(days >= np.datetime64(first)) & (days <= np.datetime64(last))]
-                if len(known) and len(np.setdiff1d(known, calendar.days(first, last))):
+                if len(known) and len(np.setdiff1d(known, calendar.days(first, last), True)):
                     return True
         return False

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date, time, timedelta
+from functools import lru_cache
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -40,6 +41,8 @@ class Published:
         self.rulebook = workspace.rulebooks.get(index)
         self.is_derived = self.rulebook.on().derived is not None
         self._past = past or Past(workspace, [index])
+        # Each of a day's files asks for the same replay.
+        self._replayed = lru_cache(1)(self._past.history)
 
     def levels(
         self, start: date | None = None, end: date | None = None, currency: str | None = None
@@ -160,7 +163,7 @@ class Published:
         if self.is_derived:
             raise Refusal(f"{self.rulebook.name} is derived from others, and holds no securities.")
         entry = self._store.highest(Level, "entry", index_id=self.index, date=day)
-        return self._past.history(self.index, day, entry)
+        return self._replayed(self.index, day, entry)
 
     def next_open(self, day: date) -> Preview:
         """As the next day was calculated or, for the latest close, on all that is approved."""

@@ -33,7 +33,7 @@ _LASTING = ["ticker_change", "suspension", "spin_off"]
 def actions(workspace: Workspace, since: date) -> pd.DataFrame:
     """As `Market.actions` holds them: those in force that go ex from a day on, or that last."""
     store, undated = workspace.store, _undated(workspace)
-    dated = _versions(store, ex_date=Between(since))
+    dated = _versions(store, ex_date=Between(since, date.max))  # Both ends, or SQLite scans.
     return from_day(_table(_in_force(store, dated + undated)), since)
 
 
@@ -57,7 +57,7 @@ def actions_changed(workspace: Workspace, entry: int) -> pd.DataFrame:
 
 
 def pending_actions(workspace: Workspace) -> pd.DataFrame:
-    waiting = [each.id for each in pending(workspace) if each.terms.kind == "action"]
+    waiting = [each.id for each in workspace.proposals.pending("action")]
     return _table(_versions(workspace.store, proposal=waiting))
 
 
@@ -106,17 +106,6 @@ def decided(workspace: Workspace, entry: int) -> list[Proposal]:
     latest = {each.proposal: each for each in store.select(Decision, entry=Between(entry + 1))}
     proposed = store.select(Proposed, id=list(latest)) if latest else []
     return [Proposal(each, latest[each.id]) for each in proposed]
-
-
-def pending(workspace: Workspace) -> list[Proposal]:
-    store = workspace.store
-
-    def read() -> list[Proposal]:
-        waiting = {*store.values(Proposed, ["id"])} - {*store.values(Decision, ["proposal"])}
-        found = store.select(Proposed, id=[each for (each,) in waiting]) if waiting else []
-        return [Proposal(each, None) for each in found]
-
-    return workspace.remembered(store.version(Proposed, Decision), read, slot="pending proposals")
 
 
 def _undated(workspace: Workspace) -> _Versions:

@@ -49,7 +49,7 @@ class Redoer:
         rules = self.inputs.family.rulebook(index).on(run.date)
         if rules.derived:
             stretch = self.derivations.onward(index, after, run.date)
-            stretch.table = stretch.table[stretch.table["date"] >= pd.Timestamp(first)]
+            stretch.keep([day >= first for day in stretch.days])
         else:
             stretch = self._holdings(index, after, run.date)
         old = as_published(levels.get(self._store, index, after))
@@ -72,8 +72,7 @@ class Redoer:
         stretch = onward(self.inputs, index, state, state.day, until)
         stretch.saves.insert(0, state)
         if after is None:
-            launch = first_day(stretch.rulebook, state).table
-            stretch.table = pd.concat([launch, stretch.table], ignore_index=True)
+            stretch.begin_with(first_day(stretch.rulebook, state))
         return stretch
 
     def _reaching_back(self, index: str, first: date) -> date:

@@ -179,8 +179,8 @@ def apply(workspace: Workspace, proposal: Proposal) -> None:
     assert entry is not None
     for index, again in found.redone.items():
         again.stretch.write(entry)
-        gone = again.old.loc[~again.old["date"].isin(again.stretch.table["date"]), ["date"]]
-        levels.put(entry, index, gone, [None] * len(gone))
+        gone = again.old.loc[~again.old["date"].isin(again.stretch.table["date"]), "date"]
+        levels.put(entry, index, gone.dt.date.tolist(), [None] * len(gone), {})
         after = again.after or again.old["date"].iloc[0].date()
         last = max([after, *again.stretch.days])
         entry.add(Calculated(index, after, last, restatement=proposal.id))

@@ -66,7 +66,7 @@ def calculate(workspace: Workspace, until: date | None, progress: Progress) -> S
         if days := [row[3] for row in rows if row[3] and row[4]]:
             counted = words.count(len(days), "index", "indices")
             entry.summary = entry.summary or f"Calculated {counted} to {words.day(max(days))}"
-            if any(map(_is_restatement, recent.pending(workspace))):
+            if workspace.proposals.pending("restatement"):
                 workspace.proposals.void_outdated("Levels were calculated", _is_restatement)
     table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
     return Sheet("End of day", table.astype({"date": "datetime64[s]"}), _COLUMNS)
@@ -151,12 +151,11 @@ class _Run:
     def _derive(self, last: Calculated, report: _Report) -> None:
         redone = self._look_back(last, report)
         stretch = self.derivations.onward(last.index_id, last.date, self.until)
-        new = stretch.table["date"] > pd.Timestamp(last.date)
+        filled: set[date] = set()
         if redone and not report.waiting:  # A late value may fill a day that had no level.
-            late = redone.stretch.table["date"]
-            new |= stretch.table["date"].isin(late[~late.isin(redone.old["date"])])
-        stretch.table = stretch.table[new]
-        if new.any():
+            filled = set(redone.stretch.days).difference(redone.old["date"].dt.date)
+        stretch.keep([day > last.date or day in filled for day in stretch.days])
+        if stretch.days:
             self._write(last, stretch, report, None)
 
     def _hold(self, last: Calculated, report: _Report) -> None:
@@ -220,7 +219,8 @@ class _Run:
         (stored,) = self.store.values(
             Level, FIGURES, last=1, index_id=last.index_id, date=last.date
         )
-        return stretch if np.allclose(stretch.joint, stored, rtol=1e-12, atol=0) else None
+        same = tuple(stretch.joint) == stored or np.allclose(stretch.joint, stored, 1e-12, 0)
+        return stretch if same else None
 
     def _as_far_as_possible(
         self, index: str, close: State, until: date, report: _Report
@@ -230,7 +230,7 @@ class _Run:
         while good < trying:
             try:
                 found = onward(self._inputs(index), index, close, close.day, trying)
-                good, stretch = trying, found if len(found.table) else None
+                good, stretch = trying, found if found.days else None
             except Refusal as refusal:
                 bad, report.stopped = trying, str(refusal)
             trying = good + timedelta((bad - good).days // 2)
@@ -265,6 +265,6 @@ class _Run:
         stretch.write(self.entry)
         notes = tuple(dict.fromkeys(stretch.notes))
         waiting = tuple(cause.to_json() for cause in report.waiting)
-        report.to, report.days = max(last.date, *stretch.days), report.days + len(stretch.table)
+        report.to, report.days = max(last.date, *stretch.days), report.days + len(stretch.days)
         report.notes += tuple(note for note in notes if note not in last.notes)
         self.entry.add(Calculated(last.index_id, last.date, report.to, notes, waiting, absorbed))

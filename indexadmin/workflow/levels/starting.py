@@ -97,7 +97,8 @@ def start_derived(
         except Refusal as refusal:
             refusals.append(refusal)
         else:
-            return _begin(entry, IndexStart(index, first, level, None), Stretch(rulebook, table))
+            start = IndexStart(index, first, level, None)
+            return _begin(entry, start, Stretch.of(rulebook, table))
     raise refusals[-1]
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -31,16 +31,16 @@ if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
 RETURNS = ("level", "total_return", "net_return", "domestic_return")
-_COLUMNS, _NO_DAYS = pd.Index(levels.FIGURES, dtype=object), pd.DataFrame()
 _SAVED_EVERY, _YEAR = timedelta(28), timedelta(366)
 
 
 @dataclass(eq=False)
 class Stretch:
-    """`table` has the columns of the `levels` table. A derived index has nothing else."""
+    """`figures` are the columns of the `levels` table. A derived index has nothing else."""
 
     rulebook: Rulebook
-    table: pd.DataFrame
+    days: list[date] = field(default_factory=list)
+    figures: dict[str, Floats] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     facts: list[IndexEvent | FailedCapCheck] = field(default_factory=list)
     saves: list[State] = field(default_factory=list)
@@ -49,9 +49,26 @@ class Stretch:
     joint: Floats | None = None
     """The figures of the day before the first, if that was calculated again on the way."""
 
+    @classmethod
+    def of(cls, rulebook: Rulebook, table: pd.DataFrame, notes: Iterable[str] = ()) -> Stretch:
+        figures = {str(name): table[name].to_numpy(float) for name in table if name != "date"}
+        return cls(rulebook, as_days(table["date"]).tolist(), figures, list(notes))
+
     @property
-    def days(self) -> list[date]:
-        return list(self.table["date"].to_numpy("datetime64[D]").tolist())
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame({"date": as_days(self.days).astype("datetime64[s]"), **self.figures})
+
+    def keep(self, wanted: list[bool]) -> None:
+        """Leaves out the other days."""
+        self.days, mask = list(compress(self.days, wanted)), np.array(wanted, bool)
+        self.figures = {name: values[mask] for name, values in self.figures.items()}
+
+    def begin_with(self, earlier: Stretch) -> None:
+        self.days = earlier.days + self.days
+        self.figures = {
+            name: np.concatenate([earlier.figures[name], values])
+            for name, values in self.figures.items()
+        }
 
     @property
     def decimals(self) -> list[int | None]:
@@ -61,7 +78,7 @@ class Stretch:
         return as_published(self.table.assign(decimals=np.array(self.decimals, float)))
 
     def write(self, entry: Entry) -> None:
-        levels.put(entry, self.rulebook.id, self.table, self.decimals)
+        levels.put(entry, self.rulebook.id, self.days, self.decimals, self.figures)
         entry.add(*self.facts)
         for state in self.saves:
             closes.save(entry, self.rulebook.id, state)
@@ -80,13 +97,13 @@ def as_published(table: pd.DataFrame) -> pd.DataFrame:
 def first_day(rulebook: Rulebook, state: State) -> Stretch:
     row = dict.fromkeys(levels.FIGURES, 0.0) | dict.fromkeys(RETURNS, state.level)
     row |= {"divisor": state.divisor, "market_value": state.market_value}
-    table = pd.DataFrame({"date": as_days([state.day]).astype("datetime64[s]"), **row})
-    return Stretch(rulebook, table, saves=[state], state=state)
+    figures = {name: np.array([value], float) for name, value in row.items()}
+    return Stretch(rulebook, [state.day], figures, saves=[state], state=state)
 
 
 def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -> Stretch:
     """The days after `after` and up to `until`, from a saved close no later than either."""
-    stretch = Stretch(inputs.family.rulebook(index), _NO_DAYS)
+    stretch = Stretch(inputs.family.rulebook(index))
     days: list[date] = []
     blocks = []
     for before, history in _parts(inputs, index, state, until):
@@ -104,8 +121,8 @@ def onward(inputs: Inputs, index: str, state: State, after: date, until: date) -
         stretch.saves.append(history.state)
     block, old = np.vstack(blocks), bisect_right(days, after)
     stretch.joint = block[old - 1] if old else None
-    stretch.table = pd.DataFrame(block[old:], columns=_COLUMNS)
-    stretch.table["date"] = as_days(days[old:]).astype("datetime64[s]")
+    stretch.days = days[old:]
+    stretch.figures = dict(zip(levels.FIGURES, block[old:].T, strict=True))
     return stretch
 
 

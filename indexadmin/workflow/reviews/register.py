@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
@@ -152,6 +153,12 @@ class Register(Proposer):
         review = self.get(int(proposal.terms.subject))
         calculated = self._workspace.levels.calculated_to(review.draft.index_id) or date.min
         return review.status in ("announced", "effective") or calculated >= review.draft.effective
+
+    def uncalculated(self) -> list[int]:
+        """The reviews of which any version takes effect after its index's last calculated close."""
+        calculated_to = cache(lambda index: str(self._workspace.levels.calculated_to(index) or ""))
+        rows = self._store.values(ReviewDraft, ["review", "index_id", "effective"])
+        return sorted({review for review, index, day in rows if day > calculated_to(index)})
 
     def batch(self, proposal: Proposal) -> date:
         """Reviews of one day already read each other's drafts."""
