@@ -83,6 +83,7 @@ class _Edition:
         self.first = universe
         for label in ("currency", "country", "company", "exchange"):
             universe.texts_or(label)  # Read once here, it is shared by every snapshot.
+        universe.distinct("currency")
         self._start = self._latest = Rolled.start(self._with_size(universe), as_of)
 
     def seen(self, reference: date, effective: date) -> Universe:

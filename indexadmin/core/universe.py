@@ -69,6 +69,14 @@ class Universe:
         texts: Texts = self._read["texts", column]
         return texts
 
+    def distinct(self, column: str) -> tuple[Texts, Ints]:
+        """The different values of `texts_or`, and each row's position among them."""
+        if ("distinct", column) not in self._read:
+            positions, values = pd.factorize(self.texts_or(column))
+            self._read["distinct", column] = values, positions
+        found: tuple[Texts, Ints] = self._read["distinct", column]
+        return found
+
     def dates(self, column: str) -> Days:
         """The column as dates, NaT where missing."""
         given = pd.Series(self._column(column))
@@ -113,7 +121,9 @@ class Universe:
             else values[rows]
             for name, values in self._columns.items()
         }
-        other._read = {key: value[rows] for key, value in self._read.items() if key[0] != "has"}
+        other._read = {
+            key: value[rows] for key, value in self._read.items() if key[0] in ("numbers", "texts")
+        }
         other.company, present = pd.factorize(self.company[rows])
         other.company_names = self.company_names[present]
         return other
@@ -128,7 +138,7 @@ class Universe:
         if not self.has(column):
             return np.full(len(self), default, float)
         given = self.numbers(column)
-        return np.where(np.isnan(given), default, given)
+        return given.copy() if np.isnan(default) else np.where(np.isnan(given), default, given)
 
     def table(self) -> pd.DataFrame:
         return pd.DataFrame(self._columns)

@@ -48,6 +48,8 @@ class Adjuster:
     ) -> Floats:
         """Prices of the days `since`, times the price adjustment factor of each later action."""
         prices = prices.copy()
+        if not len(self.actions.rows(REPRICING, None, until)):
+            return prices
         dated = since[~np.isnat(since)]
         rows = self.actions.rows(REPRICING, as_date(dated.min()) if len(dated) else until, until)
         if len(rows):

@@ -37,7 +37,7 @@ class Rolled:
     def to(self, day: date, adjuster: Adjuster) -> Self:
         rolled, actions = self, adjuster.actions
         # A child inherits what its parent is on the ex-date, so that day is a step of its own.
-        for ex_date in np.unique(actions.ex_date[actions.rows(("spin_off",), self.day, day)]):
+        for ex_date in sorted(set(actions.ex_date[actions.rows(("spin_off",), self.day, day)])):
             rolled = rolled._step(as_date(ex_date - 1), adjuster)._step(as_date(ex_date), adjuster)
         return rolled._step(day, adjuster)
 
@@ -114,7 +114,7 @@ def _shares(universe: Universe, adjuster: Adjuster, at: Ints, after: date, until
         return shares
     rows = _within(actions, at, (*SPLITS, "rights", "shares", "spin_off", "merger"), after, until)
     # A spin-off or merger reads one company's count to set another's, so it ends a run.
-    linking = np.flatnonzero(np.isin(actions.kind[rows], [KIND["spin_off"], KIND["merger"]]))
+    linking = rows.searchsorted(_within(actions, at, ("spin_off", "merger"), after, until))
     for first, end in zip([0, *(linking + 1)], [*linking, len(rows)], strict=True):
         run = rows[first:end]
         counted = actions.kind[run] == KIND["shares"]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from indexadmin.core.actions.action import Action
 from indexadmin.core.actions.rows import NUMBERS, ORDER, from_row
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, repeated
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
 
 KIND = {kind.type: position for position, kind in enumerate(ORDER)}
 SPLITS = ("split", "stock_dividend")
@@ -59,7 +59,7 @@ class ActionTable:
     def texts(self, column: str) -> Texts:
         """Empty where missing."""
         if column not in self._texts:
-            values = repeated("", len(self.source))
+            values = np.broadcast_to(np.array("", object), len(self.source))
             if column in self.frame:
                 values = self.frame[column].to_numpy(object, na_value="")[self.source]
             self._texts[column] = values
@@ -88,14 +88,12 @@ class ActionTable:
     def rows(self, types: tuple[str, ...], after: date | None, until: date | None) -> Ints:
         """The actions of these types that go ex after one day, up to and including another."""
         if types not in self._types:
-            rows = np.flatnonzero(np.isin(self.kind, [KIND[name] for name in types]))
+            rows = np.flatnonzero(np.array([name in types for name in KIND])[self.kind])
             self._types[types] = rows, self.ex_date[rows]
         rows, days = self._types[types]
         if not len(rows):
             return rows
-        first, last = np.searchsorted(
-            days, as_days([after or date.min, until or date.max]), "right"
-        )
+        first, last = days.searchsorted(as_days([after or date.min, until or date.max]), "right")
         return rows[first:last]
 
     def action(self, row: int) -> Action:

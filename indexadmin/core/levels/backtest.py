@@ -291,4 +291,6 @@ class _Backtest:
 
 
 def _prices(context: Context) -> Floats:
-    return np.nan_to_num(context.optional("price") * context.fx)
+    prices = context.optional("price") * context.fx
+    prices[np.isnan(prices)] = 0
+    return prices

@@ -75,7 +75,7 @@ class Book:
 
     def recount(self) -> None:
         """Must follow any change of membership."""
-        self.held: Ints = np.flatnonzero(self.index_shares)
+        self.held: Ints = np.flatnonzero(self.index_shares != 0)
         self.span: Ints | slice = slice(None) if len(self.held) == len(self.ids) else self.held
         """The same slots; as a slice if that is all of them, which spares a copy."""
         self.untraded = {slot for slot in self.untraded if self.index_shares[slot]}
@@ -101,9 +101,10 @@ class Book:
         for row, name in enumerate(FIGURES):
             self.figures[row][slots] = getattr(positions, name)
         self.shares_due[slots], self.iwf_due[slots] = positions.shares, positions.iwf
+        if positions.currency.tolist() != self.labels["currency"][slots].tolist():
+            self.currency_of[slots] = self.codes(positions.currency)
         for name, labels in self.labels.items():
             labels[slots] = getattr(positions, name)
-        self.currency_of[slots] = self.codes(positions.currency)
         self.recount()
 
     def positions(self, slots: Ints) -> Positions:
@@ -137,7 +138,9 @@ class Book:
 
     def rates_of(self, days: Ints | int, codes: Ints) -> Floats:
         """Index currency per unit, or a refusal that names the currency and the day."""
-        rates: Floats = self.rates.take(days * len(self.currencies) + codes)
+        rates: Floats = (
+            self.rates[days][codes] if isinstance(days, int) else self.rates[days, codes]
+        )
         if self._lacks_rates and np.isnan(rates.sum()):
             first = np.isnan(rates).argmax()
             day = self._days[np.broadcast_to(days, codes.shape)[first]]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from math import isnan
 
 import numpy as np
 
@@ -29,14 +30,15 @@ class Closer:
         """
         book = self.book
         closes = self.tape.closes(first + self.offset, end + self.offset, book.columns)
-        book.untraded -= {
-            slot for slot in book.untraded if closes[0, np.searchsorted(book.held, slot)] >= 0
-        }
+        if book.untraded:
+            book.untraded -= {
+                slot for slot in book.untraded if closes[0, np.searchsorted(book.held, slot)] >= 0
+            }
         book.written_off = {}
         if exits:
             closes = self._with_exits(closes, first, exits)
         values = self._values(closes, first, end)
-        if np.isnan(values[0].sum()):
+        if any(map(isnan, values[0].tolist())):
             closes = self._filled(closes, first)
             for day in (
                 range(first, end) if np.isnan(book.rates[first:end, book.in_use]).any() else ()

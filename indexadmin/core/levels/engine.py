@@ -131,7 +131,7 @@ class Engine:
                 end = min(self._stops[bisect_left(self._stops, end)], to + 1, first + _LONGEST_RUN)
             self._closer.part_spin_offs(opening)
             values, domestic = self._closer.values(first, end, exits)
-            if not values.all():
+            if 0 in values.tolist():
                 day = self.dates[first + int(values.argmin())]
                 raise Refusal(f"On {day} the constituents of {self.rulebook.name} are worthless.")
             self.values[first:end], self.domestic_values[first:end] = values, domestic
@@ -161,7 +161,7 @@ class Engine:
         for kind, rows, slots in self.agenda.batches.get(day, ()):
             if kind in _ON_ANY:
                 _ON_ANY[kind](opening, kind, rows, slots)
-            elif (held := book.index_shares[slots] > 0).any():
+            elif len(held := (book.index_shares[slots] > 0).nonzero()[0]):
                 treat = _ON_CONSTITUENTS.get(kind, treatments.record)
                 treat(opening, kind, rows[held], slots[held])
         if not len(book.held):

@@ -89,15 +89,6 @@ class History:
         shown = {name: values[self._shown] for name, values in table.items()}
         return self._returns() | shown
 
-    def in_currency(self, currency: str, base_rate: float | None = None) -> pd.DataFrame:
-        """The three returns in another currency. `base_rate` saves looking up the base date's."""
-        engine = self._engine
-        rules, fx = engine.policy(0).rules, engine.tape.market.fx
-        rate = base_rate or fx.rate(rules.currency, currency, rules.base.date)
-        growth = fx.rates(rules.currency, currency, engine.days[self._shown]) / rate
-        converted = {name: levels * growth for name, levels in self._returns().items()}
-        return pd.DataFrame(self._published(converted))
-
     def dividend_points(self, multiples: Floats, specials: bool = False) -> Floats:
         """Each day's points with every payment scaled by its row's multiple in `Market.actions`.
 

@@ -41,6 +41,7 @@ def rebalance(opening: Opening, rebalance: Rebalance, exits: Mapping[int, float]
 def glide_on(opening: Opening) -> None:
     before = opening.book.values(opening.day - 1)
     opening.book.index_shares *= opening.book.glide.pop(0)
+    opening.book.recount()
     _reset(opening, "rebalance", before)
 
 
@@ -60,13 +61,12 @@ def one_way_turnover(before: Floats, after: Floats) -> float:
 
 def _reset(opening: Opening, cause: str, before: Floats) -> None:
     book = opening.book
-    book.recount()
     after = book.values(opening.day - 1)
-    either = (before > 0) | (after > 0)
-    before, after = before[either], after[either]
-    if not after.sum() > 0:
+    if not (either := (before > 0) | (after > 0)).all():
+        before, after = before[either], after[either]
+    if not (value := after.sum()) > 0:
         raise Refusal(f"After the close of {opening.eve} the index would hold nothing of value.")
-    change = float(after.sum() - before.sum())
+    change = float(value - before.sum())
     opening.value_change += change
     figures, turnover = book.figures.copy(), one_way_turnover(before, after)
     reset = Reset(opening.day, cause, figures, book.currency_of.copy(), change, turnover)
@@ -89,6 +89,7 @@ def _keep_late_additions(
         after = book.values(opening.day - 1)[book.held].sum()
         scale = after / (before[old > 0].sum() - before[slots].sum())
     book.index_shares[slots] = old[slots] * scale
+    book.recount()
 
 
 def _start_glide(opening: Opening, reference: date, old: Floats) -> None:
@@ -104,6 +105,7 @@ def _start_glide(opening: Opening, reference: date, old: Floats) -> None:
     start = old[slots] * (held.index_shares @ prices) / (old[slots] @ prices)
     path = smoothed_weights(start, held.index_shares, _closed(opening, slots))
     book.index_shares[slots] = path[0]
+    book.recount()
     for steps in np.divide(path[1:], path[:-1], out=np.zeros(path[1:].shape), where=path[:-1] > 0):
         book.glide.append(np.ones(len(book.ids)))
         book.glide[-1][slots] = steps

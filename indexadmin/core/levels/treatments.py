@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexadmin.core.arrays import Floats, Ints, as_date
+from indexadmin.core.arrays import Ints, as_date
 from indexadmin.core.date_phrases import resolve
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.opening import Opening
@@ -118,14 +118,11 @@ def _take_in(opening: Opening, cause: str, rows: Ints, slots: Ints) -> None:
     with opening.changing(cause, slots, rows):
         shares, iwf, limit = book.shares_due[slots], book.iwf_due[slots], book.foreign_limit[slots]
         if opening.policy.cap_weighted:
-            floated = np.minimum(iwf, limit) / np.minimum(book.iwf[slots], limit)
-            book.index_shares[slots] *= floated * _or_one(shares / book.shares[slots])
+            growth = shares / book.shares[slots]
+            growth[~np.isfinite(growth)] = 1  # A first known count only tells the AWF.
+            growth *= np.minimum(iwf, limit) / np.minimum(book.iwf[slots], limit)
+            book.index_shares[slots] *= growth
         book.shares[slots], book.iwf[slots] = shares, iwf
-
-
-def _or_one(growth: Floats) -> Floats:
-    """Where no count was known, the first one only tells the AWF."""
-    return np.where(np.isfinite(growth), growth, 1)
 
 
 def _frozen(opening: Opening) -> bool:

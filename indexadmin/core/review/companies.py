@@ -1,6 +1,7 @@
 """Share lines gathered into companies, on which ranks, caps and equal weights work."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -19,21 +20,27 @@ class Companies:
     """The universe's rows that belong to them."""
     of_row: Ints
     """For each of `rows`, its company's position."""
-    share: Floats
-    """For each of `rows`, its part of its company's float cap."""
+    line_caps: Floats
+    """For each of `rows`, its own float cap."""
 
     @classmethod
     def among(cls, context: Context, lines: Mask) -> Self:
         rows = np.flatnonzero(lines)
         codes = context.universe.company[rows]
-        line_caps = np.nan_to_num(context.optional("float_cap")[rows])
+        line_caps = context.optional("float_cap")[rows]
+        line_caps[np.isnan(line_caps)] = 0
         counts, caps = np.bincount(codes), np.bincount(codes, line_caps).astype(float, copy=False)
         present = np.flatnonzero(counts)
         order = present[_largest_first(caps[present])]
         position = np.empty(len(counts), np.intp)
         position[order] = np.arange(len(order))
-        share = np.divide(line_caps, caps[codes], out=1 / counts[codes], where=caps[codes] > 0)
-        return cls(context, caps[order], rows, position[codes], share)
+        return cls(context, caps[order], rows, position[codes], line_caps)
+
+    @cached_property
+    def share(self) -> Floats:
+        """For each of `rows`, its part of its company's float cap."""
+        caps, lines = self.float_cap[self.of_row], np.bincount(self.of_row)[self.of_row]
+        return np.divide(self.line_caps, caps, out=1 / lines, where=caps > 0)
 
     def __len__(self) -> int:
         return len(self.float_cap)
@@ -48,9 +55,9 @@ class Companies:
         lines[self.rows] = weights[self.of_row] * self.share
         return lines
 
-    def spread(self, values: Floats) -> Floats:
-        """Each company's value on every one of its lines; NaN on other rows."""
-        lines = np.full(len(self.context.universe), np.nan)
+    def spread(self, values: Floats, elsewhere: float = np.nan) -> Floats:
+        """Each company's value on every one of its lines."""
+        lines = np.full(len(self.context.universe), elsewhere)
         lines[self.rows] = values[self.of_row]
         return lines
 

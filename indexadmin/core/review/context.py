@@ -119,9 +119,8 @@ class Context:
         """Index currency per unit of each security's own, NaN where there is no rate."""
         if not self.universe.has("currency"):
             return np.ones(len(self.universe))
-        given = self.universe.texts("currency").tolist()
-        rates = {currency: self._rate(currency or self.currency) for currency in set(given)}
-        return np.fromiter(map(rates.get, given), float, len(given))
+        currencies, of_row = self.universe.distinct("currency")
+        return np.array([self._rate(each or self.currency) for each in currencies])[of_row]
 
     def must_have_rates(self, rows: Mask) -> None:
         if (lacking := rows & np.isnan(self.fx)).any():

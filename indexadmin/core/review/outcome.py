@@ -156,7 +156,7 @@ def weigh(rules: Rules, screening: Screening, selection: Selected, selected: Mas
             after = results[-1].weights
         capping = Capping(companies, before, tuple(results))
         if after is not before:
-            weights = weights * np.nan_to_num(companies.spread(after / before))
+            weights = weights * companies.spread(after / before, elsewhere=0.0)
     return Outcome(rules, screening, selection, selected, uncapped, capping, weights)
 
 

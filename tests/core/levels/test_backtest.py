@@ -123,11 +123,10 @@ def test_a_rate_is_carried_for_five_days_and_no_longer():
     assert len(run(FLAT, [act(3, "A", "delete")], table=EUROPEAN, rates={"EUR": [1]}).levels) == 12
 
 
-def test_domestic_and_other_currency_returns():
+def test_the_domestic_return_leaves_out_exchange_rates():
     history = run({"A": [10, 12], "B": [10, 10]}, table=EUROPEAN, rates={"EUR": [1, 1.25]})
     assert levels(history) == approx([100, 125])
     assert history.daily["domestic_return"].tolist() == approx([100, 110])
-    assert history.in_currency("EUR")["price_return"].tolist() == approx([100, 100])
 
 
 def test_levels_are_rounded_only_as_they_are_published():
