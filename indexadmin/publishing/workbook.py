@@ -3,14 +3,14 @@
 import io
 import math
 import re
-from collections.abc import Sequence
-from copy import copy
+from collections.abc import Iterator, Sequence
 from datetime import datetime
-from typing import cast, get_args
+from functools import partial
+from typing import get_args
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
-from openpyxl.cell import Cell
+from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -39,19 +39,22 @@ _FORMATS: dict[Unit, str] = {
 _LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 # The indent lines figures up under a heading that must stay clear of its filter button.
 _RIGHT = Alignment(horizontal="right", vertical="top", indent=2)
+_HEADING_FONT = Font(name=_FONT, size=10, bold=True, color="FFFFFF")
+_HEADING_FILL = PatternFill("solid", fgColor=palette.NAVY[1:])
+_Values = list[cells.Value | cells.Figure]
 
 
 def render(sheets: Sequence[Sheet], banner: str) -> bytes:
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for unit in get_args(Unit):
-        book.add_named_style(_style(unit))
     for sheet in sheets:
         if len(sheet.table) > MOST_ROWS:
             raise Refusal(
                 f"'{sheet.title}' has {len(sheet.table):,} rows, more than a workbook can hold. "
                 "Export it as CSV."
             )
+    book = Workbook(write_only=True)
+    for unit in get_args(Unit):
+        book.add_named_style(_style(unit))
+    for sheet in sheets:
         _fill(book.create_sheet(_tab_name(sheet.title, book.sheetnames)), sheet, banner)
     return _saved(book)
 
@@ -82,49 +85,43 @@ def _tab_name(title: str, taken: Sequence[str]) -> str:
 
 
 def _fill(tab: Worksheet, sheet: Sheet, banner: str) -> None:
+    """Rows are written out as they are appended, so the tab is laid out first."""
     header = 2 if banner else 1
+    columns = [_values(sheet, column) for column in sheet.columns]
     widths = [
-        _write_column(tab, header, position, sheet, column)
-        for position, column in enumerate(sheet.columns, 1)
+        _fit(tab, header, position, column, values)
+        for position, (column, values) in enumerate(zip(sheet.columns, columns, strict=True), 1)
     ]
     last = get_column_letter(max(len(widths), 1))
-    if banner:
-        _write(_styled(tab, 1, 1, "text"), cells.one_line(banner), "text")
-        tab["A1"].font = Font(name=_FONT, size=12, bold=True, color=palette.ALERT[1:])
-        tab["A1"].alignment = Alignment(vertical="center", indent=1, horizontal="left")
-        tab["A1"].border = Border()
-        tab.row_dimensions[1].height = 24
     tab.row_dimensions[header].height = 22
     tab.freeze_panes = f"{'B' if sum(widths) > 2 * _PORTRAIT_WIDTH else 'A'}{header + 1}"
     tab.auto_filter.ref = f"A{header}:{last}{header + len(sheet.table)}"
     tab.sheet_view.showGridLines = False
     tab.print_title_rows = f"1:{header}"
     _set_up_printing(tab, sum(widths))
+    if banner:
+        tab.row_dimensions[1].height = 24
+        tab.append([_banner(tab, banner)])
+    tab.append([_heading(tab, column) for column in sheet.columns])
+    for row in zip(*map(partial(_cells, tab), sheet.columns, columns), strict=True):
+        tab.append(row)
 
 
-def _write_column(tab: Worksheet, header: int, position: int, sheet: Sheet, column: Column) -> int:
+def _values(sheet: Sheet, column: Column) -> _Values:
+    return [
+        given if isinstance(given, cells.Figure) else cells.plain(given, column.unit)
+        for given in sheet.table[column.key].tolist()
+    ]
+
+
+def _fit(tab: Worksheet, header: int, position: int, column: Column, values: _Values) -> int:
     """Returns the width that it gave the column."""
-    heading = _styled(tab, header, position, "text")
-    _write(heading, cells.one_line(column.heading), "text")
-    heading.font = Font(name=_FONT, size=10, bold=True, color="FFFFFF")
-    heading.fill = PatternFill("solid", fgColor=palette.NAVY[1:])
-    side, indent = ("right", 2) if cells.is_numeric(column) else ("left", 1)
-    heading.alignment = Alignment(horizontal=side, vertical="center", indent=indent)
     longest = cells.width(column.heading) + (0 if cells.is_numeric(column) else 2)
-    # Finding a style by its name takes longer than all else, so the column's is found once.
-    pattern = Cell(tab, header, position)
-    pattern.style = f"Index {column.unit}"
-    pattern.number_format = _number_format(column.unit, column.places)
-    for row, given in enumerate(sheet.table[column.key].tolist(), header + 1):
-        if isinstance(given, cells.Figure):
-            cell, unit = _styled(tab, row, position, given.unit), given.unit
-            cell.alignment, value = _LEFT, cells.plain(given.value, unit)
+    for row, value in enumerate(values, header + 1):
+        if isinstance(value, cells.Figure):
+            text = str(value)
         else:
-            cell, unit = cast(Cell, tab.cell(row, position)), column.unit
-            cell._style = copy(pattern._style)  # type: ignore[attr-defined]
-            value = cells.plain(given, unit)
-        _write(cell, value, unit)
-        text = cells.shown(value, unit, column.places)
+            text = cells.shown(value, column.unit, column.places)
         longest = max(longest, needed := cells.width(text))
         if needed > _WIDEST - 4 or "\n" in text:
             _make_room(tab, row, text)
@@ -140,23 +137,57 @@ def _make_room(tab: Worksheet, row: int, text: str) -> None:
     tab.row_dimensions[row].height = min(height, _TALLEST)
 
 
-def _styled(tab: Worksheet, row: int, position: int, unit: Unit) -> Cell:
-    cell = cast(Cell, tab.cell(row, position))
+def _banner(tab: Worksheet, text: str) -> Cell:
+    cell = _written(_styled(tab, "text"), cells.one_line(text))
+    cell.font = Font(name=_FONT, size=12, bold=True, color=palette.ALERT[1:])
+    cell.alignment = Alignment(vertical="center", indent=1, horizontal="left")
+    cell.border = Border()
+    return cell
+
+
+def _heading(tab: Worksheet, column: Column) -> Cell:
+    cell = _written(_styled(tab, "text"), cells.one_line(column.heading))
+    cell.font, cell.fill = _HEADING_FONT, _HEADING_FILL
+    side, indent = ("right", 2) if cells.is_numeric(column) else ("left", 1)
+    cell.alignment = Alignment(horizontal=side, vertical="center", indent=indent)
+    return cell
+
+
+def _cells(tab: Worksheet, column: Column, values: _Values) -> Iterator[Cell]:
+    """Each is good until the next is asked for: styling a new cell takes longer than all else."""
+    usual, quoted = _styled(tab, column.unit), _styled(tab, column.unit)
+    usual.number_format = quoted.number_format = _number_format(column.unit, column.places)
+    for value in values:
+        if isinstance(value, cells.Figure):
+            cell = _styled(tab, value.unit)
+            cell.alignment = _LEFT
+            yield _written(cell, cells.plain(value.value, value.unit))
+        else:
+            yield _written(quoted if _needs_quote(value) else usual, value)
+
+
+def _styled(tab: Worksheet, unit: Unit) -> Cell:
+    cell = WriteOnlyCell(tab)
     cell.style = f"Index {unit}"
     return cell
 
 
-def _write(cell: Cell, value: cells.Value, unit: Unit) -> None:
-    cell.value = cells.shown(value, unit) if isinstance(value, bool) else value
+def _written(cell: Cell, value: cells.Value) -> Cell:
+    cell.value = cells.shown(value, "flag") if isinstance(value, bool) else value
     if isinstance(value, str):
         cell.data_type = "s"
-        if looks_like_formula(value):
-            cell.quotePrefix = True
+    if _needs_quote(value):
+        cell.quotePrefix = True
+    return cell
+
+
+def _needs_quote(value: cells.Value) -> bool:
+    return isinstance(value, str) and looks_like_formula(value)
 
 
 def _set_up_printing(tab: Worksheet, width: int) -> None:
     tab.page_setup.orientation = "landscape" if width > _PORTRAIT_WIDTH else "portrait"
-    tab.page_setup.paperSize = int(tab.PAPERSIZE_A4)
+    tab.page_setup.paperSize = int(Worksheet.PAPERSIZE_A4)
     tab.page_setup.fitToWidth = math.ceil(width / _PRINTED_WIDTH)
     tab.page_setup.fitToHeight = 0
     if width > _PRINTED_WIDTH:

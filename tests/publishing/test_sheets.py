@@ -37,6 +37,7 @@ def test_a_workbook_holds_real_numbers_and_dates_and_text_stays_text():
     first = ["=1+1", 0.123456789, datetime(2030, 1, 2), datetime(2030, 1, 2, 8), "Yes"]
     assert [cell.value for cell in tab[2]] == first
     assert [cell.data_type for cell in tab["A"]] == ["s"] * 4
+    assert [cell.quotePrefix for cell in tab["A"]] == [False, True, False, False]
     assert (tab["A4"].value, tab["B3"].value, tab["E4"].value) == ("005930", None, None)
     assert tab["B2"].number_format == "0.0000%"
     assert (tab.freeze_panes, tab.auto_filter.ref, tab.print_title_rows) == ("A2", "A1:E4", "$1:$1")
