@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, PositiveFloat, model_validator
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.arrays import Floats, Ints, Mask
 from indexadmin.core.derived.chaining import hold, last_rebalancing, ratio
 from indexadmin.core.derived.derived import OnUnderlying, SignedFraction
 from indexadmin.core.derived.rebalancing import Rebalanced, due
@@ -15,8 +15,8 @@ from indexadmin.core.derived.run import Columns, Run
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.rule import Fraction
 
-Weights = Callable[[float, int], Sequence[float]]
-"""The weight of each leg, given the leverage and the position of the day it was decided."""
+Weights = Callable[[Floats, Ints], Sequence[Floats | float]]
+"""Each leg's weights, given leverages and the positions of the days they were decided."""
 
 
 class WithLeverage(Rebalanced, OnUnderlying):
@@ -60,12 +60,12 @@ class WithLeverage(Rebalanced, OnUnderlying):
             decided[t], owed = decided[t - 1], owed or scheduled[t]
             if closed[t] and self.rebalance == "daily":
                 growth = ratio(levels[t], levels[t - 1])
-                own_growth = 1 + (growth - 1) @ np.array(weights(k, decided[t]))
+                own_growth = 1 + (growth - 1) @ np.hstack(weights(leverage[[t]], decided[[t]]))
                 leverage[t], rebalanced[t] = k * growth[0] / own_growth, True
             elif not closed[t] and (owed or abs(wanted[t] - k) > barrier):
                 leverage[t] = min(max(wanted[t], k - step), k + step)
                 decided[t], rebalanced[t], owed = t, True, False
-        held = np.array(list(map(weights, leverage.tolist(), decided.tolist()))).T
+        held = weights(leverage, decided)
         level = hold(run.opening, zip(held, legs, strict=True), last_rebalancing(rebalanced))
         return {"level": level, "leverage": leverage, "theoretical_leverage": wanted}
 

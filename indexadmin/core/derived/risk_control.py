@@ -90,7 +90,7 @@ class OneRiskyAsset(WithTarget):
     def _second_leg(self, run: Run) -> Floats:
         raise NotImplementedError
 
-    def _weights(self, k: float) -> tuple[float, float]:
+    def _weights(self, k: Floats) -> tuple[Floats | float, Floats | float]:
         raise NotImplementedError
 
     def _funding(self) -> str:
@@ -107,7 +107,7 @@ class RiskControl(WithInterest, OneRiskyAsset):
     def _second_leg(self, run: Run) -> Floats:
         return self.cash_account(run)
 
-    def _weights(self, k: float) -> tuple[float, float]:
+    def _weights(self, k: Floats) -> tuple[Floats | float, Floats | float]:
         return k, -k if self.excess_return else 1 - k
 
     def _funding(self) -> str:
@@ -125,7 +125,7 @@ class FuturesRiskControl(WithInterest, OneRiskyAsset):
     def _second_leg(self, run: Run) -> Floats:
         return self.cash_account(run)
 
-    def _weights(self, k: float) -> tuple[float, float]:
+    def _weights(self, k: Floats) -> tuple[Floats | float, Floats | float]:
         return k, 1.0
 
     def _funding(self) -> str:
@@ -147,7 +147,7 @@ class EquityWithFutures(OneRiskyAsset):
     def _second_leg(self, run: Run) -> Floats:
         return run.levels(self.futures)
 
-    def _weights(self, k: float) -> tuple[float, float]:
+    def _weights(self, k: Floats) -> tuple[Floats | float, Floats | float]:
         return 1.0, k - 1
 
     def _funding(self) -> str:

@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Ints
 from indexadmin.core.derived.chaining import ratio
 from indexadmin.core.derived.derived import SeriesName, named
 from indexadmin.core.derived.interest import WithInterest
@@ -55,7 +55,7 @@ class RiskControl2(WithInterest, WithTarget):
         in_bonds = ratio(bond, 1 - risky)[term]
         funded = 0.0 if self.excess_return else 1.0
 
-        def weights(w: float, t: int) -> tuple[float, float, float]:
+        def weights(w: Floats, t: Ints) -> tuple[Floats, Floats, Floats]:
             return w, (1 - w) * in_bonds[t], funded - w - (1 - w) * in_bonds[t]
 
         legs = [run.levels(a), run.levels(b), self.cash_account(run)]
