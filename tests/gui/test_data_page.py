@@ -47,6 +47,7 @@ def test_a_holdings_file_becomes_the_universe_and_the_members(welcome, tmp_path,
     grid = importing.findings.grid
     assert (grid.meanings["Quantity"], grid.meanings["Location"]) == ("Shares", "Country")
     assert grid.model().index(4, 0).data(Qt.ItemDataRole.FontRole).strikeOut()
+    importing.findings.turn_to("Set aside")
     assert cells(importing.findings.tables["Set aside"], "row") == ["9", "12", "13"]
     assert not importing.ok.isEnabled() and importing.form.members.currentText() == ""
     answer(importing, "Yes, as its members", "Group them")
@@ -76,7 +77,8 @@ def test_problems_are_listed_and_the_bad_rows_can_be_left_out(window, workspace,
     importing = drop(window, saved(text, "2024-03-08.csv"))
     assert importing.findings.grid.model().index(1, 4).data().strip() == "✕ <b>x</b>"
     click(importing, "See all")
-    problems = importing.findings.currentWidget()
+    problems = importing.findings.tables["Problems"]
+    assert problems.isVisible()
     assert (cells(problems, "row"), cells(problems, "value")) == (["3", "6"], ["<b>x</b>", "-5"])
     assert not importing.ok.isEnabled()
     click(importing, "Leave out the bad rows, and record which")
@@ -112,6 +114,7 @@ def test_several_files_are_taken_in_turn_and_make_one_universe(window, workspace
     assert importing.status.text == "empty.csv is empty." and "File 2 of 3" in words_in(importing)
     click(importing, "Skip this file")
     answer(importing, "Add its columns")
+    importing.findings.turn_to("Unmatched")
     assert cells(importing.findings.tables["Unmatched"], "id") == ["Z", "B", "C", "D", "E"]
     click(importing, "Load")
     assert workspace.market.universe("Main")[1]["roe"].dropna().tolist() == [0.12]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -54,6 +55,16 @@ class ImportDialog(Dialog):
         self.resize(_SIZE.boundedTo(parent.window().size() - QSize(40, 40)))
         self._next()
 
+    @cached_property
+    def form(self) -> ImportForm:
+        """Built once a file has been read, so that the dialog opens without a pause."""
+        form = ImportForm()
+        form.kind_chosen.connect(self._read_as)
+        form.option_chosen.connect(self._choose)
+        form.placed.connect(lambda name, value: self._place(**{name: value}))
+        self._side.addWidget(form)
+        return form
+
     def add_files(self, files: Sequence[Path | Source]) -> None:
         self._files += files
         self._count_files()
@@ -67,7 +78,7 @@ class ImportDialog(Dialog):
 
     def _build(self) -> None:
         self.title, self._turn = ElidedLabel(role="title"), Badge()
-        self.form, self.findings, self.question = ImportForm(), Findings(), asking.QuestionBar()
+        self.findings, self.question, self._side = Findings(), asking.QuestionBar(), column()
         self.status, self.warning = Banner(), Banner()
         self.leave_out = QCheckBox("Leave out the bad rows, and record which")
         self.note = QLineEdit(placeholderText="A note for the approver")
@@ -79,7 +90,7 @@ class ImportDialog(Dialog):
         self.skip = button("Skip this file", self._next)
         self.ok = button("Load", self._store, "primary")
         self.ok.setMinimumWidth(96)
-        side = scrolled(column(self.form))
+        side = scrolled(self._side)
         side.setFixedWidth(300)
         banners = self.question, self.status, self.warning
         main = column(*banners, self.findings, spacing=8, grow=self.findings)
@@ -91,9 +102,6 @@ class ImportDialog(Dialog):
 
     def _connect(self) -> None:
         self._timer.timeout.connect(self._tick)
-        self.form.kind_chosen.connect(self._read_as)
-        self.form.option_chosen.connect(self._choose)
-        self.form.placed.connect(lambda name, value: self._place(**{name: value}))
         self.question.answered.connect(self._look)
         self.question.tab_wanted.connect(self.findings.turn_to)
         self.findings.ticked.connect(
@@ -116,8 +124,9 @@ class ImportDialog(Dialog):
         file, self._seen = self._files[self._at], None
         self.title.setText(f"Import {file.name}")
         self._count_files()
-        self.form.forget()
-        self.form.hide()
+        if self._at:
+            self.form.forget()
+            self.form.hide()
         self.findings.present(None)
         self.question.ask(None)
         self.status.say(f"Reading {file.name}…", "muted")

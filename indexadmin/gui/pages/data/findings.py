@@ -47,10 +47,14 @@ class Findings(QTabWidget):
     def __init__(self) -> None:
         super().__init__()
         self.grid, self.notes = FileGrid(), Notes()
-        self.tables = {title: Table(f"import {title}", key="") for title in _TABLES}
+        self.tables: dict[str, Table] = {}
+        """Each is built when its tab is first shown."""
+        self._sheets: dict[str, Sheet] = {}
+        """Those that are yet to be shown."""
+        self._holders = {title: column() for title in _TABLES}
         self.lists = {name: QListWidget() for name in TOPICS}
         self._above, self._compared = ElidedLabel(role="caption"), ElidedLabel(role="muted")
-        self.tables["Differences"].tools.addWidget(self._compared)
+        self._holders["Differences"].addWidget(self._compared)  # Until there is a toolbar.
         self._shown = label(role="caption")
         key = row(
             Badge("Read", "good"), Badge("Empty", "muted"), Badge("Problem", "bad"), spacing=4
@@ -60,7 +64,7 @@ class Findings(QTabWidget):
         legend = row(key, unused, None, self._shown)
         pages: dict[str, QWidget] = {
             "File": panel(column(self._above, self.grid, legend, spacing=6, grow=self.grid)),
-            **self.tables,
+            **{title: panel(holder) for title, holder in self._holders.items()},
         }
         for name, topic in TOPICS.items():
             ticks = self.lists[name]
@@ -72,6 +76,7 @@ class Findings(QTabWidget):
         self._titles = list(pages)
         for title, page in pages.items():
             self.setTabVisible(self.addTab(page, title), title == "File")
+        self.currentChanged.connect(self._present_sheet)
 
     def turn_to(self, title: str) -> None:
         self.setCurrentIndex(self._titles.index(title))
@@ -80,8 +85,7 @@ class Findings(QTabWidget):
         plan, sheets = (seen.plan, seen.sheets) if seen else (None, {})
         self._present_file(plan)
         counts = {title: len(sheet.table) for title, sheet in sheets.items()}
-        for title, sheet in sheets.items():
-            self._present_sheet(title, sheet)
+        self._sheets = dict(sheets)
         if plan:
             self._compared.setText(f"Against {plan.compared_with}: {str(plan.changes).lower()}")
             self.notes.set(plan.notes, warnings := [*plan.obstacles, *plan.warnings])
@@ -95,6 +99,7 @@ class Findings(QTabWidget):
         for at, title in enumerate(self._titles[1:], 1):
             self.setTabText(at, f"{title} ({counts.get(title, 0):,})")
             self.setTabVisible(at, bool(counts.get(title)))
+        self._present_sheet()
 
     def _present_file(self, plan: Plan | None) -> None:
         table = plan.reading.table if plan else None
@@ -107,14 +112,25 @@ class Findings(QTabWidget):
         advice = "Click a heading to change what its column is read as."
         self._shown.setText(f"Rows {rows[0]} to {rows[-1]}. {advice}" if rows else "")
 
-    def _present_sheet(self, title: str, sheet: Sheet) -> None:
-        lazy = {}
+    def _present_sheet(self) -> None:
+        title = self._titles[self.currentIndex()]
+        if title not in self._sheets:
+            return
+        if title not in self.tables:
+            self._add_table(title)
+        sheet, lazy = self._sheets.pop(title), {}
         if title == "Problems":
             causes = sheet.table["cause"]
             lazy = {"cause": lambda at: for_the_window(causes.iat[at])}
         self.tables[title].set_sheet(
             sheet, {"change": _CHANGES} if title == "Differences" else {}, lazy
         )
+
+    def _add_table(self, title: str) -> None:
+        self.tables[title] = table = Table(f"import {title}", key="")
+        if title == "Differences":
+            table.tools.addWidget(self._compared)
+        self._holders[title].addWidget(table)
 
     def _tick(self, ticks: QListWidget, changed: QListWidgetItem) -> None:
         items = map(ticks.item, range(ticks.count()))

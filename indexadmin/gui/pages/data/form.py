@@ -43,7 +43,13 @@ CHOICES: dict[str, dict[str, str]] = {
         "year-first": "Year first",
     },
 }
-_CAPTIONS = {"decimal": "Decimals", "date_order": "Dates", "base_currency": "Base", "id": "ID"}
+_CAPTIONS = {
+    "header_row": "Header row",
+    "decimal": "Decimals",
+    "date_order": "Dates",
+    "base_currency": "Base",
+    "id": "ID",
+}
 
 
 def _offer(box: QComboBox, options: Mapping[str, str], current: str) -> None:
@@ -93,7 +99,7 @@ class ImportForm(QWidget):
         self.dated, self.as_of = QCheckBox("From a date only"), DateField()
         self.universe, self.members = _typed("A name"), _typed("Search the indices")
         self.role = choice({"": "A new edition", "supplement": "More columns"})
-        self.join_on = choice({"": "Any identifier"} | {key: heading_of(key) for key in ID_COLUMNS})
+        self.join_on = choice([])
         self.header_row = QSpinBox(maximum=200)
         self.header_row.setSpecialValueText("None")
         self.choices = {name: choice([]) for name in CHOICES}
@@ -135,7 +141,9 @@ class ImportForm(QWidget):
         if self._index_called(self.members.currentText()) != to.members_of:
             _show_start(self.members, seen.indices.get(to.members_of or "", ""))
         self.role.setCurrentIndex(to.supplement)
-        self.join_on.setCurrentIndex(self.join_on.findData(to.join_on or ""))
+        if to.supplement:
+            identifiers = {key: heading_of(key) for key in ID_COLUMNS}
+            _offer(self.join_on, {"": "Any identifier"} | identifiers, to.join_on or "")
         self._members_caption.setText(
             "Also load as the members of" if is_universe else "Members of"
         )
@@ -194,7 +202,7 @@ class ImportForm(QWidget):
             "Join on": self.join_on,
         }
         how: dict[str, QWidget] = {"header_row": self.header_row, **self.choices, **self.typed}
-        how = {_CAPTIONS.get(name, heading_of(name)): field for name, field in how.items()}
+        how = {_CAPTIONS.get(name, name.capitalize()): field for name, field in how.items()}
         for form, fields in ((self._what, what), (self._how, how)):
             form.setVerticalSpacing(6)
             form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)

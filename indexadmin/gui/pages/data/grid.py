@@ -1,5 +1,6 @@
 """The top of a file as it is written, each cell coloured by how it was read."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from typing import Any, get_args
 
@@ -80,9 +81,9 @@ class _Cells(QAbstractTableModel):
 class _Header(QHeaderView):
     """Each of the file's headers, above a button that says what the column is read as."""
 
-    def __init__(self, parent: QTableView) -> None:
+    def __init__(self, parent: QTableView, meaning: Callable[[int], tuple[str, str]]) -> None:
         super().__init__(Qt.Orientation.Horizontal, parent)
-        self.meanings: list[tuple[str, str]] = []
+        self._meaning = meaning
         self.setSectionsClickable(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
@@ -90,7 +91,7 @@ class _Header(QHeaderView):
         return QSize(super().sizeHint().width(), 56)
 
     def paintSection(self, painter: QPainter, rect: QRect, at: int) -> None:
-        (meaning, tone), metrics = self.meanings[at], self.fontMetrics()
+        (meaning, tone), metrics = self._meaning(at), self.fontMetrics()
         title = self.model().headerData(at, Qt.Orientation.Horizontal)
         pill = rect.adjusted(4, 27, -4, -7)
         painter.save()
@@ -123,7 +124,7 @@ class FileGrid(QTableView):
     def __init__(self) -> None:
         super().__init__(wordWrap=False)
         self.setAccessibleName("The file. Press Enter on a cell to choose what its column holds.")
-        self._cells, self._header = _Cells(self), _Header(self)
+        self._cells, self._header = _Cells(self), _Header(self, self._meaning)
         self._table: Table | None = None
         self.setHorizontalHeader(self._header)
         self.setModel(self._cells)
@@ -141,8 +142,8 @@ class FileGrid(QTableView):
     @property
     def meanings(self) -> dict[str, str]:
         """What each header is shown to be read as."""
-        shown = (text for text, _ in self._header.meanings)
-        return dict(zip(self._cells.preview.headers, shown, strict=True))
+        headers = self._cells.preview.headers
+        return {header: self._meaning(at)[0] for at, header in enumerate(headers)}
 
     def show_table(self, table: Table | None) -> None:
         if table is self._table:
@@ -150,7 +151,6 @@ class FileGrid(QTableView):
         self._table, cells, scrolled = table, self._cells, self.horizontalScrollBar().value()
         cells.beginResetModel()
         cells.preview, cells.why = table.preview if table else Preview(), {}
-        self._header.meanings = [self._meaning(at) for at in range(len(cells.preview.headers))]
         if table:
             cells.why = {(x.row, ""): f"Set aside as {x.reason}." for x in table.set_aside}
             cells.why |= {(x.row, x.column): str(x) for x in (*table.problems, *table.left_out)}
@@ -186,7 +186,7 @@ class FileGrid(QTableView):
             cells = (
                 self.fontMetrics().horizontalAdvance(row[at][:40]) for row in preview.cells[:20]
             )
-            meaning = bold.horizontalAdvance(self._header.meanings[at][0])
+            meaning = bold.horizontalAdvance(self._meaning(at)[0])
             wanted = max(
                 bold.horizontalAdvance(header) + 20, meaning + 36, max(cells, default=0) + 26
             )
