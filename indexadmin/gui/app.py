@@ -1,5 +1,6 @@
 """Starting the application."""
 
+import gc
 import logging
 import sys
 from collections.abc import Iterator
@@ -30,7 +31,10 @@ def run(workspace_path: Path | None) -> int:
 
 def main_window() -> MainWindow:
     """Sets up the application and shows its window."""
-    application = QApplication.instance() or QApplication(sys.argv[:1])
+    if not (application := QApplication.instance()):
+        # The modules last for good, and searching them for garbage would stall the window.
+        gc.freeze()
+        application = QApplication(sys.argv[:1])
     application.setApplicationName("indexadmin")
     application.setApplicationVersion(__version__)
     QApplication.setDesktopFileName("indexadmin")
