@@ -135,7 +135,7 @@ class TableColumn:
         if self.figures:
             return self._numbers
         codes, words = self._words
-        ranks = np.empty(len(words))
-        ranks[sorted(range(len(words)), key=words.__getitem__)] = np.arange(len(words))
-        ranks[np.array(words, object) == ""] = np.nan
+        ranks, gaps = np.full(len(words), np.nan), words.count("")
+        in_order = sorted(range(len(words)), key=words.__getitem__)
+        ranks[in_order[gaps:]] = np.arange(gaps, len(words))
         return ranks[codes]
