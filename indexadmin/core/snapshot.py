@@ -48,7 +48,7 @@ class Universes:
     @property
     def ids(self) -> list[str]:
         """Every security that is ever listed."""
-        return list(self._table["id"].unique())
+        return list(dict.fromkeys(self._table["id"].tolist()))
 
     def seen(self, reference: date, effective: date) -> Universe:
         """The snapshot of the latest listing. Its scores and the like are the reference date's."""

@@ -68,9 +68,12 @@ def newcomers(index: str, actions: ActionTable, after: date, until: date) -> lis
 def _batches(actions: ActionTable, rows: Ints, slots: Ints, on: Ints) -> dict[int, list[Batch]]:
     kinds, dates = actions.kind[rows], actions.ex_date[rows]
     new = (kinds[1:] != kinds[:-1]) | (dates[1:] != dates[:-1]) | (slots[1:] == slots[:-1])
+    starts = np.flatnonzero(np.concatenate([[len(rows) > 0], new]))
+    spans = pairwise([*starts.tolist(), len(rows)])
+    types = [each.type for each in ORDER]
     batches: dict[int, list[Batch]] = {}
-    for first, end in pairwise([0, *(np.flatnonzero(new) + 1).tolist(), len(rows)]):
-        if first < end:
-            batch = ORDER[kinds[first]].type, rows[first:end], slots[first:end]
-            batches.setdefault(int(on[first]), []).append(batch)
+    for day, kind, (first, end) in zip(
+        on[starts].tolist(), kinds[starts].tolist(), spans, strict=True
+    ):
+        batches.setdefault(day, []).append((types[kind], rows[first:end], slots[first:end]))
     return batches

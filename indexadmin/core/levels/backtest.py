@@ -184,11 +184,12 @@ class _Backtest:
         context = self._context(dates, self._members)
         slots = book.slots(context.universe.ids)
         values = np.where(slots >= 0, book.index_shares[slots], 0) * _prices(context)
+        total = values.sum()
         # Only rules that leave figures behind read the review before.
         carries = self.universes.latest.figures
         return replace(
             context,
-            current_weights=values / values.sum() if values.any() else None,
+            current_weights=values / total if total else None,
             previous=self.universes.review_before(dates.effective) if carries else None,
             removed_on={self.rulebook.id: dict(self.removed_on)},
         )

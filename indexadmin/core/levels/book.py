@@ -98,13 +98,14 @@ class Book:
         return slot if slot >= 0 and self.index_shares[slot] else None
 
     def put(self, slots: Ints, positions: Positions) -> None:
+        span = slice(None) if np.array_equal(slots, np.arange(len(self.ids))) else slots
         for row, name in enumerate(FIGURES):
-            self.figures[row][slots] = getattr(positions, name)
-        self.shares_due[slots], self.iwf_due[slots] = positions.shares, positions.iwf
-        if positions.currency.tolist() != self.labels["currency"][slots].tolist():
-            self.currency_of[slots] = self.codes(positions.currency)
+            self.figures[row][span] = getattr(positions, name)
+        self.shares_due[span], self.iwf_due[span] = positions.shares, positions.iwf
+        if positions.currency.tolist() != self.labels["currency"][span].tolist():
+            self.currency_of[span] = self.codes(positions.currency)
         for name, labels in self.labels.items():
-            labels[slots] = getattr(positions, name)
+            labels[span] = getattr(positions, name)
         self.recount()
 
     def positions(self, slots: Ints) -> Positions:

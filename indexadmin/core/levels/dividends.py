@@ -63,7 +63,8 @@ class Dividends:
         rows, days, own = agenda.payments[paid], agenda.pay_days[paid], self._currency[paid]
         regular = actions.kind[rows] == KIND["dividend"]
         given = actions.texts("currency")[rows]
-        paid_in = np.where(given == "", own, book.codes(given))
+        paid_in, named = own.copy(), given != ""
+        paid_in[named] = book.codes(given[named])
         # A special payment comes off the price, so it converts at the eve's rate.
         self.rates_used = days - ~regular, paid_in
         rates = book.rates_of(*self.rates_used)
