@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from itertools import groupby
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ from indexadmin.core.sheet import Column, Sheet
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
-Topic = Literal["Next step", "Approval", "Cap breach", "Review", "Data", "Committee", "Ex-date"]
+Topic = Literal["Approval", "Cap breach", "Data", "Next step", "Review", "Committee", "Ex-date"]
 Urgency = Literal["Now", "Soon", "Ahead"]
 Subject = Literal[
     "import",
@@ -77,10 +77,13 @@ def matters(workspace: Workspace, *, thorough: bool = True) -> list[Matter]:
             found += source(workspace)
         except Refusal as refusal:
             found.append(Matter("Data", "Now", None, "A check cannot run", str(refusal), "import"))
-    order = {"Now": 0, "Soon": 1, "Ahead": 2}
-    return sorted(
-        dict.fromkeys(found), key=lambda each: (order[each.urgency], each.day or date.min)
-    )
+    return sorted(dict.fromkeys(found), key=_precedence)
+
+
+def _precedence(matter: Matter) -> tuple[int, int, date]:
+    """What is due now goes by topic, and the rest by date."""
+    topic = get_args(Topic).index(matter.topic) if matter.urgency == "Now" else 0
+    return get_args(Urgency).index(matter.urgency), topic, matter.day or date.min
 
 
 def sheet(found: Sequence[Matter]) -> Sheet:

@@ -61,6 +61,9 @@ class ReviewsPage(Page):
     def reveal(self, target: Target) -> None:
         if target.kind == "review":
             self.open_review(int(target.key))
+        elif target.kind == "list":
+            self._family = None
+            self.open_review(None)
         elif target.kind == "family":
             self.open_family(*target.key)
         elif target.kind == "new" and isinstance(target.key, tuple):

@@ -16,7 +16,7 @@ _WAYS: dict[Subject, tuple[str, str, str]] = {
     "import": ("Import a file…", "data", "import"),
     "new review": ("Open a review…", "reviews", "new"),
     "review": ("Go to the review", "reviews", "review"),
-    "reviews": ("Go to the reviews", "reviews", ""),
+    "reviews": ("Go to the reviews", "reviews", "list"),
     "proposal": ("Read and decide…", "today", "proposal"),
     "action": ("Go to corporate actions", "actions", "proposal"),
     "security": ("Go to the security", "securities", "security"),
