@@ -10,6 +10,7 @@ JOBS = {
     "csv": "backtests.from_csv",
     "override": "reviews.override",
     "family": "reviews.family",
+    "factors": "factors.target_exposure",
     "daily": "daily.one_more_day",
     "table": "window.table",
     "stall": "window.stall",

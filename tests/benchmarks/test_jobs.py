@@ -11,7 +11,7 @@ from tests.benchmarks.measuring import Result
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="The benchmark runs on Linux and macOS.")
-@pytest.mark.parametrize("job", ["memory", "workspace", "override"])
+@pytest.mark.parametrize("job", ["memory", "workspace", "override", "factors"])
 def test_a_small_job_agrees_with_its_check(job, monkeypatch):
     monkeypatch.setattr(peers, "installed", lambda name: None)
     assert jobs.run(job, 0.002)
