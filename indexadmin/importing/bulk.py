@@ -12,7 +12,7 @@ from indexadmin.core.arrays import Floats
 from indexadmin.importing.cells import GAPS
 from indexadmin.importing.grid import Plain
 
-Columns = list[NDArray[Any]]
+Read = tuple[list[NDArray[Any]], Floats]
 _GAP_MARKS = sorted({*GAPS, *map(str.upper, GAPS), "NaN", "None", "#N/A N/A"})
 _MANY_COLUMNS = 20
 
@@ -24,7 +24,7 @@ def count(text: bytes, character: str) -> int:
     return sum(int(np.count_nonzero(piece == ord(character))) for piece in pieces)
 
 
-def read(text: bytes, separator: str, width: int, plain: Plain) -> tuple[Columns, Floats] | None:
+def read(text: bytes, separator: str, width: int, plain: Plain) -> Read | None:
     """Every column, and the numeric ones side by side, if all rows are whole and plain."""
     if not (plain.mark and plain.columns):
         return None
@@ -93,7 +93,7 @@ def _frame(text: bytes, plain: Plain, **settings: Any) -> pd.DataFrame:
         decimal="," if plain.mark == "comma" else ".",
         keep_default_na=False,
         skip_blank_lines=False,
-        skipinitialspace=True,
+        skipinitialspace=b" " in text,  # It slows the parser by half.
         low_memory=False,
         **settings,
     )

@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -22,6 +23,9 @@ SEPARATORS = ",;\t|"
 FIRST_BLOCK = 1 << 18
 """Bytes that are always read cell by cell: the guesses are made on them."""
 BLOCK = 1 << 22
+_PARSERS, _AHEAD = 2, 8
+
+Span = tuple[int, int]
 
 
 class Delimited:
@@ -40,15 +44,30 @@ class Delimited:
         rows = self._rows(self._start, start, 1)[skip:]
         yield self._by_cell(rows, first, width, start)
         first += len(rows)
-        while start < len(self._text):
-            end = self._cut(start, BLOCK)
-            if read := bulk.read(self._text[start:end], self.separator, width, plain):
+        for (begin, end), read in self._in_bulk(self._spans(start), width, plain):
+            if read:
                 numbers = np.arange(first, first + len(read[1]))
                 block = Block(numbers, read[0], end / len(self._text), figures=read[1])
             else:
-                block = self._by_cell(self._rows(start, end, first), first, width, end)
-            start, first = end, first + len(block.rows)
+                block = self._by_cell(self._rows(begin, end, first), first, width, end)
+            first += len(block.rows)
             yield block
+
+    def _spans(self, start: int) -> Iterator[Span]:
+        while start < len(self._text):
+            yield start, (start := self._cut(start, BLOCK))
+
+    def _in_bulk(
+        self, spans: Iterator[Span], width: int, plain: Plain
+    ) -> Iterator[tuple[Span, bulk.Read | None]]:
+        """Once the decimal mark is known it stays, so blocks can be parsed ahead of their turn."""
+
+        def read(span: Span) -> tuple[Span, bulk.Read | None]:
+            return span, bulk.read(self._text[slice(*span)], self.separator, width, plain)
+
+        with ThreadPoolExecutor(_PARSERS) as parsers:
+            while some := list(islice(spans, _AHEAD if plain.mark else 1)):
+                yield from parsers.map(read, some)
 
     def _by_cell(self, rows: list[Row], first: int, width: int, end: int) -> Block:
         limits.check(self._name, len(rows) * width, limits.CELLS, "cells")
