@@ -1,9 +1,11 @@
 """The commands: a thin front on `workflow`."""
 
+import gc
 import os
 import sys
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
@@ -41,13 +43,25 @@ COMMANDS = {
 }
 
 
+def imported(name: str) -> ModuleType:
+    """Modules last for good, so searching them for garbage only slows the start and the exit."""
+    if name not in sys.modules and gc.isenabled():
+        gc.disable()
+        try:
+            import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return import_module(name)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in COMMANDS:
-            module = import_module(f"{__name__}.{COMMANDS[cmd_name]}")
+            module = imported(f"{__name__}.{COMMANDS[cmd_name]}")
             command: click.Command = getattr(module, cmd_name.replace("-", "_"))
             return command
         if Path(cmd_name).is_file() or Path(cmd_name).suffix:
@@ -85,6 +99,4 @@ def _open_window(workspace: Path | None) -> None:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
         raise Refusal("There is no display for the window. 'indexadmin --help' lists the commands.")
-    from indexadmin.gui.app import run
-
-    sys.exit(run(workspace))
+    sys.exit(imported("indexadmin.gui.app").run(workspace))

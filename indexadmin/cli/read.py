@@ -58,8 +58,8 @@ def read_options(command: Command) -> Command:
         command(*args, options=options, **given)
 
     flags = [
-        click.option(flag(name), name, help=field.description, **_SETTINGS.get(name, {}))
-        for name, field in ReadOptions.model_fields.items()
+        click.option(flag(name), name, help=ReadOptions.help_for(name), **_SETTINGS.get(name, {}))
+        for name in ReadOptions.model_fields
     ]
     return stacked(*flags)(with_options)
 

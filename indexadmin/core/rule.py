@@ -17,7 +17,7 @@ Currency = Annotated[str, Field(pattern="^[A-Z]{3}$")]
 
 
 class Parameters(BaseModel):
-    """A table of a rulebook. Forms and the reference show each field's docstring as its help."""
+    """Checked settings, such as a table of a rulebook. Each field's docstring is its help."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

@@ -3,7 +3,9 @@
 from datetime import date
 from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
+
+from indexadmin.core.rule import Parameters
 
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
@@ -13,10 +15,8 @@ BY_HEADER = {"columns": "--column", "units": "--unit"}
 """The options that are answered as `HEADER=ANSWER`."""
 
 
-class ReadOptions(BaseModel):
+class ReadOptions(Parameters):
     """What is left as `None` is worked out from the file."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
 
     sheet: str | None = None
     """The sheet of a workbook that holds the data."""

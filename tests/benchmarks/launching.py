@@ -3,13 +3,13 @@
 import os
 import sys
 import time
-from importlib import import_module
 from pathlib import Path
+
+from indexadmin.cli import imported
 
 
 def launch(workspace, until):
-    import_module("indexadmin.cli")
-    import_module("indexadmin.gui")
+    imported("indexadmin.gui.app")
     from PySide6.QtCore import QSettings
     from PySide6.QtWidgets import QApplication
 
