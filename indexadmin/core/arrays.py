@@ -27,6 +27,13 @@ def repeated(text: str, count: int) -> Texts:
     return np.array([text], object).repeat(count)
 
 
+def read_only(texts: object) -> Texts:
+    """A copy that cannot change, so that what is worked out from it can be kept."""
+    copy = np.array(texts, object)
+    copy.flags.writeable = False
+    return copy
+
+
 def latest_on_or_before(known: Days, wanted: Days) -> Ints:
     """For each wanted day, the position of the last known day not after it, or -1."""
     return np.searchsorted(known, wanted, side="right") - 1

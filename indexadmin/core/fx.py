@@ -27,6 +27,7 @@ class ExchangeRates:
 
     def __init__(self, table: pd.DataFrame | None = None) -> None:
         self._pairs: dict[tuple[str, str], tuple[Days, Floats]] = {}
+        self._asked: dict[tuple[str, str, date | None], float] = {}
         if table is not None and len(table):
             for (base, quote), rows in table.sort_values("date").groupby(["base", "quote"]):
                 self._pairs[str(base), str(quote)] = (
@@ -68,8 +69,10 @@ class ExchangeRates:
             return 1.0
         if day is None and not self._pairs:
             raise Refusal(f"There is no exchange rate from {base} to {quote}.")
-        when = day or max(days[-1] for days, _ in self._pairs.values())
-        return float(self.rates(base, quote, as_days([when]))[0])
+        if (base, quote, day) not in self._asked:
+            when = day or max(days[-1] for days, _ in self._pairs.values())
+            self._asked[base, quote, day] = float(self.rates(base, quote, as_days([when]))[0])
+        return self._asked[base, quote, day]
 
     def _direct(self, base: str, quote: str, days: Days) -> tuple[Floats, Days]:
         rates, quoted_on = np.full(len(days), np.nan), np.full(len(days), _NEVER)

@@ -14,16 +14,18 @@ class Lookup:
 
     def __init__(self, ids: Texts) -> None:
         self.ids = ids
+        self._last_array: tuple[Texts, Ints] | None = None
         self._last_set: tuple[frozenset[str], Mask] | None = None
 
     def find(self, ids: Iterable[str]) -> Ints:
-        """Each id's position, or -1."""
+        """Each id's position, or -1. The answer for a `read_only` array is remembered."""
         if ids is self.ids:
             return np.arange(len(self.ids))
-        # Lists compare by identity first, which arrays of objects do not.
-        if isinstance(ids, np.ndarray) and (ids := ids.tolist()) == self._listed:
-            return np.arange(len(self.ids))
-        return np.fromiter(map(self._positions.get, ids, repeat(-1)), np.intp)
+        if not isinstance(ids, np.ndarray) or ids.flags.writeable or ids.base is not None:
+            return self._search(ids)
+        if not (last := self._last_array) or last[0] is not ids:
+            last = self._last_array = ids, self._search(ids)
+        return last[1].copy()
 
     def mask(self, ids: Iterable[str]) -> Mask:
         """Which are among `ids`. One review after another asks this of the same constituents."""
@@ -34,6 +36,12 @@ class Lookup:
         if isinstance(ids, frozenset):
             self._last_set = ids, mask.copy()
         return mask
+
+    def _search(self, ids: Iterable[str]) -> Ints:
+        # Lists compare by identity first, which arrays of objects do not.
+        if isinstance(ids, np.ndarray) and (ids := ids.tolist()) == self._listed:
+            return np.arange(len(self.ids))
+        return np.fromiter(map(self._positions.get, ids, repeat(-1)), np.intp)
 
     @cached_property
     def _listed(self) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, repeated
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, read_only, repeated
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.lookup import Lookup
 
@@ -24,12 +24,11 @@ class Universe:
         table = table.sort_values("id", ignore_index=True)
         if len(twice := table.loc[table["id"].duplicated(), "id"]):
             raise Refusal(f"The universe lists {words.listing(twice.unique())} more than once.")
-        self.ids: Texts = table["id"].to_numpy(object)
+        self.ids: Texts = read_only(table["id"])
         self._rows = Lookup(self.ids)
         self._columns: dict[str, Any] = {str(name): table[name] for name in table}
         self._read: dict[tuple[str, str], Any] = {}
-        self._blanks = repeated("", len(self.ids))
-        self._blanks.flags.writeable = False
+        self._blanks = read_only(repeated("", len(self.ids)))
         self._group_by_company()
 
     def __len__(self) -> int:
@@ -113,7 +112,7 @@ class Universe:
         if rows.all():
             return self
         other = copy(self)
-        other.ids, other._blanks = self.ids[rows], self._blanks[rows]
+        other.ids, other._blanks = read_only(self.ids[rows]), self._blanks[rows]
         other._rows = Lookup(other.ids)
         other._columns = {
             name: values[rows].reset_index(drop=True)

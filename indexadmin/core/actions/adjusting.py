@@ -14,6 +14,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.lookup import Lookup
 from indexadmin.core.market import Market
 
+_NO_DAY = np.datetime64("NaT", "D")
+
 
 class Adjuster:
     """A market's prices and actions, joined up through changes of ticker."""
@@ -29,14 +31,17 @@ class Adjuster:
     def last_closes(self, ids: Texts, day: date) -> tuple[Floats, Days]:
         """Each security's last close up to a day, unadjusted, and its date; else NaN and NaT."""
         columns = self.prices.columns(ids)
-        closes, days = np.full(len(ids), np.nan), np.full(len(ids), np.datetime64("NaT", "D"))
         last = int(latest_on_or_before(self.prices.days, as_days([day]))[0])
-        if last >= 0:
-            listed = np.flatnonzero(columns >= 0)
-            rows = self._last_rows(columns[listed], last)
-            listed, rows = listed[rows >= 0], rows[rows >= 0]
-            closes[listed] = self.prices.close[rows, columns[listed]]
-            days[listed] = self.prices.days[rows]
+        if last < 0 or not len(self.prices.ids):
+            return np.full(len(ids), np.nan), np.full(len(ids), _NO_DAY)
+        closes, days = self.prices.close[last][columns], self.prices.days[[last]].repeat(len(ids))
+        closes[columns < 0] = np.nan
+        if len(gaps := np.flatnonzero(np.isnan(closes))):
+            days[gaps], gaps = _NO_DAY, gaps[columns[gaps] >= 0]
+            rows = self._rows_before(columns[gaps], last)
+            gaps, rows = gaps[rows >= 0], rows[rows >= 0]
+            closes[gaps] = self.prices.close[rows, columns[gaps]]
+            days[gaps] = self.prices.days[rows]
         return closes, days
 
     def closes(self, ids: Texts, currencies: Texts, day: date, until: date) -> Floats:
@@ -142,12 +147,10 @@ class Adjuster:
     def _eve(self, row: int) -> date:
         return as_date(self.actions.ex_date[row]) - timedelta(1)
 
-    def _last_rows(self, columns: Ints, last: int) -> Ints:
+    def _rows_before(self, columns: Ints, last: int) -> Ints:
         """Looks back in growing steps, and remembers gaps so that a long one is read only once."""
         close, (closed, gap_end) = self.prices.close, self._gaps
-        rows = np.full(len(columns), last)
-        gaps = todo = np.flatnonzero(np.isnan(close[last, columns]))
-        rows[gaps], top, span = -1, last, 8
+        rows, todo, top, span = np.full(len(columns), -1), np.arange(len(columns)), last, 8
         while len(todo) and top > 0:
             known = (closed[columns[todo]] < top) & (top - 1 <= gap_end[columns[todo]])
             rows[todo[known]] = closed[columns[todo[known]]]
@@ -156,7 +159,7 @@ class Adjuster:
             found = traded.any(axis=0)
             rows[todo[found]] = top - 1 - traded.argmax(axis=0)[found]
             todo, top, span = todo[~found], top - span, min(span * 2, 256)
-        closed[columns[gaps]], gap_end[columns[gaps]] = rows[gaps], last
+        closed[columns], gap_end[columns] = rows, last
         return rows
 
 

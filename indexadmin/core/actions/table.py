@@ -9,7 +9,7 @@ import pandas as pd
 
 from indexadmin.core.actions.action import Action
 from indexadmin.core.actions.rows import NUMBERS, ORDER, from_row
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days
+from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, read_only
 
 KIND = {kind.type: position for position, kind in enumerate(ORDER)}
 SPLITS = ("split", "stock_dividend")
@@ -37,7 +37,7 @@ class ActionTable:
         rank = (days.astype(np.int64) * len(ORDER) + kinds) * len(ids) + codes
         self.source: Ints = np.argsort(rank, kind="stable")
         """Each action's position in `frame`, the table as it was given."""
-        self.securities: Texts = np.asarray(ids, object)
+        self.securities = read_only(ids)
         self.security: Ints = codes[self.source]
         """Each action's position in `securities`."""
         self.kind: Ints = kinds[self.source]
