@@ -1,5 +1,6 @@
 """Twenty years of a capped index: in memory, from files, and read from a workspace."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -55,6 +56,9 @@ def slow_peers(scale, folder):
     """On a tenth of the securities, since they take minutes on all of them."""
     securities, days = shape(min(scale, 1))
     history = plain(scaled(securities, 0.1, 60), days)
+    # py-beacon-kit counts its quarters from the first third Friday, so start on a review.
+    first, last = history.prices.days[[floor.review_rows(history.prices.days)[1], -1]].tolist()
+    history = replace(history, prices=history.prices.between(first, last))
     ours, levels = best(lambda: _calculate(history), scale)
     for library, run in (("bt", peers.bt), ("py-beacon-kit", peers.beacon)):
         if name := peers.installed(library):
