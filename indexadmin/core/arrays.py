@@ -13,6 +13,8 @@ Texts = NDArray[np.object_]
 Days = NDArray[np.datetime64]
 """Dates, always as `datetime64[D]`."""
 
+NO_DAY = np.datetime64("NaT", "D")
+
 
 def as_days(dates: object) -> Days:
     return np.asarray(dates, dtype="datetime64[D]")

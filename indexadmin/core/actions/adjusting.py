@@ -9,12 +9,19 @@ import numpy as np
 from indexadmin.core.actions import tickers
 from indexadmin.core.actions.action import figure
 from indexadmin.core.actions.table import PAYOUTS, REPRICING, SPLITS, ActionTable
-from indexadmin.core.arrays import Days, Floats, Ints, Texts, as_date, as_days, latest_on_or_before
+from indexadmin.core.arrays import (
+    NO_DAY,
+    Days,
+    Floats,
+    Ints,
+    Texts,
+    as_date,
+    as_days,
+    latest_on_or_before,
+)
 from indexadmin.core.errors import Refusal
 from indexadmin.core.lookup import Lookup
 from indexadmin.core.market import Market
-
-_NO_DAY = np.datetime64("NaT", "D")
 
 
 class Adjuster:
@@ -33,11 +40,12 @@ class Adjuster:
         columns = self.prices.columns(ids)
         last = int(latest_on_or_before(self.prices.days, as_days([day]))[0])
         if last < 0 or not len(self.prices.ids):
-            return np.full(len(ids), np.nan), np.full(len(ids), _NO_DAY)
+            return np.full(len(ids), np.nan), np.full(len(ids), NO_DAY)
         closes, days = self.prices.close[last][columns], self.prices.days[[last]].repeat(len(ids))
         closes[columns < 0] = np.nan
         if len(gaps := np.flatnonzero(np.isnan(closes))):
-            days[gaps], gaps = _NO_DAY, gaps[columns[gaps] >= 0]
+            days[gaps] = NO_DAY
+            gaps = gaps[columns[gaps] >= 0]
             rows = self._rows_before(columns[gaps], last)
             gaps, rows = gaps[rows >= 0], rows[rows >= 0]
             closes[gaps] = self.prices.close[rows, columns[gaps]]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from indexadmin.core.actions.action import Action
 from indexadmin.core.actions.rows import NUMBERS, ORDER, from_row
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_days, read_only
+from indexadmin.core.arrays import NO_DAY, Days, Floats, Ints, Mask, Texts, as_days, read_only
 
 KIND = {kind.type: position for position, kind in enumerate(ORDER)}
 SPLITS = ("split", "stock_dividend")
@@ -68,7 +68,7 @@ class ActionTable:
     @cached_property
     def reference_date(self) -> Days:
         if "reference_date" not in self.frame:
-            return np.full(len(self.source), np.datetime64("NaT", "D"))
+            return np.full(len(self.source), NO_DAY)
         return as_days(pd.to_datetime(self.frame["reference_date"]))[self.source]
 
     @cached_property

@@ -7,7 +7,7 @@ from math import isnan
 
 import numpy as np
 
-from indexadmin.core.arrays import Floats, Ints
+from indexadmin.core.arrays import NO_DAY, Floats, Ints
 from indexadmin.core.levels.book import Book
 from indexadmin.core.levels.journal import Journal, Marks
 from indexadmin.core.levels.opening import Opening
@@ -113,7 +113,7 @@ class Closer:
         """A security's last close may be from a day on which the index itself was closed."""
         adjuster, book, today = self.tape.adjuster, self.book, self.dates[day]
         last, since = adjuster.last_closes(book.ids[slots], today)
-        since[since <= np.datetime64(self.dates[day - 1])] = np.datetime64("NaT")
+        since[since <= np.datetime64(self.dates[day - 1])] = NO_DAY
         last = adjuster.adjusted(
             book.ids[slots], book.labels["currency"][slots], last, since, today
         )

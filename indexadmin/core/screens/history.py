@@ -7,14 +7,12 @@ import numpy as np
 from pydantic import Field, PositiveInt
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Days, as_date, as_days
+from indexadmin.core.arrays import NO_DAY, Days, as_date, as_days
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.context import Context
 from indexadmin.core.screens.criterion import Criterion
 from indexadmin.core.screens.screen import Screened
-
-_NEVER = np.datetime64("NaT", "D")
 
 
 class Seasoning(Criterion):
@@ -83,7 +81,7 @@ class Wait(Criterion):
 
     def _last_removed(self, context: Context) -> Days:
         universe = context.universe
-        by_company = np.full(len(universe), _NEVER)
+        by_company = np.full(len(universe), NO_DAY)
         np.fmax.at(by_company, universe.company, optional_dates(context, "removed_on"))
         for index in self.indices:
             removals = context.removed_on.get(index, {})
@@ -100,7 +98,7 @@ def review_day(context: Context) -> date:
 
 def optional_dates(context: Context, column: str) -> Days:
     universe = context.universe
-    return universe.dates(column) if universe.has(column) else np.full(len(universe), _NEVER)
+    return universe.dates(column) if universe.has(column) else np.full(len(universe), NO_DAY)
 
 
 def listing_dates(context: Context) -> Days:
@@ -110,6 +108,6 @@ def listing_dates(context: Context) -> Days:
     if not np.isnat(listed).any() or not prices.close.size:
         return listed
     gaps = np.isnan(prices.close)
-    first = np.where(gaps.all(axis=0), _NEVER, prices.days[gaps.argmin(axis=0)])
-    first = np.append(first, _NEVER)[prices.columns(context.universe.ids)]
+    first = np.where(gaps.all(axis=0), NO_DAY, prices.days[gaps.argmin(axis=0)])
+    first = np.append(first, NO_DAY)[prices.columns(context.universe.ids)]
     return np.where(np.isnat(listed), first, listed)
