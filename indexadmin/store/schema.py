@@ -11,7 +11,7 @@ from sqlite_utils import Database
 from indexadmin.store import tables  # noqa: F401  (importing them declares them)
 from indexadmin.store.row import TABLES, codecs
 
-FORMAT = 1
+FORMAT = 2
 APPLICATION_ID = int.from_bytes(b"IXAD")
 SEAL = "seal"
 """One row that repeats the last entry's number and hash, so that losing that entry shows."""
