@@ -1,6 +1,5 @@
 """A rulebook: an index's rules, with their dated amendments."""
 
-import difflib
 import re
 from calendar import monthrange
 from collections.abc import Callable, Mapping
@@ -9,11 +8,10 @@ from datetime import date
 from typing import Any
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import Refusal
-from indexadmin.core.rule import Parameters
+from indexadmin.core.rulebook_faults import faults_in_words
 from indexadmin.core.rules import Rules
 from indexadmin.core.schedule import ReviewDates
 
@@ -112,10 +110,11 @@ class Rulebook:
         """The rules in force on a day; with no day, the latest."""
         version = len(self._in_force(day))
         if version not in self._rules:
+            document = self.document_on(day)
             try:
-                self._rules[version] = Rules.model_validate(self.document_on(day))
+                self._rules[version] = Rules.model_validate(document)
             except ValidationError as error:
-                faults = "; ".join(_fault(details) for details in error.errors())
+                faults = faults_in_words(error, Rules, document)
                 raise Refusal(f"Rulebook {self.id}: {faults}.") from None
         return self._rules[version]
 
@@ -134,22 +133,3 @@ class Rulebook:
 
     def _in_force(self, day: date | None) -> list[Document]:
         return [each for each in self.amendments if day is None or each["effective"] <= day]
-
-
-def _fault(details: ErrorDetails) -> str:
-    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in details["loc"]]
-    where, key = "".join(parts[:-1]).lstrip("."), "".join(parts[-1:]).lstrip(".")
-    inside = f" in {where}" if where else ""
-    if details["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(key, _known_keys(Parameters) - {key}, 1, 0.8)
-        return f"unknown key '{key}'{inside}" + (f" (is it '{close[0]}'?)" if close else "")
-    if details["type"] == "missing":
-        return f"'{key}' is missing{inside}"
-    message = details["msg"].removeprefix("Value error, ")
-    if not isinstance(details["input"], Mapping | list) and details["type"] != "value_error":
-        message = f"{message[0].lower()}{message[1:]}, not {details['input']!r}"
-    return f"{''.join(parts).lstrip('.')}: {message}" if parts else message
-
-
-def _known_keys(model: type[Parameters]) -> set[str]:
-    return set(model.model_fields).union(*map(_known_keys, model.__subclasses__()))

@@ -64,6 +64,9 @@ def test_a_family_stamps_a_rulebook_per_row():
     ("old", "new", "message"),
     [
         ("limit =", "limt = 1, limit =", r"unknown key 'limt' in weighting.caps\[1\]"),
+        ("limit =", "limt =", r"unknown key 'limt' in weighting.caps\[1\] \(is it 'limit'"),
+        ("limit =", "counts = 1, limit =", r"unknown key 'counts' in weighting.caps\[1\]\.$"),
+        ("limit =", "count = 1, limit =", r"'count' in .* \(it belongs to method 'largest'\)"),
         ('"single"', '"singel"', "unknown method 'singel'"),
         ("cap = 0.2", "cap = 20", "less than or equal to 1, not 20"),
         ('currency = "USD"', "", "'currency' is missing"),

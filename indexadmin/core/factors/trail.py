@@ -10,8 +10,8 @@ from indexadmin.core.arrays import Floats
 from indexadmin.core.factors.bands import Bands, Targets
 from indexadmin.core.factors.scores import Score, label
 from indexadmin.core.factors.stocks import Stocks
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.review.measures import measure_of
-from indexadmin.core.review.workings import Workings
 from indexadmin.core.sectors import UNCLASSIFIED
 from indexadmin.core.weighting import Weighed
 
@@ -69,13 +69,13 @@ class Trail:
             f"{each.by.capitalize()} bands": each.exhibit(targets, self.weights)
             for each, targets in self._bands
         }
-        workings = Workings(
+        diagnostics = Diagnostics(
             self._explain,
             {name: stocks.spread(values, np.nan) for name, values in figures.items()},
             self.exhibits | bands,
             (*self._data_warnings(), *self.warnings),
         )
-        return Weighed(stocks.spread(self.weights), workings)
+        return Weighed(stocks.spread(self.weights), diagnostics)
 
     def _data_warnings(self) -> list[str]:
         found = []

@@ -14,8 +14,8 @@ from indexadmin.core.caps import Capped
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.review.screening import Screening, screen
-from indexadmin.core.review.workings import Workings
 from indexadmin.core.rules import Rules
 from indexadmin.core.selection import Selected
 from indexadmin.core.weighting import Weighed
@@ -76,16 +76,18 @@ class Outcome:
 
     @cached_property
     def figures(self) -> dict[str, NDArray[Any]]:
-        return {name: values for each in self._workings for name, values in each.figures.items()}
+        return {name: values for each in self._diagnostics for name, values in each.figures.items()}
 
     @cached_property
     def exhibits(self) -> dict[str, pd.DataFrame]:
-        return {title: table for each in self._workings for title, table in each.exhibits.items()}
+        return {
+            title: table for each in self._diagnostics for title, table in each.exhibits.items()
+        }
 
     @cached_property
     def breaches(self) -> list[str]:
         """The rulebook's limits that the final weights do not meet."""
-        found = [breach for each in self._workings for breach in each.breaches]
+        found = [breach for each in self._diagnostics for breach in each.breaches]
         if capping := self.capping:
             weights = capping.companies.gather(self.weights)
             for cap, result in zip(self.rules.weighting.caps, capping.results, strict=True):
@@ -98,7 +100,7 @@ class Outcome:
         context, ids = self.context, self.context.universe.ids
         found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
         found += self.screening.warnings
-        found += [warning for each in self._workings for warning in each.warnings]
+        found += [warning for each in self._diagnostics for warning in each.warnings]
         if self.capping:
             found += [each.fallback for each in self.capping.results if each.fallback]
         if gone := context.departed:
@@ -117,9 +119,9 @@ class Outcome:
         return self.context.optional("shares") * self.context.investable
 
     @cached_property
-    def _workings(self) -> tuple[Workings, ...]:
+    def _diagnostics(self) -> tuple[Diagnostics, ...]:
         checked = self.rules.selection.check(_after_migrations(self.context), self.selected)
-        return self.selection.workings, checked, self.uncapped.workings
+        return self.selection.diagnostics, checked, self.uncapped.diagnostics
 
 
 def review(rules: Rules, context: Context) -> Outcome:

@@ -51,7 +51,7 @@ class Stages:
             return why(self.outcome, row)
         sections = {
             "Screens": screen_lines(self.screening, row) if self.screening else [],
-            "Selection": self.selection.workings.explain(row)
+            "Selection": self.selection.diagnostics.explain(row)
             if self.selection and self.screening and self.screening.eligible[row]
             else [],
         }
@@ -79,7 +79,7 @@ class Stages:
             float_cap=self.context.optional("float_cap"),
             current_weight=np.nan,
             weight=np.nan,
-            **self.selection.workings.figures,
+            **self.selection.diagnostics.figures,
         )
 
     def changes(self, standings: pd.DataFrame) -> pd.DataFrame:

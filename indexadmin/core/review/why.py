@@ -27,8 +27,8 @@ def verdict(outcome: Outcome, row: int) -> str:
     if not outcome.selected[row] and (reasons := outcome.screening.reasons(row)):
         return words.sentence("; ".join(reasons))
     if outcome.selected[row] and not outcome.held[row]:
-        return (outcome.uncapped.workings.explain(row) or ["Its weight is zero."])[-1]
-    if chosen := outcome.selection.workings.explain(row):
+        return (outcome.uncapped.diagnostics.explain(row) or ["Its weight is zero."])[-1]
+    if chosen := outcome.selection.diagnostics.explain(row):
         return chosen[-1]
     return "It meets the eligibility rules." if outcome.held[row] else "It was not selected."
 
@@ -39,7 +39,7 @@ def why(outcome: Outcome, row: int) -> Why:
     sections = {
         "Overrides": [words.sentence(each.describe()) for each in overrides],
         "Screens": screen_lines(outcome.screening, row),
-        "Selection": outcome.selection.workings.explain(row)
+        "Selection": outcome.selection.diagnostics.explain(row)
         if outcome.screening.eligible[row]
         else [],
         "Weight": _weight(outcome, row) if outcome.selected[row] else [],
@@ -67,7 +67,7 @@ def _mark(result: Screened, row: int) -> str:
 
 
 def _weight(outcome: Outcome, row: int) -> list[str]:
-    lines = list(outcome.uncapped.workings.explain(row))
+    lines = list(outcome.uncapped.diagnostics.explain(row))
     capping = outcome.capping
     if capping and (at := capping.companies.position(row)) is not None:
         weight = capping.before[at]

@@ -9,7 +9,7 @@ from pydantic import NonNegativeInt, PositiveInt
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, Mask
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.screens.criterion import Exemption
 from indexadmin.core.screens.history import listing_dates, optional_dates, review_day
 from indexadmin.core.selection.selection import Selected, Selection
@@ -61,7 +61,7 @@ class Broad(Selection):
                 return ["It is a new arrival" + (", on the fast track." if fast[row] else ".")]
             return ["It is not a new arrival, so it waits for the next reconstitution."]
 
-        return Selected(chosen, Workings(explain))
+        return Selected(chosen, Diagnostics(explain))
 
     def _cut_off(self, context: Context) -> date:
         cut_off = review_day(context) - timedelta(weeks=self.cut_off_weeks)

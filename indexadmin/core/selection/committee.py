@@ -12,7 +12,7 @@ from indexadmin.core.arrays import Mask
 from indexadmin.core.errors import MissingData
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.screens import Screen, Screened
 from indexadmin.core.screens.criterion import Criterion, in_any
 from indexadmin.core.sectors import Grouping, sectors
@@ -69,9 +69,9 @@ class Committee(Selection):
         flagged = words.listing(universe.ids[unfit])
         warnings = [f"Constituents that are no longer eligible: {flagged}."] if flagged else []
         figures = {"rank": rank, "zone": zone.astype(object)}
-        return Selected(chosen, Workings(explain, figures, exhibits, tuple(warnings)))
+        return Selected(chosen, Diagnostics(explain, figures, exhibits, tuple(warnings)))
 
-    def check(self, context: Context, selected: Mask) -> Workings:
+    def check(self, context: Context, selected: Mask) -> Diagnostics:
         ids, segment = context.universe.ids, self._segment(context)
         fits = np.all([np.ones(len(ids), bool), *(each.passed for each in segment)], axis=0)
         figures, exhibits = {}, {}
@@ -94,7 +94,7 @@ class Committee(Selection):
         for index in self.apart_from:
             if (both := selected & context.universe.company_any(context.in_index(index))).any():
                 warnings.append(f"Also in {index}, and must leave it: {words.listing(ids[both])}.")
-        return Workings(
+        return Diagnostics(
             figures=figures, exhibits=exhibits, warnings=tuple(warnings), breaches=tuple(breaches)
         )
 

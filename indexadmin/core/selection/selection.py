@@ -5,14 +5,14 @@ from typing import ClassVar, Literal
 
 from indexadmin.core.arrays import Mask
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.rule import Rule
 
 
 @dataclass(frozen=True, eq=False)
 class Selected:
     chosen: Mask
-    workings: Workings = field(default_factory=Workings)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
     """A selection that ranks gives the figures `rank` and, where it has a buffer, `zone`."""
 
 
@@ -28,9 +28,9 @@ class Selection(Rule):
     def select(self, context: Context, eligible: Mask) -> Selected:
         raise NotImplementedError
 
-    def check(self, context: Context, selected: Mask) -> Workings:
+    def check(self, context: Context, selected: Mask) -> Diagnostics:
         """Warnings and breaches of the selection as it stands after overrides."""
-        return Workings()
+        return Diagnostics()
 
 
 class AllEligible(Selection):
@@ -48,7 +48,7 @@ class AllEligible(Selection):
         if not holds_membership(context):
             return Selected(eligible)
         waits = "Membership is not chosen afresh at this review."
-        return Selected(eligible & context.is_current, Workings(lambda row: [waits]))
+        return Selected(eligible & context.is_current, Diagnostics(lambda row: [waits]))
 
 
 def holds_membership(context: Context) -> bool:

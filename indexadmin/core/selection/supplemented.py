@@ -9,7 +9,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.selection.selection import Selected, Selection
 
 
@@ -60,18 +60,18 @@ class Supplemented(Selection):
             return [f"Ranks {at + 1} of {len(reserve)} in {self.reserve} at {size}: {verdict}."]
 
         supplements = reserve.lines(chosen)
-        return Selected(core | supplements, Workings(explain, {"supplement": supplements}))
+        return Selected(core | supplements, Diagnostics(explain, {"supplement": supplements}))
 
-    def check(self, context: Context, selected: Mask) -> Workings:
+    def check(self, context: Context, selected: Mask) -> Diagnostics:
         if (held := self._count(context, selected)) >= self.minimum:
-            return Workings()
+            return Diagnostics()
         fault = f"The index would hold {held} {self.of}, below its minimum of {self.minimum}"
         if self.reserve not in context.members:
             remedy = f"load the members of {self.reserve}, which supplies the rest"
-            return Workings(warnings=(words.sentence(f"{fault}: {remedy}"),))
+            return Diagnostics(warnings=(words.sentence(f"{fault}: {remedy}"),))
         if context.current and not context.reconstitution:
-            return Workings(warnings=(f"{fault}, until its next regular review.",))
-        return Workings(breaches=(f"{fault}.",))
+            return Diagnostics(warnings=(f"{fault}, until its next regular review.",))
+        return Diagnostics(breaches=(f"{fault}.",))
 
     def _count(self, context: Context, lines: Mask) -> int:
         return int(lines.sum()) if self.of == "stocks" else len(Companies.among(context, lines))

@@ -8,7 +8,7 @@ from pydantic import PositiveInt, model_validator
 from indexadmin.core.arrays import Mask
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.selection.selection import Selected, Selection
 
 
@@ -78,5 +78,5 @@ class Top(Selection):
             )
         if unsized := int((eligible & ~sized).sum()):
             warnings.append(f"{unsized} eligible securities have no cap and are not ranked.")
-        workings = Workings(explain, {"rank": ranks, "zone": zone}, warnings=tuple(warnings))
-        return Selected(companies.lines(chosen), workings)
+        diagnostics = Diagnostics(explain, {"rank": ranks, "zone": zone}, warnings=tuple(warnings))
+        return Selected(companies.lines(chosen), diagnostics)

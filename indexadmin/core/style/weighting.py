@@ -13,7 +13,7 @@ from indexadmin.core.arrays import Floats, Mask, Texts
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
-from indexadmin.core.review.workings import Workings
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.rule import Fraction
 from indexadmin.core.selection.selection import holds_membership
 from indexadmin.core.style.carrying import Carried, carry
@@ -28,18 +28,18 @@ class Classified:
 
     score: Floats
     fraction: Floats
-    workings: Workings
+    diagnostics: Diagnostics
     carried: Carried | None
     """None at an annual rebalancing."""
 
     def weighed(self, weights: Floats, last: Callable[[int], str], **figures: Floats) -> Weighed:
-        """The weights with these workings, and a last sentence on each row's own weight."""
-        workings = replace(
-            self.workings,
-            explain=lambda row: [*self.workings.explain(row), last(row)],
-            figures={**self.workings.figures, **figures},
+        """The weights with these diagnostics, and a last sentence on each row's own weight."""
+        diagnostics = replace(
+            self.diagnostics,
+            explain=lambda row: [*self.diagnostics.explain(row), last(row)],
+            figures={**self.diagnostics.figures, **figures},
         )
-        return Weighed(weights, workings)
+        return Weighed(weights, diagnostics)
 
 
 class ByStyle(Weighting):
@@ -81,16 +81,18 @@ class ByStyle(Weighting):
         figures = styles.figures()
         if not self.segment_by:
             del figures["segment"]
-        workings = Workings(
+        diagnostics = Diagnostics(
             lambda row: [*origin.explain(row), *styles.explain(row)],
             {**figures, **origin.figures},
             {"Midpoints": styles.midpoints()},
             origin.warnings,
         )
         score, fraction = figures[f"{self.style}_score"], figures[f"{self.style}_fraction"]
-        return Classified(score, np.where(selected, fraction, 0.0), workings, carried)
+        return Classified(score, np.where(selected, fraction, 0.0), diagnostics, carried)
 
-    def _afresh(self, context: Context, selected: Mask, segments: Texts) -> tuple[Styles, Workings]:
+    def _afresh(
+        self, context: Context, selected: Mask, segments: Texts
+    ) -> tuple[Styles, Diagnostics]:
         if holds_membership(context):
             raise Refusal(
                 "No earlier review's style scores are known, and they cannot be set from the "
@@ -102,11 +104,11 @@ class ByStyle(Weighting):
         warnings = scores.warnings()
         if context.current and not context.reconstitution:
             warnings += ("No earlier review set style scores, so they were set afresh.",)
-        return styles, Workings(scores.explain, scores.figures(), warnings=warnings)
+        return styles, Diagnostics(scores.explain, scores.figures(), warnings=warnings)
 
-    def _carried_on(self, context: Context, carried: Carried) -> tuple[Styles, Workings]:
+    def _carried_on(self, context: Context, carried: Carried) -> tuple[Styles, Diagnostics]:
         ids = context.universe.ids
-        origin = Workings(
+        origin = Diagnostics(
             lambda row: [carried.explain(row, ids[row])], warnings=carried.warnings(ids)
         )
         return carried.styles.split(carried.newcomers, self.rounding), origin

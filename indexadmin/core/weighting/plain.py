@@ -8,8 +8,8 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.review.measures import measure_of
-from indexadmin.core.review.workings import Workings
 from indexadmin.core.weighting.weighting import (
     Treatment,
     Weighed,
@@ -27,7 +27,7 @@ def _by(context: Context, field: str, sizes: Floats) -> Weighed:
         share = words.percent(weights[row], 4)
         return [f"Its {measure_of(field).label} of {own} is {share} of the selection's {total}."]
 
-    return Weighed(weights, Workings(explain))
+    return Weighed(weights, Diagnostics(explain))
 
 
 class FloatCap(Weighting):
@@ -99,4 +99,4 @@ class Equal(Weighting):
                 text += f"; this line has {words.percent(weights[row] / each, 2)} of its company's"
             return [text + "."]
 
-        return Weighed(weights, Workings(explain))
+        return Weighed(weights, Diagnostics(explain))

@@ -10,8 +10,8 @@ from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps import Cap
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.review.measures import measure_of
-from indexadmin.core.review.workings import Workings
 from indexadmin.core.rule import Rule
 
 Treatment = Literal["cap_weighted", "weight_kept", "price_weighted"]
@@ -25,7 +25,7 @@ _NOTIONAL = 1e9
 class Weighed:
     weights: Floats
     """An element per row of the universe, summing to 1. A row at zero is not a constituent."""
-    workings: Workings = field(default_factory=Workings)
+    diagnostics: Diagnostics = field(default_factory=Diagnostics)
 
 
 class Weighting(Rule):

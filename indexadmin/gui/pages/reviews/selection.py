@@ -108,7 +108,7 @@ class SelectionStep(Step):
                 show_balance(
                     self.bars(title, heading), by, {"Today": table["current_weight"]}, table
                 )
-            elif title not in outcome.uncapped.workings.exhibits:
+            elif title not in outcome.uncapped.diagnostics.exhibits:
                 if "id" in table and "name" not in table:
                     table = table.copy()
                     table.insert(1, "name", table["id"].map(names))

@@ -58,7 +58,7 @@ class WeightsStep(Step):
         held = positions[outcome.held].sort_values(["weight", "uncapped_weight"], ascending=False)
         self._headline(outcome, held)
         self._against_uncapped(outcome, held)
-        own = outcome.uncapped.workings
+        own = outcome.uncapped.diagnostics
         weights = filled_in(held, "current_weight")
         if outcome.capping:
             weights = [*weights, "uncapped_weight"]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 
 @dataclass(frozen=True, eq=False)
-class Workings:
+class Diagnostics:
     explain: Callable[[int], list[str]] = lambda row: []
     """Sentences about one row of the universe. They are written only when someone asks."""
     figures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
