@@ -9,12 +9,12 @@ from collections.abc import Mapping
 from itertools import groupby
 
 from jinja2 import StrictUndefined, TemplateSyntaxError, Undefined, meta, nodes
-from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.cells import one_line
 from indexadmin.publishing.document import Block, Bullets, Heading, Paragraph
+from indexadmin.publishing.sandbox import MOST_TEMPLATE_CHARACTERS, LimitedSandbox
 
 # Put before every value, so that a line which begins with one never begins with a mark.
 _VALUE = "\x00"
@@ -56,17 +56,24 @@ def _blocks(mark: str | None, texts: list[str]) -> list[Block]:
 
 
 def _rendered(template: str, names: Mapping[str, object]) -> str:
-    environment = ImmutableSandboxedEnvironment(
+    if len(template) > MOST_TEMPLATE_CHARACTERS:
+        raise Refusal(
+            f"The template has {len(template):,} characters, "
+            f"and the limit is {MOST_TEMPLATE_CHARACTERS:,}."
+        )
+    environment = LimitedSandbox(
         undefined=StrictUndefined, finalize=_as_text, trim_blocks=True, lstrip_blocks=True
     )
     try:
         tree = environment.parse(template)
         _check_names(tree, names)
-        return environment.from_string(template).render(names)
+        return environment.rendered(tree, names)
     except Refusal:
         raise
     except TemplateSyntaxError as error:
         raise _refusal(error.lineno, error.message or "It cannot be read") from error
+    except RecursionError:
+        raise Refusal("The template is nested too deeply, or calls itself without end.") from None
     except Exception as error:
         # A template is a program, and can fail in any way that Python can.
         frames = traceback.extract_tb(error.__traceback__)

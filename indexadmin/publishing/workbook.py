@@ -3,7 +3,9 @@
 import io
 import math
 import re
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime
 from functools import partial
 from typing import get_args
@@ -54,9 +56,19 @@ def render(sheets: Sequence[Sheet], banner: str) -> bytes:
     book = Workbook(write_only=True)
     for unit in get_args(Unit):
         book.add_named_style(_style(unit))
-    for sheet in sheets:
-        _fill(book.create_sheet(_tab_name(sheet.title, book.sheetnames)), sheet, banner)
-    return _saved(book)
+    try:
+        for sheet in sheets:
+            _fill(book.create_sheet(_tab_name(sheet.title, book.sheetnames)), sheet, banner)
+        return _saved(book)
+    except OSError as error:
+        # openpyxl writes each sheet to a temporary file before it packs the workbook.
+        for tab in book.worksheets:
+            with suppress(Exception):  # Left open, each would report the fault again on exit.
+                tab.close()
+        raise Refusal(
+            f"The workbook cannot be made: {error.strerror or error}. Free some space in the "
+            f"folder for temporary files, {tempfile.tempdir or 'TEMP'}, or export as CSV."
+        ) from None
 
 
 def _style(unit: Unit) -> NamedStyle:
