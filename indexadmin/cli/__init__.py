@@ -56,6 +56,11 @@ def imported(name: str) -> ModuleType:
 
 
 class _Commands(click.Group):
+    def main(self, *args: Any, **options: Any) -> Any:
+        # On Windows click would treat every argument as a pattern of file names, and so read
+        # holdings1.csv for holdings[1].csv and rewrite a reason that starts with "~".
+        return super().main(*args, **{"windows_expand_args": False, **options})
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -87,7 +92,7 @@ class _Commands(click.Group):
 @click.version_option(__version__)
 @click.pass_context
 def main(ctx: click.Context) -> None:
-    """The desk of an equity index committee. With no command, opens the window."""
+    """Index administration for equity index committees. With no command, opens the window."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8")
