@@ -103,7 +103,7 @@ def show_review(window: MainWindow, workspace: Workspace) -> None:
     picture(window, "review")
     workspace.reviews.propose(review)
     workspace.sign_in("member", PASSPHRASE)
-    window.desk.poll()
+    window.view.poll()
     turn_to(5)
     picture(window, "approval")
 

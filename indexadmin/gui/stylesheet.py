@@ -32,6 +32,7 @@ QPushButton:hover, QToolButton:hover { background: $hover; }
 QPushButton:pressed, QPushButton:checked { background: $selected; }
 QPushButton:focus, QToolButton:focus { border-color: $info; }
 QPushButton::menu-indicator { image: none; width: 0; }
+QFileDialog QToolButton { padding: 3px; }
 QLineEdit QToolButton, QCalendarWidget QToolButton, QTabBar QToolButton {
     border: none; padding: 0; min-height: 0; }
 QPushButton[role="primary"] { background: $accent; border-color: $accent; color: $on_accent; }
@@ -129,7 +130,9 @@ QFrame[role="sidebar"] { background: $sidebar; }
 QFrame[role="sidebar"] QLabel { color: $on_accent; }
 QFrame[role="sidebar"] QLabel[role="caption"], QFrame[role="sidebar"] QLabel[role="muted"] {
     color: $sidebar_text; }
-QPushButton[role="nav"] { background: transparent; border-color: transparent; padding: 8px 10px;
+QFrame[role="sidebar"] QLabel[role="section"] { color: $sidebar_heading; font-size: 10px;
+    font-weight: 600; letter-spacing: 1px; padding: 11px 0 3px 8px; }
+QPushButton[role="nav"] { background: transparent; border-color: transparent; padding: 5px 10px;
     color: $sidebar_text; text-align: left; }
 QPushButton[role="nav"]:hover, QPushButton[role="nav"]:checked { background: $sidebar_current;
     color: $on_accent; }

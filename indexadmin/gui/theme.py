@@ -28,6 +28,7 @@ _COLOURS = {
     "selected": ("#dde8fc", "#253c66"),
     "sidebar": ("#14223b", "#0c1016"),
     "sidebar_text": ("#b9c5d8", "#a5b1c2"),
+    "sidebar_heading": ("#8c9bb5", "#7d8a9d"),
     "sidebar_current": ("#273b5f", "#222c3b"),
     "good": ("#13713f", "#5fcf93"),
     "good_tint": ("#e3f4ea", "#173226"),

@@ -14,7 +14,7 @@ def launch(workspace, until):
     from PySide6.QtWidgets import QApplication
 
     from indexadmin.gui.app import main_window
-    from indexadmin.gui.shell.people import SignInDialog
+    from indexadmin.gui.dialogs.users import SignInDialog
 
     def wait_for(condition):
         deadline = time.monotonic() + 60
@@ -31,7 +31,7 @@ def launch(workspace, until):
     dialog = wait_for(lambda: window.findChild(SignInDialog))
     if until == "today":
         dialog.ok.click()
-        wait_for(lambda: window.is_open and window.desk.page.table.model.rowCount())
+        wait_for(lambda: window.is_open and window.view.page.table.model.rowCount())
 
 
 if __name__ == "__main__":

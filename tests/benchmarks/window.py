@@ -79,7 +79,7 @@ def stall(scale, folder):
             click(drop(window, folder / "prices.csv"), "Load", wait=False)
         assert workspace.data.loads("prices")
         with _watching(window, stalls, "calculation"):
-            window.desk.page.change("Calculate", lambda say: workspace.levels.calculate(None, say))
+            window.view.page.change("Calculate", lambda say: workspace.levels.calculate(None, say))
         assert workspace.levels.calculated_to("capped") == history.prices.days[-1]
         window.close_workspace()
         shown = _table(window)

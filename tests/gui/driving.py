@@ -28,7 +28,7 @@ def settle(widget, seconds=60):
 def visit(window, page, kind="", key=None):
     window.go(page, Target(kind, key) if kind else None)
     settle(window)
-    return window.desk.page
+    return window.view.page
 
 
 def click(within, text, wait=True):

@@ -35,7 +35,7 @@ def create_workspace(window, path, organisation="Example Indices"):
         fill(fields.passphrase, user.passphrase)
         fill(fields.again, user.passphrase)
     click(form, "Create workspace")
-    return window.desk.workspace
+    return window.view.workspace
 
 
 def drop(window, *paths):

@@ -16,7 +16,7 @@ def go_to(page, step, tab=""):
 
 
 def reviewing(window, index):
-    return visit(window, "reviews", "review", window.desk.workspace.reviews.open(index).id)
+    return visit(window, "reviews", "review", window.view.workspace.reviews.open(index).id)
 
 
 def confirm(window, page, button):

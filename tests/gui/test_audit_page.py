@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from indexadmin import Refusal, Workspace
-from indexadmin.gui.pages.audit.recovery import offer_recovery
+from indexadmin.gui.dialogs.recovery import offer_recovery
 from indexadmin.workflow.record import verify
 from tests.committee import PASSPHRASE
 from tests.gui.driving import (
@@ -75,7 +75,7 @@ def test_other_pages_can_point_into_the_trail(window, kind, key, selected):
 def test_another_copys_change_appears(window, page, path):
     with opened(path) as another:
         another.settings.change(quorum=2)
-    window.desk.poll()
+    window.view.poll()
     assert entries(page)[0] == 12
 
 
@@ -124,8 +124,8 @@ def test_back_up_change_the_settings_and_restore(window, page, workspace):
     command(window, "Back up now")
     assert cells(page.backups.table, "occasion") == ["manual"]
     command(window, "Workspace settings…")
-    dialog(page).quorum.setValue(3)
-    click(dialog(page), "Save")
+    dialog(window).quorum.setValue(3)
+    click(dialog(window), "Save")
     assert workspace.settings.get().quorum == 3
     click_row(page.backups.table, cells(page.backups.table, "occasion").index("manual"))
     click(page, "Restore…")

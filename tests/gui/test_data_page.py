@@ -62,7 +62,7 @@ def test_a_holdings_file_becomes_the_universe_and_the_members(welcome, tmp_path,
     assert (day, dialog(welcome)) == (date(2024, 12, 6), None)
     assert universe["company"].tolist() == ["ALD", "BIR", "CEDA", "CEDA", "DOGB", "ELM"]
     assert workspace.membership.on("sp-500", day) == set(universe["id"])
-    page = welcome.desk.page
+    page = welcome.view.page
     assert cells(page.table, "of") == ["S&P 500", "Main"]
     assert cells(page.details.rows, "id") == universe["id"].tolist()
     again = drop(welcome, saved(HOLDINGS))
@@ -84,7 +84,7 @@ def test_problems_are_listed_and_the_bad_rows_can_be_left_out(window, workspace,
     click(importing, "Leave out the bad rows, and record which")
     click(importing, "Load")
     assert workspace.market.universe("Main")[1]["id"].tolist() == ["A", "C", "D"]
-    assert cells(window.desk.page.details.skipped, "row") == ["3", "6"]
+    assert cells(window.view.page.details.skipped, "row") == ["3", "6"]
 
 
 def test_guesses_are_changed_in_place_and_remembered(window, workspace, saved):
@@ -149,7 +149,7 @@ def test_share_classes_can_be_accepted_one_by_one(window, workspace, saved):
 
 def test_a_load_is_saved_again_and_withdrawn(window, workspace, saved, chosen, tmp_path):
     load_holdings(window, original := saved(HOLDINGS))
-    page = window.desk.page
+    page = window.view.page
     click_row(page.table, 0)
     chosen.append(tmp_path / "again.csv")
     click(page, "Save the original…")

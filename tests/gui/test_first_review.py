@@ -76,7 +76,7 @@ def walk_through(window, page):
 
 def propose_and_approve(window, page):
     # An analyst who also sits on the committee is the one who could approve their own work.
-    window.desk.workspace.users.change("ana", roles=("analyst", "member", "administrator"))
+    window.view.workspace.users.change("ana", roles=("analyst", "member", "administrator"))
     assert "DRAFT" in cells(go_to(page, "Pro-forma", "Summary"), "detail")
     go_to(page, "Approve and announce")
     confirm(window, page, "Propose…")

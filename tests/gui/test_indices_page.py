@@ -213,7 +213,7 @@ def test_constituents_contributions_and_the_divisor(window, eod):
     assert cells(tab.table, "divisor_after") == [f"{8.5 * 1070 / 920:.6f}"]
     click_row(tab.table, 0)
     click(tab, "Go to the security")
-    assert window.desk.page.accessibleName() == "Securities"
+    assert window.view.page.accessibleName() == "Securities"
 
 
 def test_a_correction_is_proposed_approved_kept_and_noticed(window, eod, chosen, tmp_path):
@@ -268,7 +268,7 @@ def test_a_restatement_needs_a_second_person_or_a_meeting(window, eod):
     eod.ann.settings.change(quorum=2)
     visit(window, "indices", "restatement", eod.levels.propose_restatement(reason="Another."))
     click(view, "Put it to a meeting")
-    assert window.desk.page.accessibleName() == "Meetings"
+    assert window.view.page.accessibleName() == "Meetings"
 
 
 def test_an_index_at_zero_asks_to_be_ended_or_restarted(window, eod):
@@ -359,4 +359,4 @@ def test_a_shipped_rulebook_is_read_and_adopted_with_its_parent(window, eod):
     assert page.tree.member.under in eod.ann.rulebooks.adopted()
     assert page.index.tabs.currentWidget() is page.index.rules
     click(page, "New review…")
-    assert window.desk.page.accessibleName() == "Reviews"
+    assert window.view.page.accessibleName() == "Reviews"

@@ -43,7 +43,7 @@ def test_a_copy_is_the_very_file(window, workspace, chosen, tmp_path):
     (copy,) = tmp_path.glob("*.csv")
     assert copy.read_bytes() == workspace.publications.content(1).content
     click(page, "Audit entry")
-    assert window.desk.page.trail.table.key == 10
+    assert window.view.page.trail.table.key == 10
 
 
 def test_what_cannot_be_previewed_says_why(window, workspace, path, tmp_path):

@@ -7,10 +7,10 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 
+from indexadmin.gui.dialogs.help import DOCS
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages import PAGES
-from indexadmin.gui.shell import desk, go_to
-from indexadmin.gui.shell.help import DOCS
+from indexadmin.gui.shell import go_to, workspace_view
 from indexadmin.workflow import demo
 from indexadmin.workflow.workspace import Workspace
 from tests.gui.driving import (
@@ -49,7 +49,7 @@ class Recorder(Page):
 @pytest.fixture
 def recorded(welcome, workspace, monkeypatch):
     """The window with pages that only note what is asked of them."""
-    monkeypatch.setattr(desk, "build_page", lambda name, host: Recorder(host))
+    monkeypatch.setattr(workspace_view, "build_page", lambda name, host: Recorder(host))
     welcome.show_workspace(workspace)
     settle(welcome)
     yield welcome
@@ -69,8 +69,8 @@ def test_a_workspace_is_created_closed_and_reopened_from_the_recent_list(welcome
     assert form.error.text == "The committee member’s two passphrases differ."
     fill(form.member.again, MEMBER.passphrase)
     click(form, "Create workspace")
-    assert welcome.desk.workspace.user.login == "ana"
-    assert "<b>S&P</b>" in words_in(welcome.desk.sidebar)
+    assert welcome.view.workspace.user.login == "ana"
+    assert "<b>S&P</b>" in words_in(welcome.view.sidebar)
 
     command(welcome, "Close workspace")
     click(welcome, "Ours")
@@ -81,7 +81,7 @@ def test_a_workspace_is_created_closed_and_reopened_from_the_recent_list(welcome
     assert "wrong" in form.error.text and not welcome.is_open
     fill(form.passphrase, MEMBER.passphrase)
     click(form, "Sign in")
-    assert welcome.desk.sidebar.user.text() == "Mem Ber"
+    assert welcome.view.sidebar.user.text() == "Mem Ber"
 
 
 def test_a_foreign_file_is_refused(welcome, chosen, tmp_path):
@@ -92,11 +92,11 @@ def test_a_foreign_file_is_refused(welcome, chosen, tmp_path):
 
 
 def test_every_page_opens_from_the_sidebar_and_only_then(window):
-    assert list(window.desk.pages) == ["today"]
+    assert list(window.view.pages) == ["today"]
     for name, title in PAGES.items():
-        click(window.desk.sidebar, title)
-        assert window.desk.page is window.desk.pages[name]
-        assert (DOCS / f"{window.desk.page.help_page.partition('#')[0]}.md").is_file()
+        click(window.view.sidebar, title)
+        assert window.view.page is window.view.pages[name]
+        assert (DOCS / f"{window.view.page.help_page.partition('#')[0]}.md").is_file()
 
 
 def test_starting_imports_no_page_and_no_slow_library():
@@ -108,16 +108,16 @@ def test_starting_imports_no_page_and_no_slow_library():
 
 def test_a_target_is_revealed_after_the_page_has_loaded(recorded):
     command(recorded, "New review…")
-    assert recorded.desk.pages["reviews"].log == [2, Target("new")]
+    assert recorded.view.pages["reviews"].log == [2, Target("new")]
 
 
 def test_another_copys_change_refreshes_the_page_shown_and_others_when_visited(recorded, workspace):
-    today, data = recorded.desk.page, visit(recorded, "data")
+    today, data = recorded.view.page, visit(recorded, "data")
     with Workspace.open(workspace.path) as other:
         other.sign_in(ANALYST.login, ANALYST.passphrase)
         other.users.add("new", "New", "long enough", ["reader"])
     for _ in range(2):
-        recorded.desk.poll()
+        recorded.view.poll()
         settle(recorded)
     assert (today.log, data.log) == ([2], [2, 3])
     command(recorded, "Back")
@@ -127,7 +127,7 @@ def test_another_copys_change_refreshes_the_page_shown_and_others_when_visited(r
 def test_undo_goes_to_the_page_while_it_has_something_to_undo(recorded):
     command(recorded, "Undo")
     command(recorded, "Undo")
-    assert recorded.desk.page.log == [2, "undone"]
+    assert recorded.view.page.log == [2, "undone"]
 
 
 def test_a_dropped_file_goes_to_the_data_page(recorded, tmp_path):
@@ -136,7 +136,7 @@ def test_a_dropped_file_goes_to_the_data_page(recorded, tmp_path):
     drop = QDropEvent(QPointF(), Qt.CopyAction, dragged, Qt.LeftButton, Qt.NoModifier)
     recorded.dropEvent(drop)
     settle(recorded)
-    assert recorded.desk.pages["data"].log[-1] == Target("import", [tmp_path / "prices.csv"])
+    assert recorded.view.pages["data"].log[-1] == Target("import", [tmp_path / "prices.csv"])
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_the_go_to_box(recorded, monkeypatch, typed, page, target):
     fill(dialog(recorded).search, typed)
     QTest.keyClick(dialog(recorded).search, Qt.Key.Key_Return)
     settle(recorded)
-    assert recorded.desk.pages[page].log[-1] == target
+    assert recorded.view.pages[page].log[-1] == target
 
 
 def test_an_administrator_keeps_the_users(recorded, workspace):
@@ -205,9 +205,9 @@ def test_the_demo_is_made_once_and_needs_no_typing(welcome, monkeypatch):
     monkeypatch.setattr(demo, "create_demo", create)
     for _ in range(2):
         click(welcome, "Explore the demo")
-        assert welcome.desk.workspace.may("analyst")
+        assert welcome.view.workspace.may("analyst")
         click(welcome, "Switch user")
         click(dialog(welcome), "Sign in")
-        assert welcome.desk.workspace.may("member")
+        assert welcome.view.workspace.may("member")
         command(welcome, "Close workspace")
     assert len(made) == 1

@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
+from indexadmin.gui.dialogs.help import HelpWindow
 from indexadmin.gui.editor.dialogs import SendDialog, UpdateDialog
 from indexadmin.gui.editor.preview import Preview
 from indexadmin.gui.editor.sections import Sections
 from indexadmin.gui.page import Page
-from indexadmin.gui.shell.help import HelpWindow
 from indexadmin.gui.widgets.basics import button, column, label, split
 from indexadmin.gui.widgets.cards import PageHeader
 from indexadmin.gui.widgets.forms import DateField

@@ -1,24 +1,46 @@
-"""The pages of the sidebar. Each is imported on its first visit."""
+"""The pages of the sidebar. Each is imported on its first visit, which keeps the launch quick."""
 
+from dataclasses import dataclass
 from importlib import import_module
 
 from indexadmin.gui.page import Host, Page
 
-PAGES = {
-    "today": "Today",
-    "data": "Data",
-    "indices": "Indices",
-    "securities": "Securities",
-    "reviews": "Reviews",
-    "actions": "Corporate actions",
-    "meetings": "Meetings",
-    "publications": "Publications",
-    "audit": "Audit",
+
+@dataclass(frozen=True)
+class PageEntry:
+    name: str
+    """Also the name of its folder and icon: `end_of_day/page.py` defines `EndOfDayPage`."""
+    title: str
+    shortcut: str
+    question: str
+    """What the page answers, shown as its tooltip."""
+
+
+SECTIONS = {
+    "": (PageEntry("today", "Today", "Ctrl+1", "What needs me?"),),
+    "Every day": (
+        PageEntry("data", "Data", "Ctrl+2", "Which files are loaded, and for what dates?"),
+        PageEntry("actions", "Corporate actions", "Ctrl+3", "What does each do to our indices?"),
+    ),
+    "Index management": (
+        PageEntry("indices", "Indices", "Ctrl+5", "What does each hold, and how has it moved?"),
+        PageEntry("securities", "Securities", "Ctrl+6", "Which indices hold a security?"),
+        PageEntry("reviews", "Reviews", "Ctrl+7", "Who is in or out, at what weight, and why?"),
+    ),
+    "Governance": (
+        PageEntry("meetings", "Meetings", "Ctrl+9", "What is to be decided, and what was?"),
+        PageEntry("publications", "Publications", "Ctrl+0", "What was issued, and when?"),
+        PageEntry("audit", "Audit", "Ctrl+Shift+T", "Who did what, when and why?"),
+    ),
 }
-"""A page's name is also its folder's and its icon's; `data/page.py` defines `DataPage`."""
+"""The sidebar from top to bottom, by heading."""
+
+ENTRIES = [entry for section in SECTIONS.values() for entry in section]
+PAGES = {entry.name: entry.title for entry in ENTRIES}
 
 
 def build_page(name: str, host: Host) -> Page:
-    page: Page = getattr(import_module(f"{__name__}.{name}.page"), f"{name.title()}Page")(host)
+    module = import_module(f"{__name__}.{name}.page")
+    page: Page = getattr(module, f"{name.title().replace('_', '')}Page")(host)
     page.setAccessibleName(PAGES[name])
     return page

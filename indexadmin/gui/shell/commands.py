@@ -2,23 +2,39 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PySide6.QtGui import QAction, QKeySequence
 
-from indexadmin import __version__
+from indexadmin.gui.dialogs.settings import edit_settings
+from indexadmin.gui.dialogs.users import UsersDialog, change_own
 from indexadmin.gui.page import Target
-from indexadmin.gui.pages import PAGES
-from indexadmin.gui.settings import log_file
-from indexadmin.gui.shell import people
+from indexadmin.gui.pages import ENTRIES
+from indexadmin.gui.shell.opening import Opener
+from indexadmin.gui.shell.workspace_view import WorkspaceView
 from indexadmin.gui.theme import theme
-from indexadmin.gui.widgets.messages import tell
+from indexadmin.workflow.workspace import Workspace
 
-if TYPE_CHECKING:
-    from indexadmin.gui.shell.window import MainWindow
+
+class Window(Protocol):
+    """What the commands need of the main window."""
+
+    opener: Opener
+
+    @property
+    def is_open(self) -> bool: ...
+    @property
+    def view(self) -> WorkspaceView: ...
+    def go_to(self) -> None: ...
+    def help(self, page: str = "") -> None: ...
+    def about(self) -> None: ...
+    def close_workspace(self) -> None: ...
+    def close(self) -> bool: ...
+
 
 _Key = QKeySequence.StandardKey
-_Run = Callable[["MainWindow"], object]
+_Role = QAction.MenuRole
+_Run = Callable[[Window], object]
 
 
 @dataclass(frozen=True)
@@ -38,21 +54,20 @@ class Command:
 
 
 def _page(page: str, kind: str = "") -> _Run:
-    return lambda window: window.go(page, Target(kind) if kind else None)
+    return lambda window: window.view.go(page, Target(kind) if kind else None)
 
 
 def _theme(text: str, mode: str) -> Command:
     return Command(text, lambda _: theme.choose(mode), (), True, lambda: theme.mode == mode)
 
 
-def _about(window: "MainWindow") -> None:
-    text = "The desk of an equity index committee. It makes no network connection."
-    tell(window, f"indexadmin {__version__}", f"{text}\n\nErrors are logged in {log_file()}.")
+def _dialog(show: Callable[[WorkspaceView, Workspace], object]) -> _Run:
+    return lambda window: show(window.view, window.view.workspace)
 
 
 RECENT = Command("Open &recent", lambda _: None, anytime=True)
-UNDO = Command("&Undo", lambda w: w.desk.undo(), (_Key.Undo,))
-REDO = Command("&Redo", lambda w: w.desk.redo(), (_Key.Redo,))
+UNDO = Command("&Undo", lambda w: w.view.undo(), (_Key.Undo,))
+REDO = Command("&Redo", lambda w: w.view.redo(), (_Key.Redo,))
 
 MENUS: dict[str, tuple[Command | None, ...]] = {
     "&File": (
@@ -73,21 +88,21 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
             (_Key.Quit, "Ctrl+Q"),
             True,
             None,
-            QAction.MenuRole.QuitRole,
+            _Role.QuitRole,
         ),
     ),
     "&Edit": (
         UNDO,
         REDO,
         None,
-        Command("&Find in table", lambda w: w.desk.find_in_table(), (_Key.Find,)),
+        Command("&Find in table", lambda w: w.view.find_in_table(), (_Key.Find,)),
     ),
     "&View": (
         Command("&Go to…", lambda w: w.go_to(), ("Ctrl+K",)),
-        Command("&Back", lambda w: w.desk.back(), (_Key.Back,)),
-        Command("&Refresh", lambda w: w.desk.refresh(), (_Key.Refresh,)),
+        Command("&Back", lambda w: w.view.back(), (_Key.Back,)),
+        Command("&Refresh", lambda w: w.view.refresh(), (_Key.Refresh,)),
         None,
-        *(Command(PAGES[page], _page(page), (f"Ctrl+{n}",)) for n, page in enumerate(PAGES, 1)),
+        *(Command(entry.title, _page(entry.name), (entry.shortcut,)) for entry in ENTRIES),
         None,
         _theme("&System theme", "system"),
         _theme("&Light theme", "light"),
@@ -99,15 +114,17 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("&Calculate to date", _page("indices", "calculate"), ("F9",)),
         None,
         Command("&Verify workspace", _page("audit", "verify")),
-        Command("Workspace &settings…", _page("audit", "settings"), (_Key.Preferences, "Ctrl+,")),
+        Command("Workspace &settings…", _dialog(edit_settings), (_Key.Preferences, "Ctrl+,")),
         None,
-        Command("&Users…", lambda w: people.UsersDialog(w, w.desk.workspace).open()),
-        Command("Change my &passphrase…", lambda w: people.change_own(w, w.desk.workspace)),
-        Command("S&witch user…", lambda w: w.desk.switch_user(), ("Ctrl+Shift+U",)),
+        Command("&Users…", lambda w: UsersDialog(w.view, w.view.workspace).open()),
+        Command("Change my &passphrase…", _dialog(change_own)),
+        Command("S&witch user…", lambda w: w.view.switch_user(), ("Ctrl+Shift+U",)),
     ),
     "&Help": (
         Command("&Help for this page", lambda w: w.help(), ("F1",), True),
         Command("&Window and shortcuts", lambda w: w.help("window"), anytime=True),
-        Command("&About indexadmin", _about, (), True, None, QAction.MenuRole.AboutRole),
+        Command(
+            "&About indexadmin", lambda w: w.about(), (), True, None, QAction.MenuRole.AboutRole
+        ),
     ),
 }

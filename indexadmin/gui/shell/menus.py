@@ -1,29 +1,25 @@
 """The menu bar, made from the table of commands."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QMenuBar
 
 from indexadmin.gui.settings import recent_workspaces
-from indexadmin.gui.shell.commands import MENUS, RECENT, REDO, UNDO, Command
+from indexadmin.gui.shell.commands import MENUS, RECENT, REDO, UNDO, Command, Window
 from indexadmin.gui.widgets.basics import literal
-
-if TYPE_CHECKING:
-    from indexadmin.gui.shell.window import MainWindow
 
 
 class Menus(QObject):
-    def __init__(self, window: "MainWindow") -> None:
-        super().__init__(window)
+    def __init__(self, bar: QMenuBar, window: Window) -> None:
+        super().__init__(bar)
         self._window = window
         self.actions: dict[Command, QAction] = {}
-        self.recent = QMenu(RECENT.text, window)
+        self.recent = QMenu(RECENT.text, bar)
         self.recent.aboutToShow.connect(self._list_recent)
         for title, commands in MENUS.items():
-            menu = window.menuBar().addMenu(title)
+            menu = bar.addMenu(title)
             menu.aboutToShow.connect(self._describe)
             # A shortcut works only while its action is enabled, and Undo may apply at any time.
             menu.aboutToHide.connect(self.enable)
@@ -58,7 +54,7 @@ class Menus(QObject):
             if command.checked:
                 action.setChecked(command.checked())
         if self._window.is_open:
-            page = self._window.desk.page
+            page = self._window.view.page
             for command, what in ((UNDO, page.undo_text()), (REDO, page.redo_text())):
                 self.actions[command].setText(f"{command.text} {literal(what)}".strip())
                 self.actions[command].setEnabled(bool(what))

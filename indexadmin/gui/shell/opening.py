@@ -8,13 +8,15 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
+from indexadmin.gui.dialogs.recovery import offer_recovery
+from indexadmin.gui.dialogs.users import PASSPHRASE_HINT, SignInDialog, repeated
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.settings import own_folder
-from indexadmin.gui.shell.people import PASSPHRASE_HINT, SignInDialog, repeated
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column, label, panel, row
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import FormDialog, passphrase_field
+from indexadmin.workflow import demo
 from indexadmin.workflow.users import NewUser, Role
 from indexadmin.workflow.workspace import Workspace
 
@@ -37,8 +39,6 @@ class Opener:
 
     def open(self, path: Path) -> None:
         def refused(refusal: Refusal) -> None:
-            from indexadmin.gui.pages.audit.recovery import offer_recovery
-
             offer_recovery(self._window, path, refusal, self.open)
 
         Runner.of(self._window).run(
@@ -50,13 +50,11 @@ class Opener:
         path = own_folder() / f"Demo{SUFFIX}"
 
         def enter(progress: Progress) -> Workspace:
-            from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS, create_demo
-
             if not path.exists():
-                create_demo(path, progress)
+                demo.create_demo(path, progress)
             workspace = Workspace.open(path)
             with suppress(Refusal):
-                workspace.sign_in(DEMO_USERS[0].login, DEMO_PASSPHRASE)
+                workspace.sign_in(demo.DEMO_USERS[0].login, demo.DEMO_PASSPHRASE)
             return workspace
 
         Runner.of(self._window).run("Preparing the demo", enter, self._sign_in)
@@ -126,7 +124,7 @@ class NewWorkspaceDialog(FormDialog):
             raise Refusal("Give the organisation’s name.")
         if not (path.is_absolute() and path.name):
             raise Refusal("Give the file’s whole path, or choose it with Browse.")
-        path = path if path.suffix else path.with_suffix(SUFFIX)
+        path = choosers.with_suffix(path, [SUFFIX, ".sqlite", ".sqlite3"])
         users = [self.analyst.user(), self.member.user()]
         self.perform(lambda _: Workspace.create(path, organisation, users), self._created)
 

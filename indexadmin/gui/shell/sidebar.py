@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtCore import QSize
 from PySide6.QtGui import QIcon, QKeySequence
-from PySide6.QtWidgets import QButtonGroup, QFrame, QLabel
+from PySide6.QtWidgets import QButtonGroup, QFrame, QLabel, QPushButton
 
-from indexadmin.gui.pages import PAGES
-from indexadmin.gui.shell.people import roles_in_words
-from indexadmin.gui.widgets.basics import ElidedLabel, button, column, row
+from indexadmin.gui.dialogs.users import roles_in_words
+from indexadmin.gui.pages import SECTIONS
+from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, row
 from indexadmin.shipped import RESOURCES
 from indexadmin.workflow.workspace import Workspace
 
@@ -36,26 +36,28 @@ class Sidebar(QFrame):
         self.setFixedWidth(_WIDTH)
         self._organisation, self._file = ElidedLabel(role="strong"), ElidedLabel(role="caption")
         self.user, self._roles = ElidedLabel(role="strong"), ElidedLabel(role="caption")
-        self.buttons = {
-            page: button(f" {title}", partial(go, page), "nav", page)
-            for page, title in PAGES.items()
-        }
-        group = QButtonGroup(self)
-        for each in self.buttons.values():
-            each.setCheckable(True)
-            group.addButton(each)
+        self.buttons: dict[str, QPushButton] = {}
+        pages, group = column(spacing=1), QButtonGroup(self)
+        for heading, entries in SECTIONS.items():
+            if heading:
+                pages.addWidget(label(heading.upper(), "section"))
+            for entry in entries:
+                tip = f"{entry.question}  ({_native(entry.shortcut)})"
+                link = button(f" {entry.title}", partial(go, entry.name), "nav", entry.name, tip)
+                link.setCheckable(True)
+                group.addButton(link)
+                pages.addWidget(link)
+                self.buttons[entry.name] = link
         search = button(" Go to…", go_to, "nav", "search")
-        keys = QKeySequence("Ctrl+K").toString(QKeySequence.SequenceFormat.NativeText)
-        search.setLayout(row(None, ElidedLabel(keys, "caption"), margin=8))
+        search.setLayout(row(None, ElidedLabel(_native("Ctrl+K"), "caption"), margin=6))
         self.switch = button(" Switch user", switch_user, "nav", "user")
         names = column(self._organisation, self._file, spacing=0)
         brand = row(logo(30), names, margin=4, grow=names)
         brand.setContentsMargins(4, 8, 0, 4)
-        pages = column(*self.buttons.values(), spacing=2)
         who = column(self.user, self._roles, spacing=1)
         who.setContentsMargins(11, 0, 0, 0)
         foot = column(who, self.switch, spacing=4)
-        self.setLayout(column(brand, search, pages, None, foot, spacing=10, margin=10))
+        self.setLayout(column(brand, search, pages, None, foot, spacing=4, margin=10))
 
     def describe(self, workspace: Workspace) -> None:
         self._organisation.setText(workspace.settings.get().administrator)
@@ -63,3 +65,8 @@ class Sidebar(QFrame):
         if user := workspace.user:
             self.user.setText(user.name)
             self._roles.setText(roles_in_words(user) if user.active else "Deactivated")
+
+
+def _native(keys: str) -> str:
+    """A shortcut as this platform writes it."""
+    return QKeySequence(keys).toString(QKeySequence.SequenceFormat.NativeText)

@@ -1,4 +1,4 @@
-"""The main window: the welcome screen, or the desk of an open workspace."""
+"""The main window: the welcome screen, or the pages of an open workspace."""
 
 from pathlib import Path
 
@@ -6,17 +6,19 @@ from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from indexadmin import __version__
+from indexadmin.gui.dialogs.help import HelpWindow
 from indexadmin.gui.page import Target
 from indexadmin.gui.pages import PAGES
 from indexadmin.gui.runner import Runner
-from indexadmin.gui.settings import remember_workspace, settings
-from indexadmin.gui.shell.desk import Desk
+from indexadmin.gui.settings import log_file, remember_workspace, settings
 from indexadmin.gui.shell.go_to import GoToDialog, Place
-from indexadmin.gui.shell.help import HelpWindow
 from indexadmin.gui.shell.menus import Menus
 from indexadmin.gui.shell.opening import SUFFIX, Opener
 from indexadmin.gui.shell.sidebar import application_icon
 from indexadmin.gui.shell.welcome import Welcome
+from indexadmin.gui.shell.workspace_view import WorkspaceView
+from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.toast import Toast
 from indexadmin.workflow.workspace import Workspace
 
@@ -24,13 +26,13 @@ from indexadmin.workflow.workspace import Workspace
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        self._desk: Desk | None = None
+        self._view: WorkspaceView | None = None
         self.runner = Runner(self)
         self.opener: Opener = Opener(self, self.show_workspace)
         self.welcome, self._stack = Welcome(self.opener), QStackedWidget()
         self._stack.addWidget(self.welcome)
         self.setCentralWidget(self._stack)
-        self.menus, self.toast = Menus(self), Toast(self)
+        self.menus, self.toast = Menus(self.menuBar(), self), Toast(self)
         self.runner.noticed.connect(self.toast.say)
         self.runner.reading.connect(self.toast.working)
         self.setWindowIcon(application_icon())
@@ -42,36 +44,36 @@ class MainWindow(QMainWindow):
 
     @property
     def is_open(self) -> bool:
-        return self._desk is not None
+        return self._view is not None
 
     @property
-    def desk(self) -> Desk:
-        assert self._desk is not None
-        return self._desk
+    def view(self) -> WorkspaceView:
+        assert self._view is not None
+        return self._view
 
     def show_workspace(self, workspace: Workspace, page: str = "today") -> None:
         self.close_workspace()
         remember_workspace(workspace.path)
-        self._desk = Desk(workspace, self.runner, self.go_to, self.opener.open)
-        self._stack.setCurrentIndex(self._stack.addWidget(self._desk))
+        self._view = WorkspaceView(workspace, self.runner, self.go_to, self.opener.open)
+        self._stack.setCurrentIndex(self._stack.addWidget(self._view))
         self.setWindowTitle(f"{workspace.path.stem} – indexadmin")
         self.menus.enable()
         self.go(page)
-        self._desk.setFocus()
+        self._view.setFocus()
 
     def close_workspace(self) -> None:
-        if desk := self._desk:
-            self._desk = None
-            desk.leave()
-            self._stack.removeWidget(desk)
-            desk.deleteLater()
+        if view := self._view:
+            self._view = None
+            view.close_workspace()
+            self._stack.removeWidget(view)
+            view.deleteLater()
         self.setWindowTitle("indexadmin")
         self.welcome.list_recent()
         self.welcome.setFocus()
         self.menus.enable()
 
     def go(self, page: str, target: Target | None = None) -> None:
-        self.desk.go(page, target)
+        self.view.go(page, target)
 
     def go_to(self) -> None:
         commands = [
@@ -81,13 +83,17 @@ class MainWindow(QMainWindow):
             for command, act in self.menus.actions.items()
         ]
         commands.sort(key=lambda place: place.kind != "Page")
-        GoToDialog(self, self.desk.workspace, commands, self.go).open()
+        GoToDialog(self, self.view.workspace, commands, self.go).open()
 
     def help(self, page: str = "") -> None:
         manual = self.findChild(HelpWindow) or HelpWindow(self)
         manual.show()
         manual.raise_()
-        manual.turn_to(page or (self.desk.page.help_page if self.is_open else "window"))
+        manual.turn_to(page or (self.view.page.help_page if self.is_open else "window"))
+
+    def about(self) -> None:
+        text = "Index administration for equity index committees. It makes no network connection."
+        tell(self, f"indexadmin {__version__}", f"{text}\n\nErrors are logged in {log_file()}.")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _files(event.mimeData()):

@@ -1,13 +1,22 @@
 """Choosing files and folders, starting from the folder last used."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from indexadmin.gui.settings import settings
 
 Purpose = Literal["open", "open several", "save", "folder"]
+_MODES = {
+    "open": QFileDialog.FileMode.ExistingFile,
+    "open several": QFileDialog.FileMode.ExistingFiles,
+    "folder": QFileDialog.FileMode.Directory,
+}
+_Answer = QMessageBox.StandardButton
 
 
 def open_file(parent: QWidget, title: str, kinds: str = "") -> Path | None:
@@ -28,24 +37,57 @@ def folder(parent: QWidget, title: str) -> Path | None:
     return next(iter(_ask(parent, "folder", title, "", "")), None)
 
 
+def with_suffix(path: Path, suffixes: Sequence[str]) -> Path:
+    """Adds the first suffix unless the name ends in one of them.
+
+    Having a dot is not enough: `holdings 13.03.2026` has no suffix.
+    """
+    if not suffixes or path.name.lower().endswith(tuple(suffixes)):
+        return path
+    return path.with_name(path.name + suffixes[0])
+
+
+class _SaveDialog(QFileDialog):
+    def __init__(self, parent: QWidget, title: str, start: str, kinds: str, name: str) -> None:
+        super().__init__(parent, title, start, kinds)
+        self._suggested = Path(name).suffix
+        self.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        self.selectFile(Path(name).stem)
+        self.setDefaultSuffix(self._suggested)
+        self.filterSelected.connect(lambda _: self.setDefaultSuffix(self._suffixes()[0]))
+
+    def target(self) -> Path | None:
+        """The file to write, with a suffix. None if the user will not replace it after all."""
+        typed = Path(self.selectedFiles()[0])
+        path = with_suffix(typed, self._suffixes())
+        # The dialog has asked about replacing only the name that was typed.
+        if path != typed and path.exists():
+            question = QMessageBox(self.parentWidget(), textFormat=Qt.TextFormat.PlainText)
+            question.setWindowTitle(self.windowTitle())
+            question.setText(f"{path.name} already exists. Replace it?")
+            question.setStandardButtons(_Answer.Yes | _Answer.No)
+            question.setDefaultButton(_Answer.No)
+            question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            return path if question.exec() == _Answer.Yes else None
+        return path
+
+    def _suffixes(self) -> list[str]:
+        """Those of every kind offered, the chosen kind's first."""
+        kinds = " ".join([self.selectedNameFilter(), *self.nameFilters()])
+        return [*re.findall(r"\*(\.\w+)", kinds), *filter(None, [self._suggested])]
+
+
 def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -> list[Path]:
     """The one blocking dialog, and so the one function that tests stand in for."""
-    dialog = QFileDialog(parent, title, str(settings().value("folder", str(Path.home()))), kinds)
-    modes = {
-        "open": QFileDialog.FileMode.ExistingFile,
-        "open several": QFileDialog.FileMode.ExistingFiles,
-        "save": QFileDialog.FileMode.AnyFile,
-        "folder": QFileDialog.FileMode.Directory,
-    }
-    dialog.setFileMode(modes[purpose])
+    start = str(settings().value("folder", str(Path.home())))
+    dialog: QFileDialog
     if purpose == "save":
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.selectFile(Path(name).stem)
-        dialog.setDefaultSuffix(Path(name).suffix)
-        dialog.filterSelected.connect(
-            lambda kind: dialog.setDefaultSuffix(kind.rpartition("*.")[2].rstrip(")"))
-        )
-    chosen = [Path(each) for each in dialog.selectedFiles()] if dialog.exec() else []
+        dialog = _SaveDialog(parent, title, start, kinds, name)
+        chosen = [path] if dialog.exec() and (path := dialog.target()) else []
+    else:
+        dialog = QFileDialog(parent, title, start, kinds)
+        dialog.setFileMode(_MODES[purpose])
+        chosen = [Path(each) for each in dialog.selectedFiles()] if dialog.exec() else []
     dialog.deleteLater()
     if chosen:
         settings().setValue("folder", str(chosen[0] if purpose == "folder" else chosen[0].parent))

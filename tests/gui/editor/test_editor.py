@@ -21,7 +21,7 @@ def workspace(tidy, committee):
 
 @pytest.fixture
 def page(window):
-    return window.desk.page
+    return window.view.page
 
 
 def amending(page, index="top-3"):

@@ -11,10 +11,10 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QStackedWidget
 
 from indexadmin.core import words
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.papers import PapersView
 from indexadmin.gui.pages.actions.wordy_list import WordyList
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, label, row, split

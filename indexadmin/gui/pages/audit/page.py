@@ -1,14 +1,11 @@
 """The Audit page."""
 
-from collections.abc import Callable
-
 from PySide6.QtWidgets import QTabWidget
 
 from indexadmin.core import words
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages.audit.backups import BackupsTab
 from indexadmin.gui.pages.audit.reviews import ReviewsTab
-from indexadmin.gui.pages.audit.settings import SettingsDialog
 from indexadmin.gui.pages.audit.trail import TrailTab
 from indexadmin.gui.pages.audit.verifying import VerifyDialog, account_of
 from indexadmin.gui.widgets.basics import button
@@ -20,7 +17,7 @@ from indexadmin.workflow.record import Verification
 
 class AuditPage(Page):
     """Reveals an `entry`, `index`, `security` or `person` in the trail; `reproduce` and
-    `evidence` for a review; and `verify`, `backup`, `restore` and `settings`.
+    `evidence` for a review; and `verify`, `backup` and `restore`.
     """
 
     help_page = "record"
@@ -47,12 +44,8 @@ class AuditPage(Page):
             tab.refresh()
 
     def reveal(self, target: Target) -> None:
-        commands: dict[str, Callable[[], object]] = {
-            "verify": self.verify,
-            "settings": self._settings,
-        }
-        if target.kind in commands:
-            commands[target.kind]()
+        if target.kind == "verify":
+            self.verify()
             return
         for tab in (self.trail, self.reviews, self.backups):
             if target.kind in tab.REVEALS:
@@ -65,13 +58,6 @@ class AuditPage(Page):
             lambda progress: self.workspace.record.verify(progress=progress),
             self._show_verdict,
             owner=self,
-        )
-
-    def _settings(self) -> None:
-        self.load(
-            lambda _: self.workspace.settings.get(),
-            lambda values: SettingsDialog(self, self.workspace, values).open(),
-            "settings",
         )
 
     def _show_head(self, head: str) -> None:

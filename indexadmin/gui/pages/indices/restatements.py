@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.exporting import NoticeDialog
 from indexadmin.gui.pages.indices.tab import NOTHING
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row, split
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog

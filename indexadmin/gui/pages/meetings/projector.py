@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QAbstractSlider
 
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.meetings.dialogs import AttendanceDialog
 from indexadmin.gui.pages.meetings.item import ItemPanel
 from indexadmin.gui.pages.meetings.papers import LARGE_TYPE
 from indexadmin.gui.pages.meetings.shown import Shown
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, row
 from indexadmin.gui.widgets.messages import Dialog
 from indexadmin.workflow.meetings import Item

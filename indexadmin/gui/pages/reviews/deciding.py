@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from PySide6.QtWidgets import QWidget
 
 from indexadmin.core import words
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.widgets.basics import button, clear, row
 from indexadmin.gui.widgets.cards import Facts
 from indexadmin.gui.widgets.forms import FormDialog, ReasonDialog, text_box

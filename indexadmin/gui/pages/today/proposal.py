@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QTabWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.widgets.basics import button, literal, row
 from indexadmin.gui.widgets.forms import FormDialog, text_box
 from indexadmin.gui.widgets.table import Table

@@ -2,9 +2,20 @@
 
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
+from indexadmin.gui.runner import Runner
 from indexadmin.gui.widgets.forms import FormDialog, text_box
 from indexadmin.workflow.settings import Values
 from indexadmin.workflow.workspace import Workspace
+
+
+def edit_settings(parent: QWidget, workspace: Workspace) -> None:
+    """Opens the dialog over whichever page is shown."""
+    Runner.of(parent).run(
+        "Workspace settings",
+        lambda _: workspace.settings.get(),
+        lambda values: SettingsDialog(parent, workspace, values).open(),
+        owner=parent,
+    )
 
 
 class SettingsDialog(FormDialog):

@@ -6,10 +6,10 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Host, Page, Target
 from indexadmin.gui.pages import build_page
 from indexadmin.gui.runner import Runner
-from indexadmin.gui.shell.people import SignInDialog
 from indexadmin.gui.shell.sidebar import Sidebar
 from indexadmin.gui.widgets.basics import row
 from indexadmin.gui.widgets.table import Table
@@ -18,7 +18,7 @@ from indexadmin.workflow.workspace import Workspace
 _POLL_MILLISECONDS = 2000
 
 
-class Desk(QWidget):
+class WorkspaceView(QWidget):
     def __init__(
         self,
         workspace: Workspace,
@@ -30,56 +30,56 @@ class Desk(QWidget):
         self.workspace, self._runner = workspace, runner
         self._host = Host(workspace, runner, self.go, open_workspace)
         self.pages: dict[str, Page] = {}
-        self._trail: list[str] = []
+        self._history: list[str] = []
         self._fresh: set[str] = set()
         self._state: object = None
         self.sidebar, self._stack = Sidebar(self.go, go_to, self.switch_user), QStackedWidget()
         self.setLayout(row(self.sidebar, self._stack, spacing=0, grow=self._stack))
-        runner.changed.connect(self.catch_up)
+        runner.changed.connect(self.refresh_if_stale)
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self.poll)
         self._timer.start()
 
     @property
     def page(self) -> Page:
-        return self.pages[self._trail[-1]]
+        return self.pages[self._history[-1]]
 
     def go(self, name: str, target: Target | None = None) -> None:
         if name not in self.pages:
             self.pages[name] = build_page(name, self._host)
             self._stack.addWidget(self.pages[name])
-        if self._trail[-1:] != [name]:
-            self._trail.append(name)
+        if self._history[-1:] != [name]:
+            self._history.append(name)
         self._stack.setCurrentWidget(self.page)
         self.sidebar.buttons[name].setChecked(True)
-        self.catch_up()
+        self.refresh_if_stale()
         self.page.arrive(target)
 
     def back(self) -> None:
-        if len(self._trail) > 1:
-            self._trail.pop()
-            self.go(self._trail[-1])
+        if len(self._history) > 1:
+            self._history.pop()
+            self.go(self._history[-1])
 
-    def catch_up(self) -> None:
+    def refresh_if_stale(self) -> None:
         """Refreshes the page shown if it is out of date. The others wait until they are shown."""
         if (state := self._read_state()) != self._state:
             self._state = state
             self._fresh.clear()
             self.sidebar.describe(self.workspace)
-        if self._trail and self._trail[-1] not in self._fresh:
-            self._fresh.add(self._trail[-1])
+        if self._history and self._history[-1] not in self._fresh:
+            self._fresh.add(self._history[-1])
             self.page.refresh()
 
     def refresh(self) -> None:
         self._fresh.clear()
-        self.catch_up()
+        self.refresh_if_stale()
 
     def poll(self) -> None:
         """Notices another copy's changes, off this thread because the file may be locked."""
 
         def compare(state: object) -> None:
             if state != self._state:
-                self.catch_up()
+                self.refresh_if_stale()
 
         if not self._runner.busy:
             self._runner.run(
@@ -91,9 +91,9 @@ class Desk(QWidget):
                 key="poll",
             )
 
-    def leave(self) -> None:
+    def close_workspace(self) -> None:
         self._timer.stop()
-        self._runner.changed.disconnect(self.catch_up)
+        self._runner.changed.disconnect(self.refresh_if_stale)
         self._runner.stop()
         self.workspace.close()
 

@@ -15,6 +15,7 @@ from indexadmin.gui.widgets.forms import FormDialog, choice, passphrase_field
 from indexadmin.gui.widgets.messages import Dialog
 from indexadmin.gui.widgets.status import Banner
 from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS
 from indexadmin.workflow.users import ROLES, SHORTEST_PASSPHRASE, Role, User
 from indexadmin.workflow.workspace import Workspace
 
@@ -39,8 +40,6 @@ def repeated(passphrase: QLineEdit, again: QLineEdit, whose: str = "The") -> str
 
 class SignInDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS
-
         super().__init__(parent, "Sign in", "Sign in", workspace.settings.get().administrator)
         self._workspace = workspace
         users = [user for user in workspace.users.all() if user.active]
