@@ -10,6 +10,8 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ModelWrapValidatorHandler, model_validator
 
+from indexadmin.core.needs import Needs
+
 Fraction = Annotated[float, Field(gt=0, le=1, json_schema_extra={"unit": "fraction"})]
 """A share of the whole, which forms show as a percentage."""
 
@@ -77,3 +79,7 @@ class Rule(Parameters):
     def describe(self) -> str:
         """The rule in a sentence, with its parameters."""
         raise NotImplementedError
+
+    def needs(self) -> Needs:
+        """The fields, price history and accounts that the rule reads."""
+        return ()

@@ -8,9 +8,12 @@ from pydantic import Field, NonNegativeInt, PositiveFloat, field_validator, mode
 
 from indexadmin.core import factors, style, words  # noqa: F401  (they define kinds of rule)
 from indexadmin.core.calculation_words import calculation_in_words
+from indexadmin.core.calendars import Calendar
 from indexadmin.core.derived import Derived
 from indexadmin.core.levels.calculation import Calculation
 from indexadmin.core.maintenance.rules import Maintenance
+from indexadmin.core.needs import Needs
+from indexadmin.core.review.measures import history_start
 from indexadmin.core.rule import Currency, Parameters
 from indexadmin.core.schedule import Schedule
 from indexadmin.core.screens import Screen
@@ -94,6 +97,17 @@ class Rules(Parameters):
         """Every other index whose constituents a review needs, parents first."""
         screened = (index for screen in self.screens for index in screen.indices_read())
         return tuple(dict.fromkeys((*self.parent, *self.selection.reserves(), *screened)))
+
+    def needs(self) -> Needs:
+        """The fields, price history and accounts that a review reads."""
+        if self.derived:
+            return ()
+        rules = (*self.screens, self.selection, self.weighting, *self.weighting.caps)
+        return tuple(dict.fromkeys(need for rule in rules for need in rule.needs()))
+
+    def history_start(self, reference: date, calendar: Calendar) -> date:
+        """The first day whose closes or volumes a review with this reference date may read."""
+        return history_start(self.needs(), reference, calendar)
 
     def in_words(self, names: Mapping[str, str] | None = None) -> dict[str, list[str]]:
         """The rules as sentences, under headings. `names` gives other indices' names, by id."""

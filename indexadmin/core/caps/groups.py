@@ -11,6 +11,7 @@ from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps.cap import Cap, Capped, Step, above, after, companies_in_words
 from indexadmin.core.caps.nearest import ACCURACY, nearest
 from indexadmin.core.errors import Refusal
+from indexadmin.core.needs import Needs
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Fraction, Parameters
@@ -74,6 +75,10 @@ class LeastSquares(Cap):
         if not (self.limit or self.groups or self.basket):
             raise ValueError("give 'limit', 'groups' or 'basket'")
         return self
+
+    def needs(self) -> Needs:
+        liquidity = (self.liquidity,) if self.basket else ()
+        return (*(group.field for group in self.groups), *liquidity)
 
     def describe(self) -> str:
         return f"Weights move as little as possible, by least squares, to meet {self._in_words()}."

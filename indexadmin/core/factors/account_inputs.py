@@ -7,38 +7,58 @@ from indexadmin.core.date_phrases import months_before
 from indexadmin.core.factors.history import cut_off
 from indexadmin.core.factors.market_inputs import rates_at_cut_off
 from indexadmin.core.fundamentals import Fundamentals
+from indexadmin.core.needs import Accounts, IfAvailable
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
 
 _BACK_HISTORY_LAG_MONTHS = 6
+_BALANCE_SHEET = Accounts(
+    (
+        "total_assets",
+        "current_assets",
+        "cash",
+        "total_liabilities",
+        "current_liabilities",
+        "short_term_debt",
+        "long_term_debt",
+    ),
+    2,
+)
+_INVESTMENTS = Accounts(("short_term_investments", "long_term_investments", "preferred_stock"), 2)
 
 
-@measure("cash-flow yield", "fraction")
+@measure(
+    "cash-flow yield", "fraction", needs=(Accounts(("operating_cash_flow",)), "full_market_cap")
+)
 def cash_flow_yield(context: Context) -> Floats:
     """The column `cash_flow_to_price`, or else `operating_cash_flow` over full market cap."""
     return _over_market_cap(context, "operating_cash_flow", "cash_flow_to_price")
 
 
-@measure("earnings yield", "fraction")
+@measure("earnings yield", "fraction", needs=(Accounts(("net_income",)), "full_market_cap"))
 def earnings_yield(context: Context) -> Floats:
     """The column `earnings_to_price`, or else `net_income` over full market cap."""
     return _over_market_cap(context, "net_income", "earnings_to_price")
 
 
-@measure("sales to price")
+@measure("sales to price", needs=(Accounts(("sales",)), "full_market_cap"))
 def sales_yield(context: Context) -> Floats:
     """The column `sales_to_price`, or else `sales` over full market cap."""
     return _over_market_cap(context, "sales", "sales_to_price")
 
 
-@measure("return on assets", "fraction")
+@measure(
+    "return on assets",
+    "fraction",
+    needs=(Accounts(("net_income",)), Accounts(("total_assets",), 2)),
+)
 def roa(context: Context) -> Floats:
     """`net_income` over the average of this year's and last year's `total_assets`."""
     accounts = _accounts(context)
     return accounts.latest("net_income") / _average_assets(accounts)
 
 
-@measure("change in asset turnover")
+@measure("change in asset turnover", needs=(Accounts(("sales", "total_assets"), 2),))
 def asset_turnover_change(context: Context) -> Floats:
     """The year's change in `sales` over `total_assets`."""
     accounts = _accounts(context)
@@ -47,7 +67,7 @@ def asset_turnover_change(context: Context) -> Floats:
     return turnover[:, 1] - turnover[:, 0]
 
 
-@measure("accruals", "fraction")
+@measure("accruals", "fraction", needs=(_BALANCE_SHEET, IfAvailable(_INVESTMENTS)))
 def accruals(context: Context) -> Floats:
     """The year's growth in working capital, other operating assets and net financial assets."""
     accounts = _accounts(context)
@@ -71,7 +91,10 @@ def accruals(context: Context) -> Floats:
     return change / _average_assets(accounts)
 
 
-@measure("operating cash flow to debt")
+@measure(
+    "operating cash flow to debt",
+    needs=(Accounts(("operating_cash_flow", "short_term_debt", "long_term_debt")),),
+)
 def cash_flow_to_debt(context: Context) -> Floats:
     """The leverage ratio: at most 1, which a company without debt also has."""
     accounts = _accounts(context)

@@ -11,10 +11,11 @@ from indexadmin.core.arrays import Floats
 from indexadmin.core.factors.bands import scaled_to
 from indexadmin.core.factors.limits import part_way
 from indexadmin.core.factors.narrowing import narrow
-from indexadmin.core.factors.scores import score
+from indexadmin.core.factors.scores import inputs_of, score
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.factors.tilt import ByFactor, Tilt, current_weights, in_words
 from indexadmin.core.factors.trail import Trail
+from indexadmin.core.needs import Needs
 from indexadmin.core.schedule import Month
 from indexadmin.core.weighting.weighting import in_proportion
 
@@ -41,6 +42,9 @@ class FixedTilt(Tilt):
     @property
     def _strengths(self) -> dict[str, float]:
         return {factor: power for factor, power in self.strengths.given().items() if power}
+
+    def needs(self) -> Needs:
+        return (*super().needs(), *inputs_of(self._strengths))
 
     def describe(self) -> str:
         text = f"Underlying weights are tilted at fixed strengths: {in_words(self._strengths)}. "

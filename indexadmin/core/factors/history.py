@@ -23,9 +23,10 @@ from indexadmin.core.arrays import (
 )
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData
+from indexadmin.core.needs import previous_month_end
 from indexadmin.core.review.context import Context
 
-_MONTHS_READ = 86
+_MONTHS_READ = 87
 """Five years of volatility, at the start of the two years of the risk model."""
 _MAINLAND_EXCHANGES = ("XSHG", "XSHE", "XSSC", "XSEC")
 
@@ -34,7 +35,7 @@ def cut_off(context: Context) -> date | None:
     """The last business day before the review month, or the reference date if that is earlier."""
     if context.effective is None:
         return context.reference
-    month_end = context.calendar.roll(context.effective.replace(day=1) - timedelta(1), "previous")
+    month_end = previous_month_end(context.effective, context.calendar)
     return min(month_end, context.reference or month_end)
 
 
@@ -124,7 +125,9 @@ def _adjusted(context: Context) -> History:
     prices = replace(known, open=None).of(context.universe.ids)
     close = np.where(prices.close > 0, prices.close, np.nan)
     if prices.volume is not None:
-        close[(prices.volume == 0) & china_a(context)] = np.nan
+        # A share that is suspended from the start keeps its first close, the price it stopped at.
+        not_first = np.arange(len(close))[:, None] > np.isnan(close).argmin(axis=0)
+        close[(prices.volume == 0) & china_a(context) & not_first] = np.nan
     actions = _actions(context, adjuster, start, as_date(prices.days[-1]))
     cells = np.searchsorted(prices.days, as_days(actions["ex_date"])), actions["column"].to_numpy()
 

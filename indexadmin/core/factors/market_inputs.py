@@ -18,16 +18,24 @@ from indexadmin.core.arrays import (
 from indexadmin.core.date_phrases import months_before, resolve
 from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.history import china_a, cut_off, history_of
-from indexadmin.core.review.context import Context
-from indexadmin.core.review.measures import company_total, measure
+from indexadmin.core.needs import EARLY_DAYS, IfAvailable, PriceHistory, if_available
+from indexadmin.core.review.context import Context, company_total
+from indexadmin.core.review.measures import MEASURES, Measure, measure
 from indexadmin.core.sectors import UNCLASSIFIED
 
 _LEAST_WEEKS = 52
 _LEAST_DAYS = 60
 """Fewer daily returns than this give no beta."""
 
+VOLATILITY_HISTORY = PriceHistory(months=60, days=6, from_month_end=True, dividends=True)
+"""Five years to the cut-off, and the week that ends on the first Wednesday."""
+_BETA_HISTORY = PriceHistory(months=24, from_month_end=True, dividends=True)
+_SUSPENSION_HISTORY = PriceHistory(months=24, from_month_end=True)
 
-@measure("past year's return", "fraction")
+MEASURES["beta"] = Measure("beta", needs=(_BETA_HISTORY,))
+
+
+@measure("past year's return", "fraction", needs=(PriceHistory(months=12, dividends=True),))
 def momentum(context: Context) -> Floats:
     """The local total return from a year before the effective date to late in the month before."""
     history = history_of(context)
@@ -37,7 +45,7 @@ def momentum(context: Context) -> Floats:
     return history.on(history.total, end) / history.on(history.total, start) - 1
 
 
-@measure("weekly volatility", "fraction")
+@measure("weekly volatility", "fraction", needs=(VOLATILITY_HISTORY,))
 def volatility(context: Context) -> Floats:
     """The deviation of five years' local total returns, Wednesday to Wednesday."""
     history, end = history_of(context), _last_day(context)
@@ -53,7 +61,14 @@ def volatility(context: Context) -> Floats:
     return returns.std(ddof=0).where(returns.count() >= _LEAST_WEEKS).to_numpy(float)
 
 
-@measure("trailing dividend yield", "fraction")
+@measure(
+    "trailing dividend yield",
+    "fraction",
+    needs=(
+        PriceHistory(months=12, from_month_end=True, dividends=True),
+        IfAvailable("suspension_return"),
+    ),
+)
 def trailing_yield(context: Context) -> Floats:
     """A year's regular dividends over the price at the cut-off."""
     if context.universe.has("dividend_yield"):
@@ -68,7 +83,11 @@ def trailing_yield(context: Context) -> Floats:
     return total / history.on(history.price, end) / _while_suspended(context)
 
 
-@measure("full market cap", "money")
+@measure(
+    "full market cap",
+    "money",
+    needs=("market_cap", *if_available(PriceHistory(from_month_end=True), "suspension_return")),
+)
 def full_market_cap(context: Context) -> Floats:
     """The company's shares on the effective date, at the cut-off's prices and exchange rates."""
     moved = np.nan_to_num(_price_at_cut_off(context), nan=1.0) * _while_suspended(context)
@@ -76,7 +95,7 @@ def full_market_cap(context: Context) -> Floats:
     return company_total(context, lines)
 
 
-@measure("suspension flag")
+@measure("suspension flag", needs=(PriceHistory(days=EARLY_DAYS),))
 def suspended(context: Context) -> Floats:
     """1 for a China A share that did not trade on the reference date, else 0."""
     try:
@@ -85,17 +104,21 @@ def suspended(context: Context) -> Floats:
         raise MissingData("suspended") from lack
 
 
-@measure("industry return while suspended", "fraction")
+@measure(
+    "industry return while suspended", "fraction", needs=(_SUSPENSION_HISTORY, "float_cap", "icb")
+)
 def suspension_return(context: Context) -> Floats:
     """The price return of a suspended China A share's industry, from its last trade to the cut-off.
 
-    The industry is the universe's China A shares that were trading, by float cap.
+    The industry is the universe's China A shares that were trading, by float cap. A suspension
+    counts for at most two years.
     """
     history, end = history_of(context), cut_off(context)
     halted, returns = _not_trading(context, end), np.zeros(len(context.universe))
     if not halted.any():
         return returns
     since, last, codes = history.last_traded(end), history.row(end), industry_codes(context)
+    since = np.maximum(since, history.row(months_before(_last_day(context), 24)))
     units = context.numbers("float_cap") / history.on(history.price, None)
     for industry in np.unique(codes[halted]):
         peers = china_a(context) & (codes == industry)

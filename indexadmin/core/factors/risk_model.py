@@ -1,6 +1,7 @@
 """Factor returns by cross-sectional regression, and exposures that share risk equally."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -10,13 +11,19 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, as_date, carried_forward
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.factors.history import earlier, history_of
-from indexadmin.core.factors.market_inputs import daily_levels
+from indexadmin.core.factors.market_inputs import VOLATILITY_HISTORY, daily_levels
 from indexadmin.core.factors.scores import label, score
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.factors.trail import Trail
 from indexadmin.core.performance import TRADING_DAYS
 
 MODEL_FACTORS = ("value", "quality", "momentum", "low_volatility", "size", "beta")
+
+RISK_HISTORY = replace(VOLATILITY_HISTORY, months=VOLATILITY_HISTORY.months + 25, days=10)
+"""Two years of returns, the first on exposures that need five years of volatility themselves.
+
+The extra month and days allow for closes that end early, and for month ends on holidays.
+"""
 
 _LEAST_DAYS = 60
 

@@ -14,6 +14,7 @@ from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.account_inputs import negative_assets
 from indexadmin.core.factors.market_inputs import betas
 from indexadmin.core.factors.stocks import Grouping, Stocks
+from indexadmin.core.needs import Needs
 
 Factor = Literal["value", "quality", "momentum", "low_volatility", "size", "dividend_yield"]
 
@@ -22,6 +23,22 @@ _TRUNCATIONS = 1000
 """Data such as one outlier among equal values never settles, so truncation must stop somewhere."""
 _FINANCIALS = ("30", "35", "8")
 """ICB financials and real estate; the old scheme's codes for both start with 8."""
+
+
+_INPUTS = {
+    "value": ("cash_flow_yield", "earnings_yield", "sales_yield", "country"),
+    "quality": ("roa", "asset_turnover_change", "accruals", "cash_flow_to_debt", "country", "icb"),
+    "momentum": ("momentum",),
+    "low_volatility": ("volatility",),
+    "size": ("full_market_cap",),
+    "dividend_yield": ("trailing_yield",),
+    "beta": ("beta",),
+}
+
+
+def inputs_of(factors: Iterable[str]) -> Needs:
+    """The fields from which these factors are scored."""
+    return tuple(name for factor in factors for name in _INPUTS[factor])
 
 
 def z_scores(values: Floats) -> Floats:

@@ -12,14 +12,16 @@ from indexadmin.core.factors.exposure_search import Rung, Search, Solution, ladd
 from indexadmin.core.factors.limits import Limits
 from indexadmin.core.factors.risk_model import (
     MODEL_FACTORS,
+    RISK_HISTORY,
     deviation,
     equal_contributions,
     factor_covariance,
     risk_exhibits,
 )
-from indexadmin.core.factors.scores import Factor, label, score
+from indexadmin.core.factors.scores import Factor, inputs_of, label, score
 from indexadmin.core.factors.tilt import ByFactor, Tilt, current_weights, in_words
 from indexadmin.core.factors.trail import Trail
+from indexadmin.core.needs import Needs
 from indexadmin.core.rule import Fraction, Parameters
 from indexadmin.core.weighting.weighting import in_proportion
 
@@ -44,6 +46,9 @@ class _Targeted(Tilt):
 
     beta: BetaBand | None = None
     """The bounds on the index's beta."""
+
+    def needs(self) -> Needs:
+        return (*super().needs(), *inputs_of(["beta"] if self.beta else []))
 
     def constraints_in_words(self) -> str:
         if not (band := self.beta):
@@ -114,6 +119,9 @@ class TargetExposure(_Targeted):
     units: Literal["z", "sigma"] = "z"
     """Z-scores as they are, or their cap-weighted standard deviation."""
 
+    def needs(self) -> Needs:
+        return (*super().needs(), *inputs_of(self.targets.given()))
+
     def describe(self) -> str:
         targets = in_words(self.targets.given(), "σ" if self.units == "sigma" else "") or "none"
         return f"Weights are tilted to active exposures: {targets}. {self.constraints_in_words()}"
@@ -132,6 +140,9 @@ class EqualRisk(_Targeted):
     """The factors that share the risk. The risk model's others are held neutral."""
     tracking_error: Fraction
     """The ex-ante active risk, a year."""
+
+    def needs(self) -> Needs:
+        return (*super().needs(), *inputs_of([*self.factors, *MODEL_FACTORS]), RISK_HISTORY)
 
     def describe(self) -> str:
         return (

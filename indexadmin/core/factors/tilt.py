@@ -15,6 +15,7 @@ from indexadmin.core.factors.limits import Limits, turnover
 from indexadmin.core.factors.scores import label
 from indexadmin.core.factors.stocks import Grouping, Stocks
 from indexadmin.core.factors.trail import Trail
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.rule import Fraction, Parameters
@@ -73,6 +74,12 @@ class Tilt(Weighting):
     """The most two-way turnover at one review."""
     freeze_suspended: bool = False
     """Whether a suspended constituent keeps its current weight."""
+
+    def needs(self) -> Needs:
+        country = ("country",) if self.countries or self.country_relative else ()
+        industry = ("icb",) if self.industries else ()
+        suspended = if_available("suspended") if self.freeze_suspended else ()
+        return ("float_cap", *country, *industry, *suspended)
 
     def weigh(self, context: Context, selected: Mask) -> Weighed:
         trail = Trail(self._stocks(context, selected))

@@ -13,7 +13,8 @@ from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.fundamentals import Fundamentals
 from indexadmin.core.market import Market
-from indexadmin.core.review.measures import MEASURES, measure_of
+from indexadmin.core.needs import IfAvailable, if_available
+from indexadmin.core.review.measures import MEASURES, measure, measure_of
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.core.universe import Universe
 
@@ -139,3 +140,51 @@ class Context:
             return formula(self) if formula else np.nan
         except MissingData:
             return np.nan
+
+
+# Every review reads sizes, so these measures are defined with the context itself.
+
+
+@measure("IWF")
+def iwf(context: Context) -> Floats:
+    """1, so that every share counts as investable."""
+    return np.ones(len(context.universe))
+
+
+@measure("market cap", "money", needs=("price", "shares"))
+def market_cap(context: Context) -> Floats:
+    """A line's full market cap in the index currency: as supplied, else price x shares."""
+    supplied, computed = _caps(context)
+    return np.where(np.isnan(supplied), computed, supplied) * context.fx
+
+
+@measure(
+    "float-adjusted cap", "money", needs=("price", "shares", *if_available("iwf", "foreign_limit"))
+)
+def float_cap(context: Context) -> Floats:
+    """Price x shares x IWF or, without a share count, market cap x IWF."""
+    supplied, computed = _caps(context)
+    return np.where(np.isnan(computed), supplied, computed) * context.investable * context.fx
+
+
+@measure("company market cap", "money", needs=("market_cap", IfAvailable("company")))
+def company_market_cap(context: Context) -> Floats:
+    """The sum of the market caps of the company's lines in the universe."""
+    return company_total(context, context.numbers("market_cap"))
+
+
+def company_total(context: Context, lines: Floats) -> Floats:
+    """On each line that has a figure, the sum over its company's lines."""
+    return np.where(np.isnan(lines), np.nan, context.universe.company_sums(np.nan_to_num(lines)))
+
+
+def _caps(context: Context) -> tuple[Floats, Floats]:
+    universe = context.universe
+    nothing = np.full(len(universe), np.nan)
+    supplied = universe.numbers("market_cap") if universe.has("market_cap") else nothing
+    for column in ("price", "shares"):
+        if not universe.has(column):
+            if supplied is nothing:
+                raise MissingData(column)
+            return supplied, nothing
+    return supplied, universe.numbers("price") * universe.numbers("shares")

@@ -1,24 +1,22 @@
 """Figures that rules can name, and how each is computed when no column supplies it."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from datetime import date
+from typing import Any, Literal
 
 import numpy as np
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats
-from indexadmin.core.errors import MissingData
-
-if TYPE_CHECKING:
-    from indexadmin.core.review.context import Context
+from indexadmin.core.calendars import Calendar
+from indexadmin.core.needs import IfAvailable, Need, Needs, PriceHistory
 
 Unit = Literal["money", "dollars", "fraction", "number"]
 """`money` is in the index's currency; `dollars` are US dollars whatever the index."""
 
-Formula = Callable[["Context"], Floats]
+Formula = Callable[[Any], Floats]
+"""A function of a review's `Context`, with a value for each row of its universe."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +25,8 @@ class Measure:
     """Its name in a sentence."""
     unit: Unit = "number"
     formula: Formula | None = None
+    needs: Needs = ()
+    """What the formula reads."""
 
     def show(self, value: float, currency: str) -> str:
         if np.isnan(value) or self.unit == "number":
@@ -39,11 +39,11 @@ class Measure:
 MEASURES: dict[str, Measure] = {"shares": Measure("share count")}
 
 
-def measure(label: str, unit: Unit = "number") -> Callable[[Formula], Formula]:
+def measure(label: str, unit: Unit = "number", needs: Needs = ()) -> Callable[[Formula], Formula]:
     """Lets rulebooks name the decorated formula as a field, by the function's name."""
 
     def register(formula: Formula) -> Formula:
-        MEASURES[formula.__name__] = Measure(label, unit, formula)
+        MEASURES[formula.__name__] = Measure(label, unit, formula, needs)
         return formula
 
     return register
@@ -53,44 +53,18 @@ def measure_of(field: str) -> Measure:
     return MEASURES.get(field) or Measure(field.replace("_", " "))
 
 
-@measure("IWF")
-def iwf(context: Context) -> Floats:
-    """1, so that every share counts as investable."""
-    return np.ones(len(context.universe))
+def price_histories(needs: Iterable[Need]) -> Iterator[PriceHistory]:
+    """All the price history behind these needs, through any chain of measures."""
+    for need in needs:
+        if isinstance(need, PriceHistory):
+            yield need
+        elif isinstance(need, IfAvailable):
+            yield from price_histories([need.need])
+        elif isinstance(need, str):
+            yield from price_histories(measure_of(need).needs)
 
 
-@measure("market cap", "money")
-def market_cap(context: Context) -> Floats:
-    """A line's full market cap in the index currency: as supplied, else price x shares."""
-    supplied, computed = _caps(context)
-    return np.where(np.isnan(supplied), computed, supplied) * context.fx
-
-
-@measure("float-adjusted cap", "money")
-def float_cap(context: Context) -> Floats:
-    """Price x shares x IWF or, without a share count, market cap x IWF."""
-    supplied, computed = _caps(context)
-    return np.where(np.isnan(computed), supplied, computed) * context.investable * context.fx
-
-
-@measure("company market cap", "money")
-def company_market_cap(context: Context) -> Floats:
-    """The sum of the market caps of the company's lines in the universe."""
-    return company_total(context, context.numbers("market_cap"))
-
-
-def company_total(context: Context, lines: Floats) -> Floats:
-    """On each line that has a figure, the sum over its company's lines."""
-    return np.where(np.isnan(lines), np.nan, context.universe.company_sums(np.nan_to_num(lines)))
-
-
-def _caps(context: Context) -> tuple[Floats, Floats]:
-    universe = context.universe
-    nothing = np.full(len(universe), np.nan)
-    supplied = universe.numbers("market_cap") if universe.has("market_cap") else nothing
-    for column in ("price", "shares"):
-        if not universe.has(column):
-            if supplied is nothing:
-                raise MissingData(column)
-            return supplied, nothing
-    return supplied, universe.numbers("price") * universe.numbers("shares")
+def history_start(needs: Iterable[Need], reference: date, calendar: Calendar) -> date:
+    """The first day of price history behind these needs; the reference date if there is none."""
+    starts = (history.start(reference, calendar) for history in set(price_histories(needs)))
+    return min(starts, default=reference)

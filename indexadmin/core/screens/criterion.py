@@ -8,6 +8,7 @@ import numpy as np
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask
 from indexadmin.core.errors import MissingData
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Parameters
@@ -57,6 +58,9 @@ class Criterion(Screen):
     def test(self, context: Context) -> Screened:
         """The result for every row, exempt or not."""
         raise NotImplementedError
+
+    def needs(self) -> Needs:
+        return if_available(*(exemption.field for exemption in self.exempt))
 
     def indices_read(self) -> tuple[str, ...]:
         return self.exempt_members_of
@@ -108,6 +112,9 @@ class OnField(Criterion):
     """A criterion on one column or measure, after which it is titled."""
 
     field: str
+
+    def needs(self) -> Needs:
+        return (self.field, *super().needs())
 
     @property
     def label(self) -> str:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from indexadmin.core.arrays import Floats, quotient
 from indexadmin.core.errors import MissingData
+from indexadmin.core.needs import Accounts, IfAvailable, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import MEASURES, Measure, measure
 
@@ -19,43 +20,67 @@ MEASURES.update(
 )
 
 
-@measure("net income of the last quarter", "dollars")
+@measure(
+    "net income of the last quarter",
+    "dollars",
+    needs=(Accounts(("quarterly_earnings",), 1, "quarter"),),
+)
 def earnings_last_quarter(context: Context) -> Floats:
     """The latest `quarterly_earnings` in the fundamentals."""
     return _quarters(context, "quarterly_earnings", 1, "earnings_last_quarter")
 
 
-@measure("net income of the last four quarters", "dollars")
+@measure(
+    "net income of the last four quarters",
+    "dollars",
+    needs=(Accounts(("quarterly_earnings",), 4, "quarter"),),
+)
 def earnings_last_year(context: Context) -> Floats:
     """The sum of the latest four consecutive `quarterly_earnings`."""
     return _quarters(context, "quarterly_earnings", 4, "earnings_last_year")
 
 
-@measure("funds from operations of the last quarter", "dollars")
+@measure(
+    "funds from operations of the last quarter",
+    "dollars",
+    needs=(Accounts(("quarterly_ffo",), 1, "quarter"),),
+)
 def ffo_last_quarter(context: Context) -> Floats:
     """The latest `quarterly_ffo` in the fundamentals."""
     return _quarters(context, "quarterly_ffo", 1, "ffo_last_quarter")
 
 
-@measure("funds from operations of the last four quarters", "dollars")
+@measure(
+    "funds from operations of the last four quarters",
+    "dollars",
+    needs=(Accounts(("quarterly_ffo",), 4, "quarter"),),
+)
 def ffo_last_year(context: Context) -> Floats:
     """The sum of the latest four consecutive `quarterly_ffo`."""
     return _quarters(context, "quarterly_ffo", 4, "ffo_last_year")
 
 
-@measure("equity REIT's funds from operations of the last quarter", "dollars")
+@measure(
+    "equity REIT's funds from operations of the last quarter",
+    "dollars",
+    needs=("ffo_last_quarter", IfAvailable("gics")),
+)
 def reit_ffo_last_quarter(context: Context) -> Floats:
     """`ffo_last_quarter`, unless the GICS code shows that the company is no equity REIT."""
     return _of_equity_reits(context, context.numbers("ffo_last_quarter"))
 
 
-@measure("equity REIT's funds from operations of the last four quarters", "dollars")
+@measure(
+    "equity REIT's funds from operations of the last four quarters",
+    "dollars",
+    needs=("ffo_last_year", IfAvailable("gics")),
+)
 def reit_ffo_last_year(context: Context) -> Floats:
     """`ffo_last_year`, unless the GICS code shows that the company is no equity REIT."""
     return _of_equity_reits(context, context.numbers("ffo_last_year"))
 
 
-@measure("operating margin", "fraction")
+@measure("operating margin", "fraction", needs=(Accounts(("operating_income", "sales")),))
 def operating_margin(context: Context) -> Floats:
     """The latest `operating_income` over `sales`."""
     known = context.fundamentals
@@ -64,7 +89,7 @@ def operating_margin(context: Context) -> Floats:
     return quotient(known.latest("operating_income"), known.latest("sales"))
 
 
-@measure("number of share classes")
+@measure("number of share classes", needs=if_available("company"))
 def share_classes(context: Context) -> Floats:
     """The company's lines in the universe. A column can count unlisted classes too."""
     return context.universe.company_sums(np.ones(len(context.universe)))

@@ -10,6 +10,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import NO_DAY, Days, as_date, as_days
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.needs import IfAvailable, Needs, PriceHistory
 from indexadmin.core.review.context import Context
 from indexadmin.core.screens.criterion import Criterion
 from indexadmin.core.screens.screen import Screened
@@ -21,6 +22,9 @@ class Seasoning(Criterion):
     method: Literal["seasoning"] = "seasoning"
     months: PositiveInt
     """Calendar months of trading before the review takes effect."""
+
+    def needs(self) -> Needs:
+        return ("listed_on", IfAvailable(PriceHistory(months=self.months)), *super().needs())
 
     def requirement(self) -> str:
         return f"The security must have traded for {words.count(self.months, 'month')}."
@@ -58,6 +62,9 @@ class Wait(Criterion):
     def requirement(self) -> str:
         indices, wait = words.listing(self.indices, "or"), words.count(self.months, "month")
         return f"A company removed from {indices} must wait {wait}."
+
+    def needs(self) -> Needs:
+        return (IfAvailable("removed_on"), *super().needs())
 
     def indices_read(self) -> tuple[str, ...]:
         return (*self.indices, *self.exempt_members_of)

@@ -7,6 +7,7 @@ from pydantic import model_validator
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Currency
@@ -143,6 +144,9 @@ class Flag(OnField):
     """The answer that passes."""
     optional: bool = False
     """Whether a security with no answer passes, so that the column may be left out."""
+
+    def needs(self) -> Needs:
+        return if_available(*super().needs()) if self.optional else super().needs()
 
     def requirement(self) -> str:
         known = ", where it is known" if self.optional else ""

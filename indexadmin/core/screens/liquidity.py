@@ -6,22 +6,28 @@ from typing import Self
 
 import numpy as np
 
+from indexadmin.core import words
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.actions.table import SPLITS
 from indexadmin.core.arrays import Days, Floats, as_date, as_days, quotient
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData
+from indexadmin.core.needs import EARLY_DAYS, IfAvailable, PriceHistory
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
 
 _YEAR = 365
 _CLOSED = 4
 """Days for which a market may be shut at the start of a period that the history still covers."""
+_A_YEAR = PriceHistory(days=_YEAR - 1 + EARLY_DAYS, volumes=True)
+_SIX_MONTHS = PriceHistory(months=6, days=EARLY_DAYS + 3, volumes=True)
+_A_MONTH = PriceHistory(months=1, days=EARLY_DAYS + 3, volumes=True)
+"""Periods end at the last close. Three more days allow for months of unequal length."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Trading:
-    """The year to the reference date, a column per row of the universe, in today's shares."""
+    """A period up to the last close, a column per row of the universe, in today's shares."""
 
     end: date
     days: Days
@@ -29,17 +35,25 @@ class _Trading:
     volume: Floats
 
     @classmethod
-    def of(cls, context: Context, column: str) -> Self:
+    def of(cls, context: Context, column: str, months: int | None = None) -> Self:
+        """The last year, or so many months."""
         known = context.market.prices.between(None, context.reference)
         if known.volume is None or not len(known.days):
             raise MissingData(column)
         end = as_date(known.days[-1])
-        year = known.between(end - timedelta(_YEAR - 1), None).of(context.universe.ids)
-        splits = _splits_since(context, year.days)
-        return cls(end, year.days, year.close / splits, np.asarray(year.volume) * splits)
+        if context.reference and (context.reference - end).days > EARLY_DAYS:
+            raise MissingData(
+                column,
+                f"'{column}' cannot be calculated for {words.day(context.reference)}: the closes "
+                f"end on {words.day(end)}. Load the later prices, or supply the column.",
+            )
+        before = months_before(end, months) if months else end - timedelta(_YEAR)
+        period = known.between(before + timedelta(1), None).of(context.universe.ids)
+        splits = _splits_since(context, period.days)
+        return cls(end, period.days, period.close / splits, np.asarray(period.volume) * splits)
 
     def volume_between(self, start: date, end: date) -> Floats:
-        """After `start`, up to `end`. NaN for a security with no volume in the whole year."""
+        """After `start`, up to `end`. NaN for a security with no volume in the whole period."""
         first, last = np.searchsorted(self.days, as_days([start, end]), side="right")
         unknown = np.isnan(self.volume).all(axis=0)
         return np.where(unknown, np.nan, np.nansum(self.volume[first:last], axis=0))
@@ -52,46 +66,45 @@ class _Trading:
         return self.volume_between(date.min, self.end) * scale
 
 
-@measure("annual value traded", "dollars")
+@measure("annual value traded", "dollars", needs=(_A_YEAR,))
 def annual_value_traded(context: Context) -> Floats:
     """The average close times the volume, over 365 days."""
     trading = _Trading.of(context, "annual_value_traded")
     return _average(trading.close) * trading.annual_volume() * context.fx * _dollars(context)
 
 
-@measure("annual volume")
+@measure("annual volume", needs=(_A_YEAR,))
 def annual_volume(context: Context) -> Floats:
     """Shares traded in 365 days, scaled up to a year where the history is shorter."""
     return _Trading.of(context, "annual_volume").annual_volume()
 
 
-@measure("lowest monthly volume of the last six months")
+@measure("lowest monthly volume of the last six months", needs=(_SIX_MONTHS,))
 def min_monthly_volume(context: Context) -> Floats:
     """The least volume in any of the six months to the reference date. It needs all six."""
-    trading = _Trading.of(context, "min_monthly_volume")
+    trading = _Trading.of(context, "min_monthly_volume", months=6)
     ends = [months_before(trading.end, months) for months in range(7)]
-    if as_date(trading.days[0]) > ends[-1] + timedelta(1 + _CLOSED):
+    if as_date(context.market.prices.days[0]) > ends[-1] + timedelta(1 + _CLOSED):
         raise MissingData("min_monthly_volume")
     least: Floats = np.min([trading.volume_between(ends[at + 1], ends[at]) for at in range(6)], 0)
     return least
 
 
-@measure("one-month average daily value traded", "dollars")
+@measure("one-month average daily value traded", "dollars", needs=(_A_MONTH,))
 def adtv_1m(context: Context) -> Floats:
     """The average of close times volume over the month to the reference date."""
-    trading = _Trading.of(context, "adtv_1m")
-    month = trading.days > np.datetime64(months_before(trading.end, 1))
-    return _average((trading.close * trading.volume)[month]) * context.fx * _dollars(context)
+    trading = _Trading.of(context, "adtv_1m", months=1)
+    return _average(trading.close * trading.volume) * context.fx * _dollars(context)
 
 
-@measure("float-adjusted liquidity ratio")
+@measure("float-adjusted liquidity ratio", needs=("annual_value_traded", "float_cap"))
 def liquidity_ratio(context: Context) -> Floats:
     """Annual value traded over float-adjusted cap."""
     traded = context.numbers("annual_value_traded")
     return quotient(traded, context.numbers("float_cap") * _dollars(context))
 
 
-@measure("float turnover")
+@measure("float turnover", needs=("annual_volume", "shares", IfAvailable("iwf")))
 def float_turnover(context: Context) -> Floats:
     """A year's volume over the float-adjusted shares."""
     volume = context.numbers("annual_volume")

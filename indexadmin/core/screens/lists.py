@@ -9,6 +9,7 @@ from pydantic import Field
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask, Texts
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.screens.criterion import OnField
 from indexadmin.core.screens.screen import Screen, Screened
@@ -61,6 +62,9 @@ class Sector(Screen):
     exclude: bool = False
     """Whether the codes name those that fail."""
 
+    def needs(self) -> Needs:
+        return ("gics",)
+
     def describe(self) -> str:
         return f"The company must {'not ' if self.exclude else ''}be in {self._in_words()}."
 
@@ -104,6 +108,9 @@ class Outside(Screen):
 
     def describe(self) -> str:
         return f"No share line of the company may be in {self.index}."
+
+    def needs(self) -> Needs:
+        return if_available(self.field) if self.field else ()
 
     def indices_read(self) -> tuple[str, ...]:
         return (self.index,)

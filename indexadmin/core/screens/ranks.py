@@ -10,6 +10,7 @@ from pydantic import Field
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Ints, Mask, Texts
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Fraction
@@ -24,6 +25,9 @@ class OneLine(Screen):
     method: Literal["one_line"] = "one_line"
     field: str
     """The column or measure that decides, such as value traded."""
+
+    def needs(self) -> Needs:
+        return (self.field, *if_available("company", "float_cap"))
 
     def describe(self) -> str:
         label = measure_of(self.field).label
@@ -57,6 +61,9 @@ class TopShare(Screen):
     """The share that passes."""
     keywords: tuple[str, ...] = ()
     """Where no security has the first field, a score of these in `description` stands in for it."""
+
+    def needs(self) -> Needs:
+        return (*self.fields, *if_available("float_cap", *["description"] * bool(self.keywords)))
 
     def describe(self) -> str:
         text = f"The top {words.percent(self.keep)} by {self._label} are kept."

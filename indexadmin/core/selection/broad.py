@@ -8,6 +8,7 @@ from pydantic import NonNegativeInt, PositiveInt
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, Mask
+from indexadmin.core.needs import Needs, PriceHistory, if_available
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.screens.criterion import Exemption
@@ -30,6 +31,11 @@ class Broad(Selection):
     """Between reconstitutions, it must have arrived within this many weeks before that cut-off."""
     fast_track: tuple[Exemption, ...] = ()
     """Arrivals that need not wait for the cut-off."""
+
+    def needs(self) -> Needs:
+        arrivals = PriceHistory(days=7 * (self.cut_off_weeks + self.arrival_weeks) + _HOLIDAY_DAYS)
+        fast = (exemption.field for exemption in self.fast_track)
+        return if_available("listed_on", "eligible_since", arrivals, *fast)
 
     def describe(self) -> str:
         fast = words.listing(exemption.title for exemption in self.fast_track)

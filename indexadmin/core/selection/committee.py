@@ -10,6 +10,7 @@ from pydantic import PositiveInt
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask
 from indexadmin.core.errors import MissingData
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -37,6 +38,10 @@ class Committee(Selection):
     A constituent that fails one is flagged as no longer fitting."""
     apart_from: tuple[str, ...] = ()
     """Indices that share no company with this one, so that a candidate from them migrates."""
+
+    def needs(self) -> Needs:
+        segment = (need for screen in self.segment for need in screen.needs())
+        return if_available("float_cap", *segment)
 
     def describe(self) -> str:
         text = f"The committee chooses {self.count or 'the'} companies from those eligible"

@@ -7,6 +7,7 @@ from pydantic import Field, PositiveInt
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -28,6 +29,9 @@ class Supplemented(Selection):
 
     def reserves(self) -> tuple[str, ...]:
         return (self.reserve,)
+
+    def needs(self) -> Needs:
+        return if_available("float_cap")
 
     def describe(self) -> str:
         return (

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import PositiveInt, model_validator
 
 from indexadmin.core.arrays import Mask
+from indexadmin.core.needs import Needs
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -28,6 +29,9 @@ class Top(Selection):
         if not (self.enter or self.count) <= self.count <= (self.stay or self.count):
             raise ValueError("'enter' must be at most 'count', and 'stay' at least 'count'")
         return self
+
+    def needs(self) -> Needs:
+        return ("float_cap",)
 
     def describe(self) -> str:
         text = f"The {self.count} largest companies by float-adjusted cap are selected"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from indexadmin.core.arrays import Floats, quotient
+from indexadmin.core.needs import Accounts, IfAvailable
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
 
@@ -15,6 +16,7 @@ VALUE = (
     "book_to_price",
 )
 FACTORS = (*GROWTH, *VALUE)
+_PER_SHARE = ("price", "shares", IfAvailable(Accounts(("shares_outstanding",))))
 
 
 def growth_rate(yearly: Floats) -> Floats:
@@ -26,55 +28,57 @@ def growth_rate(yearly: Floats) -> Floats:
     return quotient(yearly @ years / (years @ years), np.abs(yearly[:, 1:].mean(axis=1)))
 
 
-@measure("three-year EPS growth", "fraction")
+@measure("three-year EPS growth", "fraction", needs=(Accounts(("eps",), 4),))
 def eps_growth(context: Context) -> Floats:
     """The regression slope of four yearly `eps`, over the average of the last three."""
     return growth_rate(context.fundamentals.history("eps", 4))
 
 
-@measure("three-year book value growth", "fraction")
+@measure(
+    "three-year book value growth", "fraction", needs=(Accounts(("book_value_per_share",), 4),)
+)
 def book_growth(context: Context) -> Floats:
     """As `eps_growth`, from `book_value_per_share`."""
     return growth_rate(context.fundamentals.history("book_value_per_share", 4))
 
 
-@measure("return on equity", "fraction")
+@measure("return on equity", "fraction", needs=(Accounts(("net_income", "book_value")),))
 def roe(context: Context) -> Floats:
     """`net_income` over `book_value`; missing unless that is above zero."""
     return _to_equity(context, "net_income")
 
 
-@measure("long-term debt to equity")
+@measure("long-term debt to equity", needs=(Accounts(("long_term_debt", "book_value")),))
 def debt_to_equity(context: Context) -> Floats:
     """`long_term_debt` over `book_value`; missing unless that is above zero."""
     return _to_equity(context, "long_term_debt")
 
 
-@measure("earnings to price")
+@measure("earnings to price", needs=(Accounts(("eps",)), "price"))
 def earnings_to_price(context: Context) -> Floats:
     """`eps` over the price."""
     return _to_price(context, context.fundamentals.latest("eps"))
 
 
-@measure("cash flow to price")
+@measure("cash flow to price", needs=(Accounts(("operating_cash_flow",)), *_PER_SHARE))
 def cash_flow_to_price(context: Context) -> Floats:
     """`operating_cash_flow` per share, over the price."""
     return _to_price(context, _per_share(context, "operating_cash_flow"))
 
 
-@measure("sales to price")
+@measure("sales to price", needs=(Accounts(("sales",)), *_PER_SHARE))
 def sales_to_price(context: Context) -> Floats:
     """`sales` per share, over the price."""
     return _to_price(context, _per_share(context, "sales"))
 
 
-@measure("dividend yield", "fraction")
+@measure("dividend yield", "fraction", needs=(Accounts(("dividend_per_share",)), "price"))
 def dividend_yield(context: Context) -> Floats:
     """`dividend_per_share` over the price."""
     return _to_price(context, context.fundamentals.latest("dividend_per_share"))
 
 
-@measure("book to price")
+@measure("book to price", needs=(Accounts(("book_value_per_share",)), "price"))
 def book_to_price(context: Context) -> Floats:
     """`book_value_per_share`, or else `book_value` per share, over the price."""
     book = context.fundamentals.optional("book_value_per_share")

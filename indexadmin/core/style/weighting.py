@@ -11,12 +11,14 @@ from pydantic import Field
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask, Texts
 from indexadmin.core.errors import Refusal
+from indexadmin.core.needs import IfAvailable, Needs
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.rule import Fraction
 from indexadmin.core.selection.selection import holds_membership
 from indexadmin.core.style.carrying import Carried, carry
+from indexadmin.core.style.factors import FACTORS
 from indexadmin.core.style.scores import Scores
 from indexadmin.core.style.styles import Styles, in_baskets
 from indexadmin.core.weighting import Weighed, Weighting
@@ -59,6 +61,10 @@ class ByStyle(Weighting):
     """Whether factors are standardised over the parent's constituents or the whole universe."""
     segment_by: str | None = None
     """A column of size segments, each with its own baskets; by default there is one set."""
+
+    def needs(self) -> Needs:
+        segments = (self.segment_by,) if self.segment_by else ()
+        return ("float_cap", *FACTORS, *segments, IfAvailable("gics"))
 
     def _baskets_in_words(self) -> str:
         within = f" in each '{self.segment_by}'" if self.segment_by else ""

@@ -6,6 +6,7 @@ import numpy as np
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -36,6 +37,9 @@ class FloatCap(Weighting):
     method: Literal["float_cap"] = "float_cap"
     treatment: ClassVar[Treatment] = "cap_weighted"
 
+    def needs(self) -> Needs:
+        return ("float_cap",)
+
     def describe(self) -> str:
         return "Constituents are weighted by float-adjusted market cap."
 
@@ -50,6 +54,9 @@ class Score(Weighting):
     field: str
     """The column or measure to weight by."""
 
+    def needs(self) -> Needs:
+        return (self.field,)
+
     def describe(self) -> str:
         return f"Constituents are weighted by {measure_of(self.field).label}."
 
@@ -62,6 +69,9 @@ class Price(Weighting):
 
     method: Literal["price"] = "price"
     treatment: ClassVar[Treatment] = "price_weighted"
+
+    def needs(self) -> Needs:
+        return ("price",)
 
     def describe(self) -> str:
         return "The index holds one share of each constituent, so weights follow prices."
@@ -82,6 +92,9 @@ class Equal(Weighting):
     """The same weight for every company, split over its lines by float cap."""
 
     method: Literal["equal"] = "equal"
+
+    def needs(self) -> Needs:
+        return if_available("float_cap")
 
     def describe(self) -> str:
         return "Every company has the same weight, split over its share lines by float cap."
