@@ -44,6 +44,8 @@ class Rules(Parameters):
     """The index's name, as published."""
     code: str | None = None
     """A short code for file names; by default the rulebook's id."""
+    objective: Prose | None = None
+    """What the index is meant to measure, for its factsheet and methodology document."""
     methodology: Prose | None = None
     """The public methodology that the rulebook models."""
     readings: tuple[Prose, ...] = ()
@@ -56,6 +58,8 @@ class Rules(Parameters):
     """An exchange's MIC, `weekdays`, or `weekdays-but-new-year`, which closes on 1 January."""
     base: Base
     """The base date and value."""
+    last_day: Date | None = None
+    """The last day on which the index is calculated, once the committee has decided to end it."""
     decimals: NonNegativeInt | None = None
     """Places to which levels are published."""
     parent: tuple[str, ...] = ()
@@ -93,6 +97,11 @@ class Rules(Parameters):
             raise ValueError(f"a derived index has no {words.listing(sorted(stray), 'or')}")
         return self
 
+    @property
+    def ends(self) -> Date | None:
+        """The index's last day, if it has one. A derived index may give it with its formula."""
+        return self.last_day or (self.derived.last_day if self.derived else None)
+
     def indices_read(self) -> tuple[str, ...]:
         """Every other index whose constituents a review needs, parents first."""
         screened = (index for screen in self.screens for index in screen.indices_read())
@@ -115,9 +124,7 @@ class Rules(Parameters):
         places = words.count(self.decimals or 0, "decimal place")
         rounding = [] if self.decimals is None else [f"Levels are published to {places}."]
         if self.derived:
-            end = self.derived.last_day
-            ending = [f"Its last day is {words.day(end)}."] if end else []
-            sections = {"Index": [f"{start}.", *ending], "Formula": [self.derived.describe()]}
+            sections = {"Index": [f"{start}."], "Formula": [self.derived.describe()]}
         else:
             parents = ((names or {}).get(parent, parent) for parent in self.parent)
             drawn = f"Drawn from {words.listing(parents)}."
@@ -131,7 +138,9 @@ class Rules(Parameters):
                 "Between reviews": self.maintenance.in_words(),
                 "Calculation": calculation_in_words(self.calculation),
             }
+        sections["Index"] += [f"Its last day is {words.day(self.ends)}."] if self.ends else []
         sections["Index"] += rounding
+        sections["Objective"] = [self.objective] if self.objective else []
         sections["Methodology"] = [self.methodology] if self.methodology else []
         sections |= {"Readings": list(self.readings), "Assumed values": list(self.assumed)}
         return {heading: lines for heading, lines in sections.items() if lines}

@@ -20,7 +20,7 @@ _PLOT_HEIGHT = 150.0
 _TALLEST = 420.0
 _MOST_BARS = 40
 # The grey that sets off a second bar is too faint for a line.
-_LINE_COLOURS = (palette.SERIES[0], *palette.SERIES[2:], palette.MUTED)
+_LINE_COLOURS = (*palette.SERIES[2:], palette.MUTED)
 _DATE_TICKS = {"D": 1, "W-MON": 7, "MS": 30, "QS": 91, "YS": 365, "2YS": 730, "5YS": 1826}
 
 
@@ -59,16 +59,19 @@ class Picture:
     shapes: Sequence[Shape]
 
 
-def pictures(chart: Chart, width: float) -> list[Picture]:
-    """A long bar chart comes in several pictures on one scale, so that pages can break between."""
+def pictures(chart: Chart, width: float, colour: str = palette.SERIES[0]) -> list[Picture]:
+    """`colour` is the first series'.
+
+    A long bar chart comes in several pictures on one scale, so that pages can break between them.
+    """
     numbers = chart.figures.astype(float).replace([np.inf, -np.inf], np.nan)
     if numbers.isna().to_numpy().all():
         return [Picture(width, 20, [Label(0, 12, "No figures to chart.")])]
     if isinstance(chart, LineChart):
-        return [_lines(numbers.dropna(how="all"), chart.unit, width)]
+        return [_lines(numbers.dropna(how="all"), chart, width, (colour, *_LINE_COLOURS))]
     rows = max(1, min(_MOST_BARS, int(_TALLEST / _group_height(numbers))))
     return [
-        _bars(numbers.iloc[first : first + rows], numbers, chart.unit, width)
+        _bars(numbers.iloc[first : first + rows], numbers, chart.unit, width, colour)
         for first in range(0, len(numbers), rows)
     ]
 
@@ -103,11 +106,13 @@ def _group_height(numbers: pd.DataFrame) -> float:
     return 5.5 + 8.5 * len(numbers.columns)
 
 
-def _bars(rows: pd.DataFrame, whole: pd.DataFrame, unit: Unit, width: float) -> Picture:
+def _bars(rows: pd.DataFrame, whole: pd.DataFrame, unit: Unit, width: float, first: str) -> Picture:
+    colours = (first, *palette.SERIES[1:])
+
     def said(value: float) -> str:
         return cells.shown(value, unit, min(PLACES[unit], 2))
 
-    shapes, top = _legend(rows.columns, palette.SERIES, width)
+    shapes, top = _legend(rows.columns, colours, width)
     low, high = min(np.nanmin(whole), 0.0), max(np.nanmax(whole), 0.0)
     left = min(max(fonts.width(str(name), TEXT_SIZE) for name in whole.index), 0.42 * width) + 7
     right = width - max(fonts.width(said(value), TEXT_SIZE) for value in (low, high)) - 4
@@ -117,7 +122,7 @@ def _bars(rows: pd.DataFrame, whole: pd.DataFrame, unit: Unit, width: float) -> 
         y = top + row * step
         text = fonts.shortened(cells.one_line(str(name)), TEXT_SIZE, left - 6)
         shapes.append(Label(0, y + step / 2 + 2.6, text, colour=palette.INK))
-        for place, (value, colour) in enumerate(zip(values, cycle(palette.SERIES))):
+        for place, (value, colour) in enumerate(zip(values, cycle(colours))):
             if not math.isnan(value):
                 at, length = y + 3 + place * 8.5, value * scale
                 shapes.append(Bar(zero + min(length, 0), at, abs(length), 7.5, colour))
@@ -126,8 +131,9 @@ def _bars(rows: pd.DataFrame, whole: pd.DataFrame, unit: Unit, width: float) -> 
     return Picture(width, bottom + 4, [*shapes, Line([(zero, top), (zero, bottom)], palette.MUTED)])
 
 
-def _lines(table: pd.DataFrame, unit: Unit, width: float) -> Picture:
-    shapes, top = _legend(table.columns, _LINE_COLOURS, width)
+def _lines(table: pd.DataFrame, chart: LineChart, width: float, colours: Sequence[str]) -> Picture:
+    unit = chart.unit
+    shapes, top = _legend(table.columns, colours, width)
     ticks = round_ticks(np.nanmin(table), np.nanmax(table))
     step = (ticks[1] - ticks[0]) * (100 if unit in cells.FRACTIONS else 1)
     texts = [
@@ -136,12 +142,16 @@ def _lines(table: pd.DataFrame, unit: Unit, width: float) -> Picture:
     left = max(fonts.width(text, TEXT_SIZE) for text in texts) + 6
     top, bottom = top + 5, top + 5 + _PLOT_HEIGHT
     heights = np.linspace(bottom, top, len(ticks))
+    days = pd.DatetimeIndex(table.index)
+    for label, *ends in chart.shaded:
+        start, end = np.clip(_across(pd.DatetimeIndex(ends), days, left, width), left, width)
+        shapes.append(Bar(start, top, end - start, _PLOT_HEIGHT, palette.SHADE))
+        shapes.append(Label(start + 4, top + 10, fonts.shortened(label, TEXT_SIZE, width - start)))
     for y, text in zip(heights, texts, strict=True):
         shapes.append(Line([(left, y), (width, y)], palette.RULE))
         shapes.append(Label(left - 5, y + 2.6, text, "end"))
-    days = pd.DatetimeIndex(table.index)
     across = _across(days, days, left, width)
-    for values, colour in zip(table.to_numpy().T, cycle(_LINE_COLOURS)):
+    for values, colour in zip(table.to_numpy().T, cycle(colours)):
         known = ~np.isnan(values)
         points = list(zip(across[known], np.interp(values[known], ticks, heights), strict=True))
         if len(points) == 1:

@@ -1,14 +1,16 @@
-"""A document as plain blocks, from which its PDF, HTML and text are all made.
+"""A document as plain blocks, from which its PDF, Word, HTML and text versions are all made.
 
 No text in a block is markup: whatever it holds is printed as it stands.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
-from indexadmin.core.sheet import Sheet, Unit
+from indexadmin.core.sheet import Column, Sheet, Unit
+from indexadmin.publishing.house_style import HouseStyle
 
 DRAFT = "DRAFT"
 DRAFT_NOTICE = f"{DRAFT}: not approved for publication"
@@ -67,6 +69,8 @@ class LineChart:
     title: str
     table: pd.DataFrame
     unit: Unit = "level"
+    shaded: Sequence[tuple[str, date, date]] = ()
+    """Periods to set apart, such as back-tested history: a label, the first day and the last."""
 
     @property
     def figures(self) -> pd.DataFrame:
@@ -99,6 +103,7 @@ class Document:
     draft: bool = False
     fingerprint: str = ""
     audit_head: str = ""
+    style: HouseStyle = field(default_factory=HouseStyle)
     one_page: bool = False
     """Shrinks the content, if it must, to fit a single page."""
 
@@ -107,3 +112,19 @@ class Document:
         """What ties a printed copy to the record: both hashes, in full."""
         hashes = {"Fingerprint": self.fingerprint, "Audit trail": self.audit_head}
         return [f"{label} {value}" for label, value in hashes.items() if value]
+
+
+def paragraphs(text: str) -> list[Block]:
+    """A paragraph for each line of what someone typed."""
+    return [Paragraph(line) for line in text.splitlines() if line.strip()]
+
+
+def chart_figures(chart: Chart) -> Sheet:
+    """For formats without pictures: every bar of a bar chart, or the two ends of a line chart."""
+    table, label = chart.figures, Column("label", "")
+    if isinstance(chart, LineChart):
+        table = table.iloc[[0, -1]] if len(table) > 2 else table
+        label = Column("label", "Date", "date")
+    series = [Column(str(at), str(name), chart.unit) for at, name in enumerate(table.columns)]
+    table = table.set_axis([each.key for each in series], axis=1).assign(label=table.index)
+    return Sheet(chart.title, table, (label, *series))

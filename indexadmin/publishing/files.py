@@ -1,6 +1,7 @@
 """Writing a file whole or not at all, under a name that every system accepts."""
 
 import errno
+import io
 import os
 import re
 import secrets
@@ -9,9 +10,14 @@ import time
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from indexadmin.core.errors import Refusal
+
+EPOCH = datetime(1980, 1, 1)
+"""The date given to workbooks and Word files, so that the same content has the same checksum."""
 
 _NAME_BYTES = 120
 _PARTIAL = ".indexadmin-{}.partial"
@@ -38,6 +44,17 @@ def safe_name(text: str) -> str:
     name = re.sub(r"-{2,}", "-", name).lstrip(".-")
     name = name.encode()[:_NAME_BYTES].decode(errors="ignore").rstrip(".-")
     return f"_{name}" if _DEVICE.match(name) else name or "unnamed"
+
+
+def without_times(archive: io.BytesIO) -> bytes:
+    """A zip file, such as a workbook, without the time at which each of its parts was written."""
+    fixed = io.BytesIO()
+    with ZipFile(archive) as source, ZipFile(fixed, "w") as target:
+        for name in source.namelist():
+            part = ZipInfo(name)
+            part.create_system = 0
+            target.writestr(part, source.read(name), ZIP_DEFLATED)
+    return fixed.getvalue()
 
 
 def write_whole(path: Path | str, content: bytes) -> None:

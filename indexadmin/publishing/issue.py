@@ -1,12 +1,13 @@
 """What a publication is made from: the review as recorded, and on whose authority it is issued."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 
 import pandas as pd
 
-from indexadmin.publishing.document import DRAFT
+from indexadmin.publishing.document import DRAFT, Block, Document
+from indexadmin.publishing.house_style import HouseStyle
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,23 @@ class Imprint:
     approved_at: datetime | None = None
     fingerprint: str = ""
     audit_head: str = ""
+    style: HouseStyle = field(default_factory=HouseStyle)
+
+    def document(
+        self, title: str, subtitle: str, blocks: Sequence[Block], *, one_page: bool = False
+    ) -> Document:
+        """These blocks on the firm's letterhead, with the draft mark and the record's hashes."""
+        return Document(
+            title,
+            blocks,
+            subtitle,
+            self.administrator,
+            self.draft,
+            self.fingerprint,
+            self.audit_head,
+            self.style,
+            one_page,
+        )
 
     def marked(self, name: str, joiner: str = "_") -> str:
         """A draft's name begins with the word, where a narrow column cannot hide it."""

@@ -2,45 +2,84 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from reportlab import platypus
 from reportlab.lib.pagesizes import A4, landscape
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
 from indexadmin.publishing import charts, fonts, palette, pdf_tables
 from indexadmin.publishing import document as model
 from indexadmin.publishing.cells import one_line
+from indexadmin.publishing.house_style import HouseStyle
 from indexadmin.publishing.pdf_tables import style, text
 
-_SIDE, _TOP, _BOTTOM, _GUTTER = 48.0, 68.0, 62.0, 22.0
-_TITLE = style(19, fonts.BOLD, textColor=palette.NAVY, leading=23, spaceAfter=3)
+_SIDE, _TOP, _BOTTOM, _GUTTER = 48.0, 68.0, 66.0, 22.0
+_TITLE = style(19, fonts.BOLD, leading=23, spaceAfter=3)
 _SUBTITLE = style(10.5, textColor=palette.MUTED)
-_HEADING = style(12, fonts.BOLD, textColor=palette.NAVY, spaceBefore=12, spaceAfter=5)
-_MINOR_HEADING = style(9.5, fonts.BOLD, textColor=palette.NAVY, spaceBefore=8, spaceAfter=4)
+_HEADING = style(12, fonts.BOLD, spaceBefore=12, spaceAfter=5)
+_MINOR_HEADING = style(9.5, fonts.BOLD, spaceBefore=8, spaceAfter=4)
 _BODY = style(9.5, leading=14, spaceAfter=7)
 _BULLET = style(9.5, leading=14, spaceAfter=4, leftIndent=14, bulletIndent=3)
 _SMALL = style(7.5, textColor=palette.MUTED, spaceBefore=6, spaceAfter=4)
-_UNDER_HEADING = 85.0
-"""The room a heading needs, so that it is not left alone at the foot of a page."""
+_UNDER_HEADING = 60.0
+"""The room needed below a heading, so that it is not left alone at the foot of a page."""
+_KEPT_WHOLE = 300.0
+"""A table up to this tall moves to the next page rather than being split."""
 _SMALLEST_SCALE = 0.8
 """A table that would need smaller type than this turns the pages to landscape."""
+_NEARLY_EMPTY = 0.2
+_TIGHTER = (0.95, 0.9, 0.85)
+"""The scales tried, in turn, to take a nearly empty last page back onto those before it."""
+_MOST_PAGES_TIGHTENED = 30
+
+
+@dataclass(frozen=True)
+class _Pages:
+    content: bytes
+    count: int
+    last_filled: float
+    """The part of the last page that is used."""
 
 
 def render(document: model.Document) -> bytes:
     fonts.register()
+    pages = _typeset(document, 1.0)
+    if 1 < pages.count <= _MOST_PAGES_TIGHTENED and pages.last_filled < _NEARLY_EMPTY:
+        for tighter in (_typeset(document, scale) for scale in _TIGHTER):
+            if tighter.count == 1 or tighter.last_filled >= _NEARLY_EMPTY:
+                return tighter.content
+    return pages.content
+
+
+def _typeset(document: model.Document, scale: float) -> _Pages:
+    """The content is laid out in a frame larger by 1 / `scale`, and drawn at that scale."""
     tables = [block.sheet for block in document.blocks if isinstance(block, model.Table)]
     widest = max(map(pdf_tables.least_width, tables), default=0)
     size = landscape(A4) if widest * _SMALLEST_SCALE > A4[0] - 2 * _SIDE else A4
-    width, height = size[0] - 2 * _SIDE, size[1] - _TOP - _BOTTOM
-    story = [text(document.title, _TITLE), text(document.subtitle, _SUBTITLE)]
-    content = [*story, platypus.Spacer(0, 10), *_set(document.blocks, width, not document.one_page)]
+    width, height = (size[0] - 2 * _SIDE) / scale, (size[1] - _TOP - _BOTTOM) / scale
+    house, end = document.style, _End()
+    content = [
+        text(document.title, _coloured(_TITLE, house)),
+        text(document.subtitle, _SUBTITLE),
+        platypus.Spacer(0, 10),
+        *_set(document.blocks, width, house, not document.one_page),
+        *(text(each, _SMALL) for each in _small_print(house, size[0]) if each),
+    ]
     if document.one_page:
         content = [platypus.KeepInFrame(width, height, content, mode="shrink", hAlign="CENTER")]
-    frame = platypus.Frame(_SIDE, _BOTTOM, width, height, 0, 0, 0, 0)
+
+    def finish(canvas: Canvas, _: object) -> None:
+        canvas.scale(1 / scale, 1 / scale)
+        _furnish(canvas, document, *size)
+
+    frame = platypus.Frame(_SIDE / scale, _BOTTOM / scale, width, height, 0, 0, 0, 0)
     page = platypus.PageTemplate(
-        frames=[frame], onPageEnd=lambda canvas, _: _furnish(canvas, document, *size)
+        frames=[frame], onPage=lambda canvas, _: canvas.scale(scale, scale), onPageEnd=finish
     )
     file = io.BytesIO()
     platypus.BaseDocTemplate(
@@ -53,68 +92,114 @@ def render(document: model.Document) -> bytes:
         creator="indexadmin",
         invariant=True,
         initialFontName=fonts.REGULAR,
-    ).build(content, canvasmaker=_CountingCanvas)
-    return file.getvalue()
+    ).build([*content, end], canvasmaker=_CountingCanvas)
+    return _Pages(file.getvalue(), end.page, 1 - end.room / height)
 
 
-def _set(blocks: Sequence[model.Block], width: float, breaks: bool) -> Iterator[Flowable]:
-    for block in blocks:
-        match block:
-            case model.Heading():
-                if breaks:
-                    yield platypus.CondPageBreak(_UNDER_HEADING)
-                yield text(block.text, _MINOR_HEADING if block.minor else _HEADING)
-            case model.Paragraph():
-                yield text(block.text, _SMALL if block.small else _BODY)
-            case model.Bullets():
-                yield from (text(item, _BULLET, "•") for item in block.items)
-                yield platypus.Spacer(0, 3)
-            case model.Facts() if block.items:
-                yield pdf_tables.facts(block, width)
-            case model.Table() if block.sheet.columns:
-                yield pdf_tables.table(block.sheet, width)
-            case model.BarChart() | model.LineChart():
-                pictures = charts.pictures(block, width)
-                if breaks:
-                    yield platypus.CondPageBreak(pictures[0].height + 30)
-                yield text(block.title, _MINOR_HEADING)
-                yield from map(_Drawn, pictures)
-            case model.SideBySide():
-                yield _side_by_side(block, width)
-            case model.PageBreak() if breaks:
-                yield platypus.PageBreakIfNotEmpty()
+def _coloured(look: ParagraphStyle, house: HouseStyle) -> ParagraphStyle:
+    return ParagraphStyle("", look, textColor=house.text_colour)
 
 
-def _side_by_side(block: model.SideBySide, width: float) -> Flowable:
-    half = (width - _GUTTER) / 2
-    left, right = (list(_set(side, half, breaks=False)) for side in (block.left, block.right))
+def _contact_line(house: HouseStyle, page_width: float) -> str:
+    """The contact details for the foot of each page; empty if they are too long for one line."""
+    line = " · ".join(filter(None, map(one_line, house.contact.splitlines())))
+    return line if fonts.width(line, 7) <= page_width - 2 * _SIDE - 60 else ""
+
+
+def _small_print(house: HouseStyle, page_width: float) -> tuple[str, str]:
+    return "" if _contact_line(house, page_width) else house.contact, house.disclaimer
+
+
+def _set(
+    blocks: Sequence[model.Block], width: float, house: HouseStyle, breaks: bool
+) -> Iterator[Flowable]:
+    """With `breaks`, a heading stays with what follows it, and a short table on one page."""
+    waiting: list[Flowable] = []
+    for at, block in enumerate(blocks):
+        if isinstance(block, model.PageBreak):
+            yield from [platypus.PageBreakIfNotEmpty()] if breaks else []
+            continue
+        parts = list(_flowables(block, width, house))
+        following = blocks[at + 1] if at + 1 < len(blocks) else None
+        introduces = isinstance(block, model.Heading) or (
+            bool(waiting)
+            and isinstance(block, model.Paragraph)
+            and isinstance(following, model.Table)
+        )
+        if introduces or not parts:
+            waiting += parts
+            continue
+        if breaks:
+            needed = _height(parts[:1], width)
+            whole = not isinstance(block, model.Paragraph) and needed <= _KEPT_WHOLE
+            needed = needed if whole else min(needed, _UNDER_HEADING)
+            yield platypus.CondPageBreak(min(_height(waiting, width), _KEPT_WHOLE) + needed)
+        yield from (*waiting, *parts)
+        waiting = []
+    yield from waiting
+
+
+def _height(parts: Sequence[Flowable], width: float) -> float:
+    """A table that is too tall to be kept whole is measured only far enough to tell."""
+    return sum(each.wrap(width, 2 * _KEPT_WHOLE)[1] + each.getSpaceBefore() + 6 for each in parts)
+
+
+def _flowables(block: model.Block, width: float, house: HouseStyle) -> Iterator[Flowable]:
+    match block:
+        case model.Heading():
+            yield text(block.text, _coloured(_MINOR_HEADING if block.minor else _HEADING, house))
+        case model.Paragraph():
+            yield text(block.text, _SMALL if block.small else _BODY)
+        case model.Bullets():
+            yield from (text(item, _BULLET, "•") for item in block.items)
+            yield platypus.Spacer(0, 3)
+        case model.Facts() if block.items:
+            yield pdf_tables.facts(block, width)
+        case model.Table() if block.sheet.columns:
+            yield pdf_tables.table(block.sheet, width, house.text_colour)
+        case model.BarChart() | model.LineChart():
+            first, *rest = map(_Drawn, charts.pictures(block, width, house.chart_colour))
+            title = text(block.title, _coloured(_MINOR_HEADING, house))
+            yield _unruled([[title], [first]], [width], spaceBefore=5)
+            yield from rest
+        case model.SideBySide():
+            half = (width - _GUTTER) / 2
+            left, right = (list(_set(e, half, house, False)) for e in (block.left, block.right))
+            row = [left or "", "", right or ""]
+            yield _unruled([row], [half, _GUTTER, half], splitInRow=1)
+
+
+def _unruled(rows: list[list[Any]], widths: list[float], **options: Any) -> Flowable:
     every = ((0, 0), (-1, -1))
     commands: list[Any] = [(f"{side}PADDING", *every, 0) for side in ("LEFT", "RIGHT", "BOTTOM")]
     commands += [("VALIGN", *every, "TOP"), ("FONT", *every, fonts.REGULAR)]
-    return platypus.Table(
-        [[left or "", "", right or ""]], [half, _GUTTER, half], style=commands, splitInRow=1
-    )
+    return platypus.Table(rows, widths, style=commands, **options)
 
 
 def _furnish(canvas: Canvas, document: model.Document, width: float, height: float) -> None:
     canvas.saveState()
-    right, top = width - _SIDE, height - 40
-    name = fonts.shortened(one_line(document.administrator), 10, right - _SIDE - 190, fonts.BOLD)
-    _write(canvas, _SIDE, top, name, 10, palette.NAVY, fonts.BOLD)
+    house, left, right, top = document.style, _SIDE, width - _SIDE, height - 40
+    if house.logo:
+        size = house.logo_size(120, 24)
+        canvas.drawImage(ImageReader(io.BytesIO(house.logo)), left, top - 4, *size, mask="auto")
+        left += size[0] + 9
+    name = fonts.shortened(one_line(document.administrator), 10, right - left - 190, fonts.BOLD)
+    _write(canvas, left, top, name, 10, house.text_colour, fonts.BOLD)
     if document.draft:
         _write(canvas, right, top, model.DRAFT_NOTICE, 9, palette.ALERT, fonts.BOLD, "end")
     elif canvas.getPageNumber() > 1:
         title = fonts.shortened(one_line(document.title), 8, 185)
         _write(canvas, right, top, title, 8, palette.MUTED, anchor="end")
-    for y, colour, thickness in ((top - 8, palette.NAVY, 1.4), (48, palette.RULE, 0.5)):
+    for y, colour, thickness in ((top - 8, house.colour, 1.4), (54, palette.RULE, 0.5)):
         canvas.setStrokeColor(colour)
         canvas.setLineWidth(thickness)
         canvas.line(_SIDE, y, right, y)
-    for row, line in enumerate(document.footer):
-        _write(canvas, _SIDE, 37 - 9 * row, line, 6.5, palette.MUTED)
+    lines = [(_contact_line(house, width), 7.0), *((line, 6.5) for line in document.footer)]
+    for row, (line, points) in enumerate(each for each in lines if each[0]):
+        _write(canvas, _SIDE, 43 - 9 * row, line, points, palette.MUTED)
     page = f"Page {canvas.getPageNumber()} of "
-    _write(canvas, right - 9, 37, page, 7, palette.MUTED, anchor="end")
-    canvas.translate(right - 9, 37)
+    _write(canvas, right - 9, 43, page, 7, palette.MUTED, anchor="end")
+    canvas.translate(right - 9, 43)
     canvas.doForm("pages")
     canvas.restoreState()
     if document.draft:
@@ -158,6 +243,20 @@ class _CountingCanvas(Canvas):
         _write(self, 0, 0, str(self.getPageNumber() - 1), 7, palette.MUTED)
         self.endForm()
         super().save()
+
+
+class _End(Flowable):
+    """Takes no room, and notes where the content ended."""
+
+    _ZEROSIZE = True
+    page, room = 1, 0.0
+
+    def wrap(self, width: float, height: float) -> tuple[float, float]:
+        self.room = height
+        return 0, 0
+
+    def draw(self) -> None:
+        self.page = self.canv.getPageNumber()
 
 
 class _Drawn(Flowable):

@@ -33,7 +33,7 @@ def text(words: str, look: ParagraphStyle, bullet: str | None = None) -> Paragra
 
 
 def facts(block: Facts, room: float) -> Table:
-    label, value = style(8.5, textColor=palette.MUTED), style(8.5, fonts.BOLD)
+    label, value = style(8.5, textColor=palette.MUTED), style(8.5)
     longest = max(fonts.width(name, label.fontSize) for name, _ in block.items)
     first = min(max(longest + 4 * _PADDING, room / 4), 0.62 * room)
     rows = [[text(name, label), text(fact, value)] for name, fact in block.items]
@@ -44,12 +44,12 @@ def least_width(sheet: Sheet) -> float:
     return float(_widths(sheet, cells.shown_columns(sheet))[0].sum())
 
 
-def table(sheet: Sheet, room: float) -> Flowable:
+def table(sheet: Sheet, room: float, colour: str) -> Flowable:
     columns = cells.shown_columns(sheet)
     least, natural = _widths(sheet, columns)
     size = SIZE * min(1.0, room / least.sum())
     widths = _shared(room, least, natural)
-    commands = [*_ruled(size), ("BACKGROUND", (0, 0), (-1, 0), palette.NAVY)]
+    commands = [*_ruled(size), ("BACKGROUND", (0, 0), (-1, 0), colour)]
     commands += [("VALIGN", (0, 0), (-1, 0), "BOTTOM")]
     commands += [("ROWBACKGROUNDS", (0, 1), (-1, -1), [None, HexColor(palette.TINT)])]
     body = []

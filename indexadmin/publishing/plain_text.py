@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
-from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import cells
 from indexadmin.publishing import document as model
 
@@ -17,6 +17,8 @@ def render(document: model.Document) -> str:
         _underlined(document.title, "="),
         _wrapped(document.subtitle),
         _blocks(document.blocks),
+        _blocks(model.paragraphs(document.style.contact)),
+        _blocks(model.paragraphs(document.style.disclaimer)),
         "\n".join(document.footer),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -43,7 +45,7 @@ def _block(block: model.Block) -> str:
         case model.Table():
             return _table(block.sheet)
         case model.BarChart() | model.LineChart():
-            return f"{_wrapped(block.title)}\n{_table(_figures(block))}"
+            return f"{_wrapped(block.title)}\n{_table(model.chart_figures(block))}"
         case model.SideBySide():
             return _blocks([*block.left, *block.right])
         case model.PageBreak():
@@ -79,14 +81,3 @@ def _table(sheet: Sheet) -> str:
         lines = (heading, "-" * width, *texts)
         columns.append([align(each, width - cells.width(each) + len(each)) for each in lines])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
-
-
-def _figures(chart: model.Chart) -> Sheet:
-    """Every bar of a bar chart; the first and last points of a line chart."""
-    table, label = chart.figures, Column("label", "")
-    if isinstance(chart, model.LineChart):
-        table = table.iloc[[0, -1]] if len(table) > 2 else table
-        label = Column("label", "Date", "date")
-    series = [Column(str(at), str(name), chart.unit) for at, name in enumerate(table.columns)]
-    table = table.set_axis([each.key for each in series], axis=1).assign(label=table.index)
-    return Sheet(chart.title, table, (label, *series))

@@ -44,15 +44,8 @@ def document(notice: Notice, imprint: Imprint) -> model.Document:
     for index, name in notice.names.items():
         table = notice.levels.table[notice.levels.table["index"] == index]
         blocks += _section(name, replace(notice.levels, table=table))
-    return model.Document(
-        f"Restatement of {words.listing(notice.names.values(), most=3)}",
-        blocks,
-        subtitle=words.day(imprint.issued_on),
-        administrator=imprint.administrator,
-        draft=imprint.draft,
-        fingerprint=imprint.fingerprint,
-        audit_head=imprint.audit_head,
-    )
+    title = f"Restatement of {words.listing(notice.names.values(), most=3)}"
+    return imprint.document(title, words.day(imprint.issued_on), blocks)
 
 
 def _section(name: str, levels: Sheet) -> list[model.Block]:

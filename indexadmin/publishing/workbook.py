@@ -6,13 +6,13 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from datetime import datetime
 from functools import partial
 from typing import get_args
-from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+from zipfile import ZipFile
 
 from openpyxl import Workbook
 from openpyxl.cell import Cell, WriteOnlyCell
+from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, NamedStyle, PatternFill, Side
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
@@ -23,6 +23,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import PLACES, Column, Sheet, Unit
 from indexadmin.publishing import cells, palette
 from indexadmin.publishing.delimited import looks_like_formula
+from indexadmin.publishing.files import EPOCH, without_times
+from indexadmin.publishing.house_style import HouseStyle
 
 MOST_ROWS = 1_048_574
 """Excel's limit, less a banner and a header."""
@@ -30,7 +32,6 @@ MOST_ROWS = 1_048_574
 _WIDEST, _TALLEST = 72, 409
 _PORTRAIT_WIDTH = 100
 _PRINTED_WIDTH = 230
-_EPOCH = datetime(1980, 1, 1)
 _FONT = "Calibri"
 _FORMATS: dict[Unit, str] = {
     "text": "@",
@@ -42,11 +43,10 @@ _LEFT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 # The indent lines figures up under a heading that must stay clear of its filter button.
 _RIGHT = Alignment(horizontal="right", vertical="top", indent=2)
 _HEADING_FONT = Font(name=_FONT, size=10, bold=True, color="FFFFFF")
-_HEADING_FILL = PatternFill("solid", fgColor=palette.NAVY[1:])
 _Values = list[cells.Value | cells.Figure]
 
 
-def render(sheets: Sequence[Sheet], banner: str) -> bytes:
+def render(sheets: Sequence[Sheet], banner: str, title: str, style: HouseStyle) -> bytes:
     for sheet in sheets:
         if len(sheet.table) > MOST_ROWS:
             raise Refusal(
@@ -58,7 +58,11 @@ def render(sheets: Sequence[Sheet], banner: str) -> bytes:
         book.add_named_style(_style(unit))
     try:
         for sheet in sheets:
-            _fill(book.create_sheet(_tab_name(sheet.title, book.sheetnames)), sheet, banner)
+            tab = book.create_sheet(_tab_name(sheet.title, book.sheetnames))
+            _set_title(tab, f"{title}: {sheet.title}" if title else sheet.title)
+            if style.logo and sheet.title == "Summary":
+                tab.add_image(_logo(style), f"C{4 if banner else 3}")
+            _fill(tab, sheet, banner, style.text_colour)
         return _saved(book)
     except OSError as error:
         # openpyxl writes each sheet to a temporary file before it packs the workbook.
@@ -96,7 +100,21 @@ def _tab_name(title: str, taken: Sequence[str]) -> str:
     return next(name for name in names if name.lower() not in used)
 
 
-def _fill(tab: Worksheet, sheet: Sheet, banner: str) -> None:
+def _set_title(tab: Worksheet, title: str) -> None:
+    """Printed at the head of every page. It takes no row, so that scripts find the header."""
+    if tab.oddHeader is not None:
+        # An ampersand starts a code, and Excel refuses a header of more than 255 characters.
+        tab.oddHeader.left.text = " " + cells.one_line(title)[:110].replace("&", "&&")
+        tab.oddHeader.left.font, tab.oddHeader.left.size = f"{_FONT},Bold", 14
+
+
+def _logo(style: HouseStyle) -> Image:
+    image = Image(io.BytesIO(style.logo))
+    image.width, image.height = map(round, style.logo_size(220, 50))
+    return image
+
+
+def _fill(tab: Worksheet, sheet: Sheet, banner: str, colour: str) -> None:
     """Rows are written out as they are appended, so the tab is laid out first."""
     header = 2 if banner else 1
     columns = [_values(sheet, column) for column in sheet.columns]
@@ -106,15 +124,19 @@ def _fill(tab: Worksheet, sheet: Sheet, banner: str) -> None:
     ]
     last = get_column_letter(max(len(widths), 1))
     tab.row_dimensions[header].height = 22
-    tab.freeze_panes = f"{'B' if sum(widths) > 2 * _PORTRAIT_WIDTH else 'A'}{header + 1}"
+    # The columns that say whose row it is stay in view, and are repeated on each printed page.
+    keys = [column.key for column in sheet.columns[:4]]
+    naming = keys.index("name") + 1 if "name" in keys else 1
+    frozen = naming if sum(widths) > 2 * _PORTRAIT_WIDTH else 0
+    tab.freeze_panes = f"{get_column_letter(frozen + 1)}{header + 1}"
     tab.auto_filter.ref = f"A{header}:{last}{header + len(sheet.table)}"
     tab.sheet_view.showGridLines = False
     tab.print_title_rows = f"1:{header}"
-    _set_up_printing(tab, sum(widths))
+    _set_up_printing(tab, sum(widths), naming)
     if banner:
         tab.row_dimensions[1].height = 24
         tab.append([_banner(tab, banner)])
-    tab.append([_heading(tab, column) for column in sheet.columns])
+    tab.append([_heading(tab, column, colour) for column in sheet.columns])
     for row in zip(*map(partial(_cells, tab), sheet.columns, columns), strict=True):
         tab.append(row)
 
@@ -157,9 +179,9 @@ def _banner(tab: Worksheet, text: str) -> Cell:
     return cell
 
 
-def _heading(tab: Worksheet, column: Column) -> Cell:
+def _heading(tab: Worksheet, column: Column, colour: str) -> Cell:
     cell = _written(_styled(tab, "text"), cells.one_line(column.heading))
-    cell.font, cell.fill = _HEADING_FONT, _HEADING_FILL
+    cell.font, cell.fill = _HEADING_FONT, PatternFill("solid", fgColor=colour[1:])
     side, indent = ("right", 2) if cells.is_numeric(column) else ("left", 1)
     cell.alignment = Alignment(horizontal=side, vertical="center", indent=indent)
     return cell
@@ -197,16 +219,17 @@ def _needs_quote(value: cells.Value) -> bool:
     return isinstance(value, str) and looks_like_formula(value)
 
 
-def _set_up_printing(tab: Worksheet, width: int) -> None:
+def _set_up_printing(tab: Worksheet, width: int, naming: int) -> None:
     tab.page_setup.orientation = "landscape" if width > _PORTRAIT_WIDTH else "portrait"
     tab.page_setup.paperSize = int(Worksheet.PAPERSIZE_A4)
     tab.page_setup.fitToWidth = math.ceil(width / _PRINTED_WIDTH)
     tab.page_setup.fitToHeight = 0
     if width > _PRINTED_WIDTH:
-        tab.print_title_cols = "A:A"
+        tab.print_title_cols = f"A:{get_column_letter(naming)}"
     tab.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     tab.page_margins.left = tab.page_margins.right = 0.4
-    tab.page_margins.top, tab.page_margins.bottom, tab.page_margins.footer = 0.5, 0.7, 0.3
+    tab.page_margins.top, tab.page_margins.bottom, tab.page_margins.footer = 0.75, 0.7, 0.3
+    tab.page_margins.header = 0.35
     if tab.oddFooter is not None:
         tab.oddFooter.left.text = "&F: &A"
         tab.oddFooter.right.text = "Page &P of &N"
@@ -215,12 +238,7 @@ def _set_up_printing(tab: Worksheet, width: int) -> None:
 def _saved(book: Workbook) -> bytes:
     """`Workbook.save` stamps the time on the file and each of its parts; this does not."""
     book.properties.creator = "indexadmin"
-    book.properties.created = book.properties.modified = _EPOCH
-    stamped, fixed = io.BytesIO(), io.BytesIO()
-    ExcelWriter(book, ZipFile(stamped, "w")).save()
-    with ZipFile(stamped) as source, ZipFile(fixed, "w") as target:
-        for name in source.namelist():
-            part = ZipInfo(name)
-            part.create_system = 0
-            target.writestr(part, source.read(name), ZIP_DEFLATED)
-    return fixed.getvalue()
+    book.properties.created = book.properties.modified = EPOCH
+    file = io.BytesIO()
+    ExcelWriter(book, ZipFile(file, "w")).save()
+    return without_times(file)

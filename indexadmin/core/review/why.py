@@ -30,7 +30,24 @@ def verdict(outcome: Outcome, row: int) -> str:
         return (outcome.uncapped.diagnostics.explain(row) or ["Its weight is zero."])[-1]
     if chosen := outcome.selection.diagnostics.explain(row):
         return chosen[-1]
-    return "It meets the eligibility rules." if outcome.held[row] else "It was not selected."
+    return _grounds(outcome, row) if outcome.held[row] else "It was not selected."
+
+
+def _grounds(outcome: Outcome, row: int) -> str:
+    """Where every eligible security is selected: the parent, and the narrowest pass of a screen."""
+    facts = ["it is in the parent index"] if outcome.rules.parent else []
+    results = [each for _, each in outcome.screening.results if not isinstance(each, Untested)]
+    measured = {
+        float(each.margin[row]): each
+        for each in results
+        if each.margin is not None and each.margin[row] >= 0
+    }
+    if results:
+        facts.append((measured[min(measured)] if measured else results[0]).explain(row))
+    if not facts:
+        return "It is in the universe, all of which the index holds."
+    others = ". It passes the other screens too" if len(results) > 1 else ""
+    return words.sentence(", and ".join(facts) + others)
 
 
 def why(outcome: Outcome, row: int) -> Why:
