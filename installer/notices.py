@@ -18,19 +18,31 @@ _QT = """Qt and PySide6 are used under the GNU Lesser General Public License, ve
 libraries are separate files in this application's folder, and you may replace them. The Qt
 Project publishes their source code."""
 
+_OPENSSL = """Python's hashing and TLS modules use OpenSSL, copyright The OpenSSL Project Authors,
+under the Apache License, version 2.0."""
+# The wheels of Qt and the builds of Python come without these texts, so the project keeps them.
+_LICENCES = Path(__file__).parent / "licences"
+
 
 def collect(bundled: Path) -> str:
     """`bundled` lists the source path of each binary file in the build."""
-    python = Path(sysconfig.get_path("stdlib"), "LICENSE.txt"), Path(sys.base_prefix, "LICENSE.txt")
     sections = [
-        ("Python", _texts(*python)),
-        ("Qt", _QT + _texts(*Path("/usr/share/common-licenses").glob("*GPL-3"))),
+        ("Python", _python()),
+        ("Qt", _QT + _texts(_LICENCES / "LGPL-3.txt", _LICENCES / "GPL-3.txt")),
+        ("OpenSSL", _OPENSSL + _texts(_LICENCES / "Apache-2.0.txt")),
         ("Fonts", _texts(*sorted((RESOURCES / "fonts").glob("*.txt")))),
         *map(_package, sorted(_required("indexadmin", set()))),
         _package("pyinstaller"),
         *_system_libraries(bundled.read_text("utf-8").splitlines()),
     ]
     return "".join(f"{title}\n{'=' * len(title)}\n\n{text}\n\n\n" for title, text in sections)
+
+
+def _python() -> str:
+    """The licence of the Python that is bundled. Its distributors name and place it differently."""
+    folders = (sysconfig.get_path("stdlib"), sys.base_prefix)
+    files = (file for folder in folders for file in sorted(Path(folder).glob("LICENSE*.txt")))
+    return _texts(*files) or sys.exit(f"Python's licence is not in {' or '.join(folders)}.")
 
 
 def _required(name: str, found: set[str]) -> set[str]:
@@ -48,6 +60,8 @@ def _package(name: str) -> tuple[str, str]:
         Path(file.locate())
         for file in package.files or ()
         if ".dist-info" in file.parts[0] and _LICENCE_FILE.search(str(file))
+        # Qt's wheels carry only its commercial licence, which is not the one used here.
+        if "Commercial" not in file.name
     ]
     declared = package.metadata.get_all("License-Expression") or package.metadata.get_all("License")
     return f"{package.name} {package.version}", _texts(*files) or "\n".join(declared or ())

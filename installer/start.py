@@ -17,6 +17,8 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 PINS = ROOT / "installer" / "pins.txt"
+NEWEST_PINNED = (3, 15)
+"""The newest Python for which every pinned package has a wheel."""
 
 # The libraries that Qt loads, with their Debian and Ubuntu packages.
 QT_LIBRARIES = {
@@ -84,7 +86,11 @@ def set_up(extras: list[str], needed: dict[str, str]) -> None:
         return
     say("Installing the pinned packages into .venv; this takes a minute or two, once.")
     project = f".[{','.join(extras)}]" if extras else "."
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--constraint", "installer/pins.txt"]
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary"]
+    if sys.version_info[:2] <= NEWEST_PINNED:
+        pip += ["--constraint", "installer/pins.txt"]
+    else:
+        say("This Python is newer than the pins, so it gets the latest packages, untested.")
     if subprocess.call([*pip, "--editable", project], cwd=ROOT):
         sys.exit("The packages could not be installed; pip's message is above.")
     stamp.write_text(" ".join({"indexadmin", *installed, *extras}))

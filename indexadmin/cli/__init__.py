@@ -100,6 +100,14 @@ def main(ctx: click.Context) -> None:
         _open_window(None)
 
 
+def window() -> None:
+    """`indexadmin-window [WORKSPACE]`, which on Windows starts without a console."""
+    try:
+        _open_window(Path(sys.argv[1]) if sys.argv[1:] else None)
+    except Refusal as refusal:
+        sys.exit(str(refusal))
+
+
 def _open_window(workspace: Path | None) -> None:
     screens = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     if sys.platform == "linux" and not any(map(os.environ.get, screens)):
