@@ -13,10 +13,12 @@ from typing import Literal, cast, get_args
 
 from indexadmin.core.errors import Refusal
 from indexadmin.store.database import Damaged, WorkspaceFile
+from indexadmin.store.tables.audit import AuditEntry
 
 Occasion = Literal["automatic", "manual", "before-migration", "before-restore", "damaged"]
 
 _STAMP = "%Y%m%dT%H%M%S.%fZ"
+_NAME = re.compile(rf"(.+)-(\d+T[\d.]+Z)-({'|'.join(get_args(Occasion))})\.backup")
 _ABANDONED = timedelta(days=1)
 
 
@@ -26,6 +28,8 @@ class Backup:
     made_at: datetime
     occasion: Occasion
     size: int
+    source: str
+    """The name that the workspace had at the time."""
 
 
 def folder_of(workspace: Path) -> Path:
@@ -33,17 +37,54 @@ def folder_of(workspace: Path) -> Path:
 
 
 def of(workspace: Path) -> list[Backup]:
-    """Oldest first."""
-    occasions = "|".join(get_args(Occasion))
-    pattern = re.compile(rf"{re.escape(workspace.name)}-(\d+T[\d.]+Z)-({occasions})\.backup")
+    """Those made under the workspace's present name, oldest first."""
+    return [each for each in _held_in(folder_of(workspace)) if each.source == workspace.name]
+
+
+def under_any_name(workspace: Path) -> list[Backup]:
+    """Also those made before the workspace was renamed, oldest first.
+
+    They are recognised by their first audit entry. A copy of the workspace shares that entry, so
+    backups are left out while the file that they were made from is still there.
+    """
+    found = of(workspace)
+    # A damaged file may not say which workspace it is, but its own backups do.
+    witnesses = (workspace, *(each.path for each in reversed(found)))
+    if identity := next(filter(None, map(_identity, witnesses)), None):
+        nearby = (
+            each for folder in workspace.parent.glob("*-backups") for each in _held_in(folder)
+        )
+        found += [
+            each
+            for each in nearby
+            if each not in found
+            and _identity(each.path) == identity
+            and (
+                each.source == workspace.name
+                or _identity(workspace.with_name(each.source)) != identity
+            )
+        ]
+    return sorted(found, key=lambda each: each.made_at)
+
+
+def _held_in(folder: Path) -> list[Backup]:
     found = []
-    for path in sorted(folder_of(workspace).glob("*.backup")):
+    for path in sorted(folder.glob("*.backup")):
         # Another copy of the application may be rotating them at this moment.
         with suppress(OSError, ValueError):
-            if named := pattern.fullmatch(path.name):
-                made_at = datetime.strptime(named[1], _STAMP).replace(tzinfo=UTC)
-                found.append(Backup(path, made_at, cast(Occasion, named[2]), path.stat().st_size))
+            if named := _NAME.fullmatch(path.name):
+                made_at = datetime.strptime(named[2], _STAMP).replace(tzinfo=UTC)
+                occasion = cast(Occasion, named[3])
+                found.append(Backup(path, made_at, occasion, path.stat().st_size, named[1]))
     return found
+
+
+def _identity(path: Path) -> str | None:
+    """The hash of the first audit entry; None if it cannot be read."""
+    with suppress(Refusal, UnicodeDecodeError), WorkspaceFile(path) as file, file.reading() as db:
+        for (hash,) in db.execute(f"SELECT hash FROM {AuditEntry.table} WHERE entry = 1"):
+            return str(hash)
+    return None
 
 
 def next_path(workspace: Path, occasion: Occasion) -> Path:
@@ -58,7 +99,7 @@ def make(file: WorkspaceFile, path: Path) -> Path:
         if draft.pragma("quick_check(1)") != "ok":
             raise Damaged(f"{file.name} is damaged, so it was not backed up.")
         draft.close()
-        draft.path.replace(path)
+        rename_durably(draft.path, path)
     return path
 
 
@@ -68,7 +109,7 @@ def keep_damaged(workspace: Path, path: Path) -> None:
         shutil.copyfile(workspace, draft.path)
         with draft.path.open("rb+") as written:
             os.fsync(written.fileno())
-        draft.path.replace(path)
+        rename_durably(draft.path, path)
 
 
 def rotate(workspace: Path, kept: int) -> None:
@@ -82,10 +123,20 @@ def rotate(workspace: Path, kept: int) -> None:
 
 
 def copy(source: WorkspaceFile, target: WorkspaceFile) -> None:
-    """Replaces all that the target holds, in one transaction."""
-    # With the read lock already taken, a busy source is refused instead of awaited for ever.
-    with source.reading() as db, target.explained():
-        db.conn.backup(target.db.conn)
+    """Replaces all that the target holds, in one transaction that survives a power cut."""
+    target.durable()
+    source.copy_to(target)
+
+
+def rename_durably(path: Path, target: Path) -> None:
+    """A new name is on disk only once its folder is flushed. Windows has no call for that."""
+    path.replace(target)
+    with suppress(OSError):
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 @contextmanager

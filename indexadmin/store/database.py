@@ -1,20 +1,25 @@
 """The workspace file: opening it, locking it, and saying what is wrong with it."""
 
+import math
 import sqlite3
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Self, TypeVar
 
 from sqlite_utils import Database
 
 from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
 from indexadmin.store import schema
 
 T = TypeVar("T")
 
 WAIT_SECONDS = 10.0
+_PAGES_AT_A_TIME = 1024
+_MOST_RESTARTS = 3
 
 
 class Locked(Refusal):
@@ -67,7 +72,8 @@ class WorkspaceFile:
 
     def pragma(self, name: str) -> Any:
         with self.explained():
-            return self.db.execute(f"PRAGMA {name}").fetchone()[0]
+            row = self.db.execute(f"PRAGMA {name}").fetchone()
+        return row[0] if row else None
 
     @property
     def generation(self) -> int:
@@ -124,7 +130,7 @@ class WorkspaceFile:
     def transaction(self) -> Iterator[Database]:
         """All or nothing. The lock is taken first, so what is checked still holds when written."""
         with self.explained():
-            db = self.db
+            db = self.durable()
             db.execute("BEGIN IMMEDIATE")
             try:
                 self.refuse_newer()
@@ -132,6 +138,60 @@ class WorkspaceFile:
                 db.execute("COMMIT")
             finally:
                 db.conn.rollback()
+
+    def durable(self) -> Database:
+        """The connection, set so that what it commits survives a power cut.
+
+        Deleting the journal is what commits, so EXTRA also flushes the folder. On macOS only
+        `fullfsync` gets past the drive's own cache. Neither is set on connecting, because SQLite
+        would read the file to do so, and a locked or damaged file must still be explained.
+        """
+        with self.explained():
+            self.db.execute("PRAGMA synchronous = EXTRA")
+            self.db.execute("PRAGMA fullfsync = ON")
+        return self.db
+
+    def copy_to(self, target: "WorkspaceFile", progress: Progress = silent) -> None:
+        """Replaces all that the target holds, in one transaction.
+
+        This file is locked for a few megabytes at a time, so colleagues can go on working. A
+        change of theirs starts the copy again; after a few of those it keeps the lock to the end.
+        """
+        restarts, left = 0, math.inf
+
+        def after_step(status: int, remaining: int, pages: int) -> None:
+            nonlocal restarts, left
+            if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+                # Left to itself, Python would wait for the lock for ever.
+                raise Locked(f"{self.name} {_CAUSES[sqlite3.SQLITE_BUSY][1]}")
+            restarts, left = restarts + (remaining >= left), remaining
+            if remaining:
+                progress(1 - remaining / pages, f"Copying {self.name}")
+                if restarts >= _MOST_RESTARTS and not self.db.conn.in_transaction:
+                    lock.enter_context(self.reading())
+
+        with ExitStack() as lock, target.explained():
+            self.db.conn.backup(target.db.conn, pages=_PAGES_AT_A_TIME, progress=after_step)
+
+    @contextmanager
+    def snapshot(self, progress: Progress = silent) -> Iterator["WorkspaceFile"]:
+        """A private copy in the temporary folder, for a long read that must lock nobody out.
+
+        If no copy can be made, as when that folder is full, it is this file itself.
+        """
+        with ExitStack() as kept:
+            try:
+                path = Path(kept.enter_context(TemporaryDirectory(prefix="indexadmin-")), "copy")
+                path.touch()
+                copy = kept.enter_context(WorkspaceFile(path, self.name))
+                copy.pragma("synchronous = OFF")
+                self.copy_to(copy, progress)
+            except Locked:
+                raise
+            except (OSError, Refusal):
+                kept.close()
+                copy = self
+            yield copy
 
     def monopolise(self) -> None:
         """Shuts out every other reader and writer until this file is closed."""

@@ -37,7 +37,11 @@ class Extract:
     def write(self, store: Store, path: Path) -> None:
         head = store.at(self.head).head
         path.touch()
-        with WorkspaceFile(path, "The extract") as file, file.transaction() as db:
+        with (
+            store.file.snapshot() as source,
+            WorkspaceFile(path, "The extract") as file,
+            file.transaction() as db,
+        ):
             schema.build(db)
             db.execute(f"INSERT INTO {schema.SEAL} VALUES (?, ?)", [head.entry, head.hash])
             for table, row_type in TABLES.items():
@@ -45,5 +49,5 @@ class Extract:
                     columns = list(codecs(row_type))
                     db.conn.executemany(
                         f'INSERT INTO "{table}" VALUES ({", ".join("?" * len(columns))})',
-                        store.at(last).stream(row_type, columns),
+                        Store(source).at(last).stream(row_type, columns),
                     )

@@ -1,7 +1,7 @@
 """Putting a backup in the workspace's place, without losing what it replaces."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
@@ -69,11 +69,17 @@ class Restore:
         if kept:
             backups.keep_damaged(workspace, kept)
         self._record(Head(), kept)
+        # In place while SQLite can still open it: Windows replaces no file that anyone has open.
+        with suppress(Damaged), WorkspaceFile(workspace) as live:
+            live.check_format()
+            live.monopolise()
+            backups.copy(self.draft.file, live)
+            return kept
         self.draft.file.close()
         try:
             # SQLite would play the damaged file's journal back into the new one.
             workspace.with_name(f"{workspace.name}-journal").unlink(missing_ok=True)
-            self.draft.file.path.replace(workspace)
+            backups.rename_durably(self.draft.file.path, workspace)
         except OSError as error:
             raise Refusal(
                 f"Cannot replace {workspace}: {error.strerror}. Close it everywhere and try again."

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
@@ -11,7 +12,7 @@ from typing import Any
 from sqlite_utils import Database
 
 from indexadmin.core import words
-from indexadmin.core.progress import Progress, silent
+from indexadmin.core.progress import Progress, part, silent
 from indexadmin.store import chain, schema
 from indexadmin.store.chain import Head
 from indexadmin.store.database import Damaged, WorkspaceFile
@@ -44,8 +45,12 @@ def verify(
 ) -> Verification:
     """Changes nothing: a file of an older format is checked against its own hashes as it is."""
     try:
-        with WorkspaceFile(path) as file, file.reading() as db:
-            current = file.check_format() == schema.FORMAT
+        with ExitStack() as opened:
+            original = opened.enter_context(WorkspaceFile(path))
+            current = original.check_format() == schema.FORMAT
+            # Reading the original for minutes would keep colleagues from saving anything.
+            file = opened.enter_context(original.snapshot(part(progress, 0, 0.1)))
+            db, progress = opened.enter_context(file.reading()), part(progress, 0.1, 1)
             progress(0, "Checking the file")
             if (fault := file.pragma("integrity_check(1)")) != "ok":
                 raise Damaged(f"{file.name} is damaged. SQLite says: {fault.splitlines()[-1]}.")

@@ -1,10 +1,12 @@
 import os
+import shutil
+from contextlib import suppress
 from datetime import timedelta
 
 import pytest
 
 from indexadmin import Refusal, Workspace
-from indexadmin.store import backups
+from indexadmin.store import backups, database
 from indexadmin.workflow.backups import recover
 from indexadmin.workflow.record import verify
 from tests.committee import PASSPHRASE, USERS, file
@@ -141,3 +143,74 @@ def test_a_damaged_or_lost_workspace_is_recovered(path, left):
     with opened(path) as ann:
         assert ann.record.verify().intact
         assert ann.record.reproduce(1).same
+
+
+def test_a_workspace_with_a_damaged_inner_page_is_restored_while_it_is_open(path):
+    with opened(path) as ann:
+        backup = ann.backups.make()
+        live = ann.store.file
+        query = "SELECT rootpage FROM sqlite_master WHERE name = 'decisions'"
+        page, size = live.db.execute(query).fetchone()[0], live.pragma("page_size")
+    with path.open("rb+") as raw:
+        raw.seek((page - 1) * size)
+        raw.write(b"\xff" * size)
+    remains = path.read_bytes()
+    with opened(path, "bo") as colleague:
+        kept = recover(path, backup, "ann", PASSPHRASE, "The disk failed.")
+        assert kept.read_bytes() == remains
+        colleague.data.load("fx", rates(1.1))
+    assert verify(path).intact
+
+
+@pytest.mark.parametrize("folder_too", [False, True])
+def test_backups_are_found_after_a_rename_but_not_those_of_a_copy_or_a_neighbour(path, folder_too):
+    with opened(path) as ann:
+        early = ann.backups.make()
+    with opened(shutil.copy(path, path.with_name("copy.db"))) as copied:
+        copied.backups.make()
+    renamed = path.rename(path.with_name("renamed.db"))
+    if folder_too:
+        early.parent.rename(backups.folder_of(renamed))
+    with Workspace.create(path, "A new one under the old name", USERS) as neighbour:
+        neighbour.backups.make()
+    with opened(renamed) as ann:
+        late = ann.backups.make()
+    assert [each.path.name for each in backups.under_any_name(renamed)] == [early.name, late.name]
+
+
+def test_colleagues_can_save_throughout_a_verification(path, monkeypatch):
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0)
+    with opened(path) as ann:
+
+        def save_meanwhile(fraction, doing):
+            ann.settings.change(quorum=ann.settings.get().quorum + 1)
+
+        result = verify(path, progress=save_meanwhile)
+        assert (result.intact, result.head[:3]) == (True, "11:")
+        assert ann.settings.get().quorum > 10
+
+
+def test_a_copy_that_colleagues_keep_interrupting_still_ends(path, monkeypatch):
+    monkeypatch.setattr(database, "WAIT_SECONDS", 0)
+    monkeypatch.setattr(database, "_PAGES_AT_A_TIME", 20)
+    with opened(path) as ann, database.WorkspaceFile(path) as original:
+
+        def save_meanwhile(fraction, doing):
+            with suppress(database.Locked):
+                ann.settings.change(quorum=ann.settings.get().quorum + 1)
+
+        with original.snapshot(save_meanwhile) as copy:
+            assert copy.path != original.path
+            assert verify(copy.path).head == ann.record.head
+        assert ann.settings.get().quorum > 1
+
+
+def test_a_workspace_is_verified_in_place_when_there_is_no_room_for_a_copy(path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(path.parent / "missing"))
+    assert verify(path).intact
+
+
+def test_commits_are_flushed_to_the_disk(path):
+    with opened(path) as ann:
+        ann.settings.change(quorum=2)
+        assert [ann.store.file.pragma(name) for name in ("synchronous", "fullfsync")] == [3, 1]
