@@ -1,7 +1,7 @@
 """The committee's departures from the rules. Each has a reason."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 from indexadmin.core.errors import Refusal
@@ -20,6 +20,8 @@ class Override:
     value: float | str | None = None
     sibling: str = ""
     """For a migration, the index that the security comes from or goes to."""
+    replaces: str = field(default="", compare=False)
+    """For one that is forced in, the constituent whose place the committee gave it."""
 
     @property
     def subject(self) -> str:

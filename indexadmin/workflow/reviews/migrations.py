@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review import vacancies
-from indexadmin.core.review.overrides import Override
+from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.reviews.review import Review
 from indexadmin.workflow.reviews.working import Worked
@@ -23,7 +23,8 @@ def moves(draft: ReviewDraft) -> set[Override]:
 
 def other_half(move: Override, index: str) -> Override:
     """The override that a move in the review of `index` calls for in its sibling's."""
-    return replace(move, kind="force_out" if move.kind == "force_in" else "force_in", sibling=index)
+    kind: OverrideKind = "force_out" if move.kind == "force_in" else "force_in"
+    return replace(move, kind=kind, sibling=index, replaces="")
 
 
 def recognised(workspace: Workspace, draft: ReviewDraft, override: Override) -> Override:
@@ -42,15 +43,17 @@ def replacement(
 ) -> list[Override]:
     """A company leaves with all its lines; one joins with those eligible or held by a sibling."""
     outcome, universe = worked.outcome, worked.outcome.context.universe
-    out = vacancies.company_lines(outcome, leaving) & outcome.selected
-    if leaving and not out.any():
+    leaver = vacancies.company_lines(outcome, leaving)
+    out = leaver & outcome.selected
+    # One that is already on its way out, as in a migration, can still be named as replaced.
+    if leaving and not (out | leaver & outcome.context.is_current).any():
         raise Refusal(f"{leaving} is not in the index, so it cannot be replaced.")
     if not (lines := vacancies.company_lines(outcome, joining)).any():
         raise Refusal(f"{joining} is not in the universe.")
     if (lines & outcome.selected).any():
         raise Refusal(f"The company of {joining} is already in the index.")
     eligible = set(universe.ids[lines & outcome.screening.eligible]) | {joining}
-    offered = (Override("force_in", reason, each) for each in universe.ids[lines])
+    offered = (Override("force_in", reason, each, replaces=leaving) for each in universe.ids[lines])
     arrivals = [recognised(workspace, worked.draft, each) for each in offered]
     arrivals = [each for each in arrivals if each.sibling or each.security in eligible]
     source = next((each.sibling for each in arrivals if each.sibling), "") if swap else ""
