@@ -37,7 +37,7 @@ def holdings() -> pd.DataFrame:
     """Every third company is in technology, so that the sector's largest are capped."""
     random = np.random.default_rng(3)
     securities, _ = generate(random)
-    securities = securities[2:122].reset_index(drop=True)
+    securities = securities[~securities["name"].str.contains("Class")][:120].reset_index(drop=True)
     technology = securities.index % 3 == 0
     stems = securities["name"].str.split().str[0]
     trades = random.choice([" Software", " Circuits", " Systems", " Networks"], len(stems))
@@ -45,7 +45,7 @@ def holdings() -> pd.DataFrame:
     caps = 2e12 / (np.arange(len(stems)) + 3.5) ** 1.1 * random.lognormal(0, 0.1, len(stems))
     table = pd.DataFrame(
         {
-            "Ticker": stems.str[:3].str.upper() + stems.str[-4].str.upper(),
+            "Ticker": securities["ticker"],
             "Name": securities["name"].mask(technology, stems + trades),
             "GICS": securities["gics"].str[:2].mask(technology, "45"),
             "Asset Class": "Equity",
@@ -54,7 +54,7 @@ def holdings() -> pd.DataFrame:
             "Country": "US",
             "Currency": "USD",
         }
-    ).drop_duplicates("Ticker")
+    )
     cash = ["USD", "USD CASH", "", "Cash", 250_000, 1.0, "US", "USD"]
     return pd.concat([table, pd.DataFrame([cash], columns=table.columns)])
 

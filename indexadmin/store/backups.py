@@ -59,10 +59,7 @@ def under_any_name(workspace: Path) -> list[Backup]:
             for each in nearby
             if each not in found
             and _identity(each.path) == identity
-            and (
-                each.source == workspace.name
-                or _identity(workspace.with_name(each.source)) != identity
-            )
+            and _identity(workspace.with_name(each.source)) != identity
         ]
     return sorted(found, key=lambda each: each.made_at)
 

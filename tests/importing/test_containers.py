@@ -145,6 +145,6 @@ def test_limits(limit, monkeypatch):
 
 def test_a_large_file_is_refused_unread(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "FILE_BYTES", 2)
-    (tmp_path / "in.csv").write_text("id\nAAA")
+    (tmp_path / "in.csv").write_bytes(b"id\nAAA")
     with pytest.raises(Refusal, match="6 bytes"):
         Source.of(tmp_path / "in.csv")

@@ -1,7 +1,12 @@
+from datetime import date, timedelta
+
+import pytest
 from click.testing import CliRunner
+from stdnum import isin
 
 from indexadmin import Workspace
 from indexadmin.cli import main
+from indexadmin.workflow.demo import market
 from indexadmin.workflow.today import matters
 
 
@@ -19,3 +24,15 @@ def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path
         assert kinds == {"review", "rules", "action", "restatement"}
         topics = {each.topic for each in matters(workspace)}
         assert topics >= {"Approval", "Review", "Cap breach", "Committee"}
+
+
+@pytest.mark.parametrize("end", [date(2026, 12, 23), date(2027, 5, 3), date(2031, 8, 29)])
+def test_the_made_up_market_looks_like_a_real_one(end):
+    made = market.generate(end - timedelta(400), end)
+    universe = made.universe(end)
+    assert universe["ticker"].is_unique and universe["isin"].is_unique
+    assert all(map(isin.is_valid, universe["isin"]))
+    caps = universe["price"] * universe["shares"] * universe["iwf"]
+    assert caps.groupby(universe["company"]).sum().max() < 0.15 * caps.sum()
+    sectors = caps.groupby(universe["gics"].str[:2]).sum() / caps.sum()
+    assert len(sectors) == 11 and sectors.max() < 0.35

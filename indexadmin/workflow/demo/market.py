@@ -9,8 +9,9 @@ import pandas as pd
 from indexadmin.core.arrays import Days, Floats
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.workflow.demo import securities
-from indexadmin.workflow.demo.securities import HOMES, SIZE
+from indexadmin.workflow.demo.securities import CLASS_A, CLASS_B, HOMES, LEADER, SIZE
 
+_RALLY = 20
 _AHEAD = 10
 """Business days beyond the last close for which dividends are already announced."""
 
@@ -55,13 +56,9 @@ def generate(start: date, end: date) -> DemoMarket:
     random = np.random.default_rng(7)
     days = WEEKDAYS.days(start, end)
     table, caps = securities.generate(random)
-    moves = random.normal(0.0006, 0.007, (len(days), 1)) + random.normal(
-        0, 0.013, (len(days), SIZE)
-    )
-    moves[:, 1] = moves[:, 0]
-    # The largest technology stock ends on a run, which breaks its sector index's daily limit.
-    moves[-8:, (caps * table["iwf"]).where(table["gics"].str.startswith("45")).argmax()] += 0.07
-    closes = random.uniform(20, 240, SIZE) * np.exp(np.cumsum(moves, axis=0))
+    first_prices = random.lognormal(4.3, 0.6, SIZE)
+    first_prices[CLASS_B] = 0.98 * first_prices[CLASS_A]
+    closes = first_prices * np.exp(np.cumsum(_log_returns(random, len(days), table, caps), axis=0))
     shares = np.tile((caps / closes[0]).round(-3), (len(days), 1))
     actions = _actions(random, days, table["id"], closes, shares)
 
@@ -81,6 +78,29 @@ def generate(start: date, end: date) -> DemoMarket:
         actions,
         pd.DataFrame({"date": days, "name": "EXAMPLE-RATE", "value": overnight}),
     )
+
+
+def _log_returns(
+    random: np.random.Generator, days: int, table: pd.DataFrame, caps: Floats
+) -> Floats:
+    """A move of the market, one of each sector and one of each company, a row per day."""
+    market = random.normal(0, 0.007, (days, 1))
+    # About 8% a year, however the draws fall.
+    market += 0.0003 - market.mean()
+    sector, sectors = pd.factorize(table["gics"].str[:2])
+    own_risk = np.linspace(0.009, 0.018, SIZE)
+    moves = (
+        market * random.normal(1, 0.2, SIZE)
+        + random.normal(0, 0.004, (days, len(sectors)))[:, sector]
+        + random.normal(0, own_risk, (days, SIZE))
+    )
+    moves[:, CLASS_B] = moves[:, CLASS_A]
+    # The largest company keeps pace with its sector and then gains half on it in four weeks. On
+    # whatever day the demo is made, that takes it over the daily limit of its sector's index.
+    peers = (sector == sector[LEADER]) & (np.arange(SIZE) != LEADER)
+    moves[:, LEADER] = np.average(moves[:, peers], axis=1, weights=caps[peers])
+    moves[-_RALLY:, LEADER] += np.log(1.5) / _RALLY
+    return moves
 
 
 def _actions(
