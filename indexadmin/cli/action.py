@@ -48,7 +48,7 @@ def _given_a_notice(command: Command) -> Command:
         terms: tuple[str, ...],
         **others: Any,
     ) -> None:
-        row = {"id": securities.find(workspace, name), "type": kind, "ex_date": ex_date}
+        row = {"id": securities.find(workspace.known, name), "type": kind, "ex_date": ex_date}
         command(workspace, _with_terms(row, terms), **others)
 
     return _NOTICE(run)
@@ -95,7 +95,9 @@ def list_actions(
     workspace: Workspace, name: str | None, start: date | None, end: date | None, in_force: bool
 ) -> None:
     """List actions, the latest ex-date first."""
-    table = workspace.actions.listing(securities.find(workspace, name) if name else None).table
+    table = workspace.actions.listing(
+        securities.find(workspace.known, name) if name else None
+    ).table
     table = table[table["ex_date"].dt.date.between(start or date.min, end or date.max)]
     table = table[table["in_force"]] if in_force else table
     print_table(table[["action", "status", "terms", *COLUMNS]])

@@ -9,7 +9,7 @@ import tomli_w
 
 from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
 from indexadmin.cli.session import REASON, reading, signed_in
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from indexadmin.workflow.rulebooks import RuleDraft
 from indexadmin.workflow.workspace import Workspace
 
@@ -73,7 +73,7 @@ def propose(workspace: Workspace, file: Path, reason: str) -> None:
 @REASON
 def amend(workspace: Workspace, index: str, file: Path, effective: date, reason: str) -> None:
     """Propose an amendment. The file holds only the keys that change."""
-    draft = workspace.rulebooks.draft_changes(index, shelf.read(file), effective)
+    draft = workspace.rulebooks.draft_changes(index, catalogue.read(file), effective)
     _report(workspace, workspace.rulebooks.propose(draft, reason))
     notes(draft.cautions())
 
@@ -103,9 +103,9 @@ def effect(
 ) -> None:
     """Try a new rulebook or an amendment on the latest data. Nothing is stored."""
     if amends:
-        draft = workspace.rulebooks.draft_changes(amends, shelf.read(file), effective)
+        draft = workspace.rulebooks.draft_changes(amends, catalogue.read(file), effective)
     else:
-        found, day = shelf.find(file), effective or workspace.today
+        found, day = catalogue.find(file), effective or workspace.today
         draft = RuleDraft(found.document_on(day), day, index=found.id)
     result = workspace.rulebooks.effect(draft, universe, progress)
     notes([result.basis, *draft.cautions(), *result.notes])

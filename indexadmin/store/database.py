@@ -200,7 +200,7 @@ class WorkspaceFile:
             self.db.execute("PRAGMA locking_mode = EXCLUSIVE")
             self.db.execute("COMMIT")
 
-    def promptly(self, key: Hashable, read: Callable[[], T]) -> T:
+    def read_without_waiting(self, key: Hashable, read: Callable[[], T]) -> T:
         """`read()` or, rather than wait for a lock, what it last gave under this key."""
         patient = key not in self._last_read
         self.pragma(f"busy_timeout = {round(WAIT_SECONDS * 1000) if patient else 0}")

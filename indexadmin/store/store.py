@@ -2,14 +2,15 @@
 
 import json
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import compress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from indexadmin.core.errors import Refusal
 from indexadmin.store import backups, chain, schema
@@ -36,7 +37,19 @@ class Holding:
     item: str
 
 
-@dataclass
+class Condition(NamedTuple):
+    """The rows of a table that a query asks for, as SQL."""
+
+    sql: str
+    arguments: tuple[Any, ...]
+
+
+EVERY_ROW = Condition("1", ())
+Queries = dict[tuple[str, int | None], set[Condition]]
+"""What was asked of each table, by the table and the audit entry at which it was read."""
+
+
+@dataclass(eq=False)
 class Entry:
     """One user action while it is being written. What it says can be filled in on the way."""
 
@@ -53,6 +66,9 @@ class Entry:
     """The tables written to, each with its last rowid before this entry."""
     on_commit: ExitStack = field(default_factory=ExitStack)
     """Contexts that end after the transaction does, with its failure if it fails."""
+    writes: Counter[str] = field(default_factory=Counter)
+    """How many times each table has been written to so far."""
+    committed: bool = False
 
     def add(self, *rows: Row) -> None:
         for row in rows:
@@ -64,7 +80,8 @@ class Entry:
     ) -> None:
         """Many rows at once, already as SQLite will hold them."""
         if row_type not in self.written:
-            (self.written[row_type],) = self.store.version(row_type)
+            self.written[row_type] = self.store.last_rowid(row_type.table, None)
+        self.writes[row_type.table] += 1
         self.store.file.db.conn.executemany(
             f'INSERT INTO "{row_type.table}" (entry, {_names(columns)}) '
             f"VALUES ({self.number}{', ?' * len(columns)})",
@@ -73,6 +90,8 @@ class Entry:
 
 
 class Store:
+    """The tables of one workspace file, now or (see `at`) as they stood at an audit entry."""
+
     def __init__(self, file: WorkspaceFile) -> None:
         self.file = file
         self.upto: int | None = None
@@ -154,14 +173,14 @@ class Store:
     def stream(
         self, row_type: type[Row], columns: Sequence[str], *, last: int | None = None, **where: Any
     ) -> Iterator[tuple[Any, ...]]:
-        condition, arguments = self._condition(where)
+        condition, arguments = self._condition(row_type, where)
         order = f"rowid DESC LIMIT {int(last)}" if last else "rowid"
         query = f'SELECT {_names(columns)} FROM "{row_type.table}" WHERE {condition}'
         with self.file.explained():
             yield from self.file.db.execute(f"{query} ORDER BY {order}", arguments)
 
     def highest(self, row_type: type[Row], column: str, **where: Any) -> Any:
-        condition, arguments = self._condition(where)
+        condition, arguments = self._condition(row_type, where)
         with self.file.explained():
             return self.file.db.execute(
                 f'SELECT max("{column}") FROM "{row_type.table}" WHERE {condition}', arguments
@@ -169,7 +188,7 @@ class Store:
 
     def filled(self, row_type: type[Row], columns: Sequence[str], **where: Any) -> list[str]:
         """Those of these columns in which any of the rows has a value."""
-        condition, arguments = self._condition(where)
+        condition, arguments = self._condition(row_type, where)
         counts = "".join(f', count("{column}")' for column in columns)
         with self.file.explained():
             _, *found = self.file.db.execute(
@@ -180,9 +199,49 @@ class Store:
     def next_id(self, row_type: type[Row], column: str = "id") -> int:
         return int(self.highest(row_type, column) or 0) + 1
 
-    def version(self, *row_types: type[Row]) -> tuple[int, ...]:
-        """Changes whenever one of these tables does, so it can key a cache."""
-        return tuple(self.highest(row_type, "rowid") or 0 for row_type in row_types)
+    def count(self, row_type: type[Row]) -> int:
+        """How many rows a table has. Rows are only appended, so this is also its last rowid."""
+        self.record(row_type.table, self.upto, [EVERY_ROW])
+        return self.last_rowid(row_type.table, self.upto)
+
+    def last_rowid(self, table: str, upto: int | None) -> int:
+        """The last row that a table had at an audit entry or, with None, has now."""
+        within = "" if upto is None else f"WHERE entry <= {int(upto)}"
+        query = f'SELECT rowid FROM "{table}" {within} ORDER BY entry DESC, rowid DESC LIMIT 1'
+        with self.file.explained():
+            row = self.file.db.execute(query).fetchone()
+        return int(row[0]) if row else 0
+
+    def any_row(self, table: str, after: int, last: int, condition: Condition) -> bool:
+        """Whether a row meets the condition, of those after one rowid and up to another."""
+        query = f'SELECT 1 FROM "{table}" WHERE rowid > ? AND rowid <= ? AND {condition.sql}'
+        with self.file.explained():
+            found = self.file.db.execute(f"{query} LIMIT 1", (after, last, *condition.arguments))
+            return bool(found.fetchall())
+
+    @property
+    def state(self) -> Hashable:
+        """Differs after anyone's commit or rollback. Inside a transaction it stays the same."""
+        if entry := self.open_entry:
+            return entry
+        return self.file.pragma("data_version"), self.file.db, self.file.db.conn.total_changes
+
+    @contextmanager
+    def recording(self) -> Iterator[Queries]:
+        """Collects the queries that this thread makes, through this view or any other."""
+        outer = getattr(self._local, "queries", None)
+        queries = self._local.queries = Queries()
+        try:
+            yield queries
+        finally:
+            self._local.queries = outer
+            for (table, upto), conditions in queries.items():
+                self.record(table, upto, conditions)
+
+    def record(self, table: str, upto: int | None, conditions: Iterable[Condition]) -> None:
+        """Adds to the queries that are being collected, if any are."""
+        if (queries := getattr(self._local, "queries", None)) is not None:
+            queries.setdefault((table, upto), set()).update(conditions)
 
     @property
     def head(self) -> Head:
@@ -205,16 +264,19 @@ class Store:
         if outer := self.open_entry:
             yield outer
             return
-        with ExitStack() as on_commit, self.file.transaction():
-            previous = self.head
-            number = max(previous.entry, after) + 1
-            entry = self._local.entry = Entry(self, number, at, user, action, on_commit=on_commit)
-            try:
-                yield entry
-                if entry.written or entry.summary:
-                    self._seal(entry, previous.hash)
-            finally:
-                self._local.entry = None
+        with ExitStack() as on_commit:
+            with self.file.transaction():
+                previous = self.head
+                number = max(previous.entry, after) + 1
+                entry = Entry(self, number, at, user, action, on_commit=on_commit)
+                self._local.entry = entry
+                try:
+                    yield entry
+                    if entry.written or entry.summary:
+                        self._seal(entry, previous.hash)
+                finally:
+                    self._local.entry = None
+            entry.committed = True
 
     @property
     def open_entry(self) -> Entry | None:
@@ -245,10 +307,8 @@ class Store:
             f"INSERT INTO {schema.SEAL} VALUES (?, ?)", [entry.number, stored["hash"]]
         )
 
-    def _condition(self, where: dict[str, Any]) -> tuple[str, list[Any]]:
-        # The plus keeps SQLite from choosing the index on entry over a sharper one.
-        terms = ["1"] if self.upto is None else [f"+entry <= {int(self.upto)}"]
-        arguments = []
+    def _condition(self, row_type: type[Row], where: dict[str, Any]) -> Condition:
+        terms, arguments = [EVERY_ROW.sql], []
         for column, wanted in where.items():
             if isinstance(wanted, Between):
                 for sign, end in ((">=", wanted.low), ("<=", wanted.high)):
@@ -264,7 +324,12 @@ class Store:
             else:
                 terms.append(f'"{column}" IS ?')
                 arguments.append(encode(wanted))
-        return " AND ".join(terms), arguments
+        condition = Condition(" AND ".join(terms), tuple(arguments))
+        self.record(row_type.table, self.upto, [condition])
+        if self.upto is None:
+            return condition
+        # The plus keeps SQLite from choosing the index on entry over a sharper one.
+        return Condition(f"+entry <= {int(self.upto)} AND {condition.sql}", condition.arguments)
 
 
 def _names(columns: Iterable[str]) -> str:

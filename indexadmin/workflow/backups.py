@@ -8,7 +8,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import backups, restoring
 from indexadmin.store.database import Damaged
-from indexadmin.workflow.desk import Desk, reasoned
+from indexadmin.workflow.connection import Connection, require_reason
+from indexadmin.workflow.desk import Desk
 
 __all__ = ["Backups", "Damaged", "listed", "recover"]
 
@@ -43,7 +44,7 @@ class Backups(Desk):
 
     def restore(self, backup: str | Path, reason: str) -> Path | None:
         """Returns where the replaced file is kept. Users and passphrases stay as they are now."""
-        workspace, reason = self._workspace, reasoned(reason, "Restoring a backup")
+        workspace, reason = self._workspace, require_reason(reason, "Restoring a backup")
         user = workspace.require("administrator", "Restore")
         with restoring.prepared(Path(backup), workspace.path) as draft:
             return restoring.Restore(draft, workspace.now(), user.login, reason).over(
@@ -57,14 +58,14 @@ def recover(
     """Restores a workspace that is not open. If it cannot be, the backup's users stand in."""
     from indexadmin.workflow.workspace import Workspace
 
-    path, reason = Path(workspace).resolve(), reasoned(reason, "Restoring a backup")
+    path, reason = Path(workspace).resolve(), require_reason(reason, "Restoring a backup")
     try:
         with Workspace.open(path) as opened:
             opened.sign_in(login, passphrase)
             return opened.backups.restore(backup, reason)
     except Damaged:
         with restoring.prepared(Path(backup), path) as draft:
-            stand_in = Workspace(draft)
+            stand_in = Workspace(Connection(draft))
             stand_in.sign_in(login, passphrase)
             user = stand_in.require("administrator", "Restore")
             return restoring.Restore(draft, stand_in.now(), user.login, reason).over(path)

@@ -5,9 +5,8 @@ from datetime import date
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from indexadmin.workflow.desk import Desk
-
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.levels.family import Timeline
 
 
@@ -23,7 +22,10 @@ class Roll:
     """The approved review that set it."""
 
 
-class Membership(Desk):
+class Membership:
+    def __init__(self, known: "Known") -> None:
+        self._known = known
+
     def rolls(self, index: str, since: date = date.min) -> list[Roll]:
         """Member lists, approved reviews and actions, and parents' changes, in order of time.
 
@@ -52,4 +54,4 @@ class Membership(Desk):
     def _timeline(self, index: str, since: date) -> "Timeline":
         from indexadmin.workflow.levels.family import Family  # slow to import
 
-        return Family.of(self._workspace).timeline(index, since)
+        return Family.of(self._known).timeline(index, since)

@@ -1,100 +1,81 @@
 """The one path by which anything is proposed, approved, rejected or made void."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal, cast
+from typing import Any, ClassVar
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
-from indexadmin.store.store import Between
 from indexadmin.store.tables.proposals import Decision, Proposed
-from indexadmin.workflow.desk import Desk, reasoned
-
-Kind = Literal["review", "rules", "action", "restatement"]
-Status = Literal["pending", "approved", "rejected", "withdrawn", "void"]
-
-
-@dataclass(frozen=True)
-class Proposal:
-    terms: Proposed
-    decision: Decision | None
-    """The latest: an approval may be followed by its voiding."""
-
-    @property
-    def id(self) -> int:
-        return self.terms.id
-
-    @property
-    def status(self) -> Status:
-        return cast(Status, self.decision.outcome) if self.decision else "pending"
+from indexadmin.workflow.connection import Connection, require_reason
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.proposals import Proposal, Status
 
 
-class Proposer(Desk):
-    """A desk whose work needs a second person's approval."""
+class Proposer(ABC):
+    """One kind of proposal. To add a kind, write one of these and `Proposals.register` it."""
 
+    kind: ClassVar[str]
+    """As it is stored with each proposal."""
+    title: ClassVar[str]
+    """What an agenda calls one."""
+    decided_late: ClassVar[bool] = False
+    """Whether other kinds can change its result, so that it is decided after them."""
+
+    @abstractmethod
     def fingerprint_now(self, proposal: Proposal) -> str:
         """The fingerprint that the same thing would have if it were proposed at this moment."""
-        raise NotImplementedError
 
-    def details(self, proposal: Proposal) -> list[Sheet]:
-        """What an approver should see."""
-        raise NotImplementedError
+    @abstractmethod
+    def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
+        """What an approver should see. `known` may be a view of the past, as for minutes."""
 
+    @abstractmethod
     def on_approval(self, proposal: Proposal) -> None:
         """Runs in the approval's transaction; a refusal here undoes the approval."""
 
     def batch(self, proposal: Proposal) -> Hashable:
         """Proposals of one batch are approved together without being worked out again."""
-        return proposal.terms.kind
+        return self.kind
 
-    def is_settled(self, proposal: Proposal) -> bool:
-        """Whether an approval has been acted on, so that later changes no longer void it."""
-        return True
+    def voidable(self) -> list[Proposal]:
+        """Approved proposals that are not yet acted on, so that changed inputs still void them."""
+        return []
 
 
-class Proposals(Desk):
-    def all(self, kind: Kind | None = None) -> list[Proposal]:
-        return [each for each in self._by_id().values() if kind in (None, each.terms.kind)]
+class Proposals:
+    def __init__(self, connection: Connection, known: Known) -> None:
+        self._connection, self._store, self._known = connection, connection.store, known
+        self._proposers: dict[str, Proposer] = {}
+        self.all = known.proposals.all
+        self.pending = known.proposals.pending
+        self.get = known.proposals.get
+        self.deciders = known.meetings.deciders
 
-    def pending(self, kind: Kind | None = None) -> list[Proposal]:
-        """Found without reading those that are decided, which pile up over the years."""
-        store = self._store
+    def register(self, proposer: Proposer) -> None:
+        self._proposers[proposer.kind] = proposer
 
-        def read() -> list[Proposal]:
-            numbers = [n for (n,) in store.values(Proposed, ["id"], kind=kind or Between())]
-            decided = store.values(Decision, ["proposal"], proposal=numbers if kind else Between())
-            return self._read({*numbers} - {number for (number,) in decided})
+    @property
+    def kinds(self) -> dict[str, str]:
+        """Each kind's title, in the order in which a meeting should decide them."""
+        ordered = sorted(self._proposers.values(), key=lambda each: each.decided_late)
+        return {each.kind: each.title for each in ordered}
 
-        slot = "pending proposals", store.upto, kind
-        return list(self._workspace.remembered(store.version(Proposed, Decision), read, slot))
-
-    def get(self, proposal: int) -> Proposal:
-        if proposal not in (known := self._by_id()):
-            raise Refusal(f"There is no proposal {proposal}.")
-        return known[proposal]
-
-    def details(self, proposal: int) -> list[Sheet]:
-        found = self.get(proposal)
-        return self._proposer(found).details(found)
+    def details(self, proposal: int, known: Known | None = None) -> list[Sheet]:
+        """What its approver sees, now or in a view of the past."""
+        known = known or self._known
+        found = known.proposals.get(proposal)
+        return self._proposer(found).details(known, found)
 
     @property
     def needs_meeting(self) -> bool:
         """A quorum above one would mean nothing if a member could still approve alone."""
-        return self._workspace.settings.get().quorum > 1
-
-    def deciders(self, decisions: Iterable[Decision]) -> str:
-        """Who took these decisions and, where they recorded a vote, at which meeting."""
-        names = []
-        for login, entry in dict.fromkeys((each.by, each.entry) for each in decisions):
-            name = self._workspace.users.name_of(login)
-            meeting = self._workspace.meetings.deciding(entry)
-            names.append(f"{name} for the committee, at {meeting.name}" if meeting else name)
-        return words.listing(dict.fromkeys(names))
+        return self._known.settings.get().quorum > 1
 
     def submit(
         self,
-        kind: Kind,
+        kind: str,
         subject: str,
         title: str,
         fingerprint: str,
@@ -104,9 +85,9 @@ class Proposals(Desk):
         indices: Iterable[str] = (),
         securities: Iterable[str] = (),
     ) -> int:
-        """For desks: records a proposal and returns its number."""
+        """Records a proposal that an area has prepared, and returns its number."""
         indices, securities = tuple(indices), tuple(securities)
-        with self._workspace.act(
+        with self._connection.act(
             "analyst", "Propose", title, reason=note, indices=indices, securities=securities
         ) as entry:
             number = self._store.next_id(Proposed)
@@ -121,18 +102,18 @@ class Proposals(Desk):
     ) -> None:
         """All or none. `seen` holds the fingerprints (or their starts) that the approver saw."""
         found = [self.get(proposal) for proposal in proposals]
-        user = self._workspace.user
+        user = self._connection.user
         for proposal in found:
             if user and proposal.terms.by == user.login:
                 raise Refusal(
                     f"Nobody approves their own proposal. '{proposal.terms.title}' needs "
                     "another committee member."
                 )
-        with self._workspace.act("member", "Approve", _titles(found), reason=reason) as entry:
+        with self._connection.act("member", "Approve", _titles(found), reason=reason) as entry:
             self._must_be_impartial(found, entry.user)
-            if self.needs_meeting and not self._workspace.meetings.deciding(entry.number):
+            if self.needs_meeting and not self._known.meetings.deciding(entry.number):
                 raise Refusal(
-                    f"The quorum is {self._workspace.settings.get().quorum}, so one member cannot "
+                    f"The quorum is {self._known.settings.get().quorum}, so one member cannot "
                     "approve alone. Put it to a vote at a meeting."
                 )
             for proposal in self._still_pending(proposals):
@@ -149,8 +130,8 @@ class Proposals(Desk):
             )
 
     def reject(self, *proposals: int, reason: str) -> None:
-        with self._workspace.act(
-            "member", "Reject", reason=reasoned(reason, "A rejection")
+        with self._connection.act(
+            "member", "Reject", reason=require_reason(reason, "A rejection")
         ) as entry:
             found = self._still_pending(proposals)
             self._must_be_impartial(found, entry.user)
@@ -159,8 +140,8 @@ class Proposals(Desk):
             self.void_outdated(f"{_titles(found)} was rejected")
 
     def withdraw(self, *proposals: int, reason: str) -> None:
-        reason = reasoned(reason, "Withdrawing a proposal")
-        with self._workspace.act("analyst", "Withdraw proposal", reason=reason) as entry:
+        reason = require_reason(reason, "Withdrawing a proposal")
+        with self._connection.act("analyst", "Withdraw proposal", reason=reason) as entry:
             found = self._still_pending(proposals)
             entry.summary = entry.summary or _titles(found)
             self.record(found, "withdrawn", reason)
@@ -169,22 +150,20 @@ class Proposals(Desk):
     def void_outdated(
         self, cause: str, among: Callable[[Proposal], bool] = lambda proposal: True
     ) -> list[Proposal]:
-        """For desks, inside an action that changed inputs: voids what no longer matches them."""
+        """Voids what no longer matches the inputs. Call it inside the action that changed them."""
+        approved = [each for proposer in self._proposers.values() for each in proposer.voidable()]
         outdated = [
             proposal
-            for proposal in sorted(self.pending() + self._approved_ahead(), key=lambda e: e.id)
-            if among(proposal)
-            and (proposal.status == "pending" or not self._proposer(proposal).is_settled(proposal))
-            and self._is_outdated(proposal)
+            for proposal in sorted(self.pending() + approved, key=lambda each: each.id)
+            if among(proposal) and self._is_outdated(proposal)
         ]
         self.record(outdated, "void", cause)
         # Others may have rested on those just made void.
         return outdated and outdated + self.void_outdated(cause, among)
 
     def record(self, proposals: Iterable[Proposal], outcome: Status, reason: str) -> None:
-        """For desks, inside an action that has made its own checks."""
-        entry = self._store.open_entry
-        assert entry is not None
+        """Stores decisions without any check. Call it inside an action that has made its own."""
+        entry = self._connection.entry
         for proposal in proposals:
             entry.add(Decision(proposal.id, outcome, reason, entry.user, entry.at))
             entry.indices.update(proposal.terms.indices)
@@ -193,8 +172,7 @@ class Proposals(Desk):
     def _put_into_effect(self, approved: list[Proposal]) -> None:
         """Each was worked out without the others, so none may change what another comes to."""
         mixed = len({self._proposer(each).batch(each) for each in approved}) > 1
-        # Reviews come last, since all else can change them and approval stores nothing of theirs.
-        for proposal in sorted(approved, key=lambda each: each.terms.kind == "review"):
+        for proposal in sorted(approved, key=lambda each: self._proposer(each).decided_late):
             if mixed and self._is_outdated(proposal):
                 raise Refusal(
                     f"'{proposal.terms.title}' would be changed by the others. Approve them "
@@ -213,9 +191,9 @@ class Proposals(Desk):
         return found
 
     def _must_be_impartial(self, proposals: list[Proposal], login: str) -> None:
-        if login in self._workspace.meetings.conflicted([each.id for each in proposals]):
+        if login in self._known.meetings.conflicted([each.id for each in proposals]):
             raise Refusal(
-                f"{self._workspace.users.name_of(login)} has declared a conflict of interest, "
+                f"{self._known.users.name_of(login)} has declared a conflict of interest, "
                 "so another committee member must decide this."
             )
 
@@ -226,38 +204,7 @@ class Proposals(Desk):
             return True
 
     def _proposer(self, proposal: Proposal) -> Proposer:
-        workspace = self._workspace
-        desks: dict[str, Proposer] = {
-            "review": workspace.reviews,
-            "rules": workspace.rulebooks,
-            "action": workspace.actions,
-            "restatement": workspace.levels,
-        }
-        return desks[proposal.terms.kind]
-
-    def _approved_ahead(self) -> list[Proposal]:
-        """Only an approved review can be unsettled, and only until its close is calculated."""
-        if not (reviews := [str(each) for each in self._workspace.reviews.uncalculated()]):
-            return []
-        rows = self._store.values(Proposed, ["id"], kind="review", subject=reviews)
-        return [each for each in self._read({n for (n,) in rows}) if each.status == "approved"]
-
-    def _read(self, numbers: set[int]) -> list[Proposal]:
-        if not (wanted := list(numbers)):
-            return []
-        latest = {each.proposal: each for each in self._store.select(Decision, proposal=wanted)}
-        return [Proposal(e, latest.get(e.id)) for e in self._store.select(Proposed, id=wanted)]
-
-    def _by_id(self) -> dict[int, Proposal]:
-        def read() -> dict[int, Proposal]:
-            latest = {each.proposal: each for each in self._store.select(Decision)}
-            return {
-                each.id: Proposal(each, latest.get(each.id))
-                for each in self._store.select(Proposed)
-            }
-
-        version = self._store.version(Proposed, Decision)
-        return self._workspace.remembered(version, read, slot=("proposals", self._store.upto))
+        return self._proposers[proposal.terms.kind]
 
 
 def _titles(proposals: Iterable[Proposal]) -> str:

@@ -1,33 +1,22 @@
-"""The workspace's own settings."""
+"""Changing the workspace's settings."""
 
 from typing import Any
 
-from pydantic import Field, PositiveInt, ValidationError
+from pydantic import ValidationError
 
 from indexadmin.core.errors import Refusal
-from indexadmin.core.rule import Parameters
 from indexadmin.store.tables.people import SettingsChange
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known.settings import StoredSettings, Values
 
 
-class Values(Parameters):
-    administrator: str = Field(min_length=1)
-    """The organisation in whose name publications are issued."""
-    quorum: PositiveInt = 1
-    """Members without a conflict who must be present. Above 1, every approval needs a meeting."""
-    backups_kept: PositiveInt = 10
-    """How many automatic backups are kept."""
-    announcement_template: str = ""
-    """The Jinja2 template of announcements; empty for the shipped one."""
-
-
-class Settings(Desk):
-    def get(self) -> Values:
-        changes = self._store.select(SettingsChange)
-        return Values.model_validate({k: v for each in changes for k, v in each.values.items()})
+class Settings:
+    def __init__(self, connection: Connection, stored: StoredSettings) -> None:
+        self._connection = connection
+        self.get = stored.get
 
     def change(self, **values: Any) -> None:
-        with self._workspace.act("administrator", "Change settings") as entry:
+        with self._connection.act("administrator", "Change settings") as entry:
             old = self.get().model_dump()
             new = checked(old | values).model_dump()
             if changed := {name: value for name, value in new.items() if value != old[name]}:

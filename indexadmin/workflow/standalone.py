@@ -24,7 +24,7 @@ from indexadmin.core.rulebook import Rulebook, merged
 from indexadmin.core.rules import Rules
 from indexadmin.core.universe import Universe
 from indexadmin.importing import Source, Table, read_table
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 
 Note = Callable[[str], None]
 
@@ -46,7 +46,7 @@ def _unheard(text: str) -> None:
 
 def rulebooks() -> pd.DataFrame:
     """`id,name` of every shipped rulebook."""
-    shipped = shelf.shipped()
+    shipped = catalogue.shipped()
     return pd.DataFrame(
         [(index, shipped[index].name) for index in sorted(shipped)], columns=["id", "name"]
     )
@@ -63,7 +63,7 @@ def screen(
     note: Note = _unheard,
 ) -> pd.DataFrame:
     """`id,eligible,reasons` for every security in the universe."""
-    rules = shelf.find(rulebook).on(as_of)
+    rules = catalogue.find(rulebook).on(as_of)
     result = screening.screen(rules, _context(rules, universe, current, as_of, fx, waive, note))
     for warning in result.warnings:
         note(warning)
@@ -83,7 +83,7 @@ def weigh(
     note: Note = _unheard,
 ) -> pd.DataFrame:
     """`id,weight` of the constituents, heaviest first."""
-    rules = shelf.find(rulebook).on(as_of)
+    rules = catalogue.find(rulebook).on(as_of)
     result = outcome.review(rules, _context(rules, universe, current, as_of, fx, waive, note))
     if result.breaches:
         raise Refusal(f"The weights break the rulebook's limits. {' '.join(result.breaches)}")
@@ -95,7 +95,7 @@ def weigh(
 
 def schedule(rulebook: str | Path, year: int) -> pd.DataFrame:
     """`effective,reference` of each regular review in a year."""
-    book = shelf.find(rulebook)
+    book = catalogue.find(rulebook)
     reviews = book.reviews(year, exchange_calendar)
     return pd.DataFrame(
         [(dates.effective, dates.reference) for dates in reviews],
@@ -112,7 +112,7 @@ def backtest(
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """Levels over history, reviews included, from a folder with a file per kind of data."""
-    book = shelf.find(rulebook)
+    book = catalogue.find(rulebook)
     if base_date:
         book = Rulebook(book.id, merged(book.document, {"base": {"date": base_date}}))
     tables = _read_folder(Path(folder), note, part(progress, 0, 0.5))

@@ -6,23 +6,15 @@ import secrets
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Literal
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store.tables.people import User
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.connection import ROLES, Connection, Role
+from indexadmin.workflow.known.users import Accounts
 
 __all__ = ["ROLES", "NewUser", "Role", "User", "Users"]
 
-Role = Literal["analyst", "member", "administrator", "reader"]
-
-ROLES: dict[Role, str] = {
-    "analyst": "Analyst",
-    "member": "Committee member",
-    "administrator": "Administrator",
-    "reader": "Read-only",
-}
 SHORTEST_PASSPHRASE = 8
 _COST = (2**15, 8, 1)
 
@@ -35,25 +27,19 @@ class NewUser:
     roles: tuple[Role, ...]
 
 
-class Users(Desk):
-    def all(self) -> list[User]:
-        """Everyone there has ever been: users are deactivated, never deleted."""
-        return list({user.login: user for user in self._store.select(User)}.values())
+class Users:
+    """Adding users, and changing their roles and passphrases."""
 
-    def get(self, login: str) -> User:
-        user = self._store.latest(User, login=login.strip().casefold())
-        if user is None:
-            raise Refusal(f"There is no user '{login}'.")
-        return user
-
-    def name_of(self, login: str) -> str:
-        user = self._store.latest(User, login=login)
-        return user.name if user else login
+    def __init__(self, connection: Connection, accounts: Accounts) -> None:
+        self._connection, self._store = connection, connection.store
+        self.all = accounts.all
+        self.get = accounts.get
+        self.name_of = accounts.name_of
 
     def add(self, login: str, name: str, passphrase: str, roles: Iterable[Role]) -> User:
         user = account(NewUser(login, name, passphrase, tuple(roles)))
         summary = f"Added {user.name} as {_roles_in_words(user.roles)}"
-        with self._workspace.act("administrator", "Add user", summary) as entry:
+        with self._connection.act("administrator", "Add user", summary) as entry:
             if self._store.latest(User, login=user.login):
                 raise Refusal(f"There is already a user '{user.login}'.")
             entry.add(user)
@@ -62,7 +48,7 @@ class Users(Desk):
     def change(
         self, login: str, *, roles: Iterable[Role] | None = None, active: bool | None = None
     ) -> User:
-        with self._workspace.act("administrator", "Change user") as entry:
+        with self._connection.act("administrator", "Change user") as entry:
             user = self.get(login)
             user = replace(
                 user,
@@ -78,8 +64,8 @@ class Users(Desk):
 
     def set_passphrase(self, login: str, passphrase: str) -> None:
         """One's own or, as an administrator, anyone's."""
-        own = self._workspace.user is not None and self._workspace.user == self.get(login)
-        with self._workspace.act(None if own else "administrator", "Change passphrase") as entry:
+        own = self._connection.user is not None and self._connection.user == self.get(login)
+        with self._connection.act(None if own else "administrator", "Change passphrase") as entry:
             user = self.get(login)
             entry.add(replace(user, scrypt=_hashed(passphrase)))
             entry.summary = f"Changed the passphrase of {user.name}"

@@ -3,7 +3,7 @@
 import numpy as np
 
 from indexadmin.core.review.outcome import review
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from tests.benchmarks.measuring import Result, best, scaled
 from tests.core.factors.made_up import FIVE, cap_weights, context_of, stocks
 
@@ -13,7 +13,7 @@ _RULEBOOK, _TARGET = "ftse-all-world-0-4-target-exposure-comprehensive-factor", 
 def target_exposure(scale, folder):
     """From factor inputs that the universe supplies, so scoring them is timed too."""
     table = stocks(scaled(4000, scale, 500)).sort_values("id")
-    rules = shelf.find(_RULEBOOK).on()
+    rules = catalogue.find(_RULEBOOK).on()
     # Too few of 40,000 stocks reach the usual minimum weight for the targets to be met.
     minimum = {"min_weight": rules.weighting.min_weight / max(scale, 1)}
     rules = rules.model_copy(update={"weighting": rules.weighting.model_copy(update=minimum)})

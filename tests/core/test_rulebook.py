@@ -5,7 +5,7 @@ import pytest
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.library import Library
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 
 BASE = """
 name = "Base"
@@ -87,6 +87,6 @@ def test_a_file_extends_its_neighbour_or_a_shipped_rulebook(tmp_path):
     (tmp_path / "base.toml").write_text(BASE)
     (tmp_path / "near.toml").write_text('extends = "base.toml"\nname = "Near"')
     (tmp_path / "far.toml").write_text('extends = "sp-500-top-50"\nname = "{{ x }}"')
-    assert cap(shelf.find(tmp_path / "near.toml")) == 0.2
-    far = shelf.find(tmp_path / "far.toml").on()
+    assert cap(catalogue.find(tmp_path / "near.toml")) == 0.2
+    far = catalogue.find(tmp_path / "far.toml").on()
     assert (far.name, far.selection.count) == ("{{ x }}", 50)

@@ -10,7 +10,7 @@ from indexadmin.core import keys
 from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import Schedule
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 
 DOCS = Path(__file__).parents[2] / "docs"
 GUIDE = (DOCS / "rulebooks.md").read_text("utf-8")
@@ -43,7 +43,7 @@ def test_the_examples_of_the_guide_do_what_it_says(tmp_path):
     found = {}
     for number, text in enumerate(re.findall(r"```toml\n(.*?)```", GUIDE, re.DOTALL)):
         (file := tmp_path / f"{number}.toml").write_text(text)
-        found |= {each.name: each for each in shelf.in_file(file)}
+        found |= {each.name: each for each in catalogue.in_file(file)}
     assert found["Large 50 Capped"].on().selection.count == 50
     assert found["Large 4% Capped"].on().schedule is None
     days = (date(2025, 3, 20), date(2025, 3, 21))

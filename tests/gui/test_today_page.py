@@ -2,7 +2,7 @@ import pytest
 
 from indexadmin.core.library import Library
 from indexadmin.core.rulebook import Rulebook
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from tests.committee import TOP_3
 from tests.gui.driving import (
     MEMBER,
@@ -22,9 +22,9 @@ def test_an_empty_workspace_says_what_to_do_first(window):
 
 
 def test_newer_shipped_rules_are_listed_until_they_are_proposed(window, workspace, monkeypatch):
-    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3}))
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": TOP_3}))
     workspace.rulebooks.adopt("ours")
-    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3 | {"decimals": 3}}))
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": TOP_3 | {"decimals": 3}}))
     command(window, "Refresh")
     page = visit(window, "today")
     page.table.select(cells(page.table, "title").index("Newer rules for Top 3"))

@@ -7,7 +7,7 @@ from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import review
 from indexadmin.core.universe import Universe
-from indexadmin.workflow.shelf import find
+from indexadmin.workflow.catalogue import find
 from tests.core.style.stocks import stocks
 
 

@@ -14,7 +14,7 @@ from indexadmin.core.derived.calculate import calculate
 from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.sources import Allocations, IndexOutputs, index_of
 from indexadmin.shipped import RESOURCES
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.derived.made_up import sources, walk
 
 DERIVED = [index for index, rulebook in shipped().items() if "derived" in rulebook.document]

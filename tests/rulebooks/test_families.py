@@ -15,7 +15,7 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import review
 from indexadmin.core.review.why import why
 from indexadmin.core.universe import Universe
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.reviewing import DAY
 
 SLACK = 1e-9

@@ -9,7 +9,7 @@ from pytest import approx
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.factors.tilt import Tilt
 from indexadmin.core.review.outcome import review
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.factors.made_up import FIVE, closes_of, context_of, market_of, stocks
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from indexadmin import Refusal
 from indexadmin.core.review import vacancies
-from indexadmin.workflow.levels import Levels
+from indexadmin.workflow.known.levels import StoredLevels
+from indexadmin.workflow.levels import projecting
 from tests.committee import AS_OF, TOP_3, UNIVERSE, file
 from tests.reviewing import MARCH, siblings
 
@@ -147,10 +148,10 @@ def test_current_weights_are_the_live_ones_until_it_is_proposed(committee, monke
     (proposal,) = committee.ann.reviews.propose(review.id)
     # End of day is run after the proposal, and finds index shares worth 400, 300 and 300.
     monkeypatch.setattr(
-        Levels, "calculated_to", lambda self, _: None if self._store.upto else MARCH
+        StoredLevels, "calculated_to", lambda self, _: None if self._store.upto else MARCH
     )
     monkeypatch.setattr(
-        Levels, "holdings_before", lambda *_: pd.Series({"A": 10, "B": 10, "C": 20})
+        projecting, "holdings_before", lambda *_: pd.Series({"A": 10, "B": 10, "C": 20})
     )
     assert committee.ann.reviews.work(review.draft).outcome.turnover == pytest.approx(0)
     committee.max.proposals.reject(proposal, reason="Look again.")

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from indexadmin import Refusal, Workspace
-from indexadmin.workflow.desk import ReasonNeeded
+from indexadmin.workflow.connection import ReasonNeeded
 from tests.committee import AS_OF, TOP_3, UNIVERSE, file
 
 MARCH = date(2024, 3, 15)

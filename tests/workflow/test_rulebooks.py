@@ -5,7 +5,7 @@ import pytest
 from indexadmin.core.errors import Refusal
 from indexadmin.core.library import Library
 from indexadmin.core.rulebook import Rulebook, merged
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from tests.committee import TOP_3, file
 
 APRIL = date(2024, 4, 1)
@@ -160,7 +160,7 @@ def test_adopting_a_derived_index_brings_its_underlying(committee):
 
 def test_a_newer_shipped_rulebook_is_offered_once_and_keeps_local_changes(committee, monkeypatch):
     def ship(**changes):
-        monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": merged(TOP_3, changes)}))
+        monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": merged(TOP_3, changes)}))
 
     rulebooks, approve = committee.ann.rulebooks, committee.max.proposals.approve
     ship()
@@ -197,6 +197,6 @@ def test_a_derived_draft_reads_the_published_levels_of_an_index(committee):
 
 
 def test_an_untouched_draft_of_any_shipped_rulebook_changes_nothing(committee):
-    for index in shelf.shipped():
+    for index in catalogue.shipped():
         draft = committee.ann.rulebooks.draft_amendment(index)
         assert (draft.changes, draft.cautions()) == ({}, []), index

@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.widgets.forms import FormDialog, text_box
-from indexadmin.workflow.settings import Values
+from indexadmin.workflow.known.settings import Values
 from indexadmin.workflow.workspace import Workspace
 
 

@@ -13,7 +13,7 @@ _IDENTIFIERS = ("id", "ticker", "isin", "sedol", "cusip")
 
 def known_securities(workspace: Workspace) -> pd.DataFrame:
     """For a picker: former, spun-off and renamed securities too. Read it in the background."""
-    return directory(workspace)
+    return directory(workspace.known)
 
 
 class SecurityFinder:

@@ -3,6 +3,6 @@
 from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.desk import Actions
 from indexadmin.workflow.actions.papers import Papers
-from indexadmin.workflow.actions.register import Version
+from indexadmin.workflow.known.actions import Version
 
 __all__ = ["Actions", "Checked", "Papers", "Version"]

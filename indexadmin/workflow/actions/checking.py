@@ -26,8 +26,8 @@ from indexadmin.workflow import securities
 from indexadmin.workflow.actions.reach import reach
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.proposals import Proposal
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
+    from indexadmin.workflow.known.proposals import Proposal
 
 _YEAR = timedelta(366)
 
@@ -61,7 +61,7 @@ def first_few(texts: Sequence[str], others: str, most: int = LISTED_PROBLEMS) ->
 
 
 def check(
-    workspace: Workspace,
+    workspace: Known,
     table: pd.DataFrame,
     replaced: Iterable[int] = (),
     *,
@@ -95,13 +95,13 @@ def check(
     )
 
 
-def ending(workspace: Workspace, rows: pd.DataFrame) -> Checked:
+def ending(workspace: Known, rows: pd.DataFrame) -> Checked:
     """A cancellation is always possible, but may reach into published levels."""
     indices, consequences = reach(workspace, rows)
     return Checked(rows, rows, warnings=consequences, indices=indices)
 
 
-def again(workspace: Workspace, proposal: Proposal) -> Checked:
+def again(workspace: Known, proposal: Proposal) -> Checked:
     """A proposal that is not in force, against what the workspace knows."""
     rows = workspace.actions.proposed(proposal.id)
     if proposal.terms.payload["change"] == "cancellation":
@@ -109,7 +109,7 @@ def again(workspace: Workspace, proposal: Proposal) -> Checked:
     return check(workspace, rows[list(COLUMNS)], rows["action"])
 
 
-def by_listing(workspace: Workspace, rows: pd.DataFrame) -> pd.DataFrame:
+def by_listing(workspace: Known, rows: pd.DataFrame) -> pd.DataFrame:
     """Where a file gives the exchange, it says which of a ticker's listings is meant."""
     if "exchange" not in rows:
         return rows
@@ -120,7 +120,7 @@ def by_listing(workspace: Workspace, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _under_own_ids(
-    workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame
+    workspace: Known, table: pd.DataFrame, known: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
     """A notice may give a new ticker or an ISIN. An acquirer or a child may be a stranger."""
     renamings = pd.concat([each[each["type"] == "ticker_change"] for each in (known, table)])
@@ -138,7 +138,7 @@ def _under_own_ids(
     return table.assign(**ids).astype(dict.fromkeys(ids, "str")), strangers
 
 
-def _on_record(workspace: Workspace, table: pd.DataFrame) -> Mask:
+def _on_record(workspace: Known, table: pd.DataFrame) -> Mask:
     """Earlier versions count too, so an old file cannot undo an amendment or a cancellation."""
     desk = workspace.actions
     both = pd.concat([desk.approved_after(0), desk.pending(), table])[list(COLUMNS)]
@@ -146,7 +146,7 @@ def _on_record(workspace: Workspace, table: pd.DataFrame) -> Mask:
 
 
 def _cautions(
-    workspace: Workspace, table: pd.DataFrame, known: pd.DataFrame, waiting: pd.DataFrame
+    workspace: Known, table: pd.DataFrame, known: pd.DataFrame, waiting: pd.DataFrame
 ) -> list[Caution]:
     listed = securities.directory(workspace)
     exchanges, currencies = (
@@ -176,14 +176,14 @@ def _cautions(
     return found
 
 
-def _usual_calendar(workspace: Workspace) -> str:
+def _usual_calendar(workspace: Known) -> str:
     """For a security with no exchange: that of the workspace's indices, if they share one."""
     rules = [rulebook.on() for rulebook in workspace.rulebooks.adopted().values()]
     names = {each.calendar for each in rules if not each.derived}
     return names.pop() if len(names) == 1 else WEEKDAYS.name
 
 
-def _market(workspace: Workspace, table: pd.DataFrame) -> Market:
+def _market(workspace: Known, table: pd.DataFrame) -> Market:
     """A year of closes before the actions. Without any, a security has its universe's price."""
     first, last = table["ex_date"].min().date(), table["ex_date"].max().date()
     market = workspace.market.between(min(first, workspace.today) - _YEAR, last)
@@ -200,7 +200,7 @@ def _market(workspace: Workspace, table: pd.DataFrame) -> Market:
     return replace(market, prices=prices)
 
 
-def _others_named(workspace: Workspace, table: pd.DataFrame) -> Iterator[Caution]:
+def _others_named(workspace: Known, table: pd.DataFrame) -> Iterator[Caution]:
     def each(mask: pd.Series, text: str, impossible: bool = False) -> Iterator[Caution]:
         for row in np.flatnonzero(mask).tolist():
             yield Caution(row, text.format_map(table.iloc[row]), impossible)

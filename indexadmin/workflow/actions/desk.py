@@ -15,50 +15,79 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.sheet import Sheet
 from indexadmin.importing import ReadOptions, Source
+from indexadmin.publishing.files import write_whole
 from indexadmin.store import frames, originals
+from indexadmin.store.cache import cached
 from indexadmin.store.row import Json
 from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
 from indexadmin.store.tables.proposals import Proposed
 from indexadmin.workflow.actions import checking, papers
 from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.papers import Papers
-from indexadmin.workflow.actions.register import Change, Register
-from indexadmin.workflow.desk import fingerprint, reasoned
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.connection import Connection, require_reason
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.actions import Change
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.proposals import Proposer
 
 if TYPE_CHECKING:
     from indexadmin.workflow.data.reading import Reading
+    from indexadmin.workflow.workspace import Workspace
 
 Given = Action | Iterable[Action] | pd.DataFrame
 
 
-class Actions(Register):
+class Actions(Desk):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.table = workspace.known.actions.table
+        self.in_force = workspace.known.actions.in_force
+        self.approved_after = workspace.known.actions.approved_after
+        self.pending = workspace.known.actions.pending
+        self.proposed = workspace.known.actions.proposed
+        self.versions = workspace.known.actions.versions
+        self.history = workspace.known.actions.history
+        self.get = workspace.known.actions.get
+        workspace.proposals.register(_ActionProposer(workspace.connection, workspace.known))
+
+    def save_original(self, proposal: int, path: str | Path) -> None:
+        """Writes an imported file again, byte for byte."""
+        payload = self._workspace.proposals.get(proposal).terms.payload
+        if "sha256" not in payload:
+            raise Refusal(f"Proposal {proposal} did not come from a file of actions.")
+        source = Source(payload["file_name"], originals.get(self._store, payload["sha256"]))
+        if source.digest != payload["sha256"]:
+            raise Refusal(f"The kept copy of {source.name} is damaged. Verify the workspace.")
+        write_whole(path, source.content)
+
     def check(self, actions: Given, amending: int | None = None) -> Checked:
         """What a proposal of these would be warned of or refused for. Stores nothing."""
         replaced = [] if amending is None else [self.history(amending)[0].number]
-        return checking.check(self._workspace, _as_table(actions), replaced)
+        return checking.check(self._known, _as_table(actions), replaced)
 
     def check_file(self, reading: Reading) -> Checked:
         """The same for a file that has been read, less the actions that are already on record."""
         table = reading.table.require_clean()
-        rows = in_full(checking.by_listing(self._workspace, table.frame))
-        return checking.check(self._workspace, rows, skip_known=True)
+        rows = in_full(checking.by_listing(self._known, table.frame))
+        return checking.check(self._known, rows, skip_known=True)
 
     def preview(self, actions: Given, amending: int | None = None) -> Papers:
         """What an approver would see of these, with their effect on each index. Stores nothing."""
         change: Change = "new" if amending is None else "amendment"
-        return papers.of_terms(self._workspace, self.check(actions, amending), change)
+        return papers.of_terms(self._known, self.check(actions, amending), change)
 
     def papers(self, proposal: int) -> Papers:
         """A proposal's terms, warnings and effect."""
         found = self._workspace.proposals.get(proposal)
         if found.terms.kind != "action":
             raise Refusal(f"Proposal {proposal} is not of corporate actions.")
-        return papers.of_proposal(self._workspace, found)
+        return papers.of_proposal(self._known, found)
 
     def listing(self, security: str | None = None) -> Sheet:
         """Every action, or one security's, with its terms in words and where it stands."""
-        return papers.listing(self._workspace, security)
+        return papers.listing(self._known, security)
 
     def propose(self, actions: Given, note: str = "") -> int:
         """Sends new actions for approval, all or none. Returns the proposal's number."""
@@ -100,7 +129,7 @@ class Actions(Register):
 
     def propose_amendment(self, number: int, action: Action, reason: str) -> int:
         """The terms in force stand until the new ones are approved."""
-        reason = reasoned(reason, "Amending an action")
+        reason = require_reason(reason, "Amending an action")
         with self._workspace.act("analyst", "Propose"):
             (old,) = self._changeable([number]).to_dict("records")
             checked = self.check(action, number).require_possible()
@@ -111,25 +140,12 @@ class Actions(Register):
 
     def propose_cancellation(self, *numbers: int, reason: str) -> int:
         """The actions stay in force until this is approved, and on record for ever."""
-        reason = reasoned(reason, "Cancelling an action")
+        reason = require_reason(reason, "Cancelling an action")
         with self._workspace.act("analyst", "Propose"):
             rows = self._changeable(numbers)
-            checked, ended = checking.ending(self._workspace, rows), rows["action"].tolist()
+            checked, ended = checking.ending(self._known, rows), rows["action"].tolist()
             title = f"Cancel {_title(rows)}"
             return self._submit("cancellation", checked, title, reason, numbers=ended)
-
-    def fingerprint_now(self, proposal: Proposal) -> str:
-        """Of the stored terms alone: a notice means the same whatever is loaded later."""
-        return self._fingerprint(proposal.id)
-
-    def details(self, proposal: Proposal) -> list[Sheet]:
-        return self.papers(proposal.id).sheets()
-
-    def on_approval(self, proposal: Proposal) -> None:
-        checking.again(self._workspace, proposal).require_possible()
-        entry = self._store.open_entry
-        assert entry is not None
-        entry.add(ApprovedActions(proposal.id))
 
     def _submit(
         self,
@@ -154,18 +170,11 @@ class Actions(Register):
             "action",
             str(numbers[0]) if len(numbers) == 1 else "",
             title,
-            self._fingerprint(proposal),
+            _fingerprint(self._known, proposal),
             payload={"change": change, "warnings": warnings, **(payload or {})},
             note=note,
             indices=checked.indices,
             securities=checked.securities,
-        )
-
-    def _fingerprint(self, proposal: int) -> str:
-        columns = ["action", "change", *COLUMNS]
-        return self._workspace.remembered(
-            ("action fingerprint", proposal),
-            lambda: fingerprint(self._store.values(ActionTerms, columns, proposal=proposal)),
         )
 
     def _changeable(self, numbers: Iterable[int]) -> pd.DataFrame:
@@ -181,6 +190,30 @@ class Actions(Register):
             self.history(missing[0])
             raise Refusal(f"Action {missing[0]} is not in force. Enter it again instead.")
         return in_force[in_force["action"].isin(numbers)]
+
+
+class _ActionProposer(Proposer):
+    kind, title = "action", "Corporate action"
+
+    def __init__(self, connection: Connection, known: Known) -> None:
+        self._connection, self._known = connection, known
+
+    def fingerprint_now(self, proposal: Proposal) -> str:
+        """Of the stored terms alone: a notice means the same whatever is loaded later."""
+        return _fingerprint(self._known, proposal.id)
+
+    def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
+        return papers.of_proposal(known, proposal).sheets()
+
+    def on_approval(self, proposal: Proposal) -> None:
+        checking.again(self._known, proposal).require_possible()
+        self._connection.entry.add(ApprovedActions(proposal.id))
+
+
+@cached()
+def _fingerprint(known: Known, proposal: int) -> str:
+    columns = ["action", "change", *COLUMNS]
+    return fingerprint(known.store.values(ActionTerms, columns, proposal=proposal))
 
 
 def _as_table(actions: Given) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _FIGURES = ("price", "index_shares", "weight", "divisor")
 _TRIED = 25
@@ -38,7 +38,9 @@ class Effect:
         return [flag for each in same for flag in (False, not each.all())]
 
 
-def effect(workspace: Workspace, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
+def effect(workspace: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
+    from indexadmin.workflow.levels import effects
+
     notes, problems = list(notes), []
     if len(table) > _TRIED:
         table = table.assign(plain=table["type"] == "dividend")
@@ -49,9 +51,9 @@ def effect(workspace: Workspace, table: pd.DataFrame, notes: Iterable[str] = ())
         )
     table = table[list(COLUMNS)].reset_index(drop=True)
     try:
-        rows = workspace.levels.effect(table)
+        rows = effects.effect(workspace, table)
     except Refusal as refusal:
-        rows = workspace.levels.effect(table.head(0))
+        rows = effects.effect(workspace, table.head(0))
         problems.append(f"The effect cannot be worked out. {refusal}")
     rows["name"] = rows["index"].map(lambda index: workspace.rulebooks.get(index).name)
     failed = rows["weight_before"].isna() & rows["weight_after"].isna()

@@ -11,17 +11,15 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS, TYPES, Dividend, from_row
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.store.tables.actions import ActionTerms
-from indexadmin.store.tables.proposals import Decision
 from indexadmin.workflow import securities
 from indexadmin.workflow.actions import checking
 from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.effects import Effect, effect
-from indexadmin.workflow.actions.register import Change
+from indexadmin.workflow.known.actions import Change
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.proposals import Proposal
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
+    from indexadmin.workflow.known.proposals import Proposal
 
 _SHOWN = (
     "ex_date",
@@ -34,7 +32,7 @@ _CHANGES = {"new": "New", "amendment": "As amended", "cancellation": "To cancel"
 _WAITING = {"new": "Pending", "amendment": "Amending", "cancellation": "Cancelling"}
 
 
-def listing(workspace: Workspace, security: str | None) -> Sheet:
+def listing(workspace: Known, security: str | None) -> Sheet:
     """`in_force` says whether the terms shown count; `proposal` is the one that set the status."""
 
     def build() -> pd.DataFrame:
@@ -54,8 +52,7 @@ def listing(workspace: Workspace, security: str | None) -> Sheet:
         table = table.sort_values(["ex_date", "id", "action"], ascending=[False, True, True])
         return described(workspace, table)
 
-    known = workspace.store.version(ActionTerms, Decision), securities.version(workspace)
-    table = workspace.remembered(known, build, "action listing")
+    table = workspace.cache.get("action listing", (workspace.today,), build, keep=1)
     if security is not None:
         table = table[(table["id"] == security) | (table["other_id"] == security)]
     return Sheet.of(
@@ -63,7 +60,7 @@ def listing(workspace: Workspace, security: str | None) -> Sheet:
     )
 
 
-def described(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
+def described(workspace: Known, table: pd.DataFrame) -> pd.DataFrame:
     """With each security's `name`, and each action's `title` and `terms` in words."""
     terms = [name for name in COLUMNS if name not in ("id", "ex_date")]
     alike = table.groupby(terms, dropna=False, sort=False).ngroup()
@@ -111,7 +108,7 @@ class Papers:
 
 
 def of_terms(
-    workspace: Workspace, checked: Checked, change: Change, notes: Iterable[str] = ()
+    workspace: Known, checked: Checked, change: Change, notes: Iterable[str] = ()
 ) -> Papers:
     rows, notes = checked.table.assign(change=_CHANGES[change]), [*notes, *checked.notes]
     if change == "cancellation":
@@ -129,7 +126,7 @@ def of_terms(
     return Papers(terms, checked, effect(workspace, tried, notes))
 
 
-def of_proposal(workspace: Workspace, proposal: Proposal) -> Papers:
+def of_proposal(workspace: Known, proposal: Proposal) -> Papers:
     """As it stands or, once decided, as it stood for those who decided it."""
     if decision := proposal.decision:
         workspace = workspace.at(max(decision.entry - 1, proposal.terms.entry))

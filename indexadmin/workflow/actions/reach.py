@@ -14,13 +14,13 @@ from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.arrays import Days, Mask, as_days
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _DAY = timedelta(1)
 _LEAVE_WEIGHTS = ("dividend", "dividend_correction", "name_change", "suspension")
 
 
-def reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def reach(workspace: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The indices, and warnings."""
     table, adopted = table.sort_values("ex_date"), workspace.rulebooks.adopted()
     holding = [index for index in adopted if len(table) and not adopted[index].on().derived]
@@ -37,7 +37,7 @@ def reach(workspace: Workspace, table: pd.DataFrame) -> tuple[tuple[str, ...], t
     )
 
 
-def _first_felt(workspace: Workspace, index: str, ex_dates: Days, priced: Mask) -> Days:
+def _first_felt(workspace: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
     """The first level that each action changes: an exit price falls on the close before."""
     through = workspace.levels.calculated_to(index)
     if through is None or not priced.any():
@@ -49,7 +49,7 @@ def _first_felt(workspace: Workspace, index: str, ex_dates: Days, priced: Mask) 
     return np.sort(days)
 
 
-def _restatement(workspace: Workspace, felt: dict[str, Days]) -> Iterator[str]:
+def _restatement(workspace: Known, felt: dict[str, Days]) -> Iterator[str]:
     published: dict[str, date] = {}
     for index, days in felt.items():
         start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
@@ -64,7 +64,7 @@ def _restatement(workspace: Workspace, felt: dict[str, Days]) -> Iterator[str]:
         )
 
 
-def _reviews(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
+def _reviews(workspace: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
     at_risk = [
         review.title
         for index, days in ex_dates.items()
@@ -78,7 +78,7 @@ def _reviews(workspace: Workspace, ex_dates: dict[str, Days]) -> Iterator[str]:
         )
 
 
-def _held(workspace: Workspace, index: str, table: pd.DataFrame) -> Mask:
+def _held(workspace: Known, index: str, table: pd.DataFrame) -> Mask:
     """Whether the index is named by each action, or holds its security going into the ex-date."""
     days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
     rolls = workspace.membership.rolls(index, days[0].item() - _DAY)

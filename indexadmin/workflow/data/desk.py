@@ -11,10 +11,11 @@ from indexadmin.importing import ReadOptions, Source
 from indexadmin.store import frames, originals, prices
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.data import FACTS, Judgement, KeptLayout, Load, SkippedRow, Withdrawal
+from indexadmin.workflow.adoption import store_calendar
+from indexadmin.workflow.connection import require_reason
 from indexadmin.workflow.data import planning
 from indexadmin.workflow.data.plan import MAIN_UNIVERSE, TOPICS, Destination, Part, Plan
 from indexadmin.workflow.data.reading import Reader, Reading
-from indexadmin.workflow.desk import reasoned
 
 
 class Data(Reader):
@@ -96,13 +97,13 @@ class Data(Reader):
         self, calendar: str, days: Iterable[date], reason: str, *, whole_year: bool = False
     ) -> list[Load]:
         """Closes a calendar on these days. With `whole_year`, they are all of a new year's."""
-        reason, days = reasoned(reason, "Adding holidays"), sorted(set(days))
+        reason, days = require_reason(reason, "Adding holidays"), sorted(set(days))
         with self._workspace.act("analyst", "Add holidays", reason=reason) as entry:
             known = self._workspace.market.calendar(calendar)
             _check_holidays(calendar, days, known.last, whole_year)
             if known.holidays.issuperset(days):
                 raise Refusal(f"{calendar} is already closed on {words.listing(days)}.")
-            self._workspace.market.keep_calendar(calendar)
+            store_calendar(entry, calendar)
             text = "".join(["calendar,date\n", *(f"{calendar},{day}\n" for day in days)])
             added = self.load("holidays", Source(f"{calendar} holidays.csv", text.encode()))
             entry.summary = f"Closed {calendar} on {words.listing(map(words.day, days))}"
@@ -110,7 +111,7 @@ class Data(Reader):
 
     def withdraw(self, load: int, reason: str) -> None:
         """Stops using a load. It stays on record, and past figures can still be reproduced."""
-        reason = reasoned(reason, "Withdrawing a load")
+        reason = require_reason(reason, "Withdrawing a load")
         with self._workspace.act("analyst", "Withdraw load", reason=reason) as entry:
             found = self.get(load)
             if load in self.withdrawals():
@@ -134,7 +135,7 @@ class Data(Reader):
         if start and not start.proposal:
             from indexadmin.workflow.levels.family import Family  # slow to import
 
-            anchor = Family.of(self._workspace).anchor(load.target, start.date, after_close=False)
+            anchor = Family.of(self._known).anchor(load.target, start.date, after_close=False)
             if anchor and anchor.load == load.id:
                 raise Refusal(
                     f"{self._workspace.rulebooks.get(load.target).name} started from this list. "

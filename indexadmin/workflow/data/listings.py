@@ -13,15 +13,17 @@ from indexadmin.core.errors import Refusal
 from indexadmin.importing import changes, join, propose_companies, share_classes
 from indexadmin.workflow.data import units
 from indexadmin.workflow.data.plan import Part, Plan
-from indexadmin.workflow.market.editions import SHARE_CLASSES, Edition, overlaid, with_companies
+from indexadmin.workflow.known.editions import (
+    FUND_QUANTITIES,
+    SHARE_CLASSES,
+    Edition,
+    overlaid,
+    with_companies,
+)
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
 
-FUND_QUANTITIES = (
-    "The shares look like a fund's quantities, not the companies' share counts. That suits weights "
-    "and ranks, but market caps are far too small for any rule with a size threshold."
-)
 _QUANTITY_HEADERS = ("quantity", "qty", "shares held", "nominale")
 
 

@@ -15,8 +15,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import Changes, Join
 from indexadmin.workflow.data.reading import Reading
-from indexadmin.workflow.data.register import SPELLINGS
-from indexadmin.workflow.market.editions import SHARE_CLASSES
+from indexadmin.workflow.known.editions import SHARE_CLASSES
+from indexadmin.workflow.known.loads import SPELLINGS
 
 MAIN_UNIVERSE = "Main"
 NAMESAKES = "namesakes"

@@ -16,8 +16,8 @@ from indexadmin.importing.glancing import undated_name
 from indexadmin.workflow.data import listings, units
 from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan
 from indexadmin.workflow.data.reading import Reading, respelt
-from indexadmin.workflow.data.register import SPELLINGS
-from indexadmin.workflow.market.combining import combined
+from indexadmin.workflow.known.combining import combined
+from indexadmin.workflow.known.loads import SPELLINGS
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -11,9 +11,13 @@ from indexadmin.core.progress import Progress, silent
 from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
 from indexadmin.importing.glancing import glance
 from indexadmin.importing.options import BY_HEADER
+from indexadmin.publishing.files import write_whole
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import KeptLayout
-from indexadmin.workflow.data.register import Register
+from indexadmin.workflow.desk import Desk
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
 
 _APPLIED = ("sheet", "separator", "header_row", "layout", "columns", "units")
 """These follow from the headers, so they hold for any file that has the same ones."""
@@ -49,7 +53,32 @@ class Reading:
         return str(self.before.get(question.option, "")) if question.option in _SUGGESTED else ""
 
 
-class Reader(Register):
+class Reader(Desk):
+    def __init__(self, workspace: "Workspace") -> None:
+        super().__init__(workspace)
+        loads = workspace.known.data
+        self.loads = loads.loads
+        self.all_loads = loads.all_loads
+        self.in_force = loads.in_force
+        self.withdrawals = loads.withdrawals
+        self.get = loads.get
+        self.table = loads.table
+        self.stacked = loads.stacked
+        self.days = loads.days
+        self.skipped = loads.skipped
+        self.judgements = loads.judgements
+        self.spellings = loads.spellings
+        self.original = loads.original
+        self.priced_ids = loads.priced_ids
+        self.universe_ids = workspace.known.market.universe_ids
+
+    def save_original(self, load: int, path: str | Path) -> None:
+        """Writes a load's file again, byte for byte."""
+        found, source = self.get(load), self.original(load)
+        if source.digest != found.sha256:
+            raise Refusal(f"The kept copy of {found.file_name} is damaged. Verify the workspace.")
+        write_whole(path, source.content)
+
     def guess_kind(self, source: Source) -> str:
         """The kind that files like this were last loaded as, or else the likeliest."""
         seen = glance(source)

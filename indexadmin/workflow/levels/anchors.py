@@ -13,7 +13,7 @@ from indexadmin.store.tables.proposals import Decision, Proposed
 from indexadmin.store.tables.reviews import ReviewConstituent, ReviewDraft
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 TABLES = (Load, Withdrawal, Decision, IndexStart)
 """Those whose changes can move an anchor."""
@@ -28,7 +28,7 @@ class Anchor(NamedTuple):
     load: int | None = None
     """The list, which is the day's own."""
 
-    def ids(self, workspace: Workspace) -> frozenset[str]:
+    def ids(self, workspace: Known) -> frozenset[str]:
         if self.load is None:
             rows = workspace.store.values(ReviewConstituent, ["id"], proposal=self.proposal)
             return frozenset(security for (security,) in rows)
@@ -36,7 +36,7 @@ class Anchor(NamedTuple):
         return frozenset(table.loc[table["date"].dt.date == self.day, "id"])
 
 
-def anchors(workspace: Workspace, since: date = date.min) -> dict[str, list[Anchor]]:
+def anchors(workspace: Known, since: date = date.min) -> dict[str, list[Anchor]]:
     """By index, in order of time. Once an index is started, no further list changes it."""
 
     def read() -> dict[str, list[Anchor]]:
@@ -49,12 +49,10 @@ def anchors(workspace: Workspace, since: date = date.min) -> dict[str, list[Anch
             for index, own in found.items()
         }
 
-    store = workspace.store
-    slot = "anchors", store.upto, since == date.min
-    return workspace.remembered((since, store.version(*TABLES)), read, slot)
+    return workspace.cache.get(("anchors", since == date.min), (since,), read, keep=4)
 
 
-def _lists(workspace: Workspace) -> list[tuple[str, Anchor]]:
+def _lists(workspace: Known) -> list[tuple[str, Anchor]]:
     found = []
     for load in workspace.data.loads("members"):
         start, days = workspace.levels.started(load.target), [load.first_date]
@@ -68,7 +66,7 @@ def _lists(workspace: Workspace) -> list[tuple[str, Anchor]]:
     return found
 
 
-def _reviews(workspace: Workspace, since: date) -> list[tuple[str, Anchor]]:
+def _reviews(workspace: Known, since: date) -> list[tuple[str, Anchor]]:
     """Any edit of a review voids its approval, so an approved one is its latest draft."""
     store, columns = workspace.store, ["review", "index_id", "effective", "reference", "universe"]
     if not (due := store.values(ReviewDraft, ["review"], effective=Between(since))):

@@ -29,7 +29,7 @@ from indexadmin.workflow.levels.run import latest_data
 from indexadmin.workflow.levels.standing import Standing
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _DAY = timedelta(1)
 _COLUMNS = (
@@ -54,7 +54,7 @@ class _Due(NamedTuple):
     """At any time in those days."""
 
 
-def checks(workspace: Workspace, until: date | None) -> Sheet:
+def checks(workspace: Known, until: date | None) -> Sheet:
     latest = latest_data(workspace)
     until = min(until or latest, latest)
     family = Standing(Family.of(workspace), until)
@@ -227,7 +227,7 @@ def _set_aside(family: Family, due: list[_Due], until: date) -> Found:
                 yield Finding(day, "", "member list", detail), load.target
 
 
-def _restatements(workspace: Workspace) -> Found:
+def _restatements(workspace: Known) -> Found:
     found = restating.find(workspace, ())
     for index, causes in found.causes.items():
         detail = f"Published levels would change. {words.sentence(causes[0].what)}"

@@ -13,7 +13,7 @@ from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.published import Published
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _AHEAD = timedelta(14)
 """How far the event file looks."""
@@ -21,7 +21,7 @@ _RETURN_TYPES = {"price_return": "PR", "level": "PR", "total_return": "TR", "net
 _FIGURES = ("iwf", "awf", "index_shares")
 
 
-def daily(workspace: Workspace, index: Published, kind: Kind, day: date) -> Daily:
+def daily(workspace: Known, index: Published, kind: Kind, day: date) -> Daily:
     rules, effective = index.rulebook.on(day), day
     if kind == "levels":
         table = _levels(index, day)
@@ -66,7 +66,7 @@ def _close(index: Published, day: date) -> pd.DataFrame:
     )
 
 
-def _events(workspace: Workspace, index: Published, day: date) -> pd.DataFrame:
+def _events(workspace: Known, index: Published, day: date) -> pd.DataFrame:
     """Approved actions ahead. Those of the next open have the index's figures before and after."""
     family, opened = Family.of(workspace), index.next_open(day)
     timeline, actions = family.timeline(index.index, day), family.actions(day)

@@ -23,14 +23,13 @@ from indexadmin.core.market import Market
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store import levels
 from indexadmin.store.tables.levels import Level
-from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.closes import saved
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.stretch import Stretch
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _NOISE = 1e-12
 _FRANKING = ("franked_points", "special_dividend_points")
@@ -46,7 +45,7 @@ def held_by(family: Family, rulebook: Rulebook) -> list[str]:
 class Derivations:
     """Ask for an index only after those that it reads have been stored, or put in `restated`."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Known) -> None:
         self._workspace = workspace
         self.restated: dict[str, pd.DataFrame] = {}
         """Whole histories that stand in for the published ones."""
@@ -97,7 +96,7 @@ class Derivations:
     def imported(self) -> Sources:
         """The loaded series, rates and calendars, without any index of the workspace."""
         known = self._workspace.market
-        market = Market(fx=recent.rates(self._workspace), series=known.facts("series"))
+        market = Market(fx=self._workspace.market.rates(), series=known.facts("series"))
         return Sources.of(market, cache(known.calendar))
 
     def offered(self, index: str) -> IndexOutputs:

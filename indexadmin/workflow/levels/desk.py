@@ -9,8 +9,11 @@ import pandas as pd
 
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.sheet import Sheet
-from indexadmin.store.tables.levels import Calculated, IndexStart
-from indexadmin.workflow.proposals import Proposal, Proposer
+from indexadmin.store.tables.levels import IndexStart
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.proposals import Proposer
 
 if TYPE_CHECKING:
     from indexadmin.workflow.levels.files import Files
@@ -18,22 +21,26 @@ if TYPE_CHECKING:
     from indexadmin.workflow.levels.restating import Restatement
     from indexadmin.workflow.levels.watch import Watch
     from indexadmin.workflow.record.reproduction import Reproduction
+    from indexadmin.workflow.workspace import Workspace
 
 
-class Levels(Proposer):
-    def calculated_to(self, index: str) -> date | None:
-        """The last day with a published level."""
-        days = self._store.values(Calculated, ["date"], last=1, index_id=index)
-        return date.fromisoformat(days[0][0]) if days else None
+class Levels(Desk, Proposer):
+    kind, title = "restatement", "Restatement"
+    decided_late = True
 
-    def started(self, index: str) -> IndexStart | None:
-        return self._store.latest(IndexStart, index_id=index)
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.calculated_to, self.started = (
+            self._known.levels.calculated_to,
+            self._known.levels.started,
+        )
+        workspace.proposals.register(self)
 
     def status(self) -> Sheet:
         """Each index's latest level and move or, in `note`, why it has none."""
         from indexadmin.workflow.levels import starting
 
-        return starting.status(self._workspace)
+        return starting.status(self._known)
 
     def start(self, index: str, day: date | None = None, level: float | None = None) -> IndexStart:
         """Publishes an index's first level: by default its base value, as early as data allows."""
@@ -45,7 +52,7 @@ class Levels(Proposer):
         """What needs a look before calculating to a day, by default that of the latest prices."""
         from indexadmin.workflow.levels import checks
 
-        return checks.checks(self._workspace, until)
+        return checks.checks(self._known, until)
 
     def calculate(self, until: date | None = None, progress: Progress = silent) -> Sheet:
         """Takes every index as far towards a day as its data goes, and says how each fared."""
@@ -57,7 +64,7 @@ class Levels(Proposer):
         """What late inputs would change, in these indices or all, and in those derived."""
         from indexadmin.workflow.levels import restating
 
-        return restating.find(self._workspace, indices)
+        return restating.find(self._known, indices)
 
     def propose_restatement(self, *indices: str, reason: str) -> int:
         from indexadmin.workflow.levels import restating
@@ -68,7 +75,7 @@ class Levels(Proposer):
         """A published level, worked out again from what was known when it was published."""
         from indexadmin.workflow.levels import reproducing
 
-        return reproducing.reproduce(self._workspace, index, day)
+        return reproducing.reproduce(self._known, index, day)
 
     def holdings_before(self, index: str, effective: date, reference: date) -> pd.Series | None:
         """Index shares by id going into a review, after the actions up to its effective date.
@@ -78,19 +85,19 @@ class Levels(Proposer):
         """
         from indexadmin.workflow.levels import projecting
 
-        return projecting.holdings_before(self._workspace, index, effective, reference)
+        return projecting.holdings_before(self._known, index, effective, reference)
 
     def effect(self, actions: pd.DataFrame) -> pd.DataFrame:
         """What actions not yet approved would do: a row for each index and security touched."""
         from indexadmin.workflow.levels import effects
 
-        return effects.effect(self._workspace, actions)
+        return effects.effect(self._known, actions)
 
     def of(self, index: str) -> Published:
         """All that has been published of one index."""
         from indexadmin.workflow.levels.published import Published
 
-        return Published(self._workspace, index)
+        return Published(self._known, index)
 
     @property
     def watch(self) -> Watch:
@@ -108,14 +115,14 @@ class Levels(Proposer):
     def fingerprint_now(self, proposal: Proposal) -> str:
         from indexadmin.workflow.levels import restating
 
-        return restating.fingerprint_now(self._workspace, proposal)
+        return restating.fingerprint_now(self._known, proposal)
 
-    def details(self, proposal: Proposal) -> list[Sheet]:
+    def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
         from indexadmin.workflow.levels import restating
 
-        return restating.on_record(self._workspace, proposal).sheets()
+        return restating.on_record(known, proposal).sheets()
 
     def on_approval(self, proposal: Proposal) -> None:
         from indexadmin.workflow.levels import restating
 
-        restating.apply(self._workspace, proposal)
+        restating.apply(self._known, proposal)

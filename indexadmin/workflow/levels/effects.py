@@ -17,7 +17,7 @@ from indexadmin.workflow.levels.inputs import Listings
 from indexadmin.workflow.levels.projecting import Projection, priced_on
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _WHOLE = ("divisor_before", "divisor_after", "level_before", "level_after", "dividend_points")
 _FIGURES = (
@@ -31,7 +31,7 @@ _FIGURES = (
 COLUMNS = ("index", "ex_date", "id", *_FIGURES, "note")
 
 
-def effect(workspace: Workspace, table: pd.DataFrame) -> pd.DataFrame:
+def effect(workspace: Known, table: pd.DataFrame) -> pd.DataFrame:
     """Each ex-date's actions together, at the latest closes before it."""
     by_day: dict[date, list[Action]] = defaultdict(list)
     for action in from_table(table):

@@ -26,14 +26,14 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
+from indexadmin.store.tables.actions import ApprovedActions
 from indexadmin.store.tables.reviews import ReviewChange
-from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.levels import anchors, recent
 from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.membership import Roll
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 MOVING = (*REMOVALS, "add", "spin_off", "reclassification")
 """The actions that can change who is in an index."""
@@ -61,7 +61,7 @@ class Timeline:
 class Family:
     """All the indices of a workspace, under its approved actions and any that are `tried`."""
 
-    def __init__(self, workspace: Workspace, tried: pd.DataFrame | None = None) -> None:
+    def __init__(self, workspace: Known, tried: pd.DataFrame | None = None) -> None:
         self.workspace, self._tried = workspace, tried
         self.rulebooks = workspace.rulebooks.adopted()
         self._actions = date.max, pd.DataFrame()
@@ -72,10 +72,14 @@ class Family:
         self._names: dict[tuple[str, date], pd.DataFrame] = {}
 
     @classmethod
-    def of(cls, workspace: Workspace) -> Family:
-        store = workspace.store
-        key = store.version(*anchors.TABLES, RulebookVersion), workspace.actions.version()
-        return workspace.remembered(key, lambda: cls(workspace), slot=("family", store.upto))
+    def of(cls, workspace: Known) -> Family:
+        def build() -> Family:
+            # It reads the store after it is built, so the cache must be told of those tables.
+            for table in (*anchors.TABLES, ApprovedActions):
+                workspace.store.count(table)
+            return cls(workspace)
+
+        return workspace.cache.get("family", (workspace.store.upto,), build)
 
     @cached_property
     def anchors(self) -> dict[str, list[Anchor]]:
@@ -153,8 +157,7 @@ class Family:
             market = Market(actions=recent.actions(then, review.reference))
             return known_actions(market, review.reference, review.day)
 
-        key = "reflected", then.actions.version(), review.reference, review.day
-        known = self.workspace.remembered(key, read)
+        known = then.cache.get("reflected", (review.reference, review.day), read)
         # One that it drops was in the index by then, perhaps by way of a parent.
         dropped = store.values(ReviewChange, ["id"], proposal=review.proposal, status="Drop")
         days = pd.date_range(review.reference, review.day)[1:].strftime("%Y-%m-%d")

@@ -30,8 +30,8 @@ NoticeFormat = Literal["pdf", "html", "txt", "xlsx", "csv"]
 class Files(Desk):
     def sheet(self, index: str, kind: Kind, day: date | None = None) -> Sheet:
         """The very table that `daily` writes."""
-        published = Published(self._workspace, index)
-        return daily(self._workspace, published, kind, published.day(day)).sheet()
+        published = Published(self._known, index)
+        return daily(self._known, published, kind, published.day(day)).sheet()
 
     def daily(
         self,
@@ -46,16 +46,16 @@ class Files(Desk):
         workspace, issues = self._workspace, []
         with workspace.act(("analyst", "member"), "Export daily files") as entry:
             chosen = list(indices) or self._calculated(day)
-            past = Past(workspace, chosen)
+            past = Past(self._known, chosen)
             for done, index in enumerate(chosen):
-                published = Published(workspace, index, past)
+                published = Published(self._known, index, past)
                 progress(done / len(chosen), f"Writing {published.rulebook.name}")
                 if day not in (None, close := published.day(day)):
                     raise Refusal(f"{published.rulebook.name} has no level on {day}.")
                 for kind in (
                     each for each in kinds if each == "levels" or not published.is_derived
                 ):
-                    file = daily(workspace, published, kind, close)
+                    file = daily(self._known, published, kind, close)
                     title = f"{TITLES[kind]} of {file.name}, {words.day(close)}"
                     issues += [
                         Issue("daily", title, file.file_name(f), file.render(f), indices=(index,))
@@ -68,7 +68,7 @@ class Files(Desk):
 
     def proforma_sheets(self, review: int, day: date | None = None) -> list[Sheet]:
         """The very tables that `proforma` writes."""
-        record, found = reissued(self._workspace, review, day), self._workspace.reviews.get(review)
+        record, found = reissued(self._known, review, day), self._workspace.reviews.get(review)
         return proforma.sheets(record, self._workspace.publications.imprint([found.proposal]))
 
     def proforma(
@@ -81,7 +81,7 @@ class Files(Desk):
         """An approved review's pro-forma, reissued at the latest closes."""
         workspace = self._workspace
         with workspace.act(("analyst", "member"), "Reissue pro-forma"):
-            record, found = reissued(workspace, review, day), workspace.reviews.get(review)
+            record, found = reissued(self._known, review, day), workspace.reviews.get(review)
             assert found.proposal is not None
             imprint = workspace.publications.imprint([found.proposal], found.status)
             issues = [
@@ -101,7 +101,7 @@ class Files(Desk):
         self, index: str, folder: str | Path, day: date | None = None, format: SheetFormat = "xlsx"
     ) -> list[Path]:
         """A workbook of the index's and the constituents' ratios, or a CSV file of each."""
-        published = Published(self._workspace, index)
+        published = Published(self._known, index)
         day = published.day(day)
         rules, (whole, each) = published.rulebook.on(day), published.fundamentals(day).sheets()
         stem = f"{day:%Y%m%d}_{safe_name(rules.code or index)}_fundamentals"
@@ -130,7 +130,7 @@ class Files(Desk):
         returns: Returns = "price_return",
     ) -> Path:
         published, imprint = (
-            Published(self._workspace, index),
+            Published(self._known, index),
             self._workspace.publications.imprint(),
         )
         day = published.day(day)
@@ -161,7 +161,7 @@ class Files(Desk):
         """A restatement's notice. It is a draft unless the restatement is approved."""
         workspace = self._workspace
         found = workspace.proposals.get(proposal)
-        sheet = restating.on_record(workspace, found).sheets()[1]
+        sheet = restating.on_record(self._known, found).sheets()[1]
         names = {each: workspace.rulebooks.get(each).name for each in sheet.table["index"].unique()}
         notice = restatement.Notice(proposal, found.terms.note, names, sheet)
         imprint = workspace.publications.imprint([found], found.status)

@@ -22,15 +22,16 @@ from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.sources import index_of
 from indexadmin.store.row import Json
+from indexadmin.store.tables.actions import ApprovedActions
 from indexadmin.store.tables.data import Load
 from indexadmin.store.tables.levels import Calculated
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.derived import held_by
 from indexadmin.workflow.levels.family import MOVING, Family
-from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 Scope = Literal["security", "series", "index", "holdings", "all"]
 _DAY, _BEFORE_JOINING, _EVER = timedelta(1), timedelta(45), date(1700, 1, 1)
@@ -116,7 +117,7 @@ class Lateness:
         return min(found, default=None)
 
 
-def _changes(workspace: Workspace, since: int, through: date) -> Iterator[_Change]:
+def _changes(workspace: Known, since: int, through: date) -> Iterator[_Change]:
     then, kinds = workspace.at(since), defaultdict(list)
     for load, stands in recent.loads_changed(workspace, since):
         if load.kind == "withholding" or (load.first_date and load.first_date <= through):
@@ -125,12 +126,12 @@ def _changes(workspace: Workspace, since: int, through: date) -> Iterator[_Chang
         what = words.listing(f"{load.file_name} was {verb}" for load, verb in own)
         if found := _loaded(then, workspace, [load for load, _ in own], through):
             yield _Change(f"{kind.capitalize()}: {what}", *found)
-    if then.actions.version() != workspace.actions.version():
+    if then.store.count(ApprovedActions) != workspace.store.count(ApprovedActions):
         yield from _actions(recent.actions_changed(workspace, since), through)
 
 
 def _loaded(
-    then: Workspace, now: Workspace, loads: list[Load], through: date
+    then: Known, now: Known, loads: list[Load], through: date
 ) -> tuple[Scope, Mapping[str, date]] | None:
     kind, first = loads[0].kind, min(load.first_date or date.max for load in loads)
     if kind == "prices":
@@ -148,7 +149,7 @@ def _loaded(
     return "series" if kind == "series" else "all", days
 
 
-def _repriced(then: Workspace, now: Workspace, first: date, last: date) -> dict[str, date]:
+def _repriced(then: Known, now: Known, first: date, last: date) -> dict[str, date]:
     """A file that repeats the closes already known changes nothing."""
     both = [each.market.prices(first, last) for each in (then, now)]
     days, ids = np.union1d(both[0].days, both[1].days), np.union1d(both[0].ids, both[1].ids)
@@ -164,7 +165,7 @@ def _repriced(then: Workspace, now: Workspace, first: date, last: date) -> dict[
     return found
 
 
-def _retaxed(then: Workspace, now: Workspace) -> dict[str, date]:
+def _retaxed(then: Known, now: Known) -> dict[str, date]:
     """A country's first rate changes nothing, since none of its dividends could be taken before."""
     both, found = (then.market, now.market), dict[str, date]()
     tables = [table for each in both if "date" in (table := each.facts("withholding"))]
@@ -189,7 +190,7 @@ def _actions(rows: pd.DataFrame, through: date) -> Iterator[_Change]:
         yield _Change(f"Action: {name} of {words.listing(days)}", scope, days)
 
 
-def _decisions(workspace: Workspace, decided: Iterable[Proposal]) -> Iterator[_Change]:
+def _decisions(workspace: Known, decided: Iterable[Proposal]) -> Iterator[_Change]:
     for proposal in decided:
         if proposal.status in ("approved", "void"):
             terms = proposal.terms

@@ -52,8 +52,8 @@ class Member:
 
 
 def members(workspace: Workspace) -> dict[str, Member]:
-    adopted, family, found = workspace.rulebooks.adopted(), Family.of(workspace), {}
-    derivations = Derivations(workspace)
+    adopted, family, found = workspace.rulebooks.adopted(), Family.of(workspace.known), {}
+    derivations = Derivations(workspace.known)
     for row in workspace.levels.status().table.to_dict("records"):
         index, rules = row["index"], adopted[row["index"]].on()
         above = [each for each in (*rules.parent, *derivations.reads(index)) if each in adopted]
@@ -73,7 +73,7 @@ def members(workspace: Workspace) -> dict[str, Member]:
             row["name"],
             next(iter(above), None),
             rules.derived is not None,
-            currency=Published(workspace, index).currency,
+            currency=Published(workspace.known, index).currency,
             places=2 if rules.decimals is None else rules.decimals,
             first=start.date if start else None,
             last=last,
@@ -118,13 +118,13 @@ def lines(
 
     The others stay in their own currencies, which are named where they differ.
     """
-    own = Published(workspace, index)
+    own = Published(workspace.known, index)
     currency = own.currency if series == "domestic_return" else currency or own.currency
     found = {own.rulebook.name: _levels(own, series, currency)}
     imported = workspace.market.facts("series")
     for other in others:
         if other in workspace.rulebooks.adopted():
-            published = Published(workspace, other)
+            published = Published(workspace.known, other)
             name, values = published.rulebook.name, _levels(published, series, None)
             if published.currency not in ("", currency):
                 name += f" ({published.currency})"

@@ -23,7 +23,7 @@ from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.stretch import Past
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 
 class Projection(Inputs):
@@ -76,7 +76,7 @@ class _Held(ExchangeRates):
         return replace(own, rates=np.where(np.isnan(own.rates), last, own.rates))
 
 
-def priced_on(workspace: Workspace, day: date) -> date:
+def priced_on(workspace: Known, day: date) -> date:
     """The last day, up to this one, for which closes or a universe are loaded."""
     where: dict[str, Any] = {"kind": ["prices", "universe"], "first_date": Between(None, day)}
     loads = workspace.store.values(Load, ["id", "last_date"], **where)
@@ -86,7 +86,7 @@ def priced_on(workspace: Workspace, day: date) -> date:
 
 
 def holdings_before(
-    workspace: Workspace, index: str, effective: date, reference: date
+    workspace: Known, index: str, effective: date, reference: date
 ) -> pd.Series | None:
     family = Family.of(workspace)
     anchor = family.anchor(index, effective, after_close=False)

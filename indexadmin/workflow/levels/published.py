@@ -19,7 +19,6 @@ from indexadmin.core.review import tables
 from indexadmin.store import levels
 from indexadmin.store.store import Between
 from indexadmin.store.tables.levels import IndexEvent, Level
-from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.quoting import Basis, Quotation, quote
@@ -27,7 +26,7 @@ from indexadmin.workflow.levels.starting import why_not
 from indexadmin.workflow.levels.stretch import Past, as_published
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _MONTH = timedelta(31)
 _CONVERTED = ["level", "total_return", "net_return"]
@@ -36,7 +35,7 @@ _CONVERTED = ["level", "total_return", "net_return"]
 class Published:
     """A `day` is the last calculated one on or before it; by default, the last of all."""
 
-    def __init__(self, workspace: Workspace, index: str, past: Past | None = None) -> None:
+    def __init__(self, workspace: Known, index: str, past: Past | None = None) -> None:
         self._workspace, self._store, self.index = workspace, workspace.store, index
         self.rulebook = workspace.rulebooks.get(index)
         self.is_derived = self.rulebook.on().derived is not None
@@ -185,7 +184,7 @@ class Published:
     def _converted(self, table: pd.DataFrame, currency: str) -> pd.DataFrame:
         if not self.currency:
             raise Refusal(f"{self.rulebook.name} has no currency to convert from.")
-        fx = recent.rates(self._workspace)
+        fx = self._workspace.market.rates()
         first = fx.rate(self.currency, currency, self._first())
         growth = fx.rates(self.currency, currency, as_days(table["date"])) / first
         converted = table[_CONVERTED].mul(np.asarray(growth), axis="index")

@@ -15,8 +15,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.importing import Source, read_table
 
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.levels.published import Published
-    from indexadmin.workflow.workspace import Workspace
 
 Basis = Literal["soq", "vwap", "twap", "fair_value", "indicative"]
 
@@ -38,7 +38,7 @@ def read_figures(file: str | Path) -> pd.DataFrame:
 
 
 def quote(
-    workspace: Workspace,
+    workspace: Known,
     index: Published,
     basis: Basis,
     day: date | None,

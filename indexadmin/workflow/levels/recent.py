@@ -10,16 +10,16 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core.actions.rows import DTYPES
-from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.market import Market, withholding_rates
+from indexadmin.store.cache import cached
 from indexadmin.store.store import Between, Store
 from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
 from indexadmin.store.tables.data import Load, Withdrawal
 from indexadmin.store.tables.proposals import Decision, Proposed
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _Versions = list[tuple[Any, ...]]
 _LAYOUT = {"action": "int64", "proposal": "int64", "change": "str", **DTYPES}
@@ -30,7 +30,7 @@ _LASTING = ["ticker_change", "suspension", "spin_off"]
 """The actions that still matter however long ago they went ex."""
 
 
-def actions(workspace: Workspace, since: date) -> pd.DataFrame:
+def actions(workspace: Known, since: date) -> pd.DataFrame:
     """As `Market.actions` holds them: those in force that go ex from a day on, or that last."""
     store, undated = workspace.store, _undated(workspace)
     dated = _versions(store, ex_date=Between(since, date.max))  # Both ends, or SQLite scans.
@@ -42,12 +42,12 @@ def from_day(table: pd.DataFrame, since: date) -> pd.DataFrame:
     return table if due.all() else table[due | table["type"].isin(_LASTING)]
 
 
-def any_changed(workspace: Workspace, kind: str) -> bool:
+def any_changed(workspace: Known, kind: str) -> bool:
     """Whether an action of this type was ever put up for amendment or cancellation."""
     return any(each[_TYPE] == kind and each[2] in _CHANGES for each in _undated(workspace))
 
 
-def actions_changed(workspace: Workspace, entry: int) -> pd.DataFrame:
+def actions_changed(workspace: Known, entry: int) -> pd.DataFrame:
     """The terms approved after an audit entry, and those that they replaced."""
     store = workspace.store
     new = _versions(store, proposal=_approved(store, entry=Between(entry + 1)))
@@ -56,17 +56,17 @@ def actions_changed(workspace: Workspace, entry: int) -> pd.DataFrame:
     return _table(new + old)
 
 
-def pending_actions(workspace: Workspace) -> pd.DataFrame:
+def pending_actions(workspace: Known) -> pd.DataFrame:
     waiting = [each.id for each in workspace.proposals.pending("action")]
     return _table(_versions(workspace.store, proposal=waiting))
 
 
-def market(workspace: Workspace, start: date, end: date, in_force: pd.DataFrame) -> Market:
+def market(workspace: Known, start: date, end: date, in_force: pd.DataFrame) -> Market:
     """With these days' prices, and only the actions given."""
     known = workspace.market
     return Market(
         prices=known.prices(start, end),
-        fx=rates(workspace),
+        fx=known.rates(),
         actions=in_force,
         withholding=withholding_rates(known.facts("withholding")),
         series=known.facts("series"),
@@ -74,14 +74,7 @@ def market(workspace: Workspace, start: date, end: date, in_force: pd.DataFrame)
     )
 
 
-def rates(workspace: Workspace) -> ExchangeRates:
-    known = workspace.market
-    return workspace.remembered(
-        known.version("fx"), lambda: ExchangeRates(known.facts("fx")), slot="rates"
-    )
-
-
-def last_day(workspace: Workspace, *kinds: str) -> date | None:
+def last_day(workspace: Known, *kinds: str) -> date | None:
     """The last that the loads in force, of these kinds, reach."""
     withdrawn = workspace.data.withdrawals()
     loads = workspace.store.values(Load, ["id", "last_date"], kind=list(kinds))
@@ -89,7 +82,7 @@ def last_day(workspace: Workspace, *kinds: str) -> date | None:
     return date.fromisoformat(max(days)) if days else None
 
 
-def loads_changed(workspace: Workspace, entry: int) -> list[tuple[Load, bool]]:
+def loads_changed(workspace: Known, entry: int) -> list[tuple[Load, bool]]:
     """Those that came into force after an audit entry, or left it: each, and whether it stands."""
     store, later = workspace.store, Between(entry + 1)
     loaded, withdrawn = (
@@ -100,7 +93,7 @@ def loads_changed(workspace: Workspace, entry: int) -> list[tuple[Load, bool]]:
     return [(load, load.id in loaded) for load in changed]
 
 
-def decided(workspace: Workspace, entry: int) -> list[Proposal]:
+def decided(workspace: Known, entry: int) -> list[Proposal]:
     """The proposals whose latest decision came after an audit entry."""
     store = workspace.store
     latest = {each.proposal: each for each in store.select(Decision, entry=Between(entry + 1))}
@@ -108,14 +101,10 @@ def decided(workspace: Workspace, entry: int) -> list[Proposal]:
     return [Proposal(each, latest[each.id]) for each in proposed]
 
 
-def _undated(workspace: Workspace) -> _Versions:
+@cached(keep=2)
+def _undated(workspace: Known) -> _Versions:
     """Those that are read whatever their date: the lasting, and all changes to earlier terms."""
-    store = workspace.store
-    return workspace.remembered(
-        store.version(ActionTerms),
-        lambda: _versions(store, type=_LASTING) + _versions(store, change=_CHANGES),
-        slot=("undated actions", store.upto is None),
-    )
+    return _versions(workspace.store, type=_LASTING) + _versions(workspace.store, change=_CHANGES)
 
 
 def _versions(store: Store, **where: Any) -> _Versions:

@@ -20,12 +20,13 @@ from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.workflow.levels.anchors import Anchor
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.projecting import Projection, priced_on
+from indexadmin.workflow.publications import review_record
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 
-def reissued(workspace: Workspace, review: int, day: date | None) -> ReviewRecord:
+def reissued(workspace: Known, review: int, day: date | None) -> ReviewRecord:
     """At the last closes up to `day`, and no later than the effective date."""
     found, family = workspace.reviews.get(review), Family.of(workspace)
     index, effective = found.draft.index_id, found.draft.effective
@@ -33,7 +34,7 @@ def reissued(workspace: Workspace, review: int, day: date | None) -> ReviewRecor
     if not found.is_approved or anchor is None:
         raise Refusal(f"{found.title} is not approved, so its pro-forma cannot be reissued.")
     record, day = (
-        workspace.reviews.record(review),
+        review_record.of_review(workspace, review),
         priced_on(workspace, min(day or effective, effective)),
     )
     if day < record.priced_on:

@@ -10,6 +10,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store import levels
+from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.levels import Calculated
 from indexadmin.workflow.levels.closes import saved
 from indexadmin.workflow.levels.derived import Derivations
@@ -20,16 +21,16 @@ from indexadmin.workflow.levels.stretch import first_day, onward
 from indexadmin.workflow.record.reproduction import Reproduction, compare
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 
-def reproduce(workspace: Workspace, index: str, day: date) -> Reproduction:
+def reproduce(workspace: Known, index: str, day: date) -> Reproduction:
     name = workspace.rulebooks.get(index).on(day).name
     stored = levels.get(workspace.store, index, day, day)
     if stored.empty:
         raise Refusal(f"{name} has no published level on {words.day(day)}.")
     entry, title = int(stored["entry"].iloc[0]), f"{name}, {words.day(day)}"
-    published = words.day(workspace.record.entry(entry).at.date())
+    published = words.day(workspace.store.select(AuditEntry, entry=entry)[0].at.date())
     basis = (
         f"Worked out again from what was known at audit entry {entry}, when it was published "
         f"on {published}."
@@ -47,7 +48,7 @@ def reproduce(workspace: Workspace, index: str, day: date) -> Reproduction:
     return Reproduction.of(title, basis, compare(was, now))
 
 
-def _calculated(then: Workspace, index: str, day: date) -> pd.DataFrame:
+def _calculated(then: Known, index: str, day: date) -> pd.DataFrame:
     family, start = Family.of(then), then.levels.started(index)
     run = then.store.latest(Calculated, index_id=index)
     assert start is not None and run is not None

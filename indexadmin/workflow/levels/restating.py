@@ -15,20 +15,19 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
-from indexadmin.store.tables.actions import ApprovedActions
 from indexadmin.store.tables.levels import Calculated, RestatedLevel
-from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.desk import fingerprint, reasoned
-from indexadmin.workflow.levels import anchors
+from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.late import Cause, Lateness
 from indexadmin.workflow.levels.redoing import Redoer, Redone
 from indexadmin.workflow.levels.standing import Standing
-from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.workspace import Workspace
 
 _LEVELS = (
@@ -88,22 +87,23 @@ class Restatement:
         return [self.summary(), Sheet("Levels", self.table, tuple(columns))]
 
 
-def late_inputs(workspace: Workspace) -> dict[str, list[Cause]]:
+def late_inputs(workspace: Known) -> dict[str, list[Cause]]:
     """By index, the inputs that may change published levels."""
     standing = Standing(Family.of(workspace), date.max)
     lateness = Lateness(standing)
     return {index: found for index, run in standing.runs.items() if (found := lateness.causes(run))}
 
 
-def find(workspace: Workspace, indices: Iterable[str], found_on: date | None = None) -> Restatement:
+def find(workspace: Known, indices: Iterable[str], found_on: date | None = None) -> Restatement:
     """It is remembered, since every look at what needs attention asks for it."""
     wanted = frozenset(workspace.rulebooks.get(index).id for index in indices)
-    day, store = found_on or workspace.today, workspace.store
-    key = wanted, day, store.version(*anchors.TABLES, Calculated, RulebookVersion, ApprovedActions)
-    return workspace.remembered(key, lambda: _find(workspace, wanted, day), slot="restatement")
+    day = found_on or workspace.today
+    return workspace.cache.get(
+        "restatement", (wanted, day), lambda: _find(workspace, wanted, day), keep=1
+    )
 
 
-def _find(workspace: Workspace, wanted: frozenset[str], found_on: date) -> Restatement:
+def _find(workspace: Known, wanted: frozenset[str], found_on: date) -> Restatement:
     """With none wanted, in all indices."""
     if not (late := late_inputs(workspace)):
         return Restatement(_table([]), {})
@@ -140,9 +140,9 @@ def _find(workspace: Workspace, wanted: frozenset[str], found_on: date) -> Resta
 
 
 def propose(workspace: Workspace, indices: Iterable[str], reason: str) -> int:
-    reason, indices = reasoned(reason, "A restatement"), list(indices)
+    reason, indices = require_reason(reason, "A restatement"), list(indices)
     with workspace.act("analyst", "Propose") as entry:
-        found = _must_find(workspace, indices, workspace.today)
+        found = _must_find(workspace.known, indices, workspace.today)
         for other in workspace.proposals.pending():
             if other.terms.kind == "restatement" and found.redone.keys() & other.terms.indices:
                 raise Refusal(f"'{other.terms.title}' is already waiting for a decision.")
@@ -168,12 +168,12 @@ def propose(workspace: Workspace, indices: Iterable[str], reason: str) -> int:
     return number
 
 
-def fingerprint_now(workspace: Workspace, proposal: Proposal) -> str:
+def fingerprint_now(workspace: Known, proposal: Proposal) -> str:
     spans = proposal.terms.payload["indices"]
     return _fingerprint(_again(workspace, proposal), {k: v["last"] for k, v in spans.items()})
 
 
-def apply(workspace: Workspace, proposal: Proposal) -> None:
+def apply(workspace: Known, proposal: Proposal) -> None:
     """Days that were calculated while it waited are restated with it."""
     entry, found = workspace.store.open_entry, _again(workspace, proposal)
     assert entry is not None
@@ -187,7 +187,7 @@ def apply(workspace: Workspace, proposal: Proposal) -> None:
     _record(entry, proposal.id, found)
 
 
-def on_record(workspace: Workspace, proposal: Proposal) -> Restatement:
+def on_record(workspace: Known, proposal: Proposal) -> Restatement:
     """As it was approved or, failing that, proposed."""
     if proposal.terms.kind != "restatement":
         raise Refusal(f"Proposal {proposal.id} is not a restatement.")
@@ -203,19 +203,19 @@ def on_record(workspace: Workspace, proposal: Proposal) -> Restatement:
     return Restatement(table, causes, places=_places(workspace, table))
 
 
-def _places(workspace: Workspace, table: pd.DataFrame) -> int | None:
+def _places(workspace: Known, table: pd.DataFrame) -> int | None:
     days = set(zip(table["index"], table["date"].dt.date, strict=True))
     found = {workspace.rulebooks.get(index).on(day).decimals for index, day in days}
     rounded = {places for places in found if places is not None}
     return max(rounded, default=None) if rounded == found else None
 
 
-def _again(workspace: Workspace, proposal: Proposal) -> Restatement:
+def _again(workspace: Known, proposal: Proposal) -> Restatement:
     payload = proposal.terms.payload
     return _must_find(workspace, payload["indices"], date.fromisoformat(payload["found_on"]))
 
 
-def _must_find(workspace: Workspace, indices: Iterable[str], found_on: date) -> Restatement:
+def _must_find(workspace: Known, indices: Iterable[str], found_on: date) -> Restatement:
     found = find(workspace, indices, found_on)
     for index, problem in found.problems.items():
         raise Refusal(f"{workspace.rulebooks.get(index).name} cannot be restated. {problem}")

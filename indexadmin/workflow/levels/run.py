@@ -20,6 +20,7 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.levels import FIGURES
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import Calculated, IndexEvent, Level
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import recent, starting
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
@@ -28,9 +29,9 @@ from indexadmin.workflow.levels.late import Cause, Lateness
 from indexadmin.workflow.levels.redoing import Redoer, Redone
 from indexadmin.workflow.levels.standing import Standing
 from indexadmin.workflow.levels.stretch import Stretch, onward
-from indexadmin.workflow.proposals import Proposal
 
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.workspace import Workspace
 
 Outcome = Literal["calculated", "up to date", "stopped", "not started"]
@@ -45,7 +46,7 @@ _COLUMNS = (
 )
 
 
-def latest_data(workspace: Workspace) -> date:
+def latest_data(workspace: Known) -> date:
     """The last day with prices or a value of a series."""
     if (day := recent.last_day(workspace, "prices", "series")) is None:
         raise Refusal("No prices are loaded yet, so there is nothing to calculate.")
@@ -54,8 +55,8 @@ def latest_data(workspace: Workspace) -> date:
 
 def calculate(workspace: Workspace, until: date | None, progress: Progress) -> Sheet:
     with workspace.act("analyst", "Calculate") as entry:
-        latest = latest_data(workspace)
-        run, rows = _Run(workspace, entry, min(until or latest, latest)), []
+        latest = latest_data(workspace.known)
+        run, rows = _Run(workspace.known, entry, min(until or latest, latest)), []
         ordered = in_dependency_order(workspace.rulebooks.adopted().values())
         for done, rulebook in enumerate(ordered):
             name = rulebook.on().name
@@ -93,7 +94,7 @@ class _Report:
 
 
 class _Run:
-    def __init__(self, workspace: Workspace, entry: Entry, until: date) -> None:
+    def __init__(self, workspace: Known, entry: Entry, until: date) -> None:
         self.workspace, self.store, self.entry = workspace, workspace.store, entry
         self.until, self.family = until, Family.of(workspace)
         self.standing = Standing(self.family, until)

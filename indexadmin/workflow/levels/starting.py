@@ -26,6 +26,7 @@ from indexadmin.workflow.levels.projecting import Projection
 from indexadmin.workflow.levels.stretch import Stretch, first_day
 
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.workspace import Workspace
 
 _SEEDING_DAYS = 400
@@ -51,9 +52,11 @@ def start(workspace: Workspace, index: str, day: date | None, level: float | Non
         if not (0 < level < math.inf or (level == 0 and rules.derived)):
             raise Refusal(f"An index cannot start at {level:g}.")
         if rules.derived:
-            started = start_derived(entry, workspace, Derivations(workspace), index, day, level)
+            started = start_derived(
+                entry, workspace.known, Derivations(workspace.known), index, day, level
+            )
         else:
-            family = Family.of(workspace)
+            family = Family.of(workspace.known)
             started = start_holding(entry, family, index, day or earliest(family, index), level)
         entry.summary = entry.summary or f"{rules.name} at {level:,g} on {words.day(started.date)}"
         # Member lists dated after the start no longer count.
@@ -70,7 +73,8 @@ def start_holding(entry: Entry, family: Family, index: str, day: date, level: fl
             f"It can start from {words.day(earliest(family, index))}."
         )
     if anchor.load and (
-        not workspace.may("member") or workspace.data.get(anchor.load).by == entry.user
+        "member" not in workspace.users.get(entry.user).roles
+        or workspace.data.get(anchor.load).by == entry.user
     ):
         raise Refusal(
             f"The constituents of {rulebook.name} come from a loaded list, which nobody has "
@@ -84,7 +88,7 @@ def start_holding(entry: Entry, family: Family, index: str, day: date, level: fl
 
 def start_derived(
     entry: Entry,
-    workspace: Workspace,
+    workspace: Known,
     derivations: Derivations,
     index: str,
     day: date | None,
@@ -152,7 +156,7 @@ def why_not(family: Family, index: str) -> str:
     return f"It is not started. It can start from {words.day(earliest(family, index))}."
 
 
-def status(workspace: Workspace) -> Sheet:
+def status(workspace: Known) -> Sheet:
     family, rows = Family.of(workspace), []
     for index, rulebook in workspace.rulebooks.adopted().items():
         row: dict[str, object] = {"index": index, "name": rulebook.on().name, "note": ""}
@@ -168,7 +172,7 @@ def status(workspace: Workspace) -> Sheet:
     return Sheet("Indices", table.astype(kinds), _STATUS)
 
 
-def _candidates(workspace: Workspace, derivations: Derivations, index: str) -> list[date]:
+def _candidates(workspace: Known, derivations: Derivations, index: str) -> list[date]:
     rules = workspace.rulebooks.get(index).on(date.min)
     assert rules.derived is not None
     calendar, sources = workspace.market.calendar(rules.calendar), derivations.sources(index)

@@ -28,7 +28,7 @@ from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 RETURNS = ("level", "total_return", "net_return", "domestic_return")
 _SAVED_EVERY, _YEAR = timedelta(28), timedelta(366)
@@ -155,7 +155,7 @@ def _is_worth_saving(inputs: Inputs, index: str, before: State, history: History
 class Past:
     """Indices as they were published, from what was known at the time."""
 
-    def __init__(self, workspace: Workspace, indices: list[str]) -> None:
+    def __init__(self, workspace: Known, indices: list[str]) -> None:
         self._workspace, self._indices = workspace, indices
         self._inputs: dict[int, Inputs] = {}
 

@@ -15,13 +15,13 @@ from indexadmin.core.schedule import ReviewDates
 from indexadmin.store import levels
 from indexadmin.store.tables.levels import FailedCapCheck, Level
 from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.levels import reissuing, restating
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.late import Cause
 from indexadmin.workflow.levels.projecting import Projection, priced_on
 from indexadmin.workflow.levels.stretch import company_weights
-from indexadmin.workflow.reviews import Review
 
 
 @dataclass(frozen=True)
@@ -39,22 +39,22 @@ class Breach:
 class Watch(Desk):
     def breaches(self) -> list[Breach]:
         """For each index, the latest failure that no approved review has answered."""
-        family, found = Family.of(self._workspace), []
-        for index, rulebook in self._workspace.rulebooks.adopted().items():
+        family, found = Family.of(self._known), []
+        for index, rulebook in self._known.rulebooks.adopted().items():
             bases = {check.weights for check in rulebook.on().maintenance.cap_checks}
             for basis, search in (("closing", self._closing), ("pro_forma", self._pro_forma)):
                 for trigger in list(search(family, index))[-1:] if basis in bases else ():
-                    review = self._workspace.reviews.find(index, trigger.dates.effective)
+                    review = self._known.reviews.find(index, trigger.dates.effective)
                     found.append(Breach(index, trigger, review, basis == "pro_forma"))
         return sorted(found, key=lambda breach: (breach.trigger.dates.effective, breach.index))
 
     def size_checks(self, day: date | None = None) -> dict[str, SizeCheck]:
         """By index, its size minimum beside its percentile of the parent, or else the universe."""
-        family, found = Family.of(self._workspace), {}
-        day = priced_on(self._workspace, day or date.max)
-        for index, rulebook in self._workspace.rulebooks.adopted().items():
+        family, found = Family.of(self._known), {}
+        day = priced_on(self._known, day or date.max)
+        for index, rulebook in self._known.rulebooks.adopted().items():
             rules = rulebook.on(day)
-            if rules.maintenance.size_percentile and self._workspace.market.universe_names():
+            if rules.maintenance.size_percentile and self._known.market.universe_names():
                 context = family.with_history(family.context(index, day, frozenset(), day))
                 ids = [e for p in rules.parent for e in family.timeline(p, day).on(day) or ()]
                 market = context.universe.mask(ids) if ids else np.ones(len(context.universe), bool)
@@ -65,20 +65,20 @@ class Watch(Desk):
     def at_zero(self) -> dict[str, date]:
         """Derived indices that wait to be discontinued or restarted, with the day they fell."""
         found = {}
-        for index, rulebook in self._workspace.rulebooks.adopted().items():
-            last = self._workspace.levels.calculated_to(index) if rulebook.on().derived else None
+        for index, rulebook in self._known.rulebooks.adopted().items():
+            last = self._known.levels.calculated_to(index) if rulebook.on().derived else None
             if last and self._store.values(Level, ["level"], index_id=index, date=last)[-1] == (0,):
-                history = Derivations(self._workspace).history(index, last)
+                history = Derivations(self._known).history(index, last)
                 if history.awaits_committee and history.zero_on:
                     found[index] = history.zero_on
         return found
 
     def late_inputs(self) -> dict[str, list[Cause]]:
         """By index, inputs that may change published levels. `levels.restatement` tells if so."""
-        return restating.late_inputs(self._workspace)
+        return restating.late_inputs(self._known)
 
     def _closing(self, family: Family, index: str) -> Iterator[Trigger]:
-        if (last := self._workspace.levels.calculated_to(index)) is None:
+        if (last := self._known.levels.calculated_to(index)) is None:
             return
         reviews = [each.day for each in family.anchors.get(index, ()) if each.proposal]
         since = max((day + timedelta(1) for day in reviews if day <= last), default=None)
@@ -89,13 +89,13 @@ class Watch(Desk):
                 yield Trigger(dates.reference, reason, dates)
 
     def _pro_forma(self, family: Family, index: str) -> Iterator[Trigger]:
-        last = self._workspace.levels.calculated_to(index) or self._workspace.today
+        last = self._known.levels.calculated_to(index) or self._known.today
         for review in family.anchors.get(index, ()):
             if review.proposal is None or review.day < last:
                 continue
             rules = family.rulebook(index).on(review.day)
             calendar = family.calendar(rules.calendar)
-            days = calendar.days(review.reference, priced_on(self._workspace, review.day))[1:]
+            days = calendar.days(review.reference, priced_on(self._known, review.day))[1:]
             checks = [each for each in rules.maintenance.cap_checks if each.weights == "pro_forma"]
             for day in sorted(
                 {day for each in checks for day in days[each.falls_on(days, calendar)]}

@@ -4,20 +4,26 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.meetings import AgendaItem, MeetingVersion
-from indexadmin.workflow.desk import reasoned
+from indexadmin.workflow.connection import STAFF, Role, require_reason
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known.meeting import Item, Meeting
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.meetings import papers
-from indexadmin.workflow.meetings.meeting import KINDS, Item, Meeting
-from indexadmin.workflow.meetings.register import Register
-from indexadmin.workflow.proposals import Proposal
-from indexadmin.workflow.users import Role
 
-STAFF: tuple[Role, ...] = ("analyst", "member")
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
+
+_OTHER_KINDS = {
+    "composition": "Composition",
+    "methodology": "Methodology",
+    "business": "Other business",
+}
 USUAL_TITLE = "Index committee"
 STANDING = {
     "composition": "Composition against the market",
@@ -27,7 +33,22 @@ STANDING = {
 _METHODOLOGY_AHEAD = timedelta(days=31)
 
 
-class Agenda(Register):
+class Agenda(Desk):
+    def __init__(self, workspace: "Workspace") -> None:
+        super().__init__(workspace)
+        self.all = workspace.known.meetings.all
+        self.get = workspace.known.meetings.get
+        self.item = workspace.known.meetings.item
+        self.members = workspace.known.meetings.members
+        self.conflicted = workspace.known.meetings.conflicted
+        self.deciding = workspace.known.meetings.deciding
+        self.methodology_due = workspace.known.meetings.methodology_due
+
+    @property
+    def kinds(self) -> dict[str, str]:
+        """The title of each kind of item, in the order of an agenda."""
+        return self._workspace.proposals.kinds | _OTHER_KINDS
+
     def call(self, day: date | None = None, title: str = USUAL_TITLE) -> Meeting:
         """A new meeting, whose agenda is all that is waiting."""
         with self._workspace.act(STAFF, "Call meeting") as entry:
@@ -46,7 +67,7 @@ class Agenda(Register):
 
     def cancel(self, meeting: int, reason: str) -> Meeting:
         with self._in_meeting(meeting, "Cancel meeting", "Cancelled", reason) as found:
-            reasoned(reason, "Cancelling a meeting")
+            require_reason(reason, "Cancelling a meeting")
             if any(item.resolution for item in found.items):
                 raise Refusal("The meeting has begun. Close it instead.")
             return self._amend(found, status="cancelled")
@@ -60,7 +81,7 @@ class Agenda(Register):
             lapsed = [i.id for i in found.items if i.status == "lapsed" and not i.conflicts]
             self._amend(found, agenda=tuple(n for n in found.terms.agenda if n not in lapsed))
             for group in self.unlisted(meeting):
-                self._list(meeting, group[0].terms.kind, _title(group), "", group)
+                self._list(meeting, group[0].terms.kind, self._title(group), "", group)
             listed = {(i.terms.kind, i.title) for i in (*found.items, *found.removed)}
             for kind, title, text in self._standing(found):
                 if (kind, title) not in listed:
@@ -118,7 +139,7 @@ class Agenda(Register):
             if not 0 < len(taken) < len(found.proposals):
                 raise Refusal("Choose some of the item's proposals, but not all.")
             self._regroup(found, [each for each in found.proposals if each.id not in proposals])
-            new = self._list(meeting.id, found.terms.kind, _title(taken), "", taken)
+            new = self._list(meeting.id, found.terms.kind, self._title(taken), "", taken)
             self.move(new.id, meeting.number(found) + 1)
             return self.item(new.id)
 
@@ -147,16 +168,26 @@ class Agenda(Register):
         """A new item goes after the last of its own kind or of an earlier one."""
         found, number = self.get(meeting), self._store.next_id(AgendaItem)
         terms = AgendaItem(number, meeting, kind, title, text, tuple(each.id for each in group))
-        before = [item for item in found.items if _rank(item.terms) <= _rank(terms)]
+        before = [item for item in found.items if self._rank(item.terms) <= self._rank(terms)]
         agenda = list(found.terms.agenda)
         agenda.insert(found.number(before[-1]) if before else 0, number)
         self._writing.add(terms)
         self._amend(found, agenda=tuple(agenda))
         return self.item(number)
 
+    def _rank(self, item: AgendaItem) -> tuple[int, bool]:
+        return list(self.kinds).index(item.kind), item.title == STANDING["business"]
+
+    def _title(self, group: Sequence[Proposal]) -> str:
+        first = group[0].terms
+        if len(group) == 1:
+            return first.title
+        many = words.count(len(group), self.kinds[first.kind].lower())
+        return f"{many}: {first.title}, and {len(group) - 1:,} more"
+
     def _regroup(self, item: Item, group: Sequence[Proposal]) -> None:
         numbers = tuple(each.id for each in group)
-        self._writing.add(replace(item.terms, title=_title(group), proposals=numbers))
+        self._writing.add(replace(item.terms, title=self._title(group), proposals=numbers))
 
     def _amend(self, meeting: Meeting, **changes: Any) -> Meeting:
         entry = self._writing
@@ -204,18 +235,6 @@ class Agenda(Register):
     def _must_not_be_final(self, item: Item) -> None:
         if item.is_final:
             raise Refusal(f"'{item.title}' is already {item.status}. {item.changes}".strip())
-
-
-def _rank(item: AgendaItem) -> tuple[int, bool]:
-    return list(KINDS).index(item.kind), item.title == STANDING["business"]
-
-
-def _title(group: Sequence[Proposal]) -> str:
-    first = group[0].terms
-    if len(group) == 1:
-        return first.title
-    many = words.count(len(group), KINDS[first.kind].lower())
-    return f"{many}: {first.title}, and {len(group) - 1:,} more"
 
 
 def _titled(title: str, what: str) -> str:

@@ -16,9 +16,9 @@ from indexadmin.publishing.document import Document
 from indexadmin.publishing.formats import render_document
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Paper
+from indexadmin.workflow.connection import STAFF
+from indexadmin.workflow.known.meeting import Item, Meeting
 from indexadmin.workflow.meetings import papers
-from indexadmin.workflow.meetings.agenda import STAFF
-from indexadmin.workflow.meetings.meeting import KINDS, Item, Meeting
 from indexadmin.workflow.meetings.sitting import Sitting
 from indexadmin.workflow.publications import Issue
 
@@ -46,7 +46,7 @@ class Meetings(Sitting):
 
     def agenda(self, meeting: int) -> Sheet:
         rows = [
-            (item.id, number, item.title, KINDS[item.terms.kind], item.outcome)
+            (item.id, number, item.title, self.kinds[item.terms.kind], item.outcome)
             for number, item in enumerate(self.get(meeting).items, 1)
         ]
         table = pd.DataFrame(rows, columns=["id", "number", "item", "kind", "outcome"])

@@ -18,8 +18,8 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.publishing.meeting import Paper, Reading
-from indexadmin.workflow.meetings.meeting import Item
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.meeting import Item
+from indexadmin.workflow.known.proposals import Proposal
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace

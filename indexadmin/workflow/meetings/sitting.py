@@ -7,9 +7,9 @@ from dataclasses import replace
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store.tables.meetings import Conflict, Resolution
-from indexadmin.workflow.desk import reasoned
+from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.known.meeting import VOTES, Item, Meeting, Outcome, tally, verdict
 from indexadmin.workflow.meetings.agenda import Agenda
-from indexadmin.workflow.meetings.meeting import VOTES, Item, Meeting, Outcome, tally, verdict
 
 
 class Sitting(Agenda):
@@ -26,7 +26,7 @@ class Sitting(Agenda):
     def declare_conflict(self, item: int, member: str, nature: str) -> Item:
         """The member no longer votes on the item or its proposals, or counts in their quorum."""
         with self._on_item(item, "Declare conflict", nature) as (_, found):
-            user, nature = self._workspace.users.get(member), reasoned(nature, "A conflict")
+            user, nature = self._workspace.users.get(member), require_reason(nature, "A conflict")
             self._must_not_be_final(found)
             if "member" not in user.roles:
                 raise Refusal(f"{user.name} is not a committee member.")
@@ -41,7 +41,7 @@ class Sitting(Agenda):
         """The minutes show both the declaration and why it was withdrawn."""
         with self._on_item(item, "Withdraw conflict", reason, ("member",)) as (_, found):
             user = self._workspace.users.get(member)
-            reason = reasoned(reason, "Withdrawing a conflict")
+            reason = require_reason(reason, "Withdrawing a conflict")
             self._must_not_be_final(found)
             standing = [c for c in found.conflicts if c.login == user.login and not c.withdrawn]
             if not standing:
@@ -64,7 +64,7 @@ class Sitting(Agenda):
         `votes` and `remarks` are by user name. `seen` is the item's fingerprint, or its start.
         """
         with self._taking(item, "Vote", reason) as (meeting, found):
-            reason = reasoned(reason, "A decision")
+            reason = require_reason(reason, "A decision")
             if found.changes or not found.fingerprint.startswith(seen):
                 raise Refusal(
                     f"'{found.title}' has changed since it was shown. "
@@ -89,7 +89,7 @@ class Sitting(Agenda):
             if found.proposals:
                 raise Refusal(f"'{found.title}' needs a vote, or to be deferred.")
             if found.terms.kind == "methodology":
-                reasoned(text, "The conclusion of a methodology review")
+                require_reason(text, "The conclusion of a methodology review")
             self._must_be_quorate(found)
             self._resolve(meeting, found, "noted", text.strip())
         return self.item(item)
@@ -97,7 +97,7 @@ class Sitting(Agenda):
     def defer(self, item: int, reason: str) -> Item:
         """Leaves an item for the next meeting. This needs no quorum."""
         with self._taking(item, "Defer item", reason) as (meeting, found):
-            self._resolve(meeting, found, "deferred", reasoned(reason, "Deferring an item"))
+            self._resolve(meeting, found, "deferred", require_reason(reason, "Deferring an item"))
         return self.item(item)
 
     def close(self, meeting: int, reason: str = "") -> Meeting:
@@ -107,7 +107,9 @@ class Sitting(Agenda):
             for item in found.items:
                 if item.status == "open":
                     left = words.count(len(found.open_items), "open item")
-                    self._resolve(found, item, "deferred", reasoned(reason, f"Deferring {left}"))
+                    self._resolve(
+                        found, item, "deferred", require_reason(reason, f"Deferring {left}")
+                    )
                 elif not item.resolution:
                     self._resolve(found, item, "lapsed", "")
             return self._amend(found, status="closed")

@@ -9,9 +9,9 @@ from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.document import Document
 from indexadmin.publishing.issue import Imprint
-from indexadmin.workflow.desk import ReasonNeeded
+from indexadmin.workflow.connection import ReasonNeeded
+from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.publications.register import Issue, Register
-from indexadmin.workflow.reviews import Review
 
 ProformaFormat = Literal["xlsx", "csv", "sdc"]
 DocumentFormat = Literal["pdf", "html", "txt"]

@@ -16,8 +16,9 @@ from indexadmin.store import verification
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.publications import Publication, PublicationContent
-from indexadmin.workflow.desk import Desk, fingerprint
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.publications.preview import Preview, preview
 
 _COLUMNS = (
@@ -159,7 +160,7 @@ class Register(Desk):
                 # A family is proposed in one entry, which is then read once, not once an index.
                 test = partial(verification.is_untouched, self._store, entry)
                 writing = entry == now.number and Decision in now.written
-                if not (writing or self._workspace.remembered(("untouched", entry, state), test)):
+                if not (writing or self._known.cache.get("untouched", (entry, state), test)):
                     raise Refusal(
                         f"'{proposal.terms.title}' or its approval was changed outside indexadmin. "
                         "Verify the workspace."

@@ -18,7 +18,7 @@ from indexadmin.store.store import Holding
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.verification import Verification
 from indexadmin.workflow.desk import Desk
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.record import evidence
 from indexadmin.workflow.record.reproduction import Reproduction, of_review
 

@@ -24,7 +24,8 @@ from indexadmin.store.database import WorkspaceFile
 from indexadmin.store.extract import Extract
 from indexadmin.store.store import Store
 from indexadmin.store.verification import Verification
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.record.exhibits import Exhibits, people
 from indexadmin.workflow.record.reproduction import of_review
 
@@ -157,7 +158,7 @@ def _verify_extract(
     checked = verification.verify(path, head, part(progress, 0.2, 0.6), extract.leaves_out)
     if not checked.intact:
         return checked
-    with Workspace(Store(WorkspaceFile(path))) as workspace:
+    with Workspace(Connection(Store(WorkspaceFile(path)))) as workspace:
         workspace.store.migrate()
         exhibits = Exhibits(workspace.at(extract.head), proposal)
         stated = json.loads(manifest).get("status"), known, end

@@ -17,7 +17,7 @@ from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.publications import Publication
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.reviews.register import PARTS
+from indexadmin.workflow.known.reviews import PARTS
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace

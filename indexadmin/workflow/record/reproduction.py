@@ -13,7 +13,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Mask
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.reviews.desk import TABLES
 
 if TYPE_CHECKING:

@@ -11,31 +11,17 @@ from indexadmin.core.review.overrides import Override
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store.row import Json
 from indexadmin.store.tables.reviews import ReviewDraft
-from indexadmin.workflow.desk import reasoned
-from indexadmin.workflow.proposals import Proposal
-from indexadmin.workflow.reviews import dates, migrations, working
+from indexadmin.workflow import review_calculation
+from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.known.reviews import Review, migrations_in
+from indexadmin.workflow.review_calculation import ReviewCalculation
+from indexadmin.workflow.reviews import dates, migrations
 from indexadmin.workflow.reviews.history import Retrace, undo_and_redo
 from indexadmin.workflow.reviews.register import Register
-from indexadmin.workflow.reviews.review import Review
-from indexadmin.workflow.reviews.working import Worked
 
 
 class Drafting(Register):
-    def universe_for(self, index: str) -> str:
-        """The universe last loaded or reviewed with the index, or else with one it rests on."""
-        workspace = self._workspace
-        names = workspace.market.universe_names()
-        if not names:
-            raise Refusal("No universe is loaded yet. Load one first.")
-        for each in (index, *workspace.rulebooks.rests_on(index)):
-            used = [
-                load.universe for load in workspace.data.loads("members") if load.target == each
-            ]
-            used += [review.draft.universe for review in self.all(each)]
-            if used := [name for name in used if name in names]:
-                return used[-1]
-        return names[-1]
-
     def upcoming(self, index: str, universe: str | None = None) -> list[ReviewDates]:
         """The scheduled reviews not yet opened, for about a year from the latest universe."""
         ahead = dates.ahead(self._workspace, index, universe or self.universe_for(index))
@@ -65,7 +51,7 @@ class Drafting(Register):
             universe = universe or self.universe_for(index)
             when, scheduled = dates.completed(workspace, index, universe, effective, reference)
             if not scheduled and rules.schedule:
-                reasoned(occasion, "A review on dates that are not in the schedule")
+                require_reason(occasion, "A review on dates that are not in the schedule")
             draft = ReviewDraft(
                 review=self._store.next_id(ReviewDraft, "review"),
                 version=1,
@@ -111,10 +97,12 @@ class Drafting(Register):
             what = "; ".join(each.describe() for each in checked)
             return self._edit(review, what, checked[0].reason, overrides=_with(draft, checked))
 
-    def preview(self, review: int, *overrides: Override) -> Worked:
+    def preview(self, review: int, *overrides: Override) -> ReviewCalculation:
         """What the review would come to with these overrides. Nothing is stored."""
         draft = self.get(review).draft
-        return working.work(self._workspace, replace(draft, overrides=_with(draft, overrides)))
+        return review_calculation.calculate(
+            self._known, replace(draft, overrides=_with(draft, overrides))
+        )
 
     def replace_company(
         self, review: int, leaving: str, joining: str, reason: str, *, swap: bool = False
@@ -145,7 +133,7 @@ class Drafting(Register):
             return self._edit(review, f"The override of {subject} is removed", "", overrides=kept)
 
     def move_dates(self, review: int, effective: date, reference: date, reason: str) -> Review:
-        reason = reasoned(reason, "Moving a date")
+        reason = require_reason(reason, "Moving a date")
         with self._workspace.act("analyst", "Move dates"):
             what = f"Now effective {effective}, on data of {reference}"
             return self._edit(
@@ -171,7 +159,7 @@ class Drafting(Register):
         return undo_and_redo(self._store.select(ReviewDraft, review=review))
 
     def withdraw(self, review: int, reason: str) -> Review:
-        reason = reasoned(reason, "Withdrawing a review")
+        reason = require_reason(reason, "Withdrawing a review")
         with self._workspace.act("analyst", "Withdraw review"):
             return self._edit(review, "Withdrawn", reason, withdrawn=True)
 
@@ -201,7 +189,7 @@ class Drafting(Register):
 
     def _carry_to_siblings(self, old: ReviewDraft, new: ReviewDraft, what: str) -> None:
         """Keeps the other half of every migration in step, whichever edit touched this half."""
-        before, after = migrations.moves(old), migrations.moves(new)
+        before, after = migrations_in(old), migrations_in(new)
         for sibling in sorted({move.sibling for move in before | after}):
             halves = [
                 {migrations.other_half(m, new.index_id) for m in moves if m.sibling == sibling}
@@ -233,7 +221,7 @@ class Drafting(Register):
 
     def _void_dependents(self, draft: ReviewDraft, cause: str, since: date = date.max) -> None:
         """A review cannot touch those before it, or before the date that it has just left."""
-        rulebooks, reviews = self._workspace.rulebooks, self._drafts()
+        rulebooks, reviews = self._workspace.rulebooks, self._known.reviews.drafts()
 
         def depends(proposal: Proposal) -> bool:
             if proposal.terms.kind != "review":
@@ -248,7 +236,7 @@ class Drafting(Register):
         self._workspace.proposals.void_outdated(cause, depends)
 
     def _checked(self, draft: ReviewDraft, override: Override) -> Override:
-        override = replace(override, reason=reasoned(override.reason, "An override"))
+        override = replace(override, reason=require_reason(override.reason, "An override"))
         if override.kind == "waive":
             return override
         override = override.checked(self.snapshot(draft).universe)

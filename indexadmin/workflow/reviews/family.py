@@ -14,8 +14,8 @@ from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.reviews import choices, dates
-from indexadmin.workflow.reviews.review import Review
 
 _COLUMNS = (
     Column("review", "Review", "count"),
@@ -257,7 +257,7 @@ class Families(Desk):
             changes = int((status == "Add").sum()), int((status == "Drop").sum())
             return Line(review, count, *changes, result.turnover, result.warnings)
         attempt = desk.attempt(review.id)
-        if (worked := attempt.worked) is None:
+        if (worked := attempt.calculation) is None:
             return Line(review, obstacle=str(attempt.stop))
         new, old = worked.outcome.constituents, worked.outcome.context.current
         figures = len(new), len(new - old), len(old - new), worked.outcome.turnover

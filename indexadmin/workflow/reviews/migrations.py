@@ -9,16 +9,10 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.review import vacancies
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.store.tables.reviews import ReviewDraft
-from indexadmin.workflow.reviews.review import Review
-from indexadmin.workflow.reviews.working import Worked
+from indexadmin.workflow.review_calculation import ReviewCalculation
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace
-
-
-def moves(draft: ReviewDraft) -> set[Override]:
-    overrides = () if draft.withdrawn else draft.overrides
-    return {Override(**each) for each in overrides if each.get("sibling")}
 
 
 def other_half(move: Override, index: str) -> Override:
@@ -39,7 +33,12 @@ def recognised(workspace: Workspace, draft: ReviewDraft, override: Override) -> 
 
 
 def replacement(
-    workspace: Workspace, worked: Worked, leaving: str, joining: str, reason: str, swap: bool
+    workspace: Workspace,
+    worked: ReviewCalculation,
+    leaving: str,
+    joining: str,
+    reason: str,
+    swap: bool,
 ) -> list[Override]:
     """A company leaves with all its lines; one joins with those eligible or held by a sibling."""
     outcome, universe = worked.outcome, worked.outcome.context.universe
@@ -65,14 +64,3 @@ def replacement(
         *(Override("force_out", reason, each, sibling=source) for each in universe.ids[out]),
         *arrivals,
     ]
-
-
-def together(workspace: Workspace, review: Review) -> list[Review]:
-    """The review, then every other that a chain of migrations binds to it."""
-    found = [review]
-    for each in found:
-        for sibling in sorted({move.sibling for move in moves(each.draft)}):
-            other = workspace.reviews.find(sibling, each.draft.effective)
-            if other and other.id not in {known.id for known in found}:
-                found.append(other)
-    return found

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
 from indexadmin.core import words
-from indexadmin.workflow.reviews.review import Review
+from indexadmin.workflow.known.reviews import Review
 
 if TYPE_CHECKING:
     from indexadmin.workflow.workspace import Workspace

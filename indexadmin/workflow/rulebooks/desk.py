@@ -16,15 +16,21 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow import shelf
-from indexadmin.workflow.desk import fingerprint, reasoned
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow import catalogue
+from indexadmin.workflow.adoption import store_rulebook
+from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.proposals import Proposer
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.drafting import Drafting
 from indexadmin.workflow.rulebooks.papers import changed_keys, papers
 
 
-class Rulebooks(Drafting):
+class Rulebooks(Drafting, Proposer):
+    kind, title = "rules", "Rule change"
+
     def propose(self, draft: RuleDraft, reason: str) -> int:
         if not draft.amends:
             return self.propose_new(draft.rulebook, reason)
@@ -42,14 +48,14 @@ class Rulebooks(Drafting):
     def propose_file(self, file: str | Path, reason: str) -> list[int]:
         """Proposes each rulebook in a TOML file as a new index."""
         with self._workspace.act("analyst", "Propose"):
-            return [self.propose_new(each, reason) for each in shelf.in_file(Path(file))]
+            return [self.propose_new(each, reason) for each in catalogue.in_file(Path(file))]
 
     def propose_new(self, rulebook: Rulebook, reason: str) -> int:
         if not re.fullmatch(r"[a-z0-9][a-z0-9._-]*", rulebook.id):
             raise Refusal(
                 f"'{rulebook.id}' cannot be an id: use small letters, digits and hyphens."
             )
-        if rulebook.id in self.adopted() or rulebook.id in shelf.shipped():
+        if rulebook.id in self.adopted() or rulebook.id in catalogue.shipped():
             raise Refusal(
                 f"There is already an index '{rulebook.id}'. Amend it, or use another id."
             )
@@ -88,8 +94,7 @@ class Rulebooks(Drafting):
                 if self._updated(index, self.next_day(index), "") is not standing
             ]
 
-        key = ("rulebook updates", self._store.version(RulebookVersion), self._workspace.today)
-        return self._workspace.remembered(key, find)
+        return self._known.cache.get("rulebook updates", (self._known.today,), find)
 
     def update_changes(self, index: str, effective: date) -> Sheet:
         """The keys that `propose_update` would change."""
@@ -102,16 +107,17 @@ class Rulebooks(Drafting):
             if new is standing:
                 raise Refusal(f"There is no newer shipped rulebook for {standing.name}.")
             title = f"Shipped rules of {standing.name} from {words.day(effective)}"
-            shipped = tomli_w.dumps(shelf.shipped()[index].document)
+            shipped = tomli_w.dumps(catalogue.shipped()[index].document)
             return self._propose(new, title, effective, reason, shipped=shipped)
 
     def fingerprint_now(self, proposal: Proposal) -> str:
         return self._fingerprint(proposal.terms.subject, proposal.terms.payload["toml"])
 
-    def details(self, proposal: Proposal) -> list[Sheet]:
-        then, terms = self._workspace.at(proposal.terms.entry), proposal.terms
-        return self._workspace.remembered(
-            ("papers of rules", terms.entry, terms.fingerprint),
+    def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
+        then, terms = known.at(proposal.terms.entry), proposal.terms
+        return then.cache.get(
+            "papers of rules",
+            (terms.id,),
             lambda: papers(then, *_proposed(proposal), terms.at.date()),
         )
 
@@ -120,17 +126,17 @@ class Rulebooks(Drafting):
             raise Refusal(f"Two of these proposals change the rules of {proposal.terms.subject}.")
         rulebook, effective = _proposed(proposal)
         self._check(rulebook, effective)
-        self._keep(rulebook, proposal.id)
+        store_rulebook(self._workspace.connection.entry, rulebook, proposal.id)
 
     def _propose(
         self, rulebook: Rulebook, title: str, effective: date | None, reason: str, **more: Any
     ) -> int:
-        reason = reasoned(reason, "A change of rules")
+        reason = require_reason(reason, "A change of rules")
         rulebook.validate()
         toml = tomli_w.dumps(rulebook.document)
         with self._workspace.act("analyst", "Propose"):
             self._check(rulebook, effective)
-            self.adopt(*self._made_from(rulebook))
+            self.adopt(*self._known.rulebooks.made_from(rulebook))
             return self._workspace.proposals.submit(
                 "rules",
                 rulebook.id,
@@ -168,7 +174,11 @@ class Rulebooks(Drafting):
             if rulebook.id in member.on().parent:
                 raise Refusal(f"{rulebook.name} would be drawn from itself.")
             known = {each.id for each in family}
-            family += [self.get(each) for each in self._made_from(member) if each not in known]
+            family += [
+                self.get(each)
+                for each in self._known.rulebooks.made_from(member)
+                if each not in known
+            ]
         in_dependency_order(family)
 
     def _must_be_derived(self, index: str) -> None:
@@ -183,7 +193,7 @@ class Rulebooks(Drafting):
     def _updated(self, index: str, effective: date, note: str) -> Rulebook:
         """The standing rulebook, amended by whatever has changed in the shipped one."""
         standing = result = self.get(index)
-        taken, shipped = self._last_taken(index), shelf.shipped().get(index)
+        taken, shipped = self._last_taken(index), catalogue.shipped().get(index)
         if taken is None or shipped is None or taken.document == shipped.document:
             return standing
         dated = (each["effective"] for it in (taken, shipped, standing) for each in it.amendments)
@@ -197,7 +207,7 @@ class Rulebooks(Drafting):
         """The shipped rulebook as it was when adopted, or when an update was last approved."""
         for version in reversed(self._store.select(RulebookVersion, index_id=index)):
             if version.proposal is None:
-                return self._parsed(version)
+                return self._known.rulebooks.parsed(index, version.toml)
             payload = self._workspace.proposals.get(version.proposal).terms.payload
             if "shipped" in payload:
                 return Rulebook(index, tomllib.loads(payload["shipped"]))

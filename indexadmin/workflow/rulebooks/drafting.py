@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
 from indexadmin.core import words
 from indexadmin.core.calendars import WEEKDAYS
@@ -10,9 +11,13 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.workflow import adoption
+from indexadmin.workflow.desk import Desk
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import Effect, effect_of
-from indexadmin.workflow.rulebooks.register import Register
+
+if TYPE_CHECKING:
+    from indexadmin.workflow.workspace import Workspace
 
 _NOT_AMENDED = ("effective", "note", "amendments", "id", "extends", "family", "template")
 _RETURNS = {"total_return": "total return", "net_return": "net total return"}
@@ -28,7 +33,20 @@ _NAME_AN_INDEX = (
 )
 
 
-class Drafting(Register):
+class Drafting(Desk):
+    def __init__(self, workspace: "Workspace") -> None:
+        super().__init__(workspace)
+        self.adopted = workspace.known.rulebooks.adopted
+        self.available = workspace.known.rulebooks.available
+        self.names = workspace.known.rulebooks.names
+        self.in_words = workspace.known.rulebooks.in_words
+        self.get = workspace.known.rulebooks.get
+        self.rests_on = workspace.known.rulebooks.rests_on
+
+    def adopt(self, *indices: str) -> None:
+        """Stores shipped rulebooks as they are today, with their parents and underlyings."""
+        adoption.adopt(self._workspace.connection, self._known, *indices)
+
     def draft_new(self, based_on: str | None = None) -> RuleDraft:
         """A new index: today's rules of another under a name and base of its own, or no rules."""
         today = self._workspace.today
@@ -93,7 +111,7 @@ class Drafting(Register):
         self, draft: RuleDraft, universe: str | None = None, progress: Progress = silent
     ) -> Effect:
         """What the draft's rules give on the latest data, beside what the original's give."""
-        return effect_of(self._workspace, draft, universe, progress)
+        return effect_of(self._known, draft, universe, progress)
 
     def vocabulary(self) -> dict[str, dict[str, str]]:
         """What a key may name, by its unit or by the key, with what each value stands for."""

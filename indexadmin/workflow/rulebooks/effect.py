@@ -20,11 +20,11 @@ from indexadmin.core.review.why import verdict
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.reviews import ReviewDraft
-from indexadmin.workflow.reviews.working import work
+from indexadmin.workflow.review_calculation import calculate as calculate_review
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 _SAME = 5e-7
 """Weights closer than this look the same at the places shown."""
@@ -62,7 +62,7 @@ def headlines(draft: RuleDraft) -> tuple[str, ...]:
 
 
 def effect_of(
-    workspace: Workspace, draft: RuleDraft, universe: str | None, progress: Progress
+    workspace: Known, draft: RuleDraft, universe: str | None, progress: Progress
 ) -> Effect:
     Rulebook(draft.id, draft.document).validate()
     if draft.is_derived:
@@ -88,7 +88,7 @@ def effect_of(
     return Effect(basis, _figures(old, new), sheet, [*new.breaches, *notes, *fresh])
 
 
-def _trial_review(workspace: Workspace, draft: RuleDraft, universe: str | None) -> ReviewDraft:
+def _trial_review(workspace: Known, draft: RuleDraft, universe: str | None) -> ReviewDraft:
     """On the latest universe, after the last change of members."""
     index = draft.original.id if draft.original else draft.id
     names = workspace.market.universe_names()
@@ -107,12 +107,14 @@ def _trial_review(workspace: Workspace, draft: RuleDraft, universe: str | None) 
 
 
 def _outcome(
-    workspace: Workspace, review: ReviewDraft, document: Document
+    workspace: Known, review: ReviewDraft, document: Document
 ) -> tuple[Outcome, ReviewDraft]:
     """A trial goes on without the columns that nobody has supplied; the review says which."""
     while True:
         try:
-            return work(workspace, review, Rulebook(review.index_id, document)).outcome, review
+            return calculate_review(
+                workspace, review, Rulebook(review.index_id, document)
+            ).outcome, review
         except MissingData as missing:
             waiver = {"kind": "waive", "reason": "A trial.", "column": missing.column}
             if waiver in review.overrides:
@@ -158,7 +160,7 @@ def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
     return table.iloc[order[(held | new.held)[order]]].reset_index(drop=True)
 
 
-def _on_levels(workspace: Workspace, draft: RuleDraft, progress: Progress) -> Effect:
+def _on_levels(workspace: Known, draft: RuleDraft, progress: Progress) -> Effect:
     """An amendment has no levels until its day, so each formula runs from its own base date."""
     from indexadmin.workflow.rulebooks.trial_sources import TrialSources  # loads the engine
 

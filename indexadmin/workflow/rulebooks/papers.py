@@ -9,15 +9,17 @@ import pandas as pd
 
 from indexadmin.core import amending
 from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import silent
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
 from indexadmin.workflow.rulebooks.draft import RuleDraft
+from indexadmin.workflow.rulebooks.effect import effect_of
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 
-def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: date) -> list[Sheet]:
+def papers(then: Known, new: Rulebook, effective: date | None, proposed: date) -> list[Sheet]:
     """`then` is the workspace as it stood when the change was proposed."""
     old, day = then.rulebooks.adopted().get(new.id), effective or proposed
     draft = RuleDraft(new.document_on(day), day, old, amends=old is not None, index=new.id)
@@ -26,11 +28,11 @@ def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: dat
     )
     notes += [
         f"The review of {review.title} is {review.status}, and keeps the old rules' result."
-        for review in then.reviews.standing_from(new.id, day)
+        for review in then.reviews.settled_from(new.id, day)
     ]
     sheets = [_sentences(then, old, new, day), changed_keys(old, new, effective)]
     try:
-        effect = then.rulebooks.effect(draft)
+        effect = effect_of(then, draft, None, silent)
         notes += [effect.basis, *effect.notes]
         sheets += [effect.summary(), _moved(effect.sheet)]
     except Refusal as refusal:
@@ -39,7 +41,7 @@ def papers(then: Workspace, new: Rulebook, effective: date | None, proposed: dat
     return sheets
 
 
-def _sentences(then: Workspace, old: Rulebook | None, new: Rulebook, day: date) -> Sheet:
+def _sentences(then: Known, old: Rulebook | None, new: Rulebook, day: date) -> Sheet:
     before = then.rulebooks.in_words(old.id, day) if old else {}
     rules = new.on(day)
     after = rules.in_words({parent: then.rulebooks.get(parent).name for parent in rules.parent})

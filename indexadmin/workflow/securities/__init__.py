@@ -1,6 +1,6 @@
 """The securities that a workspace knows, and all that it knows of each."""
 
-from indexadmin.workflow.securities.listed import directory, find, meanings, not_found, version
+from indexadmin.workflow.securities.listed import directory, find, meanings, not_found
 from indexadmin.workflow.securities.profile import closes, facts, holdings, listing
 
 __all__ = [
@@ -12,5 +12,4 @@ __all__ = [
     "listing",
     "meanings",
     "not_found",
-    "version",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -12,10 +12,11 @@ from indexadmin.core import words
 from indexadmin.core.actions import tickers
 from indexadmin.core.errors import Refusal
 from indexadmin.store import frames, prices
+from indexadmin.store.cache import cached
 from indexadmin.store.tables.data import UniverseLine
 
 if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+    from indexadmin.workflow.known import Known
 
 IDENTIFIERS = ("id", "ticker", "isin", "sedol", "cusip")
 _TEXTS = (*IDENTIFIERS, "name", "company", "country", "exchange", "currency", "security_type")
@@ -28,13 +29,7 @@ RELABELLING = {"ticker_change": "ticker", "name_change": "name", "reclassificati
 """The actions that change what a security is called, each with its usual column."""
 
 
-def version(workspace: Workspace) -> Hashable:
-    """Changes whenever `directory` may."""
-    loads = workspace.market.version("universe", "prices")
-    return loads, workspace.actions.version(), workspace.today
-
-
-def directory(workspace: Workspace) -> pd.DataFrame:
+def directory(workspace: Known) -> pd.DataFrame:
     """A row per security, labelled by id: as last listed on `date`, and renamed since.
 
     It includes those that left the universe, were spun off or have only prices. `former` has
@@ -55,10 +50,10 @@ def directory(workspace: Workspace) -> pd.DataFrame:
             table[column] = table[column].fillna(parents.map(table[column]))
         return _relabelled(table, actions, pd.Timestamp(workspace.today))
 
-    return workspace.remembered(version(workspace), build, ("directory", not workspace.store.upto))
+    return workspace.cache.get("securities", (workspace.today,), build, keep=2)
 
 
-def meanings(workspace: Workspace, names: Iterable[str]) -> dict[str, list[str]]:
+def meanings(workspace: Known, names: Iterable[str]) -> dict[str, list[str]]:
     """The securities that each identifier or whole name may stand for. An id is only itself."""
     listed = directory(workspace)
     found = {name: [name] if name in listed.index else [] for name in names}
@@ -76,7 +71,7 @@ def meanings(workspace: Workspace, names: Iterable[str]) -> dict[str, list[str]]
     return found
 
 
-def find(workspace: Workspace, name: str) -> str:
+def find(workspace: Known, name: str) -> str:
     """The id of the one security with this identifier or name."""
     if len(ids := meanings(workspace, [name])[name]) != 1:
         raise Refusal(not_found(name, ids))
@@ -89,7 +84,7 @@ def not_found(name: str, candidates: list[str]) -> str:
     return f"There is no security '{name}' in any universe or price file of this workspace."
 
 
-def _last_listed(workspace: Workspace) -> pd.DataFrame:
+def _last_listed(workspace: Known) -> pd.DataFrame:
     """The latest editions, and the last line of each security that they no longer have."""
 
     def read() -> pd.DataFrame:
@@ -103,15 +98,13 @@ def _last_listed(workspace: Workspace) -> pd.DataFrame:
         return pd.concat([former, *latest], ignore_index=True)
 
     market = workspace.market
-    return workspace.remembered(market.version("universe"), read, "last listed")
+    return workspace.cache.get("last listed", (), read, keep=1)
 
 
-def _priced(workspace: Workspace) -> set[str]:
-    def read() -> set[str]:
-        return set().union(*(prices.ids(workspace.store, load) for load in loads))
-
-    loads = workspace.market.version("prices")
-    return workspace.remembered(loads, read, "priced")
+@cached(keep=1)
+def _priced(workspace: Known) -> set[str]:
+    loads = workspace.data.in_force("prices")
+    return set().union(*(prices.ids(workspace.store, load) for load in loads))
 
 
 def _relabelled(table: pd.DataFrame, actions: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:

@@ -21,8 +21,8 @@ from indexadmin.core.universe import Universe
 from indexadmin.workflow.securities.listed import directory
 
 if TYPE_CHECKING:
+    from indexadmin.workflow.known import Known
     from indexadmin.workflow.membership import Roll
-    from indexadmin.workflow.workspace import Workspace
 
 _DAY = timedelta(1)
 _HOLDINGS = (
@@ -37,7 +37,7 @@ _HOLDINGS = (
 )
 
 
-def listing(workspace: Workspace) -> Sheet:
+def listing(workspace: Known) -> Sheet:
     """Every known security."""
     table = directory(workspace).reset_index(drop=True)
     table = table.assign(sector=sectors(Universe(table)), former=table["former"].map(" ".join))
@@ -47,7 +47,7 @@ def listing(workspace: Workspace) -> Sheet:
     return Sheet.of("Securities", table, [*given, *others])
 
 
-def facts(workspace: Workspace, security: str) -> dict[str, str]:
+def facts(workspace: Known, security: str) -> dict[str, str]:
     """What is known of who it is, by heading."""
     listed = directory(workspace)
     line = listed.loc[[security]].dropna(axis="columns").to_dict("records")[0]
@@ -73,7 +73,7 @@ def facts(workspace: Workspace, security: str) -> dict[str, str]:
     return {name: str(value) for name, value in found.items() if value}
 
 
-def closes(workspace: Workspace, security: str, since: date | None = None) -> pd.Series:
+def closes(workspace: Known, security: str, since: date | None = None) -> pd.Series:
     """Unadjusted, by date, and joined up through changes of ticker."""
     aliases = tickers.aliases(workspace.actions.table())
     near = [each for each in aliases if security in (each.id, each.ticker)]
@@ -83,7 +83,7 @@ def closes(workspace: Workspace, security: str, since: date | None = None) -> pd
     return pd.Series(own, pd.DatetimeIndex(prices.days, name="date"), name="close").dropna()
 
 
-def holdings(workspace: Workspace, security: str, progress: Progress = silent) -> Sheet:
+def holdings(workspace: Known, security: str, progress: Progress = silent) -> Sheet:
     """A row for each stay in an index, with the last weight that is known within it."""
     rows: list[dict[str, Any]] = []
     adopted = workspace.rulebooks.adopted()
@@ -103,7 +103,7 @@ def _classed(code: object, names: dict[str, str]) -> str:
     return " ".join(filter(None, (str(code), names.get(str(code)[:2])))) if code else ""
 
 
-def _stays(workspace: Workspace, index: str, security: str) -> Iterator[dict[str, Any]]:
+def _stays(workspace: Known, index: str, security: str) -> Iterator[dict[str, Any]]:
     """`joined` is the first day whose level it counts in, and `left` the last."""
     rolls = workspace.membership.rolls(index)
     runs = [(held, list(run)) for held, run in groupby(rolls, lambda roll: security in roll.ids)]
@@ -124,11 +124,13 @@ def _stays(workspace: Workspace, index: str, security: str) -> Iterator[dict[str
 
 
 def _weight(
-    workspace: Workspace, index: str, security: str, run: list[Roll], left: date | None
+    workspace: Known, index: str, security: str, run: list[Roll], left: date | None
 ) -> dict[str, Any]:
     """At the last calculated close of its stay or, failing that, as a review last set it."""
+    from indexadmin.workflow.levels.published import Published
+
     with suppress(Refusal):
-        published = workspace.levels.of(index)
+        published = Published(workspace, index)
         if (day := published.day(left)) >= run[0].day:
             for weight in _own(published.history(day).holdings(day), security):
                 return {"weight": weight, "weighed_on": day, "source": "Close"}

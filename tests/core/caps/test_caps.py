@@ -10,7 +10,7 @@ from indexadmin.core.caps.nearest import nearest
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.outcome import review
 from indexadmin.core.review.why import why
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.reviewing import context, rules, sized
 
 SLACK = 1e-9

@@ -10,7 +10,7 @@ from indexadmin.core.maintenance.size_ranges import size_check
 from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
 from indexadmin.core.schedule import ReviewDates
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.reviewing import DAY, context, sized
 
 CALENDAR = Calendar("test", frozenset({date(2024, 3, 29), date(2024, 6, 19)}))

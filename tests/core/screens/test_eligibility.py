@@ -11,7 +11,7 @@ from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.market import Market
 from indexadmin.core.review.screening import screen
 from indexadmin.core.screens.ranks import keyword_score
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.reviewing import DAY, context, eligible, rules, sized, variations
 
 LARGE = {

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from indexadmin.core.review.outcome import review
 from indexadmin.core.review.overrides import Override
-from indexadmin.workflow.shelf import shipped
+from indexadmin.workflow.catalogue import shipped
 from tests.core.reviewing import context, rules, sized, weights
 
 SIZE = {"field": "company_market_cap", "min": 20, "applies_to": "new_companies"}

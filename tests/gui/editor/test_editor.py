@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from indexadmin.core.library import Library
 from indexadmin.gui import editor
 from indexadmin.gui.editor.window import RuleEditor
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from tests.committee import TOP_3, file
 from tests.gui.driving import cells, click, click_row, dialog, fill, give_reason, settle, words_in
 
@@ -183,9 +183,9 @@ def test_a_derived_index_is_made_and_then_restarted(page, committee):
 
 
 def test_a_newer_shipped_rulebook_is_offered(page, committee, monkeypatch):
-    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3}))
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": TOP_3}))
     committee.bo.rulebooks.adopt("ours")
-    monkeypatch.setattr(shelf, "shipped", lambda: Library({"ours": TOP_3 | {"decimals": 2}}))
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": TOP_3 | {"decimals": 2}}))
     rules = amending(page, "ours")
     click(rules, "See the changes…")
     assert cells(dialog(rules).changes, "key") == ["decimals"]

@@ -17,7 +17,7 @@ from indexadmin.core.rules import Rules
 from indexadmin.core.schedule import Month
 from indexadmin.gui.widgets.model_form import ModelForm
 from indexadmin.gui.widgets.model_form.inputs import Listed, Typed
-from indexadmin.workflow import shelf
+from indexadmin.workflow import catalogue
 from tests.gui.driving import click, fill, words_in
 
 
@@ -194,7 +194,7 @@ def tables_in(table, shape):
 
 def test_every_shipped_shape_survives_being_typed_again():
     seen = set()
-    for rulebook in shelf.shipped().values():
+    for rulebook in catalogue.shipped().values():
         for model, table in tables_in(rulebook.document_on(None), Shape(Rules)):
             new = {(model, table.get("method"), name, type(table[name])) for name in table} - seen
             if not new:

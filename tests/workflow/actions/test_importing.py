@@ -2,7 +2,6 @@ import pytest
 
 from indexadmin import Refusal
 from indexadmin.core.errors import Cancelled
-from indexadmin.workflow.actions import register
 from tests.committee import AS_OF, file
 
 HEADER = "ex_date,id,type,ratio,amount,other_id,value\n"
@@ -76,7 +75,7 @@ def test_rows_may_use_an_isin_a_new_ticker_or_a_child_of_the_same_file(people):
 
 @pytest.mark.parametrize("block", [1, 2, 3])
 def test_the_register_reads_the_same_in_blocks_of_any_size(people, monkeypatch, block):
-    monkeypatch.setattr(register, "_BLOCK", block)
+    monkeypatch.setattr("indexadmin.workflow.known.actions._BLOCK", block)
     people.ann.actions.propose_file(file(NOTICES))
     then = people.ann.at(people.ann.revision)
     people.ann.actions.propose_file(file(HEADER + "2024-03-22,C,dividend,,0.1,,\n"))

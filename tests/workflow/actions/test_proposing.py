@@ -32,9 +32,10 @@ def statuses(workspace):
 
 
 def test_an_action_counts_only_once_another_person_approves_it(people):
-    desk, before = people.ann.actions, people.ann.actions.version()
+    desk, before = people.ann.actions, people.ann.actions.table()
     proposal = people.bo.actions.propose(SPLIT, "From the notice.")
-    assert (in_force(people.ann), desk.version(), statuses(people.ann)) == ([], before, ["Pending"])
+    assert (in_force(people.ann), statuses(people.ann)) == ([], ["Pending"])
+    assert desk.table() is before
     with pytest.raises(Refusal, match="Nobody approves their own"):
         people.bo.proposals.approve(proposal)
     with pytest.raises(Refusal, match="does not have the role"):
@@ -42,9 +43,8 @@ def test_an_action_counts_only_once_another_person_approves_it(people):
     proposed_at = people.ann.revision
     people.max.proposals.approve(proposal)
     assert in_force(people.ann) == [SPLIT]
-    assert desk.version() != before
     then = people.ann.at(proposed_at)
-    assert (in_force(then), then.actions.version()) == ([], before)
+    assert in_force(then) == []
     assert desk.approved_after(proposed_at)["change"].tolist() == ["new"]
     assert desk.approved_after(people.ann.revision).empty
     assert people.ann.record.verify().intact
@@ -61,13 +61,12 @@ def test_an_approved_split_reaches_the_levels(people):
 def test_amending_and_cancelling_each_wait_for_approval(people):
     desk, other = people.ann.actions, SPECIAL.model_copy(update={"amount": 5})
     approved(people, SPECIAL)
-    version = desk.version()
     with pytest.raises(Refusal, match="already in force"):
         desk.propose_amendment(1, SPECIAL, "No change.")
     with pytest.raises(Refusal, match="needs a reason"):
         desk.propose_amendment(1, other, " ")
     people.max.proposals.reject(desk.propose_amendment(1, other, "A guess."), reason="No notice.")
-    assert (desk.version(), statuses(people.ann)) == (version, ["Approved"])
+    assert (in_force(people.ann), statuses(people.ann)) == ([SPECIAL], ["Approved"])
 
     amendment = desk.propose_amendment(1, other, "Revised.")
     assert (in_force(people.ann), statuses(people.ann)) == ([SPECIAL], ["Amending"])

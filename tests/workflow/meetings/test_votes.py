@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from indexadmin import Refusal
 from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.workflow.known.meeting import verdict
 from indexadmin.workflow.meetings import VOTES
-from indexadmin.workflow.meetings.meeting import verdict
 from tests.committee import AS_OF, TOP_3, UNIVERSE, file
 from tests.workflow.meetings.sitting import BOTH_FOR, add_family, add_member, propose, sit
 

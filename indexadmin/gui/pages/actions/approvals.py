@@ -22,7 +22,7 @@ from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import Badge, EmptyState
 from indexadmin.workflow.actions import Papers
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.workspace import Workspace
 
 TONES: dict[str, Tone] = {"pending": "warning", "approved": "good", "rejected": "bad"}

@@ -38,7 +38,7 @@ def choices(workspace: Workspace) -> Choices:
     """Read them in the background."""
     adopted = workspace.rulebooks.adopted().items()
     indices = {index: rulebook.name for index, rulebook in adopted if not rulebook.on().derived}
-    return Choices(securities.directory(workspace), indices)
+    return Choices(securities.directory(workspace.known), indices)
 
 
 class EntryDialog(FormDialog):

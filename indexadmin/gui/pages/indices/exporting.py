@@ -15,8 +15,8 @@ from indexadmin.gui.pages.indices.tab import CloseField
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import column
 from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.overview import SERIES, Member
-from indexadmin.workflow.proposals import Proposal
 from indexadmin.workflow.reviews import Review
 
 _SHEETS = {"xlsx": "Workbook (.xlsx)", "csv": "CSV"}

@@ -20,10 +20,10 @@ from indexadmin.gui.widgets.basics import button, split
 from indexadmin.gui.widgets.cards import PageHeader
 from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.status import Banner, EmptyState
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import overview
 from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.run import latest_data
-from indexadmin.workflow.proposals import Proposal
 
 
 class _Read(NamedTuple):
@@ -105,7 +105,7 @@ class IndicesPage(Page):
     def calculate(self) -> None:
         self.runner.run(
             "Calculate to date",
-            lambda _: latest_data(self.workspace),
+            lambda _: latest_data(self.workspace.known),
             lambda latest: CalculateDialog(self, latest).open(),
             owner=self,
         )

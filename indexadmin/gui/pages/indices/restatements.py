@@ -18,9 +18,9 @@ from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.overview import SERIES
 from indexadmin.workflow.levels.restating import Restatement
-from indexadmin.workflow.proposals import Proposal
 
 _UNPROPOSED = 0
 """The key of the row for what late inputs would change. Proposals are numbered from 1."""

@@ -16,9 +16,9 @@ from indexadmin.gui.pages.indices.tab import Tab, refill
 from indexadmin.gui.widgets.basics import button, clear, column, label, row, scrolled
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.status import Banner
+from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.published import Published
-from indexadmin.workflow.proposals import Proposal
 
 Sections = Mapping[str, Sequence[str]]
 

@@ -8,9 +8,9 @@ from indexadmin.gui.pages.meetings.shown import TONES, Shown
 from indexadmin.gui.widgets.basics import button, column, literal, panel, row, scrolled
 from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, text_box
 from indexadmin.gui.widgets.status import Badge
+from indexadmin.workflow.known.meeting import tally, verdict
 from indexadmin.workflow.meetings import VOTES, Item, Meeting
 from indexadmin.workflow.meetings.agenda import USUAL_TITLE
-from indexadmin.workflow.meetings.meeting import tally, verdict
 from indexadmin.workflow.workspace import Workspace
 
 _UNSCROLLED = 8

@@ -12,7 +12,7 @@ from indexadmin.gui.widgets.basics import button, column
 from indexadmin.gui.widgets.cards import PageHeader
 from indexadmin.gui.widgets.status import EmptyState
 from indexadmin.gui.widgets.table import Table
-from indexadmin.workflow.meetings.agenda import STAFF
+from indexadmin.workflow.connection import STAFF
 
 _STATUS_TONES = {status.capitalize(): tone for status, tone in TONES.items()}
 

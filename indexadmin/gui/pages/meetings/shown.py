@@ -6,8 +6,8 @@ from typing import Self
 from indexadmin.core import words
 from indexadmin.gui.theme import Tone
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord
+from indexadmin.workflow.connection import STAFF
 from indexadmin.workflow.meetings import Item, Meeting
-from indexadmin.workflow.meetings.agenda import STAFF
 from indexadmin.workflow.users import User
 from indexadmin.workflow.workspace import Workspace
 

@@ -66,7 +66,9 @@ class ApprovalStep(Step):
     def read(self, workspace: Workspace, shown: Shown) -> Read:
         review, html, fingerprint = shown.review, "", ""
         reviews = [review, *shown.bound]
-        if all(each.is_pinned or workspace.reviews.attempt(each.id).worked for each in reviews):
+        if all(
+            each.is_pinned or workspace.reviews.attempt(each.id).calculation for each in reviews
+        ):
             document = workspace.publications.announcement(*(each.id for each in reviews))
             html = render_document(document, "html").decode()
         if review.is_pinned and review.proposal:

@@ -17,7 +17,7 @@ from indexadmin.gui.widgets.basics import ElidedLabel, column, literal, panel, s
 from indexadmin.gui.widgets.forms import choice
 from indexadmin.gui.widgets.status import EmptyState
 from indexadmin.gui.widgets.table import Table
-from indexadmin.workflow.reviews import Worked
+from indexadmin.workflow.reviews import ReviewCalculation
 
 
 class ReplaceDialog(EditDialog):
@@ -100,7 +100,7 @@ class ReplaceDialog(EditDialog):
             key="replacement",
         )
 
-    def _show_effect(self, worked: Worked) -> None:
+    def _show_effect(self, worked: ReviewCalculation) -> None:
         before, said = vacancies.balances(self._outcome), []
         for by, after in vacancies.balances(worked.outcome).items():
             now = after[by].map(before[by].set_index(by)["weight"]).fillna(0.0)

@@ -5,9 +5,9 @@ from typing import Self
 
 from indexadmin.core import words
 from indexadmin.core.review.stages import Stages
-from indexadmin.workflow.reviews import Review, Worked
+from indexadmin.workflow.review_calculation import PartialReview
+from indexadmin.workflow.reviews import Review, ReviewCalculation
 from indexadmin.workflow.reviews.history import Retrace
-from indexadmin.workflow.reviews.working import Attempt
 from indexadmin.workflow.workspace import Workspace
 
 STATUS_TONES = {"Add": "good", "Drop": "bad"}
@@ -17,7 +17,7 @@ DOT = "  ·  "
 @dataclass(frozen=True, eq=False)
 class Shown:
     review: Review
-    attempt: Attempt
+    attempt: PartialReview
     bound: list[Review]
     """The reviews that share a migration with it."""
     hindered: list[Review]
@@ -34,10 +34,10 @@ class Shown:
         desk = workspace.reviews
         review, *bound = desk.together(number)
         attempt = desk.attempt(number)
-        if attempt.worked:
+        if attempt.calculation:
             # Worked out here, in the background, and kept for when the window asks.
-            _ = attempt.worked.warnings, attempt.worked.obstacles
-        others = ((each, desk.attempt(each.id).worked) for each in bound if each.is_open)
+            _ = attempt.calculation.warnings, attempt.calculation.obstacles
+        others = ((each, desk.attempt(each.id).calculation) for each in bound if each.is_open)
         may_edit = review.is_editable and workspace.may("analyst")
         passes = (top for top, members in desk.family.passes() if review in members)
         return cls(
@@ -56,8 +56,8 @@ class Shown:
         return self.attempt.stages
 
     @property
-    def worked(self) -> Worked | None:
-        return self.attempt.worked
+    def worked(self) -> ReviewCalculation | None:
+        return self.attempt.calculation
 
     @property
     def obstacles(self) -> list[str]:

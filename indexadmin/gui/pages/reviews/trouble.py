@@ -9,8 +9,8 @@ from indexadmin.gui.page import Page
 from indexadmin.gui.pages.reviews.shown import Shown
 from indexadmin.gui.widgets.basics import button
 from indexadmin.gui.widgets.status import Action, Banner
-from indexadmin.workflow.data.listings import FUND_QUANTITIES
-from indexadmin.workflow.reviews.working import EmptyParent, WaitsForReview
+from indexadmin.workflow.known.editions import FUND_QUANTITIES
+from indexadmin.workflow.review_calculation import EmptyParent, WaitsForReview
 
 _MISFITS = "No longer fit"
 

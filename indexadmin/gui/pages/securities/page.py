@@ -46,7 +46,7 @@ class SecuritiesPage(Page):
         self._show_list()
 
     def refresh(self) -> None:
-        self.load(lambda _: securities.listing(self.workspace), self._list)
+        self.load(lambda _: securities.listing(self.workspace.known), self._list)
         self._read()
 
     def reveal(self, target: Target) -> None:
@@ -62,7 +62,7 @@ class SecuritiesPage(Page):
     def _read(self) -> None:
         if (name := self.security) is not None:
             self.load(
-                lambda _: Known.of(self.workspace, securities.find(self.workspace, name)),
+                lambda _: Known.of(self.workspace, securities.find(self.workspace.known, name)),
                 partial(self._show, name),
                 "security",
                 self._unknown,
@@ -91,7 +91,7 @@ class SecuritiesPage(Page):
         self._back.show()
         self._new.show()
         self.load(
-            lambda progress: securities.holdings(self.workspace, security, progress),
+            lambda progress: securities.holdings(self.workspace.known, security, progress),
             self.profile.set_holdings,
             "holdings",
         )

@@ -34,8 +34,8 @@ class Known:
     @classmethod
     def of(cls, workspace: Workspace, security: str) -> Self:
         return cls(
-            securities.facts(workspace, security),
-            securities.closes(workspace, security),
+            securities.facts(workspace.known, security),
+            securities.closes(workspace.known, security),
             workspace.actions.listing(security),
             workspace.record.trail(workspace.record.entries(security=security)[::-1]),
         )

@@ -9,7 +9,7 @@ from indexadmin.gui.page import Page
 from indexadmin.gui.widgets.basics import button, literal, row
 from indexadmin.gui.widgets.forms import FormDialog, text_box
 from indexadmin.gui.widgets.table import Table
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 
 
 class ProposalDialog(FormDialog):

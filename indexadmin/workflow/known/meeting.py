@@ -6,23 +6,13 @@ from typing import Literal, cast
 
 from indexadmin.core import words
 from indexadmin.store.tables.meetings import AgendaItem, Conflict, MeetingVersion, Resolution
-from indexadmin.workflow.desk import fingerprint
-from indexadmin.workflow.proposals import Proposal
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known.proposals import Proposal
 
 Vote = Literal["for", "against", "abstain"]
 Outcome = Literal["open", "approved", "rejected", "deferred", "noted", "lapsed"]
 
 VOTES: tuple[Vote, ...] = ("for", "against", "abstain")
-KINDS = {
-    "rules": "Rule change",
-    "action": "Corporate action",
-    "review": "Review",
-    "restatement": "Restatement",
-    "composition": "Composition",
-    "methodology": "Methodology",
-    "business": "Other business",
-}
-"""In the order of an agenda: what a review is worked from is decided before the review."""
 
 
 def tally(votes: Iterable[str]) -> str:

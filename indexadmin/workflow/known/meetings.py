@@ -6,19 +6,27 @@ from datetime import date
 
 import pandas as pd
 
+from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.store.cache import Cache, cached
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.meetings import AgendaItem, Conflict, MeetingVersion, Resolution
-from indexadmin.store.tables.people import SettingsChange, User
+from indexadmin.store.tables.people import User
 from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.desk import Desk
-from indexadmin.workflow.meetings.meeting import Item, Meeting
+from indexadmin.workflow.known.meeting import Item, Meeting
+from indexadmin.workflow.known.proposals import StoredProposals
+from indexadmin.workflow.known.settings import StoredSettings
+from indexadmin.workflow.known.users import Accounts
 
-_READS = (MeetingVersion, AgendaItem, Conflict, Resolution, Decision, User, SettingsChange)
 
+class StoredMeetings:
+    def __init__(
+        self, cache: Cache, accounts: Accounts, settings: StoredSettings, proposals: StoredProposals
+    ) -> None:
+        self.cache, self._store = cache, cache.store
+        self._accounts, self._settings, self._proposals = accounts, settings, proposals
 
-class Register(Desk):
     def all(self) -> list[Meeting]:
         """In the order they were called."""
         return list(self._meetings().values())
@@ -37,7 +45,7 @@ class Register(Desk):
 
     def members(self) -> list[User]:
         """The committee: every active user with the role of member."""
-        return [u for u in self._workspace.users.all() if u.active and "member" in u.roles]
+        return [u for u in self._accounts.all() if u.active and "member" in u.roles]
 
     def conflicted(self, proposals: Collection[int]) -> set[str]:
         """Who has a standing conflict of interest in any of these proposals."""
@@ -51,6 +59,15 @@ class Register(Desk):
         """The meeting whose vote that audit entry records, if it records one."""
         vote = self._store.latest(Resolution, entry=entry, outcome=["approved", "rejected"])
         return self.get(vote.meeting) if vote else None
+
+    def deciders(self, decisions: Iterable[Decision]) -> str:
+        """Who took these decisions and, where they recorded a vote, at which meeting."""
+        names = []
+        for login, entry in dict.fromkeys((each.by, each.entry) for each in decisions):
+            name = self._accounts.name_of(login)
+            meeting = self.deciding(entry)
+            names.append(f"{name} for the committee, at {meeting.name}" if meeting else name)
+        return words.listing(dict.fromkeys(names))
 
     def methodology_due(self) -> date | None:
         """A year after the last methodology review, or after the first index was adopted."""
@@ -73,11 +90,8 @@ class Register(Desk):
     def _conflicts(self) -> list[Conflict]:
         return list({each.id: each for each in self._store.select(Conflict)}.values())
 
+    @cached()
     def _meetings(self) -> dict[int, Meeting]:
-        slot = ("meetings", self._store.upto)
-        return self._workspace.remembered(self._store.version(*_READS), self._read, slot)
-
-    def _read(self) -> dict[int, Meeting]:
         versions = {each.id: each for each in self._store.select(MeetingVersion)}
         items: dict[int, dict[int, Item]] = defaultdict(dict)
         for item in self._items(versions):
@@ -93,8 +107,8 @@ class Register(Desk):
 
     def _items(self, meetings: dict[int, MeetingVersion]) -> Iterable[Item]:
         resolutions = {each.item: each for each in self._store.select(Resolution)}
-        known = {each.id: each for each in self._workspace.proposals.all()}
-        declared, quorum = self._conflicts(), self._workspace.settings.get().quorum
+        known = {each.id: each for each in self._proposals.all()}
+        declared, quorum = self._conflicts(), self._settings.get().quorum
         members = {user.login for user in self.members()}
         for terms in {each.id: each for each in self._store.select(AgendaItem)}.values():
             proposals = tuple(known[each] for each in terms.proposals)

@@ -12,6 +12,10 @@ from indexadmin.store.tables.data import Load
 
 CLASSIFICATIONS = ("gics", "icb", "rbics")
 SHARE_CLASSES = "share-classes"
+FUND_QUANTITIES = (
+    "The shares look like a fund's quantities, not the companies' share counts. That suits weights "
+    "and ranks, but market caps are far too small for any rule with a size threshold."
+)
 
 Earlier = Sequence[tuple[date, pd.DataFrame]]
 """Earlier editions, newest first."""

@@ -7,15 +7,19 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.store.cache import Cache, cached
 from indexadmin.store.tables.data import Load
-from indexadmin.workflow.desk import Desk
-from indexadmin.workflow.market import editions
-from indexadmin.workflow.market.editions import SHARE_CLASSES, Edition
+from indexadmin.workflow.known import editions
+from indexadmin.workflow.known.editions import SHARE_CLASSES, Edition
+from indexadmin.workflow.known.loads import Loads
 
 
-class Universes(Desk):
+class Universes:
+    def __init__(self, cache: Cache, loads: Loads) -> None:
+        self.cache, self._loads = cache, loads
+
     def universe_names(self) -> list[str]:
-        loads = self._workspace.data.loads("universe")
+        loads = self._loads.loads("universe")
         return list(dict.fromkeys(load.target for load in loads if not load.supplement))
 
     def universe_dates(self, name: str) -> list[date]:
@@ -24,24 +28,25 @@ class Universes(Desk):
     def universe(self, name: str, day: date | None = None) -> tuple[date, pd.DataFrame]:
         """A universe as last loaded on or before a day, and the date of that edition."""
         edition = self._edition_on(name, day)
-        return edition.day, self._finished(name, edition)[0].copy(deep=False)
+        return edition.day, self._finished(name, edition.day)[0].copy(deep=False)
+
+    def universe_ids(self) -> set[str]:
+        """The securities in the latest edition of any universe."""
+        return {each for name in self.universe_names() for each in self.universe(name)[1]["id"]}
 
     def universe_notes(self, name: str, day: date | None = None) -> list[str]:
         """What that edition takes from earlier ones, because its own files lack it."""
-        return list(self._finished(name, self._edition_on(name, day))[1])
+        return list(self._finished(name, self._edition_on(name, day).day)[1])
 
+    @cached()
     def editions(self, name: str) -> dict[date, Edition]:
-        def find() -> dict[date, Edition]:
-            own = [load for load in data.loads("universe") if load.target == name]
-            listings = {day: each for each in own if not each.supplement for day in data.days(each)}
-            return editions.editions(listings, (load for load in own if load.supplement))
-
-        data = self._workspace.data
-        return self._workspace.remembered(data.in_force("universe"), find, slot=("editions", name))
+        own = [load for load in self._loads.loads("universe") if load.target == name]
+        listings = {day: e for e in own if not e.supplement for day in self._loads.days(e)}
+        return editions.editions(listings, (load for load in own if load.supplement))
 
     def as_loaded(self, edition: Edition) -> pd.DataFrame:
         """What an edition's own files say, with nothing carried forward."""
-        table = self._workspace.data.table
+        table = self._loads.table
         listing = table(edition.listing.id)
         listing = listing[listing["date"] == pd.Timestamp(edition.listed)].drop(columns="date")
         return reduce(editions.overlaid, (table(each.id) for each in edition.supplements), listing)
@@ -67,24 +72,22 @@ class Universes(Desk):
         stated = [each for each in self.editions(name).values() if "company" in each.columns]
         since = max((each.listed for each in stated if each.day <= day), default=date.min)
         ids, answers = set(table["id"]), {}
-        loads = {each.id: each for each in self._workspace.data.loads("universe")}
-        for answer in self._workspace.data.judgements(SHARE_CLASSES):
+        loads = {each.id: each for each in self._loads.loads("universe")}
+        for answer in self._loads.judgements(SHARE_CLASSES):
             load = loads[answer.load or 0]
             first, last = load.first_date or day, load.last_date or day
             if load.target == name and first <= day and last >= since:
                 answers[answer.ids] = load if answer.accepted else None
         return {group: load for group, load in answers.items() if load and ids.intersection(group)}
 
-    def _finished(self, name: str, edition: Edition) -> tuple[pd.DataFrame, list[str]]:
-        def finish() -> tuple[pd.DataFrame, list[str]]:
-            table, notes = self.completed(name, edition.day, self.as_loaded(edition))
-            groups = self.share_classes(name, edition.day, table)
-            if kept := [" + ".join(ids) for ids, by in groups.items() if by not in edition.loads]:
-                notes.append(f"Share classes stay grouped as before: {words.listing(kept)}.")
-            return editions.with_companies(table, groups), notes
-
-        key = ("edition", name, edition.day, self._workspace.data.in_force("universe"))
-        return self._workspace.remembered(key, finish)
+    @cached()
+    def _finished(self, name: str, day: date) -> tuple[pd.DataFrame, list[str]]:
+        edition = self.editions(name)[day]
+        table, notes = self.completed(name, day, self.as_loaded(edition))
+        groups = self.share_classes(name, day, table)
+        if kept := [" + ".join(ids) for ids, by in groups.items() if by not in edition.loads]:
+            notes.append(f"Share classes stay grouped as before: {words.listing(kept)}.")
+        return editions.with_companies(table, groups), notes
 
     def _edition_on(self, name: str, day: date | None) -> Edition:
         found = self.editions(name)

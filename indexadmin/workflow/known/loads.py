@@ -2,33 +2,33 @@
 
 from datetime import date
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from indexadmin.core.errors import Refusal
 from indexadmin.importing import Source
-from indexadmin.publishing.files import write_whole
 from indexadmin.store import frames, originals, prices
+from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between
 from indexadmin.store.tables.data import FACTS, Judgement, Load, SkippedRow, Withdrawal
-from indexadmin.workflow.desk import Desk
 
 SPELLINGS = "spellings"
 
 
-class Register(Desk):
+class Loads:
+    def __init__(self, cache: Cache) -> None:
+        self.cache, self._store = cache, cache.store
+
     def loads(self, kind: str | None = None) -> list[Load]:
         """The loads in force, oldest first."""
         withdrawn = self.withdrawals()
         return [load for load in self.all_loads(kind) if load.id not in withdrawn]
 
+    @cached()
     def all_loads(self, kind: str | None = None) -> list[Load]:
-        where: dict[str, Any] = {"kind": kind} if kind else {}
-        return self._workspace.remembered(
-            self._store.version(Load), lambda: self._store.select(Load, **where), ("loads", kind)
-        )
+        """Withdrawn loads too, oldest first."""
+        return self._store.select(Load, kind=kind) if kind else self.cache.rows(Load)
 
     def in_force(
         self, *kinds: str, start: date | None = None, end: date | None = None
@@ -36,9 +36,10 @@ class Register(Desk):
         """The numbers of the loads in force, of these kinds, that reach into these days."""
         where: dict[str, Any] = {"last_date": Between(start), "first_date": Between(None, end)}
         where |= {"kind": list(kinds)} if kinds else {}
-        withdrawn = self.withdrawals()
-        found = self._store.values(Load, ["id"], **where)
-        return tuple(load for (load,) in found if load not in withdrawn)
+        found = [load for (load,) in self._store.values(Load, ["id"], **where)]
+        # Only these loads' withdrawals are read, so that no other one outdates a cached value.
+        withdrawn = {load for (load,) in self._store.values(Withdrawal, ["load"], load=found)}
+        return tuple(load for load in found if load not in withdrawn)
 
     def withdrawals(self) -> dict[int, Withdrawal]:
         return {each.load: each for each in self._store.select(Withdrawal)}
@@ -53,8 +54,9 @@ class Register(Desk):
         found = self.get(load)
         if found.kind == "prices":
             return prices.get(self._store, [load], None, None).to_long()
-        return self._workspace.remembered(
-            ("facts", load),
+        return self.cache.get(
+            "loaded table",
+            (load,),
             lambda: frames.get(self._store, FACTS[found.kind], found.layout, load=load),
         )
 
@@ -94,18 +96,6 @@ class Register(Desk):
     def original(self, load: int) -> Source:
         found = self.get(load)
         return Source(found.file_name, originals.get(self._store, found.sha256))
-
-    def save_original(self, load: int, path: str | Path) -> None:
-        """Writes a load's file again, byte for byte."""
-        found, source = self.get(load), self.original(load)
-        if source.digest != found.sha256:
-            raise Refusal(f"The kept copy of {found.file_name} is damaged. Verify the workspace.")
-        write_whole(path, source.content)
-
-    def universe_ids(self) -> set[str]:
-        """The securities in the latest edition of any universe."""
-        market = self._workspace.market
-        return {each for name in market.universe_names() for each in market.universe(name)[1]["id"]}
 
     def priced_ids(self) -> set[str]:
         """The securities in the last few price files."""

@@ -1,0 +1,87 @@
+"""Prices, rates and calendars, as the loads in force give them."""
+
+from datetime import date
+
+import pandas as pd
+
+from indexadmin.core.calendars import Calendar, exchange_calendar
+from indexadmin.core.fx import ExchangeRates
+from indexadmin.core.market import Market, withholding_rates
+from indexadmin.core.prices import Prices
+from indexadmin.store import prices
+from indexadmin.store.cache import Cache, cached
+from indexadmin.store.tables.data import KeptCalendar
+from indexadmin.workflow.known.actions import StoredActions
+from indexadmin.workflow.known.combining import combined
+from indexadmin.workflow.known.loads import Loads
+from indexadmin.workflow.known.universes import Universes
+
+
+class MarketData:
+    def __init__(self, cache: Cache, loads: Loads, actions: StoredActions) -> None:
+        self.cache, self._store = cache, cache.store
+        self._loads, self._actions = loads, actions
+        universes = Universes(cache, loads)
+        self.universe_names = universes.universe_names
+        self.universe_dates = universes.universe_dates
+        self.universe = universes.universe
+        self.universe_ids = universes.universe_ids
+        self.universe_notes = universes.universe_notes
+        self.editions = universes.editions
+        self.as_loaded = universes.as_loaded
+        self.completed = universes.completed
+        self.share_classes = universes.share_classes
+
+    def between(self, start: date | None, end: date | None) -> Market:
+        """All that is known, with prices for these days only."""
+        return Market(
+            prices=self.prices(start, end),
+            fx=self.rates(),
+            actions=self._actions.table(),
+            withholding=withholding_rates(self.facts("withholding")),
+            series=self.facts("series"),
+            fundamentals=self.facts("fundamentals"),
+            trades=self.facts("trades"),
+        )
+
+    @cached(keep=1)
+    def prices(self, start: date | None, end: date | None) -> Prices:
+        loads = self._loads.in_force("prices", start=start, end=end)
+        return prices.get(self._store, loads, start, end)
+
+    @cached(keep=2)
+    def rates(self) -> ExchangeRates:
+        return ExchangeRates(self.facts("fx"))
+
+    def withholding(self, day: date | None = None) -> dict[str, float]:
+        """Each country's tax on dividends on a day, or its latest."""
+        rates = self.facts("withholding")
+        if day and "date" in rates:
+            rates = rates[~(rates["date"] > pd.Timestamp(day))]
+        return dict(zip(rates["country"], rates["rate"], strict=True)) if len(rates) else {}
+
+    def facts(self, kind: str) -> pd.DataFrame:
+        """A kind's loads as one table, in which a later value replaces an earlier one."""
+
+        def combine() -> pd.DataFrame:
+            if not self._loads.in_force(kind):
+                return pd.DataFrame()
+            return combined(kind, *self._loads.stacked(kind))
+
+        return self.cache.get(("facts", kind), (), combine, keep=2)
+
+    @cached()
+    def calendar(self, name: str) -> Calendar:
+        """The holidays kept in the workspace, with the closures and years that staff added."""
+        if kept := self._store.latest(KeptCalendar, name=name):
+            holidays = frozenset(map(date.fromisoformat, kept.holidays))
+            calendar = Calendar(name, holidays, kept.weekmask, kept.first, kept.last)
+        else:
+            calendar = exchange_calendar(name)
+        added = self.facts("holidays")
+        days = added.loc[added["calendar"] == name, "date"].dt.date.tolist() if len(added) else []
+        # A year that nobody has given stays unknown, and so do those after it.
+        years, last = {day.year for day in days}, calendar.last
+        while last.year + 1 in years:
+            last = date(last.year + 1, 12, 31)
+        return calendar.with_closures(days, last) if days else calendar

@@ -1,0 +1,240 @@
+"""The reviews on record: each one's latest draft, its status, and the results proposed."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.overrides import Override
+from indexadmin.store import frames
+from indexadmin.store.cache import Cache, cached
+from indexadmin.store.row import Row
+from indexadmin.store.tables.publications import Publication
+from indexadmin.store.tables.reviews import (
+    ReviewChange,
+    ReviewConstituent,
+    ReviewDraft,
+    ReviewFigures,
+    ReviewResult,
+    ReviewSector,
+)
+from indexadmin.workflow.known.levels import StoredLevels
+from indexadmin.workflow.known.loads import Loads
+from indexadmin.workflow.known.market import MarketData
+from indexadmin.workflow.known.proposals import Proposal, StoredProposals
+from indexadmin.workflow.known.rulebooks import StoredRulebooks
+
+Status = Literal["draft", "proposed", "approved", "announced", "effective", "rejected", "withdrawn"]
+Part = Literal["constituents", "changes", "sectors"]
+PARTS: dict[Part, type[Row]] = {
+    "constituents": ReviewConstituent,
+    "changes": ReviewChange,
+    "sectors": ReviewSector,
+}
+
+
+@dataclass(frozen=True)
+class Review:
+    draft: ReviewDraft
+    """Its index, dates and overrides, as last edited."""
+    index_name: str
+    status: Status
+    proposal: Proposal | None
+    """The latest, even if it was rejected or made void."""
+
+    @property
+    def id(self) -> int:
+        return self.draft.review
+
+    @property
+    def title(self) -> str:
+        return f"{self.index_name}, {words.day(self.draft.effective)}"
+
+    @property
+    def overrides(self) -> tuple[Override, ...]:
+        return tuple(Override(**each) for each in self.draft.overrides)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is yet to be proposed, or to be proposed again."""
+        return self.status in ("draft", "rejected")
+
+    @property
+    def is_approved(self) -> bool:
+        return self.status in ("approved", "announced", "effective")
+
+    @property
+    def is_pinned(self) -> bool:
+        """Whether it shows what was proposed, rather than following the latest data."""
+        return self.is_approved or self.status == "proposed"
+
+    @property
+    def is_editable(self) -> bool:
+        return self.status not in ("effective", "withdrawn")
+
+
+def migrations_in(draft: ReviewDraft) -> set[Override]:
+    """The draft's overrides that move a company to or from a sibling index."""
+    overrides = () if draft.withdrawn else draft.overrides
+    return {Override(**each) for each in overrides if each.get("sibling")}
+
+
+class StoredReviews:
+    def __init__(
+        self,
+        cache: Cache,
+        today: Callable[[], date],
+        loads: Loads,
+        market: MarketData,
+        rulebooks: StoredRulebooks,
+        proposals: StoredProposals,
+        levels: StoredLevels,
+    ) -> None:
+        self.cache, self._store = cache, cache.store
+        self._today, self._loads, self._market = today, loads, market
+        self._rulebooks, self._proposals, self._levels = rulebooks, proposals, levels
+
+    def all(self, index: str | None = None) -> list[Review]:
+        """In the order they were opened."""
+        drafts = self.drafts().values()
+        return [self._review(draft) for draft in drafts if index in (None, draft.index_id)]
+
+    def get(self, review: int) -> Review:
+        if review not in (drafts := self.drafts()):
+            raise Refusal(f"There is no review {review}.")
+        return self._review(drafts[review])
+
+    def find(self, index: str, effective: date) -> Review | None:
+        """The index's review with that effective date, unless it was withdrawn."""
+        for draft in self.drafts().values():
+            if (draft.index_id, draft.effective, draft.withdrawn) == (index, effective, False):
+                return self._review(draft)
+        return None
+
+    def approved(self, index: str) -> list[Review]:
+        found = [review for review in self.all(index) if review.is_approved]
+        return sorted(found, key=lambda review: review.draft.effective)
+
+    def settled_from(self, index: str, day: date) -> list[Review]:
+        """Its reviews effective from a day on, which no change of their inputs can now void."""
+        drafts = (e for e in self.drafts().values() if e.index_id == index and e.effective >= day)
+        found = (each for each in map(self._review, drafts) if each.is_approved)
+        return [each for each in found if each.proposal and self.is_settled(each.proposal)]
+
+    def together(self, review: int) -> list[Review]:
+        """The review, then all that a chain of migrations binds to it. They are decided as one."""
+        found = [self.get(review)]
+        for each in found:
+            for sibling in sorted({move.sibling for move in migrations_in(each.draft)}):
+                other = self.find(sibling, each.draft.effective)
+                if other and other.id not in {bound.id for bound in found}:
+                    found.append(other)
+        return found
+
+    def sources(self, review: Review) -> list[Review]:
+        """The reviews, on the same day, of the indices that this one draws on."""
+        draft = review.draft
+        rules = self._rulebooks.get(draft.index_id).on(draft.effective)
+        drawn = (*rules.parent, *rules.selection.reserves())
+        return [found for index in drawn if (found := self.find(index, draft.effective))]
+
+    def universe_for(self, index: str) -> str:
+        """The universe last loaded or reviewed with the index, or else with one it rests on."""
+        names = self._market.universe_names()
+        if not names:
+            raise Refusal("No universe is loaded yet. Load one first.")
+        for each in (index, *self._rulebooks.rests_on(index)):
+            used = [load.universe for load in self._loads.loads("members") if load.target == each]
+            used += [review.draft.universe for review in self.all(each)]
+            if used := [name for name in used if name in names]:
+                return used[-1]
+        return names[-1]
+
+    def result(self, proposal: int) -> ReviewResult:
+        if found := self._store.latest(ReviewResult, proposal=proposal):
+            return found
+        raise Refusal(f"Proposal {proposal} is not a review's.")
+
+    @cached()
+    def stored(self, proposal: int, part: Part) -> pd.DataFrame:
+        """A table exactly as it was proposed. Callers share the frame, so must not change it."""
+        layout = self.result(proposal).layouts[part]
+        return frames.get(self._store, PARTS[part], layout, proposal=proposal)
+
+    def headcount(self, proposal: int) -> int:
+        return len(self._store.values(ReviewConstituent, ["id"], proposal=proposal))
+
+    @cached()
+    def carried(self, proposal: int) -> pd.DataFrame:
+        """What the next review starts from, by id: weights, AWFs and the rules' own figures."""
+        layouts = self.result(proposal).layouts
+        if "figures" in layouts:
+            table = frames.get(self._store, ReviewFigures, layouts["figures"], proposal=proposal)
+        else:
+            layout = {key: layouts["constituents"][key] for key in ("id", "weight", "awf")}
+            table = frames.get(self._store, ReviewConstituent, layout, proposal=proposal)
+        return table.set_index("id")
+
+    def is_settled(self, proposal: Proposal) -> bool:
+        """Whether an approved review has gone out, so that changed inputs no longer void it.
+
+        It goes out when it is announced, or in the next-open file once its close is calculated.
+        """
+        review = self.get(int(proposal.terms.subject))
+        calculated = self._levels.calculated_to(review.draft.index_id) or date.min
+        return review.status in ("announced", "effective") or calculated >= review.draft.effective
+
+    def uncalculated(self) -> list[int]:
+        """The reviews of which any version takes effect after its index's last calculated close."""
+        calculated_to = functools.cache(lambda index: str(self._levels.calculated_to(index) or ""))
+        rows = self._store.values(ReviewDraft, ["review", "index_id", "effective"])
+        return sorted({review for review, index, day in rows if day > calculated_to(index)})
+
+    def proposed_at(self, draft: ReviewDraft) -> int | None:
+        """The audit entry in which this draft was proposed, while that proposal stands."""
+        proposal = self._latest_proposals().get(draft.review)
+        stands = proposal and proposal.status in ("pending", "approved") and not draft.withdrawn
+        if proposal and stands and proposal.terms.payload["version"] == draft.version:
+            return proposal.terms.entry
+        return None
+
+    @cached()
+    def drafts(self) -> dict[int, ReviewDraft]:
+        """Each review's latest version."""
+        return {draft.review: draft for draft in self.cache.rows(ReviewDraft)}
+
+    def _review(self, draft: ReviewDraft) -> Review:
+        proposal = self._latest_proposals().get(draft.review)
+        name = self._rulebooks.get(draft.index_id).on(draft.effective).name
+        return Review(draft, name, self._status(draft, proposal), proposal)
+
+    def _status(self, draft: ReviewDraft, proposal: Proposal | None) -> Status:
+        if draft.withdrawn:
+            return "withdrawn"
+        if proposal is None or proposal.terms.payload["version"] != draft.version:
+            return "draft"
+        if proposal.status != "approved":
+            undecided: dict[str, Status] = {"pending": "proposed", "rejected": "rejected"}
+            return undecided.get(proposal.status, "draft")
+        announced = proposal.id in self._announced()
+        calculated = self._levels.calculated_to(draft.index_id) or date.min
+        if calculated > draft.effective or (announced and self._today() > draft.effective):
+            return "effective"
+        start = calculated == draft.effective and self._levels.started(draft.index_id)
+        if start and start.proposal == proposal.id:
+            return "effective"
+        return "announced" if announced else "approved"
+
+    @cached()
+    def _latest_proposals(self) -> dict[int, Proposal]:
+        return {int(each.terms.subject): each for each in self._proposals.all("review")}
+
+    @cached()
+    def _announced(self) -> set[int]:
+        issued = self._store.select(Publication, kind="announcement", draft=False)
+        return {proposal for publication in issued for proposal in publication.proposals}

@@ -1,0 +1,69 @@
+"""Which indices the workspace administers, and under which rulebooks."""
+
+import difflib
+import tomllib
+from collections.abc import Callable
+from datetime import date
+
+from indexadmin.core import words
+from indexadmin.core.derived.order import series_read
+from indexadmin.core.derived.sources import index_of
+from indexadmin.core.errors import Refusal
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.store.cache import Cache, cached
+from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.workflow import catalogue
+
+
+class StoredRulebooks:
+    def __init__(self, cache: Cache, today: Callable[[], date]) -> None:
+        self.cache, self._today = cache, today
+
+    @cached()
+    def adopted(self) -> dict[str, Rulebook]:
+        """The indices that this workspace administers, by id."""
+        latest = {each.index_id: each for each in self.cache.rows(RulebookVersion)}
+        return {index: self.parsed(index, each.toml) for index, each in sorted(latest.items())}
+
+    def available(self) -> dict[str, Rulebook]:
+        """The adopted rulebooks, then the shipped ones that could be."""
+        adopted, shipped = self.adopted(), catalogue.shipped()
+        return adopted | {
+            index: shipped[index] for index in sorted(shipped) if index not in adopted
+        }
+
+    @cached()
+    def names(self) -> dict[str, str]:
+        """The name of each available index, by id."""
+        return {index: rulebook.name for index, rulebook in self.available().items()}
+
+    def in_words(self, index: str, day: date | None = None) -> dict[str, list[str]]:
+        """The rules in force on a day, by default today, with parents called by name."""
+        rules = self.get(index).on(day or self._today())
+        return rules.in_words({parent: self.get(parent).name for parent in rules.parent})
+
+    def get(self, index: str) -> Rulebook:
+        if found := self.adopted().get(index) or catalogue.shipped().get(index):
+            return found
+        close = difflib.get_close_matches(index, [*self.adopted(), *catalogue.shipped()], 3, 0.7)
+        hint = f" Is it {words.listing(close, 'or')}?" if close else ""
+        raise Refusal(f"There is no index '{index}'.{hint}")
+
+    @cached()
+    def rests_on(self, index: str) -> list[str]:
+        """Every index whose constituents this one's reviews read, directly or through others."""
+        found = list(self.get(index).on().indices_read())
+        for other in found:
+            found += [each for each in self.get(other).on().indices_read() if each not in found]
+        return found
+
+    def made_from(self, rulebook: Rulebook) -> list[str]:
+        """Its parents, or the indices whose levels it reads."""
+        read = dict.fromkeys(map(index_of, series_read(rulebook)))
+        known = [each for each in read if each in self.adopted() or each in catalogue.shipped()]
+        return [*rulebook.on().parent, *known]
+
+    @cached()
+    def parsed(self, index: str, toml: str) -> Rulebook:
+        """One object for each stored version, so that its rules are validated only once."""
+        return Rulebook(index, tomllib.loads(toml))

@@ -1,0 +1,27 @@
+"""The workspace's settings, as last changed."""
+
+from pydantic import Field, PositiveInt
+
+from indexadmin.core.rule import Parameters
+from indexadmin.store.store import Store
+from indexadmin.store.tables.people import SettingsChange
+
+
+class Values(Parameters):
+    administrator: str = Field(min_length=1)
+    """The organisation in whose name publications are issued."""
+    quorum: PositiveInt = 1
+    """Members without a conflict who must be present. Above 1, every approval needs a meeting."""
+    backups_kept: PositiveInt = 10
+    """How many automatic backups are kept."""
+    announcement_template: str = ""
+    """The Jinja2 template of announcements; empty for the shipped one."""
+
+
+class StoredSettings:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+
+    def get(self) -> Values:
+        changes = self._store.select(SettingsChange)
+        return Values.model_validate({k: v for each in changes for k, v in each.values.items()})
