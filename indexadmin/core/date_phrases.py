@@ -64,6 +64,8 @@ def resolve(phrase: str, month: date, calendar: Calendar, effective: date | None
 
 def _tidied(phrase: str, effective: date | None = date(2024, 3, 15)) -> str:
     phrase = " ".join(word for word in phrase.lower().replace("-", " ").split() if word != "the")
+    if len(phrase) > 200 or re.search(r"\d{4}", phrase):
+        raise ValueError("a date rule can have at most 200 characters, and numbers up to 999")
     try:
         resolve(phrase, date(2024, 3, 1), WEEKDAYS, effective)
     except Refusal as refusal:

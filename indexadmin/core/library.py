@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from indexadmin.core import rulebook_limits as limits
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Document, Rulebook, filled, merged
@@ -25,6 +26,9 @@ class Library(Mapping[str, Rulebook]):
         self._files = documents
         self._documents: dict[str, Document] = {}
         self._rulebooks: dict[str, Rulebook] = {}
+        self._merged: dict[str, Document] = {}
+        for stem, document in documents.items():
+            limits.check_structure(stem, document)
         for stem, document in documents.items():
             for index, stamped in self._stamp(stem, document):
                 if self._documents.setdefault(index, stamped) is not stamped:
@@ -45,7 +49,7 @@ class Library(Mapping[str, Rulebook]):
 
     def document(self, index: str) -> Document:
         """A rulebook's or a template's keys, with all that it extends merged in."""
-        return self._resolved(index, ())
+        return dict(self._resolved(index, ()))
 
     def _resolved(self, index: str, through: tuple[str, ...]) -> Document:
         if index not in self._documents or (index in through and self._under):
@@ -54,12 +58,22 @@ class Library(Mapping[str, Rulebook]):
             return self._under._resolved(index, (f"'{through[-1]}'",))
         if index in through:
             raise Refusal(f"Rulebooks {words.listing(through)} extend one another in a circle.")
+        limits.check(index, len(through), limits.DEPTH, "rulebooks extending it in a chain")
+        if index not in self._merged:
+            self._merged[index] = self._with_bases(index, through)
+        return self._merged[index]
+
+    def _with_bases(self, index: str, through: tuple[str, ...]) -> Document:
         own = self._documents[index]
+        limits.check_structure(index, own)  # A family's overrides may have changed it.
         bases = filled(own.get("extends", []), own.get("parameters", {}))
+        bases = bases if isinstance(bases, list) else [bases]
+        limits.check(index, len(bases), limits.BASES, "rulebooks that it extends")
         inherited: Document = {}
-        for base in bases if isinstance(bases, list) else [bases]:
+        for base in bases:
             inherited = _extended(inherited, self._resolved(str(base), (*through, index)))
         document = _extended(inherited, own)
+        limits.check(index, len(document.get("amendments", ())), limits.AMENDMENTS, "amendments")
         return document | ({"code": own["code"]} if "code" in own else {})
 
     def _stamp(self, stem: str, document: Document) -> Iterator[tuple[str, Document]]:
@@ -67,13 +81,12 @@ class Library(Mapping[str, Rulebook]):
         if family is None or ("template" in document and "id" not in document):
             yield str(document.get("id", stem)), document
             return
-        if not isinstance(family, dict):
-            raise Refusal(f"Rulebook {stem}: 'family' must be a table.")
-        if unknown := family.keys() - {"table", "columns", "rows", "without", "overrides"}:
-            raise Refusal(f"Rulebook {stem}: unknown key '{min(unknown)}' in family.")
         borrowed = self._family(stem, family["table"]) if "table" in family else {}
         columns = family.get("columns") or borrowed.get("columns") or []
-        for number, row in enumerate([*borrowed.get("rows", []), *family.get("rows", [])], 1):
+        rows = [*borrowed.get("rows", []), *family.get("rows", [])]
+        versions = len(rows) * (1 + len(document.get("amendments", ())))
+        limits.check(stem, versions, limits.VERSIONS, "versions over all its family")
+        for number, row in enumerate(rows, 1):
             if not isinstance(row, dict) and len(row) != len(columns):
                 raise Refusal(f"Rulebook {stem}: family row {number} needs {len(columns)} values.")
             parameters = row if isinstance(row, dict) else dict(zip(columns, row, strict=True))

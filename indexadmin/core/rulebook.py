@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from indexadmin.core import rulebook_limits as limits
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook_faults import faults_in_words
@@ -52,7 +53,10 @@ def filled(value: Any, parameters: Mapping[str, Any]) -> Any:
         return value
     if (alone := re.fullmatch(r"\{(\w+)\}", value)) and alone[1] in parameters:
         return parameters[alone[1]]
-    return re.sub(r"\{(\w+)\}", lambda name: str(parameters.get(name[1], name[0])), value)
+    texts = {name: str(parameters[name]) for name in parameters if f"{{{name}}}" in value}
+    length = sum(len(text) * value.count(f"{{{name}}}") for name, text in texts.items())
+    limits.check("text", length, limits.CHARACTERS, "characters once its parameters are filled in")
+    return re.sub(r"\{(\w+)\}", lambda name: texts.get(name[1], name[0]), value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +115,7 @@ class Rulebook:
         version = len(self._in_force(day))
         if version not in self._rules:
             document = self.document_on(day)
+            limits.check_size(self.id, document)
             try:
                 self._rules[version] = Rules.model_validate(document)
             except ValidationError as error:

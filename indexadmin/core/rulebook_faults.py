@@ -13,8 +13,10 @@ from indexadmin.core.rule import Parameters
 
 
 def faults_in_words(error: ValidationError, model: type[Parameters], document: Any) -> str:
-    """Every fault that validating `document` as `model` found, on one line."""
-    return "; ".join(_fault(details, model, document) for details in error.errors())
+    """The first twenty faults that validating `document` as `model` found, on one line."""
+    faults = [_fault(details, model, document) for details in error.errors()[:20]]
+    more = error.error_count() - len(faults)
+    return "; ".join([*faults, f"and {more:,} more"] if more else faults)
 
 
 def _fault(details: ErrorDetails, model: type[Parameters], document: Any) -> str:

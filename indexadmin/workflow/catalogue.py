@@ -1,11 +1,11 @@
 """Finding a rulebook: a shipped one by id, or a TOML file by path."""
 
 import difflib
-import tomllib
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from indexadmin.core import words
+from indexadmin.core import rulebook_limits, words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.library import Library
 from indexadmin.core.rulebook import Document, Rulebook
@@ -23,10 +23,10 @@ def find(rulebook: str | Path) -> Rulebook:
     if isinstance(rulebook, str) and rulebook in shipped():
         return shipped()[rulebook]
     file, member = Path(rulebook), ""
-    if not file.is_file() and "#" in file.name:
+    if not _is_file(file) and "#" in file.name:
         name, _, member = file.name.rpartition("#")
         file = file.with_name(name)
-    if not file.is_file():
+    if not _is_file(file):
         close = difflib.get_close_matches(str(rulebook), list(shipped()), 3, 0.7)
         hint = f" Is it {words.listing(close, 'or')}?" if close else ""
         raise Refusal(f"'{rulebook}' is neither a shipped rulebook nor a file.{hint}")
@@ -41,29 +41,44 @@ def find(rulebook: str | Path) -> Rulebook:
 def in_file(file: Path) -> list[Rulebook]:
     """The rulebooks of a file, which may extend shipped ones or the files beside it."""
     document = read(file)
-    library = Library({file.stem: document}, under=_beside(file, document, {file.stem}))
+    library = Library({file.stem: document}, under=_beside(file, document, {file.stem}, {}))
     for rulebook in library.values():
         rulebook.validate()
     return list(library.values())
 
 
-def _beside(file: Path, document: Document, seen: set[str]) -> Library:
-    library = shipped()
+def _beside(file: Path, document: Document, seen: set[str], done: dict[Path, Document]) -> Library:
+    """The shipped rulebooks and the files that this one extends. `done` holds each file once."""
+    rulebook_limits.check_structure(file.stem, document)
+    rulebook_limits.check(file.stem, len(seen), rulebook_limits.DEPTH, "files in its chain")
+    found: dict[str, Document] = {}
     bases = document.get("extends", [])
     for base in bases if isinstance(bases, list) else [bases]:
-        other = file.parent / f"{str(base).removesuffix('.toml')}.toml"
-        if other.stem not in seen and other.is_file():
-            own = read(other)
-            under = _beside(other, own, seen | {other.stem})
-            resolved = Library({other.stem: own | {"id": other.stem}}, under)
-            library = Library({str(base): resolved.document(other.stem)}, library)
-    return library
+        other = file.parent / f"{base.removesuffix('.toml')}.toml"
+        if other.stem not in seen and _is_file(other):
+            if other not in done:
+                rulebook_limits.check(file.stem, len(done) + 1, rulebook_limits.BASES, "bases")
+                own = read(other)
+                under = _beside(other, own, seen | {other.stem}, done)
+                done[other] = Library({other.stem: own | {"id": other.stem}}, under).document(
+                    other.stem
+                )
+            found[base] = done[other]
+    return Library(found, shipped())
+
+
+def _is_file(path: Path) -> bool:
+    """A name that the system cannot hold, such as a very long one, is no file's."""
+    with suppress(OSError):
+        return path.is_file()
+    return False
 
 
 def read(file: Path) -> Document:
     try:
-        return tomllib.loads(file.read_text("utf-8-sig"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        with file.open(encoding="utf-8-sig") as text:
+            return rulebook_limits.parse(file.name, text.read(2 * rulebook_limits.CHARACTERS))
+    except UnicodeDecodeError as error:
         raise Refusal(f"{file.name} is not valid TOML in UTF-8: {error}.") from None
     except OSError as error:
         raise Refusal(f"Cannot read {file}: {error.strerror}.") from None

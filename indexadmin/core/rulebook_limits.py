@@ -1,0 +1,131 @@
+"""How large a rulebook may be, and the types of the keys that put rulebooks together.
+
+The rules themselves are checked by their models. These checks come first, because a document is
+merged, filled in and stamped out before any model sees it.
+"""
+
+import re
+import tomllib
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from indexadmin.core.errors import Refusal
+
+CHARACTERS = 500_000
+"""Of a file, and of any text once its parameters are filled in."""
+DEPTH = 16
+"""Of tables and lists inside one another, and of rulebooks that extend one another."""
+VALUES = 50_000
+KEYS = 2_000
+"""Of one table."""
+BASES = 50
+"""The rulebooks that one extends, directly or not."""
+AMENDMENTS = 200
+VERSIONS = 2_000
+"""Of one file: its indices, times one more than their amendments."""
+NAME_CHARACTERS = 200
+
+_LONG_DOTTED_KEY = re.compile(rf"""^[ \t\[]*(?:[\w"' -]++\.){{{4 * DEPTH}}}""", re.MULTILINE)
+
+
+def _is_name(value: Any) -> bool:
+    return isinstance(value, str) and len(value) <= NAME_CHARACTERS and value.isprintable()
+
+
+def _is_table(value: Any) -> bool:
+    return isinstance(value, dict)
+
+
+def _list_of(test: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, list) and all(map(test, value))
+
+
+_Expected = Mapping[str, tuple[Callable[[Any], bool], str]]
+_NAME = f"a name of at most {NAME_CHARACTERS} characters"
+_KEYS: _Expected = {
+    "extends": (lambda value: _is_name(value) or _list_of(_is_name)(value), f"{_NAME}, or a list"),
+    "parameters": (_is_table, "a table"),
+    "family": (_is_table, "a table"),
+    "amendments": (_list_of(_is_table), "a list of tables, each with an 'effective' date"),
+}
+_FAMILY_KEYS: _Expected = {
+    "table": (_is_name, _NAME),
+    "columns": (_list_of(_is_name), "a list of names"),
+    "rows": (_list_of(lambda row: isinstance(row, list | dict)), "a list of lists or tables"),
+    "without": (lambda value: _is_name(value) or _list_of(_is_name)(value), "a list of ids"),
+    "overrides": (
+        lambda value: _is_table(value) and all(map(_is_table, value.values())),
+        "a table for each id",
+    ),
+}
+
+
+def parse(name: str, text: str) -> dict[str, Any]:
+    """A rulebook's TOML as a document that is within the limits."""
+    check(name, len(text), CHARACTERS, "characters or more")
+    try:
+        if _LONG_DOTTED_KEY.search(text):  # The parser's time grows with the square of its parts.
+            raise RecursionError
+        document = tomllib.loads(text)
+    except RecursionError:
+        raise _too_deep(name) from None
+    except ValueError as error:
+        cause = error if isinstance(error, tomllib.TOMLDecodeError) else "a number is too long"
+        raise Refusal(f"{name} is not valid TOML in UTF-8: {cause}.") from None
+    check_size(name, document)
+    return document
+
+
+def check(name: str, found: int, limit: int, unit: str) -> None:
+    if found > limit:
+        raise Refusal(f"Rulebook {name} has {found:,} {unit}, and the limit is {limit:,}.")
+
+
+def check_size(name: str, document: Mapping[str, Any]) -> None:
+    """Refuses a document with too many values, or with a number or date beyond all use."""
+    level: list[Any] = [document]
+    count = 0
+    for _ in range(DEPTH + 1):
+        below: list[Any] = []
+        for value in level:
+            if isinstance(value, Mapping):
+                check(name, len(value), KEYS, "keys in one table")
+                _check_unset(name, value)
+                below += value.values()
+            elif isinstance(value, list):
+                below += value
+            elif isinstance(value, int) and value.bit_length() > 63:
+                raise Refusal(f"Rulebook {name} has a whole number of more than 18 digits.")
+            elif isinstance(value, date) and not 1700 <= value.year <= 2200:
+                raise Refusal(f"Rulebook {name}: {value} is not between the years 1700 and 2200.")
+            check(name, count + len(below), VALUES, "values or more")
+        if not below:
+            return
+        level, count = below, count + len(below)
+    raise _too_deep(name)
+
+
+def check_structure(name: str, document: Mapping[str, Any]) -> None:
+    """Refuses a wrong type under `extends`, `parameters`, `amendments` or `family`."""
+    _check_types(name, document, _KEYS, "")
+    family = document.get("family", {})
+    if unknown := family.keys() - _FAMILY_KEYS.keys():
+        raise Refusal(f"Rulebook {name}: unknown key '{min(unknown)}' in family.")
+    _check_types(name, family, _FAMILY_KEYS, " in family")
+
+
+def _check_types(name: str, table: Mapping[str, Any], expected: _Expected, where: str) -> None:
+    for key, (is_right, what) in expected.items():
+        if key in table and not is_right(table[key]):
+            raise Refusal(f"Rulebook {name}: '{key}'{where} must be {what}.")
+
+
+def _check_unset(name: str, table: Mapping[str, Any]) -> None:
+    keys = table.get("unset", [])
+    if not (_is_name(keys) or _list_of(_is_name)(keys)):
+        raise Refusal(f"Rulebook {name}: 'unset' must be a list of keys.")
+
+
+def _too_deep(name: str) -> Refusal:
+    return Refusal(f"Rulebook {name} has tables or lists more than {DEPTH} deep.")
