@@ -1,7 +1,7 @@
 """A derived index's history, from its rulebook and the series it reads."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 
 import numpy as np
@@ -14,9 +14,13 @@ from indexadmin.core.derived.eras import Era, eras
 from indexadmin.core.derived.gaps import Gap, gaps
 from indexadmin.core.derived.run import Run
 from indexadmin.core.derived.sources import IndexOutputs, Sources
+from indexadmin.core.derived.state import DerivedState
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.rulebook import Rulebook
+
+_MARGIN = timedelta(31)
+"""A series may have no value on the first day read, and then an earlier one stands in."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,8 @@ class DerivedHistory:
     """The day it fell to zero, unless it has been restarted since."""
     awaits_committee: bool
     """Whether it is at zero, and no amendment yet discontinues or restarts it."""
+    state: DerivedState | None = None
+    """From which to calculate later days. None if they must be calculated from the base date."""
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -38,16 +44,27 @@ class DerivedHistory:
         return _published(self.outputs.table, self.rulebook)
 
 
-def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -> DerivedHistory:
-    """Levels from the base date for as long as the data lasts, or to `until`."""
+def calculate(
+    rulebook: Rulebook,
+    sources: Sources,
+    until: date | None = None,
+    state: DerivedState | None = None,
+) -> DerivedHistory:
+    """Levels from the base date for as long as the data lasts, or to `until`.
+
+    Given a `state` that still `holds`, the levels start on its day instead, and the sources need
+    go back only to its `reads_from`.
+    """
     parts: list[pd.DataFrame] = []
     runs: list[Run] = []
     zero_on: date | None = None
     all_eras = eras(rulebook)
+    state = state if state and state.holds(rulebook, until) else None
     current = all_eras[0]
-    for era in all_eras:
+    for era in [each for each in all_eras if not state or each.digest == state.rules]:
         era = replace(era, last=min(era.last, until or date.max))
-        if (run := _run(era, sources, parts[-1] if parts else None)) is None:
+        run = _resumed(era, sources, state) if state else _run(era, sources, parts)
+        if run is None:
             continue
         current = era
         if era.starts_a_series:
@@ -61,8 +78,9 @@ def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -
                 f"The level fell to zero on {words.day(zero_on)}, and stays there until the "
                 "committee discontinues or restarts the index."
             )
-        parts.append(part if era.starts_a_series else part.iloc[1:])
+        parts.append(part if era.starts_a_series or state else part.iloc[1:])
         runs.append(run)
+        reached = _state(era, run, part)
 
     table = pd.concat(parts, ignore_index=True)
     found = tuple(dict.fromkeys(gap for run in runs for gap in run.gaps))
@@ -76,11 +94,43 @@ def calculate(rulebook: Rulebook, sources: Sources, until: date | None = None) -
         found,
         zero_on,
         awaits_committee=zero_on is not None and not decided,
+        state=reached or state,
     )
 
 
-def _run(era: Era, sources: Sources, before: pd.DataFrame | None) -> Run | None:
+def _state(era: Era, run: Run, table: pd.DataFrame) -> DerivedState | None:
+    """The last close that the formula can carry on from.
+
+    Never the run's last day: the next day's data may yet show that one to be a rebalancing.
+    """
+    alive = (table["level"].to_numpy() > 0) | (not era.formula.can_end)
+    candidates = np.flatnonzero(np.all([alive, *run.resumable], axis=0)[1:-1]) + 1
+    if not len(candidates):
+        return None
+    at = int(candidates[-1])
+    columns = {str(name): table[name].to_numpy() for name in table if name != "date"}
+    figures = {name: float(values[at]) for name, values in (columns | run.remembered).items()}
+    before, needed = np.concatenate([run.earlier, run.days[:at]]), era.formula.look_back()
+    reads_from = as_date(before[-needed]) - _MARGIN if needed <= len(before) else date.min
+    finite = {name: value for name, value in figures.items() if np.isfinite(value)}
+    return DerivedState(as_date(run.days[at]), finite, reads_from, era.digest)
+
+
+def _resumed(era: Era, sources: Sources, state: DerivedState) -> Run:
+    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
+    known, day = _calculation_days(era, sources, None), np.datetime64(state.day)
+    days = known[(known >= day) & (known <= np.datetime64(era.last))]
+    if day not in days[:1]:
+        raise Refusal(f"The index cannot carry on from {day}: its series have no value that day.")
+    base = np.datetime64(era.base.date), era.base.value
+    run = Run(sources, calendar, era.currency, known[known < day], days, *base, state.figures, True)
+    _report_missing_days(era, run)
+    return run
+
+
+def _run(era: Era, sources: Sources, parts: list[pd.DataFrame]) -> Run | None:
     """None for an amendment that the data has not yet reached."""
+    before = parts[-1] if parts else None
     calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
     known = _calculation_days(era, sources, before)
     days = known[(known >= np.datetime64(era.first)) & (known <= np.datetime64(era.last))]
@@ -95,8 +145,7 @@ def _run(era: Era, sources: Sources, before: pd.DataFrame | None) -> Run | None:
         raise _no_base(era, sources, known)
     base_date, earlier = np.datetime64(era.base.date), known[known < days[0]]
     run = Run(sources, calendar, era.currency, earlier, days, base_date, era.base.value, carried)
-    if not era.formula.has_own_days():
-        _report_missing_days(era, run)
+    _report_missing_days(era, run)
     return run
 
 
@@ -127,7 +176,9 @@ def _no_base(era: Era, sources: Sources, known: Days) -> Refusal:
 def _report_missing_days(era: Era, run: Run) -> None:
     """Business days with no level. With no calendar to go by, one that all series lack may be a
     holiday, so those are only listed."""
-    first = max(era.first, run.calendar.first)
+    if era.formula.has_own_days():
+        return
+    first = max(era.first, as_date(run.days[0]), run.calendar.first)
     last = min(as_date(run.days[-1]), run.calendar.last)
     missing = np.setdiff1d(run.calendar.days(first, max(first, last)), run.days, assume_unique=True)
     if not len(missing):

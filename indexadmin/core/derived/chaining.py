@@ -49,6 +49,11 @@ def hold(opening: float, legs: Iterable[Leg], rb: Ints | None = None) -> Floats:
     return chain(opening, 1 + np.sum(returns, axis=0), rb)
 
 
+def drifted(weight: Floats, leg: Floats, level: Floats, rb: Ints) -> Floats:
+    """A leg's weight at each close, before any rebalancing, from the `weight` set at `rb`."""
+    return weight[rb] * ratio(leg, leg[rb]) * ratio(level[rb], level)
+
+
 def total_since(amounts: Floats, rb: Ints) -> Floats:
     """The sum of each day's amount from the day after `rb` to the day itself."""
     periods = np.split(amounts[1:], np.flatnonzero(np.diff(rb[1:])) + 1)

@@ -36,12 +36,20 @@ class Derived(Rule):
     """The last day of an index that the committee has discontinued."""
 
     def calculate(self, run: Run) -> Columns:
-        """The formula. A level may come out below zero; publishing deals with that."""
+        """The formula. A level may come out below zero; publishing deals with that.
+
+        One that needs more than the day before's figures tells the run what to `remember`, or the
+        days to `resume_only_on`.
+        """
         raise NotImplementedError
 
     def inputs(self) -> tuple[str, ...]:
         """The name of every series that the formula needs."""
         return ()
+
+    def look_back(self) -> int:
+        """The calculation days before a saved state that the formula reads to carry on from it."""
+        return 1
 
     def dated_by(self) -> tuple[str, ...]:
         """The series that must all have a value for the index to have one."""

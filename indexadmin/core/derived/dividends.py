@@ -46,24 +46,34 @@ class DividendPoints(OnDividends):
     """The close after which the total returns to zero, such as `third friday`."""
     months: tuple[Month, ...] = EVERY_MONTH
     """The months with a reset."""
+    stock_dividends: bool = False
+    """Whether stock dividends count too, at the value of the new shares on the ex-date's open."""
 
     @model_validator(mode="after")
     def _months_go_with_a_monthly_rule(self) -> Self:
         check_months(self.reset, self.months)
         return self
 
+    def inputs(self) -> tuple[str, ...]:
+        stock = self._column("stock_dividend_points") if self.stock_dividends else None
+        return named(*super().inputs(), stock)
+
     def describe(self) -> str:
+        kinds = "regular and stock" if self.stock_dividends else "regular"
         reset = f"reset to zero after the close {frequency_in_words(self.reset, self.months)}"
         return (
-            f"The running total of the regular dividends of {self.underlying} in index points, "
+            f"The running total of the {kinds} dividends of {self.underlying} in index points, "
             f"{'never reset' if self.reset == 'never' else reset}."
         )
 
     def calculate(self, run: Run) -> Columns:
         points, resets = self._points(run, "dividend_points"), due(run, self.reset, self.months)
+        if self.stock_dividends:
+            points = points + self._points(run, "stock_dividend_points")
         last_reset = last_rebalancing(resets)
         brought_forward = 0.0 if resets[0] else run.carried.get("level", 0.0)
         level = total_since(points, last_reset) + np.where(last_reset == 0, brought_forward, 0)
+        level[0] = run.carried.get("level", 0.0)
         return {"level": level, "dividend_points": points}
 
 

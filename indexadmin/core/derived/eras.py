@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from hashlib import sha256
 
 from indexadmin.core.derived.derived import Derived
 from indexadmin.core.errors import Refusal
@@ -24,6 +25,20 @@ class Era:
     @property
     def starts_a_series(self) -> bool:
         return self.first == self.base.date
+
+    @property
+    def digest(self) -> str:
+        """Of all that decides the levels. Keys left at their defaults do not count."""
+        formula = self.formula.method, self.formula.model_dump_json(exclude_defaults=True)
+        terms = (
+            *formula,
+            self.base.date,
+            self.base.value,
+            self.currency,
+            self.calendar,
+            self.first,
+        )
+        return sha256("|".join(map(str, terms)).encode()).hexdigest()[:16]
 
 
 def eras(rulebook: Rulebook) -> list[Era]:

@@ -54,17 +54,20 @@ class WithFee(OnUnderlying):
             case "fixed_percentage":
                 return chain(run.opening, growth * (1 + daily))
             case "from_base_date":
-                return chain(run.opening, growth) * (1 + daily * run.age)
+                charged = 1 + daily * run.age
+                return chain(run.opening / charged[0], growth) * charged
             case "exponentially_compounding":
                 return chain(run.opening, growth * (1 + daily) ** run.elapsed)
             case "synthetic_dividend":
-                return chain(self._parent_base(run, parent), growth) * (1 + daily) ** run.age
+                charged = (1 + daily) ** run.age
+                return chain(self._parent_base(run, parent) / charged[0], growth) * charged
             case "fixed_index_points":
                 return _with_points(run.opening, net_of_repo, daily * run.elapsed * run.base_value)
             case "cash_accrual":
                 cash = (1 + fee) ** (run.age / self.year_days)
-                year_end = last_rebalancing(due(run, MONTH_END, (12,)))
-                return hold(run.opening, [(1.0, parent), (1.0, cash)], year_end)
+                year_ends = due(run, MONTH_END, (12,))
+                run.resume_only_on(year_ends)
+                return hold(run.opening, [(1.0, parent), (1.0, cash)], last_rebalancing(year_ends))
             case _:
                 return chain(run.opening, net_of_repo + daily * run.elapsed)
 
@@ -107,6 +110,9 @@ class Decrement(WithFee):
 
     def inputs(self) -> tuple[str, ...]:
         return named(*super().inputs(), self.repo)
+
+    def look_back(self) -> int:
+        return 366 if self.repo else 1
 
     def describe(self) -> str:
         fixed = frequency_in_words(self.repo_fixing, (self.repo_month,))

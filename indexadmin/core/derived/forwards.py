@@ -1,7 +1,7 @@
 """The one-month forward of a hedge, which is struck at a month's end and expires at the next."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Self
 
@@ -55,14 +55,20 @@ def business_days_left(run: Run) -> Floats:
     return np.where(as_days(expiries) < run.days, 1.0, np.divide(left, total))
 
 
-def settlement_days_left(run: Run, settlement_days: int) -> Floats:
-    """Days to the next month's end over days to a new forward's expiry, between value dates."""
+def settlement_days_left(run: Run, settlement_days: int, after_roll: bool = False) -> Floats:
+    """Days to the next month's end over days to a new forward's expiry, between value dates.
+
+    On the day of a roll that is zero for the expiring hedge. `after_roll` gives the new hedge's.
+    """
     shares = []
-    for day in run.days.tolist():
+    for day, rolled in zip(run.days.tolist(), rolls(run) & after_roll, strict=True):
+        expiry = _expiry(run, day)
+        if rolled or expiry < day:
+            expiry = _expiry(run, day.replace(day=28) + timedelta(4))
         spot = run.calendar.shift(day, settlement_days)
-        month_end = run.calendar.shift(_expiry(run, day), settlement_days)
+        month_end = run.calendar.shift(expiry, settlement_days)
         shares.append((month_end - spot) / (_one_month_from(run, spot) - spot))
-    return _or_rolled(np.array(shares))
+    return np.array(shares)
 
 
 def _one_month_from(run: Run, spot: date) -> date:

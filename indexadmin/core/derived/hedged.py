@@ -4,13 +4,14 @@ The methodology writes the hedge return twice, once for each way of quoting a ra
 same formula, (forward sold − forward now) / spot, once rates are direct.
 """
 
+from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, NonNegativeInt, model_validator
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Ints
 from indexadmin.core.derived import forwards
 from indexadmin.core.derived.chaining import chain, last_rebalancing, previous, ratio, total_since
 from indexadmin.core.derived.currency import Converted
@@ -20,6 +21,12 @@ from indexadmin.core.derived.rates import Pair
 from indexadmin.core.derived.run import Columns, Run
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.rule import Currency, Fraction
+
+
+def _last_roll(run: Run) -> Ints:
+    rolls = forwards.rolls(run)
+    run.resume_only_on(rolls)
+    return last_rebalancing(rolls)
 
 
 class WithHedge(Converted):
@@ -46,16 +53,32 @@ class WithHedge(Converted):
         sold is the level on the reference day `rf`, split by each currency's weight then."""
         unhedged, month_end = self.unhedged(run), forwards.rolls(run)
         level, hedge = np.full(len(unhedged), run.opening), np.zeros(len(unhedged))
-        rb, rf, triggered = 0, 0, False
+        # As they stand after each close: the level on the reference day, and the amounts sold.
+        reference = np.full(len(level), run.recalled("reference_level", run.opening))
+        per_point = np.column_stack([weight / contract.spot for weight, contract in sold])
+        amounts = per_point * run.opening
+        amounts[0] = [run.recalled(f"sold:{at}", each) for at, each in enumerate(amounts[0])]
+        struck = np.column_stack([contract.struck for _, contract in sold])
+        valued = np.column_stack([contract.valued for _, contract in sold])
+        triggered = np.full(len(level), bool(run.recalled("triggered", 0.0)))
+        reset, rb = np.zeros(len(level), bool), 0
         for t in range(1, len(level)):
-            gain = sum(w[rf] * (c.struck[rb] - c.valued[t]) / c.spot[rf] for w, c in sold)
-            hedge[t] = self.hedge_ratio * gain * level[rf] / level[rb]
+            hedge[t] = self.hedge_ratio * amounts[rb] @ (struck[rb] - valued[t]) / level[rb]
             level[t] = level[rb] * (ratio(unhedged[t], unhedged[rb]) + hedge[t])
-            outgoing = rf
-            if month_end[t] or triggered:
+            reference[t], reset[t] = reference[t - 1], month_end[t] or triggered[t - 1]
+            if reset[t]:
                 rb, rf = t, max(t - reference_lag, 0)
-            strayed = abs(level[t] / level[rf if consecutive else outgoing] - 1) > threshold
-            triggered = strayed and (consecutive or not triggered)
+                reference[t], amounts[t] = level[rf], per_point[rf] * level[rf]
+            strayed = abs(level[t] / reference[t if consecutive else t - 1] - 1) > threshold
+            triggered[t] = strayed and (consecutive or not triggered[t - 1])
+        run.remember("reference_level", reference)
+        run.remember("triggered", triggered.astype(float))
+        for at, amount in enumerate(amounts.T):
+            run.remember(f"sold:{at}", amount)
+        # The next reset's reference day must not fall before the day that a run starts from.
+        days_to_next = np.diff(np.flatnonzero(reset), append=len(level) - 1)
+        reset[reset] = days_to_next >= reference_lag
+        run.resume_only_on(reset)
         return {"level": level, "hedge_return": hedge}
 
 
@@ -98,6 +121,9 @@ class DynamicHedged(OneCurrency):
     consecutive_resets: bool = True
     """Whether a reset can be triggered on the day of another. If not, as before 30 November 2021,
     a month's last day is still tested against the reference day of the expiring hedge."""
+    month_end_strike: Literal["one_month", "interpolated"] = "interpolated"
+    """The rate at which the hedge is sold at a month's end: the forward interpolated to the next
+    month end's value date, or the one-month forward as quoted."""
 
     def describe(self) -> str:
         return self.hedge_in_words(
@@ -108,6 +134,10 @@ class DynamicHedged(OneCurrency):
 
     def calculate(self, run: Run) -> Columns:
         contract = self.contract(run, forwards.settlement_days_left(run, self.settlement_days))
+        if self.month_end_strike == "interpolated":
+            term = forwards.settlement_days_left(run, self.settlement_days, after_roll=True)
+            struck = self.pair(run.sources).forwards(run, self.forward_spread, term)
+            contract = replace(contract, struck=struck)
         sold = [(np.ones(len(run.days)), contract)]
         return self.rolled(run, sold, threshold=self.threshold, consecutive=self.consecutive_resets)
 
@@ -141,7 +171,7 @@ class DailyHedged(OneCurrency):
     def calculate(self, run: Run) -> Columns:
         local, unhedged = self.local(run), self.unhedged(run)
         sold = self.contract(run, forwards.calendar_days_left(run))
-        rb = last_rebalancing(forwards.rolls(run))
+        rb = _last_roll(run)
         gains = ratio(previous(local), local[rb]) * (previous(sold.struck) - sold.valued)
         hedge = self.hedge_ratio * total_since(gains / sold.spot[rb], rb)
         level = chain(run.opening, ratio(unhedged, unhedged[rb]) + hedge, rb)
@@ -177,7 +207,7 @@ class HedgedExcessReturn(WithHedge):
     def calculate(self, run: Run) -> Columns:
         local, pair = self.local(run), self.pair(run.sources)
         rate = pair.forwards(run, self.week_spread) if self.week_spread else pair.spots(run)
-        rb, hedge = last_rebalancing(forwards.rolls(run)), np.zeros(len(local))
+        rb, hedge = _last_roll(run), np.zeros(len(local))
         if self.forward_spread:
             forward = pair.forwards(run, self.forward_spread, forwards.business_days_left(run))
             gains = (ratio(previous(local), local[rb]) - 1) * (previous(forward) - forward)

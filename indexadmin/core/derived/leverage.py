@@ -10,7 +10,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Ints, Mask
 from indexadmin.core.derived.chaining import hold, last_rebalancing, ratio
 from indexadmin.core.derived.derived import OnUnderlying, SignedFraction
-from indexadmin.core.derived.rebalancing import Rebalanced, due
+from indexadmin.core.derived.rebalancing import Rebalanced
 from indexadmin.core.derived.run import Columns, Run
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.rule import Fraction
@@ -47,7 +47,7 @@ class WithLeverage(Rebalanced, OnUnderlying):
 
     def follow(self, run: Run, wanted: Floats, legs: list[Floats], weights: Weights) -> Columns:
         """The index that holds `legs`, the first being the underlying, as leverage follows."""
-        scheduled, closed = due(run, self.rebalance, self.months), self._on_holiday(run)
+        scheduled, closed = self.rebalancings(run), self._on_holiday(run)
         barrier = np.inf if self.barrier is None else self.barrier
         step = self.max_change or np.inf
         leverage = np.full(len(wanted), run.carried.get("leverage", wanted[0]))
@@ -65,6 +65,7 @@ class WithLeverage(Rebalanced, OnUnderlying):
             elif not closed[t] and (owed or abs(wanted[t] - k) > barrier):
                 leverage[t] = min(max(wanted[t], k - step), k + step)
                 decided[t], rebalanced[t], owed = t, True, False
+        run.resume_only_on(decided == np.arange(len(wanted)))
         held = weights(leverage, decided)
         level = hold(run.opening, zip(held, legs, strict=True), last_rebalancing(rebalanced))
         return {"level": level, "leverage": leverage, "theoretical_leverage": wanted}

@@ -5,7 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import PositiveFloat, model_validator
 
-from indexadmin.core.derived.chaining import chain, daily_ratio, hold
+from indexadmin.core.derived.chaining import chain, daily_ratio, drifted, hold, last_rebalancing
 from indexadmin.core.derived.derived import OnUnderlying
 from indexadmin.core.derived.interest import Accrual, WithInterest
 from indexadmin.core.derived.rebalancing import Rebalanced
@@ -92,7 +92,10 @@ class FuturesLeveraged(Rebalanced, WithInterest, OnUnderlying):
         )
 
     def calculate(self, run: Run) -> Columns:
-        futures = self.factor, run.levels(self.underlying)
-        excess = hold(1.0, [futures], self.last_rebalancing(run))
+        futures, reset = run.levels(self.underlying), self.rebalancings(run)
+        exposure, rb = np.full(len(futures), self.factor), last_rebalancing(reset)
+        exposure[0] = run.recalled("exposure", self.factor)
+        excess = hold(1.0, [(exposure, futures)], rb)
+        run.remember("exposure", np.where(reset, exposure, drifted(exposure, futures, excess, rb)))
         total = chain(run.opening, daily_ratio(excess) + self.interest(run))
         return {"level": np.where(excess > 0, total, 0.0)}

@@ -39,7 +39,11 @@ def outputs_of(
     latest = history.state.positions
     listed = dict(zip(latest.ids, latest.exchange, strict=True)) | dict(exchanges or {})
     parent = _Parent(history, rules, market, calendars, listed)
-    on_demand = {"currency": parent.currency_weights, "closed_weight": parent.closed_weight}
+    on_demand = {
+        "currency": parent.currency_weights,
+        "closed_weight": parent.closed_weight,
+        "stock_dividend_points": parent.stock_dividend_points,
+    }
     return IndexOutputs(
         history.daily.assign(**parent.franking()),
         rules.currency,
@@ -86,6 +90,17 @@ class _Parent:
         }
         points = self.history.dividend_points
         return {name: points(share.to_numpy(float), True) for name, share in shares.items()}
+
+    def stock_dividend_points(self) -> pd.DataFrame:
+        """The new shares' part of each holding, at the adjusted close before the ex-date."""
+        actions, days = adjuster_of(self.market).actions, self.days
+        levels, points = self.history.daily["price_return"].to_numpy(), np.zeros(len(days))
+        for row in actions.rows(("stock_dividend",), as_date(days[0]), as_date(days[-1])):
+            day = int(np.searchsorted(days, actions.ex_date[row]))
+            held = self.history.holdings(as_date(days[day - 1]), "next_open")
+            weight = held.loc[held["id"] == actions.id(row), "weight"].sum()
+            points[day] += levels[day - 1] * weight * (1 - 1 / actions.new_per_old[row])
+        return pd.DataFrame({"date": days, "stock_dividend_points": points})
 
     def currency_weights(self) -> pd.DataFrame:
         weights = self._weights_by("currency").add_prefix("currency:")

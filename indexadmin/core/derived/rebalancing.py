@@ -6,9 +6,8 @@ import numpy as np
 from pydantic import AfterValidator, TypeAdapter, ValidationError, model_validator
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Days, Ints, Mask, as_date, as_days, latest_on_or_before
+from indexadmin.core.arrays import Days, Mask, as_date, as_days, latest_on_or_before
 from indexadmin.core.date_phrases import EffectiveRule, spoken
-from indexadmin.core.derived.chaining import last_rebalancing
 from indexadmin.core.derived.derived import Derived
 from indexadmin.core.derived.run import Run
 from indexadmin.core.schedule import Month, ReviewDates, Schedule
@@ -94,8 +93,8 @@ class Rebalanced(Derived):
         check_months(self.rebalance, self.months)
         return self
 
-    def last_rebalancing(self, run: Run) -> Ints:
-        return last_rebalancing(due(run, self.rebalance, self.months))
+    def rebalancings(self, run: Run) -> Mask:
+        return due(run, self.rebalance, self.months)
 
     def rebalancing_in_words(self) -> str:
         if self.rebalance == "never":

@@ -46,6 +46,9 @@ class WithTarget(WithVolatility, WithLeverage):
     def inputs(self) -> tuple[str, ...]:
         return named(*super().inputs(), self.gauge)
 
+    def look_back(self) -> int:
+        return max(super().look_back(), self.lag + self.gauge_days if self.gauge else 0)
+
     def targets(self, run: Run) -> Floats:
         targets = np.full(len(run.days), self.target)
         if self.gauge:

@@ -1,4 +1,4 @@
-"""One stretch of a derived index under one formula: its days, and its inputs on those days."""
+"""A derived index under one formula: the days to calculate, and its inputs on those days."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ Columns = dict[str, Floats]
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """The first day is the base date or, after an amendment, the last close before it."""
+    """The first day is the base date, the last close before an amendment, or a saved state's."""
 
     sources: Sources
     calendar: Calendar
@@ -31,7 +31,12 @@ class Run:
     base_date: np.datetime64
     base_value: float
     carried: Mapping[str, float] = field(default_factory=dict)
-    """After an amendment, the figures already published for the first day."""
+    """The first day's figures, if it was calculated before."""
+    resumed: bool = False
+    """Whether it carries on from a saved state. `carried` then has all that was remembered."""
+    remembered: Columns = field(default_factory=dict)
+    resumable: list[Mask] = field(default_factory=list)
+    """A later run can start from a day that is in all of these."""
     gaps: list[Gap] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -47,8 +52,21 @@ class Run:
 
     @property
     def age(self) -> Floats:
-        """Calendar days since the first: ACT(t, t0)."""
-        return np.cumsum(self.elapsed)
+        """Calendar days since the formula began to apply: ACT(t, t0)."""
+        return self.remember("age", self.recalled("age", 0.0) + np.cumsum(self.elapsed))
+
+    def remember(self, name: str, values: Floats) -> Floats:
+        """Keeps a figure, as it stands after each close, for a later run to carry on from."""
+        self.remembered[name] = values
+        return values
+
+    def recalled(self, name: str, otherwise: float) -> float:
+        """A remembered figure of the first day; `otherwise` if the formula starts on that day."""
+        return self.carried[name] if self.resumed else otherwise
+
+    def resume_only_on(self, days: Mask) -> None:
+        """For a formula that can be restarted only on certain days, such as its rebalancings."""
+        self.resumable.append(days)
 
     def with_earlier(self, count: int, purpose: str) -> Days:
         """The run's days, preceded by so many earlier ones."""
@@ -84,6 +102,7 @@ class Run:
                 raise Refusal(
                     f"'{name}' is {levels[first]:g} on {days[first]}; a level must be above zero."
                 )
+            self.resume_only_on(self.days < days[first])
             when = words.day(as_date(days[first]))
             self.notes.append(f"{name} fell to zero on {when} and has no return after that.")
         return np.where(ended, 0.0, levels)

@@ -1,5 +1,6 @@
 """Realised volatility, as a short-term and a long-term measure."""
 
+import math
 from typing import Annotated, Literal
 
 import numpy as np
@@ -15,6 +16,9 @@ from indexadmin.core.performance import TRADING_DAYS
 
 Decay = Annotated[float, Field(gt=0, lt=1)]
 Estimator = Literal["exponential", "simple", "current_allocation"]
+
+_NEGLIGIBLE = 1e-12
+"""Returns whose weight has decayed to this are not read again."""
 
 
 class WithVolatility(OnUnderlying):
@@ -52,6 +56,17 @@ class WithVolatility(OnUnderlying):
             f"with a lag of {self.lag} trading days."
         )
 
+    def look_back(self) -> int:
+        return self._days_to_resume()
+
+    def _days_to_resume(self) -> int:
+        returns = 1
+        if self.volatility == "simple":
+            returns = max(self._windows())
+        elif self.volatility == "current_allocation":
+            returns = self.seed_days + math.ceil(math.log(_NEGLIGIBLE, max(self._decays())))
+        return self.lag + returns + self.return_days - 1
+
     def variances(self, run: Run) -> Floats:
         """Annualised, as observed `lag` days before each day: a row per term."""
         if self.volatility == "current_allocation":
@@ -64,7 +79,10 @@ class WithVolatility(OnUnderlying):
         if self.volatility == "simple":
             means = [sliding_window_view(first * second, n).mean(axis=1) for n in self._windows()]
         else:
-            means = [self._exponential(first * second, decay) for decay in self._decays()]
+            means = [
+                self._exponential(run, f"{one} x {other} at {decay}", first * second, decay)
+                for decay in self._decays()
+            ]
         return self._annualised(np.array([mean[-len(run.days) :] for mean in means]))
 
     def _observed(self, run: Run) -> Days:
@@ -75,6 +93,9 @@ class WithVolatility(OnUnderlying):
         since_base = int((run.earlier >= run.base_date).sum())
         if self.volatility != "simple" and needed + since_base <= len(run.earlier):
             needed += since_base
+        if run.resumed:
+            needed = min(int(run.carried["days_observed"]), self._days_to_resume())
+        run.remember("days_observed", needed + np.arange(len(run.days), dtype=float))
         seed = "" if self.volatility == "simple" else f" (seed_days = {self.seed_days})"
         days = run.with_earlier(needed, f"The volatility of '{self.underlying}'{seed}")
         return days[: len(days) - self.lag]
@@ -82,12 +103,13 @@ class WithVolatility(OnUnderlying):
     def _log_returns(self, levels: Floats) -> Floats:
         return np.log(ratio(levels[self.return_days :], levels[: -self.return_days]))
 
-    def _exponential(self, squares: Floats, decay: float) -> Floats:
-        seed, later = np.split(squares, [self.seed_days])
-        means = [float(np.average(seed, weights=decay ** np.arange(len(seed))[::-1]))]
+    def _exponential(self, run: Run, name: str, squares: Floats, decay: float) -> Floats:
+        seed, later = np.split(squares, [1 if run.resumed else self.seed_days])
+        seeded = float(np.average(seed, weights=decay ** np.arange(len(seed))[::-1]))
+        means = [run.recalled(name, seeded)]
         for square in later.tolist():
             means.append(decay * means[-1] + (1 - decay) * square)
-        return np.array(means)
+        return run.remember(name, np.array(means[-len(run.days) :]))
 
     def _on_current_allocations(self, run: Run) -> Floats:
         """Each day's holdings are run back through history as if they had always been held."""

@@ -9,7 +9,14 @@ from pydantic import Field, model_validator
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, as_days, latest_on_or_before
 from indexadmin.core.date_phrases import DateRule
-from indexadmin.core.derived.chaining import chain, daily_ratio, hold, ratio
+from indexadmin.core.derived.chaining import (
+    chain,
+    daily_ratio,
+    drifted,
+    hold,
+    last_rebalancing,
+    ratio,
+)
 from indexadmin.core.derived.derived import OnUnderlying, SeriesName, SignedFraction, named
 from indexadmin.core.derived.interest import WithInterest
 from indexadmin.core.derived.rebalancing import (
@@ -68,14 +75,16 @@ class WeightedReturn(Rebalanced, WithInterest):
             run.notes.append(f"The weights, with cash, sum to {words.percent(self._total())}.")
         cash = self.cash_account(run) if self.cash else np.ones(len(run.days))
         legs = [*map(run.levels, self.components), cash]
-        weights, rb = self._weights_set(run, legs), self.last_rebalancing(run)
+        weights, reset = self._weights_set(run, legs), self.rebalancings(run)
+        weights[0] = [run.recalled(f"held:{leg}", each) for leg, each in enumerate(weights[0])]
+        rb = last_rebalancing(reset)
         level = hold(run.opening, zip(weights.T, legs, strict=True), rb)
+        closing = [drifted(each, leg, level, rb) for each, leg in zip(weights.T, legs, strict=True)]
+        for leg, weight in enumerate(closing):
+            run.remember(f"held:{leg}", np.where(reset, weights[:, leg], weight))
         names = [*self.components, "cash"] if self.cash else list(self.components)
-        drifted = {
-            f"weight:{name}": weight[rb] * ratio(leg, leg[rb]) * ratio(level[rb], level)
-            for name, weight, leg in zip(names, weights.T, legs, strict=False)
-        }
-        return {"level": level, **drifted}
+        shown = {f"weight:{name}": weight for name, weight in zip(names, closing, strict=False)}
+        return {"level": level, **shown}
 
     def _total(self) -> float:
         return math.fsum([*self.components.values(), self.cash])
@@ -95,8 +104,12 @@ class WeightedReturn(Rebalanced, WithInterest):
             # A reference day may precede an amendment, but not the index or a component.
             earliest = max(run.base_date, np.concatenate([run.earlier, run.days])[0])
             rf = np.maximum(as_days([each.reference for each in reviews]), earliest)
+            # A run that began between a reference day and its rebalancing would lack that day.
+            fixed, position = latest_on_or_before(run.days, rf), np.arange(len(run.days))[:, None]
+            pending = ((position > fixed) & (position < rb)).any(axis=1)
+            run.resume_only_on(np.isin(position[:, 0], fixed) & ~pending)
             then = [run.latest(name, rf, expected=False) for name in self.components]
-            then.append(legs[-1][latest_on_or_before(run.days, rf).clip(0)])
+            then.append(legs[-1][fixed.clip(0)])
             growth = ratio(np.column_stack(legs)[rb], np.column_stack(then))
             weights[rb] = targets * growth / (1 + (growth - 1) @ targets)[:, None]
         return weights
@@ -118,9 +131,14 @@ class CappedReturn(Rebalanced, OnUnderlying):
         )
 
     def calculate(self, run: Run) -> Columns:
-        uncapped, rb = run.levels(self.underlying), self.last_rebalancing(run)
-        capped = np.minimum(self.cap, ratio(uncapped, uncapped[rb]) - 1)
-        return {"level": chain(run.opening, 1 + capped, rb)}
+        uncapped, reset = run.levels(self.underlying), self.rebalancings(run)
+        rb = last_rebalancing(reset)
+        growth = ratio(uncapped, uncapped[rb]) * np.where(rb == 0, run.recalled("growth", 1.0), 1)
+        run.remember("growth", np.where(reset, 1.0, growth))
+        capped = 1 + np.minimum(self.cap, growth - 1)
+        level = chain(run.opening / capped[0], capped, rb)
+        level[0] = run.opening
+        return {"level": level}
 
 
 class Replica(OnUnderlying):

@@ -88,6 +88,16 @@ def test_a_dynamic_hedge_interpolates_between_value_dates(settlement_days, left)
     assert got[1] == approx(100 * (137.5 / 124.8 + (1.22 - 1.25 - left * 0.029) / 1.2))
 
 
+@pytest.mark.parametrize(("strike", "term"), [("interpolated", 29 / 30), ("one_month", 1)])
+def test_a_dynamic_hedge_is_struck_to_the_next_month_ends_value_date(strike, term):
+    # Spot settles on 4 November, a one-month forward on 4 December, and the next roll on the 3rd.
+    formula = {"method": "dynamic_hedged", "threshold": 0.5, "month_end_strike": strike}
+    formula |= {"underlying": "P", "underlying_currency": "USD", "spot": "S", "forward_spread": "F"}
+    series = {"P": [100] * 22, "S": [2] * 22, "F": [0.02] * 22}
+    got = levels(formula, series, "2024-10-31", currency="EUR")
+    assert got[-1] == approx(100 * (1 + term * 0.02 / 2))
+
+
 def test_the_ttm_hedge_counts_business_days_and_interpolates_the_inverse_rate():
     forward = 1 / 1.25 + 20 / 21 * (1 / 1.279 - 1 / 1.25)
     hedge = (1 / 1.2) / (1 / 1.22) - (1 / 1.2) / forward

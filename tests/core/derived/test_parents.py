@@ -21,13 +21,15 @@ BASE = "2024-01-11"
 DAYS = pd.bdate_range(BASE, periods=4)
 
 
-def sources(franked=0.5):
+def sources(franked=0.5, issue=("split", 2)):
     """The divisor is 1. A splits and pays 1.4 points on Friday; New York is shut on Monday."""
     closes = np.array([[60, 20], [33, 20], [np.nan, 22], [33, 22]])
     prices = Prices(DAYS.to_numpy("datetime64[D]"), np.array(["A", "B"], object), closes)
     rates = pd.DataFrame({"date": DAYS, "base": "GBP", "quote": "USD", "rate": [2, 2, 2, 3.0]})
-    actions = pd.DataFrame({"ex_date": DAYS[1], "id": "A", "type": ["split", "dividend"]})
-    actions = actions.assign(ratio=[2, np.nan], amount=[np.nan, 0.7], franked=[np.nan, franked])
+    actions = pd.DataFrame({"ex_date": DAYS[1], "id": "A", "type": [issue[0], "dividend"]})
+    actions = actions.assign(
+        ratio=[issue[1], np.nan], amount=[np.nan, 0.7], franked=[np.nan, franked]
+    )
     market = Market(prices, ExchangeRates(rates), actions, {"US": 0.3})
     universe = pd.DataFrame({"id": ["A", "B"], "shares": 1.0, "currency": ["USD", "GBP"]})
     universe = universe.assign(country=["US", "GB"], exchange=["XNYS", "XLON"])
@@ -72,3 +74,11 @@ def test_unfranked_and_untaxed_is_the_total_return():
 def test_franking_is_a_fraction():
     with pytest.raises(Refusal, match=r"'franked' is 100\.0 for A on 2024-01-12"):
         sources(franked=100)
+
+
+@pytest.mark.parametrize(("counted", "total"), [(False, 1.4), (True, 31.4)])
+def test_dividend_points_can_count_stock_dividends(counted, total):
+    # One new share of A for each held is worth half of its 60 points.
+    formula = {"method": "dividend_points", "underlying": "two", "stock_dividends": counted}
+    result = calculate(rulebook(formula, BASE), sources(issue=("stock_dividend", 1)))
+    assert result.table["level"].tolist() == approx([0, total, total, total])
