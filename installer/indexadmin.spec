@@ -17,7 +17,7 @@ analysis = Analysis(
         (str(root / "docs"), "indexadmin/resources/docs"),
     ],
     # Commands and pages are imported by name when first used.
-    hiddenimports=collect_submodules("indexadmin") + collect_submodules("stdnum"),
+    hiddenimports=collect_submodules("indexadmin") + collect_submodules("stdnum") + collect_submodules("holidays"),
     # Forms take their help from the docstrings of fields, which only the source holds.
     module_collection_mode={"indexadmin": "pyz+py"},
     runtime_hooks=[str(root / "installer" / "source_hook.py")],

@@ -1,18 +1,44 @@
-"""Business days."""
+"""Business days.
 
-from collections.abc import Iterable
+An exchange's closures come from two libraries. `exchange_calendars` has the days that exchanges
+have announced. `holidays` adds those that it misses, and estimates the years that it lacks.
+"""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
 from typing import Any, Literal, Self
 
+import holidays
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Days, as_date, as_days
+from indexadmin.core.arrays import Days, Mask, as_date, as_days
 from indexadmin.core.errors import Refusal
 
 _FIRST, _LAST = date(1985, 1, 1), date(2050, 12, 31)
+
+_SAME_DAYS_AS = {
+    "XNYS": "XNGS XNMS XNCM XBOS XPHL XCIS XCHI BATY EDGA EDGX IEXG OTCM",
+    "XTSE": "XCNQ NEOE",
+    "XLON": "AIMX",
+    "XDUB": "XMSM XESM",
+    "XMIL": "MTAA",
+    "XMAD": "BMEX XMCE",
+    "XSWX": "XVTX",
+    "ASEX": "XATH",
+    "XMOS": "MISX",
+    "XTKS": "XJPX XJAS XOSE XNGO",
+    "XSHG": "XSHE BJSE",
+    "XKRX": "XKOS",
+    "XTAI": "ROCO",
+}
+"""Market segments and neighbouring exchanges that `exchange_calendars` does not know by name."""
+_ALIASES = {mic: main for main, mics in _SAME_DAYS_AS.items() for mic in mics.split()}
+_NAME_IN_HOLIDAYS = {"XTKS": "XJPX", "ASEX": "XATH"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +50,10 @@ class Calendar:
     weekmask: str = "1111100"
     first: date = date.min
     last: date = date.max
+    provisional: frozenset[int] = frozenset()
+    """Years in which some closures are estimates, which the exchange may yet change."""
+    estimated: frozenset[int] = frozenset()
+    """Those of them for which nothing is known but the estimate."""
 
     @cached_property
     def _open(self) -> np.busdaycalendar:
@@ -56,6 +86,14 @@ class Calendar:
         last = max(self.last, known_until or self.last)
         return replace(self, holidays=self.holidays | frozenset(closures), last=last)
 
+    def with_days_of(self, other: "Calendar", days: Days) -> Self:
+        """This calendar, but open and closed on these days as the other is."""
+        usual = days[np.is_busday(days, self.weekmask)]
+        closed = usual[~np.is_busday(usual, busdaycal=other._open)]
+        return replace(
+            self, holidays=self.holidays.difference(days.tolist()).union(closed.tolist())
+        )
+
     def _offset(self, day: date, days: int, roll: Literal["backward", "forward"]) -> date:
         moved = as_date(np.busday_offset(day, days, roll, busdaycal=self._open))
         self._must_cover(day, moved)
@@ -77,25 +115,98 @@ _PLAIN = (
 )
 
 
+Calendars = Callable[[str], Calendar]
+"""Finds a calendar by name: among the published ones, or those that a workspace keeps."""
+
+
+def markets_of(name: str) -> list[str]:
+    """The calendars that a name such as `XHKG or XSES` combines; else just that name."""
+    return name.split(" or ")
+
+
+def any_open(name: str, markets: Sequence[Calendar]) -> Calendar:
+    """The calendar that is closed only when all these markets are."""
+    first = max(_FIRST, *(market.first for market in markets))
+    last = min(_LAST, *(market.last for market in markets))
+    sessions = np.concatenate([market.days(first, last) for market in markets])
+    closed = np.setdiff1d(WEEKDAYS.days(first, last), sessions)
+    provisional = frozenset(year for market in markets for year in market.provisional)
+    return Calendar(name, frozenset(closed.tolist()), WEEKDAYS.weekmask, first, last, provisional)
+
+
+def closed_on(calendars: Calendars, exchange: str, days: Days) -> Mask:
+    """The days on which a security's exchange is known to be shut.
+
+    There are thousands of valid MICs. One with no calendar is taken to be open, and so is any
+    exchange in a year that its calendar does not cover.
+    """
+    with suppress(Refusal):
+        calendar = calendars(exchange)
+        known = (days >= np.datetime64(calendar.first)) & (days <= np.datetime64(calendar.last))
+        closed: Mask = known & ~np.is_busday(days, busdaycal=calendar._open)
+        return closed
+    return np.zeros(len(days), bool)
+
+
 @cache
 def exchange_calendar(name: str) -> Calendar:
-    """The published calendar of the exchange with this MIC, or `weekdays`."""
+    """The published calendar of an exchange's MIC, of several joined by `or`, or `weekdays`."""
     for plain in _PLAIN:
         if name == plain.name:
             return plain
+    if len(markets := markets_of(name)) > 1:
+        return any_open(name, [exchange_calendar(market) for market in markets])
     from exchange_calendars import calendar_utils  # slow to import
 
-    factory = calendar_utils._default_calendar_factories.get(
-        calendar_utils._default_calendar_aliases.get(name, name)
-    )
-    if factory is None:
-        raise Refusal(f"Unknown calendar '{name}'. Give an exchange's MIC, or 'weekdays'.")
+    factories = calendar_utils._default_calendar_factories
+    mic = calendar_utils._default_calendar_aliases.get(name, _ALIASES.get(name, name))
+    announced = _announced(name, factories[mic]) if mic in factories else None
+    further = _from_holidays(name, _NAME_IN_HOLIDAYS.get(mic, mic))
+    # Shanghai announces a year at a time, so its last year tells how recent the library is.
+    latest_year = factories["XSHG"].bound_max().year
+    if announced and further:
+        return _combined(announced, further, latest_year)
+    if announced:
+        return announced
+    if further:
+        later = frozenset(range(latest_year + 1, further.last.year + 1))
+        return replace(further, provisional=later, estimated=later)
+    raise Refusal(f"Unknown calendar '{name}'. Give an exchange's MIC, or 'weekdays'.")
+
+
+def _announced(name: str, factory: Any) -> Calendar:
     low, high = factory.bound_min(), factory.bound_max()
     first = max(_FIRST, low.date()) if low else _FIRST
     last = min(_LAST, high.date()) if high else _LAST
     weekmask, closed = _closures(factory, first, last)
-    holidays = np.intersect1d(Calendar(name, weekmask=weekmask).days(first, last), closed)
-    return Calendar(name, frozenset(holidays.tolist()), weekmask, first, last)
+    closed = np.intersect1d(Calendar(name, weekmask=weekmask).days(first, last), closed)
+    return Calendar(name, frozenset(closed.tolist()), weekmask, first, last)
+
+
+def _from_holidays(name: str, mic: str) -> Calendar | None:
+    if mic not in holidays.list_supported_financial():
+        return None
+    with warnings.catch_warnings():
+        # It warns that distant years' festivals are unknown. Those years are marked provisional.
+        warnings.simplefilter("ignore", UserWarning)
+        found = holidays.financial_holidays(mic, years=range(_FIRST.year, _LAST.year + 1))
+    weekmask = "".join("0" if weekday in found.weekend else "1" for weekday in range(7))
+    closed = frozenset(day for day in found if day.weekday() not in found.weekend)
+    return Calendar(name, closed, weekmask, max(_FIRST, date(found.start_year, 1, 1)), _LAST)
+
+
+def _combined(announced: Calendar, further: Calendar, latest_year: int) -> Calendar:
+    """Closed when either says so. A later year that rests on `further` is provisional."""
+    beyond = np.arange(np.datetime64(announced.last) + 1, np.datetime64(further.last) + 1)
+    estimated = frozenset(range(announced.last.year + 1, further.last.year + 1))
+    missed = [
+        day
+        for day in further.holidays
+        if announced.first <= day <= announced.last and announced.is_open(day)
+    ]
+    provisional = estimated | {day.year for day in missed if day.year > latest_year}
+    calendar = announced.with_days_of(further, beyond).with_closures(missed, further.last)
+    return replace(calendar, provisional=provisional, estimated=estimated)
 
 
 def _closures(factory: Any, first: date, last: date) -> tuple[str, Days]:

@@ -55,7 +55,8 @@ class Rules(Parameters):
     currency: Currency = "USD"
     """The currency of calculation. Only a derived index may leave it out."""
     calendar: str = "weekdays"
-    """An exchange's MIC, `weekdays`, or `weekdays-but-new-year`, which closes on 1 January."""
+    """An exchange's MIC, `weekdays`, or `weekdays-but-new-year`, which closes on 1 January.
+    Several MICs, as in `XHKG or XSES`, give the weekdays on which any of them is open."""
     base: Base
     """The base date and value."""
     last_day: Date | None = None

@@ -1,7 +1,6 @@
 """What an index of securities offers to the indices derived from it."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -19,7 +18,7 @@ from indexadmin.core.arrays import (
     carried_forward,
     latest_on_or_before,
 )
-from indexadmin.core.calendars import Calendar, exchange_calendar
+from indexadmin.core.calendars import Calendar, closed_on, exchange_calendar
 from indexadmin.core.derived.sources import Allocations, IndexOutputs
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.history import History
@@ -115,7 +114,8 @@ class _Parent:
             listed = [self.exchanges.get(security, "") for security in held["id"]]
             closed[later] = 0.0
             for exchange, weight in held["weight"].groupby(np.array(listed)).sum().items():
-                closed[later & np.isin(self.days, self._holidays(str(exchange)))] += weight
+                if exchange not in ("", self.rules.calendar):
+                    closed[later & closed_on(self.calendars, str(exchange), self.days)] += weight
         return pd.DataFrame({"date": self.days, "closed_weight": closed})
 
     def allocations(self) -> Allocations:
@@ -131,17 +131,6 @@ class _Parent:
 
     def _weights_by(self, column: str) -> pd.DataFrame:
         return self.holdings.groupby(["day", column])["weight"].sum().unstack(fill_value=0)
-
-    def _holidays(self, exchange: str) -> Days:
-        """An exchange with no known calendar is taken to trade whenever the index does."""
-        if exchange not in ("", self.rules.calendar):
-            with suppress(Refusal):
-                calendar = self.calendars(exchange)
-                first, last = as_days([calendar.first, calendar.last])
-                known = self.days[(self.days >= first) & (self.days <= last)]
-                if len(known):
-                    return np.setdiff1d(known, calendar.days(as_date(known[0]), as_date(known[-1])))
-        return as_days([])
 
     def _adjusted_closes(self, ids: Texts, currencies: Texts) -> Floats:
         """From before a security joined too, since its past counts once it is held."""

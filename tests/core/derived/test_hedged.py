@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.core.derived.made_up import history
+from tests.core.derived.made_up import history, levels
 
 SERIES = {"P": [100, 102, 104, 110, 99], "1M": [0.031, 0.062, 0.02, 0.029, 0.058]}
 SPOT = [1.0, 1.1, 1.2, 1.25, 1.0]
