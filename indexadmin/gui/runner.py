@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -70,6 +71,8 @@ class Runner(QObject):
     changed = Signal()
     """A task may have changed the workspace."""
     noticed = Signal(str)
+    wrote = Signal(list)
+    """The files that the task just noticed has written: its result was a path, or several."""
     reading = Signal(str)
     """What a slow background read is doing; empty when it ends."""
     _finished = Signal()
@@ -213,6 +216,9 @@ class Runner(QObject):
                 if task.notice:
                     notice = task.notice
                     self.noticed.emit(notice if isinstance(notice, str) else notice(task.result))
+                    paths = task.result if isinstance(task.result, list) else [task.result]
+                    if paths and all(isinstance(each, Path) for each in paths):
+                        self.wrote.emit(paths)
                 if wanted and task.done:
                     task.done(task.result)
             case Cancelled():

@@ -115,7 +115,7 @@ def test_a_proposer_is_not_offered_approval_and_another_can_reject(window):
     sign_in(window, MAX)
     click(page, "Reject…")
     give_reason(window, "Check C.")
-    assert page.review.trouble.text == "Rejected: Check C."
+    assert page.review.error_banner.text == "Rejected: Check C."
 
 
 def test_a_change_after_approval_warns_then_voids(window, committee):
@@ -125,7 +125,7 @@ def test_a_change_after_approval_warns_then_voids(window, committee):
     click(page, "Force in…")
     assert "makes its approval void" in dialog(window).voiding.text
     give_reason(window, "Balance.")
-    assert "void" in page.review.trouble.text
+    assert "void" in page.review.error_banner.text
     go_to(page, "Approve and announce")
     assert "Void  ·  Test Analyst" in words_in(page)
 
@@ -134,6 +134,7 @@ def test_an_override_is_removed_undone_and_redone(window, workspace):
     page = reviewing(window, "top-3")
     workspace.reviews.force_out(1, "A", "Halted.")
     command(window, "Refresh")
+    page.review.side.tabs.setCurrentIndex(1)
     click(page, "Remove the override of A")
     assert not workspace.reviews.get(1).overrides
     click(page, "Undo")
@@ -147,7 +148,7 @@ def test_a_review_without_data_shows_what_ran_and_goes_on_once_waived(window, co
         "cash", SCREENED | {"screens": [*SCREENED["screens"], {"field": "cash", "min": 1}]}
     )
     page = reviewing(window, "cash")
-    assert "no security has 'cash'" in page.review.trouble.text
+    assert "no security has 'cash'" in page.review.error_banner.text
     go_to(page, "Screens")
     assert cells(page.review.steps[1].grid, "eligible") == ["So far"] * 4 + ["✕ No"]
     go_to(page, "Selection")
@@ -221,7 +222,7 @@ def test_a_family_goes_ahead_without_the_indices_that_are_held_up(
     confirm(window, page, "Export…")
     assert len(list(tmp_path.glob("2024*"))) == 3
     click(page, "See why")
-    assert "20%" in page.review.trouble.text
+    assert "20%" in page.review.error_banner.text
 
 
 def test_short_notice_needs_a_reason_to_announce(window, committee, chosen, tmp_path):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats, Mask, Texts
+from indexadmin.core.arrays import Floats, Mask, Texts, quotient
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.why import verdict
@@ -106,6 +106,18 @@ def changes_among(
 def capped(outcome: Outcome) -> Mask:
     """The rows whose weight a cap has cut."""
     return outcome.weights < outcome.uncapped.weights * (1 - 1e-9)
+
+
+def held_at_cap(outcome: Outcome) -> Mask:
+    """The rows that were not cut, but stopped at a cap as the excess of others was shared out."""
+    gains = quotient(outcome.weights, outcome.uncapped.weights)
+    uncut = outcome.held & ~capped(outcome)
+    if not uncut.any():
+        return uncut
+    # Those that no cap stopped all gained in the same proportion.
+    values, counts = np.unique(gains[uncut].round(9), return_counts=True)
+    usual = values[counts == counts.max()].max()
+    return np.asarray(uncut & (gains < usual - 1e-8))
 
 
 def parent_weights(outcome: Outcome) -> Floats:

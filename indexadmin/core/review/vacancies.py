@@ -64,6 +64,24 @@ def candidates(outcome: Outcome, leaving: str = "") -> pd.DataFrame:
     return table
 
 
+def why_no_candidates(outcome: Outcome) -> str:
+    """Either the universe holds only constituents, or the screens keep all the others out."""
+    screening = outcome.screening
+    others = screening.pool & ~outcome.context.universe.company_any(outcome.selected)
+    if not others.any():
+        return "Load a universe that is wider than the index."
+    failing = [(rule, result, others & ~result.passed) for rule, result in screening.results]
+    if not any(rows.any() for *_, rows in failing):
+        return "Every other eligible company has already been chosen."
+    rule, result, rows = max(failing, key=lambda each: int(each[2].sum()))
+    example = int(np.flatnonzero(rows)[0])
+    return (
+        f"None of the {others.sum():,} other securities is eligible. {rows.sum():,} fail "
+        f"'{rule.title}'; for {outcome.context.universe.ids[example]}, {result.explain(example)}. "
+        "If that screen reads prices or volumes, check that enough history is loaded."
+    )
+
+
 def _distance(sizes: Floats, market: Floats) -> Floats:
     gaps: Floats = np.abs(sizes / sizes.sum(axis=1, keepdims=True) - market)
     return np.asarray(gaps.sum(axis=1) / 2, float)

@@ -18,6 +18,7 @@ from indexadmin.gui.shell.opening import SUFFIX, Opener
 from indexadmin.gui.shell.sidebar import application_icon
 from indexadmin.gui.shell.welcome import Welcome
 from indexadmin.gui.shell.workspace_view import WorkspaceView
+from indexadmin.gui.widgets.exporting import OpenOffer
 from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.toast import Toast
 from indexadmin.workflow.workspace import Workspace
@@ -34,6 +35,8 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self._stack)
         self.menus, self.toast = Menus(self.menuBar(), self), Toast(self)
         self.runner.noticed.connect(self.toast.say)
+        self.open_offer = OpenOffer(self)
+        self.runner.wrote.connect(self.open_offer.offer)
         self.runner.reading.connect(self.toast.working)
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)

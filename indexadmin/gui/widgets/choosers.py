@@ -1,4 +1,4 @@
-"""Choosing files and folders, starting from the folder last used."""
+"""Choosing files and folders, starting from the folder last used to read, or to write."""
 
 import re
 from collections.abc import Sequence
@@ -79,7 +79,9 @@ class _SaveDialog(QFileDialog):
 
 def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -> list[Path]:
     """The one blocking dialog, and so the one function that tests stand in for."""
-    start = str(settings().value("folder", str(Path.home())))
+    # Kept apart, so that an export does not land among the vendors' files.
+    setting = "export folder" if purpose in ("save", "folder") else "folder"
+    start = str(settings().value(setting, str(Path.home())))
     dialog: QFileDialog
     if purpose == "save":
         dialog = _SaveDialog(parent, title, start, kinds, name)
@@ -90,5 +92,5 @@ def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -
         chosen = [Path(each) for each in dialog.selectedFiles()] if dialog.exec() else []
     dialog.deleteLater()
     if chosen:
-        settings().setValue("folder", str(chosen[0] if purpose == "folder" else chosen[0].parent))
+        settings().setValue(setting, str(chosen[0] if purpose == "folder" else chosen[0].parent))
     return chosen

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
@@ -79,7 +80,7 @@ def export_sheet(parent: QWidget, title: str, sheet: Callable[[], Sheet], banner
     if path is None:
         return
 
-    def write(progress: Progress) -> None:
+    def write(progress: Progress) -> Path:
         from indexadmin.publishing.formats import render_sheets
 
         suffix = path.suffix.lower()
@@ -88,5 +89,6 @@ def export_sheet(parent: QWidget, title: str, sheet: Callable[[], Sheet], banner
         content = render_sheets([sheet()], "csv" if suffix == ".csv" else "xlsx", banner=banner)
         progress(0.9, f"Writing {path.name}")
         write_whole(path, content)
+        return path
 
     Runner.of(parent).run("Export table", write, notice=f"Exported {path}.")

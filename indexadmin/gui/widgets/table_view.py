@@ -27,6 +27,8 @@ class SheetView(QTableView):
         self.setAlternatingRowColors(True)
         self._model, self._setting, self._hidden_at_first = model, f"tables/{name}", hidden
         self._fitted: dict[str, int] = {}
+        self.never_cut: set[str] = set()
+        """Columns that keep their whole width, even if the table must then scroll."""
         self._arranging = False
         self._layout = self._first_layout() | self._remembered()
         self.setModel(model)
@@ -108,7 +110,8 @@ class SheetView(QTableView):
 
     def _fit(self, section: int) -> int:
         column, rows = self._model.columns[section], len(self._model.sheet.table)
-        spread = np.linspace(0, rows - 1, min(rows, 8 if column.lazy else _SAMPLE)).astype(int)
+        sample = 8 if column.lazy and column.key not in self.never_cut else _SAMPLE
+        spread = np.linspace(0, rows - 1, min(rows, sample)).astype(int)
         metrics = QFontMetrics(self._model.figures) if column.figures else self.fontMetrics()
         texts = [self._model.display(at, column) for at in {*spread.tolist(), *column.extremes()}]
         heading = self.horizontalHeader().fontMetrics().horizontalAdvance(column.heading)
@@ -122,7 +125,8 @@ class SheetView(QTableView):
         free = {at: key for at, key in shown.items() if key not in chosen and key in self._fitted}
         room = self.viewport().width() - sum(chosen.get(key, 0) for key in shown.values())
         wanted = np.array([self._fitted[key] for key in free.values()], float)
-        widths = np.minimum(wanted, _WIDE)
+        whole = np.array([key in self.never_cut for key in free.values()], bool)
+        widths = np.where(whole, wanted, np.minimum(wanted, _WIDE))
         for claim in (wanted - widths, wanted):
             if claim.any() and (spare := room - widths.sum()) > 0:
                 share = spare / claim.sum()

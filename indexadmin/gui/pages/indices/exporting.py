@@ -1,27 +1,17 @@
 """Exporting what end of day publishes."""
 
-from collections.abc import Callable, Mapping
 from datetime import date
-from pathlib import Path
-from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QWidget
-
-from indexadmin.core import words
-from indexadmin.core.errors import Refusal
-from indexadmin.core.progress import Progress
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.tab import CloseField
-from indexadmin.gui.widgets import choosers
-from indexadmin.gui.widgets.basics import column
-from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
+from indexadmin.gui.widgets.exporting import DOCUMENTS, ExportDialog, Ticks
+from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.overview import SERIES, Member
 from indexadmin.workflow.reviews import Review
 
 _SHEETS = {"xlsx": "Workbook (.xlsx)", "csv": "CSV"}
 _TABLES = _SHEETS | {"sdc": "Tab-separated provider layout"}
-_DOCUMENTS = {"pdf": "PDF", "html": "Web page (.html)", "txt": "Plain text"}
 _DAILY = {
     "levels": "Levels",
     "close": "Constituents at the close",
@@ -30,37 +20,10 @@ _DAILY = {
 }
 
 
-class Ticks(QWidget):
-    """Several options, of which at least one must be ticked."""
-
-    def __init__(self, what: str, options: Mapping[str, str], ticked: int = 1) -> None:
-        super().__init__()
-        self._what = what
-        self.boxes = {key: QCheckBox(text) for key, text in options.items()}
-        for box in list(self.boxes.values())[:ticked]:
-            box.setChecked(True)
-        layout = column(*self.boxes.values(), spacing=7)
-        layout.setContentsMargins(0, 7, 0, 0)
-        self.setLayout(layout)
-
-    def chosen(self) -> list[Any]:
-        if not (keys := [key for key, box in self.boxes.items() if box.isChecked()]):
-            raise Refusal(f"Choose at least one {self._what}.")
-        return keys
-
-
-class _Exporting(FormDialog):
+class _Exporting(ExportDialog):
     def __init__(self, page: Page, title: str, intro: str) -> None:
-        super().__init__(page, title, "Choose folder and export…", intro, 520)
+        super().__init__(page, title, intro)
         self.files = page.workspace.levels.files
-
-    def export(self, write: Callable[[Path, Progress], list[Path]]) -> None:
-        def written(paths: list[Path]) -> str:
-            what = paths[0].name if len(paths) == 1 else words.count(len(paths), "file")
-            return f"Exported {what} to {paths[0].parent}."
-
-        if folder := choosers.folder(self, self.windowTitle()):
-            self.perform(lambda progress: write(folder, progress), notice=written)
 
 
 class DailyDialog(_Exporting):
@@ -128,7 +91,10 @@ class NoticeDialog(_Exporting):
         draft = "" if approved else " Not approved, so every file is marked DRAFT."
         super().__init__(page, "Export notice", f"{proposal.terms.title}.{draft}")
         self._proposal = proposal.id
-        self.formats = self.add("Formats", Ticks("format", _DOCUMENTS | _SHEETS))
+        self.formats = self.add(
+            "Formats",
+            Ticks("format", {key: DOCUMENTS[key] for key in ("pdf", "html", "txt")} | _SHEETS),
+        )
 
     def submit(self) -> None:
         formats = self.formats.chosen()

@@ -54,7 +54,7 @@ class FamilyView(QWidget):
         super().__init__()
         self._page, self._open = page, open_review
         self._lines: dict[int, Line] = {}
-        self.decisions, self.figures, self.trouble = Decisions(page), KeyFigures(), Banner()
+        self.decisions, self.figures, self.error_banner = Decisions(page), KeyFigures(), Banner()
         self._export = button("Export…", self._ask_export, icon="export")
         self.header = PageHeader("", "", self._export, self.decisions)
         self.top = panel(
@@ -71,7 +71,12 @@ class FamilyView(QWidget):
         self._detail.setFixedHeight(116)
         self.setLayout(
             column(
-                self.figures, self.trouble, self.table, self._detail, spacing=10, grow=self.table
+                self.figures,
+                self.error_banner,
+                self.table,
+                self._detail,
+                spacing=10,
+                grow=self.table,
             )
         )
         self._detail.hide()
@@ -114,7 +119,7 @@ class FamilyView(QWidget):
 
     def _say_trouble(self, held_up: list[Line], total: int) -> None:
         if not held_up:
-            self.trouble.say("")
+            self.error_banner.say("")
             return
         first = held_up[0].review
         others = (
@@ -122,7 +127,7 @@ class FamilyView(QWidget):
         )
         text = f"{first.index_name} is held up{others if len(held_up) > 1 else ''}."
         rest = " The rest can go ahead." if len(held_up) < total else ""
-        self.trouble.say(text + rest, "warning", ("See why", partial(self._open, first.id)))
+        self.error_banner.say(text + rest, "warning", ("See why", partial(self._open, first.id)))
 
     def _describe(self) -> None:
         line = self._lines.get(self.table.key)

@@ -26,6 +26,7 @@ class FamilyChoiceDialog(FormDialog):
         occasion: str,
     ) -> None:
         intro = f"Each one that is ticked gets a draft review for {when.effective:%B %Y}."
+        intro += " Those in use are ticked already."
         super().__init__(page, "Choose the indices", "Open reviews", intro, 720)
         self._page, self._parent, self._when = page, parent, when
         self._universe, self._occasion = universe, occasion
@@ -37,9 +38,10 @@ class FamilyChoiceDialog(FormDialog):
         self.list.setMinimumHeight(380)
         self.list.setSpacing(3)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        in_use = {parent, *page.workspace.rulebooks.adopted()}
         for each in self._plan:
             item = QListWidgetItem(DOT.join(filter(None, (each.name, each.hindrance))), self.list)
-            item.setCheckState(_STATES[each.suggested])
+            item.setCheckState(_STATES[each.suggested and each.index in in_use])
             if each.hindrance:
                 item.setFlags(Qt.ItemFlag.NoItemFlags)
         tick = button("Tick all shown", lambda: self._tick(True), "quiet")

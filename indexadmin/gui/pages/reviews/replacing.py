@@ -28,7 +28,7 @@ class ReplaceDialog(EditDialog):
         assert self.shown.worked
         self._outcome = self.shown.worked.outcome
         self.leaving = self.add("Leaves", choice(self._leavers(), security))
-        none = EmptyState("No candidates", "Load a universe that is wider than the index.")
+        none = EmptyState("No candidates", vacancies.why_no_candidates(self._outcome))
         self.candidates = Table("review candidates", empty=none, hidden=["float_cap"])
         self.effect = ElidedLabel(role="strong")
         self.charts, tabs = dict[str, BarChart](), QTabWidget(tabBarAutoHide=True)

@@ -13,6 +13,7 @@ from indexadmin.gui.icons import set_icon
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.reviews import edits
 from indexadmin.gui.pages.reviews.approval import ApprovalStep
+from indexadmin.gui.pages.reviews.error_banner import ErrorBanner
 from indexadmin.gui.pages.reviews.exporting import ProformaDialog
 from indexadmin.gui.pages.reviews.proforma import ProformaStep
 from indexadmin.gui.pages.reviews.replacing import ReplaceDialog
@@ -21,7 +22,6 @@ from indexadmin.gui.pages.reviews.selection import SelectionStep
 from indexadmin.gui.pages.reviews.shown import DOT, Shown
 from indexadmin.gui.pages.reviews.side import Side
 from indexadmin.gui.pages.reviews.step import Step
-from indexadmin.gui.pages.reviews.trouble import Trouble
 from indexadmin.gui.pages.reviews.universe import UniverseStep
 from indexadmin.gui.pages.reviews.weights import WeightsStep
 from indexadmin.gui.widgets.basics import (
@@ -65,6 +65,7 @@ class ReviewView(QWidget):
         for step in self.steps:
             self._stack.addWidget(step)
             step.picked.connect(self.explain)
+            step.picked.connect(lambda _: self.side.show_why())
         self._unreached = EmptyState(
             "The review stops before this step",
             "The message above says why, and how to go on.",
@@ -73,7 +74,7 @@ class ReviewView(QWidget):
         self._stack.addWidget(self._unreached)
         self.bar = StepBar([step.title for step in self.steps])
         self.bar.changed.connect(page.refresh)
-        self.trouble = Trouble(page, partial(self.edit, edits.WaiveDialog))
+        self.error_banner = ErrorBanner(page, partial(self.edit, edits.WaiveDialog))
         self.side = Side(on_security[:2], self._remove)
         self._warnings = button("", self._list_warnings, "quiet")
         set_icon(self._warnings, "warning", "warning")
@@ -90,7 +91,7 @@ class ReviewView(QWidget):
             row(button("", back, "quiet", "back", "Back"), self.header, spacing=4, grow=self.header)
         )
         body = split((self._stack, 11), (self.side, 4))
-        self.setLayout(column(self.bar, self.trouble, body, spacing=10, grow=body))
+        self.setLayout(column(self.bar, self.error_banner, body, spacing=10, grow=body))
 
     def read(self, number: int) -> Callable[[], tuple[Shown, int, Any]]:
         """What to run in the background. A review just arrived at opens where its work is."""
@@ -118,7 +119,7 @@ class ReviewView(QWidget):
         with QSignalBlocker(self.bar):
             self.bar.set_current(at)
         self._head(shown, at)
-        self.trouble.set(shown)
+        self.error_banner.set(shown)
         if step.can_show(shown):
             step.set(shown, read)
         self._stack.setCurrentWidget(step if step.can_show(shown) else self._unreached)

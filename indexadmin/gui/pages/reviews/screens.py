@@ -64,7 +64,7 @@ class ScreensStep(Step):
         self.view("Pass and fail", lambda: self._grid_tab)
         self.funnel.set_steps(list(zip(funnel["stage"], funnel["remaining"], strict=True)))
         headed = [Column(key, rule.title) for key, (rule, _) in zip(keys, results, strict=True)]
-        rows = grid.index.tolist()
+        rows, self.grid.view.never_cut = grid.index.tolist(), set(keys)
         self.put(
             self.grid,
             Sheet.of("Pass and fail", grid, ["id", "name", "eligible", *headed]),

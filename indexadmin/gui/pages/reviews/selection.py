@@ -98,7 +98,7 @@ class SelectionStep(Step):
         names = standings.set_index("id")["name"]
         for title, table in outcome.exhibits.items():
             if title == vacancies.CANDIDATES:
-                empty = ("No candidates", "Every eligible company in the universe is in the index.")
+                empty = ("No candidates", vacancies.why_no_candidates(outcome))
                 self.table(
                     candidate_sheet(vacancies.candidates(outcome)), counted=True, empty=empty
                 )

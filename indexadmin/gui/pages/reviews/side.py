@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.review.overrides import Override
@@ -22,7 +22,11 @@ class Side(QWidget):
         self.why, self._remove = WhyPanel(*self._buttons), remove
         self._lines = column(spacing=8)
         self.overrides = Card("Overrides", scrolled(column(self._lines, None, spacing=0)))
-        self.setLayout(column(self.why, self.overrides, grow=self.why))
+        # As tabs, each has the whole height however many overrides there are.
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.why, "Why?")
+        self.tabs.addTab(self.overrides, "")
+        self.setLayout(column(self.tabs))
         self.setMinimumWidth(280)
 
     def set(self, shown: Shown) -> None:
@@ -38,12 +42,16 @@ class Side(QWidget):
             self._add("The dates were moved", moved)
         count = len(overrides) + bool(moved)
         self.overrides.title.setText(words.count(count, "override"))
-        self.overrides.setFixedHeight(min(58 + 46 * count, 180))
-        self.overrides.setVisible(count > 0)
+        self.tabs.setTabText(1, f"Overrides ({count})")
+        self.tabs.setTabVisible(1, count > 0)
+        self.tabs.tabBar().setVisible(count > 0)
 
     def explain(self, shown: Shown, security: str) -> None:
         why = shown.stages.why(security) if security and shown.stages else None
         self.why.explain(shown.name_of(security), why)
+
+    def show_why(self) -> None:
+        self.tabs.setCurrentWidget(self.why)
 
     def _add(self, what: str, reason: str, remove: QWidget | None = None) -> None:
         text = column(label(what, wrap=True), label(reason, "caption", True), spacing=0)

@@ -111,13 +111,16 @@ class WeightsStep(Step):
         self.largest.set(
             self._largest, {"Final": top["weight"], name: top[key]}, "weight", horizontal=True
         )
-        cut = tables.capped(outcome)[held.index]
+        cut, stopped = tables.capped(outcome)[held.index], tables.held_at_cap(outcome)[held.index]
+        groups = {"Below its cap": ~cut & ~stopped, "Cut by a cap": cut, "Held at a cap": stopped}
         self.all.set(
             held[key],
             held["weight"],
             held["id"].tolist(),
             (Column(key, name, "weight"), Column("weight", "Final", "weight")),
-            groups={"Not cut": ~cut, "Cut by a cap": cut} if cut.any() else None,
+            groups={name: rows for name, rows in groups.items() if rows.any()}
+            if cut.any()
+            else None,
             diagonal=True,
         )
 

@@ -15,7 +15,7 @@ from indexadmin.workflow.review_calculation import EmptyParent, WaitsForReview
 _MISFITS = "No longer fit"
 
 
-class Trouble(Banner):
+class ErrorBanner(Banner):
     def __init__(self, page: Page, waive: Callable[[], object]) -> None:
         super().__init__()
         self._go, self._waive = page.go, waive
