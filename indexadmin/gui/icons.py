@@ -15,8 +15,13 @@ _SCALES = (1, 2, 3)
 
 def icon(name: str, colour: str = "muted", size: int = 16) -> QIcon:
     """An icon in the present theme. `set_icon` also follows a change of theme."""
-    drawn = QIcon()
-    renderer = QSvgRenderer(_drawing(name, theme.colour(colour).name()))
+    return _drawn(name, theme.colour(colour).name(), size)
+
+
+@cache
+def _drawn(name: str, colour: str, size: int) -> QIcon:
+    svg = (RESOURCES / "icons" / f"{name}.svg").read_bytes()
+    drawn, renderer = QIcon(), QSvgRenderer(svg.replace(b"currentColor", colour.encode()))
     for scale in _SCALES:
         pixmap = QPixmap(size * scale, size * scale)
         pixmap.fill(Qt.GlobalColor.transparent)
@@ -49,9 +54,3 @@ class _Tint(QObject):
             target.setPixmap(icon(*self.look).pixmap(size, target.devicePixelRatio()))
         elif isinstance(target, QAbstractButton | QAction):
             target.setIcon(icon(*self.look))
-
-
-@cache
-def _drawing(name: str, colour: str) -> bytes:
-    svg = (RESOURCES / "icons" / f"{name}.svg").read_bytes()
-    return svg.replace(b"currentColor", colour.encode())

@@ -102,6 +102,9 @@ class Theme(QObject):
             palette.setColor(QPalette.ColorGroup.Disabled, role, self.colour("disabled"))
         application = QApplication.instance()
         assert isinstance(application, QApplication)
+        # Replacing one style sheet by another restyles each widget once for every one of its
+        # ancestors. Removing the old one first restyles each twice.
+        application.setStyleSheet("")
         application.setPalette(palette)
         colours = {name: pair[self.dark] for name, pair in _COLOURS.items()}
         application.setStyleSheet(stylesheet(colours, GLYPHS))
