@@ -67,14 +67,17 @@ def main(arguments: list[str]) -> int:
         workers = [] if rest else ["--numprocesses", str(min(os.cpu_count() or 1, 4))]
         return subprocess.call([PYTHON, "-m", "pytest", *workers, *rest], cwd=ROOT, env=offscreen)
     if sys.platform != "linux" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
-        set_up([], needed=QT_LIBRARIES | WINDOW_LIBRARIES)
+        if set_up([], needed=QT_LIBRARIES | WINDOW_LIBRARIES) and not arguments:
+            say("Preparing the demo.")
+            subprocess.call([PYTHON, "-m", "indexadmin.gui.shell.demo"])
         return subprocess.call([PYTHON, "-m", "indexadmin", *arguments])
     set_up([], needed={})
     say("There is no display, so the demo review runs without the window.")
     return subprocess.call([PYTHON, "-m", "indexadmin", "demo", "--out", ROOT / "demo-output"])
 
 
-def set_up(extras: list[str], needed: dict[str, str]) -> None:
+def set_up(extras: list[str], needed: dict[str, str]) -> bool:
+    """Returns whether any packages had to be installed."""
     if sys.platform == "linux":
         provide_libraries(needed)
     if not PYTHON.exists() or subprocess.call([PYTHON, "-c", "import pip"]):
@@ -83,7 +86,7 @@ def set_up(extras: list[str], needed: dict[str, str]) -> None:
     stamp = VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
     installed = stamp.read_text().split() if stamp.exists() else []
     if set(installed) >= {"indexadmin", *extras}:
-        return
+        return False
     say("Installing the pinned packages into .venv; this takes a minute or two, once.")
     project = f".[{','.join(extras)}]" if extras else "."
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary"]
@@ -94,6 +97,7 @@ def set_up(extras: list[str], needed: dict[str, str]) -> None:
     if subprocess.call([*pip, "--editable", project], cwd=ROOT):
         sys.exit("The packages could not be installed; pip's message is above.")
     stamp.write_text(" ".join({"indexadmin", *installed, *extras}))
+    return True
 
 
 def make_venv() -> None:

@@ -9,11 +9,12 @@ from logging.handlers import RotatingFileHandler
 from pathlib import Path
 from types import TracebackType
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin import __version__
 from indexadmin.core.errors import Refusal
-from indexadmin.gui.settings import log_file
+from indexadmin.gui.settings import log_file, recent_workspaces
 from indexadmin.gui.shell.window import MainWindow
 from indexadmin.gui.theme import theme
 from indexadmin.gui.widgets.messages import report_fault, tell
@@ -26,6 +27,9 @@ def run(workspace_path: Path | None) -> int:
     with errors_reported(window):
         if workspace_path:
             window.opener.open(workspace_path)
+        elif not recent_workspaces():
+            # A newcomer will most likely ask for the demo.
+            QTimer.singleShot(0, window, window.opener.prepare_demo)
         return QApplication.exec()
 
 
@@ -42,7 +46,7 @@ def main_window() -> MainWindow:
     sys.setswitchinterval(0.001)
     theme.install()
     window = MainWindow()
-    window.show()
+    window.show_on_screen()
     return window
 
 

@@ -22,7 +22,7 @@ T = TypeVar("T")
 Notice = str | Callable[[T], str]
 """What to tell the user afterwards: a sentence, or one made from the result."""
 
-_PATIENCE = 0.4
+_PROGRESS_DELAY = 0.4
 """Seconds that a task may take before its progress is shown."""
 
 
@@ -118,11 +118,16 @@ class Runner(QObject):
         No callback is made once `owner` is deleted. A task with a `key` is a background read:
         it leaves the window usable, and supersedes any earlier one with the same key.
         """
-        for task in (*self._waiting, self._task):
-            if task and key is not None and task.key == key:
-                task.cancelled = task.superseded = True
+        if key is not None:
+            self.withdraw(key)
         self._waiting.append(_Task(title, work, done, refused, ended, notice, changes, owner, key))
         self._start_next()
+
+    def withdraw(self, key: object) -> None:
+        """Stops a background read that is no longer wanted, and says nothing of it."""
+        for task in (*self._waiting, self._task):
+            if task and task.key == key:
+                task.cancelled = task.superseded = True
 
     @property
     def changing(self) -> bool:
@@ -132,6 +137,8 @@ class Runner(QObject):
         """Work stops when it next reports progress. Work past its last report completes."""
         if task := self._watched():
             task.cancelled = True
+            if head_start := self._head_start(task):
+                self.withdraw(head_start.key)
 
     def stop(self) -> None:
         """Before closing: cancels every task and waits for the thread to end."""
@@ -146,6 +153,13 @@ class Runner(QObject):
         """What the user is waiting for, even if it is still queued behind a background read."""
         asked_for = (task for task in (self._task, *self._waiting) if task and task.key is None)
         return next(asked_for, self._task)
+
+    def _head_start(self, task: _Task) -> _Task | None:
+        """A background read of the same title, which is already doing that task's work."""
+        running = self._task
+        if running and running.key is not None and task.key is None and running.title == task.title:
+            return running
+        return None
 
     def _start_next(self) -> None:
         if self._task is None and self._waiting:
@@ -173,9 +187,9 @@ class Runner(QObject):
         if gc.get_count()[0] > gc.get_threshold()[0]:
             gc.collect(1)
         task = self._watched()
-        if task is None or time.monotonic() - task.asked < _PATIENCE:
+        if task is None or time.monotonic() - task.asked < _PROGRESS_DELAY:
             return
-        fraction, doing = task.reached
+        fraction, doing = (self._head_start(task) or task).reached
         if task.key is not None:
             self.reading.emit(f"{doing or task.title}…")
             return

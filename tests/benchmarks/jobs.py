@@ -15,11 +15,12 @@ JOBS = {
     "table": "window.table",
     "stall": "window.stall",
     "launch": "window.launch",
+    "demo": "window.demo",
     "largest": "backtests.largest",
     "peers": "backtests.slow_peers",
 }
 ON_REQUEST = ("largest", "peers")
-ONE_SIZE = ("launch", "largest", "peers")
+ONE_SIZE = ("launch", "demo", "largest", "peers")
 
 
 def find(job):

@@ -1,17 +1,21 @@
 """The window: a large table, its longest stalls, and its launch."""
 
 from contextlib import contextmanager
+from functools import partial
 from itertools import pairwise
 from unittest.mock import patch
 
 import numpy as np
-from PySide6.QtCore import QSettings, Qt, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.gui.app import main_window
+from indexadmin.gui.pages import PAGES
+from indexadmin.gui.theme import theme
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.demo.story import HEADLINE
 from tests.benchmarks.history import plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, now, python, scaled, timed
 from tests.benchmarks.reviews import universe
@@ -118,6 +122,45 @@ def launch(scale, folder):
     yield Result("`indexadmin demo`", "the demo", making)
 
 
+def demo(scale, folder):
+    """From the click on Explore the demo until Today lists its rows; then a change of theme."""
+
+    def explore(window):
+        click(window, "Explore the demo", wait=False)
+        settle(window, _PATIENCE)
+        assert window.view.page.table.model.rowCount()
+
+    with _window(folder / "unprepared") as window:
+        unprepared, _ = timed(lambda: explore(window))
+    with _window(folder / "prepared") as window:
+        window.opener.prepare_demo()
+        settle(window, _PATIENCE)
+        prepared, _ = timed(lambda: explore(window))
+        beside = f"a click before any of it is prepared waits {duration(unprepared)}"
+        yield Result(
+            "Explore the demo, once prepared",
+            "the demo",
+            prepared,
+            beside,
+            "under 3 s",
+            prepared < 3,
+        )
+
+        for page in PAGES:
+            visit(window, page)
+        visit(window, "reviews", "review", window.view.workspace.reviews.all(HEADLINE)[-1].id)
+        visit(window, "indices", "index", HEADLINE)
+
+        def switch(mode):
+            theme.choose(mode)
+            QApplication.processEvents()
+            assert QApplication.palette().window().color() == theme.colour("window")
+
+        slowest = max(timed(partial(switch, mode))[0] for mode in ("dark", "light"))
+        size = f"every page open, {len(window.findChildren(QWidget)):,} widgets"
+        yield Result("Switching theme", size, slowest, "", "under 500 ms", slowest < 0.5)
+
+
 @contextmanager
 def _window(folder):
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(folder))
@@ -129,6 +172,7 @@ def _window(folder):
         window.runner.stop()
         window.close()
         window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def _table(window):

@@ -43,7 +43,7 @@ def test_escape_cancels_long_work(frame, qtbot, monkeypatch):
             progress(0.5, "Half way")
             time.sleep(0.002)
 
-    monkeypatch.setattr(runner_module, "_PATIENCE", 0)
+    monkeypatch.setattr(runner_module, "_PROGRESS_DELAY", 0)
     heard = []
     Runner.of(frame).noticed.connect(heard.append)
     Runner.of(frame).run("Calculate", endless, heard.append)

@@ -10,6 +10,7 @@ from PySide6.QtTest import QTest
 from indexadmin.gui.dialogs.help import DOCS
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages import PAGES
+from indexadmin.gui.settings import own_folder
 from indexadmin.gui.shell import go_to, workspace_view
 from indexadmin.workflow import demo
 from indexadmin.workflow.workspace import Workspace
@@ -195,14 +196,7 @@ def test_help_lists_every_shortcut_and_none_is_used_twice(recorded):
     assert [name for name in bound if bound[name] and name.rstrip("…") not in manual] == []
 
 
-def test_the_demo_is_made_once_and_needs_no_typing(welcome, monkeypatch):
-    made = []
-
-    def create(path, progress):
-        made.append(path)
-        Workspace.create(path, "Fictional Indices", demo.DEMO_USERS).close()
-
-    monkeypatch.setattr(demo, "create_demo", create)
+def test_the_demo_is_made_once_and_needs_no_typing(welcome, demos_made):
     for _ in range(2):
         click(welcome, "Explore the demo")
         assert welcome.view.workspace.may("analyst")
@@ -210,4 +204,59 @@ def test_the_demo_is_made_once_and_needs_no_typing(welcome, monkeypatch):
         click(dialog(welcome), "Sign in")
         assert welcome.view.workspace.may("member")
         command(welcome, "Close workspace")
-    assert len(made) == 1
+    assert len(demos_made) == 1
+
+
+@pytest.fixture
+def demos_made(monkeypatch):
+    made = []
+
+    def create(path, progress):
+        made.append(path)
+        Workspace.create(path, "Fictional Indices", demo.DEMO_USERS).close()
+
+    monkeypatch.setattr(demo, "create_demo", create)
+    return made
+
+
+def test_a_demo_prepared_ahead_is_used_unless_it_is_from_another_day(welcome, demos_made):
+    outdated = own_folder() / "Demo-2020-01-01.unused"
+    outdated.touch()
+    welcome.opener.prepare_demo()
+    click(welcome, "Explore the demo")
+    assert welcome.view.workspace.path.name == "Demo.db"
+    assert len(demos_made) == 1 and not outdated.exists()
+    welcome.close_workspace()
+
+
+def test_preparing_the_demo_gives_way_to_opening_a_workspace(welcome, workspace, monkeypatch):
+    def create_for_ever(path, progress):
+        while True:
+            progress(0.5, "Still at it")
+
+    monkeypatch.setattr(demo, "create_demo", create_for_ever)
+    welcome.opener.prepare_demo()
+    welcome.opener.open(workspace.path)
+    settle(welcome, 10)
+    click(dialog(welcome), "Cancel")
+    assert not welcome.toast.isVisible()
+
+
+def test_every_page_fits_a_laptop_with_its_title_bar_and_task_bar(window):
+    for name in PAGES:
+        visit(window, name)
+        needed = window.minimumSizeHint()
+        assert needed.width() <= 1366 and needed.height() <= 690, name
+
+
+def test_a_window_too_large_for_its_screen_is_maximised(welcome):
+    assert welcome.screen().availableSize().width() < 1366
+    welcome.hide()
+    welcome.show_on_screen()
+    assert welcome.isMaximized()
+
+
+def test_settings_open_over_the_page_shown(recorded):
+    command(recorded, "Workspace settings…")
+    assert dialog(recorded).windowTitle() == "Workspace settings"
+    assert list(recorded.view.pages) == ["today"]

@@ -91,7 +91,7 @@ class UpdateDialog(Proposing):
         )
         self.day = self.add("Effective from", DateField(rulebooks.next_day(index)))
         self.ask_why()
-        self.changes = Table("rule-update", compact=True)
+        self.changes = Table("rule-update", compact=True, wrap=True)
         self.changes.setMinimumHeight(150)
         self.body.insertWidget(0, self.changes)
         self.day.dateChanged.connect(self._show)

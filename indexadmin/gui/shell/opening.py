@@ -1,27 +1,25 @@
 """The ways into a workspace: creating one, opening one, and the demo."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from indexadmin.core.errors import Refusal
-from indexadmin.core.progress import Progress
 from indexadmin.gui.dialogs.recovery import offer_recovery
 from indexadmin.gui.dialogs.users import PASSPHRASE_HINT, SignInDialog, repeated
 from indexadmin.gui.runner import Runner
-from indexadmin.gui.settings import own_folder
+from indexadmin.gui.shell.demo import open_demo, prepare_demo
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column, label, panel, row
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import FormDialog, passphrase_field
-from indexadmin.workflow import demo
 from indexadmin.workflow.users import NewUser, Role
 from indexadmin.workflow.workspace import Workspace
 
 SUFFIX = ".db"
 _KINDS = f"Workspace (*{SUFFIX})"
+_PREPARING = "Preparing the demo"
 
 
 class Opener:
@@ -31,6 +29,7 @@ class Opener:
         self._window, self._opened = window, opened
 
     def new(self) -> None:
+        Runner.of(self._window).withdraw(_PREPARING)
         NewWorkspaceDialog(self._window, self._opened).open()
 
     def choose(self) -> None:
@@ -41,23 +40,19 @@ class Opener:
         def refused(refusal: Refusal) -> None:
             offer_recovery(self._window, path, refusal, self.open)
 
+        Runner.of(self._window).withdraw(_PREPARING)
         Runner.of(self._window).run(
             "Open workspace", lambda _: Workspace.open(path), self._sign_in, refused=refused
         )
 
     def demo(self) -> None:
-        """Makes the demo the first time, and afterwards opens it as it was left."""
-        path = own_folder() / f"Demo{SUFFIX}"
+        Runner.of(self._window).run(_PREPARING, open_demo, self._sign_in)
 
-        def enter(progress: Progress) -> Workspace:
-            if not path.exists():
-                demo.create_demo(path, progress)
-            workspace = Workspace.open(path)
-            with suppress(Refusal):
-                workspace.sign_in(demo.DEMO_USERS[0].login, demo.DEMO_PASSPHRASE)
-            return workspace
-
-        Runner.of(self._window).run("Preparing the demo", enter, self._sign_in)
+    def prepare_demo(self) -> None:
+        """In the background. If it fails, the user hears why on asking for the demo."""
+        Runner.of(self._window).run(
+            _PREPARING, prepare_demo, refused=lambda _: None, key=_PREPARING
+        )
 
     def _sign_in(self, workspace: Workspace) -> None:
         if workspace.user:

@@ -83,7 +83,7 @@ def _introduction() -> QFrame:
         words = column(label(promise, "heading"), label(meaning, "muted", True), spacing=2)
         promises.addLayout(row(icon_label(icon, "sidebar_text", 22), words, spacing=14, grow=words))
     name = column(
-        label("indexadmin", "display"), label("The desk of an index committee", "muted"), spacing=0
+        label("indexadmin", "display"), label("For equity index committees", "muted"), spacing=0
     )
     brand = row(logo(56), name, None, spacing=14)
     version = label(f"Version {__version__}", "caption")

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -19,9 +19,11 @@ from indexadmin.gui.shell.sidebar import application_icon
 from indexadmin.gui.shell.welcome import Welcome
 from indexadmin.gui.shell.workspace_view import WorkspaceView
 from indexadmin.gui.widgets.exporting import OpenOffer
-from indexadmin.gui.widgets.messages import tell
+from indexadmin.gui.widgets.messages import room_on_screen, tell
 from indexadmin.gui.widgets.toast import Toast
 from indexadmin.workflow.workspace import Workspace
+
+_USUAL_SIZE = QSize(1366, 820)
 
 
 class MainWindow(QMainWindow):
@@ -37,13 +39,20 @@ class MainWindow(QMainWindow):
         self.runner.noticed.connect(self.toast.say)
         self.open_offer = OpenOffer(self)
         self.runner.wrote.connect(self.open_offer.offer)
-        self.runner.reading.connect(self.toast.working)
+        self.runner.reading.connect(lambda doing: self.toast.working(doing if self.is_open else ""))
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)
+        self.close_workspace()
+
+    def show_on_screen(self) -> None:
+        """Where it was last left; but maximised if it would not fit with its title bar."""
         geometry = settings().value("geometry")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            self.resize(self.screen().availableSize().boundedTo(QSize(1366, 820)))
-        self.close_workspace()
+            self.resize(_USUAL_SIZE)
+        if (fitted := self.size().boundedTo(room_on_screen(self))) != self.size():
+            self.resize(fitted)
+            self.setWindowState(Qt.WindowState.WindowMaximized)
+        self.show()
 
     @property
     def is_open(self) -> bool:

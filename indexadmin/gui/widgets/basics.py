@@ -4,16 +4,18 @@ import html
 from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QFocusEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QMenu,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QSplitter,
     QVBoxLayout,
     QWidget,
@@ -54,6 +56,44 @@ class ElidedLabel(QLabel):
         self.setToolTip("" if fits else plain_tip(self.text()))
         with QPainter(self) as painter:
             painter.drawText(self.contentsRect(), self.alignment(), self.text() if fits else elided)
+
+
+class FittedLineEdit(QLineEdit):
+    """A box that widens to show its whole value, so that 2.3234 is never read as 3234.
+
+    Where there is no room for it all, it shows the start, with the rest in a tooltip.
+    """
+
+    _PADDING, _WIDEST = 26, 420
+
+    def __init__(self, text: str = "", width: int = 92, stretch: bool = False) -> None:
+        """`width` is the least; with `stretch` it also takes any spare room."""
+        super().__init__()
+        self._least = width
+        policy = QSizePolicy.Policy
+        self.setSizePolicy(policy.Expanding if stretch else policy.Fixed, policy.Fixed)
+        self.textChanged.connect(self._fit)
+        self.setText(text)
+
+    def sizeHint(self) -> QSize:
+        needed = self.fontMetrics().horizontalAdvance(self.text()) + self._PADDING
+        return QSize(max(self._least, min(needed, self._WIDEST)), super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def setText(self, text: str | None) -> None:
+        super().setText(text)
+        self.setCursorPosition(0)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        super().focusOutEvent(event)
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.MouseFocusReason):
+            self.setCursorPosition(0)
+
+    def _fit(self, text: str) -> None:
+        self.setToolTip(plain_tip(text) if self.sizeHint().width() == self._WIDEST else "")
+        self.updateGeometry()
 
 
 def icon_label(name: str, colour: str = "muted", size: int = 16) -> QLabel:

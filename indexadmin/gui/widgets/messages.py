@@ -3,13 +3,21 @@
 import logging
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
 from indexadmin.gui.settings import log_file
 from indexadmin.gui.widgets.basics import button, column, label, row, scrolled
 
 _LONG = 900
+_FRAME = QSize(16, 40)
+"""Allowed for a window's borders and title bar, whose size Qt learns only after showing it."""
+
+
+def room_on_screen(window: QWidget) -> QSize:
+    """The largest that a window can be, and still show whole with its title bar."""
+    return window.screen().availableSize() - _FRAME
 
 
 class Dialog(QDialog):
@@ -19,6 +27,14 @@ class Dialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # A dialog may be as large as its window, which can span several screens.
+        parent = self.parentWidget()
+        room = room_on_screen(self).expandedTo(parent.window().size() if parent else QSize())
+        if not event.spontaneous() and not self.isFullScreen():
+            self.resize(self.size().boundedTo(room))
+        super().showEvent(event)
 
 
 class Message(Dialog):

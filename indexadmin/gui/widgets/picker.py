@@ -2,9 +2,10 @@
 
 import pandas as pd
 from PySide6.QtCore import QStringListModel, Signal
-from PySide6.QtWidgets import QCompleter, QLineEdit
+from PySide6.QtWidgets import QCompleter
 
 from indexadmin.core.errors import Refusal
+from indexadmin.gui.widgets.basics import FittedLineEdit
 from indexadmin.workflow.securities import directory
 from indexadmin.workflow.workspace import Workspace
 
@@ -55,11 +56,12 @@ class SecurityFinder:
         return "  ·  ".join(part for part in dict.fromkeys((security, ticker, name)) if part)
 
 
-class SecurityPicker(QLineEdit):
+class SecurityPicker(FittedLineEdit):
     picked = Signal(str)
 
-    def __init__(self, securities: pd.DataFrame | None = None) -> None:
-        super().__init__(placeholderText="Name, ticker, ISIN or other identifier")
+    def __init__(self, securities: pd.DataFrame | None = None, width: int = 120) -> None:
+        super().__init__(width=width, stretch=True)
+        self.setPlaceholderText("Name, ticker, ISIN or other identifier")
         self.setAccessibleName("Security")
         self.set_securities(pd.DataFrame() if securities is None else securities)
         self._offered: dict[str, str] = {}

@@ -44,7 +44,8 @@ class Table(QFrame):
     """Shows a `Sheet`. Its columns are remembered under `name`.
 
     A row is known by its value in the `key` column, which need not be shown, or failing that
-    by its position in the sheet. Selection, sorting and filters survive `set_sheet`.
+    by its position in the sheet. Selection, sorting and filters survive `set_sheet`. With
+    `wrap`, long text runs on to further lines: for papers that must be read in full.
     """
 
     selected = Signal(object)
@@ -59,6 +60,7 @@ class Table(QFrame):
         key: str = "id",
         multiple: bool = False,
         compact: bool = False,
+        wrap: bool = False,
         hidden: Iterable[str] = (),
         empty: EmptyState | str = "Nothing to show",
         actions: Sequence[Action] = (),
@@ -70,7 +72,7 @@ class Table(QFrame):
         self._selection: list[Any] = []
         self._restoring = False
         self.model = SheetModel(self)
-        self.view = SheetView(self.model, name, list(hidden))
+        self.view = SheetView(self.model, name, list(hidden), wrap)
         modes = QAbstractItemView.SelectionMode
         self.view.setSelectionMode(modes.ExtendedSelection if multiple else modes.SingleSelection)
         self.empty = EmptyState(empty) if isinstance(empty, str) else empty

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QRect, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
@@ -15,6 +15,7 @@ _ROW_HEIGHT = 28
 _WIDE = 200
 """Text is given more pixels than this only when there are some to spare."""
 _SAMPLE = 40
+_MOST_WRAPPED = 500
 _PADDING = 24
 
 
@@ -22,8 +23,8 @@ class SheetView(QTableView):
     copy_asked = Signal()
     opened = Signal()
 
-    def __init__(self, model: SheetModel, name: str, hidden: list[str]) -> None:
-        super().__init__(showGrid=False, wordWrap=False)
+    def __init__(self, model: SheetModel, name: str, hidden: list[str], wrap: bool) -> None:
+        super().__init__(showGrid=False, wordWrap=wrap)
         self.setAlternatingRowColors(True)
         self._model, self._setting, self._hidden_at_first = model, f"tables/{name}", hidden
         self._fitted: dict[str, int] = {}
@@ -35,6 +36,8 @@ class SheetView(QTableView):
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        if wrap:
+            self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
@@ -136,6 +139,21 @@ class SheetView(QTableView):
         for at, key in shown.items():
             self.setColumnWidth(at, int(sizes.get(at, chosen.get(key, 100))))
         self._arranging = False
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        if self.wordWrap() and self._model.rowCount() <= _MOST_WRAPPED:
+            self.resizeRowsToContents()
+
+    def sizeHintForRow(self, row: int) -> int:
+        """Measured here, because Qt's own measure leaves out the cells' padding."""
+        height = _ROW_HEIGHT
+        for at in self.sections():
+            room = QRect(0, 0, self.columnWidth(at) - _PADDING + 2, 0)
+            text = self._model.index(row, at).data()
+            needed = self.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, text)
+            height = max(height, needed.height() + 10)
+        return height
 
     def _moved(self) -> None:
         if not self._arranging:
@@ -148,6 +166,7 @@ class SheetView(QTableView):
         if dragged:
             key = self._model.columns[section].key
             self._remember(widths=self._layout["widths"] | {key: width})
+            self._fit_rows()
 
     def _first_layout(self) -> dict[str, Any]:
         return {"order": [], "hidden": self._hidden_at_first, "widths": {}}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.actions import TYPES, Action, from_row
@@ -115,7 +115,9 @@ class EntryDialog(FormDialog):
         )
         self._meaning.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._meaning.setMinimumSize(260, 34)
-        (left := panel(form)).setFixedWidth(368)
+        # The form widens for a long value, but not for this sentence.
+        self._meaning.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        (left := panel(form)).setMinimumWidth(368)
         self.body.addLayout(row(left, self._card, spacing=18, grow=self._card), 1)
         self.resize(1240, 600)
 

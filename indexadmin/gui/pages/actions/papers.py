@@ -20,7 +20,7 @@ class PapersView(QWidget):
         self.impossible, self.warnings = Banner(), Banner()
         self.effect = Table("action effect", key="", compact=True, empty=EmptyState("", "", None))
         self.terms = Table("action terms", key="", compact=True)
-        self.points = Table("action warnings", key="", compact=True)
+        self.points = Table("action warnings", key="", compact=True, wrap=True)
         self.notes = label(role="muted", wrap=True)
         self.tabs = QTabWidget()
         for table, name in ((self.effect, "Effect"), (self.terms, "Terms"), (self.points, "")):

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
 
 from indexadmin.core.actions import TYPES, Action
 from indexadmin.core.errors import Refusal
-from indexadmin.gui.widgets.basics import Item, clear, column, label, row
+from indexadmin.gui.widgets.basics import FittedLineEdit, Item, clear, column, label, row
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.gui.widgets.picker import SecurityPicker
 
@@ -158,8 +158,8 @@ class TermsForm(QWidget):
             return float(text.replace(",", "") + ("e-2" if name in _PERCENTAGES else ""))
 
         scaled = value and value * (100 if name in _PERCENTAGES else 1)
-        line = self._line("" if scaled is None else f"{scaled:.15g}")
-        line.setFixedWidth(_WIDTHS.get(name, 92))
+        line = FittedLineEdit("" if scaled is None else f"{scaled:.15g}", _WIDTHS.get(name, 92))
+        line.textChanged.connect(self.edited)
         line.setAlignment(Qt.AlignmentFlag.AlignRight)
         field = self._kind.model_fields.get(name)
         optional = name not in ("new", "held") and not (field and field.is_required())
@@ -169,7 +169,8 @@ class TermsForm(QWidget):
         return line
 
     def _text(self, name: str, value: str | None) -> QWidget:
-        line = self._line(value or "")
+        line = QLineEdit(value or "")
+        line.textChanged.connect(self.edited)
         self._readers[name] = lambda: line.text().strip()
         if name == "currency":
             line.setFixedWidth(56)
@@ -213,11 +214,6 @@ class TermsForm(QWidget):
         both = QWidget()
         both.setLayout(row(known, field, grow=field))
         return both
-
-    def _line(self, text: str) -> QLineEdit:
-        line = QLineEdit(text)
-        line.textChanged.connect(self.edited)
-        return line
 
 
 def _currency(text: str) -> str:

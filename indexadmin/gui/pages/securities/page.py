@@ -23,8 +23,7 @@ class SecuritiesPage(Page):
 
     def build(self) -> None:
         self.security: str | None = None
-        self.picker = SecurityPicker()
-        self.picker.setFixedWidth(290)
+        self.picker = SecurityPicker(width=290)
         self._back = button("All securities", lambda: self.open(None), icon="back")
         self._new = button("New action…", self._new_action, "primary", "add")
         self.header = PageHeader("Securities", "", self.picker, self._back, self._new)

@@ -23,7 +23,7 @@ class ProposalDialog(FormDialog):
         tabs = QTabWidget()
         tabs.setMinimumHeight(300)
         for sheet in sheets:
-            table = Table(f"proposal {sheet.title}", compact=True)
+            table = Table(f"proposal {sheet.title}", compact=True, wrap=True)
             table.set_sheet(sheet)
             table.export_banner = "DRAFT"
             tabs.addTab(table, literal(sheet.title))
