@@ -136,15 +136,8 @@ def demo(scale, folder):
         window.opener.prepare_demo()
         settle(window, _PATIENCE)
         prepared, _ = timed(lambda: explore(window))
-        beside = f"a click before any of it is prepared waits {duration(unprepared)}"
-        yield Result(
-            "Explore the demo, once prepared",
-            "the demo",
-            prepared,
-            beside,
-            "under 3 s",
-            prepared < 3,
-        )
+        for when, wait in (("once it is prepared", prepared), ("with none prepared", unprepared)):
+            yield Result(f"Explore the demo, {when}", "the demo", wait, "", "under 3 s", wait < 3)
 
         for page in PAGES:
             visit(window, page)

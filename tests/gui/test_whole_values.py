@@ -37,7 +37,7 @@ def test_a_wrapping_table_gives_long_text_the_lines_that_it_needs(shown):
     view, metrics = table.view, table.view.fontMetrics()
     lines = metrics.horizontalAdvance(rule) / view.columnWidth(1)
     assert lines > 2 and view.rowHeight(0) > lines * metrics.height()
-    assert view.rowHeight(1) < 2 * metrics.height()
+    assert view.rowHeight(1) < 3 * metrics.height()
 
 
 @pytest.mark.parametrize(

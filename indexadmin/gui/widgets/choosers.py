@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Literal
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QToolButton, QWidget
 
+from indexadmin.gui.icons import icon
 from indexadmin.gui.settings import settings
 
 Purpose = Literal["open", "open several", "save", "folder"]
@@ -16,6 +17,7 @@ _MODES = {
     "open several": QFileDialog.FileMode.ExistingFiles,
     "folder": QFileDialog.FileMode.Directory,
 }
+_TOOLBAR = {"backButton": "back", "forwardButton": "next", "toParentButton": "up"}
 _Answer = QMessageBox.StandardButton
 
 
@@ -77,6 +79,14 @@ class _SaveDialog(QFileDialog):
         return [*re.findall(r"\*(\.\w+)", kinds), *filter(None, [self._suggested])]
 
 
+def _run(dialog: QFileDialog) -> bool:
+    # Where the platform has no chooser Qt draws its own, whose black arrows vanish in the dark.
+    for name, drawing in _TOOLBAR.items():
+        if tool := dialog.findChild(QToolButton, name):
+            tool.setIcon(icon(drawing, "text"))
+    return bool(dialog.exec())
+
+
 def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -> list[Path]:
     """The one blocking dialog, and so the one function that tests stand in for."""
     # Kept apart, so that an export does not land among the vendors' files.
@@ -85,11 +95,11 @@ def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -
     dialog: QFileDialog
     if purpose == "save":
         dialog = _SaveDialog(parent, title, start, kinds, name)
-        chosen = [path] if dialog.exec() and (path := dialog.target()) else []
+        chosen = [path] if _run(dialog) and (path := dialog.target()) else []
     else:
         dialog = QFileDialog(parent, title, start, kinds)
         dialog.setFileMode(_MODES[purpose])
-        chosen = [Path(each) for each in dialog.selectedFiles()] if dialog.exec() else []
+        chosen = [Path(each) for each in dialog.selectedFiles()] if _run(dialog) else []
     dialog.deleteLater()
     if chosen:
         settings().setValue(setting, str(chosen[0] if purpose == "folder" else chosen[0].parent))
