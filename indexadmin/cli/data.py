@@ -106,7 +106,7 @@ def list_loads(workspace: Workspace, everything: bool) -> None:
     loads = workspace.data.all_loads() if everything else workspace.data.loads()
     columns = ["id", "kind", "target", "first_date", "last_date", "rows", "file_name", "by", "at"]
     table = pd.DataFrame(map(vars, loads), columns=[*columns, "supplement"])
-    status = views.register(workspace).table.set_index("id")["status"]
+    status = views.register(workspace.known).table.set_index("id")["status"]
     print_table(table.assign(status=[status[each.id].lower() for each in loads]))
 
 

@@ -19,7 +19,7 @@ from indexadmin.cli.review import RELEASE_AT, RELEASE_REASON, print_reviews
 from indexadmin.cli.session import reading, signed_in
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow.publications import ProformaFormat
-from indexadmin.workflow.reviews.family import sheet
+from indexadmin.workflow.reviews.tables import family_sheet
 from indexadmin.workflow.workspace import Workspace
 
 _PARENT = click.argument("parent")
@@ -88,7 +88,9 @@ def open_family(
 def show(workspace: Workspace, parent: str, effective: date | None) -> None:
     """Print each review's changes, turnover, warnings and obstacle."""
     lines = workspace.reviews.family.inspect(parent, _day(workspace, parent, effective), progress)
-    print_table(sheet(lines).table.assign(warnings=[" ".join(each.warnings) for each in lines]))
+    print_table(
+        family_sheet(lines).table.assign(warnings=[" ".join(each.warnings) for each in lines])
+    )
 
 
 @family.command()

@@ -4,7 +4,7 @@ import click
 
 from indexadmin.cli.common import print_table
 from indexadmin.cli.session import reading
-from indexadmin.workflow.today import matters, sheet
+from indexadmin.workflow.today import sheet
 from indexadmin.workflow.workspace import Workspace
 
 
@@ -12,4 +12,4 @@ from indexadmin.workflow.workspace import Workspace
 @reading
 def today(workspace: Workspace) -> None:
     """List approvals waiting, reviews due, ex-dates, cap breaches and data problems."""
-    print_table(sheet(matters(workspace)).table)
+    print_table(sheet(workspace.alerts.all()).table)

@@ -8,35 +8,41 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import backups, restoring
 from indexadmin.store.database import Damaged
+from indexadmin.store.store import Store
 from indexadmin.workflow.connection import Connection, require_reason
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known.settings import StoredSettings
+from indexadmin.workflow.users import authenticate
 
 __all__ = ["Backups", "Damaged", "listed", "recover"]
 
 INTERVAL = timedelta(hours=1)
 
 
-class Backups(Desk):
+class Backups:
     trouble = ""
     """Why the last automatic backup failed; empty if it did not."""
 
+    def __init__(self, connection: Connection, settings: StoredSettings) -> None:
+        self._connection, self._store, self._settings = connection, connection.store, settings
+        connection.after_change.append(self._back_up_if_due)
+
     @property
     def folder(self) -> Path:
-        return backups.folder_of(self._workspace.path)
+        return backups.folder_of(self._connection.path)
 
     def make(self) -> Path:
         """A backup that is kept until someone deletes it."""
-        return backups.make(self._store.file, backups.next_path(self._workspace.path, "manual"))
+        return backups.make(self._store.file, backups.next_path(self._connection.path, "manual"))
 
-    def keep_up(self) -> None:
+    def _back_up_if_due(self) -> None:
         """After a change: a backup, if one is due. Its failure does not undo the change."""
-        path, now = self._workspace.path, datetime.now(UTC)
+        path, now = self._connection.path, datetime.now(UTC)
         automatic = (each for each in backups.of(path) if each.occasion == "automatic")
         if any(now - INTERVAL < each.made_at <= now for each in automatic):
             return
         try:
             backups.make(self._store.file, backups.next_path(path, "automatic"))
-            backups.rotate(path, self._workspace.settings.get().backups_kept)
+            backups.rotate(path, self._settings.get().backups_kept)
             self.trouble = ""
         except Refusal as refusal:
             self.trouble = f"The change is saved, but the automatic backup failed. {refusal}"
@@ -44,11 +50,11 @@ class Backups(Desk):
 
     def restore(self, backup: str | Path, reason: str) -> Path | None:
         """Returns where the replaced file is kept. Users and passphrases stay as they are now."""
-        workspace, reason = self._workspace, require_reason(reason, "Restoring a backup")
-        user = workspace.require("administrator", "Restore")
-        with restoring.prepared(Path(backup), workspace.path) as draft:
-            return restoring.Restore(draft, workspace.now(), user.login, reason).over(
-                workspace.path
+        connection, reason = self._connection, require_reason(reason, "Restoring a backup")
+        user = connection.require("administrator", "Restore")
+        with restoring.prepared(Path(backup), connection.path) as draft:
+            return restoring.Restore(draft, connection.now(), user.login, reason).over(
+                connection.path
             )
 
 
@@ -56,19 +62,22 @@ def recover(
     workspace: str | Path, backup: str | Path, login: str, passphrase: str, reason: str
 ) -> Path | None:
     """Restores a workspace that is not open. If it cannot be, the backup's users stand in."""
-    from indexadmin.workflow.workspace import Workspace
-
     path, reason = Path(workspace).resolve(), require_reason(reason, "Restoring a backup")
+
+    def signed_in(store: Store) -> Connection:
+        connection = Connection(store)
+        connection.login = authenticate(store, login, passphrase).login
+        return connection
+
     try:
-        with Workspace.open(path) as opened:
-            opened.sign_in(login, passphrase)
-            return opened.backups.restore(backup, reason)
+        store = Store.open(path)
+        with store.file:
+            return Backups(signed_in(store), StoredSettings(store)).restore(backup, reason)
     except Damaged:
         with restoring.prepared(Path(backup), path) as draft:
-            stand_in = Workspace(Connection(draft))
-            stand_in.sign_in(login, passphrase)
-            user = stand_in.require("administrator", "Restore")
-            return restoring.Restore(draft, stand_in.now(), user.login, reason).over(path)
+            connection = signed_in(draft)
+            user = connection.require("administrator", "Restore")
+            return restoring.Restore(draft, connection.now(), user.login, reason).over(path)
 
 
 def listed(workspace: str | Path) -> Sheet:

@@ -70,8 +70,7 @@ class Proposals:
 
     @property
     def needs_meeting(self) -> bool:
-        """A quorum above one would mean nothing if a member could still approve alone."""
-        return self._known.settings.get().quorum > 1
+        return self._known.settings.get().needs_meeting
 
     def submit(
         self,

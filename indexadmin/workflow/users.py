@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.store.store import Store
 from indexadmin.store.tables.people import User
 from indexadmin.workflow.connection import ROLES, Connection, Role
 from indexadmin.workflow.known.users import Accounts
@@ -71,12 +72,16 @@ class Users:
             entry.summary = f"Changed the passphrase of {user.name}"
 
     def authenticate(self, login: str, passphrase: str) -> User:
-        user = self._store.latest(User, login=login.strip().casefold())
-        if user is None or not _matches(passphrase, user.scrypt):
-            raise Refusal("The user name or the passphrase is wrong.")
-        if not user.active:
-            raise Refusal(f"{user.name} has been deactivated.")
-        return user
+        return authenticate(self._store, login, passphrase)
+
+
+def authenticate(store: Store, login: str, passphrase: str) -> User:
+    user = store.latest(User, login=login.strip().casefold())
+    if user is None or not _matches(passphrase, user.scrypt):
+        raise Refusal("The user name or the passphrase is wrong.")
+    if not user.active:
+        raise Refusal(f"{user.name} has been deactivated.")
+    return user
 
 
 def account(new: NewUser) -> User:

@@ -23,8 +23,8 @@ from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.record import Record
 from indexadmin.workflow.reviews import Reviews
-from indexadmin.workflow.reviews.approval import ReviewProposer
 from indexadmin.workflow.rulebooks import Rulebooks
+from indexadmin.workflow.today import Alerts
 from indexadmin.workflow.users import NewUser, Users, account
 
 
@@ -38,19 +38,17 @@ class Workspace:
         self.market, self.membership = known.market, known.membership
         self.users = Users(connection, known.users)
         self.settings = settings.Settings(connection, known.settings)
-        self.proposals = Proposals(connection, known)
-        self.data = Data(self)
-        self.rulebooks = Rulebooks(self)
-        self.proposals.register(self.rulebooks)
-        self.actions = Actions(self)
-        self.reviews = Reviews(self)
-        self.proposals.register(ReviewProposer(known))
+        self.backups = Backups(connection, known.settings)
+        self.proposals = proposals = Proposals(connection, known)
+        self.publications = publications = Publications(connection, known)
+        self.rulebooks = Rulebooks(connection, known, proposals)
+        self.actions = Actions(connection, known, proposals)
+        self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(self)
-        self.publications = Publications(self)
-        self.meetings = Meetings(self)
-        self.record = Record(self)
-        self.backups = Backups(self)
-        connection.after_change.append(self.backups.keep_up)
+        self.data = Data(connection, known, proposals, self.actions)
+        self.meetings = Meetings(connection, known, proposals, publications)
+        self.record = Record(connection, known)
+        self.alerts = Alerts(known, self.levels, self.rulebooks)
 
     @classmethod
     def create(

@@ -7,7 +7,6 @@ from stdnum import isin
 from indexadmin import Workspace
 from indexadmin.cli import main
 from indexadmin.workflow.demo import market
-from indexadmin.workflow.today import matters
 
 
 def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path):
@@ -22,7 +21,7 @@ def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path
         assert all(map(workspace.levels.calculated_to, workspace.rulebooks.adopted()))
         kinds = {each.terms.kind for each in workspace.proposals.all()}
         assert kinds == {"review", "rules", "action", "restatement"}
-        topics = {each.topic for each in matters(workspace)}
+        topics = {each.topic for each in workspace.alerts.all()}
         assert topics >= {"Approval", "Review", "Cap breach", "Committee"}
 
 

@@ -10,7 +10,7 @@ import pytest
 from indexadmin import Refusal
 from indexadmin.core.weighting.plain import FloatCap
 from indexadmin.workflow.record import verify
-from indexadmin.workflow.record.reproduction import compare
+from indexadmin.workflow.reproduction import compare
 from tests.committee import UNIVERSE, file
 from tests.store.fixtures import path
 from tests.store.history import PRICES, WEIGHTS, opened, row_counts, tamper

@@ -104,7 +104,7 @@ def test_an_amendment_is_refused(committee, changes, message):
 
 def test_an_amendment_cannot_reach_back_over_published_levels(committee, monkeypatch):
     proposal = committee.ann.rulebooks.propose_amendment("top-3", APRIL, {"decimals": 2}, "Round.")
-    monkeypatch.setattr(committee.max.levels, "calculated_to", lambda index: APRIL)
+    monkeypatch.setattr(committee.max.known.levels, "calculated_to", lambda index: APRIL)
     with pytest.raises(Refusal, match="can take effect from 2 April 2024"):
         committee.max.proposals.approve(proposal)
 

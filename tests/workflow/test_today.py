@@ -1,11 +1,10 @@
 from datetime import UTC, date, datetime
 
 from indexadmin.core.actions import TYPES
-from indexadmin.workflow.today import matters
 
 
 def listed(workspace):
-    return [(each.topic, each.urgency, each.subject) for each in matters(workspace)]
+    return [(each.topic, each.urgency, each.subject) for each in workspace.alerts.all()]
 
 
 def test_a_review_moves_from_due_to_draft_to_waiting_to_unannounced(committee, tmp_path):
@@ -16,7 +15,7 @@ def test_a_review_moves_from_due_to_draft_to_waiting_to_unannounced(committee, t
     proposals = ann.reviews.propose(review.id)
     assert listed(ann) == [("Approval", "Now", "review")]
     committee.max.proposals.approve(*proposals)
-    assert "not yet announced" in matters(ann)[0].detail
+    assert "not yet announced" in ann.alerts.all()[0].detail
     ann.publications.announce(review.id, folder=tmp_path)
     assert listed(ann) == []
 
@@ -25,15 +24,15 @@ def test_a_void_approval_says_why(committee):
     review = committee.ann.reviews.open("top-3")
     committee.approve_review(review)
     committee.ann.reviews.force_in(review.id, "E", "Balance.")
-    assert "void: E is forced in" in matters(committee.ann)[0].detail
+    assert "void: E is forced in" in committee.ann.alerts.all()[0].detail
 
 
 def test_only_approved_ex_dates_of_the_next_two_weeks_are_listed(committee):
     splits = [TYPES["split"](ex_date=date(2024, 3, day), id="A", new=2) for day in (25, 26)]
     proposal = committee.ann.actions.propose(splits)
-    assert not [each for each in matters(committee.ann) if each.topic == "Ex-date"]
+    assert not [each for each in committee.ann.alerts.all() if each.topic == "Ex-date"]
     committee.max.proposals.approve(proposal)
-    assert [each.day.day for each in matters(committee.ann) if each.topic == "Ex-date"] == [25]
+    assert [each.day.day for each in committee.ann.alerts.all() if each.topic == "Ex-date"] == [25]
 
 
 def test_the_methodology_review_comes_round_in_a_year(committee):

@@ -1,13 +1,11 @@
 """Actions checked against the workspace: its securities, prices, calendars and indices."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import cache
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +13,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS, tickers
 from indexadmin.core.actions.cautions import Caution, cautions
+from indexadmin.core.actions.rows import in_full
 from indexadmin.core.actions.table import ActionTable
 from indexadmin.core.arrays import Mask, as_days
 from indexadmin.core.calendars import WEEKDAYS, Calendar
@@ -24,10 +23,9 @@ from indexadmin.core.prices import Prices
 from indexadmin.importing.table import LISTED_PROBLEMS
 from indexadmin.workflow import securities
 from indexadmin.workflow.actions.reach import reach
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
-    from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.reading import Reading
 
 _YEAR = timedelta(366)
 
@@ -61,21 +59,21 @@ def first_few(texts: Sequence[str], others: str, most: int = LISTED_PROBLEMS) ->
 
 
 def check(
-    workspace: Known,
+    known: Known,
     table: pd.DataFrame,
     replaced: Iterable[int] = (),
     *,
     skip_known: bool = False,
 ) -> Checked:
     """`replaced` numbers the actions on record that these stand for."""
-    desk, replaced, notes = workspace.actions, list(replaced), []
-    in_force, pending = desk.in_force(), desk.pending()
+    stored, replaced, notes = known.actions, list(replaced), []
+    in_force, pending = stored.in_force(), stored.pending()
     old = in_force[in_force["action"].isin(replaced)]
-    known = in_force[~in_force["action"].isin(replaced)]
+    on_record = in_force[~in_force["action"].isin(replaced)]
     waiting = pending[(pending["change"] == "new") & ~pending["action"].isin(replaced)]
     ActionTable(table)  # Refuses terms that could never be.
-    table, strangers = _under_own_ids(workspace, table.reset_index(drop=True), known)
-    if skip_known and (seen := _on_record(workspace, table)).any():
+    table, strangers = _under_own_ids(known, table.reset_index(drop=True), on_record)
+    if skip_known and (seen := _on_record(known, table)).any():
         notes.append(
             f"{words.count(seen.sum(), 'action is', 'actions are')} already on record, and "
             "left as they stand."
@@ -83,8 +81,8 @@ def check(
         table = table[~seen].reset_index(drop=True)
     if table.empty or strangers:
         return Checked(table, old, tuple(strangers), notes=tuple(notes))
-    found = _cautions(workspace, table, known, waiting) + list(_others_named(workspace, table))
-    indices, consequences = reach(workspace, pd.concat([table, old], ignore_index=True))
+    found = _cautions(known, table, on_record, waiting) + list(_others_named(known, table))
+    indices, consequences = reach(known, pd.concat([table, old], ignore_index=True))
     return Checked(
         table,
         old,
@@ -95,39 +93,45 @@ def check(
     )
 
 
-def ending(workspace: Known, rows: pd.DataFrame) -> Checked:
+def check_file(known: Known, reading: Reading) -> Checked:
+    """The actions of a file that has been read, less those that are already on record."""
+    table = reading.table.require_clean()
+    return check(known, in_full(_by_listing(known, table.frame)), skip_known=True)
+
+
+def ending(known: Known, rows: pd.DataFrame) -> Checked:
     """A cancellation is always possible, but may reach into published levels."""
-    indices, consequences = reach(workspace, rows)
+    indices, consequences = reach(known, rows)
     return Checked(rows, rows, warnings=consequences, indices=indices)
 
 
-def again(workspace: Known, proposal: Proposal) -> Checked:
+def again(known: Known, proposal: Proposal) -> Checked:
     """A proposal that is not in force, against what the workspace knows."""
-    rows = workspace.actions.proposed(proposal.id)
+    rows = known.actions.proposed(proposal.id)
     if proposal.terms.payload["change"] == "cancellation":
-        return ending(workspace, rows)
-    return check(workspace, rows[list(COLUMNS)], rows["action"])
+        return ending(known, rows)
+    return check(known, rows[list(COLUMNS)], rows["action"])
 
 
-def by_listing(workspace: Known, rows: pd.DataFrame) -> pd.DataFrame:
+def _by_listing(known: Known, rows: pd.DataFrame) -> pd.DataFrame:
     """Where a file gives the exchange, it says which of a ticker's listings is meant."""
     if "exchange" not in rows:
         return rows
     names = rows["id"] + "." + rows["exchange"].astype("str")
-    meanings = securities.meanings(workspace, set(names.dropna()))
+    meanings = securities.meanings(known, set(names.dropna()))
     own = {name: ids[0] for name, ids in meanings.items() if len(ids) == 1}
     return rows.assign(id=names.map(own).astype("str").fillna(rows["id"]))
 
 
 def _under_own_ids(
-    workspace: Known, table: pd.DataFrame, known: pd.DataFrame
+    known: Known, table: pd.DataFrame, on_record: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
     """A notice may give a new ticker or an ISIN. An acquirer or a child may be a stranger."""
-    renamings = pd.concat([each[each["type"] == "ticker_change"] for each in (known, table)])
+    renamings = pd.concat([each[each["type"] == "ticker_change"] for each in (on_record, table)])
     table = tickers.under_first_ids(table, "ex_date", tickers.aliases(renamings))
     children = table.loc[table["type"] == "spin_off", "other_id"]
     named = {*table["id"], *table["other_id"].dropna()}
-    meanings = securities.meanings(workspace, named)
+    meanings = securities.meanings(known, named)
     own = {name: ids[0] for name, ids in meanings.items() if len(ids) == 1}
     # A child's ticker may be one that another company once had.
     own |= {child: child for child in children}
@@ -138,17 +142,17 @@ def _under_own_ids(
     return table.assign(**ids).astype(dict.fromkeys(ids, "str")), strangers
 
 
-def _on_record(workspace: Known, table: pd.DataFrame) -> Mask:
+def _on_record(known: Known, table: pd.DataFrame) -> Mask:
     """Earlier versions count too, so an old file cannot undo an amendment or a cancellation."""
-    desk = workspace.actions
-    both = pd.concat([desk.approved_after(0), desk.pending(), table])[list(COLUMNS)]
+    stored = known.actions
+    both = pd.concat([stored.approved_after(0), stored.pending(), table])[list(COLUMNS)]
     return both.duplicated().to_numpy()[len(both) - len(table) :]
 
 
 def _cautions(
-    workspace: Known, table: pd.DataFrame, known: pd.DataFrame, waiting: pd.DataFrame
+    known: Known, table: pd.DataFrame, on_record: pd.DataFrame, waiting: pd.DataFrame
 ) -> list[Caution]:
-    listed = securities.directory(workspace)
+    listed = securities.directory(known)
     exchanges, currencies = (
         dict(zip(listed["id"], listed[name].fillna(""), strict=True))
         for name in ("exchange", "currency")
@@ -157,7 +161,7 @@ def _cautions(
     @cache
     def calendar(exchange: str) -> Calendar:
         with suppress(Refusal):
-            return workspace.market.calendar(exchange)
+            return known.market.calendar(exchange)
         return WEEKDAYS
 
     def against(others: pd.DataFrame) -> list[Caution]:
@@ -166,29 +170,29 @@ def _cautions(
             table, beside, lambda each: calendar(exchanges.get(each) or usual), currencies
         )
 
-    usual, market = _usual_calendar(workspace), _market(workspace, table)
-    found = against(known)
+    usual, market = _usual_calendar(known), _market(known, table)
+    found = against(on_record)
     # Pending actions may be duplicated, but make nothing impossible until they are approved.
     if len(waiting := waiting[waiting["id"].isin(table["id"])]):
-        beside_pending = against(pd.concat([known, waiting]))
+        beside_pending = against(pd.concat([on_record, waiting]))
         found = [each for each in found if each.impossible]
         found += [each for each in beside_pending if not each.impossible]
     return found
 
 
-def _usual_calendar(workspace: Known) -> str:
+def _usual_calendar(known: Known) -> str:
     """For a security with no exchange: that of the workspace's indices, if they share one."""
-    rules = [rulebook.on() for rulebook in workspace.rulebooks.adopted().values()]
+    rules = [rulebook.on() for rulebook in known.rulebooks.adopted().values()]
     names = {each.calendar for each in rules if not each.derived}
     return names.pop() if len(names) == 1 else WEEKDAYS.name
 
 
-def _market(workspace: Known, table: pd.DataFrame) -> Market:
+def _market(known: Known, table: pd.DataFrame) -> Market:
     """A year of closes before the actions. Without any, a security has its universe's price."""
     first, last = table["ex_date"].min().date(), table["ex_date"].max().date()
-    market = workspace.market.between(min(first, workspace.today) - _YEAR, last)
+    market = known.market.between(min(first, known.today) - _YEAR, last)
     prices = tickers.continued(market.prices, tickers.aliases(market.actions))
-    listed = securities.directory(workspace).dropna(subset=["price", "date"])
+    listed = securities.directory(known).dropna(subset=["price", "date"])
     listed = listed[listed["id"].isin(table["id"]) & ~listed["id"].isin(prices.ids)]
     if len(listed):
         quoted = Prices.from_long(listed.rename(columns={"price": "close"}))
@@ -200,22 +204,22 @@ def _market(workspace: Known, table: pd.DataFrame) -> Market:
     return replace(market, prices=prices)
 
 
-def _others_named(workspace: Known, table: pd.DataFrame) -> Iterator[Caution]:
+def _others_named(known: Known, table: pd.DataFrame) -> Iterator[Caution]:
     def each(mask: pd.Series, text: str, impossible: bool = False) -> Iterator[Caution]:
         for row in np.flatnonzero(mask).tolist():
             yield Caution(row, text.format_map(table.iloc[row]), impossible)
 
-    kind, index, known = table["type"], table["index"], securities.directory(workspace).index
-    unknown = index.notna() & ~index.isin(list(workspace.rulebooks.adopted()))
+    kind, index, listed = table["type"], table["index"], securities.directory(known).index
+    unknown = index.notna() & ~index.isin(list(known.rulebooks.adopted()))
     yield from each(unknown, "This workspace has no index '{index}'.", impossible=True)
     yield from each(table["id"] == table["other_id"], "{id} is named twice.", impossible=True)
     yield from each((kind == "add") & index.isna(), "It names no index, so {id} joins none.")
     yield from each(
-        (kind == "merger") & table["ratio"].notna() & ~table["other_id"].isin(known),
+        (kind == "merger") & table["ratio"].notna() & ~table["other_id"].isin(listed),
         "The acquirer {other_id} is not known here, so no index takes up its new shares.",
     )
     yield from each(
-        (kind == "ticker_change") & table["value"].isin(known) & (table["value"] != table["id"]),
+        (kind == "ticker_change") & table["value"].isin(listed) & (table["value"] != table["id"]),
         "{value} is already known here. From this day, its prices and actions will be {id}'s.",
     )
 

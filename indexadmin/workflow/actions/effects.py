@@ -1,10 +1,7 @@
 """What actions would do to each index, laid out for whoever enters or approves them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,9 +10,7 @@ from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
+from indexadmin.workflow.known import Known
 
 _FIGURES = ("price", "index_shares", "weight", "divisor")
 _TRIED = 25
@@ -38,7 +33,7 @@ class Effect:
         return [flag for each in same for flag in (False, not each.all())]
 
 
-def effect(workspace: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
+def effect(known: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
     from indexadmin.workflow.levels import effects
 
     notes, problems = list(notes), []
@@ -51,11 +46,11 @@ def effect(workspace: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> 
         )
     table = table[list(COLUMNS)].reset_index(drop=True)
     try:
-        rows = effects.effect(workspace, table)
+        rows = effects.effect(known, table)
     except Refusal as refusal:
-        rows = effects.effect(workspace, table.head(0))
+        rows = effects.effect(known, table.head(0))
         problems.append(f"The effect cannot be worked out. {refusal}")
-    rows["name"] = rows["index"].map(lambda index: workspace.rulebooks.get(index).name)
+    rows["name"] = rows["index"].map(lambda index: known.rulebooks.get(index).name)
     failed = rows["weight_before"].isna() & rows["weight_after"].isna()
     problems += _noted(rows[failed])
     rows = rows[~failed]

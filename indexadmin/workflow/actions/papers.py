@@ -1,10 +1,8 @@
 """Corporate actions as people read them: the list of all, and what an approver sees."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -15,11 +13,9 @@ from indexadmin.workflow import securities
 from indexadmin.workflow.actions import checking
 from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.effects import Effect, effect
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.actions import Change
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
-    from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.known.proposals import Proposal
 
 _SHOWN = (
     "ex_date",
@@ -32,12 +28,12 @@ _CHANGES = {"new": "New", "amendment": "As amended", "cancellation": "To cancel"
 _WAITING = {"new": "Pending", "amendment": "Amending", "cancellation": "Cancelling"}
 
 
-def listing(workspace: Known, security: str | None) -> Sheet:
+def listing(known: Known, security: str | None) -> Sheet:
     """`in_force` says whether the terms shown count; `proposal` is the one that set the status."""
 
     def build() -> pd.DataFrame:
-        versions = workspace.actions.versions()
-        outcomes = {each.id: each.status for each in workspace.proposals.all("action")}
+        versions = known.actions.versions()
+        outcomes = {each.id: each.status for each in known.proposals.all("action")}
         outcome = versions["proposal"].map(outcomes)
         # A change that was turned down leaves the action as it was.
         counts = outcome.isin(["approved", "pending"]) | (versions["change"] == "new")
@@ -46,13 +42,13 @@ def listing(workspace: Known, security: str | None) -> Sheet:
         ended = (outcome == "approved") & (versions["change"] == "cancellation")
         stand = versions.assign(status=status.mask(ended, "Cancelled"))[counts]
         latest = stand.drop_duplicates("action", keep="last").set_index("action")
-        in_force = workspace.actions.in_force().set_index("action")
+        in_force = known.actions.in_force().set_index("action")
         latest.loc[in_force.index, list(COLUMNS)] = in_force[list(COLUMNS)]
         table = latest.assign(in_force=latest.index.isin(in_force.index)).reset_index()
         table = table.sort_values(["ex_date", "id", "action"], ascending=[False, True, True])
-        return described(workspace, table)
+        return described(known, table)
 
-    table = workspace.cache.get("action listing", (workspace.today,), build, keep=1)
+    table = known.cache.get("action listing", (known.today,), build, keep=1)
     if security is not None:
         table = table[(table["id"] == security) | (table["other_id"] == security)]
     return Sheet.of(
@@ -60,13 +56,13 @@ def listing(workspace: Known, security: str | None) -> Sheet:
     )
 
 
-def described(workspace: Known, table: pd.DataFrame) -> pd.DataFrame:
+def described(known: Known, table: pd.DataFrame) -> pd.DataFrame:
     """With each security's `name`, and each action's `title` and `terms` in words."""
     terms = [name for name in COLUMNS if name not in ("id", "ex_date")]
     alike = table.groupby(terms, dropna=False, sort=False).ngroup()
     firsts = table[~alike.duplicated()].to_dict("records")
     return table.assign(
-        name=table["id"].map(securities.directory(workspace)["name"]).astype("str"),
+        name=table["id"].map(securities.directory(known)["name"]).astype("str"),
         title=table["type"].map({name: kind.title for name, kind in TYPES.items()}).astype("str"),
         terms=alike.map(dict(enumerate(map(_in_words, firsts)))).astype("str"),
     ).reset_index(drop=True)
@@ -107,9 +103,7 @@ class Papers:
         return [self.terms, self.points, self.effect.sheet]
 
 
-def of_terms(
-    workspace: Known, checked: Checked, change: Change, notes: Iterable[str] = ()
-) -> Papers:
+def of_terms(known: Known, checked: Checked, change: Change, notes: Iterable[str] = ()) -> Papers:
     rows, notes = checked.table.assign(change=_CHANGES[change]), [*notes, *checked.notes]
     if change == "cancellation":
         notes.append("Cancelling undoes the effect that is shown.")
@@ -121,14 +115,14 @@ def of_terms(
         if old["ex_date"].min() < rows["ex_date"].min():
             notes.append("The figures before include the action on its present, earlier ex-date.")
         rows = pd.concat([old.assign(change="Was"), rows])
-    terms = Sheet.of("Terms", described(workspace, rows), ["change", *_SHOWN])
+    terms = Sheet.of("Terms", described(known, rows), ["change", *_SHOWN])
     tried = checked.table.head(0) if checked.impossible else checked.table
-    return Papers(terms, checked, effect(workspace, tried, notes))
+    return Papers(terms, checked, effect(known, tried, notes))
 
 
-def of_proposal(workspace: Known, proposal: Proposal) -> Papers:
+def of_proposal(known: Known, proposal: Proposal) -> Papers:
     """As it stands or, once decided, as it stood for those who decided it."""
     if decision := proposal.decision:
-        workspace = workspace.at(max(decision.entry - 1, proposal.terms.entry))
-    payload, checked = proposal.terms.payload, checking.again(workspace, proposal)
-    return of_terms(workspace, checked, payload["change"], payload.get("notes", ()))
+        known = known.at(max(decision.entry - 1, proposal.terms.entry))
+    payload, checked = proposal.terms.payload, checking.again(known, proposal)
+    return of_terms(known, checked, payload["change"], payload.get("notes", ()))

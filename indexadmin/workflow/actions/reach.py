@@ -1,10 +1,7 @@
 """The indices that actions concern, and the published levels and reviews that they disturb."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,50 +9,48 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.arrays import Days, Mask, as_days
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
+from indexadmin.workflow.known import Known
 
 _DAY = timedelta(1)
 _LEAVE_WEIGHTS = ("dividend", "dividend_correction", "name_change", "suspension")
 
 
-def reach(workspace: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def reach(known: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The indices, and warnings."""
-    table, adopted = table.sort_values("ex_date"), workspace.rulebooks.adopted()
+    table, adopted = table.sort_values("ex_date"), known.rulebooks.adopted()
     holding = [index for index in adopted if len(table) and not adopted[index].on().derived]
-    held = {index: mask for index in holding if (mask := _held(workspace, index, table)).any()}
+    held = {index: mask for index in holding if (mask := _held(known, index, table)).any()}
     days, weighty = as_days(table["ex_date"]), ~table["type"].isin(_LEAVE_WEIGHTS).to_numpy()
     priced = table["type"].isin(REMOVALS) & table["price"].notna() | (table["type"] == "bankruptcy")
     felt = {
-        index: _first_felt(workspace, index, days[mask], priced.to_numpy()[mask])
+        index: _first_felt(known, index, days[mask], priced.to_numpy()[mask])
         for index, mask in held.items()
     }
     return tuple(held), (
-        *_restatement(workspace, felt),
-        *_reviews(workspace, {index: days[mask & weighty] for index, mask in held.items()}),
+        *_restatement(known, felt),
+        *_reviews(known, {index: days[mask & weighty] for index, mask in held.items()}),
     )
 
 
-def _first_felt(workspace: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
+def _first_felt(known: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
     """The first level that each action changes: an exit price falls on the close before."""
-    through = workspace.levels.calculated_to(index)
+    through = known.levels.calculated_to(index)
     if through is None or not priced.any():
         return ex_dates
-    calendar = workspace.market.calendar(workspace.rulebooks.get(index).on(through).calendar)
+    calendar = known.market.calendar(known.rulebooks.get(index).on(through).calendar)
     days, near = ex_dates.copy(), ex_dates <= as_days(calendar.shift(through, 1))
     for at in np.flatnonzero(priced & near):
         days[at] = calendar.roll(days[at].item() - _DAY, "previous")
     return np.sort(days)
 
 
-def _restatement(workspace: Known, felt: dict[str, Days]) -> Iterator[str]:
+def _restatement(known: Known, felt: dict[str, Days]) -> Iterator[str]:
     published: dict[str, date] = {}
     for index, days in felt.items():
-        start, through = workspace.levels.started(index), workspace.levels.calculated_to(index)
+        start, through = known.levels.started(index), known.levels.calculated_to(index)
         if start and through:
             late = days[(days > as_days(start.date)) & (days <= as_days(through))]
-            published |= {workspace.rulebooks.get(index).name: day for day in late[:1].tolist()}
+            published |= {known.rulebooks.get(index).name: day for day in late[:1].tolist()}
     if published:
         yield (
             f"Levels of {words.listing(published, most=3)} are already published for "
@@ -64,11 +59,11 @@ def _restatement(workspace: Known, felt: dict[str, Days]) -> Iterator[str]:
         )
 
 
-def _reviews(workspace: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
+def _reviews(known: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
     at_risk = [
         review.title
         for index, days in ex_dates.items()
-        for review in (workspace.reviews.all(index) if len(days) else ())
+        for review in (known.reviews.all(index) if len(days) else ())
         if review.status in ("proposed", "approved") and days[0].item() <= review.draft.effective
     ]
     if at_risk:
@@ -78,10 +73,10 @@ def _reviews(workspace: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
         )
 
 
-def _held(workspace: Known, index: str, table: pd.DataFrame) -> Mask:
+def _held(known: Known, index: str, table: pd.DataFrame) -> Mask:
     """Whether the index is named by each action, or holds its security going into the ex-date."""
     days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
-    rolls = workspace.membership.rolls(index, days[0].item() - _DAY)
+    rolls = known.membership.rolls(index, days[0].item() - _DAY)
     held = np.zeros(len(table), bool)
     # A roll that a removal made starts on its ex-date, so each also covers the next one's day.
     ends = [*(roll.day for roll in rolls[1:]), date.max]

@@ -1,10 +1,7 @@
 """Planning the load of a list of securities: an edition, a supplement or an index's members."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,7 +9,8 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.importing import changes, join, propose_companies, share_classes
 from indexadmin.workflow.data import units
-from indexadmin.workflow.data.plan import Part, Plan
+from indexadmin.workflow.data.plan import Part, Plan, is_repeated
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.editions import (
     FUND_QUANTITIES,
     SHARE_CLASSES,
@@ -21,13 +19,10 @@ from indexadmin.workflow.known.editions import (
     with_companies,
 )
 
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
-
 _QUANTITY_HEADERS = ("quantity", "qty", "shares held", "nominale")
 
 
-def plan(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
+def plan(known: Known, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
     table, to = plan.reading.table, plan.destination
     day = frame["date"].max().date() if "date" in frame else table.as_of
     if table.kind == "members" and not to.members_of:
@@ -36,25 +31,23 @@ def plan(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool) -
         plan.obstacles.append("Give the universe a name.")
     if to.supplement:
         try:
-            _supplement(workspace, plan, frame, day)
+            _supplement(known, plan, frame, day)
         except Refusal as refusal:
             plan.obstacles.append(str(refusal))
         return
     plan.needs_date = day is None
-    day = day or workspace.today
-    if day > workspace.today:
+    day = day or known.today
+    if day > known.today:
         plan.warnings.append(f"The list is dated {words.day(day)}, which is in the future.")
     frame = frame if "date" in frame else frame.assign(date=pd.Timestamp(day))
     if table.kind == "universe":
-        _edition(workspace, plan, frame, day, compare)
+        _edition(known, plan, frame, day, compare)
     if to.members_of:
-        _members(workspace, plan, frame[["date", "id"]], to.members_of, day)
+        _members(known, plan, frame[["date", "id"]], to.members_of, day)
 
 
-def _edition(
-    workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date, compare: bool
-) -> None:
-    name, market = plan.destination.universe, workspace.market
+def _edition(known: Known, plan: Plan, frame: pd.DataFrame, day: date, compare: bool) -> None:
+    name, market = plan.destination.universe, known.market
     latest = frame[frame["date"] == pd.Timestamp(day)].drop(columns="date")
     found, preview = market.editions(name), plan.reading.table.preview
     headers = dict(zip(preview.recognised, preview.headers, strict=True))
@@ -62,19 +55,19 @@ def _edition(
         plan.notes.append(FUND_QUANTITIES)
     if day in found and found[day].listed == day and found[day].supplements:
         for load in found[day].supplements:
-            latest = overlaid(latest, workspace.data.table(load.id))
+            latest = overlaid(latest, known.data.table(load.id))
         files = words.listing(load.file_name for load in found[day].supplements)
         plan.notes.append(f"The columns from {files} stay laid over this edition.")
-    part = Part("universe", name, frame, groups=_groups(workspace, plan, latest, day))
+    part = Part("universe", name, frame, groups=_groups(known, plan, latest, day))
     plan.parts.append(part)
     listings = {each.listed: each.listing for each in found.values()}
     part.in_force = all(
         when in listings and listings[when].digest == part.digest
         for when in frame["date"].dt.date.unique()
     )
-    units.check_against_history(workspace, plan, latest, day)
+    units.check_against_history(known, plan, latest, day)
     if compare and (before := _nearest(found, day)):
-        rows = workspace.data.table(before.listing.id)
+        rows = known.data.table(before.listing.id)
         plan.changes = changes("universe", rows[rows["date"] == pd.Timestamp(before.listed)], frame)
         plan.compared_with = f"the edition of {words.day(before.listed)}"
         is_unlike = plan.changes.lost_columns or 2 * len(plan.changes.added) > len(latest)
@@ -85,8 +78,8 @@ def _edition(
             )
 
 
-def _supplement(workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date | None) -> None:
-    to, market = plan.destination, workspace.market
+def _supplement(known: Known, plan: Plan, frame: pd.DataFrame, day: date | None) -> None:
+    to, market = plan.destination, known.market
     if to.members_of:
         raise Refusal("A file that adds columns cannot also be an index's members.")
     if not (edition := _nearest(market.editions(to.universe), day or date.max)):
@@ -102,12 +95,12 @@ def _supplement(workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date
     matched = units.reconciled_lines(plan, matched.reset_index(drop=True), universe)
     since = max(day or edition.day, edition.listed) if "price" in matched else edition.listed
     after = overlaid(universe, matched)
-    groups = _groups(workspace, plan, after, max(since, edition.day))
+    groups = _groups(known, plan, after, max(since, edition.day))
     part = Part("universe", to.universe, matched, over=(edition.listed, since), groups=groups)
     plan.parts.append(part)
     plan.changes = changes("universe", universe, after)
     plan.compared_with = f"the edition of {words.day(edition.day)}"
-    part.in_force = workspace.data.has_twin(part) and not len(plan.changes.changed)
+    part.in_force = is_repeated(known, part) and not len(plan.changes.changed)
     plan.notes.insert(
         0,
         f"Adds columns to {len(matched):,} of the {len(universe):,} securities in "
@@ -127,20 +120,20 @@ def _supplement(workspace: Workspace, plan: Plan, frame: pd.DataFrame, day: date
 
 def _nearest(editions: dict[date, Edition], day: date) -> Edition | None:
     """The edition in force on a day or, before there is any, the first."""
-    known = [each for each in editions.values() if each.day <= day]
-    return known[-1] if known else next(iter(editions.values()), None)
+    earlier = [each for each in editions.values() if each.day <= day]
+    return earlier[-1] if earlier else next(iter(editions.values()), None)
 
 
 def _groups(
-    workspace: Workspace, plan: Plan, universe: pd.DataFrame, day: date
+    known: Known, plan: Plan, universe: pd.DataFrame, day: date
 ) -> tuple[tuple[str, ...], ...]:
     """Offers the lines that look like one company's. Returns the groups accepted."""
-    to, market = plan.destination, workspace.market
+    to, market = plan.destination, known.market
     since = day if "company" in universe else date.min
     universe, carried = market.completed(to.universe, day, universe)
     unasked = share_classes.notes(plan.reading.table.frame)
     plan.notes = [note for note in plan.notes if note not in unasked] + carried
-    before = {each.ids: each.accepted for each in workspace.data.judgements(SHARE_CLASSES)}
+    before = {each.ids: each.accepted for each in known.data.judgements(SHARE_CLASSES)}
     proposed = propose_companies(universe)
     names = universe.set_index("id").get("name", pd.Series()).dropna().to_dict()
     offers = [
@@ -161,13 +154,13 @@ def _groups(
     return tuple(offer.ids for offer in offers if offer.accepted)
 
 
-def _members(workspace: Workspace, plan: Plan, frame: pd.DataFrame, index: str, day: date) -> None:
-    data, name = workspace.data, workspace.rulebooks.get(index).name
+def _members(known: Known, plan: Plan, frame: pd.DataFrame, index: str, day: date) -> None:
+    data, name = known.data, known.rulebooks.get(index).name
     plan.parts.append(part := Part("members", index, frame))
     loads = [load for load in data.loads("members") if load.target == index]
     digests = {when: load.digest for load in loads for when in data.days(load)}
     part.in_force = all(digests.get(when) == part.digest for when in frame["date"].dt.date.unique())
-    if (before := workspace.membership.on(index, day)) is not None:
+    if (before := known.membership.on(index, day)) is not None:
         found = changes("members", pd.DataFrame({"id": sorted(before)}, dtype="str"), frame)
         if plan.reading.table.kind == "members":
             plan.changes, plan.compared_with = found, f"the members of {name}"

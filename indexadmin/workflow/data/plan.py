@@ -14,9 +14,11 @@ from indexadmin.core.arrays import as_date
 from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import Changes, Join
-from indexadmin.workflow.data.reading import Reading
+from indexadmin.store.tables.data import Load
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.editions import SHARE_CLASSES
 from indexadmin.workflow.known.loads import SPELLINGS
+from indexadmin.workflow.reading import Reading
 
 MAIN_UNIVERSE = "Main"
 NAMESAKES = "namesakes"
@@ -196,3 +198,11 @@ class Plan:
                 )
         if lines:
             raise Refusal("\n".join(lines))
+
+
+def is_repeated(known: Known, new: Part) -> bool:
+    """Whether the very same facts were loaded before, and are not withdrawn."""
+    twins = known.store.values(
+        Load, ["id"], kind=new.kind, last_date=new.span[1], target=new.target, digest=new.digest
+    )
+    return bool({load for (load,) in twins} - known.data.withdrawals().keys())

@@ -1,9 +1,6 @@
 """Setting a file beside what the workspace already holds."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,17 +10,16 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import changes, price_changes, same_tickers
 from indexadmin.importing.glancing import undated_name
+from indexadmin.workflow.actions.checking import check_file
 from indexadmin.workflow.data import listings, units
-from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan
-from indexadmin.workflow.data.reading import Reading, respelt
+from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan, is_repeated
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.combining import combined
 from indexadmin.workflow.known.loads import SPELLINGS
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.reading import Reading, respelt
 
 
-def plan(workspace: Workspace, reading: Reading, destination: Destination, compare: bool) -> Plan:
+def plan(known: Known, reading: Reading, destination: Destination, compare: bool) -> Plan:
     """Without `compare`, differences are worked out only as far as loading needs them."""
     table = reading.table
     made = Plan(reading, replace(destination, universe=" ".join(destination.universe.split())))
@@ -38,67 +34,65 @@ def plan(workspace: Workspace, reading: Reading, destination: Destination, compa
         if table.is_clean:
             made.obstacles.append(f"{table.name} has no rows to load.")
     elif table.kind == "prices":
-        _prices(workspace, made, compare)
+        _prices(known, made, compare)
     elif table.kind in ("universe", "members"):
-        listings.plan(workspace, made, _respelt(workspace, made, table.frame), compare)
+        listings.plan(known, made, _respelt(known, made, table.frame), compare)
     elif table.kind == "actions":
-        _actions(workspace, made)
+        _actions(known, made)
     else:
-        _facts(workspace, made, _respelt(workspace, made, table.frame), compare)
+        _facts(known, made, _respelt(known, made, table.frame), compare)
     if table.kind not in ("universe", "members") and made.changes and len(made.changes.changed):
         count = words.count(len(made.changes.changed), "value")
         made.warnings.append(f"This corrects {count} that had been loaded before.")
     return made
 
 
-def _actions(workspace: Workspace, plan: Plan) -> None:
+def _actions(known: Known, plan: Plan) -> None:
     """They are proposed rather than loaded, and have checks of their own."""
     if plan.reading.table.is_clean:
         table = plan.reading.table
-        table = respelt(table, _spellings(workspace, plan, table.frame["id"].unique().tolist()))
-        checked = workspace.actions.check_file(replace(plan.reading, table=table))
+        table = respelt(table, _spellings(known, plan, table.frame["id"].unique().tolist()))
+        checked = check_file(known, replace(plan.reading, table=table))
         plan.parts.append(Part("actions", "", checked.table, in_force=checked.table.empty))
         plan.obstacles += checked.impossible
         plan.warnings += checked.warnings
         plan.notes += checked.notes
 
 
-def _spellings(workspace: Workspace, plan: Plan, ids: list[str]) -> dict[str, str]:
+def _spellings(known: Known, plan: Plan, ids: list[str]) -> dict[str, str]:
     """Offers the ids that the workspace spells another way. Returns those accepted."""
-    data, given = workspace.data, set(ids)
-    listed = data.universe_ids()
+    data, given = known.data, set(ids)
+    listed = known.market.universe_ids()
     alike = same_tickers(ids, listed)
     if not listed or plan.reading.table.kind == "universe":
         priced = same_tickers(ids, data.priced_ids())
-        alike = {
-            written: known for written, known in priced.items() if written not in listed
-        } | alike
+        alike = {written: ours for written, ours in priced.items() if written not in listed} | alike
     before = {each.ids: each.accepted for each in data.judgements(SPELLINGS)}
-    kept = {written: known for written, known in data.spellings().items() if written in given}
+    kept = {written: ours for written, ours in data.spellings().items() if written in given}
     accepted: dict[str, str] = {}
-    for written, known in (kept | alike).items():
-        if known not in given and known not in accepted.values():
-            pair = written, known
+    for written, ours in (kept | alike).items():
+        if ours not in given and ours not in accepted.values():
+            pair = written, ours
             offer = plan.destination.offer(
-                SPELLINGS, pair, f"{written} as {known}", before.get(pair)
+                SPELLINGS, pair, f"{written} as {ours}", before.get(pair)
             )
             plan.offers.append(offer)
-            accepted |= {written: known} if offer.accepted else {}
+            accepted |= {written: ours} if offer.accepted else {}
     return accepted
 
 
-def _respelt(workspace: Workspace, plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
+def _respelt(known: Known, plan: Plan, frame: pd.DataFrame) -> pd.DataFrame:
     if "id" not in frame:
         return frame
-    same = _spellings(workspace, plan, frame["id"].unique().tolist())
+    same = _spellings(known, plan, frame["id"].unique().tolist())
     frame = frame.assign(id=frame["id"].replace(same)) if same else frame
     if plan.reading.table.kind != "universe":
-        _note_strangers(workspace, plan, frame["id"].unique().tolist())
+        _note_strangers(known, plan, frame["id"].unique().tolist())
     return frame
 
 
-def _note_strangers(workspace: Workspace, plan: Plan, ids: list[str]) -> None:
-    listed, kind = workspace.data.universe_ids(), plan.reading.table.kind
+def _note_strangers(known: Known, plan: Plan, ids: list[str]) -> None:
+    listed, kind = known.market.universe_ids(), plan.reading.table.kind
     if listed and (strangers := [each for each in ids if each not in listed]):
         matters = kind == "members" or len(strangers) == len(ids)
         (plan.warnings if matters else plan.notes).append(
@@ -107,21 +101,21 @@ def _note_strangers(workspace: Workspace, plan: Plan, ids: list[str]) -> None:
         )
 
 
-def _prices(workspace: Workspace, plan: Plan, compare: bool) -> None:
+def _prices(known: Known, plan: Plan, compare: bool) -> None:
     table = plan.reading.table
-    same = _spellings(workspace, plan, table.prices.ids.tolist())
+    same = _spellings(known, plan, table.prices.ids.tolist())
     ids = [same.get(each, each) for each in table.prices.ids]
-    _note_strangers(workspace, plan, ids)
+    _note_strangers(known, plan, ids)
     stated = {same.get(each, each): currency for each, currency in table.currencies.items()}
     prices = replace(table.prices, ids=np.array(ids, object))
-    prices = units.reconciled(workspace, plan, prices, stated)
+    prices = units.reconciled(known, plan, prices, stated)
     part = Part("prices", "", table.frame, prices)
     if not part.rows:
         plan.obstacles.append(f"No price of {table.name} is left to load.")
         return
     plan.parts.append(part)
-    is_repeat = workspace.data.has_twin(part)
-    if (compare or is_repeat) and (held := workspace.market.prices(*part.span)).close.size:
+    is_repeat = is_repeated(known, part)
+    if (compare or is_repeat) and (held := known.market.prices(*part.span)).close.size:
         part.in_force = is_repeat and _holds(held, prices)
         if compare and not part.in_force:
             plan.changes, plan.compared_with = price_changes(held, prices), "the prices in force"
@@ -137,15 +131,15 @@ def _holds(held: Prices, given: Prices) -> bool:
     return True
 
 
-def _facts(workspace: Workspace, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
+def _facts(known: Known, plan: Plan, frame: pd.DataFrame, compare: bool) -> None:
     kind, since = plan.reading.table.kind, plan.reading.options.as_of
     if kind == "withholding" and since and "date" not in frame:
         frame = frame.assign(date=pd.Timestamp(since))
     if kind == "series":
-        frame = _apart_from_namesakes(plan, frame, workspace.market.facts(kind))
+        frame = _apart_from_namesakes(plan, frame, known.market.facts(kind))
     plan.parts.append(part := Part(kind, "", frame))
-    is_repeat = workspace.data.has_twin(part)
-    if (compare or is_repeat) and len(held := workspace.market.facts(kind)):
+    is_repeat = is_repeated(known, part)
+    if (compare or is_repeat) and len(held := known.market.facts(kind)):
         if kind != "withholding":
             held = held[held["date"].isin(frame["date"].unique())]
         loads = pd.Series([1] * len(held) + [2] * len(frame))
@@ -162,13 +156,13 @@ def _apart_from_namesakes(plan: Plan, frame: pd.DataFrame, held: pd.DataFrame) -
     both = frame.merge(held, on=["date", "name"], suffixes=("", "_held"))
     far = pd.Series(~np.isclose(both["value"], both["value_held"], rtol=0.05)).groupby(both["name"])
     clashing = set(far.size().index[(far.mean() > 0.5) & (far.size() > 2)])
-    known = set(held["name"])
+    ours = set(held["name"])
     renamed: dict[str, str] = {}
     for name in frame["name"].unique():
         own = f"{name} ({undated_name(plan.reading.source.name)})"
         # Once kept apart, a feed's later files follow it even if they overlap nothing.
-        if name in clashing or own in known:
-            before = False if own in known else None
+        if name in clashing or own in ours:
+            before = False if own in ours else None
             offer = plan.destination.offer(NAMESAKES, (name,), f"{name}, or else '{own}'", before)
             plan.offers.append(offer)
             renamed |= {name: own} if offer.accepted is False else {}

@@ -4,12 +4,9 @@ A close is taken to be in its security's currency, so pence read as pounds would
 times too much.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,9 +15,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import as_date
 from indexadmin.core.prices import Prices
 from indexadmin.workflow.data.plan import MINOR_UNITS, OTHER_CURRENCIES, Plan
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 _QUOTED_IN_MINOR = ("GBP", "ZAR", "ILS")
 _HUNDREDFOLD = (30, 300)
@@ -28,11 +23,9 @@ _HUNDREDFOLD = (30, 300)
 _NEARBY = timedelta(days=10)
 
 
-def reconciled(
-    workspace: Workspace, plan: Plan, prices: Prices, stated: Mapping[str, str]
-) -> Prices:
+def reconciled(known: Known, plan: Plan, prices: Prices, stated: Mapping[str, str]) -> Prices:
     """The prices as the user's answers have them, each set beside its latest universe's."""
-    market, last, seen = workspace.market, as_date(prices.days[-1]), []
+    market, last, seen = known.market, as_date(prices.days[-1]), []
     for name in market.universe_names():
         day, table = market.universe(name, max(last, market.universe_dates(name)[0]))
         lines = table.set_index("id").reindex(columns=["price", "currency"])
@@ -58,11 +51,9 @@ def reconciled_lines(plan: Plan, supplement: pd.DataFrame, universe: pd.DataFram
     return supplement.assign(price=supplement["price"] / np.where(lines.index.isin(minor), 100, 1))
 
 
-def check_against_history(
-    workspace: Workspace, plan: Plan, universe: pd.DataFrame, day: date
-) -> None:
+def check_against_history(known: Known, plan: Plan, universe: pd.DataFrame, day: date) -> None:
     """A universe that comes after its prices can only be warned about."""
-    held = workspace.market.prices(day - _NEARBY, day + _NEARBY)
+    held = known.market.prices(day - _NEARBY, day + _NEARBY)
     if held.close.size:
         lines = universe.set_index("id").reindex(columns=["price", "currency"])
         ratios = _nearest_closes(held, day).reindex(lines.index) / lines["price"]

@@ -1,11 +1,8 @@
 """Loads and plans as tables to show."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,9 +12,7 @@ from indexadmin.importing import KINDS, Changes, Problem
 from indexadmin.store import prices
 from indexadmin.store.tables.data import Load
 from indexadmin.workflow.data.plan import Plan
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 MOST_ROWS = 250_000
 """Of millions of prices or differences, only so many are listed."""
@@ -38,34 +33,32 @@ _REGISTER = (
 _PLACE = Column("row", "Row", "count"), Column("column", "Column"), Column("value", "Value")
 
 
-def index_names(workspace: Workspace) -> dict[str, str]:
+def index_names(known: Known) -> dict[str, str]:
     """The indices that can have members, the workspace's own first."""
-    rulebooks = workspace.rulebooks.available().items()
+    rulebooks = known.rulebooks.available().items()
     return {index: each.name for index, each in rulebooks if "derived" not in each.document}
 
 
-def register(workspace: Workspace) -> Sheet:
+def register(known: Known) -> Sheet:
     """Every load, newest first."""
-    status, people = _statuses(workspace), {each.login: each.name for each in workspace.users.all()}
+    status, people = _statuses(known), {each.login: each.name for each in known.users.all()}
     rows = [
         vars(load)
         | {
             "what": "More columns" if load.supplement else KINDS[load.kind].title,
-            "of": workspace.rulebooks.get(load.target).name
-            if load.kind == "members"
-            else load.target,
+            "of": known.rulebooks.get(load.target).name if load.kind == "members" else load.target,
             "first_date": None if load.first_date == load.last_date else load.first_date,
             "by": people.get(load.by, load.by),
             "status": status.get(load.id, IN_FORCE),
         }
-        for load in reversed(workspace.data.all_loads())
+        for load in reversed(known.data.all_loads())
     ]
     return Sheet.of_rows("Loads", rows, _REGISTER)
 
 
-def _statuses(workspace: Workspace) -> dict[int, str]:
+def _statuses(known: Known) -> dict[int, str]:
     """A list is replaced once later loads have restated every one of its dates."""
-    data, market = workspace.data, workspace.market
+    data, market = known.data, known.market
     lists = data.loads("universe") + data.loads("members")
     used = {
         load.id
@@ -81,23 +74,23 @@ def _statuses(workspace: Workspace) -> dict[int, str]:
     return idle | dict.fromkeys(data.withdrawals(), WITHDRAWN)
 
 
-def latest_dates(workspace: Workspace) -> dict[str, date]:
+def latest_dates(known: Known) -> dict[str, date]:
     """How far each kind of data that is loaded reaches."""
-    dated = [(load.last_date, load.kind) for load in workspace.data.loads() if load.last_date]
+    dated = [(load.last_date, load.kind) for load in known.data.loads() if load.last_date]
     return {kind: day for day, kind in sorted(dated)}
 
 
-def rows_of(workspace: Workspace, load: Load) -> Sheet:
+def rows_of(known: Known, load: Load) -> Sheet:
     """Of a long price history, the last days."""
     if load.kind != "prices" or load.rows <= MOST_ROWS or not (load.first_date and load.last_date):
-        return _facts(load.file_name, workspace.data.table(load.id))
+        return _facts(load.file_name, known.data.table(load.id))
     days = (load.last_date - load.first_date).days * MOST_ROWS // load.rows
-    recent = prices.get(workspace.store, [load.id], load.last_date - timedelta(days), None)
+    recent = prices.get(known.store, [load.id], load.last_date - timedelta(days), None)
     return _facts(load.file_name, recent.to_long())
 
 
-def skipped(workspace: Workspace, load: Load) -> Sheet:
-    return Sheet("Not loaded", workspace.data.skipped(load.id), (*_PLACE, Column("reason", "Why")))
+def skipped(known: Known, load: Load) -> Sheet:
+    return Sheet("Not loaded", known.data.skipped(load.id), (*_PLACE, Column("reason", "Why")))
 
 
 def as_read(plan: Plan) -> Sheet:

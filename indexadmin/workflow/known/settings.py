@@ -17,6 +17,11 @@ class Values(Parameters):
     announcement_template: str = ""
     """The Jinja2 template of announcements; empty for the shipped one."""
 
+    @property
+    def needs_meeting(self) -> bool:
+        """A quorum above one would mean nothing if a member could still approve alone."""
+        return self.quorum > 1
+
 
 class StoredSettings:
     def __init__(self, store: Store) -> None:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from indexadmin.workflow.levels.published import Published
     from indexadmin.workflow.levels.restating import Restatement
     from indexadmin.workflow.levels.watch import Watch
-    from indexadmin.workflow.record.reproduction import Reproduction
+    from indexadmin.workflow.reproduction import Reproduction
     from indexadmin.workflow.workspace import Workspace
 
 

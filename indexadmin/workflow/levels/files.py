@@ -20,7 +20,7 @@ from indexadmin.workflow.levels.daily import daily
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.reissuing import reissued
 from indexadmin.workflow.levels.stretch import Past
-from indexadmin.workflow.publications.register import Issue
+from indexadmin.workflow.publications.issuing import Issue
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 Returns = Literal["price_return", "total_return", "net_return"]

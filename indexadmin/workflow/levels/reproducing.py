@@ -18,7 +18,7 @@ from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.inputs import Inputs
 from indexadmin.workflow.levels.starting import opening
 from indexadmin.workflow.levels.stretch import first_day, onward
-from indexadmin.workflow.record.reproduction import Reproduction, compare
+from indexadmin.workflow.reproduction import Reproduction, compare
 
 if TYPE_CHECKING:
     from indexadmin.workflow.known import Known

@@ -1,10 +1,8 @@
 """What there is to read for each kind of item."""
 
-from __future__ import annotations
-
 from datetime import date, timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -18,11 +16,10 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.publishing.meeting import Paper, Reading
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.meeting import Item
 from indexadmin.workflow.known.proposals import Proposal
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.proposals import Proposals
 
 _YEAR = timedelta(days=366)
 _AGAINST_MARKET = (
@@ -33,37 +30,40 @@ _AGAINST_MARKET = (
 )
 
 
-def for_item(workspace: Workspace, item: Item, day: date) -> list[Paper]:
+def for_item(known: Known, proposals: Proposals, item: Item, day: date) -> list[Paper]:
     if item.terms.kind == "composition":
         return [
-            Paper(workspace.rulebooks.get(index).name, partial(_composition, workspace, index, day))
-            for index in headline_indices(workspace, day)
+            Paper(known.rulebooks.get(index).name, partial(_composition, known, index, day))
+            for index in headline_indices(known, day)
         ]
     if item.terms.kind == "methodology":
-        return [Paper(item.title, partial(_methodology, workspace, day))]
-    return [Paper(each.terms.title, partial(_proposal, workspace, each)) for each in item.proposals]
+        return [Paper(item.title, partial(_methodology, known, day))]
+    return [
+        Paper(each.terms.title, partial(_proposal, known, proposals, each))
+        for each in item.proposals
+    ]
 
 
-def headline_indices(workspace: Workspace, day: date) -> list[str]:
+def headline_indices(known: Known, day: date) -> list[str]:
     """Those with constituents that are drawn from no other index, or that others are drawn from."""
-    rules = {index: each.on(day) for index, each in workspace.rulebooks.adopted().items()}
+    rules = {index: each.on(day) for index, each in known.rulebooks.adopted().items()}
     parents = {parent for each in rules.values() for parent in each.parent}
     return [
         index
         for index, each in rules.items()
-        if (index in parents or not each.parent) and workspace.membership.on(index, day)
+        if (index in parents or not each.parent) and known.membership.on(index, day)
     ]
 
 
-def _proposal(workspace: Workspace, proposal: Proposal) -> Reading:
-    return Reading(proposal.terms.note, workspace.proposals.details(proposal.id))
+def _proposal(known: Known, proposals: Proposals, proposal: Proposal) -> Reading:
+    return Reading(proposal.terms.note, proposals.details(proposal.id, known))
 
 
-def _composition(workspace: Workspace, index: str, day: date) -> Reading:
+def _composition(known: Known, index: str, day: date) -> Reading:
     """One index that cannot be compared says so, rather than holding up the whole pack."""
     try:
-        as_of, context = _context(workspace, index, day)
-        weights = current.weights(workspace.rulebooks.get(index).on(day), context)
+        as_of, context = _context(known, index, day)
+        weights = current.weights(known.rulebooks.get(index).on(day), context)
         if weights is None:
             raise Refusal("Its constituents cannot be weighted from the data loaded.")
         caps = context.optional("float_cap")
@@ -92,33 +92,33 @@ def _against_market(
     return Sheet.of(title, table, [by, *_AGAINST_MARKET])
 
 
-def _context(workspace: Workspace, index: str, day: date) -> tuple[date, Context]:
+def _context(known: Known, index: str, day: date) -> tuple[date, Context]:
     """The index's universe at the latest prices, and the date on which it was listed."""
-    rules, rolls = workspace.rulebooks.get(index).on(day), workspace.membership.until(index, day)
-    as_of, table = workspace.market.universe(workspace.reviews.universe_for(index), day)
-    market = workspace.market.between(as_of - _YEAR, day)
+    rules, rolls = known.rulebooks.get(index).on(day), known.membership.until(index, day)
+    as_of, table = known.market.universe(known.reviews.universe_for(index), day)
+    market = known.market.between(as_of - _YEAR, day)
     reviews = [roll.proposal for roll in rolls if roll.proposal]
-    previous = workspace.reviews.stored(reviews[-1], "constituents") if reviews else None
+    previous = known.reviews.stored(reviews[-1], "constituents") if reviews else None
     return as_of, Context(
         snapshot(Universe(table), as_of, market, day, day),
         rules.currency,
         effective=day,
         reference=day,
-        current=workspace.membership.on(index, day) or frozenset(),
+        current=known.membership.on(index, day) or frozenset(),
         previous=None if previous is None else previous.set_index("id"),
         market=market,
-        calendar=workspace.market.calendar(rules.calendar),
+        calendar=known.market.calendar(rules.calendar),
     )
 
 
-def _methodology(workspace: Workspace, day: date) -> Reading:
+def _methodology(known: Known, day: date) -> Reading:
     """Overrides that keep recurring are the sign of a rule that no longer fits its market."""
     indices: list[tuple[str, str, int, int]] = []
     overrides: list[tuple[str, str]] = []
     doubts: dict[str, list[str]] = {}
-    for index, rulebook in workspace.rulebooks.adopted().items():
+    for index, rulebook in known.rulebooks.adopted().items():
         rules = rulebook.on(day)
-        held = [r for r in workspace.reviews.approved(index) if r.draft.effective > day - _YEAR]
+        held = [r for r in known.reviews.approved(index) if r.draft.effective > day - _YEAR]
         made = [(review.title, each.describe()) for review in held for each in review.overrides]
         indices.append((rules.name, rules.methodology or "", len(held), len(made)))
         overrides += made
@@ -126,7 +126,7 @@ def _methodology(workspace: Workspace, day: date) -> Reading:
             doubts.setdefault(value, []).append(rules.name)
     changes = [
         (each.terms.title, each.terms.note)
-        for each in workspace.proposals.all("rules")
+        for each in known.proposals.all("rules")
         if each.decision and each.status == "approved" and each.decision.at.date() > day - _YEAR
     ]
     assumed = [(value, words.listing(names, most=2)) for value, names in doubts.items()]

@@ -2,7 +2,7 @@
 
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.verification import Verification
-from indexadmin.workflow.record.desk import Record, verify
-from indexadmin.workflow.record.reproduction import Reproduction
+from indexadmin.workflow.record.trail import Record, verify
+from indexadmin.workflow.reproduction import Reproduction
 
 __all__ = ["AuditEntry", "Record", "Reproduction", "Verification", "verify"]

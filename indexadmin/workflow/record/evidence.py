@@ -1,7 +1,5 @@
 """The evidence pack: one zip that shows how a review came about, and proves it anywhere."""
 
-from __future__ import annotations
-
 import hashlib
 import io
 import json
@@ -11,7 +9,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from indexadmin import __version__
@@ -25,12 +22,11 @@ from indexadmin.store.extract import Extract
 from indexadmin.store.store import Store
 from indexadmin.store.verification import Verification
 from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.publications.issued import IssuedFiles
 from indexadmin.workflow.record.exhibits import Exhibits, people
-from indexadmin.workflow.record.reproduction import of_review
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.record.reviews import of_review
 
 LAYOUT = 1
 _MANIFEST, _SUMS, _EXTRACT = "manifest.json", "SHA256SUMS", "extract.sqlite"
@@ -53,15 +49,15 @@ SHA256SUMS        A checksum of every other file, as 'sha256sum -c' reads them.
 """
 
 
-def pack(workspace: Workspace, proposal: Proposal, progress: Progress) -> bytes:
-    head = workspace.store.head
-    workspace = workspace.at(head.entry, afresh=True)
-    exhibits = Exhibits(workspace, proposal.id)
-    review = workspace.reviews.get(exhibits.draft.review)
+def pack(known: Known, proposal: Proposal, progress: Progress) -> bytes:
+    head = known.store.head
+    known = known.at(head.entry, afresh=True)
+    exhibits = Exhibits(known, proposal.id)
+    review = known.reviews.get(exhibits.draft.review)
     manifest = {
         "layout": LAYOUT,
         "review": review.title,
-        "administrator": workspace.settings.get().administrator,
+        "administrator": known.settings.get().administrator,
         "status": exhibits.proposal.status,
         "proposal": proposal.id,
         "known_at_entry": proposal.terms.entry,
@@ -72,16 +68,16 @@ def pack(workspace: Workspace, proposal: Proposal, progress: Progress) -> bytes:
     def files() -> Iterator[tuple[str, bytes]]:
         yield _README, _GUIDE.format(title=review.title, **manifest).encode()
         yield _MANIFEST, json.dumps(manifest, indent=2, ensure_ascii=False).encode()
-        yield _PEOPLE, people(workspace)
+        yield _PEOPLE, people(known)
         yield from exhibits.written().items()
         for name, publication in exhibits.outputs().items():
-            yield name, workspace.publications.content(publication.id).content
+            yield name, IssuedFiles(known.store).content(publication.id).content
         for done, (name, load) in enumerate(inputs := exhibits.inputs().items()):
             progress(0.7 * done / len(inputs), f"Packing {load.file_name}")
-            yield name, workspace.data.original(load.id).content
+            yield name, known.data.original(load.id).content
         progress(0.7, "Taking the extract")
         with TemporaryDirectory() as folder:
-            Extract(proposal.terms.entry, head.entry).write(workspace.store, Path(folder, _EXTRACT))
+            Extract(proposal.terms.entry, head.entry).write(known.store, Path(folder, _EXTRACT))
             yield _EXTRACT, Path(folder, _EXTRACT).read_bytes()
 
     packed, sums = io.BytesIO(), []
@@ -146,27 +142,26 @@ def _mismatches(expected: dict[str, str], found: dict[str, str], witness: str) -
 def _verify_extract(
     path: Path, manifest: bytes, digests: dict[str, str], head: Head | None, progress: Progress
 ) -> Verification:
-    from indexadmin.workflow.workspace import Workspace
-
     match json.loads(manifest):
         case {"layout": int(layout)} if layout > LAYOUT:
             raise Refusal("This pack is from a newer indexadmin. Install that release to check it.")
-        case {"proposal": int(proposal), "known_at_entry": int(known), "head": str(end)}:
-            extract = Extract(known, Head.parse(end).entry)
+        case {"proposal": int(proposal), "known_at_entry": int(entry), "head": str(end)}:
+            extract = Extract(entry, Head.parse(end).entry)
         case _:
             return Verification((f"{_MANIFEST} does not say which review the pack is of.",))
     checked = verification.verify(path, head, part(progress, 0.2, 0.6), extract.leaves_out)
     if not checked.intact:
         return checked
-    with Workspace(Connection(Store(WorkspaceFile(path)))) as workspace:
-        workspace.store.migrate()
-        exhibits = Exhibits(workspace.at(extract.head), proposal)
-        stated = json.loads(manifest).get("status"), known, end
+    with WorkspaceFile(path) as file:
+        known = Known(Connection(Store(file)))
+        known.store.migrate()
+        exhibits = Exhibits(known.at(extract.head), proposal)
+        stated = json.loads(manifest).get("status"), entry, end
         findings = list(_against_record(exhibits, digests))
         if stated != (exhibits.proposal.status, exhibits.proposal.terms.entry, checked.head):
             findings.append(f"{_MANIFEST} does not match the record.")
         progress(0.7, "Recomputing the review")
-        again = of_review(workspace, exhibits.proposal)
+        again = of_review(known, exhibits.proposal)
     findings += [] if again.same else [again.verdict]
     notes = [f"Checked {words.count(len(digests), 'file')}.", *checked.checked]
     notes.append(f"Recomputed the review of {again.title}, which is {exhibits.proposal.status}.")

@@ -1,9 +1,7 @@
 """The readable half of an evidence pack. All of it is derived from the pack's own extract."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -17,10 +15,8 @@ from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.publications import Publication
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import PARTS
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
 
 
 class Exhibits:
@@ -29,10 +25,10 @@ class Exhibits:
     Packs already handed over are checked against these bytes, so their layout must not change.
     """
 
-    def __init__(self, workspace: Workspace, proposal: int) -> None:
-        self._workspace, self._store = workspace, workspace.store
-        self.proposal = workspace.proposals.get(proposal)
-        self._then = workspace.at(self.proposal.terms.entry)
+    def __init__(self, known: Known, proposal: int) -> None:
+        self._known, self._store = known, known.store
+        self.proposal = known.proposals.get(proposal)
+        self._then = known.at(self.proposal.terms.entry)
         draft = self._then.store.latest(ReviewDraft, review=int(self.proposal.terms.subject))
         if draft is None:
             raise Refusal(f"Proposal {proposal} is not a review's.")
@@ -96,8 +92,8 @@ class Exhibits:
         return _table(rows, [*columns, "sha256", "notes", "withdrawn"])
 
 
-def people(workspace: Workspace) -> bytes:
-    users = [vars(user) | {"roles": " ".join(user.roles)} for user in workspace.users.all()]
+def people(known: Known) -> bytes:
+    users = [vars(user) | {"roles": " ".join(user.roles)} for user in known.users.all()]
     return _csv(_table(users, ["login", "name", "roles", "active"]))
 
 

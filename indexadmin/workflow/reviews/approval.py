@@ -2,8 +2,6 @@
 
 from datetime import date
 
-import pandas as pd
-
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
@@ -13,6 +11,7 @@ from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.proposals import Proposer
 from indexadmin.workflow.publications import review_record
+from indexadmin.workflow.reviews import tables
 
 
 class ReviewProposer(Proposer):
@@ -33,18 +32,7 @@ class ReviewProposer(Proposer):
         return self._fingerprint(review)
 
     def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
-        record = review_record.of_proposal(known, proposal)
-        points = [("Override", text) for text in record.overrides]
-        points += [("Warning", text) for text in record.warnings]
-        changes = ["status", "id", "name", "sector", "current_weight", "weight", "reason"]
-        return [
-            Sheet.of("Changes", record.changes, changes),
-            Sheet.of("Overrides and warnings", pd.DataFrame(points, columns=["kind", "text"])),
-            Sheet.of(
-                "Constituents", record.constituents, ["id", "name", "current_weight", "weight"]
-            ),
-            Sheet.of("Sectors", record.sectors),
-        ]
+        return tables.for_approver(review_record.of_proposal(known, proposal))
 
     def on_approval(self, proposal: Proposal) -> None:
         review, *bound = self._known.reviews.together(int(proposal.terms.subject))

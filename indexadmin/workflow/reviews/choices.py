@@ -1,14 +1,9 @@
 """Which indices can be reviewed on the data that is loaded."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from indexadmin.core import words
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 
 @dataclass(frozen=True)
@@ -20,20 +15,22 @@ class Choice:
     ready: bool
 
 
-def reviewable(workspace: Workspace) -> list[Choice]:
+def reviewable(known: Known) -> list[Choice]:
     """Indices in use, then their children, then those with no parent, then the rest."""
-    rulebooks = workspace.rulebooks.available()
-    adopted, peopled = workspace.rulebooks.adopted(), with_constituents(workspace)
-    peopled |= {each.draft.index_id for each in workspace.reviews.all() if not each.draft.withdrawn}
+    rulebooks = known.rulebooks.available()
+    adopted, with_members = known.rulebooks.adopted(), with_constituents(known)
+    with_members |= {
+        each.draft.index_id for each in known.reviews.all() if not each.draft.withdrawn
+    }
     ranked = []
     for index, rulebook in rulebooks.items():
         if (rules := rulebook.on()).derived:
             continue
-        lacking = [parent for parent in rules.parent if parent not in peopled]
+        lacking = [parent for parent in rules.parent if parent not in with_members]
         parents = words.listing(rulebooks[each].name for each in lacking or rules.parent)
         if lacking:
             place, standing = 3, f"Needs the members of {parents}"
-        elif index in adopted or index in peopled:
+        elif index in adopted or index in with_members:
             place, standing = 0, "In use"
         elif rules.parent:
             place, standing = 1, f"Drawn from {parents}"
@@ -43,7 +40,7 @@ def reviewable(workspace: Workspace) -> list[Choice]:
     return [choice for *_, choice in sorted(ranked, key=lambda each: each[:2])]
 
 
-def with_constituents(workspace: Workspace) -> set[str]:
+def with_constituents(known: Known) -> set[str]:
     """The indices with a loaded list of members or an approved review."""
-    loaded = {load.target for load in workspace.data.loads("members")}
-    return loaded | {each.draft.index_id for each in workspace.reviews.all() if each.is_approved}
+    loaded = {load.target for load in known.data.loads("members")}
+    return loaded | {each.draft.index_id for each in known.reviews.all() if each.is_approved}

@@ -1,38 +1,46 @@
 """When a review falls, and on which universe."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from datetime import date
 from functools import cache
-from typing import TYPE_CHECKING
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store.tables.reviews import ReviewDraft
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 
-def ahead(workspace: Workspace, index: str, universe: str) -> list[ReviewDates]:
+def ahead(known: Known, index: str, universe: str) -> list[ReviewDates]:
     """The schedule for about a year from the universe's latest edition."""
-    since = max(workspace.market.universe_dates(universe), default=workspace.today)
-    rulebook, found = workspace.rulebooks.get(index), []
+    since = max(known.market.universe_dates(universe), default=known.today)
+    rulebook, found = known.rulebooks.get(index), []
     for year in (since.year, since.year + 1):
         try:
-            found += rulebook.reviews(year, workspace.market.calendar)
+            found += rulebook.reviews(year, known.market.calendar)
         except Refusal:
             if not found:
                 raise
     return [dates for dates in found if dates.effective >= since]
 
 
-def in_month(workspace: Workspace, index: str, day: date) -> ReviewDates | None:
+def upcoming(known: Known, index: str, universe: str | None = None) -> list[ReviewDates]:
+    """The scheduled reviews not yet opened, for about a year from the latest universe."""
+    scheduled = ahead(known, index, universe or known.reviews.universe_for(index))
+    last = max(
+        (review.draft.effective for review in known.reviews.approved(index)), default=date.min
+    )
+    return [
+        each
+        for each in scheduled
+        if each.effective > last and not known.reviews.find(index, each.effective)
+    ]
+
+
+def in_month(known: Known, index: str, day: date) -> ReviewDates | None:
     """The index's regular review that takes effect in the month of this day."""
     return next(
-        (each for each in _year(workspace, index, day) if same_month(each.effective, day)), None
+        (each for each in _year(known, index, day) if same_month(each.effective, day)), None
     )
 
 
@@ -41,36 +49,36 @@ def same_month(one: date, other: date) -> bool:
 
 
 def completed(
-    workspace: Workspace, index: str, universe: str, effective: date | None, reference: date | None
+    known: Known, index: str, universe: str, effective: date | None, reference: date | None
 ) -> tuple[ReviewDates, bool]:
     """A review's dates with those not given filled in, and whether they are the schedule's."""
-    rulebook = workspace.rulebooks.get(index)
+    rulebook = known.rulebooks.get(index)
     if effective is None:
-        scheduled = next(iter(workspace.reviews.upcoming(index, universe)), None)
+        scheduled = next(iter(upcoming(known, index, universe)), None)
         if scheduled is None:
             raise Refusal(f"{rulebook.name} has no scheduled review ahead. Give the dates.")
     else:
-        year = _year(workspace, index, effective)
+        year = _year(known, index, effective)
         scheduled = next((dates for dates in year if dates.effective == effective), None)
         if scheduled is None:
-            loaded = [day for day in workspace.market.universe_dates(universe) if day <= effective]
+            loaded = [day for day in known.market.universe_dates(universe) if day <= effective]
             return ReviewDates(effective, reference or max(loaded, default=effective)), False
     dates = replace(scheduled, reference=reference or scheduled.reference)
     return dates, dates == scheduled
 
 
-def check(workspace: Workspace, draft: ReviewDraft) -> None:
-    rules = workspace.rulebooks.get(draft.index_id).on(draft.effective)
+def check(known: Known, draft: ReviewDraft) -> None:
+    rules = known.rulebooks.get(draft.index_id).on(draft.effective)
     if draft.reference > draft.effective:
         raise Refusal("The reference date cannot be after the effective date.")
-    if not workspace.market.calendar(rules.calendar).is_open(draft.effective):
+    if not known.market.calendar(rules.calendar).is_open(draft.effective):
         raise Refusal(f"{words.day(draft.effective)} is not a business day of {rules.calendar}.")
-    other = workspace.reviews.find(draft.index_id, draft.effective)
+    other = known.reviews.find(draft.index_id, draft.effective)
     if other and other.id != draft.review:
         raise Refusal(f"{other.title} already has a review, number {other.id}.")
-    if min(workspace.market.universe_dates(draft.universe), default=date.max) > draft.effective:
-        workspace.market.universe(draft.universe, draft.effective)  # Says what is wrong.
+    if min(known.market.universe_dates(draft.universe), default=date.max) > draft.effective:
+        known.market.universe(draft.universe, draft.effective)  # Says what is wrong.
 
 
-def _year(workspace: Workspace, index: str, day: date) -> list[ReviewDates]:
-    return workspace.rulebooks.get(index).reviews(day.year, cache(workspace.market.calendar))
+def _year(known: Known, index: str, day: date) -> list[ReviewDates]:
+    return known.rulebooks.get(index).reviews(day.year, cache(known.market.calendar))

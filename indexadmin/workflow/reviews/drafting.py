@@ -8,27 +8,24 @@ from typing import Any
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.overrides import Override
-from indexadmin.core.schedule import ReviewDates
 from indexadmin.store.row import Json
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow import review_calculation
-from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.adoption import adopt
+from indexadmin.workflow.connection import Connection, require_reason
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import Review, migrations_in
+from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.review_calculation import ReviewCalculation
 from indexadmin.workflow.reviews import dates, migrations
-from indexadmin.workflow.reviews.history import Retrace, undo_and_redo
-from indexadmin.workflow.reviews.register import Register
+from indexadmin.workflow.reviews.history import UndoStep, undo_and_redo
 
 
-class Drafting(Register):
-    def upcoming(self, index: str, universe: str | None = None) -> list[ReviewDates]:
-        """The scheduled reviews not yet opened, for about a year from the latest universe."""
-        ahead = dates.ahead(self._workspace, index, universe or self.universe_for(index))
-        last = max((review.draft.effective for review in self.approved(index)), default=date.min)
-        return [
-            each for each in ahead if each.effective > last and not self.find(index, each.effective)
-        ]
+class Drafting:
+    def __init__(self, connection: Connection, known: Known, proposals: Proposals) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self._proposals = proposals
 
     def open(
         self,
@@ -41,15 +38,17 @@ class Drafting(Register):
         reconstitution: bool | None = None,
     ) -> Review:
         """Starts a draft. Dates not given come from the schedule; off it, say the `occasion`."""
-        workspace = self._workspace
-        with workspace.act("analyst", "Open review", reason=occasion, indices=[index]) as entry:
-            rules = workspace.rulebooks.get(index).on(effective)
+        known = self._known
+        with self._connection.act(
+            "analyst", "Open review", reason=occasion, indices=[index]
+        ) as entry:
+            rules = known.rulebooks.get(index).on(effective)
             if rules.derived:
                 raise Refusal(f"{rules.name} is calculated from other indices, and has no reviews.")
-            if index not in workspace.rulebooks.adopted():
-                workspace.rulebooks.adopt(index)
-            universe = universe or self.universe_for(index)
-            when, scheduled = dates.completed(workspace, index, universe, effective, reference)
+            if index not in known.rulebooks.adopted():
+                adopt(self._connection, self._known, index)
+            universe = universe or self._known.reviews.universe_for(index)
+            when, scheduled = dates.completed(known, index, universe, effective, reference)
             if not scheduled and rules.schedule:
                 require_reason(occasion, "A review on dates that are not in the schedule")
             draft = ReviewDraft(
@@ -67,11 +66,11 @@ class Drafting(Register):
                 by=entry.user,
                 at=entry.at,
             )
-            dates.check(workspace, draft)
+            dates.check(known, draft)
             entry.add(draft)
             entry.summary = entry.summary or f"{rules.name}, {words.day(draft.effective)}"
             self._void_dependents(draft, f"A review of {rules.name} was opened")
-        return self.get(draft.review)
+        return self._known.reviews.get(draft.review)
 
     def force_in(self, review: int, security: str, reason: str) -> Review:
         return self.override(review, Override("force_in", reason, security))
@@ -91,15 +90,15 @@ class Drafting(Register):
     def override(self, review: int, *overrides: Override) -> Review:
         """Each takes the place of any earlier override of the same security and column."""
         securities = [each.security for each in overrides if each.security]
-        with self._workspace.act("analyst", "Override", securities=securities):
-            draft = self.get(review).draft
+        with self._connection.act("analyst", "Override", securities=securities):
+            draft = self._known.reviews.get(review).draft
             checked = [self._checked(draft, each) for each in overrides]
             what = "; ".join(each.describe() for each in checked)
             return self._edit(review, what, checked[0].reason, overrides=_with(draft, checked))
 
     def preview(self, review: int, *overrides: Override) -> ReviewCalculation:
         """What the review would come to with these overrides. Nothing is stored."""
-        draft = self.get(review).draft
+        draft = self._known.reviews.get(review).draft
         return review_calculation.calculate(
             self._known, replace(draft, overrides=_with(draft, overrides))
         )
@@ -111,19 +110,21 @@ class Drafting(Register):
 
         One that joins from a sibling index migrates. With `swap`, the other takes its place there.
         """
-        with self._workspace.act("analyst", "Replace company"):
+        with self._connection.act("analyst", "Replace company"):
             return self.override(review, *self.replacement(review, leaving, joining, reason, swap))
 
     def replacement(
         self, review: int, leaving: str, joining: str, reason: str, swap: bool = False
     ) -> list[Override]:
         """The overrides that `replace_company` would make."""
-        worked = self.worked(review)
-        return migrations.replacement(self._workspace, worked, leaving, joining, reason, swap)
+        calculation = review_calculation.as_shown(self._known, review).finished()
+        return migrations.replacement(self._known, calculation, leaving, joining, reason, swap)
 
     def remove_override(self, review: int, security: str = "", column: str = "") -> Review:
-        with self._workspace.act("analyst", "Remove override", securities=filter(None, [security])):
-            old = self.get(review).draft.overrides
+        with self._connection.act(
+            "analyst", "Remove override", securities=filter(None, [security])
+        ):
+            old = self._known.reviews.get(review).draft.overrides
             kept = tuple(
                 each for each in old if (each["security"], each["column"]) != (security, column)
             )
@@ -134,7 +135,7 @@ class Drafting(Register):
 
     def move_dates(self, review: int, effective: date, reference: date, reason: str) -> Review:
         reason = require_reason(reason, "Moving a date")
-        with self._workspace.act("analyst", "Move dates"):
+        with self._connection.act("analyst", "Move dates"):
             what = f"Now effective {effective}, on data of {reference}"
             return self._edit(
                 review, what, reason, effective=effective, reference=reference, moved=reason
@@ -142,7 +143,7 @@ class Drafting(Register):
 
     def restore(self, review: int, version: int) -> Review:
         """Undo and redo: a new version of the draft that is the same as an earlier one."""
-        with self._workspace.act("analyst", "Restore draft"):
+        with self._connection.act("analyst", "Restore draft"):
             old = self._store.latest(ReviewDraft, review=review, version=version)
             if old is None:
                 raise Refusal(f"Review {review} has no version {version}.")
@@ -152,27 +153,26 @@ class Drafting(Register):
             }
             return self._edit(review, f"Back to version {version}", "", restores=version, **same)
 
-    def undo_and_redo(self, review: int) -> tuple[Retrace | None, Retrace | None]:
+    def undo_and_redo(self, review: int) -> tuple[UndoStep | None, UndoStep | None]:
         """The versions to `restore` for each."""
-        if not self.get(review).is_editable:
+        if not self._known.reviews.get(review).is_editable:
             return None, None
         return undo_and_redo(self._store.select(ReviewDraft, review=review))
 
     def withdraw(self, review: int, reason: str) -> Review:
         reason = require_reason(reason, "Withdrawing a review")
-        with self._workspace.act("analyst", "Withdraw review"):
+        with self._connection.act("analyst", "Withdraw review"):
             return self._edit(review, "Withdrawn", reason, withdrawn=True)
 
     def _edit(self, review: int, what: str, reason: str, **changes: Any) -> Review:
-        entry, old = self._store.open_entry, self.get(review)
-        assert entry is not None
+        entry, old = self._connection.entry, self._known.reviews.get(review)
         if not old.is_editable:
             raise Refusal(f"{old.title} is {old.status} and cannot be changed. Open a new review.")
         version = old.draft.version + 1
         draft = replace(old.draft, version=version, by=entry.user, at=entry.at, restores=0)
         draft = replace(draft, **changes)
         if not draft.withdrawn:
-            dates.check(self._workspace, draft)
+            dates.check(self._known, draft)
         entry.add(draft)
         entry.summary, entry.reason = (
             entry.summary or f"{old.title}: {what}",
@@ -180,12 +180,12 @@ class Drafting(Register):
         )
         entry.indices.add(draft.index_id)
         if old.is_pinned and old.proposal:
-            self._workspace.proposals.record([old.proposal], "void", what)
+            self._proposals.record([old.proposal], "void", what)
         self._carry_to_siblings(old.draft, draft, what)
         self._void_dependents(
             draft, f"The review of {old.index_name} was changed", old.draft.effective
         )
-        return self.get(review)
+        return self._known.reviews.get(review)
 
     def _carry_to_siblings(self, old: ReviewDraft, new: ReviewDraft, what: str) -> None:
         """Keeps the other half of every migration in step, whichever edit touched this half."""
@@ -197,7 +197,7 @@ class Drafting(Register):
             ]
             (ended, wanted), other = (
                 (halves[0] - halves[1], halves[1]),
-                self.find(sibling, old.effective),
+                self._known.reviews.find(sibling, old.effective),
             )
             if other and halves[0] & wanted and new.effective != old.effective:
                 when = {name: getattr(new, name) for name in ("effective", "reference", "moved")}
@@ -206,22 +206,24 @@ class Drafting(Register):
                 kept = tuple(asdict(each) for each in other.overrides if each not in ended)
                 self._edit(other.id, what, "", overrides=kept)
             if wanted:
-                other = self.find(sibling, new.effective) or self._open_beside(new, sibling)
+                other = self._known.reviews.find(sibling, new.effective) or self._open_sibling(
+                    new, sibling
+                )
                 if missing := sorted(wanted.difference(other.overrides), key=Override.describe):
                     self.override(other.id, *missing)
 
-    def _open_beside(self, draft: ReviewDraft, sibling: str) -> Review:
-        """On the same data, so with the same waivers."""
+    def _open_sibling(self, draft: ReviewDraft, sibling: str) -> Review:
+        """Opens the other side of a migration, with the same waivers: it reads the same data."""
         when = draft.effective, draft.reference
-        _, scheduled = dates.completed(self._workspace, sibling, draft.universe, *when)
+        _, scheduled = dates.completed(self._known, sibling, draft.universe, *when)
         occasion = draft.occasion or ("" if scheduled else "A migration between indices.")
         opened = self.open(sibling, *when, universe=draft.universe, occasion=occasion)
         waivers = [Override(**each) for each in draft.overrides if each["kind"] == "waive"]
         return self.override(opened.id, *waivers) if waivers else opened
 
     def _void_dependents(self, draft: ReviewDraft, cause: str, since: date = date.max) -> None:
-        """A review cannot touch those before it, or before the date that it has just left."""
-        rulebooks, reviews = self._workspace.rulebooks, self._known.reviews.drafts()
+        """Voids the proposals that this draft changes. `since` is its former effective date."""
+        rulebooks, reviews = self._known.rulebooks, self._known.reviews.drafts()
 
         def depends(proposal: Proposal) -> bool:
             if proposal.terms.kind != "review":
@@ -233,14 +235,14 @@ class Drafting(Register):
             siblings = rulebooks.get(index).on().maintenance.siblings
             return draft.index_id in (index, *siblings, *rulebooks.rests_on(index))
 
-        self._workspace.proposals.void_outdated(cause, depends)
+        self._proposals.void_outdated(cause, depends)
 
     def _checked(self, draft: ReviewDraft, override: Override) -> Override:
         override = replace(override, reason=require_reason(override.reason, "An override"))
         if override.kind == "waive":
             return override
-        override = override.checked(self.snapshot(draft).universe)
-        return migrations.recognised(self._workspace, draft, override)
+        override = override.checked(review_calculation.snapshot_for(self._known, draft).universe)
+        return migrations.recognised(self._known, draft, override)
 
 
 def _with(draft: ReviewDraft, overrides: Iterable[Override]) -> tuple[Json, ...]:

@@ -6,30 +6,20 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
 
-import pandas as pd
-
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.schedule import ReviewDates
-from indexadmin.core.sheet import Column, Sheet
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow import review_calculation
+from indexadmin.workflow.adoption import adopt
+from indexadmin.workflow.connection import STAFF, Connection
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
+from indexadmin.workflow.proposals import Proposals
+from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.reviews import choices, dates
-
-_COLUMNS = (
-    Column("review", "Review", "count"),
-    Column("name", "Index"),
-    Column("effective", "Effective", "date"),
-    Column("status", "Status"),
-    Column("constituents", "Securities", "count"),
-    Column("additions", "Adds", "count"),
-    Column("deletions", "Drops", "count"),
-    Column("turnover", "Turnover", "percent"),
-    Column("overrides", "Overrides", "count"),
-    Column("warnings", "Warnings", "count"),
-    Column("obstacle", "Obstacle"),
-)
+from indexadmin.workflow.reviews.drafting import Drafting
+from indexadmin.workflow.reviews.proposing import Proposing
 
 
 @dataclass(frozen=True)
@@ -62,12 +52,20 @@ class Line:
         return self.review.is_open and not self.obstacle
 
 
-class Families(Desk):
-    """A pass is known by a parent and a day: the family's reviews that take effect that month."""
+class Families:
+    """Methods take a parent and a day, which stand for the family's reviews of that month."""
+
+    def __init__(
+        self, connection: Connection, known: Known, proposals: Proposals, publications: Publications
+    ) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self._proposals, self._publications = proposals, publications
+        self._drafting = Drafting(connection, known, proposals)
+        self._proposing = Proposing(connection, known, proposals)
 
     def indices(self, parent: str) -> list[str]:
         """The parent, its siblings and all that is drawn from them, each after its parents."""
-        rulebooks = self._workspace.rulebooks
+        rulebooks = self._known.rulebooks
         parents = {index: each.on().parent for index, each in rulebooks.available().items()}
         found = [parent, *rulebooks.get(parent).on().maintenance.siblings]
         for index in found:
@@ -80,14 +78,14 @@ class Families(Desk):
 
     def upcoming(self, parent: str, universe: str | None = None) -> list[ReviewDates]:
         """A date for each month ahead in which any of the family has a regular review."""
-        workspace = self._workspace
-        universe = universe or workspace.reviews.universe_for(parent)
+        known = self._known
+        universe = universe or known.reviews.universe_for(parent)
         schedules, months = set(), dict[tuple[int, int], ReviewDates]()
         for index in self.indices(parent):
-            rules = workspace.rulebooks.get(index).on()
+            rules = known.rulebooks.get(index).on()
             if (rules.schedule, rules.calendar) not in schedules:
                 schedules.add((rules.schedule, rules.calendar))
-                for each in dates.ahead(workspace, index, universe):
+                for each in dates.ahead(known, index, universe):
                     months.setdefault((each.effective.year, each.effective.month), each)
         return [months[month] for month in sorted(months)]
 
@@ -104,33 +102,33 @@ class Families(Desk):
 
         It suggests the indices in use or, while no child is, all that can take part.
         """
-        workspace, family = self._workspace, self.indices(parent)
+        known, family = self._known, self.indices(parent)
         opened = {
             each.draft.index_id
             for each in self.reviews(parent, day)
             if special is None or each.draft.effective == special.effective
         }
-        peopled = choices.with_constituents(workspace) | opened
-        in_use = peopled | set(workspace.rulebooks.adopted())
-        children = {index for index in family if workspace.rulebooks.get(index).on().parent}
+        with_members = choices.with_constituents(known) | opened
+        in_use = with_members | set(known.rulebooks.adopted())
+        children = {index for index in family if known.rulebooks.get(index).on().parent}
         settled = in_use & children - {parent}
         planned = []
         for index in family:
-            rules = workspace.rulebooks.get(index).on(day)
-            when = special or dates.in_month(workspace, index, day)
-            lacking = [each for each in rules.parent if each not in peopled]
-            if index != parent and not rules.parent and index not in peopled:
+            rules = known.rulebooks.get(index).on(day)
+            when = special or dates.in_month(known, index, day)
+            lacking = [each for each in rules.parent if each not in with_members]
+            if index != parent and not rules.parent and index not in with_members:
                 lacking = [index]
             if index in opened:
                 hindrance = "Already opened"
             elif when is None:
                 hindrance = f"No review in {day:%B}"
             elif lacking:
-                names = (workspace.rulebooks.get(each).name for each in lacking)
+                names = (known.rulebooks.get(each).name for each in lacking)
                 hindrance = f"Needs the members of {words.listing(names)}"
             else:
                 hindrance = ""
-                peopled.add(index)
+                with_members.add(index)
             wanted = not settled or index in in_use or index == parent
             planned.append(Planned(index, rules.name, when, hindrance, wanted and not hindrance))
         return planned
@@ -147,33 +145,33 @@ class Families(Desk):
         progress: Progress = silent,
     ) -> list[Review]:
         """Opens `indices`, or those suggested. With an `occasion`, all take the dates given."""
-        workspace = self._workspace
-        with workspace.act("analyst", "Open family", reason=occasion) as entry:
-            universe = universe or workspace.reviews.universe_for(parent)
+        known = self._known
+        with self._connection.act("analyst", "Open family", reason=occasion) as entry:
+            universe = universe or known.reviews.universe_for(parent)
             effective = effective or self.next_day(parent, universe)
             special = None
             if occasion.strip():
-                special, _ = dates.completed(workspace, parent, universe, effective, reference)
+                special, _ = dates.completed(known, parent, universe, effective, reference)
             elif reference:
                 raise Refusal("Say the occasion for dates that are not the schedule's.")
             chosen = _chosen(self.plan(parent, effective, special), indices)
-            name = workspace.rulebooks.get(parent).name
+            name = known.rulebooks.get(parent).name
             entry.summary = f"{words.count(len(chosen), 'review')} in the family of {name}"
-            workspace.rulebooks.adopt(*(each.index for each in chosen))
+            adopt(self._connection, self._known, *(each.index for each in chosen))
             opened = []
             for done, each in enumerate(chosen):
                 progress(done / len(chosen), f"Opening {each.name}")
                 assert each.dates is not None
                 when = each.dates.effective, each.dates.reference
                 opened.append(
-                    workspace.reviews.open(each.index, *when, universe=universe, occasion=occasion)
+                    self._drafting.open(each.index, *when, universe=universe, occasion=occasion)
                 )
         return opened
 
     def passes(self) -> list[tuple[str, list[Review]]]:
         """Each family and month with more than one review, under its topmost index."""
-        rulebooks, groups = self._workspace.rulebooks, dict[object, tuple[str, list[Review]]]()
-        for review in self._workspace.reviews.all():
+        rulebooks, groups = self._known.rulebooks, dict[object, tuple[str, list[Review]]]()
+        for review in self._known.reviews.all():
             if not review.draft.withdrawn:
                 top = review.draft.index_id
                 while (rules := rulebooks.get(top).on()).parent:
@@ -187,7 +185,7 @@ class Families(Desk):
         place = {index: at for at, index in enumerate(self.indices(parent))}
         found = [
             each
-            for each in self._workspace.reviews.all()
+            for each in self._known.reviews.all()
             if each.draft.index_id in place and not each.draft.withdrawn
             if day is None or dates.same_month(each.draft.effective, day)
         ]
@@ -195,14 +193,14 @@ class Families(Desk):
 
     def inspect(self, parent: str, day: date, progress: Progress = silent) -> list[Line]:
         """A review that stops has an obstacle, as has one that waits for it; the rest go on."""
-        desk, reviews, lines = self._workspace.reviews, self.reviews(parent, day), []
+        stored, reviews, lines = self._known.reviews, self.reviews(parent, day), []
         for done, review in enumerate(reviews):
             progress(done / len(reviews), f"Working out {review.index_name}")
             lines.append(self._line(review))
         held_up = {line.review.id for line in lines if line.obstacle}
         for at, line in enumerate(lines):
             if line.review.is_open and not line.obstacle:
-                needed = [*desk.sources(line.review), *desk.together(line.review.id)]
+                needed = [*stored.sources(line.review), *stored.together(line.review.id)]
                 if waited := [each.index_name for each in needed if each.id in held_up]:
                     obstacle = f"It waits for the review of {words.listing(waited)}."
                     lines[at] = replace(line, obstacle=obstacle)
@@ -216,14 +214,14 @@ class Families(Desk):
         lines = self.inspect(parent, day, part(progress, 0, 0.3))
         if not (ready := [line.review.id for line in lines if line.can_be_proposed]):
             raise Refusal("None of the family's reviews is ready to be proposed.")
-        return self._workspace.reviews.propose(*ready, note=note, progress=part(progress, 0.3, 1))
+        return self._proposing.propose(*ready, note=note, progress=part(progress, 0.3, 1))
 
     def approve(self, parent: str, day: date, reason: str = "") -> None:
         """All that are waiting, or none."""
         proposed = (
             each.proposal for each in self.reviews(parent, day) if each.status == "proposed"
         )
-        self._workspace.proposals.approve(*(each.id for each in proposed if each), reason=reason)
+        self._proposals.approve(*(each.id for each in proposed if each), reason=reason)
 
     def export(
         self,
@@ -237,11 +235,11 @@ class Families(Desk):
         progress: Progress = silent,
     ) -> list[Path]:
         """One announcement, and a pro-forma for each of `exportable`."""
-        publications = self._workspace.publications
+        publications = self._publications
         ids = [each.id for each in exportable(self.inspect(parent, day))]
         if not ids:
             raise Refusal("None of the family's reviews has a result to export.")
-        with self._workspace.act(("analyst", "member"), "Export family", reason=reason.strip()):
+        with self._connection.act(STAFF, "Export family", reason=reason.strip()):
             progress(0.0, "Writing the announcement")
             paths = publications.announce(*ids, folder=folder, release_at=release_at, reason=reason)
             for done, review in enumerate(ids):
@@ -250,42 +248,24 @@ class Families(Desk):
         return paths
 
     def _line(self, review: Review) -> Line:
-        desk = self._workspace.reviews
+        stored = self._known.reviews
         if review.is_pinned and review.proposal:
-            result, count = desk.result(review.proposal.id), desk.headcount(review.proposal.id)
-            status = desk.stored(review.proposal.id, "changes")["status"]
+            result, count = stored.result(review.proposal.id), stored.headcount(review.proposal.id)
+            status = stored.stored(review.proposal.id, "changes")["status"]
             changes = int((status == "Add").sum()), int((status == "Drop").sum())
             return Line(review, count, *changes, result.turnover, result.warnings)
-        attempt = desk.attempt(review.id)
-        if (worked := attempt.calculation) is None:
+        attempt = review_calculation.as_shown(self._known, review.id)
+        if (calculation := attempt.calculation) is None:
             return Line(review, obstacle=str(attempt.stop))
-        new, old = worked.outcome.constituents, worked.outcome.context.current
-        figures = len(new), len(new - old), len(old - new), worked.outcome.turnover
-        return Line(review, *figures, tuple(worked.warnings), " ".join(worked.obstacles))
+        new, old = calculation.outcome.constituents, calculation.outcome.context.current
+        figures = len(new), len(new - old), len(old - new), calculation.outcome.turnover
+        return Line(review, *figures, tuple(calculation.warnings), " ".join(calculation.obstacles))
 
 
 def exportable(lines: Sequence[Line]) -> list[Review]:
     """The approved reviews or, while there are none, every one with a result, as drafts."""
     approved = [line.review for line in lines if line.review.is_approved]
     return approved or [line.review for line in lines if line.constituents is not None]
-
-
-def sheet(lines: Sequence[Line]) -> Sheet:
-    rows = [
-        vars(line)
-        | {
-            "review": line.review.id,
-            "name": line.review.index_name,
-            "effective": line.review.draft.effective,
-            "status": line.review.status,
-            "overrides": len(line.review.overrides),
-            "warnings": len(line.warnings),
-        }
-        for line in lines
-    ]
-    table = pd.DataFrame(rows, columns=[column.key for column in _COLUMNS])
-    counts = {column.key: "Int64" for column in _COLUMNS if column.unit == "count"}
-    return Sheet("Family", table.astype(counts | {"turnover": "float64"}), _COLUMNS)
 
 
 def _chosen(plan: list[Planned], indices: Iterable[str] | None) -> list[Planned]:

@@ -1,11 +1,9 @@
 """What has happened to a review, and what undo and redo would do next."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from indexadmin.core import words
 from indexadmin.core.review.overrides import Override
@@ -13,9 +11,7 @@ from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.publications import Publication
 from indexadmin.store.tables.reviews import ReviewDraft
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 
 @dataclass(frozen=True)
@@ -27,16 +23,16 @@ class Event:
     detail: str
 
 
-class Retrace(NamedTuple):
+class UndoStep(NamedTuple):
     """The version to restore, and the edit that this takes back or makes again."""
 
     version: int
     edit: str
 
 
-def events(workspace: Workspace, review: int) -> list[Event]:
+def events(known: Known, review: int) -> list[Event]:
     """Oldest first."""
-    store, name = workspace.store, workspace.users.name_of
+    store, name = known.store, known.users.name_of
     first, *_ = versions = store.select(ReviewDraft, review=review)
     found = [Event(first.entry, first.at, name(first.by), "Opened", first.occasion)]
     for old, new in pairwise(versions):
@@ -46,7 +42,7 @@ def events(workspace: Workspace, review: int) -> list[Event]:
         else:
             what, detail = "Edited", words.sentence(_edit(old, new, reasons=True))
         found.append(Event(new.entry, new.at, name(new.by), what, detail))
-    own = [p.terms for p in workspace.proposals.all("review") if p.terms.subject == str(review)]
+    own = [p.terms for p in known.proposals.all("review") if p.terms.subject == str(review)]
     found += [Event(each.entry, each.at, name(each.by), "Proposed", each.note) for each in own]
     numbers = [each.id for each in own]
     found += [
@@ -61,7 +57,7 @@ def events(workspace: Workspace, review: int) -> list[Event]:
     return sorted(found, key=lambda event: event.entry)
 
 
-def undo_and_redo(versions: list[ReviewDraft]) -> tuple[Retrace | None, Retrace | None]:
+def undo_and_redo(versions: list[ReviewDraft]) -> tuple[UndoStep | None, UndoStep | None]:
     """Replays the edits, so that undo works on any copy of the application and after a restart."""
     done, undone = versions[:1], list[ReviewDraft]()
     for draft in versions[1:]:
@@ -73,8 +69,8 @@ def undo_and_redo(versions: list[ReviewDraft]) -> tuple[Retrace | None, Retrace 
             done.append(draft)
             undone.clear()
     return (
-        Retrace(done[-2].version, _edit(done[-2], done[-1])) if len(done) > 1 else None,
-        Retrace(undone[-1].version, _edit(done[-1], undone[-1])) if undone else None,
+        UndoStep(done[-2].version, _edit(done[-2], done[-1])) if len(done) > 1 else None,
+        UndoStep(undone[-1].version, _edit(done[-1], undone[-1])) if undone else None,
     )
 
 

@@ -1,18 +1,13 @@
 """A company's move between sibling indices: two overrides that stand or fall together."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review import vacancies
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.review_calculation import ReviewCalculation
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
 
 
 def other_half(move: Override, index: str) -> Override:
@@ -21,27 +16,27 @@ def other_half(move: Override, index: str) -> Override:
     return replace(move, kind=kind, sibling=index, replaces="")
 
 
-def recognised(workspace: Workspace, draft: ReviewDraft, override: Override) -> Override:
+def recognised(known: Known, draft: ReviewDraft, override: Override) -> Override:
     """To force in a sibling's constituent is to take it from there."""
     if override.kind != "force_in" or override.sibling:
         return override
-    rules = workspace.rulebooks.get(draft.index_id).on(draft.effective)
+    rules = known.rulebooks.get(draft.index_id).on(draft.effective)
     for sibling in rules.maintenance.siblings:
-        if override.security in (workspace.membership.on(sibling, draft.effective) or ()):
+        if override.security in (known.membership.on(sibling, draft.effective) or ()):
             return replace(override, sibling=sibling)
     return override
 
 
 def replacement(
-    workspace: Workspace,
-    worked: ReviewCalculation,
+    known: Known,
+    calculation: ReviewCalculation,
     leaving: str,
     joining: str,
     reason: str,
     swap: bool,
 ) -> list[Override]:
     """A company leaves with all its lines; one joins with those eligible or held by a sibling."""
-    outcome, universe = worked.outcome, worked.outcome.context.universe
+    outcome, universe = calculation.outcome, calculation.outcome.context.universe
     leaver = vacancies.company_lines(outcome, leaving)
     out = leaver & outcome.selected
     # One that is already on its way out, as in a migration, can still be named as replaced.
@@ -53,7 +48,7 @@ def replacement(
         raise Refusal(f"The company of {joining} is already in the index.")
     eligible = set(universe.ids[lines & outcome.screening.eligible]) | {joining}
     offered = (Override("force_in", reason, each, replaces=leaving) for each in universe.ids[lines])
-    arrivals = [recognised(workspace, worked.draft, each) for each in offered]
+    arrivals = [recognised(known, calculation.draft, each) for each in offered]
     arrivals = [each for each in arrivals if each.sibling or each.security in eligible]
     source = next((each.sibling for each in arrivals if each.sibling), "") if swap else ""
     if swap and not (source and leaving):

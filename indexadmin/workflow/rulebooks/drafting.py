@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from datetime import date
-from typing import TYPE_CHECKING
 
 from indexadmin.core import words
 from indexadmin.core.calendars import WEEKDAYS
@@ -11,13 +10,9 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rulebook import Document, Rulebook
-from indexadmin.workflow import adoption
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import Effect, effect_of
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
 
 _NOT_AMENDED = ("effective", "note", "amendments", "id", "extends", "family", "template")
 _RETURNS = {"total_return": "total return", "net_return": "net total return"}
@@ -33,27 +28,17 @@ _NAME_AN_INDEX = (
 )
 
 
-class Drafting(Desk):
-    def __init__(self, workspace: "Workspace") -> None:
-        super().__init__(workspace)
-        self.adopted = workspace.known.rulebooks.adopted
-        self.available = workspace.known.rulebooks.available
-        self.names = workspace.known.rulebooks.names
-        self.in_words = workspace.known.rulebooks.in_words
-        self.get = workspace.known.rulebooks.get
-        self.rests_on = workspace.known.rulebooks.rests_on
-
-    def adopt(self, *indices: str) -> None:
-        """Stores shipped rulebooks as they are today, with their parents and underlyings."""
-        adoption.adopt(self._workspace.connection, self._known, *indices)
+class Drafting:
+    def __init__(self, known: Known) -> None:
+        self._known = known
 
     def draft_new(self, based_on: str | None = None) -> RuleDraft:
         """A new index: today's rules of another under a name and base of its own, or no rules."""
-        today = self._workspace.today
+        today = self._known.today
         if based_on is None:
             document: Document = {"name": "New index", "currency": "USD"}
             return RuleDraft(document | {"base": self._fresh_base(document)}, today)
-        original = self.get(based_on)
+        original = self._known.rulebooks.get(based_on)
         document = {k: v for k, v in original.document_on(today).items() if k != "code"}
         document |= {"name": f"Copy of {original.name}"}
         if "derived" not in document:
@@ -62,11 +47,14 @@ class Drafting(Desk):
 
     def draft_derived(self, underlying: str) -> RuleDraft:
         """A new index that follows an index or imported series, from its first day."""
-        workspace, index = self._workspace, index_of(underlying)
-        series = workspace.market.facts("series")
+        known, index = self._known, index_of(underlying)
+        series = known.market.facts("series")
         days = series.loc[series["name"] == underlying, "date"] if len(series) else series
-        if index in self.adopted() or not len(days):
-            rules, started = self.get(index).on(workspace.today), workspace.levels.started(index)
+        if index in self._known.rulebooks.adopted() or not len(days):
+            rules, started = (
+                self._known.rulebooks.get(index).on(known.today),
+                known.levels.started(index),
+            )
             name, first = rules.name, (started or rules.base).date
         else:
             name, first = underlying, days.min().date()
@@ -75,11 +63,11 @@ class Drafting(Desk):
             "base": {"date": first, "value": 1000},
             "derived": {"method": "replica", "underlying": underlying},
         }
-        return RuleDraft(document, workspace.today)
+        return RuleDraft(document, known.today)
 
     def draft_amendment(self, index: str, effective: date | None = None) -> RuleDraft:
         """By default from the next weekday, or from the last amendment if that is later."""
-        original = self.get(index)
+        original = self._known.rulebooks.get(index)
         effective = effective or max(
             [self.next_day(index), *(each["effective"] for each in original.amendments)]
         )
@@ -95,7 +83,7 @@ class Drafting(Desk):
         """The rulebook as it would be with this amendment. Nothing is stored."""
         if stray := [key for key in _NOT_AMENDED if key in changes]:
             raise Refusal(f"An amendment holds only the keys that change, not '{stray[0]}'.")
-        old = self.get(index)
+        old = self._known.rulebooks.get(index)
         new = old.amended(effective, changes, note)
         new.validate()
         for name in changes.get("parameters", {}):
@@ -115,10 +103,10 @@ class Drafting(Desk):
 
     def vocabulary(self) -> dict[str, dict[str, str]]:
         """What a key may name, by its unit or by the key, with what each value stands for."""
-        market, names = self._workspace.market, self.names()
+        market, names = self._known.market, self._known.rulebooks.names()
         imported = market.facts("series")
         series = dict.fromkeys(sorted(set(imported.get("name", ()))), "imported")
-        for index, rulebook in self.adopted().items():
+        for index, rulebook in self._known.rulebooks.adopted().items():
             series[index] = names[index]
             if not rulebook.on().derived:
                 series |= {f"{index}:{k}": f"{names[index]}, {v}" for k, v in _RETURNS.items()}
@@ -129,7 +117,10 @@ class Drafting(Desk):
         fields |= {name: "" for name in sorted(MEASURES) if name not in fields}
         calendars = {
             WEEKDAYS.name,
-            *(str(it.document.get("calendar", "")) for it in self.available().values()),
+            *(
+                str(it.document.get("calendar", ""))
+                for it in self._known.rulebooks.available().values()
+            ),
         }
         return dict.fromkeys(_NAME_AN_INDEX, names) | {
             "series": series,
@@ -140,12 +131,12 @@ class Drafting(Desk):
 
     def next_day(self, index: str) -> date:
         """The first weekday after today, and after the last published level."""
-        published = self._workspace.levels.calculated_to(index)
-        return WEEKDAYS.shift(max(self._workspace.today, published or date.min), 1)
+        published = self._known.levels.calculated_to(index)
+        return WEEKDAYS.shift(max(self._known.today, published or date.min), 1)
 
     def _fresh_base(self, document: Document) -> Document:
         """The last business day, since a shipped base date is that of another index's launch."""
-        market, today = self._workspace.market, self._workspace.today
+        market, today = self._known.market, self._known.today
         loaded = (day for name in market.universe_names() for day in market.universe_dates(name))
         day = max(loaded, default=today)
         try:

@@ -1,10 +1,7 @@
 """What a draft of rules would do, beside what the standing rules do, on the same data."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,11 +17,9 @@ from indexadmin.core.review.why import verdict
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.review_calculation import calculate as calculate_review
 from indexadmin.workflow.rulebooks.draft import RuleDraft
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
 
 _SAME = 5e-7
 """Weights closer than this look the same at the places shown."""
@@ -61,20 +56,18 @@ def headlines(draft: RuleDraft) -> tuple[str, ...]:
     return _OF_LEVELS if draft.is_derived else _OF_WEIGHTS
 
 
-def effect_of(
-    workspace: Known, draft: RuleDraft, universe: str | None, progress: Progress
-) -> Effect:
+def effect_of(known: Known, draft: RuleDraft, universe: str | None, progress: Progress) -> Effect:
     Rulebook(draft.id, draft.document).validate()
     if draft.is_derived:
-        return _on_levels(workspace, draft, progress)
-    review, notes = _trial_review(workspace, draft, universe), []
+        return _on_levels(known, draft, progress)
+    review, notes = _trial_review(known, draft, universe), []
     progress(0.1, "Trying the new rules")
-    new, review = _outcome(workspace, review, draft.document)
+    new, review = _outcome(known, review, draft.document)
     old = None
     if draft.before:
         progress(0.5, "Trying the old rules")
         try:
-            old, review = _outcome(workspace, review, draft.before)
+            old, review = _outcome(known, review, draft.before)
         except Refusal as refusal:
             notes.append(f"The old rules give no result to compare with. {refusal}")
     notes += _skipped(review)
@@ -88,32 +81,30 @@ def effect_of(
     return Effect(basis, _figures(old, new), sheet, [*new.breaches, *notes, *fresh])
 
 
-def _trial_review(workspace: Known, draft: RuleDraft, universe: str | None) -> ReviewDraft:
+def _trial_review(known: Known, draft: RuleDraft, universe: str | None) -> ReviewDraft:
     """On the latest universe, after the last change of members."""
     index = draft.original.id if draft.original else draft.id
-    names = workspace.market.universe_names()
+    names = known.market.universe_names()
     if not names:
         raise Refusal("Load a universe on the Data page to see what these rules would select.")
     parents = Rulebook(draft.id, draft.document).on().parent
     own = [index] if draft.original else []
     related = own if draft.amends else [*parents, *own]
-    universe = universe or (workspace.reviews.universe_for(related[0]) if related else names[-1])
-    as_of, _ = workspace.market.universe(universe)
-    rolls = (roll for each in (index, *parents) for roll in workspace.membership.rolls(each))
+    universe = universe or (known.reviews.universe_for(related[0]) if related else names[-1])
+    as_of, _ = known.market.universe(universe)
+    rolls = (roll for each in (index, *parents) for roll in known.membership.rolls(each))
     effective = max([as_of, *(roll.day + timedelta(roll.after_close) for roll in rolls)])
     return ReviewDraft(
-        0, 0, index, universe, effective, as_of, True, "", "", (), False, "", workspace.now()
+        0, 0, index, universe, effective, as_of, True, "", "", (), False, "", known.now()
     )
 
 
-def _outcome(
-    workspace: Known, review: ReviewDraft, document: Document
-) -> tuple[Outcome, ReviewDraft]:
+def _outcome(known: Known, review: ReviewDraft, document: Document) -> tuple[Outcome, ReviewDraft]:
     """A trial goes on without the columns that nobody has supplied; the review says which."""
     while True:
         try:
             return calculate_review(
-                workspace, review, Rulebook(review.index_id, document)
+                known, review, Rulebook(review.index_id, document)
             ).outcome, review
         except MissingData as missing:
             waiver = {"kind": "waive", "reason": "A trial.", "column": missing.column}
@@ -160,12 +151,12 @@ def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
     return table.iloc[order[(held | new.held)[order]]].reset_index(drop=True)
 
 
-def _on_levels(workspace: Known, draft: RuleDraft, progress: Progress) -> Effect:
+def _on_levels(known: Known, draft: RuleDraft, progress: Progress) -> Effect:
     """An amendment has no levels until its day, so each formula runs from its own base date."""
     from indexadmin.workflow.rulebooks.trial_sources import TrialSources  # loads the engine
 
-    trial, start = TrialSources(workspace), {}
-    started = workspace.levels.started(draft.id) if draft.amends else None
+    trial, start = TrialSources(known), {}
+    started = known.levels.started(draft.id) if draft.amends else None
     if started and draft.original and draft.document["base"] == draft.original.document["base"]:
         start = {"base": {"date": started.date, "value": started.level}}
     new = Rulebook(draft.id, draft.document | start)

@@ -1,9 +1,6 @@
 """What the approver of a change of rules is shown."""
 
-from __future__ import annotations
-
 from datetime import date
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -12,11 +9,9 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import silent
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import effect_of
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
 
 
 def papers(then: Known, new: Rulebook, effective: date | None, proposed: date) -> list[Sheet]:
@@ -57,8 +52,8 @@ def _sentences(then: Known, old: Rulebook | None, new: Rulebook, day: date) -> S
 
 def changed_keys(old: Rulebook | None, new: Rulebook, effective: date | None) -> Sheet:
     """Of every version that the proposal brings, since a rulebook may come with amendments."""
-    known = old.amendments if old else []
-    days = {effective or date.min, *(it["effective"] for it in new.amendments if it not in known)}
+    earlier = old.amendments if old else []
+    days = {effective or date.min, *(it["effective"] for it in new.amendments if it not in earlier)}
     rows = []
     before: Document = {}
     for day in sorted(days):

@@ -1,10 +1,8 @@
 """Every security that the workspace knows, and finding one by any of its identifiers."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -14,9 +12,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.store import frames, prices
 from indexadmin.store.cache import cached
 from indexadmin.store.tables.data import UniverseLine
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
+from indexadmin.workflow.known import Known
 
 IDENTIFIERS = ("id", "ticker", "isin", "sedol", "cusip")
 _TEXTS = (*IDENTIFIERS, "name", "company", "country", "exchange", "currency", "security_type")
@@ -29,7 +25,7 @@ RELABELLING = {"ticker_change": "ticker", "name_change": "name", "reclassificati
 """The actions that change what a security is called, each with its usual column."""
 
 
-def directory(workspace: Known) -> pd.DataFrame:
+def directory(known: Known) -> pd.DataFrame:
     """A row per security, labelled by id: as last listed on `date`, and renamed since.
 
     It includes those that left the universe, were spun off or have only prices. `former` has
@@ -37,25 +33,25 @@ def directory(workspace: Known) -> pd.DataFrame:
     """
 
     def build() -> pd.DataFrame:
-        actions = workspace.actions.table()
+        actions = known.actions.table()
         aliases = tickers.aliases(actions)
-        lines = tickers.under_first_ids(_last_listed(workspace), "date", aliases)
+        lines = tickers.under_first_ids(_last_listed(known), "date", aliases)
         lines = lines.sort_values("date", kind="stable").drop_duplicates("id", keep="last")
         children = actions[actions["type"] == "spin_off"].drop_duplicates("other_id")
-        priced = _priced(workspace) - {alias.ticker for alias in aliases}
+        priced = _priced(known) - {alias.ticker for alias in aliases}
         ids = sorted({*lines["id"], *priced, *children["other_id"]})
         table = lines.set_index(lines["id"].to_numpy()).reindex(ids).assign(id=ids).astype(_LAYOUT)
         parents = children.set_index("other_id")["id"]
         for column in ("country", "exchange", "currency"):
             table[column] = table[column].fillna(parents.map(table[column]))
-        return _relabelled(table, actions, pd.Timestamp(workspace.today))
+        return _relabelled(table, actions, pd.Timestamp(known.today))
 
-    return workspace.cache.get("securities", (workspace.today,), build, keep=2)
+    return known.cache.get("securities", (known.today,), build, keep=2)
 
 
-def meanings(workspace: Known, names: Iterable[str]) -> dict[str, list[str]]:
+def meanings(known: Known, names: Iterable[str]) -> dict[str, list[str]]:
     """The securities that each identifier or whole name may stand for. An id is only itself."""
-    listed = directory(workspace)
+    listed = directory(known)
     found = {name: [name] if name in listed.index else [] for name in names}
     if unknown := [name for name, ids in found.items() if not ids]:
         spelt: dict[str, list[str]] = {}
@@ -71,9 +67,9 @@ def meanings(workspace: Known, names: Iterable[str]) -> dict[str, list[str]]:
     return found
 
 
-def find(workspace: Known, name: str) -> str:
+def find(known: Known, name: str) -> str:
     """The id of the one security with this identifier or name."""
-    if len(ids := meanings(workspace, [name])[name]) != 1:
+    if len(ids := meanings(known, [name])[name]) != 1:
         raise Refusal(not_found(name, ids))
     return ids[0]
 
@@ -84,27 +80,27 @@ def not_found(name: str, candidates: list[str]) -> str:
     return f"There is no security '{name}' in any universe or price file of this workspace."
 
 
-def _last_listed(workspace: Known) -> pd.DataFrame:
+def _last_listed(known: Known) -> pd.DataFrame:
     """The latest editions, and the last line of each security that they no longer have."""
 
     def read() -> pd.DataFrame:
         editions = map(market.universe, market.universe_names())
         latest = [table.assign(date=pd.Timestamp(day)) for day, table in editions]
         listed = {security for table in latest for security in table["id"]}
-        loads = [each.id for each in workspace.data.loads("universe") if not each.supplement]
-        lines = workspace.store.stream(UniverseLine, ["date", "rowid", "id"], load=loads)
+        loads = [each.id for each in known.data.loads("universe") if not each.supplement]
+        lines = known.store.stream(UniverseLine, ["date", "rowid", "id"], load=loads)
         last = {line[2]: line[1] for line in sorted(row for row in lines if row[2] not in listed)}
-        former = frames.get(workspace.store, UniverseLine, _LAYOUT, rowid=list(last.values()))
+        former = frames.get(known.store, UniverseLine, _LAYOUT, rowid=list(last.values()))
         return pd.concat([former, *latest], ignore_index=True)
 
-    market = workspace.market
-    return workspace.cache.get("last listed", (), read, keep=1)
+    market = known.market
+    return known.cache.get("last listed", (), read, keep=1)
 
 
 @cached(keep=1)
-def _priced(workspace: Known) -> set[str]:
-    loads = workspace.data.in_force("prices")
-    return set().union(*(prices.ids(workspace.store, load) for load in loads))
+def _priced(known: Known) -> set[str]:
+    loads = known.data.in_force("prices")
+    return set().union(*(prices.ids(known.store, load) for load in loads))
 
 
 def _relabelled(table: pd.DataFrame, actions: pd.DataFrame, today: pd.Timestamp) -> pd.DataFrame:

@@ -1,12 +1,10 @@
 """One security: who it is, its closes, and the indices that hold or held it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,11 +16,9 @@ from indexadmin.core.progress import Progress, silent
 from indexadmin.core.sectors import GICS_SECTORS, ICB_INDUSTRIES, sectors
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.universe import Universe
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.membership import Roll
 from indexadmin.workflow.securities.listed import directory
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
-    from indexadmin.workflow.membership import Roll
 
 _DAY = timedelta(1)
 _HOLDINGS = (
@@ -37,9 +33,9 @@ _HOLDINGS = (
 )
 
 
-def listing(workspace: Known) -> Sheet:
+def listing(known: Known) -> Sheet:
     """Every known security."""
-    table = directory(workspace).reset_index(drop=True)
+    table = directory(known).reset_index(drop=True)
     table = table.assign(sector=sectors(Universe(table)), former=table["former"].map(" ".join))
     plain = ("id", "name", "ticker", "isin", "sedol", "cusip", "sector", "country", "exchange")
     others = Column("former", "Other tickers"), Column("date", "Last listed", "date")
@@ -47,12 +43,12 @@ def listing(workspace: Known) -> Sheet:
     return Sheet.of("Securities", table, [*given, *others])
 
 
-def facts(workspace: Known, security: str) -> dict[str, str]:
+def facts(known: Known, security: str) -> dict[str, str]:
     """What is known of who it is, by heading."""
-    listed = directory(workspace)
+    listed = directory(known)
     line = listed.loc[[security]].dropna(axis="columns").to_dict("records")[0]
     siblings = listed.index[(listed["company"] == line.get("company")) & (listed["id"] != security)]
-    actions = workspace.actions.table()
+    actions = known.actions.table()
     parents = actions.loc[(actions["type"] == "spin_off") & (actions["other_id"] == security), "id"]
     found = {
         "Name": line.get("name"),
@@ -73,24 +69,24 @@ def facts(workspace: Known, security: str) -> dict[str, str]:
     return {name: str(value) for name, value in found.items() if value}
 
 
-def closes(workspace: Known, security: str, since: date | None = None) -> pd.Series:
+def closes(known: Known, security: str, since: date | None = None) -> pd.Series:
     """Unadjusted, by date, and joined up through changes of ticker."""
-    aliases = tickers.aliases(workspace.actions.table())
+    aliases = tickers.aliases(known.actions.table())
     near = [each for each in aliases if security in (each.id, each.ticker)]
     filed = np.array(sorted({security, *(each.ticker for each in near)}), object)
-    prices = tickers.continued(workspace.market.prices(since, None).of(filed), near)
+    prices = tickers.continued(known.market.prices(since, None).of(filed), near)
     own = prices.of(np.array([security], object)).close[:, 0]
     return pd.Series(own, pd.DatetimeIndex(prices.days, name="date"), name="close").dropna()
 
 
-def holdings(workspace: Known, security: str, progress: Progress = silent) -> Sheet:
+def holdings(known: Known, security: str, progress: Progress = silent) -> Sheet:
     """A row for each stay in an index, with the last weight that is known within it."""
     rows: list[dict[str, Any]] = []
-    adopted = workspace.rulebooks.adopted()
+    adopted = known.rulebooks.adopted()
     for done, (index, rulebook) in enumerate(adopted.items()):
         progress(done / len(adopted), f"Looking in {rulebook.name}")
         if not rulebook.on().derived:
-            stays = _stays(workspace, index, security)
+            stays = _stays(known, index, security)
             rows += [stay | {"index": index, "name": rulebook.name} for stay in stays]
     table = pd.DataFrame(rows, columns=[each.key for each in _HOLDINGS])
     dates = dict.fromkeys(("joined", "left", "weighed_on"), "datetime64[s]")
@@ -103,14 +99,14 @@ def _classed(code: object, names: dict[str, str]) -> str:
     return " ".join(filter(None, (str(code), names.get(str(code)[:2])))) if code else ""
 
 
-def _stays(workspace: Known, index: str, security: str) -> Iterator[dict[str, Any]]:
+def _stays(known: Known, index: str, security: str) -> Iterator[dict[str, Any]]:
     """`joined` is the first day whose level it counts in, and `left` the last."""
-    rolls = workspace.membership.rolls(index)
+    rolls = known.membership.rolls(index)
     runs = [(held, list(run)) for held, run in groupby(rolls, lambda roll: security in roll.ids)]
-    calendar = workspace.market.calendar(workspace.rulebooks.get(index).on().calendar)
+    calendar = known.market.calendar(known.rulebooks.get(index).on().calendar)
     for at, (held, run) in enumerate(runs):
         if held:
-            joined, left, today = run[0].day, None, workspace.today
+            joined, left, today = run[0].day, None, known.today
             joined = calendar.shift(joined, 1) if run[0].after_close else joined
             for _, (out, *_) in runs[at + 1 : at + 2]:
                 left = out.day if out.after_close else calendar.roll(out.day - _DAY, "previous")
@@ -119,24 +115,24 @@ def _stays(workspace: Known, index: str, security: str) -> Iterator[dict[str, An
                 "status": "Left" if left and left < today else status,
                 "joined": joined,
                 "left": left,
-                **_weight(workspace, index, security, run, left),
+                **_weight(known, index, security, run, left),
             }
 
 
 def _weight(
-    workspace: Known, index: str, security: str, run: list[Roll], left: date | None
+    known: Known, index: str, security: str, run: list[Roll], left: date | None
 ) -> dict[str, Any]:
     """At the last calculated close of its stay or, failing that, as a review last set it."""
     from indexadmin.workflow.levels.published import Published
 
     with suppress(Refusal):
-        published = Published(workspace, index)
+        published = Published(known, index)
         if (day := published.day(left)) >= run[0].day:
             for weight in _own(published.history(day).holdings(day), security):
                 return {"weight": weight, "weighed_on": day, "source": "Close"}
     for roll in reversed(run):
         if roll.proposal is not None:
-            for weight in _own(workspace.reviews.stored(roll.proposal, "constituents"), security):
+            for weight in _own(known.reviews.stored(roll.proposal, "constituents"), security):
                 return {"weight": weight, "weighed_on": roll.day, "source": "Review"}
     return {}
 

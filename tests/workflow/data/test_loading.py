@@ -96,7 +96,7 @@ def test_withdrawing_restores_the_earlier_load_and_keeps_the_file(ws, tmp_path):
     assert ws.at(before).market.prices(None, None).close.tolist() == [[1], [3]]
     ws.data.save_original(load.id, tmp_path / "again.csv")
     assert (tmp_path / "again.csv").read_bytes() == second.encode()
-    assert views.register(ws).table["status"].tolist() == ["Withdrawn", "In force"]
+    assert views.register(ws.known).table["status"].tolist() == ["Withdrawn", "In force"]
     assert len(ws.data.load("prices", file(second))) == 1
 
 
@@ -179,6 +179,7 @@ def test_a_closure_and_a_later_year_are_added_without_a_file(ws, monkeypatch):
 
     known = Calendar("XSES", first=date(2020, 1, 1), last=date(2026, 12, 31))
     monkeypatch.setattr("indexadmin.workflow.known.market.exchange_calendar", lambda name: known)
+    monkeypatch.setattr("indexadmin.workflow.adoption.exchange_calendar", lambda name: known)
     ws.data.add_holidays("XSES", [date(2024, 12, 23)], "A storm.")
     assert not ws.market.calendar("XSES").is_open(date(2024, 12, 23))
     for day, whole_year in ((date(2027, 1, 1), False), (date(2028, 1, 3), True)):

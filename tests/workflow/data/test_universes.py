@@ -46,7 +46,11 @@ def test_three_files_make_one_universe_on_any_identifier(ws):
     assert ws.data.skipped(added.id)["value"].tolist() == ["GB0002634946"]
     assert ws.data.commit(reading, Destination(supplement=True)) == []
     ws.data.withdraw(listing.id, "Wrong.")
-    assert views.register(ws).table["status"].tolist() == ["Not used", "Not used", "Withdrawn"]
+    assert views.register(ws.known).table["status"].tolist() == [
+        "Not used",
+        "Not used",
+        "Withdrawn",
+    ]
     with pytest.raises(Refusal, match="no universe 'Main' to add columns to"):
         ws.data.commit(reading, Destination(supplement=True))
 

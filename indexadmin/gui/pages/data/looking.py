@@ -44,7 +44,7 @@ class Look:
 def look(workspace: Workspace, request: Request, last: Plan | None, progress: Progress) -> Look:
     """Reads the file, unless `last` has read it in just this way, and plans its load."""
     data, names = workspace.data, workspace.market.universe_names()
-    seen = Look(request.file, request.kind or "universe", names, views.index_names(workspace))
+    seen = Look(request.file, request.kind or "universe", names, views.index_names(workspace.known))
     try:
         progress(0, "Opening the file")
         seen.file = source = Source.of(seen.file) if isinstance(seen.file, Path) else seen.file

@@ -92,9 +92,9 @@ class DataPage(Page):
         workspace = self.workspace
         self.load(
             lambda _: (
-                views.register(workspace),
+                views.register(workspace.known),
                 workspace.data.all_loads(),
-                views.latest_dates(workspace),
+                views.latest_dates(workspace.known),
             ),
             lambda found: self._show(*found),
         )
@@ -134,7 +134,11 @@ class DataPage(Page):
         def read(_: object) -> tuple[Sheet, Sheet, str]:
             withdrawal = workspace.data.withdrawals().get(load.id)
             reason = withdrawal.reason if withdrawal else ""
-            return views.rows_of(workspace, load), views.skipped(workspace, load), reason
+            return (
+                views.rows_of(workspace.known, load),
+                views.skipped(workspace.known, load),
+                reason,
+            )
 
         def show(found: tuple[Sheet, Sheet, str]) -> None:
             self.details.present(load, *found)

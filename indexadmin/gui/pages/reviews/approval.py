@@ -27,7 +27,7 @@ from indexadmin.gui.widgets.cards import Card, Facts
 from indexadmin.gui.widgets.preview import DocumentPreview
 from indexadmin.publishing.formats import render_document
 from indexadmin.workflow.reviews.history import Event
-from indexadmin.workflow.reviews.standing import Standing
+from indexadmin.workflow.reviews.permissions import Permissions
 from indexadmin.workflow.workspace import Workspace
 
 _TONES = {"Approved": "good", "Rejected": "bad", "Void": "warning", "Proposed": "info"}
@@ -35,7 +35,7 @@ _TONES = {"Approved": "good", "Rejected": "bad", "Void": "warning", "Proposed": 
 
 @dataclass(frozen=True)
 class Read:
-    standing: Standing
+    standing: Permissions
     history: list[Event]
     announcement: str
     """HTML; empty if the review stops."""
@@ -74,7 +74,12 @@ class ApprovalStep(Step):
         if review.is_pinned and review.proposal:
             fingerprint = review.proposal.terms.fingerprint
         history = workspace.reviews.history(review.id)
-        return Read(Standing.of(workspace, reviews), history, html, fingerprint)
+        return Read(
+            Permissions.of(workspace.connection, workspace.known, reviews),
+            history,
+            html,
+            fingerprint,
+        )
 
     def fill(self, shown: Shown, read: Read) -> None:
         self._shown, review = shown, shown.review
@@ -145,7 +150,7 @@ def _facts(shown: Shown, fingerprint: str) -> dict[str, str]:
     return {name: value for name, value in facts.items() if value}
 
 
-def _state(shown: Shown, standing: Standing) -> tuple[str, str]:
+def _state(shown: Shown, standing: Permissions) -> tuple[str, str]:
     """Where the review stands, and what comes next."""
     review, day = shown.review, words.day(shown.review.draft.effective)
     if review.is_open and shown.obstacles:

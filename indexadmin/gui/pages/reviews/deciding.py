@@ -12,7 +12,7 @@ from indexadmin.gui.widgets.cards import Facts
 from indexadmin.gui.widgets.forms import FormDialog, ReasonDialog, text_box
 from indexadmin.gui.widgets.status import Banner
 from indexadmin.workflow.reviews import Review
-from indexadmin.workflow.reviews.standing import Standing
+from indexadmin.workflow.reviews.permissions import Permissions
 from indexadmin.workflow.workspace import Workspace
 
 FINGERPRINT_SHOWN = 16
@@ -47,7 +47,7 @@ class ProposeDialog(FormDialog):
 class ApproveDialog(FormDialog):
     """Approves the fingerprints that were on the screen, and nothing that has changed since."""
 
-    def __init__(self, parent: QWidget, workspace: Workspace, standing: Standing) -> None:
+    def __init__(self, parent: QWidget, workspace: Workspace, standing: Permissions) -> None:
         reviews = standing.waiting
         intro = "What you approve is what will be published. Any change afterwards voids it."
         super().__init__(parent, f"Approve {named(reviews)}", "Approve", intro)
@@ -85,7 +85,7 @@ class Decisions(QWidget):
         self._row = row()
         self.setLayout(self._row)
 
-    def set(self, standing: Standing, ready: list[Review], caution: str = "") -> None:
+    def set(self, standing: Permissions, ready: list[Review], caution: str = "") -> None:
         """`ready` can be proposed; `caution` is said before they are."""
         clear(self._row)
         page, workspace = self._page, self._workspace

@@ -21,7 +21,8 @@ from indexadmin.gui.widgets.table import Table
 from indexadmin.publishing.document import DRAFT_NOTICE
 from indexadmin.workflow.reviews import family
 from indexadmin.workflow.reviews.family import Line
-from indexadmin.workflow.reviews.standing import Standing
+from indexadmin.workflow.reviews.permissions import Permissions
+from indexadmin.workflow.reviews.tables import family_sheet
 from indexadmin.workflow.workspace import Workspace
 
 REVIEW_TONES = {status.capitalize(): tone for status, tone in STATUS_TONES.items()}
@@ -33,13 +34,15 @@ class Pass:
     name: str
     day: date
     lines: list[Line]
-    standing: Standing
+    standing: Permissions
     short_notice: str
 
     @classmethod
     def read(cls, workspace: Workspace, top: str, day: date, progress: Progress) -> Self:
         lines = workspace.reviews.family.inspect(top, day, progress)
-        standing = Standing.of(workspace, [line.review for line in lines])
+        standing = Permissions.of(
+            workspace.connection, workspace.known, [line.review for line in lines]
+        )
         notices = (workspace.reviews.short_notice(line.review) for line in lines)
         name = workspace.rulebooks.get(top).name
         return cls(top, name, day, lines, standing, next(filter(None, notices), ""))
@@ -106,7 +109,7 @@ class FamilyView(QWidget):
         self.decisions.set(read.standing, ready, f"{left} {read.short_notice}".strip())
         self._export.setEnabled(read.standing.may_export and bool(family.exportable(lines)))
         self._say_trouble(held_up, len(lines))
-        sheet = family.sheet(sorted(lines, key=lambda line: not line.obstacle))
+        sheet = family_sheet(sorted(lines, key=lambda line: not line.obstacle))
         table, stopped = sheet.table, sheet.table["obstacle"] != ""
         table["status"] = table["status"].str.capitalize().mask(stopped, "Held up")
         self.table.export_banner = (

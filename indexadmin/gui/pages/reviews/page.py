@@ -121,7 +121,7 @@ class ReviewsPage(Page):
 
         def read() -> tuple[list[choices.Choice], list[str], Review | None]:
             opened = workspace.reviews.find(index, raised.effective) if index and raised else None
-            return choices.reviewable(workspace), workspace.market.universe_names(), opened
+            return choices.reviewable(workspace.known), workspace.market.universe_names(), opened
 
         def ask(offered: list[choices.Choice], universes: list[str], opened: Review | None) -> None:
             if opened:

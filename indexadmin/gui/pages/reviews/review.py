@@ -37,7 +37,7 @@ from indexadmin.gui.widgets.basics import (
 from indexadmin.gui.widgets.cards import PageHeader, StepBar
 from indexadmin.gui.widgets.messages import confirm, tell
 from indexadmin.gui.widgets.status import EmptyState
-from indexadmin.workflow.reviews.history import Retrace
+from indexadmin.workflow.reviews.history import UndoStep
 
 
 class ReviewView(QWidget):
@@ -207,7 +207,7 @@ class ReviewView(QWidget):
         notice = f"The override of {override.subject} is removed."
         self._change("Remove", lambda n: remove(n, override.security, override.column), notice)
 
-    def _restore(self, verb: str, done: str, retrace: Retrace | None) -> None:
+    def _restore(self, verb: str, done: str, retrace: UndoStep | None) -> None:
         if retrace:
             restore = self._workspace.reviews.restore
             self._change(verb, lambda n: restore(n, retrace.version), f"{done}: {retrace.edit}.")

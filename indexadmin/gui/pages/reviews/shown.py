@@ -7,7 +7,7 @@ from indexadmin.core import words
 from indexadmin.core.review.stages import Stages
 from indexadmin.workflow.review_calculation import PartialReview
 from indexadmin.workflow.reviews import Review, ReviewCalculation
-from indexadmin.workflow.reviews.history import Retrace
+from indexadmin.workflow.reviews.history import UndoStep
 from indexadmin.workflow.workspace import Workspace
 
 STATUS_TONES = {"Add": "good", "Drop": "bad"}
@@ -22,8 +22,8 @@ class Shown:
     """The reviews that share a migration with it."""
     hindered: list[Review]
     """Those of them that cannot be proposed."""
-    undo: Retrace | None
-    redo: Retrace | None
+    undo: UndoStep | None
+    redo: UndoStep | None
     short_notice: str | None
     family: str | None
     """The index at the head of the pass that it belongs to."""

@@ -10,7 +10,7 @@ from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures, PageHeader
 from indexadmin.gui.widgets.status import EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow import today
-from indexadmin.workflow.today import Matter, Subject, Topic
+from indexadmin.workflow.today import Alert, Subject, Topic
 
 _WAYS: dict[Subject, tuple[str, str, str]] = {
     "import": ("Import a file…", "data", "import"),
@@ -42,7 +42,7 @@ class TodayPage(Page):
     help_page = "window#today"
 
     def build(self) -> None:
-        self._matters: list[Matter] = []
+        self._alerts: list[Alert] = []
         self.header, self.figures = PageHeader("Today"), KeyFigures()
         calm = EmptyState(
             "Nothing needs you", "Approvals, reviews and problems appear here.", icon="good"
@@ -59,9 +59,9 @@ class TodayPage(Page):
     def refresh(self) -> None:
         workspace = self.workspace
         self.header.set("Today", f"{workspace.today:%A} {words.day(workspace.today)}")
-        if not self._matters:
-            self.load(lambda _: today.matters(workspace, thorough=False), self._show, "quick")
-        self.load(lambda _: today.matters(workspace), self._show)
+        if not self._alerts:
+            self.load(lambda _: workspace.alerts.all(thorough=False), self._show, "quick")
+        self.load(lambda _: workspace.alerts.all(), self._show)
 
     def reveal(self, target: Target) -> None:
         if target.kind == "proposal":
@@ -71,37 +71,37 @@ class TodayPage(Page):
 
             editor.take_update(self, target.key)
 
-    def _show(self, matters: list[Matter]) -> None:
-        before = self._matters[self.table.key] if self.table.key is not None else None
-        self._matters = matters
-        counts = Counter(each.topic for each in matters)
+    def _show(self, alerts: list[Alert]) -> None:
+        before = self._alerts[self.table.key] if self.table.key is not None else None
+        self._alerts = alerts
+        counts = Counter(each.topic for each in alerts)
         self.figures.set(
             *(Figure(caption, f"{counts[topic]:,}") for topic, caption in _COUNTED.items())
         )
         tones = {"Now": "warning", "Soon": "info", "Ahead": "muted"}
-        self.table.set_sheet(today.sheet(matters), {"urgency": tones})
-        if matters:
-            self.table.select(matters.index(before) if before in matters else 0)
+        self.table.set_sheet(today.sheet(alerts), {"urgency": tones})
+        if alerts:
+            self.table.select(alerts.index(before) if before in alerts else 0)
         self._select(self.table.key)
 
     def _select(self, position: int | None) -> None:
         self._chosen.setVisible(position is not None)
         if position is not None:
-            matter = self._matters[position]
-            self._title.setText(matter.title)
-            self._detail.setText(matter.detail)
-            self._button.setText(literal(_WAYS[matter.subject][0]))
-            self._button.setAccessibleName(_WAYS[matter.subject][0])
+            alert = self._alerts[position]
+            self._title.setText(alert.title)
+            self._detail.setText(alert.detail)
+            self._button.setText(literal(_WAYS[alert.subject][0]))
+            self._button.setAccessibleName(_WAYS[alert.subject][0])
 
     def _deal_with(self, position: int) -> None:
-        matter = self._matters[position]
-        _, page, kind = _WAYS[matter.subject]
-        if matter.subject == "proposal":
-            self._open_proposal(matter.key)
-        elif matter.key is None and matter.subject in _NEEDS_A_KEY:
+        alert = self._alerts[position]
+        _, page, kind = _WAYS[alert.subject]
+        if alert.subject == "proposal":
+            self._open_proposal(alert.key)
+        elif alert.key is None and alert.subject in _NEEDS_A_KEY:
             self.go(page)
         else:
-            self.go(page, kind, matter.key)
+            self.go(page, kind, alert.key)
 
     def _open_proposal(self, number: int) -> None:
         proposals = self.workspace.proposals

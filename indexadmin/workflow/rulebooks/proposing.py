@@ -9,7 +9,7 @@ from typing import Any
 
 import tomli_w
 
-from indexadmin.core import amending, words
+from indexadmin.core import words
 from indexadmin.core.derived.eras import eras
 from indexadmin.core.derived.order import in_dependency_order
 from indexadmin.core.errors import Refusal
@@ -17,37 +17,42 @@ from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow import catalogue
-from indexadmin.workflow.adoption import store_rulebook
-from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.adoption import adopt, store_rulebook
+from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.proposals import Proposer
+from indexadmin.workflow.proposals import Proposals, Proposer
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.drafting import Drafting
-from indexadmin.workflow.rulebooks.papers import changed_keys, papers
+from indexadmin.workflow.rulebooks.papers import papers
+from indexadmin.workflow.rulebooks.updates import ShippedUpdates
 
 
-class Rulebooks(Drafting, Proposer):
+class RuleProposer(Proposer):
     kind, title = "rules", "Rule change"
+
+    def __init__(self, connection: Connection, known: Known, proposals: Proposals) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self._proposals = proposals
 
     def propose(self, draft: RuleDraft, reason: str) -> int:
         if not draft.amends:
             return self.propose_new(draft.rulebook, reason)
-        with self._workspace.act("analyst", "Propose"):
-            standing = self.get(draft.id)
-            if standing.document_on(draft.day) != draft.before:
+        with self._connection.act("analyst", "Propose"):
+            current = self._known.rulebooks.get(draft.id)
+            if current.document_on(draft.day) != draft.before:
                 raise Refusal(
-                    f"The rules of {standing.name} have changed since you began. Amend them afresh."
+                    f"The rules of {current.name} have changed since you began. Amend them afresh."
                 )
-            changes = replace(draft, original=standing).changes
-            if standing.amended(draft.day, changes).document_on(draft.day) != draft.document:
+            changes = replace(draft, original=current).changes
+            if current.amended(draft.day, changes).document_on(draft.day) != draft.document:
                 raise Refusal("Text in braces, such as {name}, would be taken for a parameter.")
             return self.propose_amendment(draft.id, draft.day, changes, reason)
 
     def propose_file(self, file: str | Path, reason: str) -> list[int]:
         """Proposes each rulebook in a TOML file as a new index."""
-        with self._workspace.act("analyst", "Propose"):
+        with self._connection.act("analyst", "Propose"):
             return [self.propose_new(each, reason) for each in catalogue.in_file(Path(file))]
 
     def propose_new(self, rulebook: Rulebook, reason: str) -> int:
@@ -55,16 +60,19 @@ class Rulebooks(Drafting, Proposer):
             raise Refusal(
                 f"'{rulebook.id}' cannot be an id: use small letters, digits and hyphens."
             )
-        if rulebook.id in self.adopted() or rulebook.id in catalogue.shipped():
+        if rulebook.id in self._known.rulebooks.adopted() or rulebook.id in catalogue.shipped():
             raise Refusal(
                 f"There is already an index '{rulebook.id}'. Amend it, or use another id."
             )
         return self._propose(rulebook, f"New index: {rulebook.name}", None, reason)
 
     def propose_amendment(self, index: str, effective: date, changes: Document, reason: str) -> int:
-        with self._workspace.act("analyst", "Propose"):
-            self.adopt(index)
-            old, new = self.get(index), self.amended(index, effective, changes, reason.strip())
+        with self._connection.act("analyst", "Propose"):
+            adopt(self._connection, self._known, index)
+            old, new = (
+                self._known.rulebooks.get(index),
+                Drafting(self._known).amended(index, effective, changes, reason.strip()),
+            )
             if new.document_on(effective) == old.document_on(effective):
                 raise Refusal("The amendment changes nothing.")
             title = f"Rules of {old.name} from {words.day(effective)}"
@@ -80,33 +88,20 @@ class Rulebooks(Drafting, Proposer):
         """Starts a derived index again as a new series, at `level` on `day`."""
         self._must_be_derived(index)
         changes: Document = {"base": {"date": day, "value": level}}
-        if "last_day" in self.get(index).document_on(day)["derived"]:
+        if "last_day" in self._known.rulebooks.get(index).document_on(day)["derived"]:
             changes["derived"] = {"unset": ["last_day"]}
         return self.propose_amendment(index, day, changes, reason)
 
-    def updates(self) -> list[str]:
-        """The adopted indices whose shipped rulebooks have changed since, in a way that matters."""
-
-        def find() -> list[str]:
-            return [
-                index
-                for index, standing in self.adopted().items()
-                if self._updated(index, self.next_day(index), "") is not standing
-            ]
-
-        return self._known.cache.get("rulebook updates", (self._known.today,), find)
-
-    def update_changes(self, index: str, effective: date) -> Sheet:
-        """The keys that `propose_update` would change."""
-        return changed_keys(self.get(index), self._updated(index, effective, ""), effective)
-
     def propose_update(self, index: str, effective: date, reason: str) -> int:
         """Takes over what has changed in a shipped rulebook, from a day. The past stands."""
-        with self._workspace.act("analyst", "Propose"):
-            standing, new = self.get(index), self._updated(index, effective, reason.strip())
-            if new is standing:
-                raise Refusal(f"There is no newer shipped rulebook for {standing.name}.")
-            title = f"Shipped rules of {standing.name} from {words.day(effective)}"
+        with self._connection.act("analyst", "Propose"):
+            current, new = (
+                self._known.rulebooks.get(index),
+                ShippedUpdates(self._known).updated(index, effective, reason.strip()),
+            )
+            if new is current:
+                raise Refusal(f"There is no newer shipped rulebook for {current.name}.")
+            title = f"Shipped rules of {current.name} from {words.day(effective)}"
             shipped = tomli_w.dumps(catalogue.shipped()[index].document)
             return self._propose(new, title, effective, reason, shipped=shipped)
 
@@ -126,7 +121,7 @@ class Rulebooks(Drafting, Proposer):
             raise Refusal(f"Two of these proposals change the rules of {proposal.terms.subject}.")
         rulebook, effective = _proposed(proposal)
         self._check(rulebook, effective)
-        store_rulebook(self._workspace.connection.entry, rulebook, proposal.id)
+        store_rulebook(self._connection.entry, rulebook, proposal.id)
 
     def _propose(
         self, rulebook: Rulebook, title: str, effective: date | None, reason: str, **more: Any
@@ -134,10 +129,10 @@ class Rulebooks(Drafting, Proposer):
         reason = require_reason(reason, "A change of rules")
         rulebook.validate()
         toml = tomli_w.dumps(rulebook.document)
-        with self._workspace.act("analyst", "Propose"):
+        with self._connection.act("analyst", "Propose"):
             self._check(rulebook, effective)
-            self.adopt(*self._known.rulebooks.made_from(rulebook))
-            return self._workspace.proposals.submit(
+            adopt(self._connection, self._known, *self._known.rulebooks.made_from(rulebook))
+            return self._proposals.submit(
                 "rules",
                 rulebook.id,
                 title,
@@ -158,64 +153,43 @@ class Rulebooks(Drafting, Proposer):
                 f"An amendment can take effect from {words.day(first)}."
             )
         for rules in (rulebook.on(effective), versions[-1]):
-            self._workspace.market.calendar(rules.calendar)
+            self._known.market.calendar(rules.calendar)
             for other in {*rules.indices_read()} - {rulebook.id}:
-                if self.get(other).on().derived:
-                    raise Refusal(f"{self.get(other).name} is derived, and has no constituents.")
+                if self._known.rulebooks.get(other).on().derived:
+                    name = self._known.rulebooks.get(other).name
+                    raise Refusal(f"{name} is derived, and has no constituents.")
         if versions[-1].derived:
             eras(rulebook)
         elif (
-            self._workspace.levels.started(rulebook.id)
-            and rulebook.on(effective).base != self.get(rulebook.id).on(effective).base
+            self._known.levels.started(rulebook.id)
+            and rulebook.on(effective).base
+            != self._known.rulebooks.get(rulebook.id).on(effective).base
         ):
             raise Refusal(f"{rulebook.name} has been started, so its base cannot change.")
         family = [rulebook]
         for member in family:
             if rulebook.id in member.on().parent:
                 raise Refusal(f"{rulebook.name} would be drawn from itself.")
-            known = {each.id for each in family}
+            listed = {each.id for each in family}
             family += [
-                self.get(each)
+                self._known.rulebooks.get(each)
                 for each in self._known.rulebooks.made_from(member)
-                if each not in known
+                if each not in listed
             ]
         in_dependency_order(family)
 
     def _must_be_derived(self, index: str) -> None:
-        if not self.get(index).on().derived:
-            raise Refusal(f"{self.get(index).name} is not a derived index.")
+        if not self._known.rulebooks.get(index).on().derived:
+            raise Refusal(f"{self._known.rulebooks.get(index).name} is not a derived index.")
 
     def _unpublished(self, index: str, day: date) -> date:
         """That day, or the first after it with no published level."""
-        published = self._workspace.levels.calculated_to(index)
+        published = self._known.levels.calculated_to(index)
         return max(day, published + timedelta(1)) if published else day
 
-    def _updated(self, index: str, effective: date, note: str) -> Rulebook:
-        """The standing rulebook, amended by whatever has changed in the shipped one."""
-        standing = result = self.get(index)
-        taken, shipped = self._last_taken(index), catalogue.shipped().get(index)
-        if taken is None or shipped is None or taken.document == shipped.document:
-            return standing
-        dated = (each["effective"] for it in (taken, shipped, standing) for each in it.amendments)
-        for day in sorted({effective, *(each for each in dated if each > effective)}):
-            wanted = amending.carried(*(it.document_on(day) for it in (taken, shipped, standing)))
-            if changes := amending.amendment_to(result, day, wanted):
-                result = result.amended(day, changes, note)
-        return result
-
-    def _last_taken(self, index: str) -> Rulebook | None:
-        """The shipped rulebook as it was when adopted, or when an update was last approved."""
-        for version in reversed(self._store.select(RulebookVersion, index_id=index)):
-            if version.proposal is None:
-                return self._known.rulebooks.parsed(index, version.toml)
-            payload = self._workspace.proposals.get(version.proposal).terms.payload
-            if "shipped" in payload:
-                return Rulebook(index, tomllib.loads(payload["shipped"]))
-        return None
-
     def _fingerprint(self, index: str, toml: str) -> str:
-        standing = self._store.latest(RulebookVersion, index_id=index)
-        return fingerprint(index, standing and standing.toml, toml)
+        current = self._store.latest(RulebookVersion, index_id=index)
+        return fingerprint(index, current and current.toml, toml)
 
 
 def _proposed(proposal: Proposal) -> tuple[Rulebook, date | None]:

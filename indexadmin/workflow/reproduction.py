@@ -1,23 +1,15 @@
 """Working a past figure out again from what was known then, and setting it beside the record."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask
-from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.reviews.desk import TABLES
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
 
 TOLERANCE = 1e-9
 """Relative. Another machine's arithmetic may differ in the last bits, and no further."""
@@ -76,43 +68,6 @@ def compare(stored: pd.DataFrame, again: pd.DataFrame) -> list[Difference]:
         was, now = stored[field], again[field]
         found += [(str(item), str(field), was[item], now[item]) for item in both[~_agree(was, now)]]
     return found
-
-
-def of_review(workspace: Workspace, proposal: Proposal) -> Reproduction:
-    terms = proposal.terms
-    # With nothing remembered, so that the stored inputs themselves are read and the rules run.
-    then = workspace.at(terms.entry, afresh=True).reviews
-    review = then.get(int(terms.subject))
-    basis = (
-        f"Worked out again from what was known at audit entry {terms.entry}, when it was proposed "
-        f"on {words.day(terms.at.date())}."
-    )
-    try:
-        worked = then.work(review.draft)
-    except Refusal as refusal:
-        return Reproduction.of(review.title, basis, [("Review", "result", "stored", str(refusal))])
-    found = compare(
-        then.stored(proposal.id, "constituents").set_index("id"),
-        TABLES["constituents"](worked.outcome).set_index("id"),
-    )
-    # The reasons are left out: they are words about the figures, and may be reworded.
-    found += compare(
-        then.stored(proposal.id, "changes").set_index("id")[["status"]],
-        TABLES["changes"](worked.outcome).set_index("id"),
-    )
-    found += compare(
-        then.stored(proposal.id, "sectors").set_index("sector"),
-        TABLES["sectors"](worked.outcome).set_index("sector"),
-    )
-    found += compare(
-        _headlines(then.result(proposal.id).turnover, terms.fingerprint),
-        _headlines(worked.outcome.turnover, worked.fingerprint),
-    )
-    return Reproduction.of(review.title, basis, dict.fromkeys(found))
-
-
-def _headlines(turnover: float | None, fingerprint: str) -> pd.DataFrame:
-    return pd.DataFrame({"turnover": [turnover], "fingerprint": [fingerprint]}, index=["Review"])
 
 
 def _agree(was: pd.Series, now: pd.Series) -> Mask:

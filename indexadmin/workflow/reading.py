@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -11,13 +11,9 @@ from indexadmin.core.progress import Progress, silent
 from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
 from indexadmin.importing.glancing import glance
 from indexadmin.importing.options import BY_HEADER
-from indexadmin.publishing.files import write_whole
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import KeptLayout
-from indexadmin.workflow.desk import Desk
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.known import Known
 
 _APPLIED = ("sheet", "separator", "header_row", "layout", "columns", "units")
 """These follow from the headers, so they hold for any file that has the same ones."""
@@ -53,46 +49,24 @@ class Reading:
         return str(self.before.get(question.option, "")) if question.option in _SUGGESTED else ""
 
 
-class Reader(Desk):
-    def __init__(self, workspace: "Workspace") -> None:
-        super().__init__(workspace)
-        loads = workspace.known.data
-        self.loads = loads.loads
-        self.all_loads = loads.all_loads
-        self.in_force = loads.in_force
-        self.withdrawals = loads.withdrawals
-        self.get = loads.get
-        self.table = loads.table
-        self.stacked = loads.stacked
-        self.days = loads.days
-        self.skipped = loads.skipped
-        self.judgements = loads.judgements
-        self.spellings = loads.spellings
-        self.original = loads.original
-        self.priced_ids = loads.priced_ids
-        self.universe_ids = workspace.known.market.universe_ids
-
-    def save_original(self, load: int, path: str | Path) -> None:
-        """Writes a load's file again, byte for byte."""
-        found, source = self.get(load), self.original(load)
-        if source.digest != found.sha256:
-            raise Refusal(f"The kept copy of {found.file_name} is damaged. Verify the workspace.")
-        write_whole(path, source.content)
+class Reader:
+    def __init__(self, known: Known) -> None:
+        self._known, self._store = known, known.store
 
     def guess_kind(self, source: Source) -> str:
         """The kind that files like this were last loaded as, or else the likeliest."""
         seen = glance(source)
-        kept = self._kept(seen.layout)
-        return kept.kind if kept else seen.kind(self.universe_ids())
+        kept = self.kept_layout(seen.layout)
+        return kept.kind if kept else seen.kind(self._known.market.universe_ids())
 
     def guess_universe(self, table: Table) -> str | None:
         """The universe with most securities in common, and among those alike, most columns."""
-        market, ids = self._workspace.market, set(table.frame.get("id", ()))
+        market, ids = self._known.market, set(table.frame.get("id", ()))
 
         def likeness(name: str) -> tuple[float, int]:
-            _, known = market.universe(name)
-            shared = len(ids.intersection(known["id"])) / len(ids.union(known["id"]))
-            return round(2 * shared), len(set(known).intersection(table.frame))
+            _, ours = market.universe(name)
+            shared = len(ids.intersection(ours["id"])) / len(ids.union(ours["id"]))
+            return round(2 * shared), len(set(ours).intersection(table.frame))
 
         return max(reversed(market.universe_names()), key=likeness, default=None)
 
@@ -110,13 +84,13 @@ class Reader(Desk):
         options, layout = options or ReadOptions(), ""
         with suppress(Refusal):  # It may open only with the options.
             layout = glance(source).layout
-        kept = self._kept(layout, kind=kind)
+        kept = self.kept_layout(layout, kind=kind)
         before = kept.options if kept else {}
 
         def table_of(chosen: ReadOptions) -> Table:
             table = read_table(kind, source, chosen, progress)
             # Actions never pass through a load, which is where other kinds are respelt.
-            return respelt(table, self.spellings()) if kind == "actions" else table
+            return respelt(table, self._known.data.spellings()) if kind == "actions" else table
 
         if kept and not afresh and (recalled := _recalled(options, before)) != options:
             with suppress(Refusal):
@@ -127,22 +101,20 @@ class Reader(Desk):
                 del table
         return Reading(source, table_of(options), options, layout, before)
 
-    def _kept(self, layout: str, **where: Any) -> KeptLayout | None:
+    def kept_layout(self, layout: str, **where: Any) -> KeptLayout | None:
         """A load may have been withdrawn for being misread, so its choices are forgotten."""
         found = self._store.select(KeptLayout, layout=layout, **where) if layout else []
-        withdrawn = self.withdrawals()
+        withdrawn = self._known.data.withdrawals()
         return next((each for each in reversed(found) if each.load not in withdrawn), None)
 
 
 def respelt(table: Table, same: dict[str, str]) -> Table:
     """With the workspace's ids for those that it spells another way, and a note of them."""
     ids = set(table.frame.get("id", ()))
-    same = {
-        written: known for written, known in same.items() if written in ids and known not in ids
-    }
+    same = {written: ours for written, ours in same.items() if written in ids and ours not in ids}
     if not same:
         return table
-    note = f"Read {words.listing(f'{written} as {known}' for written, known in same.items())}."
+    note = f"Read {words.listing(f'{written} as {ours}' for written, ours in same.items())}."
     frame = table.frame.assign(id=table.frame["id"].replace(same))
     return replace(table, frame=frame, notes=(*table.notes, note))
 

@@ -9,30 +9,35 @@ from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.document import Document
 from indexadmin.publishing.issue import Imprint
-from indexadmin.workflow.connection import ReasonNeeded
+from indexadmin.workflow.connection import STAFF, Connection, ReasonNeeded
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
-from indexadmin.workflow.publications.register import Issue, Register
+from indexadmin.workflow.publications import review_record
+from indexadmin.workflow.publications.issuing import Issue, Issuer, imprint_of
 
 ProformaFormat = Literal["xlsx", "csv", "sdc"]
 DocumentFormat = Literal["pdf", "html", "txt"]
 
 
-class Publications(Register):
+class ReviewPublications:
+    def __init__(self, connection: Connection, known: Known, issuer: Issuer) -> None:
+        self._connection, self._known, self._issuer = connection, known, issuer
+
     def proforma_sheets(self, review: int) -> list[Sheet]:
         """The very tables that `export_proforma` writes."""
         from indexadmin.publishing import proforma
 
-        reviews = self._workspace.reviews
-        return proforma.sheets(reviews.record(review), self._imprint([reviews.get(review)]))
+        imprint = self._imprint([self._known.reviews.get(review)])
+        return proforma.sheets(review_record.of_review(self._known, review), imprint)
 
     def export_proforma(
         self, review: int, folder: str | Path, formats: Sequence[ProformaFormat] = ("xlsx",)
     ) -> list[Path]:
         from indexadmin.publishing import proforma
 
-        with self._workspace.act(("analyst", "member"), "Export pro-forma"):
-            found = self._workspace.reviews.get(review)
-            record, imprint = self._workspace.reviews.record(review), self._imprint([found])
+        with self._connection.act(STAFF, "Export pro-forma"):
+            found = self._known.reviews.get(review)
+            record, imprint = review_record.of_review(self._known, review), self._imprint([found])
             issues = [
                 Issue(
                     "pro-forma",
@@ -44,14 +49,14 @@ class Publications(Register):
                 )
                 for format in formats
             ]
-            return self.issue(issues, imprint, folder)
+            return self._issuer.issue(issues, imprint, folder)
 
     def announcement(self, *reviews: int, release_at: datetime | None = None) -> Document:
         from indexadmin.publishing import announcement
 
         found = self._with_migrations(reviews)
-        records = [self._workspace.reviews.record(review.id) for review in found]
-        template = self._workspace.settings.get().announcement_template or None
+        records = [review_record.of_review(self._known, review.id) for review in found]
+        template = self._known.settings.get().announcement_template or None
         return announcement.document(records, self._imprint(found, release_at), template)
 
     def announce(
@@ -66,14 +71,14 @@ class Publications(Register):
         from indexadmin.publishing import announcement
         from indexadmin.publishing.formats import render_document
 
-        release_at = (release_at or self._workspace.now()).astimezone()
-        with self._workspace.act(("analyst", "member"), "Announce", reason=reason.strip()):
+        release_at = (release_at or self._connection.now()).astimezone()
+        with self._connection.act(STAFF, "Announce", reason=reason.strip()):
             found = self._with_migrations(reviews)
             imprint = self._imprint(found, release_at)
             if (cautions := self.cautions(found, release_at)) and not reason.strip():
                 raise ReasonNeeded(f"{' '.join(cautions)} Going ahead needs a reason.")
             document = self.announcement(*reviews, release_at=release_at)
-            records = [self._workspace.reviews.record(review.id) for review in found]
+            records = [review_record.of_review(self._known, review.id) for review in found]
             preview = render_document(document, "html").decode()
             issues = [
                 Issue(
@@ -87,19 +92,19 @@ class Publications(Register):
                 )
                 for format in formats
             ]
-            return self.issue(issues, imprint, folder)
+            return self._issuer.issue(issues, imprint, folder)
 
     def cautions(self, reviews: Sequence[Review], release_at: datetime) -> list[str]:
         """What is irregular about announcing these reviews for release at that time."""
         if not all(review.is_approved for review in reviews):
             return []
         found, day = [], release_at.astimezone().date()
-        if release_at > self._workspace.now():
+        if release_at > self._connection.now():
             found.append("The announcement is being exported before its release time.")
         for review in (each for each in reviews if each.status == "approved"):
             effective = review.draft.effective
-            rules = self._workspace.rulebooks.get(review.draft.index_id).on(effective)
-            calendar = self._workspace.market.calendar(rules.calendar)
+            rules = self._known.rulebooks.get(review.draft.index_id).on(effective)
+            calendar = self._known.market.calendar(rules.calendar)
             if day > effective:
                 found.append(f"The effective date, {words.day(effective)}, has passed.")
             elif short := rules.maintenance.short_notice(day, effective, calendar):
@@ -107,14 +112,14 @@ class Publications(Register):
         return list(dict.fromkeys(found))
 
     def _with_migrations(self, reviews: Sequence[int]) -> list[Review]:
-        """Half of a migration is never announced."""
-        bound = (other for each in reviews for other in self._workspace.reviews.together(each))
+        """With the reviews bound to them: both sides of a migration are announced together."""
+        bound = (other for each in reviews for other in self._known.reviews.together(each))
         return list({review.id: review for review in bound}.values())
 
     def _imprint(self, reviews: Sequence[Review], release_at: datetime | None = None) -> Imprint:
         least_far = min(reviews, key=lambda review: (review.is_approved, review.is_pinned))
         proposals = [review.proposal if review.is_pinned else None for review in reviews]
-        return self.imprint(proposals, least_far.status, release_at)
+        return imprint_of(self._known, proposals, least_far.status, release_at)
 
 
 def _proposals(reviews: Sequence[Review]) -> tuple[int, ...]:

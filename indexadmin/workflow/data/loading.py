@@ -8,17 +8,43 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.importing import ReadOptions, Source
+from indexadmin.publishing.files import write_whole
 from indexadmin.store import frames, originals, prices
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.data import FACTS, Judgement, KeptLayout, Load, SkippedRow, Withdrawal
-from indexadmin.workflow.adoption import store_calendar
-from indexadmin.workflow.connection import require_reason
+from indexadmin.workflow.actions import Actions
+from indexadmin.workflow.adoption import adopt, store_calendar
+from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.data import planning
 from indexadmin.workflow.data.plan import MAIN_UNIVERSE, TOPICS, Destination, Part, Plan
-from indexadmin.workflow.data.reading import Reader, Reading
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.proposals import Proposals
+from indexadmin.workflow.reading import Reader, Reading
 
 
-class Data(Reader):
+class Data:
+    """`workspace.data`."""
+
+    def __init__(
+        self, connection: Connection, known: Known, proposals: Proposals, actions: Actions
+    ) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self._proposals, self._actions, self._reader = proposals, actions, Reader(known)
+        self.loads = known.data.loads
+        self.all_loads = known.data.all_loads
+        self.in_force = known.data.in_force
+        self.withdrawals = known.data.withdrawals
+        self.get = known.data.get
+        self.table = known.data.table
+        self.days = known.data.days
+        self.skipped = known.data.skipped
+        self.judgements = known.data.judgements
+        self.spellings = known.data.spellings
+        self.original = known.data.original
+        self.read = self._reader.read
+        self.guess_kind = self._reader.guess_kind
+        self.guess_universe = self._reader.guess_universe
+
     def load(
         self,
         kind: str,
@@ -38,7 +64,7 @@ class Data(Reader):
         With `members_of`, a universe's securities also become that index's constituents.
         `Destination` describes the other arguments.
         """
-        self._workspace.require("analyst", "Load")
+        self._connection.require("analyst", "Load")
         options = options or ReadOptions()
         options = options.changed(as_of=as_of) if as_of else options
         reading = self.read(kind, file, options, part(progress, 0, 0.6))
@@ -47,7 +73,7 @@ class Data(Reader):
 
     def preview(self, reading: Reading, destination: Destination | None = None) -> Plan:
         """What `commit` would do, and what differs from the last load. Stores nothing."""
-        return planning.plan(self._workspace, reading, destination or Destination(), compare=True)
+        return planning.plan(self._known, reading, destination or Destination(), compare=True)
 
     def commit(
         self, reading: Reading, destination: Destination | None = None, progress: Progress = silent
@@ -57,12 +83,12 @@ class Data(Reader):
         if reading.table.kind == "actions":
             raise Refusal("Corporate actions are proposed for approval, not loaded as data.")
         reading.table.require_clean()
-        with self._workspace.act("analyst", "Load") as entry:
+        with self._connection.act("analyst", "Load") as entry:
             progress(0, "Checking against the workspace")
-            plan = planning.plan(self._workspace, reading, destination, compare=False)
+            plan = planning.plan(self._known, reading, destination, compare=False)
             plan.require_ready()
             if destination.members_of:
-                self._workspace.rulebooks.adopt(destination.members_of)
+                adopt(self._connection, self._known, destination.members_of)
                 entry.indices.add(destination.members_of)
             new = [each for each in plan.parts if not each.in_force]
             added = [self._add(entry, plan, each, part(progress, 0.1, 0.9)) for each in new]
@@ -77,7 +103,7 @@ class Data(Reader):
                 if bad := reading.table.left_out:
                     entry.summary += f", leaving out {words.count(len(bad), 'problem')}"
                 progress(0.9, "Checking what rests on it")
-                self._workspace.proposals.void_outdated(f"{name} was loaded")
+                self._proposals.void_outdated(f"{name} was loaded")
                 progress(0.95, "Sealing the record")
         return added
 
@@ -85,10 +111,9 @@ class Data(Reader):
         self, reading: Reading, destination: Destination, note: str, progress: Progress = silent
     ) -> int | None:
         """Sends a file of corporate actions for approval, and remembers how it was read."""
-        with self._workspace.act("analyst", "Propose") as entry:
-            actions = self._workspace.actions
+        with self._connection.act("analyst", "Propose") as entry:
             entry.add(*_judgements(self.preview(reading, destination), None))
-            proposal = actions.propose_file(reading.source, reading.options, note, progress)
+            proposal = self._actions.propose_file(reading.source, reading.options, note, progress)
             if proposal is not None:
                 self._keep_layout(entry, reading, None)
         return proposal
@@ -98,10 +123,10 @@ class Data(Reader):
     ) -> list[Load]:
         """Closes a calendar on these days. With `whole_year`, they are all of a new year's."""
         reason, days = require_reason(reason, "Adding holidays"), sorted(set(days))
-        with self._workspace.act("analyst", "Add holidays", reason=reason) as entry:
-            known = self._workspace.market.calendar(calendar)
-            _check_holidays(calendar, days, known.last, whole_year)
-            if known.holidays.issuperset(days):
+        with self._connection.act("analyst", "Add holidays", reason=reason) as entry:
+            current = self._known.market.calendar(calendar)
+            _check_holidays(calendar, days, current.last, whole_year)
+            if current.holidays.issuperset(days):
                 raise Refusal(f"{calendar} is already closed on {words.listing(days)}.")
             store_calendar(entry, calendar)
             text = "".join(["calendar,date\n", *(f"{calendar},{day}\n" for day in days)])
@@ -112,7 +137,7 @@ class Data(Reader):
     def withdraw(self, load: int, reason: str) -> None:
         """Stops using a load. It stays on record, and past figures can still be reproduced."""
         reason = require_reason(reason, "Withdrawing a load")
-        with self._workspace.act("analyst", "Withdraw load", reason=reason) as entry:
+        with self._connection.act("analyst", "Withdraw load", reason=reason) as entry:
             found = self.get(load)
             if load in self.withdrawals():
                 raise Refusal(f"Load {load} is already withdrawn.")
@@ -120,25 +145,25 @@ class Data(Reader):
             entry.add(Withdrawal(load, reason))
             entry.summary = f"Withdrew the {found.kind} loaded from {found.file_name}"
             entry.indices.update([found.target] if found.kind == "members" else [])
-            self._workspace.proposals.void_outdated(f"{found.file_name} was withdrawn")
+            self._proposals.void_outdated(f"{found.file_name} was withdrawn")
 
-    def has_twin(self, new: Part) -> bool:
-        """Whether the very same facts were loaded before, and are not withdrawn."""
-        twins = self._store.values(
-            Load, ["id"], kind=new.kind, last_date=new.span[1], target=new.target, digest=new.digest
-        )
-        return bool({load for (load,) in twins} - self.withdrawals().keys())
+    def save_original(self, load: int, path: str | Path) -> None:
+        """Writes a load's file again, byte for byte."""
+        found, source = self._known.data.get(load), self._known.data.original(load)
+        if source.digest != found.sha256:
+            raise Refusal(f"The kept copy of {found.file_name} is damaged. Verify the workspace.")
+        write_whole(path, source.content)
 
     def _must_not_be_a_start(self, load: Load) -> None:
         """No later list counts for a started index, so nothing could take this one's place."""
-        start = self._workspace.levels.started(load.target) if load.kind == "members" else None
+        start = self._known.levels.started(load.target) if load.kind == "members" else None
         if start and not start.proposal:
             from indexadmin.workflow.levels.family import Family  # slow to import
 
             anchor = Family.of(self._known).anchor(load.target, start.date, after_close=False)
             if anchor and anchor.load == load.id:
                 raise Refusal(
-                    f"{self._workspace.rulebooks.get(load.target).name} started from this list. "
+                    f"{self._known.rulebooks.get(load.target).name} started from this list. "
                     "Change its constituents by a review or a corporate action."
                 )
 
@@ -172,7 +197,7 @@ class Data(Reader):
         return load
 
     def _keep_layout(self, entry: Entry, reading: Reading, load: int | None) -> None:
-        kept, table = self._kept(reading.layout), reading.table
+        kept, table = self._reader.kept_layout(reading.layout), reading.table
         now = table.kind, table.signature, reading.to_keep
         if reading.layout and (not kept or (kept.kind, kept.signature, kept.options) != now):
             entry.add(KeptLayout(load, reading.layout, *now))

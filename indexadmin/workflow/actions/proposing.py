@@ -1,10 +1,7 @@
 """Proposing corporate actions, and what approving them does."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -25,36 +22,35 @@ from indexadmin.workflow.actions import checking, papers
 from indexadmin.workflow.actions.checking import Checked
 from indexadmin.workflow.actions.papers import Papers
 from indexadmin.workflow.connection import Connection, require_reason
-from indexadmin.workflow.desk import Desk
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.actions import Change
 from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.proposals import Proposer
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.data.reading import Reading
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.proposals import Proposals, Proposer
+from indexadmin.workflow.reading import Reader, Reading
 
 Given = Action | Iterable[Action] | pd.DataFrame
 
 
-class Actions(Desk):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.table = workspace.known.actions.table
-        self.in_force = workspace.known.actions.in_force
-        self.approved_after = workspace.known.actions.approved_after
-        self.pending = workspace.known.actions.pending
-        self.proposed = workspace.known.actions.proposed
-        self.versions = workspace.known.actions.versions
-        self.history = workspace.known.actions.history
-        self.get = workspace.known.actions.get
-        workspace.proposals.register(_ActionProposer(workspace.connection, workspace.known))
+class Actions:
+    """`workspace.actions`."""
+
+    def __init__(self, connection: Connection, known: Known, proposals: Proposals) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self._proposals = proposals
+        self.table = known.actions.table
+        self.in_force = known.actions.in_force
+        self.approved_after = known.actions.approved_after
+        self.pending = known.actions.pending
+        self.proposed = known.actions.proposed
+        self.versions = known.actions.versions
+        self.history = known.actions.history
+        self.get = known.actions.get
+        proposals.register(_ActionProposer(connection, known))
 
     def save_original(self, proposal: int, path: str | Path) -> None:
         """Writes an imported file again, byte for byte."""
-        payload = self._workspace.proposals.get(proposal).terms.payload
+        payload = self._known.proposals.get(proposal).terms.payload
         if "sha256" not in payload:
             raise Refusal(f"Proposal {proposal} did not come from a file of actions.")
         source = Source(payload["file_name"], originals.get(self._store, payload["sha256"]))
@@ -69,9 +65,7 @@ class Actions(Desk):
 
     def check_file(self, reading: Reading) -> Checked:
         """The same for a file that has been read, less the actions that are already on record."""
-        table = reading.table.require_clean()
-        rows = in_full(checking.by_listing(self._known, table.frame))
-        return checking.check(self._known, rows, skip_known=True)
+        return checking.check_file(self._known, reading)
 
     def preview(self, actions: Given, amending: int | None = None) -> Papers:
         """What an approver would see of these, with their effect on each index. Stores nothing."""
@@ -80,7 +74,7 @@ class Actions(Desk):
 
     def papers(self, proposal: int) -> Papers:
         """A proposal's terms, warnings and effect."""
-        found = self._workspace.proposals.get(proposal)
+        found = self._known.proposals.get(proposal)
         if found.terms.kind != "action":
             raise Refusal(f"Proposal {proposal} is not of corporate actions.")
         return papers.of_proposal(self._known, found)
@@ -91,7 +85,7 @@ class Actions(Desk):
 
     def propose(self, actions: Given, note: str = "") -> int:
         """Sends new actions for approval, all or none. Returns the proposal's number."""
-        with self._workspace.act("analyst", "Propose"):
+        with self._connection.act("analyst", "Propose"):
             checked = self.check(actions).require_possible()
             return self._submit("new", checked, _title(checked.table), note)
 
@@ -103,10 +97,10 @@ class Actions(Desk):
         progress: Progress = silent,
     ) -> int | None:
         """A file's new actions as one proposal; None if all of them are already on record."""
-        self._workspace.require("analyst", "Propose")
-        reading = self._workspace.data.read("actions", source, options, part(progress, 0, 0.4))
+        self._connection.require("analyst", "Propose")
+        reading = Reader(self._known).read("actions", source, options, part(progress, 0, 0.4))
         name, table = reading.source.name, reading.table
-        with self._workspace.act("analyst", "Propose") as entry:
+        with self._connection.act("analyst", "Propose") as entry:
             progress(0.4, "Checking the terms")
             checked = self.check_file(reading).require_possible(name)
             if checked.table.empty:
@@ -130,7 +124,7 @@ class Actions(Desk):
     def propose_amendment(self, number: int, action: Action, reason: str) -> int:
         """The terms in force stand until the new ones are approved."""
         reason = require_reason(reason, "Amending an action")
-        with self._workspace.act("analyst", "Propose"):
+        with self._connection.act("analyst", "Propose"):
             (old,) = self._changeable([number]).to_dict("records")
             checked = self.check(action, number).require_possible()
             if from_row(old) == from_row(checked.table.iloc[0].to_dict()):
@@ -141,7 +135,7 @@ class Actions(Desk):
     def propose_cancellation(self, *numbers: int, reason: str) -> int:
         """The actions stay in force until this is approved, and on record for ever."""
         reason = require_reason(reason, "Cancelling an action")
-        with self._workspace.act("analyst", "Propose"):
+        with self._connection.act("analyst", "Propose"):
             rows = self._changeable(numbers)
             checked, ended = checking.ending(self._known, rows), rows["action"].tolist()
             title = f"Cancel {_title(rows)}"
@@ -156,8 +150,7 @@ class Actions(Desk):
         numbers: list[int] | None = None,
         payload: Json | None = None,
     ) -> int:
-        entry, table = self._store.open_entry, checked.table
-        assert entry is not None
+        entry, table = self._connection.entry, checked.table
         if table.empty:
             raise Refusal("Give at least one action.")
         proposal, first = self._store.next_id(Proposed), self._store.next_id(ActionTerms, "action")
@@ -166,7 +159,7 @@ class Actions(Desk):
         frames.put(entry, ActionTerms, rows, proposal=proposal, change=change)
         entry.summary, entry.reason = entry.summary or title, entry.reason or note
         warnings = checking.first_few(checked.warnings, "more warning")
-        return self._workspace.proposals.submit(
+        return self._proposals.submit(
             "action",
             str(numbers[0]) if len(numbers) == 1 else "",
             title,

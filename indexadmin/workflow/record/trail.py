@@ -4,25 +4,22 @@ import hashlib
 from datetime import UTC, date
 from pathlib import Path
 
-import pandas as pd
-
-from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
-from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.files import safe_name, staged, write_whole
 from indexadmin.store import verification
 from indexadmin.store.chain import Head
-from indexadmin.store.row import TABLES, codecs
 from indexadmin.store.store import Holding
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.verification import Verification
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.record import evidence
-from indexadmin.workflow.record.reproduction import Reproduction, of_review
+from indexadmin.workflow.record import evidence, tables
+from indexadmin.workflow.record.reviews import of_review
+from indexadmin.workflow.reproduction import Reproduction
 
-_ROWS_SHOWN = 1000
 _EXPORT = "Export evidence"
 
 
@@ -37,7 +34,12 @@ def verify(path: str | Path, head: str = "", progress: Progress = silent) -> Ver
     return check(path, printed, progress)
 
 
-class Record(Desk):
+class Record:
+    """`workspace.record`."""
+
+    def __init__(self, connection: Connection, known: Known) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+
     @property
     def head(self) -> str:
         """The last entry's number and hash, as publications print it."""
@@ -68,50 +70,18 @@ class Record(Desk):
         raise Refusal(f"There is no audit entry {number}.")
 
     def trail(self, entries: list[AuditEntry]) -> Sheet:
-        names = {user.login: user.name for user in self._workspace.users.all()}
-        rows = [
-            vars(entry)
-            | {
-                "name": names.get(entry.user, entry.user),
-                "indices": " ".join(entry.indices),
-                "securities": " ".join(entry.securities),
-            }
-            for entry in entries
-        ]
-        columns = (
-            Column("entry", "Entry", "count"),
-            Column("at", "When", "time"),
-            Column("name", "Who"),
-            Column("action", "Action"),
-            Column("summary", "What"),
-            Column("reason", "Why"),
-            Column("user", "User name"),
-            *(Column(key, key.title()) for key in ("indices", "securities", "hash")),
-        )
-        return Sheet.of_rows("Audit trail", rows, columns)
+        return tables.trail(self._known, entries)
 
     def written(self, number: int) -> list[Sheet]:
-        """The rows that an entry wrote, a table at a time, as far as they can be read by eye."""
-        sheets = []
-        for table, (count, _) in self.entry(number).contents.items():
-            columns = [
-                name
-                for name, codec in codecs(TABLES[table]).items()
-                if codec.stored_as is not bytes and name not in ("entry", "scrypt", "preview")
-            ]
-            rows = self._store.values(TABLES[table], columns, last=_ROWS_SHOWN, entry=number)
-            shown = f"last {_ROWS_SHOWN:,} of " if count > _ROWS_SHOWN else ""
-            title = f"{table} ({shown}{words.count(count, 'row')})"
-            frame = pd.DataFrame(rows, columns=columns).dropna(axis="columns", how="all")
-            sheets.append(Sheet.of(title, frame))
-        return sheets
+        """The rows that an entry wrote, a table at a time."""
+        return tables.written(self._known, self.entry(number))
 
     def verify(self, head: str = "", progress: Progress = silent) -> Verification:
-        return verify(self._workspace.path, head, progress)
+        return verify(self._connection.path, head, progress)
 
     def reproduce(self, review: int) -> Reproduction:
         """The review as it was last proposed, worked out again from what was known then."""
-        return of_review(self._workspace, self._proposal(review))
+        return of_review(self._known, self._proposal(review))
 
     def evidence_pack(self, review: int, folder: str | Path, progress: Progress = silent) -> Path:
         """Writes the zip for a review as it was last proposed.
@@ -119,23 +89,23 @@ class Record(Desk):
         Whoever can read the workspace can take one, even from an archive. If someone is signed
         in, the audit trail says that they did.
         """
-        workspace = self._workspace
-        user = workspace.user and workspace.require(None, _EXPORT)
-        proposal, draft = self._proposal(review), workspace.reviews.get(review).draft
+        known = self._known
+        user = self._connection.user and self._connection.require(None, _EXPORT)
+        proposal, draft = self._proposal(review), known.reviews.get(review).draft
         path = Path(folder) / f"{draft.effective:%Y%m%d}_{safe_name(draft.index_id)}_evidence.zip"
         if findings := self.verify(progress=part(progress, 0, 0.3)).findings:
             raise Refusal(f"The workspace is not intact, so it is no evidence. {findings[0]}")
-        content = evidence.pack(workspace, proposal, part(progress, 0.3, 1))
+        content = evidence.pack(known, proposal, part(progress, 0.3, 1))
         if not user:
             write_whole(path, content)
             return path
         summary = f"{path.name}, SHA-256 {hashlib.sha256(content).hexdigest()}"
-        with workspace.act(None, _EXPORT, summary, indices=[draft.index_id]) as entry:
+        with self._connection.act(None, _EXPORT, summary, indices=[draft.index_id]) as entry:
             entry.on_commit.enter_context(staged(path, content, "Export it again."))
         return path
 
     def _proposal(self, review: int) -> Proposal:
-        found = self._workspace.reviews.get(review)
+        found = self._known.reviews.get(review)
         if found.proposal is None:
             raise Refusal(f"{found.title} has not been proposed, so no result is on record yet.")
         return found.proposal

@@ -1,0 +1,119 @@
+"""Issuing a file. Whatever leaves the workspace is put on the register here."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.publishing.files import staged
+from indexadmin.publishing.issue import Imprint
+from indexadmin.store import verification
+from indexadmin.store.store import Entry
+from indexadmin.store.tables.proposals import Decision
+from indexadmin.store.tables.publications import Publication, PublicationContent
+from indexadmin.workflow.connection import STAFF, Connection
+from indexadmin.workflow.fingerprints import fingerprint
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.publications.issued import plain_name
+
+
+@dataclass(frozen=True)
+class Issue:
+    """A file that is ready to go out."""
+
+    kind: str
+    title: str
+    file_name: str
+    content: bytes
+    preview: str = ""
+    """HTML."""
+    indices: tuple[str, ...] = ()
+    proposals: tuple[int, ...] = ()
+
+
+def imprint_of(
+    known: Known,
+    proposals: Sequence[Proposal | None] = (),
+    status: str = "approved",
+    release_at: datetime | None = None,
+) -> Imprint:
+    """On whose authority something goes out: a draft unless all its proposals are approved."""
+    made = [each for each in proposals if each]
+    approvals = [each.decision for each in made if each.decision and each.status == "approved"]
+    draft = len(approvals) < len(proposals)
+    prints = [each.terms.fingerprint for each in made]
+    return Imprint(
+        administrator=known.settings.get().administrator,
+        status=status,
+        draft=draft,
+        issued_on=release_at.astimezone().date() if release_at else known.today,
+        release_at=release_at,
+        proposed_by=_names(known, (each.terms.by for each in made)),
+        approved_by=None if draft else known.meetings.deciders(approvals) or None,
+        approved_at=None if draft else max((each.at for each in approvals), default=None),
+        fingerprint=fingerprint(*prints) if len(prints) > 1 else "".join(prints),
+        audit_head=str(known.store.head),
+    )
+
+
+def _names(known: Known, logins: Iterable[str]) -> str | None:
+    return words.listing(map(known.users.name_of, dict.fromkeys(logins))) or None
+
+
+class Issuer:
+    def __init__(self, connection: Connection, known: Known) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+
+    def issue(self, issues: Sequence[Issue], imprint: Imprint, folder: str | Path) -> list[Path]:
+        """Puts files on the register and writes them.
+
+        They take their names only after the outermost action has committed, so none ever exists
+        without its record.
+        """
+        paths = [Path(folder) / plain_name(each.file_name) for each in issues]
+        with self._connection.act(STAFF, "Export") as entry:
+            if not imprint.draft:
+                self._check_untouched({n for each in issues for n in each.proposals}, entry)
+            for each, path in zip(issues, paths, strict=True):
+                number = self._store.next_id(Publication)
+                entry.add(
+                    Publication(
+                        id=number,
+                        kind=each.kind,
+                        title=each.title,
+                        file_name=path.name,
+                        sha256=hashlib.sha256(each.content).hexdigest(),
+                        draft=imprint.draft,
+                        indices=each.indices,
+                        proposals=each.proposals,
+                        approved_by=imprint.approved_by or "",
+                        release_at=imprint.release_at,
+                        by=entry.user,
+                        at=entry.at,
+                    ),
+                    PublicationContent(number, each.content, each.preview),
+                )
+                entry.indices.update(each.indices)
+                if_late = f"It is on the register as publication {number}; save a copy from there."
+                entry.on_commit.enter_context(staged(path, each.content, if_late))
+            entry.summary = entry.summary or words.listing(path.name for path in paths)
+        return paths
+
+    def _check_untouched(self, proposals: Iterable[int], now: Entry) -> None:
+        """What goes out is what was approved, even if nobody has run Verify since."""
+        state = self._store.file.pragma("data_version")
+        for proposal in map(self._known.proposals.get, proposals):
+            for entry in (row.entry for row in (proposal.terms, proposal.decision) if row):
+                # A family is proposed in one entry, which is then read once, not once an index.
+                test = partial(verification.is_untouched, self._store, entry)
+                writing = entry == now.number and Decision in now.written
+                if not (writing or self._known.cache.get("untouched", (entry, state), test)):
+                    raise Refusal(
+                        f"'{proposal.terms.title}' or its approval was changed outside indexadmin. "
+                        "Verify the workspace."
+                    )

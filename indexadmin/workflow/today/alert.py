@@ -1,0 +1,35 @@
+"""One thing that needs someone's attention."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+Topic = Literal["Approval", "Cap breach", "Data", "Next step", "Review", "Committee", "Ex-date"]
+Urgency = Literal["Now", "Soon", "Ahead"]
+Subject = Literal[
+    "import",
+    "new review",
+    "review",
+    "reviews",
+    "proposal",
+    "action",
+    "security",
+    "restatement",
+    "calculate",
+    "index",
+    "zero",
+    "update",
+    "meeting",
+]
+
+
+@dataclass(frozen=True)
+class Alert:
+    topic: Topic
+    urgency: Urgency
+    day: date | None
+    title: str
+    detail: str
+    subject: Subject
+    """Where it is dealt with."""
+    key: Any = None
