@@ -6,13 +6,14 @@ The names here, as `docs/python.md` describes them, are the public API. The modu
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from indexadmin.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from indexadmin.core.errors import Refusal
     from indexadmin.workflow.standalone import backtest, rulebooks, schedule, screen, weigh
     from indexadmin.workflow.users import NewUser
     from indexadmin.workflow.workspace import Workspace
 
-__version__ = "1.0.0"
 __all__ = [
     "NewUser",
     "Refusal",

@@ -11,7 +11,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
-from indexadmin import __version__
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part
@@ -21,6 +20,7 @@ from indexadmin.store.database import WorkspaceFile
 from indexadmin.store.extract import Extract
 from indexadmin.store.store import Store
 from indexadmin.store.verification import Verification
+from indexadmin.version import __version__
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
