@@ -1,18 +1,50 @@
 """Company figures as they were known on a day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Days, Floats, Ints, Texts, as_days
+from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.actions.table import SPLITS
+from indexadmin.core.arrays import NO_DAY, Days, Floats, Ints, Texts, as_days
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.lookup import Lookup
+from indexadmin.core.market import Market
+
+TOTALS = (
+    "net_income", "sales", "operating_income", "operating_cash_flow", "book_value", "total_assets",
+    "current_assets", "cash", "short_term_investments", "long_term_investments",
+    "total_liabilities", "current_liabilities", "short_term_debt", "long_term_debt",
+    "preferred_stock", "quarterly_earnings", "quarterly_ffo",
+)  # fmt: skip
+PER_SHARE = (
+    "eps", "eps_ltm", "eps_fy1", "eps_fy2", "book_value_per_share", "dividend_per_share",
+    "indicated_dividend",
+)  # fmt: skip
+SHARE_COUNTS = ("shares_outstanding", "average_shares", "average_shares_ltm")
+FIGURES = (*TOTALS, *PER_SHARE, *SHARE_COUNTS, "dilution_factor")
+"""The figures that shipped rules and ratios read. Any other is used exactly as it is given."""
 
 _PERIOD_DAYS = {"year": 365.25, "quarter": 365.25 / 4}
 _SLACK_DAYS = 31
 """How far a period may end from its anniversary, as those of 52-week years do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """The currencies and shares in which prices are quoted, to which figures are restated."""
+
+    market: Market
+    currencies: Texts
+    """Each security's own."""
+    shares_on: date | None
+    """Splits and stock dividends that go ex up to this day are allowed for."""
+    companies: Ints | None = None
+    """If given, a line without a figure takes it from another line of its company."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +60,13 @@ class Fundamentals:
     day: date | None = None
     """With no day, every row is known."""
     lag_months: int = 0
+    basis: Basis | None = None
+    """Without one, figures are as reported."""
+    _read: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
 
     def has(self, figure: str) -> bool:
         """Whether the table has the figure for any security on any day."""
-        return figure in self.table and bool(self.table[figure].notna().any())
+        return figure in self.table and not np.isnan(self._numbers(figure)).all()
 
     def latest(self, figure: str) -> Floats:
         """The value for each security's last known period; NaN where it has none."""
@@ -48,42 +83,121 @@ class Fundamentals:
 
         A period that was not reported is NaN: earlier ones do not move up to fill it.
         """
-        rows, ends, values = self._known(figure)
-        last = np.zeros(len(self.ids), np.int64) + np.iinfo(np.int64).min
-        np.maximum.at(last, rows, ends.astype(np.int64))
-        age = last[rows] - ends.astype(np.int64)
+        reports = self._reports(figure, count, every)
+        lines, periods = np.nonzero(reports >= 0)
+        rows, matrix = reports[lines, periods], np.full(reports.shape, np.nan)
+        matrix[lines, periods] = self._numbers(figure)[rows] * self._restating(figure, rows, lines)
+        return matrix
+
+    def period_ends(self, figure: str) -> Days:
+        """The end of the period that `latest` gives; NaT where there is none."""
+        rows = self._reports(figure, 1, "year")[:, 0]
+        return np.where(rows < 0, NO_DAY, self._ends[rows])
+
+    def _reports(self, figure: str, count: int, every: str) -> Ints:
+        """For each security and period, the row of the table that reports the figure, or -1."""
+        if not self.has(figure):
+            raise MissingData(figure, f"The fundamentals have no '{figure}'.")
+        rows = self._known[~np.isnan(self._numbers(figure)[self._known])]
+        lines, ends = self._lines[rows], self._ends[rows].astype(np.int64)
+        last = np.full(len(self.ids), np.iinfo(np.int64).min)
+        np.maximum.at(last, lines, ends)
+        age = last[lines] - ends
         back = np.rint(age / _PERIOD_DAYS[every]).astype(np.intp)
         drift = np.abs(age - back * _PERIOD_DAYS[every])
         usable = np.flatnonzero((back < count) & (drift <= _SLACK_DAYS))
         # The period nearest its anniversary wins a cell, and then the latest release.
         usable = usable[np.lexsort((-usable, drift[usable]))]
-        cells, first = np.unique((rows * count + count - 1 - back)[usable], return_index=True)
-        matrix = np.full((len(self.ids), count), np.nan)
-        matrix.flat[cells] = values[usable[first]]
-        return matrix
+        cells, first = np.unique((lines * count + count - 1 - back)[usable], return_index=True)
+        reports = np.full((len(self.ids), count), -1)
+        reports.flat[cells] = rows[usable[first]]
+        if self.basis is None or (companies := self.basis.companies) is None:
+            return reports
+        # Each company's line with the latest report stands in for those that have none.
+        by_date, reporter = np.argsort(last, kind="stable"), np.zeros(len(self.ids), np.intp)
+        reporter[companies[by_date]] = by_date
+        return np.where(reports[:, -1:] < 0, reports[reporter[companies]], reports)
 
-    def _known(self, figure: str) -> tuple[Ints, Days, Floats]:
-        """The known reports of a figure in order of release: whose, for when, and how much."""
-        if not self.has(figure):
-            raise MissingData(figure, f"The fundamentals have no '{figure}'.")
-        table, values = self.table, self._numbers(figure)
-        rows = pd.Index(self.ids, dtype=object).get_indexer(pd.Index(table["id"], dtype=object))
-        ends = as_days(table["date"])
-        released = np.fmax(ends, as_days(table["known_on"])) if "known_on" in table else ends
-        known = (rows >= 0) & ~np.isnan(values)
+    def _restating(self, figure: str, rows: Ints, lines: Ints) -> Floats:
+        """What each row's figure is multiplied by to be in a line's currency and shares."""
+        multiple = np.ones(len(rows))
+        if self.basis and figure in (*TOTALS, *PER_SHARE):
+            multiple *= self._exchange_rates(self.basis, rows, lines)
+        if self.basis and figure in (*PER_SHARE, *SHARE_COUNTS):
+            multiple *= self._splits_since(self.basis, rows) ** (-1 if figure in PER_SHARE else 1)
+        return multiple
+
+    def _exchange_rates(self, basis: Basis, rows: Ints, lines: Ints) -> Floats:
+        """One day's rate converts every period, so that it does not count as growth."""
+        stated, wanted = basis.currencies[self._lines[rows]], basis.currencies[lines]
+        if "currency" in self.table:
+            given = self.table["currency"].to_numpy(object, na_value="")[rows]
+            stated = np.where(given == "", stated, given)
+        rates, foreign = np.ones(len(rows)), stated != wanted
+        for base, quote in set(zip(stated[foreign], wanted[foreign], strict=True)):
+            pair = (stated == base) & (wanted == quote)
+            try:
+                rates[pair] = basis.market.fx.rate(base, quote, self.day)
+            except Refusal as lack:
+                whose = self.ids[lines[pair][0]]
+                raise Refusal(f"The accounts of {whose} are in {base}. {lack}") from None
+        return rates
+
+    def _splits_since(self, basis: Basis, rows: Ints) -> Floats:
+        """How many shares each share has become since a row's figures were stated.
+
+        Companies restate per-share figures for splits up to the day that they publish them.
+        """
+        actions, shares = adjuster_of(basis.market).actions, np.ones(len(rows))
+        if not len(splits := actions.rows(SPLITS, None, basis.shares_on)):
+            return shares
+        stated = self._released[rows]
+        if "adjusted_to" in self.table:
+            stated = np.fmax(stated, as_days(self.table["adjusted_to"])[rows])
+        reports = pd.DataFrame({"line": self._lines[rows], "stated": stated}).reset_index()
+        events = {"ex_date": actions.ex_date[splits], "ratio": actions.new_per_old[splits]}
+        pairs = reports.merge(pd.DataFrame(events | {"line": self._find(actions.ids(splits))}))
+        later = pairs[pairs["ex_date"] > pairs["stated"]]
+        np.multiply.at(shares, later["index"].to_numpy(), later["ratio"].to_numpy())
+        return shares
+
+    def _find(self, ids: Texts) -> Ints:
+        return Lookup(self.ids).find(ids)
+
+    @cached_property
+    def _lines(self) -> Ints:
+        """For each row of the table, its security's place in `ids`, or -1."""
+        return self._find(self.table["id"].to_numpy(object))
+
+    @cached_property
+    def _ends(self) -> Days:
+        return as_days(self.table["date"])
+
+    @cached_property
+    def _released(self) -> Days:
+        if "known_on" not in self.table:
+            return self._ends
+        released: Days = np.fmax(self._ends, as_days(self.table["known_on"]))
+        return released
+
+    @cached_property
+    def _known(self) -> Ints:
+        """The rows of these securities that are known on the day, in order of release."""
+        known = self._lines >= 0
         if self.day:
-            lagged = as_days(pd.DatetimeIndex(ends) + pd.DateOffset(months=self.lag_months))
-            known &= np.maximum(released, lagged) <= np.datetime64(self.day)
-        order = np.flatnonzero(known)[np.argsort(released[known], kind="stable")]
-        return rows[order], ends[order], values[order]
+            lagged = as_days(pd.DatetimeIndex(self._ends) + pd.DateOffset(months=self.lag_months))
+            known &= np.maximum(self._released, lagged) <= np.datetime64(self.day)
+        return np.flatnonzero(known)[np.argsort(self._released[known], kind="stable")]
 
     def _numbers(self, figure: str) -> Floats:
-        given = self.table[figure]
-        read = pd.to_numeric(given, errors="coerce")
-        if len(bad := self.table[given.notna() & read.isna()]):
-            row = bad.iloc[0]
-            raise Refusal(
-                f"In the fundamentals, '{figure}' of {row['id']} for {row['date']:%Y-%m-%d} is "
-                f"'{row[figure]}', which is not a number."
-            )
-        return read.to_numpy(float, na_value=np.nan)
+        if figure not in self._read:
+            given = self.table[figure]
+            read = pd.to_numeric(given, errors="coerce")
+            if (bad := given.notna() & read.isna()).any():
+                row = self.table[bad].iloc[0]
+                raise Refusal(
+                    f"In the fundamentals, '{figure}' of {row['id']} for {row['date']:%Y-%m-%d} is "
+                    f"'{row[figure]}', which is not a number."
+                )
+            self._read[figure] = read.to_numpy(float, na_value=np.nan)
+        return self._read[figure]

@@ -6,7 +6,8 @@ A need is one of:
 - the name of a field: a column of the universe or a measure, whose own needs then count too;
 - `PriceHistory`: daily closes, and how far back they are read;
 - `Accounts`: figures from the fundamentals;
-- `IfAvailable`: any of these that the rule can do without.
+- `IfAvailable`: any of these that the rule can do without;
+- `UnlessGiven`: any of these that a column under another name makes unnecessary.
 
 A review is given only the price history that its rules declare, so the look-back must be true.
 """
@@ -17,6 +18,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Literal
 
+from indexadmin.core import words
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.date_phrases import months_before
 
@@ -37,16 +39,36 @@ class PriceHistory:
     """Days on which the index's calendar is open."""
     from_month_end: bool = False
     """Whether to count back from the last business day before the reference date's month."""
+    to_cut_off: bool = False
+    """Whether it is read no further than the end of the month before the review."""
+    early_days: int = 0
+    """Further days that are read only if the closes end before the reference date."""
     volumes: bool = False
     """Whether volumes are needed with the closes."""
     dividends: bool = False
     """Whether the period's dividends are needed too."""
 
-    def start(self, reference: date, calendar: Calendar) -> date:
-        """The first day that is read."""
+    def start(self, reference: date, calendar: Calendar, at_least: bool = False) -> date:
+        """The first day that may be read or, `at_least`, that is read when closes are complete."""
         day = previous_month_end(reference, calendar) if self.from_month_end else reference
-        day = months_before(day, self.months) - timedelta(self.days)
+        day = months_before(day, self.months) - timedelta(
+            self.days + self.early_days * (not at_least)
+        )
         return calendar.shift(day, -self.business_days) if self.business_days else day
+
+    def describe(self) -> str:
+        """Such as `12 months of closes and dividends`."""
+        kinds = ["closes", *["volumes"] * self.volumes, *["dividends"] * self.dividends]
+        if self.months >= 24:
+            length = f"{self.months // 12} years"
+        elif self.months:
+            length = words.count(self.months, "month")
+        elif self.business_days or self.days:
+            unit = "business day" if self.business_days else "day"
+            length = words.count(self.business_days or self.days, unit)
+        else:
+            return f"the latest {words.listing(kinds)}"
+        return f"{length} of {words.listing(kinds)}"
 
 
 @dataclass(frozen=True)
@@ -57,6 +79,11 @@ class Accounts:
     periods: int = 1
     every: Literal["year", "quarter"] = "year"
 
+    def describe(self) -> str:
+        """Such as `2 years of 'sales' and 'total_assets'`."""
+        figures = words.listing(map(repr, self.figures))
+        return f"{words.count(self.periods, self.every)} of {figures}"
+
 
 @dataclass(frozen=True)
 class IfAvailable:
@@ -65,7 +92,15 @@ class IfAvailable:
     need: Need
 
 
-Need = str | PriceHistory | Accounts | IfAvailable
+@dataclass(frozen=True)
+class UnlessGiven:
+    """Data that is read only for securities that have no value in a column."""
+
+    column: str
+    needs: Needs
+
+
+Need = str | PriceHistory | Accounts | IfAvailable | UnlessGiven
 Needs = tuple[Need, ...]
 
 

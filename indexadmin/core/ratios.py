@@ -14,7 +14,8 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, quotient
 from indexadmin.core.errors import Refusal
-from indexadmin.core.fundamentals import Fundamentals
+from indexadmin.core.fundamentals import Basis, Fundamentals
+from indexadmin.core.market import Market
 from indexadmin.core.sheet import Column, Sheet
 
 INDEX_RATIOS = (
@@ -51,9 +52,17 @@ class Ratios:
         )
 
 
-def month_end(holdings: pd.DataFrame, fundamentals: pd.DataFrame, day: date | None) -> Ratios:
-    """The ratios of the index as it stands, from the figures known on the day."""
-    lines = _Lines(holdings, fundamentals, day)
+def month_end(
+    holdings: pd.DataFrame,
+    fundamentals: pd.DataFrame,
+    day: date | None,
+    market: Market | None = None,
+) -> Ratios:
+    """The ratios of the index as it stands, from the figures known on the day.
+
+    With a `market`, and a `currency` in the holdings, the figures follow splits and are converted.
+    """
+    lines = _Lines(holdings, fundamentals, day, market)
     beneath, dividends = _beneath_the_price(lines), _dividends(lines)
     found = {key: lines.ratio(lines.price, per_share) for key, per_share in beneath.items()}
     found["roe"] = lines.ratio(beneath["pe_fy0"], beneath["price_to_book"])
@@ -78,11 +87,16 @@ class _Lines:
     """The share lines in order of id. Every amount is in the index's currency."""
 
     def __init__(
-        self, holdings: pd.DataFrame, fundamentals: pd.DataFrame, day: date | None
+        self,
+        holdings: pd.DataFrame,
+        fundamentals: pd.DataFrame,
+        day: date | None,
+        market: Market | None,
     ) -> None:
         holdings = holdings.sort_values("id", ignore_index=True)
         ids = holdings["id"]
-        self.known = Fundamentals(fundamentals, ids.to_numpy(object), day)
+        basis = Basis(market, holdings["currency"].to_numpy(object), day) if market else None
+        self.known = Fundamentals(fundamentals, ids.to_numpy(object), day, basis=basis)
         self.fx, self.shares, self.index_shares = (
             holdings[name].to_numpy(float) for name in ("fx", "shares", "index_shares")
         )

@@ -36,6 +36,13 @@ def _withholding(records: Records) -> None:
         records.frame = records.frame.sort_values("date", na_position="first", kind="stable")
 
 
+def _fundamentals(records: Records) -> None:
+    # Totals and per-share figures are often in different units, so neither can be assumed.
+    cause = "is a minor unit; give every figure in the main unit, such as pounds"
+    records.reject(records.quoted_in_minor_units().to_numpy(), "currency", cause)
+    records.require("date")
+
+
 def _trades(records: Records) -> None:
     records.require("date", "time", "price", "volume")
     records.in_main_units("price")
@@ -48,7 +55,7 @@ _STEPS: dict[str, Callable[[Records], None]] = {
     "withholding": _withholding,
     "series": _series,
     "actions": _actions,
-    "fundamentals": lambda records: records.require("date"),
+    "fundamentals": _fundamentals,
     "trades": _trades,
     "holidays": lambda records: records.require("calendar", "date"),
 }

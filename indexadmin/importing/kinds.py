@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal
 
 from indexadmin.core.errors import Refusal
+from indexadmin.core.fundamentals import FIGURES
 from indexadmin.importing.cells import key
 
 Form = Literal[
@@ -325,8 +326,10 @@ KINDS = {
                 _required(DATE, "period end, period end date, period ending, fiscal period end"),
                 *IDENTIFIERS,
                 Field("known_on", "date", "release date, filing date, announcement date, filed"),
+                replace(CURRENCY, headers=f"reporting currency, {CURRENCY.headers}"),
+                Field("adjusted_to", "date", "split adjusted to"),
             ),
-            "date,id,known_on",
+            ",".join(["date,id,known_on,currency", *FIGURES]),
             ("date", "id", "known_on"),
             keeps_others=True,
         ),

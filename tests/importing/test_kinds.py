@@ -105,3 +105,9 @@ def test_a_series_called_index_is_not_a_column_of_names():
         ("INDEX", 1000),
         ("RATE", 4),
     ]
+
+
+def test_fundamentals_have_a_reporting_currency_in_its_main_unit():
+    text = "Period end,Ticker,Reporting currency,EPS\n2025-12-31,A,{},1.5\n"
+    assert rows("fundamentals", text.format("Euro"), "currency") == [("EUR",)]
+    assert "is a minor unit" in refusal("fundamentals", text.format("GBp"))

@@ -1,4 +1,4 @@
-"""Factor inputs that come from annual accounts, stated in the security's own currency."""
+"""Factor inputs that come from annual accounts."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from indexadmin.core.date_phrases import months_before
 from indexadmin.core.factors.history import cut_off
 from indexadmin.core.factors.market_inputs import rates_at_cut_off
 from indexadmin.core.fundamentals import Fundamentals
-from indexadmin.core.needs import Accounts, IfAvailable
+from indexadmin.core.needs import Accounts, IfAvailable, Needs, UnlessGiven
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.measures import measure
 
@@ -27,21 +27,25 @@ _BALANCE_SHEET = Accounts(
 _INVESTMENTS = Accounts(("short_term_investments", "long_term_investments", "preferred_stock"), 2)
 
 
+def _yield_needs(figure: str, same_ratio: str) -> Needs:
+    return (UnlessGiven(same_ratio, (Accounts((figure,)), "full_market_cap")),)
+
+
 @measure(
-    "cash-flow yield", "fraction", needs=(Accounts(("operating_cash_flow",)), "full_market_cap")
+    "cash-flow yield", "fraction", needs=_yield_needs("operating_cash_flow", "cash_flow_to_price")
 )
 def cash_flow_yield(context: Context) -> Floats:
     """The column `cash_flow_to_price`, or else `operating_cash_flow` over full market cap."""
     return _over_market_cap(context, "operating_cash_flow", "cash_flow_to_price")
 
 
-@measure("earnings yield", "fraction", needs=(Accounts(("net_income",)), "full_market_cap"))
+@measure("earnings yield", "fraction", needs=_yield_needs("net_income", "earnings_to_price"))
 def earnings_yield(context: Context) -> Floats:
     """The column `earnings_to_price`, or else `net_income` over full market cap."""
     return _over_market_cap(context, "net_income", "earnings_to_price")
 
 
-@measure("sales to price", needs=(Accounts(("sales",)), "full_market_cap"))
+@measure("sales to price", needs=_yield_needs("sales", "sales_to_price"))
 def sales_yield(context: Context) -> Floats:
     """The column `sales_to_price`, or else `sales` over full market cap."""
     return _over_market_cap(context, "sales", "sales_to_price")
@@ -116,7 +120,7 @@ def _accounts(context: Context) -> Fundamentals:
     day = cut_off(context)
     if day and context.back_history:
         day = months_before(day, _BACK_HISTORY_LAG_MONTHS)
-    return Fundamentals(context.market.fundamentals, context.universe.ids, day)
+    return context.fundamentals_on(day)
 
 
 def _average_assets(accounts: Fundamentals) -> Floats:
@@ -127,8 +131,10 @@ def _average_assets(accounts: Fundamentals) -> Floats:
 
 def _over_market_cap(context: Context, figure: str, same_ratio: str) -> Floats:
     """`same_ratio` is the column under which other methodologies take this ratio."""
-    if context.universe.has(same_ratio):
-        return context.universe.numbers(same_ratio)
-    amounts = _accounts(context).latest(figure) * rates_at_cut_off(context)
-    caps = context.numbers("full_market_cap")
-    return amounts / np.where(caps > 0, caps, np.nan)
+
+    def computed() -> Floats:
+        amounts = _accounts(context).latest(figure) * rates_at_cut_off(context)
+        caps = context.numbers("full_market_cap")
+        return amounts / np.where(caps > 0, caps, np.nan)
+
+    return context.given_or(same_ratio, computed)

@@ -36,7 +36,7 @@ class Band(Parameters):
 
 @dataclass(frozen=True, eq=False)
 class Targets:
-    """The weight that each group is to have, and the bounds that led to it."""
+    """The weight that each group is to have, and its bounds before any relaxation."""
 
     weights: Floats
     lower: Floats
@@ -67,7 +67,7 @@ class Bands:
             lower, upper = np.maximum(least - relaxed_by, 0), np.minimum(most + relaxed_by, 1)
             found = _reassigned(tilted, lower, upper, 1 if fixed_tilt else len(tilted))
             if found is not None:
-                return Targets(found, lower, upper, relaxed_by)
+                return Targets(found, np.maximum(least, 0), np.minimum(most, 1), relaxed_by)
             steps += 1
 
     def exhibit(self, targets: Targets, weights: Floats) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from indexadmin.core.arrays import (
 from indexadmin.core.date_phrases import months_before, resolve
 from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.history import china_a, cut_off, history_of
-from indexadmin.core.needs import EARLY_DAYS, IfAvailable, PriceHistory, if_available
+from indexadmin.core.needs import EARLY_DAYS, IfAvailable, PriceHistory, UnlessGiven, if_available
 from indexadmin.core.review.context import Context, company_total
 from indexadmin.core.review.measures import MEASURES, Measure, measure
 from indexadmin.core.sectors import UNCLASSIFIED
@@ -35,7 +35,11 @@ _SUSPENSION_HISTORY = PriceHistory(months=24, from_month_end=True)
 MEASURES["beta"] = Measure("beta", needs=(_BETA_HISTORY,))
 
 
-@measure("past year's return", "fraction", needs=(PriceHistory(months=12, dividends=True),))
+@measure(
+    "past year's return",
+    "fraction",
+    needs=(PriceHistory(months=12, to_cut_off=True, dividends=True),),
+)
 def momentum(context: Context) -> Floats:
     """The local total return from a year before the effective date to late in the month before."""
     history = history_of(context)
@@ -65,22 +69,27 @@ def volatility(context: Context) -> Floats:
     "trailing dividend yield",
     "fraction",
     needs=(
-        PriceHistory(months=12, from_month_end=True, dividends=True),
+        UnlessGiven(
+            "dividend_yield", (PriceHistory(months=12, from_month_end=True, dividends=True),)
+        ),
         IfAvailable("suspension_return"),
     ),
 )
 def trailing_yield(context: Context) -> Floats:
     """A year's regular dividends over the price at the cut-off."""
-    if context.universe.has("dividend_yield"):
-        return context.universe.numbers("dividend_yield") / _while_suspended(context)
+    paid = context.given_or("dividend_yield", lambda: _yield_from_dividends(context))
+    return paid / _while_suspended(context)
+
+
+def _yield_from_dividends(context: Context) -> Floats:
     history, end = history_of(context), _last_day(context)
-    if history.dividends.empty:
-        raise MissingData("trailing_yield")
     ex_dates = as_days(history.dividends["ex_date"])
     after, until = as_days([months_before(end, 12), end])
     paid = history.dividends[(ex_dates > after) & (ex_dates <= until)]
+    if paid.empty:
+        raise MissingData("trailing_yield")
     total = np.bincount(paid["column"], paid["amount"], len(context.universe))
-    return total / history.on(history.price, end) / _while_suspended(context)
+    return total / history.on(history.price, end)
 
 
 @measure(
@@ -95,7 +104,7 @@ def full_market_cap(context: Context) -> Floats:
     return company_total(context, lines)
 
 
-@measure("suspension flag", needs=(PriceHistory(days=EARLY_DAYS),))
+@measure("suspension flag", needs=(PriceHistory(early_days=EARLY_DAYS),))
 def suspended(context: Context) -> Floats:
     """1 for a China A share that did not trade on the reference date, else 0."""
     try:

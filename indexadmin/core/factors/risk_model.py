@@ -15,14 +15,17 @@ from indexadmin.core.factors.market_inputs import VOLATILITY_HISTORY, daily_leve
 from indexadmin.core.factors.scores import label, score
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.factors.trail import Trail
+from indexadmin.core.needs import EARLY_DAYS
 from indexadmin.core.performance import TRADING_DAYS
 
 MODEL_FACTORS = ("value", "quality", "momentum", "low_volatility", "size", "beta")
 
-RISK_HISTORY = replace(VOLATILITY_HISTORY, months=VOLATILITY_HISTORY.months + 25, days=10)
+RISK_HISTORY = replace(
+    VOLATILITY_HISTORY, months=VOLATILITY_HISTORY.months + 24, early_days=EARLY_DAYS + 4
+)
 """Two years of returns, the first on exposures that need five years of volatility themselves.
 
-The extra month and days allow for closes that end early, and for month ends on holidays.
+The extra days allow for closes that end early, and for month ends on holidays.
 """
 
 _LEAST_DAYS = 60

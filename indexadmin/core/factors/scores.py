@@ -14,7 +14,8 @@ from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.account_inputs import negative_assets
 from indexadmin.core.factors.market_inputs import betas
 from indexadmin.core.factors.stocks import Grouping, Stocks
-from indexadmin.core.needs import Needs
+from indexadmin.core.needs import Needs, UnlessGiven
+from indexadmin.core.review.inputs_read import why_missing
 
 Factor = Literal["value", "quality", "momentum", "low_volatility", "size", "dividend_yield"]
 
@@ -36,9 +37,12 @@ _INPUTS = {
 }
 
 
+_OF_THE_COMPANY = (*_INPUTS["value"], *_INPUTS["quality"])
+
+
 def inputs_of(factors: Iterable[str]) -> Needs:
     """The fields from which these factors are scored."""
-    return tuple(name for factor in factors for name in _INPUTS[factor])
+    return tuple(UnlessGiven(f"{factor}_z", _INPUTS[factor]) for factor in factors)
 
 
 def z_scores(values: Floats) -> Floats:
@@ -92,7 +96,7 @@ def score(
     for factor in factors:
         reader = _Reader(stocks, ("country",) if factor in country_relative else ())
         if factor != "beta" and stocks.context.universe.has(supplied := f"{factor}_z"):
-            z = stocks.context.numbers(supplied)[stocks.rows]
+            z = _with_blanks_scored(stocks.context.numbers(supplied)[stocks.rows], factor, reader)
         else:
             z = _DEFINITIONS[factor](reader)
         default = -Z_LIMIT if factor == "dividend_yield" and not reader.lacking else 0.0
@@ -100,13 +104,28 @@ def score(
         scores[factor] = Score(np.where(missing, default, z), missing, reader.read, reader.lacking)
         lacking |= {name: factor for name in reader.lacking if name not in stocks.context.waived}
     if lacking:
-        needs = [f"'{name}' ({label(factor)})" for name, factor in lacking.items()]
+        needs = (
+            f"'{name}' ({label(factor)}; {why_missing(stocks.context, name)})"
+            for name, factor in lacking.items()
+        )
         raise MissingData(
             next(iter(lacking)),
             f"The factors need data that no security has: {words.listing(needs, most=30)}. Supply "
             "the columns, load the prices and fundamentals they come from, or waive them.",
         )
     return scores
+
+
+def _with_blanks_scored(supplied: Floats, factor: str, reader: "_Reader") -> Floats:
+    """Finished Z-scores. A blank one is scored from the inputs, if all of those are there."""
+    if np.isnan(supplied).any():
+        with suppress(MissingData):
+            trial = _Reader(reader.stocks, reader.relative_to)
+            z = _DEFINITIONS[factor](trial)
+            if not trial.lacking:
+                reader.read = trial.read
+                return np.where(np.isnan(supplied), z, supplied)
+    return supplied
 
 
 @dataclass(eq=False)
@@ -121,7 +140,11 @@ class _Reader:
     def raw(self, name: str, among: Mask | np.bool_ = np.True_) -> Floats:
         if among.any():
             try:
-                values = _beta(self.stocks) if name == "beta" else self.stocks.numbers(name)
+                values = (
+                    _beta(self.stocks)
+                    if name == "beta"
+                    else self.stocks.numbers(name, name in _OF_THE_COMPANY)
+                )
                 self.read[name] = np.where(among, values, np.nan)
                 return self.read[name]
             except MissingData:

@@ -11,7 +11,7 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Ints, Mask, Texts
 from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.market_inputs import industry_codes
-from indexadmin.core.review.context import Context
+from indexadmin.core.review.context import Context, company_value
 from indexadmin.core.sectors import ICB_INDUSTRIES, UNCLASSIFIED
 
 Grouping = Literal["country", "industry", "region"]
@@ -51,8 +51,9 @@ class Stocks:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def numbers(self, name: str) -> Floats:
-        values = self.context.numbers(name)[self.rows]
+    def numbers(self, name: str, of_the_company: bool = False) -> Floats:
+        values = self.context.numbers(name)
+        values = (company_value(self.context, values) if of_the_company else values)[self.rows]
         if np.isnan(values).all():
             raise MissingData(name)
         return values
@@ -92,6 +93,9 @@ class Stocks:
             return _renamed(industry_codes(context), ICB_INDUSTRIES)
         if by == "region" and not context.universe.has("region"):
             return _renamed(context.texts("country"), _REGIONS)
+        if by == "region":
+            given, of_country = context.texts(by), context.universe.texts_or("country")
+            return np.where(given == "", _renamed(of_country, _REGIONS), given)
         return context.texts(by)
 
 

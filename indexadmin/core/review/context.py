@@ -1,6 +1,7 @@
 """All that a review's rules may read."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -11,10 +12,10 @@ import pandas as pd
 from indexadmin.core.arrays import Floats, Mask, Texts, repeated
 from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
-from indexadmin.core.fundamentals import Fundamentals
+from indexadmin.core.fundamentals import Basis, Fundamentals
 from indexadmin.core.market import Market
 from indexadmin.core.needs import IfAvailable, if_available
-from indexadmin.core.review.measures import MEASURES, measure, measure_of
+from indexadmin.core.review.measures import measure, measure_of
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.core.universe import Universe
 
@@ -47,15 +48,18 @@ class Context:
     back_history: bool = False
     """Whether this review is simulated, so that fundamentals must be lagged."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
+    _fundamentals: dict[date | None, Fundamentals] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def numbers(self, name: str) -> Floats:
         """A column of the universe or, failing that, the measure of that name."""
         if name not in self._numbers:
             formula = measure_of(name).formula
-            if formula is None or (self.universe.has(name) and name not in _CONVERTED):
+            if formula is None:
                 values = self.universe.numbers(name)
-                if formula and np.isnan(values).any():
-                    values = np.where(np.isnan(values), self._computed_if_possible(name), values)
+            elif self.universe.has(name) and name not in _CONVERTED:
+                values = self.given_or(name, lambda: formula(self))
             elif np.isnan(values := formula(self)).all() and not np.isnan(self.fx).all():
                 raise MissingData(name)
             self._numbers[name] = values
@@ -67,6 +71,16 @@ class Context:
             return self.numbers(name)
         except MissingData:
             return np.full(len(self.universe), np.nan)
+
+    def given_or(self, column: str, formula: Callable[[], Floats]) -> Floats:
+        """A column of the universe, with any blanks computed if that is possible."""
+        if not self.universe.has(column):
+            return formula()
+        values = self.universe.numbers(column)
+        if np.isnan(values).any():
+            with suppress(MissingData):
+                return np.where(np.isnan(values), formula(), values)
+        return values
 
     def texts(self, name: str) -> Texts:
         return self.universe.texts(name)
@@ -90,8 +104,17 @@ class Context:
     @cached_property
     def fundamentals(self) -> Fundamentals:
         """Company figures as they were known on the reference date."""
-        day = self.reference or self.effective
-        return Fundamentals(self.market.fundamentals, self.universe.ids, day)
+        return self.fundamentals_on(self.reference or self.effective)
+
+    def fundamentals_on(self, day: date | None) -> Fundamentals:
+        """The figures known on a day, in the currencies and shares of the universe's prices."""
+        if day not in self._fundamentals:
+            universe, shares_on = self.universe, self.effective or self.reference
+            basis = Basis(self.market, self.currencies, shares_on, universe.company)
+            self._fundamentals[day] = Fundamentals(
+                self.market.fundamentals, universe.ids, day, basis=basis
+            )
+        return self._fundamentals[day]
 
     @cached_property
     def is_current(self) -> Mask:
@@ -134,13 +157,6 @@ class Context:
         except Refusal:
             return np.nan
 
-    def _computed_if_possible(self, name: str) -> Floats | float:
-        formula = MEASURES[name].formula
-        try:
-            return formula(self) if formula else np.nan
-        except MissingData:
-            return np.nan
-
 
 # Every review reads sizes, so these measures are defined with the context itself.
 
@@ -176,6 +192,14 @@ def company_market_cap(context: Context) -> Floats:
 def company_total(context: Context, lines: Floats) -> Floats:
     """On each line that has a figure, the sum over its company's lines."""
     return np.where(np.isnan(lines), np.nan, context.universe.company_sums(np.nan_to_num(lines)))
+
+
+def company_value(context: Context, values: Floats) -> Floats:
+    """A figure about the company: a line without one takes that of another of its lines."""
+    company, known = context.universe.company, ~np.isnan(values)
+    by_company = np.full(len(company), np.nan)
+    by_company[company[known]] = values[known]
+    return np.where(known, values, by_company[company])
 
 
 def _caps(context: Context) -> tuple[Floats, Floats]:

@@ -10,7 +10,7 @@ import numpy as np
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats
 from indexadmin.core.calendars import Calendar
-from indexadmin.core.needs import IfAvailable, Need, Needs, PriceHistory
+from indexadmin.core.needs import IfAvailable, Need, Needs, PriceHistory, UnlessGiven
 
 Unit = Literal["money", "dollars", "fraction", "number"]
 """`money` is in the index's currency; `dollars` are US dollars whatever the index."""
@@ -60,6 +60,8 @@ def price_histories(needs: Iterable[Need]) -> Iterator[PriceHistory]:
             yield need
         elif isinstance(need, IfAvailable):
             yield from price_histories([need.need])
+        elif isinstance(need, UnlessGiven):
+            yield from price_histories(need.needs)
         elif isinstance(need, str):
             yield from price_histories(measure_of(need).needs)
 

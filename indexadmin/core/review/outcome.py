@@ -12,9 +12,11 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps import Capped
 from indexadmin.core.errors import Refusal
+from indexadmin.core.needs import Needs
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
+from indexadmin.core.review.input_checks import input_warnings
 from indexadmin.core.review.screening import Screening, screen
 from indexadmin.core.rules import Rules
 from indexadmin.core.selection import Selected
@@ -100,6 +102,7 @@ class Outcome:
         context, ids = self.context, self.context.universe.ids
         found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
         found += self.screening.warnings
+        found += input_warnings(self._needs, context, self.screening.pool)
         found += [warning for each in self._diagnostics for warning in each.warnings]
         if self.capping:
             found += [each.fallback for each in self.capping.results if each.fallback]
@@ -113,6 +116,14 @@ class Outcome:
                 if len(blank):
                     found.append(f"'{column}' is blank, so {default}, for {words.listing(blank)}.")
         return found
+
+    @property
+    def _needs(self) -> Needs:
+        """Between reconstitutions, a weighting that scores stocks reads none of its inputs."""
+        needs, weighting = self.rules.needs(), self.rules.weighting
+        if weighting.relative and self.context.current and not self.context.reconstitution:
+            return tuple(need for need in needs if need not in weighting.needs())
+        return needs
 
     @cached_property
     def _float_shares(self) -> Floats:

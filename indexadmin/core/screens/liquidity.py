@@ -19,9 +19,9 @@ from indexadmin.core.review.measures import measure
 _YEAR = 365
 _CLOSED = 4
 """Days for which a market may be shut at the start of a period that the history still covers."""
-_A_YEAR = PriceHistory(days=_YEAR - 1 + EARLY_DAYS, volumes=True)
-_SIX_MONTHS = PriceHistory(months=6, days=EARLY_DAYS + 3, volumes=True)
-_A_MONTH = PriceHistory(months=1, days=EARLY_DAYS + 3, volumes=True)
+_A_YEAR = PriceHistory(days=_YEAR, early_days=EARLY_DAYS, volumes=True)
+_SIX_MONTHS = PriceHistory(months=6, early_days=EARLY_DAYS + 3, volumes=True)
+_A_MONTH = PriceHistory(months=1, early_days=EARLY_DAYS + 3, volumes=True)
 """Periods end at the last close. Three more days allow for months of unequal length."""
 
 

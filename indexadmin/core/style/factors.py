@@ -56,8 +56,8 @@ def debt_to_equity(context: Context) -> Floats:
 
 @measure("earnings to price", needs=(Accounts(("eps",)), "price"))
 def earnings_to_price(context: Context) -> Floats:
-    """`eps` over the price."""
-    return _to_price(context, context.fundamentals.latest("eps"))
+    """`eps`, or else `net_income` per share, over the price."""
+    return _to_price(context, _reported_or_per_share(context, "eps", "net_income"))
 
 
 @measure("cash flow to price", needs=(Accounts(("operating_cash_flow",)), *_PER_SHARE))
@@ -81,10 +81,14 @@ def dividend_yield(context: Context) -> Floats:
 @measure("book to price", needs=(Accounts(("book_value_per_share",)), "price"))
 def book_to_price(context: Context) -> Floats:
     """`book_value_per_share`, or else `book_value` per share, over the price."""
-    book = context.fundamentals.optional("book_value_per_share")
-    if np.isnan(book).any() and context.fundamentals.has("book_value"):
-        book = np.where(np.isnan(book), _per_share(context, "book_value"), book)
-    return _to_price(context, book)
+    return _to_price(context, _reported_or_per_share(context, "book_value_per_share", "book_value"))
+
+
+def _reported_or_per_share(context: Context, per_share: str, total: str) -> Floats:
+    reported = context.fundamentals.optional(per_share)
+    if np.isnan(reported).any() and context.fundamentals.has(total):
+        return np.where(np.isnan(reported), _per_share(context, total), reported)
+    return reported
 
 
 def _to_equity(context: Context, figure: str) -> Floats:

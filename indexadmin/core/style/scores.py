@@ -9,7 +9,8 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.companies import Companies
-from indexadmin.core.review.context import Context
+from indexadmin.core.review.context import Context, company_value
+from indexadmin.core.review.inputs_read import why_missing
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.style.factors import FACTORS, GROWTH
 
@@ -83,7 +84,9 @@ class Scores:
 
 def _raw(companies: Companies) -> Floats:
     context = companies.context
-    raw = np.column_stack([context.optional(factor) for factor in FACTORS])[companies.main_rows]
+    raw = np.column_stack([company_value(context, context.optional(factor)) for factor in FACTORS])[
+        companies.main_rows
+    ]
     _must_have_data(context, raw)
     if np.isinf(raw).any():
         at, column = np.argwhere(np.isinf(raw))[0]
@@ -94,8 +97,9 @@ def _raw(companies: Companies) -> Floats:
 def _must_have_data(context: Context, raw: Floats) -> None:
     empty = np.array(FACTORS)[np.isnan(raw).all(axis=0)].tolist()
     if lacking := [factor for factor in empty if factor not in context.waived]:
+        needs = (f"'{factor}' ({why_missing(context, factor)})" for factor in lacking)
         raise MissingData(
             lacking[0],
-            f"The style scores need data that no security has: {words.listing(map(repr, lacking))}."
+            f"The style scores need data that no security has: {words.listing(needs)}."
             " Load it as a column or as fundamentals, or waive the factor with a reason.",
         )

@@ -57,8 +57,9 @@ class ByStyle(Weighting):
     """The part of the companies in each of the two pure baskets."""
     rounding: Annotated[Fraction, Field(gt=0.5)] = 0.8
     """A style with this much of a company takes all of it."""
-    scored_over: Literal["parent", "universe"] = "parent"
-    """Whether factors are standardised over the parent's constituents or the whole universe."""
+    scored_over: Literal["parent", "universe", "same_currency"] = "parent"
+    """The companies over which factors are standardised: the parent's constituents, the whole
+    universe, or those in the universe that are quoted in the index's currency, as A shares are."""
     segment_by: str | None = None
     """A column of size segments, each with its own baskets; by default there is one set."""
 
@@ -104,10 +105,17 @@ class ByStyle(Weighting):
                 "No earlier review's style scores are known, and they cannot be set from the "
                 "constituents alone. Make the change in a review that is a reconstitution."
             )
-        companies = Companies.among(context, selected | (self.scored_over == "universe"))
-        scores = Scores.of(companies, self.winsorisation)
+        scored = selected | (self.scored_over == "universe")
+        if self.scored_over == "same_currency":
+            scored |= context.currencies == context.currency
+        scores = Scores.of(Companies.among(context, scored), self.winsorisation)
         styles = in_baskets(scores, selected, segments, self.basket).split(selected, self.rounding)
         warnings = scores.warnings()
+        if self.scored_over != "parent" and context.members and not (scored & ~selected).any():
+            warnings += (
+                "Factors should be standardised over the whole market, but the universe holds only "
+                "the parent's constituents.",
+            )
         if context.current and not context.reconstitution:
             warnings += ("No earlier review set style scores, so they were set afresh.",)
         return styles, Diagnostics(scores.explain, scores.figures(), warnings=warnings)

@@ -164,6 +164,7 @@ class Fundamental(Row, table="fundamentals", indexed=("load",)):
     id: str
     known_on: dt.date | None
     extra: Json | None
+    adjusted_to: dt.date | None = None
 
 
 @dataclass(frozen=True)

@@ -73,6 +73,7 @@ def test_a_new_breach_relaxes_a_fixed_tilt_but_is_held_in_a_target_exposure():
     fixed = targets(parent, tilted, fixed_tilt=True)
     assert (fixed.relaxed_by, *fixed.weights[:2]) == approx((0.016, 0.216, 0.2352))
     held = targets(parent, tilted, fixed_tilt=False)
+    assert (fixed.lower, fixed.upper) == (approx(held.lower), approx(held.upper)), "as unrelaxed"
     assert (held.relaxed_by, *held.weights[:3]) == approx((0, 0.2, 0.22, 0.58 * 0.165 / 0.49))
 
 

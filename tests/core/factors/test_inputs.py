@@ -195,3 +195,37 @@ def test_a_supplied_value_wins_and_blanks_are_computed():
 def test_no_dividends_at_all_is_missing_data_rather_than_no_yield():
     with pytest.raises(MissingData, match="trailing_yield"):
         context_of(TWO, market=market_of(flat())).numbers("trailing_yield")
+
+
+def test_blanks_under_another_methodologys_column_are_computed():
+    market = market_of(
+        flat(), [action("2024-05-01", "dividend", amount=0.4)], fundamentals=ACCOUNTS
+    )
+    given = {"dividend_yield": [None, 0.01], "earnings_to_price": [None, 0.02]}
+    context = context_of(TWO | given, market=market)
+    assert context.numbers("trailing_yield") == approx([0.04, 0.01])
+    assert context.numbers("earnings_yield") == approx([0.09, 0.02])
+
+
+def test_dividends_from_before_the_year_are_no_data_either():
+    market = market_of(flat(), [action("2023-05-01", "dividend", amount=0.4)])
+    with pytest.raises(MissingData, match="trailing_yield"):
+        context_of(TWO, market=market).numbers("trailing_yield")
+
+
+def test_a_companys_lines_share_its_accounts_in_their_own_currencies():
+    market = Market(fundamentals=ACCOUNTS, fx=rates("GBP", flat()["A"] * 0.2))
+    context = context_of(TWO | {"company": "X", "currency": ["USD", "GBP"]}, market=market)
+    assert context.numbers("earnings_yield") == approx([90 / 3000] * 2)
+    assert context.numbers("roa") == approx([0.1, 0.1])
+
+
+def test_accounts_in_another_currency_are_converted_at_the_cut_off():
+    accounts = ACCOUNTS.assign(currency="GBP")
+    pound = flat()["A"].where(lambda rate: rate.index > "2024-08-30", 1.5)
+    market = Market(fundamentals=accounts, fx=rates("GBP", pound))
+    assert context_of(TWO, market=market).numbers("earnings_yield")[0] == approx(0.135)
+    with pytest.raises(
+        Refusal, match=r"accounts of A are in GBP.*no exchange rate from GBP to USD"
+    ):
+        context_of(TWO, market=Market(fundamentals=accounts)).numbers("earnings_yield")

@@ -109,7 +109,9 @@ def test_scores_are_taken_within_the_eligible_universe():
 def test_an_input_with_no_data_stops_the_review_until_it_is_waived():
     table = stocks(40).drop(columns=["momentum", "sales_yield"])
     weighting = {"method": "fixed_tilt", "strengths": {"value": 1, "momentum": 1}}
-    with pytest.raises(MissingData, match=r"'sales_yield' \(value\) and 'momentum'") as lack:
+    with pytest.raises(
+        MissingData, match=r"'sales_yield' \(value; .* no 'sales'\) and 'momentum'"
+    ) as lack:
         reviewed(weighting, table)
     assert lack.value.column == "sales_yield"
     waivers = tuple(Override("waive", "No feed", column=c) for c in ("momentum", "sales_yield"))

@@ -84,7 +84,7 @@ def test_an_outlying_score_counts_as_two_and_pwf_undoes_the_float_cap():
 
 def test_a_factor_without_data_stops_the_review_until_it_is_waived():
     table = stocks().drop(columns="roe").assign(dividend_yield=np.nan)
-    with pytest.raises(MissingData, match="'roe' and 'dividend_yield'"):
+    with pytest.raises(MissingData, match=r"'roe' .*'net_income'.* and 'dividend_yield'"):
         run(table)
     waivers = tuple(Override("waive", "No feed", column=c) for c in ("roe", "dividend_yield"))
     outcome = run(table, overrides=waivers)
@@ -147,3 +147,12 @@ def test_the_way_from_inputs_to_weight_is_told():
 def test_refusals(table, keys, message):
     with pytest.raises(Refusal, match=message):
         run(table, "pure_style", keys=keys)
+
+
+def test_scores_can_be_standardised_over_the_market_in_the_index_currency():
+    table = stocks().assign(currency=["CNY"] * 50 + ["HKD"] * 10)
+    keys, members = {"scored_over": "same_currency"}, {"parent": frozenset(table["id"][:30])}
+    scores = run(table, keys=keys, members=members).figures["value_score"]
+    assert scores[:50] == approx(run(table[:50]).figures["value_score"])
+    narrow = run(table[:30], keys=keys, members=members)
+    assert "the universe holds only the parent's constituents" in " ".join(narrow.warnings)

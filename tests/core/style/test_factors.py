@@ -62,3 +62,34 @@ def test_totals_are_spread_over_all_the_companys_shares():
 def test_there_is_no_return_on_negative_equity():
     with pytest.raises(MissingData, match="roe"):
         context(REPORTS.assign(book_value=-10, net_income=-5)).numbers("roe")
+
+
+def after_a_bonus_issue(ex_date, reports):
+    """One new share for each held halves the price."""
+    bonus = {"ex_date": [pd.Timestamp(ex_date)], "id": "A", "type": "stock_dividend", "ratio": 1.0}
+    market = Market(fundamentals=reports, actions=pd.DataFrame(bonus))
+    universe = Universe(pd.DataFrame({"id": ["A"], "price": 25, "shares": 200}))
+    dates = {"reference": date(2024, 6, 7), "effective": date(2024, 6, 21)}
+    return Context(universe, "CNY", market=market, **dates)
+
+
+@pytest.mark.parametrize("ex_date", ["2024-05-20", "2024-06-14"])
+def test_a_bonus_issue_since_the_report_changes_no_factor(ex_date):
+    after = after_a_bonus_issue(ex_date, REPORTS.assign(shares_outstanding=100))
+    for factor in FACTORS:
+        assert after.numbers(factor)[0] == approx(context().numbers(factor)[0]), factor
+
+
+def test_each_year_is_adjusted_from_its_own_report():
+    reports = REPORTS.assign(eps=[8, 8, 4, 4, 99])
+    assert after_a_bonus_issue("2022-07-01", reports).numbers("eps_growth")[0] == 0
+
+
+@pytest.mark.parametrize("column", ["known_on", "adjusted_to"])
+def test_figures_stated_after_a_split_are_not_adjusted_again(column):
+    reports = REPORTS[:4].assign(**{column: pd.Timestamp("2024-04-20")})
+    assert after_a_bonus_issue("2024-03-01", reports).numbers("earnings_to_price")[0] == 5 / 25
+
+
+def test_earnings_per_share_come_from_net_income_if_need_be():
+    assert context(REPORTS.drop(columns="eps")).numbers("earnings_to_price")[0] == approx(0.1)

@@ -1,0 +1,160 @@
+"""Warnings that the closes, dividends or accounts behind a review's figures are not sound."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
+
+import numpy as np
+
+from indexadmin.core import words
+from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.arrays import Days, Mask, as_date, carried_forward
+from indexadmin.core.date_phrases import months_before
+from indexadmin.core.errors import MissingData
+from indexadmin.core.factors.history import cut_off, history_of
+from indexadmin.core.needs import Accounts, Need, PriceHistory
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.inputs_read import inputs_read
+from indexadmin.core.review.measures import measure_of
+
+LONGEST_CLOSURE = timedelta(14)
+"""No exchange's holidays last longer than this."""
+DIVIDEND_INTERVAL = timedelta(105)
+"""Among companies that pay quarterly, some go ex in any stretch of this length."""
+ACCOUNTS_MONTHS = 24
+"""Annual accounts have been replaced by then, even in a back-history with its six-month lag."""
+_JUMP = 1.25
+
+
+def input_warnings(needs: Iterable[Need], context: Context, among: Mask) -> list[str]:
+    """Checks the data from which measures are calculated for the securities `among`.
+
+    Values that the universe supplies are not checked, and nor is data that a rule can do without.
+    """
+    universe = context.universe
+
+    def blank(column: str) -> Mask:
+        return among & np.isnan(universe.numbers_or(column))
+
+    readers: dict[PriceHistory | Accounts, dict[str, Mask]] = {}
+    for each in inputs_read(needs, lambda column: not blank(column).any()):
+        if isinstance(each.data, str) or each.optional or context.waived & set(each.measures):
+            continue
+        name = measure_of(each.measures[0]).label if each.measures else "rules"
+        rows = np.all([among, *map(blank, each.measures)], axis=0)
+        readers.setdefault(each.data, {})[name] = rows
+
+    affected: dict[str, dict[str, None]] = {}
+    for data, by_name in readers.items():
+        rows = np.any(list(by_name.values()), axis=0)
+        faults = (
+            _old_accounts(context, data, rows)
+            if isinstance(data, Accounts)
+            else _price_faults(context, data, rows)
+        )
+        for fault in faults:
+            affected.setdefault(fault, {}).update(dict.fromkeys(by_name))
+    return [f"{fault} This affects the {words.listing(by)}." for fault, by in affected.items()]
+
+
+def window(context: Context, history: PriceHistory, day: date) -> tuple[date, date]:
+    """The first and last day that a measure reads in a review whose reference date is `day`."""
+    end = (cut_off(context) or day) if history.to_cut_off or history.from_month_end else day
+    return history.start(day, context.calendar, at_least=True), end
+
+
+def dividend_days(context: Context, rows: Mask) -> Days:
+    """The ex-dates of these securities' regular dividends, in order."""
+    actions = adjuster_of(context.market).actions
+    paid = actions.rows(("dividend",), None, None)
+    lines = context.universe.rows(actions.securities)[actions.security[paid]]
+    return actions.ex_date[paid[(lines >= 0) & rows[lines]]]
+
+
+def dividend_faults(days: Days, start: date, end: date) -> Iterator[str]:
+    """A quiet stretch counts only if nothing is known beyond it: many markets pay in one season."""
+    period = f"from {words.day(start)} to {words.day(end)}"
+    inside = days[(days >= np.datetime64(start)) & (days <= np.datetime64(end))]
+    if end - start <= DIVIDEND_INTERVAL:
+        return
+    if not len(inside):
+        yield f"No dividends are loaded {period}."
+        return
+    first, last = as_date(days[0]), as_date(days[-1])
+    if first > start + DIVIDEND_INTERVAL or last < end - DIVIDEND_INTERVAL:
+        loaded = f"from {words.day(first)} to {words.day(last)}"
+        yield f"Dividends are needed {period}, but those loaded run only {loaded}."
+    for before, after in _gaps(inside, timedelta(365) + DIVIDEND_INTERVAL):
+        yield f"No dividends are loaded between {before} and {after}."
+
+
+def close_faults(days: Days, start: date, end: date, last_open: date) -> Iterator[str]:
+    """`days` are those with any close. `last_open` is the last business day up to `end`."""
+    inside = days[(days >= np.datetime64(start)) & (days <= np.datetime64(end))]
+    if (last := as_date(days[-1])) < last_open:
+        yield f"The closes end on {words.day(last)}, but are needed to {words.day(last_open)}."
+    if len(inside) and (first := as_date(inside[0])) > start + LONGEST_CLOSURE:
+        yield f"The closes start on {words.day(first)}, but are needed from {words.day(start)}."
+    for before, after in _gaps(inside, LONGEST_CLOSURE):
+        yield f"There are no closes between {before} and {after}."
+
+
+def _gaps(days: Days, longest: timedelta) -> list[tuple[str, str]]:
+    found = np.flatnonzero(np.diff(days) > np.timedelta64(longest.days, "D"))
+    return [(words.day(as_date(days[at])), words.day(as_date(days[at + 1]))) for at in found[:3]]
+
+
+def _price_faults(context: Context, history: PriceHistory, rows: Mask) -> Iterator[str]:
+    known = context.market.prices.between(None, context.reference)
+    ids = context.universe.ids[rows]
+    if (known.columns(ids) < 0).all() or not len(known.days):
+        return  # The measure is missing altogether, which the rule itself reports.
+    start, end = window(context, history, context.reference or as_date(known.days[-1]))
+    # Only these securities count: another market's closes may be up to date when theirs are not.
+    last_closes = adjuster_of(context.market).last_closes(ids, end)[1]
+    prices = known.between(start, end).of(ids)
+    days = np.union1d(prices.days[~np.isnan(prices.close).all(axis=1)], np.fmax.reduce(last_closes))
+    if np.isnat(days).any():
+        return
+    yield from close_faults(days, start, end, context.calendar.roll(end, "previous"))
+    if (stale := last_closes < days[-1] - LONGEST_CLOSURE.days).any():
+        ends = zip(ids[stale], last_closes[stale].tolist(), strict=True)
+        named = words.listing(f"{security} ({words.day(day)})" for security, day in ends)
+        yield f"The closes of some securities end early: {named}."
+    if history.dividends:
+        if (unpriced := np.isnat(last_closes)).any():
+            yield f"There are no closes for {words.listing(ids[unpriced])}."
+        since = max(start, as_date(days[0]))
+        yield from dividend_faults(dividend_days(context, rows), since, end)
+    if not history.volumes:
+        yield from _jumps(context, rows, start, end)
+
+
+def _jumps(context: Context, rows: Mask, start: date, end: date) -> Iterator[str]:
+    """In closes adjusted for the actions that are known, so each may be one that is not."""
+    try:
+        history = history_of(context)
+    except MissingData:
+        return
+    period = slice(max(history.row(start), 0), history.row(end) + 1)
+    levels, days = history.total[period][:, rows], history.days[period][1:]
+    moves = levels[1:] / carried_forward(levels)[:-1]
+    at, columns = np.nonzero((moves > _JUMP) | (moves < 1 / _JUMP))
+    order, ids = np.argsort(-np.abs(np.log(moves[at, columns]))), context.universe.ids[rows]
+    named = [
+        f"{ids[column]} ({moves[row, column] - 1:+.0%} on {words.day(as_date(days[row]))})"
+        for row, column in zip(at[order], columns[order], strict=True)
+    ]
+    if named:
+        yield f"Closes jump with no corporate action to explain it: {words.listing(named)}."
+
+
+def _old_accounts(context: Context, accounts: Accounts, rows: Mask) -> Iterator[str]:
+    known = context.fundamentals
+    figures = [figure for figure in accounts.figures if known.has(figure)]
+    if known.day is None or not figures:
+        return
+    ends = np.fmin.reduce([known.period_ends(figure) for figure in figures])
+    if (old := rows & (ends < np.datetime64(months_before(known.day, ACCOUNTS_MONTHS)))).any():
+        dated = zip(context.universe.ids[old], ends[old].tolist(), strict=True)
+        named = words.listing(f"{security} ({words.day(day)})" for security, day in dated)
+        yield f"The latest accounts are more than two years old for {named}."
