@@ -135,7 +135,7 @@ class Runner(QObject):
 
     def cancel(self) -> None:
         """Work stops when it next reports progress. Work past its last report completes."""
-        if task := self._watched():
+        if task := self._awaited():
             task.cancelled = True
             if head_start := self._head_start(task):
                 self.withdraw(head_start.key)
@@ -147,9 +147,9 @@ class Runner(QObject):
         if self._worker:
             self._worker.shutdown()
             self._worker = None
-        self._wind_up()
+        self._reset()
 
-    def _watched(self) -> _Task | None:
+    def _awaited(self) -> _Task | None:
         """What the user is waiting for, even if it is still queued behind a background read."""
         asked_for = (task for task in (self._task, *self._waiting) if task and task.key is None)
         return next(asked_for, self._task)
@@ -186,7 +186,7 @@ class Runner(QObject):
     def _tick(self) -> None:
         if gc.get_count()[0] > gc.get_threshold()[0]:
             gc.collect(1)
-        task = self._watched()
+        task = self._awaited()
         if task is None or time.monotonic() - task.asked < _PROGRESS_DELAY:
             return
         fraction, doing = (self._head_start(task) or task).reached
@@ -200,7 +200,7 @@ class Runner(QObject):
         self._dialog.bar.setValue(round(fraction * 1000))
         self._dialog.doing.setText("Stopping…" if task.cancelled else doing)
 
-    def _wind_up(self) -> None:
+    def _reset(self) -> None:
         self._timer.stop()
         gc.enable()
         if self._dialog and isValid(self._dialog):
@@ -212,7 +212,7 @@ class Runner(QObject):
         task = self._task
         if task is None or not task.over:
             return
-        self._wind_up()
+        self._reset()
         try:
             if not task.superseded:
                 self._deliver(task)

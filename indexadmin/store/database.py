@@ -193,7 +193,7 @@ class WorkspaceFile:
                 copy = self
             yield copy
 
-    def monopolise(self) -> None:
+    def lock_exclusively(self) -> None:
         """Shuts out every other reader and writer until this file is closed."""
         with self.explained():
             self.db.execute("BEGIN EXCLUSIVE")
@@ -202,12 +202,12 @@ class WorkspaceFile:
 
     def read_without_waiting(self, key: Hashable, read: Callable[[], T]) -> T:
         """`read()` or, rather than wait for a lock, what it last gave under this key."""
-        patient = key not in self._last_read
-        self.pragma(f"busy_timeout = {round(WAIT_SECONDS * 1000) if patient else 0}")
+        must_wait = key not in self._last_read
+        self.pragma(f"busy_timeout = {round(WAIT_SECONDS * 1000) if must_wait else 0}")
         try:
             value = self._last_read[key] = read()
         except Locked:
-            if patient:
+            if must_wait:
                 raise
             value = self._last_read[key]
         finally:

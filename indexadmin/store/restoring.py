@@ -46,7 +46,7 @@ class Restore:
         try:
             with WorkspaceFile(workspace) as file:
                 file.check_format()
-                file.monopolise()
+                file.lock_exclusively()
                 return self._over_readable(Store(file))
         except Damaged:
             return self._over_damaged(workspace)
@@ -72,7 +72,7 @@ class Restore:
         # In place while SQLite can still open it: Windows replaces no file that anyone has open.
         with suppress(Damaged), WorkspaceFile(workspace) as live:
             live.check_format()
-            live.monopolise()
+            live.lock_exclusively()
             backups.copy(self.draft.file, live)
             return kept
         self.draft.file.close()

@@ -60,7 +60,7 @@ def verify(
             findings = list(_structure(held, current))
             if not {AuditEntry.table, schema.SEAL} <= held.keys():
                 return Verification((*findings, "Without its audit trail, nothing can be checked."))
-            trail = _Trail(db)
+            trail = _AuditTrail(db)
             findings += trail.breaks()
             findings += trail.lacks(head) if head else []
             for done, table in enumerate(names := sorted(TABLES.keys() & held.keys())):
@@ -115,7 +115,7 @@ def _structure(held: schema.Outline, current: bool) -> Iterator[str]:
         yield f"The triggers that forbid changes were removed from {words.listing(unguarded)}."
 
 
-class _Trail:
+class _AuditTrail:
     """The audit entries as SQLite holds them, trusted for nothing until their hashes agree."""
 
     def __init__(self, db: Database) -> None:

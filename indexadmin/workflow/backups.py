@@ -84,7 +84,7 @@ def listed(workspace: str | Path) -> Sheet:
     """A workspace's backups, newest first, whether or not it can be opened."""
     rows = [
         (each.made_at, each.occasion.replace("-", " "), each.size, str(each.path))
-        for each in reversed(backups.of(Path(workspace).resolve()))
+        for each in reversed(backups.under_any_name(Path(workspace).resolve()))
     ]
     columns = (
         Column("made_at", "Made", "time"),

@@ -2,12 +2,13 @@ import os
 import shutil
 from contextlib import suppress
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 
 from indexadmin import Refusal, Workspace
 from indexadmin.store import backups, database
-from indexadmin.workflow.backups import recover
+from indexadmin.workflow.backups import listed, recover
 from indexadmin.workflow.record import verify
 from tests.committee import PASSPHRASE, USERS, file
 from tests.store.history import opened, row_counts, tamper
@@ -175,7 +176,7 @@ def test_backups_are_found_after_a_rename_but_not_those_of_a_copy_or_a_neighbour
         neighbour.backups.make()
     with opened(renamed) as ann:
         late = ann.backups.make()
-    assert [each.path.name for each in backups.under_any_name(renamed)] == [early.name, late.name]
+    assert [Path(each).name for each in listed(renamed).table["file"]] == [late.name, early.name]
 
 
 def test_colleagues_can_save_throughout_a_verification(path, monkeypatch):

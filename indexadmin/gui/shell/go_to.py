@@ -21,7 +21,7 @@ _MOVES = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown
 
 
 @dataclass(frozen=True)
-class Place:
+class Destination:
     name: str
     kind: str
     go: Callable[[], object]
@@ -32,13 +32,13 @@ class GoToDialog(Dialog):
         self,
         parent: QWidget,
         workspace: Workspace,
-        commands: Sequence[Place],
+        commands: Sequence[Destination],
         go: Callable[[str, Target], None],
     ) -> None:
         super().__init__(parent, "Go to")
         self._places, self._go = list(commands), go
         self._securities: SecurityFinder | None = None
-        self.found: list[Place] = []
+        self.found: list[Destination] = []
         self.search = QLineEdit(placeholderText="An index, a security or a command")
         self.search.setAccessibleName("Go to")
         self.list = QTreeWidget(columnCount=2)
@@ -66,7 +66,7 @@ class GoToDialog(Dialog):
     def _add(self, known: tuple[dict[str, str], SecurityFinder]) -> None:
         indices, self._securities = known
         self._places += [
-            Place(
+            Destination(
                 f"{name}  ·  {index}", "Index", partial(self._go, "indices", Target("index", index))
             )
             for index, name in indices.items()
@@ -81,7 +81,7 @@ class GoToDialog(Dialog):
             exact = finder.exactly(text)
             for security in finder.find(text, _MOST):
                 go = partial(self._go, "securities", Target("security", security))
-                place = Place(finder.describe(security), "Security", go)
+                place = Destination(finder.describe(security), "Security", go)
                 found.insert(0 if security in exact else len(found), place)
         self.found = found[:_MOST]
         self.list.clear()

@@ -36,19 +36,19 @@ class Welcome(QWidget):
         super().__init__()
         self._opener = opener
         self._recent = column(spacing=2)
-        self.demo = _way(
+        self.demo = _tile(
             "Explore the demo",
             "A fictional index family, with a review waiting for approval.",
             "play",
             opener.demo,
         )
-        self.new = _way("New workspace…", "Start with your own data and users.", "add", opener.new)
-        self.open = _way(
+        self.new = _tile("New workspace…", "Start with your own data and users.", "add", opener.new)
+        self.open = _tile(
             "Open workspace…", "From this computer or a share.", "folder", opener.choose
         )
-        ways = column(self.demo, self.new, self.open, spacing=8)
+        tiles = column(self.demo, self.new, self.open, spacing=8)
         start = panel(
-            column(None, label("Get started", "title"), ways, self._recent, None, spacing=16)
+            column(None, label("Get started", "title"), tiles, self._recent, None, spacing=16)
         )
         start.setFixedWidth(480)
         self.setLayout(row(_introduction(), None, start, None, spacing=0))
@@ -66,15 +66,15 @@ class Welcome(QWidget):
             self._recent.addLayout(row(link, where, spacing=10, grow=where))
 
 
-def _way(title: str, about: str, icon: str, act: Callable[[], None]) -> QPushButton:
-    way = button("", act, "tile")
-    way.setAccessibleName(title)
-    way.setAccessibleDescription(about)
-    way.setAutoDefault(True)
+def _tile(title: str, about: str, icon: str, act: Callable[[], None]) -> QPushButton:
+    tile = button("", act, "tile")
+    tile.setAccessibleName(title)
+    tile.setAccessibleDescription(about)
+    tile.setAutoDefault(True)
     words = column(label(title, "heading"), label(about, "muted"), spacing=2)
     parts = icon_label(icon, "info", 22), words, icon_label("next", "disabled")
-    way.setLayout(row(*parts, spacing=14, margin=16, grow=words))
-    return way
+    tile.setLayout(row(*parts, spacing=14, margin=16, grow=words))
+    return tile
 
 
 def _introduction() -> QFrame:

@@ -12,7 +12,7 @@ from indexadmin.gui.page import Target
 from indexadmin.gui.pages import PAGES
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.settings import log_file, remember_workspace, settings
-from indexadmin.gui.shell.go_to import GoToDialog, Place
+from indexadmin.gui.shell.go_to import Destination, GoToDialog
 from indexadmin.gui.shell.menus import Menus
 from indexadmin.gui.shell.opening import SUFFIX, Opener
 from indexadmin.gui.shell.sidebar import application_icon
@@ -89,7 +89,7 @@ class MainWindow(QMainWindow):
 
     def go_to(self) -> None:
         commands = [
-            Place(
+            Destination(
                 command.name, "Page" if command.name in PAGES.values() else "Command", act.trigger
             )
             for command, act in self.menus.actions.items()

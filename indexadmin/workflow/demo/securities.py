@@ -85,12 +85,12 @@ def generate(random: np.random.Generator) -> tuple[pd.DataFrame, Floats]:
     table.loc[CLASS_B, shared] = table.loc[CLASS_A, shared]
     for row, letter in ((CLASS_A, "A"), (CLASS_B, "B")):
         table.loc[row, "id"] = f"{tickers[CLASS_A]}.{letter}"
-        table.loc[row, "name"] = f"{table.loc[row, 'name']} Class {letter}"
+        table.loc[row, "name"] = f"{table['name'][row]} Class {letter}"
     table.loc[:CLASS_B, "security_type"] = "common"
     # Two large companies with too little free float give the screens something to do.
     table.loc[[LEADER, 40, 75], "iwf"] = [0.99, 0.14, 0.09]
     table.insert(2, "ticker", table["id"])
-    table.insert(3, "isin", list(map(_isin, table["country"], rank)))
+    table.insert(3, "isin", list(map(_isin, table["country"], rank.tolist())))
     return table, caps / homes["usd"].to_numpy()
 
 
