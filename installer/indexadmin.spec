@@ -1,8 +1,8 @@
-# PyInstaller's recipe; build.py runs it. Only the Linux build has been tested.
+# PyInstaller's recipe; build.py runs it. docs/installing.md says what has been tested.
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 from indexadmin import __version__
 
@@ -15,11 +15,17 @@ analysis = Analysis(
     datas=[
         (str(root / "resources"), "indexadmin/resources"),
         (str(root / "docs"), "indexadmin/resources/docs"),
+        *collect_data_files("docx"),
     ],
-    # Commands and pages are imported by name when first used.
-    hiddenimports=collect_submodules("indexadmin") + collect_submodules("stdnum") + collect_submodules("holidays"),
-    # Forms take their help from the docstrings of fields, which only the source holds.
-    module_collection_mode={"indexadmin": "pyz+py"},
+    # These import their commands, pages, identifiers and countries by name when first used.
+    hiddenimports=[
+        module
+        for package in ("indexadmin", "stdnum", "holidays")
+        for module in collect_submodules(package)
+    ],
+    # Forms take their help from the docstrings of fields, which only the source holds; and
+    # python-docx finds its templates by a path through its own source folders.
+    module_collection_mode={"indexadmin": "pyz+py", "docx": "pyz+py"},
     runtime_hooks=[str(root / "installer" / "source_hook.py")],
     excludes=["hypothesis", "matplotlib", "mypy", "numba", "pytest", "tkinter"],
 )

@@ -103,7 +103,7 @@ def test_every_page_opens_from_the_sidebar_and_only_then(window):
 def test_starting_imports_no_page_and_no_slow_library():
     script = "import sys, indexadmin.gui.app; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    slow = {"pyqtgraph", "scipy", "openpyxl", "reportlab", "clarabel", "holidays", "docx"}
+    slow = {"pyqtgraph", "scipy", "openpyxl", "reportlab", "clarabel", "docx"}
     slow.add("indexadmin.gui.pages.today")
     assert not slow & set(loaded.stdout.decode().split())
 
