@@ -2,7 +2,7 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
 from indexadmin import __version__
 
@@ -13,6 +13,8 @@ analysis = Analysis(
     [str(root / "indexadmin" / "__main__.py")],
     pathex=[str(root)],
     datas=[
+        *copy_metadata("exchange_calendars"),
+        *copy_metadata("holidays"),
         (str(root / "resources"), "indexadmin/resources"),
         (str(root / "docs"), "indexadmin/resources/docs"),
         *collect_data_files("docx"),

@@ -153,10 +153,32 @@ def withdraw(workspace: Workspace, load: int, reason: str) -> None:
 @signed_in
 @click.argument("calendar")
 @click.argument("days", type=DAY, nargs=-1, required=True)
-@click.option("--whole-year", is_flag=True, help="These are all the holidays of a new year.")
+@click.option("--whole-year", is_flag=True, help="These are all the holidays of their year.")
 @REASON
 def holidays(
     workspace: Workspace, calendar: str, days: tuple[date, ...], whole_year: bool, reason: str
 ) -> None:
     """Close a calendar on these days."""
     workspace.data.add_holidays(calendar, days, reason, whole_year=whole_year)
+
+
+@data.command("calendar")
+@reading
+@click.argument("calendar")
+@click.argument("year", type=click.IntRange(1900, 2200))
+def show_calendar(workspace: Workspace, calendar: str, year: int) -> None:
+    """List a calendar's holidays in a year, and whether they are provisional."""
+    found = workspace.market.calendar(calendar)
+    print_table(
+        pd.DataFrame({"date": found.closures(year), "provisional": year in found.provisional})
+    )
+
+
+@data.command("confirm-holidays")
+@signed_in
+@click.argument("calendar")
+@click.argument("year", type=click.IntRange(1900, 2200))
+@REASON
+def confirm_holidays(workspace: Workspace, calendar: str, year: int, reason: str) -> None:
+    """Confirm that a provisional year's holidays are right as they stand."""
+    workspace.data.confirm_holidays(calendar, year, reason)

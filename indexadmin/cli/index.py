@@ -49,6 +49,17 @@ def show(workspace: Workspace, index: str, as_of: date | None, toml: bool) -> No
 
 
 @index.command()
+@reading
+@_INDEX
+@click.option("--effective", type=DAY, help="The review's effective date; by default the next.")
+def needs(workspace: Workspace, index: str, effective: date | None) -> None:
+    """List the files, columns and history that an index needs, and what is loaded so far."""
+    checklist = workspace.reviews.needs(index, effective)
+    note(f"{checklist.title}.")
+    print_table(checklist.table)
+
+
+@index.command()
 @signed_in
 @click.argument("indices", nargs=-1, required=True)
 def adopt(workspace: Workspace, indices: tuple[str, ...]) -> None:

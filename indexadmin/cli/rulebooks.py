@@ -44,7 +44,7 @@ def weigh(**arguments: Any) -> None:
 @click.argument("year", type=click.IntRange(1900, 2200))
 def schedule(rulebook: str, year: int) -> None:
     """Print the dates of a year's regular reviews."""
-    print_table(standalone.schedule(rulebook, year))
+    print_table(standalone.schedule(rulebook, year, note=note))
 
 
 @click.command()

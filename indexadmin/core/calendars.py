@@ -8,14 +8,15 @@ import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, cached_property
+from importlib import metadata
 from typing import Any, Literal, Self
 
-import holidays
 import numpy as np
 import pandas as pd
 
+from indexadmin.core import words
 from indexadmin.core.arrays import Days, Mask, as_date, as_days
 from indexadmin.core.errors import Refusal
 
@@ -81,6 +82,25 @@ class Calendar:
         """Business days after `start`, up to and including `end`."""
         after = as_days([start, end]) + 1
         return int(np.busday_count(after[0], after[1], busdaycal=self._open))
+
+    @cached_property
+    def usual_week(self) -> "Calendar":
+        """Open on each day of the week on which the market trades nowadays, with no holidays."""
+        last = min(self.last, _LAST)
+        trading = {day.weekday() for day in self.days(last - timedelta(365), last).tolist()}
+        return Calendar(self.name, weekmask="".join(str(int(day in trading)) for day in range(7)))
+
+    def closures(self, year: int) -> list[date]:
+        """A year's holidays, leaving out weekends."""
+        self._must_cover(date(year, 12, 31))
+        return sorted(
+            day for day in self.holidays if day.year == year and self.usual_week.is_open(day)
+        )
+
+    def caveat(self, *days: date) -> list[str]:
+        """A warning if any of these days is in a provisional year."""
+        years = words.listing(sorted(self.provisional.intersection(day.year for day in days)))
+        return [f"The holidays of {self.name} for {years} are provisional."] if years else []
 
     def with_closures(self, closures: Iterable[date], known_until: date | None = None) -> Self:
         last = max(self.last, known_until or self.last)
@@ -149,6 +169,14 @@ def closed_on(calendars: Calendars, exchange: str, days: Days) -> Mask:
 
 
 @cache
+def library_releases() -> str:
+    """The releases of the two libraries, found without the delay of importing them."""
+    return ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("exchange_calendars", "holidays")
+    )
+
+
+@cache
 def exchange_calendar(name: str) -> Calendar:
     """The published calendar of an exchange's MIC, of several joined by `or`, or `weekdays`."""
     for plain in _PLAIN:
@@ -184,6 +212,8 @@ def _announced(name: str, factory: Any) -> Calendar:
 
 
 def _from_holidays(name: str, mic: str) -> Calendar | None:
+    import holidays  # slow to import
+
     if mic not in holidays.list_supported_financial():
         return None
     with warnings.catch_warnings():

@@ -6,18 +6,18 @@ Opening a review, loading members and starting an index each adopt a shipped ind
 import tomli_w
 
 from indexadmin.core import words
-from indexadmin.core.calendars import WEEKDAYS, exchange_calendar
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store.store import Entry
-from indexadmin.store.tables.data import KeptCalendar
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.connection import STAFF, Connection, Role
 from indexadmin.workflow.known import Known
 
 
 def adopt(connection: Connection, known: Known, *indices: str) -> None:
     """Stores shipped rulebooks as they are today, with their parents and underlyings."""
-    with connection.act("analyst", "Adopt index") as entry:
+    # As part of another action, such as starting an index, that action's roles decide.
+    roles: tuple[Role, ...] = STAFF if connection.store.open_entry else ("analyst",)
+    with connection.act(roles, "Adopt index") as entry:
         wanted, new = list(indices), []
         for index in wanted:
             rulebook = known.rulebooks.get(index)
@@ -25,20 +25,18 @@ def adopt(connection: Connection, known: Known, *indices: str) -> None:
             if index not in known.rulebooks.adopted() and rulebook not in new:
                 new.append(rulebook)
         for rulebook in new:
-            store_rulebook(entry, rulebook, None)
+            store_rulebook(entry, known, rulebook, None)
         if new and entry.action == "Adopt index":
             entry.summary = f"Adopted {words.listing(rulebook.name for rulebook in new)}"
 
 
-def store_rulebook(entry: Entry, rulebook: Rulebook, proposal: int | None) -> None:
+def store_rulebook(entry: Entry, known: Known, rulebook: Rulebook, proposal: int | None) -> None:
     entry.add(RulebookVersion(rulebook.id, tomli_w.dumps(rulebook.document), proposal))
     entry.indices.add(rulebook.id)
-    store_calendar(entry, rulebook.on().calendar)
+    entry.add(*known.calendars.to_store(rulebook.on().calendar))
 
 
-def store_calendar(entry: Entry, name: str) -> None:
-    """Stores an exchange's holidays once, so that a library's later release cannot move a date."""
-    if name != WEEKDAYS.name and not entry.store.values(KeptCalendar, ["name"], name=name):
-        found = exchange_calendar(name)
-        holidays = tuple(day.isoformat() for day in sorted(found.holidays))
-        entry.add(KeptCalendar(name, found.weekmask, found.first, found.last, holidays))
+def store_calendars(entry: Entry, known: Known) -> None:
+    """Stores what a newer holiday library has changed, before any level comes to rest on it."""
+    for name in known.rulebooks.calendars():
+        entry.add(*known.calendars.to_store(name))

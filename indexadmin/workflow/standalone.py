@@ -93,10 +93,13 @@ def weigh(
     return pd.DataFrame({"id": result.context.universe.ids[rows], "weight": result.weights[rows]})
 
 
-def schedule(rulebook: str | Path, year: int) -> pd.DataFrame:
+def schedule(rulebook: str | Path, year: int, *, note: Note = _unheard) -> pd.DataFrame:
     """`effective,reference` of each regular review in a year."""
     book = catalogue.find(rulebook)
     reviews = book.reviews(year, exchange_calendar)
+    for dates in reviews[:1]:
+        for caveat in exchange_calendar(book.on(dates.effective).calendar).caveat(dates.effective):
+            note(caveat)
     return pd.DataFrame(
         [(dates.effective, dates.reference) for dates in reviews],
         columns=["effective", "reference"],

@@ -14,7 +14,7 @@ from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.fundamentals import Basis, Fundamentals
 from indexadmin.core.market import Market
-from indexadmin.core.needs import IfAvailable, if_available
+from indexadmin.core.needs import IfAvailable, UnlessGiven, if_available
 from indexadmin.core.review.measures import measure, measure_of
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.core.universe import Universe
@@ -175,7 +175,9 @@ def market_cap(context: Context) -> Floats:
 
 
 @measure(
-    "float-adjusted cap", "money", needs=("price", "shares", *if_available("iwf", "foreign_limit"))
+    "float-adjusted cap",
+    "money",
+    needs=(UnlessGiven("market_cap", ("price", "shares")), *if_available("iwf", "foreign_limit")),
 )
 def float_cap(context: Context) -> Floats:
     """Price x shares x IWF or, without a share count, market cap x IWF."""

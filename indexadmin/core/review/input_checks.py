@@ -7,7 +7,7 @@ import numpy as np
 
 from indexadmin.core import words
 from indexadmin.core.actions.adjusting import adjuster_of
-from indexadmin.core.arrays import Days, Mask, as_date, carried_forward
+from indexadmin.core.arrays import NO_DAY, Days, Mask, as_date, carried_forward
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import MissingData
 from indexadmin.core.factors.history import cut_off, history_of
@@ -148,13 +148,23 @@ def _jumps(context: Context, rows: Mask, start: date, end: date) -> Iterator[str
         yield f"Closes jump with no corporate action to explain it: {words.listing(named)}."
 
 
+def with_old_accounts(context: Context, accounts: Accounts) -> Mask:
+    day = context.fundamentals.day
+    limit = np.datetime64(months_before(day, ACCOUNTS_MONTHS) if day else date.min)
+    return _period_ends(context, accounts) < limit
+
+
+def _period_ends(context: Context, accounts: Accounts) -> Days:
+    """For each security, the end of the latest period of whichever figure is the oldest."""
+    known, ends = context.fundamentals, np.full(len(context.universe), NO_DAY)
+    for figure in filter(known.has, accounts.figures):
+        ends = np.fmin(ends, known.period_ends(figure))
+    return ends
+
+
 def _old_accounts(context: Context, accounts: Accounts, rows: Mask) -> Iterator[str]:
-    known = context.fundamentals
-    figures = [figure for figure in accounts.figures if known.has(figure)]
-    if known.day is None or not figures:
-        return
-    ends = np.fmin.reduce([known.period_ends(figure) for figure in figures])
-    if (old := rows & (ends < np.datetime64(months_before(known.day, ACCOUNTS_MONTHS)))).any():
-        dated = zip(context.universe.ids[old], ends[old].tolist(), strict=True)
+    if (old := rows & with_old_accounts(context, accounts)).any():
+        ends = _period_ends(context, accounts)[old].tolist()
+        dated = zip(context.universe.ids[old], ends, strict=True)
         named = words.listing(f"{security} ({words.day(day)})" for security, day in dated)
         yield f"The latest accounts are more than two years old for {named}."

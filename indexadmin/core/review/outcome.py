@@ -101,6 +101,7 @@ class Outcome:
     def warnings(self) -> list[str]:
         context, ids = self.context, self.context.universe.ids
         found = [f"Assumed in the rulebook: {value}" for value in self.rules.assumed]
+        found += context.calendar.caveat(*filter(None, [context.reference, context.effective]))
         found += self.screening.warnings
         found += input_warnings(self._needs, context, self.screening.pool)
         found += [warning for each in self._diagnostics for warning in each.warnings]

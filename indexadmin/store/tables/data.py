@@ -190,13 +190,26 @@ class Holiday(Row, table="holidays", indexed=("load",)):
 
 @dataclass(frozen=True)
 class KeptCalendar(Row, table="calendars", indexed=("name",)):
-    """An exchange's published holidays, as they stood when the workspace first used them."""
+    """An exchange's published holidays, as they stood when the workspace stored them."""
 
     name: str
     weekmask: str
     first: dt.date
     last: dt.date
     holidays: tuple[str, ...]
+    provisional: tuple[int, ...] | None = None
+    estimated: tuple[int, ...] | None = None
+    releases: str | None = None
+    """Of the libraries that they came from."""
+
+
+@dataclass(frozen=True)
+class HolidayList(Row, table="holiday_lists", indexed=("calendar",)):
+    """A load of typed holidays, and the provisional years for which it is the full list."""
+
+    load: int
+    calendar: str
+    confirms: tuple[int, ...]
 
 
 FACTS: dict[str, type[Row]] = {

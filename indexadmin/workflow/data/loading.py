@@ -1,6 +1,6 @@
 """Storing what a file holds, and withdrawing it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
 
@@ -13,9 +13,10 @@ from indexadmin.store import frames, originals, prices
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.data import FACTS, Judgement, KeptLayout, Load, SkippedRow, Withdrawal
 from indexadmin.workflow.actions import Actions
-from indexadmin.workflow.adoption import adopt, store_calendar
+from indexadmin.workflow.adoption import adopt
 from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.data import planning
+from indexadmin.workflow.data.holidays import Holidays
 from indexadmin.workflow.data.plan import MAIN_UNIVERSE, TOPICS, Destination, Part, Plan
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.proposals import Proposals
@@ -41,6 +42,8 @@ class Data:
         self.judgements = known.data.judgements
         self.spellings = known.data.spellings
         self.original = known.data.original
+        holidays = Holidays(connection, known, self.load)
+        self.add_holidays, self.confirm_holidays = holidays.add_holidays, holidays.confirm_holidays
         self.read = self._reader.read
         self.guess_kind = self._reader.guess_kind
         self.guess_universe = self._reader.guess_universe
@@ -117,22 +120,6 @@ class Data:
             if proposal is not None:
                 self._keep_layout(entry, reading, None)
         return proposal
-
-    def add_holidays(
-        self, calendar: str, days: Iterable[date], reason: str, *, whole_year: bool = False
-    ) -> list[Load]:
-        """Closes a calendar on these days. With `whole_year`, they are all of a new year's."""
-        reason, days = require_reason(reason, "Adding holidays"), sorted(set(days))
-        with self._connection.act("analyst", "Add holidays", reason=reason) as entry:
-            current = self._known.market.calendar(calendar)
-            _check_holidays(calendar, days, current.last, whole_year)
-            if current.holidays.issuperset(days):
-                raise Refusal(f"{calendar} is already closed on {words.listing(days)}.")
-            store_calendar(entry, calendar)
-            text = "".join(["calendar,date\n", *(f"{calendar},{day}\n" for day in days)])
-            added = self.load("holidays", Source(f"{calendar} holidays.csv", text.encode()))
-            entry.summary = f"Closed {calendar} on {words.listing(map(words.day, days))}"
-        return added
 
     def withdraw(self, load: int, reason: str) -> None:
         """Stops using a load. It stays on record, and past figures can still be reproduced."""
@@ -218,16 +205,3 @@ def _skipped(plan: Plan, load: int) -> Iterator[SkippedRow]:
         yield SkippedRow(load, line.row, "", line.label, f"Set aside as {line.reason}")
     for stranger in plan.join.unmatched["id"] if plan.join else ():
         yield SkippedRow(load, None, "", stranger, "Matches no security of the universe")
-
-
-def _check_holidays(calendar: str, days: list[date], known_until: date, whole_year: bool) -> None:
-    """One closure must not pass for the whole of a year that is otherwise unknown."""
-    if not days:
-        raise Refusal("Give at least one date.")
-    new_years = sorted({day.year for day in days if day > known_until})
-    for expected, year in enumerate(new_years, known_until.year + 1):
-        if year > expected or not whole_year:
-            raise Refusal(
-                f"The holidays of {calendar} are known until {words.day(known_until)}. "
-                f"Give all those of {expected}, and say that they are the whole year's."
-            )

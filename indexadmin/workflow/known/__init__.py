@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known.actions import StoredActions
+from indexadmin.workflow.known.calendars import StoredCalendars
 from indexadmin.workflow.known.levels import StoredLevels
 from indexadmin.workflow.known.loads import Loads
 from indexadmin.workflow.known.market import MarketData
@@ -32,7 +33,8 @@ class Known:
         self.meetings = StoredMeetings(cache, self.users, self.settings, self.proposals)
         self.data = Loads(cache)
         self.actions = StoredActions(cache, self.proposals)
-        self.market = MarketData(cache, self.data, self.actions)
+        self.calendars = StoredCalendars(cache, self.data)
+        self.market = MarketData(cache, self.data, self.actions, self.calendars)
         self.rulebooks = StoredRulebooks(cache, today)
         self.levels = StoredLevels(store)
         self.reviews = StoredReviews(

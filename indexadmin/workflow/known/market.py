@@ -4,23 +4,25 @@ from datetime import date
 
 import pandas as pd
 
-from indexadmin.core.calendars import Calendar, exchange_calendar
 from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.market import Market, withholding_rates
 from indexadmin.core.prices import Prices
 from indexadmin.store import prices
 from indexadmin.store.cache import Cache, cached
-from indexadmin.store.tables.data import KeptCalendar
 from indexadmin.workflow.known.actions import StoredActions
+from indexadmin.workflow.known.calendars import StoredCalendars
 from indexadmin.workflow.known.combining import combined
 from indexadmin.workflow.known.loads import Loads
 from indexadmin.workflow.known.universes import Universes
 
 
 class MarketData:
-    def __init__(self, cache: Cache, loads: Loads, actions: StoredActions) -> None:
+    def __init__(
+        self, cache: Cache, loads: Loads, actions: StoredActions, calendars: StoredCalendars
+    ) -> None:
         self.cache, self._store = cache, cache.store
         self._loads, self._actions = loads, actions
+        self.calendar = calendars.calendar
         universes = Universes(cache, loads)
         self.universe_names = universes.universe_names
         self.universe_dates = universes.universe_dates
@@ -69,19 +71,3 @@ class MarketData:
             return combined(kind, *self._loads.stacked(kind))
 
         return self.cache.get(("facts", kind), (), combine, keep=2)
-
-    @cached()
-    def calendar(self, name: str) -> Calendar:
-        """The holidays kept in the workspace, with the closures and years that staff added."""
-        if kept := self._store.latest(KeptCalendar, name=name):
-            holidays = frozenset(map(date.fromisoformat, kept.holidays))
-            calendar = Calendar(name, holidays, kept.weekmask, kept.first, kept.last)
-        else:
-            calendar = exchange_calendar(name)
-        added = self.facts("holidays")
-        days = added.loc[added["calendar"] == name, "date"].dt.date.tolist() if len(added) else []
-        # A year that nobody has given stays unknown, and so do those after it.
-        years, last = {day.year for day in days}, calendar.last
-        while last.year + 1 in years:
-            last = date(last.year + 1, 12, 31)
-        return calendar.with_closures(days, last) if days else calendar

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import date
 
 from indexadmin.core import words
+from indexadmin.core.calendars import markets_of
 from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.errors import Refusal
@@ -55,6 +56,15 @@ class StoredRulebooks:
         found = list(self.get(index).on().indices_read())
         for other in found:
             found += [each for each in self.get(other).on().indices_read() if each not in found]
+        return found
+
+    @cached()
+    def calendars(self) -> dict[str, list[str]]:
+        """Each exchange whose holidays an adopted index follows, and those indices."""
+        found: dict[str, list[str]] = {}
+        for index, rulebook in self.adopted().items():
+            for market in markets_of(rulebook.on().calendar):
+                found.setdefault(market, []).append(index)
         return found
 
     def made_from(self, rulebook: Rulebook) -> list[str]:

@@ -8,7 +8,7 @@ from indexadmin.workflow.known.reviews import Review, Status
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.review_calculation import ReviewCalculation
-from indexadmin.workflow.reviews import dates
+from indexadmin.workflow.reviews import checklist, dates
 from indexadmin.workflow.reviews.approval import ReviewProposer
 from indexadmin.workflow.reviews.drafting import Drafting
 from indexadmin.workflow.reviews.family import Families
@@ -37,6 +37,7 @@ class Reviews:
         self.carried = known.reviews.carried
         self.is_settled = known.reviews.is_settled
         self.upcoming = partial(dates.upcoming, known)
+        self.needs = partial(checklist.needs, known)
 
         results = Results(known)
         self.attempt = results.attempt

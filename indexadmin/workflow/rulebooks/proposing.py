@@ -121,7 +121,7 @@ class RuleProposer(Proposer):
             raise Refusal(f"Two of these proposals change the rules of {proposal.terms.subject}.")
         rulebook, effective = _proposed(proposal)
         self._check(rulebook, effective)
-        store_rulebook(self._connection.entry, rulebook, proposal.id)
+        store_rulebook(self._connection.entry, self._known, rulebook, proposal.id)
 
     def _propose(
         self, rulebook: Rulebook, title: str, effective: date | None, reason: str, **more: Any

@@ -24,6 +24,7 @@ class Alerts:
             partial(checks.approvals, known),
             partial(checks.open_reviews, known),
             partial(checks.reviews_due, known),
+            partial(checks.provisional_holidays, known),
             partial(checks.ex_dates, known),
             partial(checks.committee, known),
         ]

@@ -8,6 +8,7 @@ Topic = Literal["Approval", "Cap breach", "Data", "Next step", "Review", "Commit
 Urgency = Literal["Now", "Soon", "Ahead"]
 Subject = Literal[
     "import",
+    "holidays",
     "new review",
     "review",
     "reviews",

@@ -8,6 +8,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.errors import Refusal
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
@@ -81,9 +82,16 @@ def open_reviews(known: Known) -> Found:
 
 def reviews_due(known: Known) -> Found:
     due: dict[date, list[str]] = {}
+    unknown: dict[str, list[str]] = {}
     for index in known.rulebooks.adopted():
-        for dates in _not_opened(known, index):
-            due.setdefault(dates.effective, []).append(index)
+        try:
+            for dates in _not_opened(known, index):
+                due.setdefault(dates.effective, []).append(index)
+        except Refusal as refusal:  # One index's schedule must not hide the others'.
+            unknown.setdefault(str(refusal), []).append(known.rulebooks.get(index).name)
+    for cause, stopped in unknown.items():
+        title = f"No review dates for {words.listing(stopped, most=2)}"
+        yield Alert("Data", "Now", None, title, cause, "holidays")
     for day, indices in due.items():
         names = words.listing((known.rulebooks.get(each).name for each in indices), most=2)
         detail = f"Not opened yet; effective after the close of {words.day(day)}."
@@ -101,6 +109,18 @@ def _not_opened(known: Known, index: str) -> Iterable[ReviewDates]:
                 index, dates.effective
             ):
                 yield dates
+
+
+def provisional_holidays(known: Known) -> Found:
+    years = {known.today.year, (known.today + REVIEWS_AHEAD).year}
+    for name, indices in known.rulebooks.calendars().items():
+        for year in sorted(years & known.market.calendar(name).provisional):
+            day, users = date(year, 1, 1), words.count(len(indices), "index", "indices")
+            title = f"Confirm the {year} holidays of {name}"
+            detail = (
+                f"They are estimates, on which {users} will be calculated until you confirm them."
+            )
+            yield Alert("Data", _urgency(known, day), day, title, detail, "holidays", (name, year))
 
 
 def ex_dates(known: Known) -> Found:

@@ -178,8 +178,7 @@ def test_a_closure_and_a_later_year_are_added_without_a_file(ws, monkeypatch):
     from indexadmin.core.calendars import Calendar
 
     known = Calendar("XSES", first=date(2020, 1, 1), last=date(2026, 12, 31))
-    monkeypatch.setattr("indexadmin.workflow.known.market.exchange_calendar", lambda name: known)
-    monkeypatch.setattr("indexadmin.workflow.adoption.exchange_calendar", lambda name: known)
+    monkeypatch.setattr("indexadmin.workflow.known.calendars.exchange_calendar", lambda name: known)
     ws.data.add_holidays("XSES", [date(2024, 12, 23)], "A storm.")
     assert not ws.market.calendar("XSES").is_open(date(2024, 12, 23))
     for day, whole_year in ((date(2027, 1, 1), False), (date(2028, 1, 3), True)):

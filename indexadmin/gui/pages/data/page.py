@@ -13,7 +13,7 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages.data.details import LoadDetails
 from indexadmin.gui.pages.data.dialog import ImportDialog
-from indexadmin.gui.pages.data.small_dialogs import HolidaysDialog
+from indexadmin.gui.pages.data.small_dialogs import ConfirmHolidaysDialog, HolidaysDialog
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column, panel, popup_menu, split
 from indexadmin.gui.widgets.cards import Figure, KeyFigures, PageHeader
@@ -106,6 +106,10 @@ class DataPage(Page):
             self._import(target.key)
         elif target.kind == "import":
             self._choose_files(target.key or "")
+        elif target.kind == "holidays" and target.key:
+            self._confirm_holidays(*target.key)
+        elif target.kind == "holidays":
+            self._add_holidays()
 
     def _show(self, register: Sheet, loads: list[Load], reach: dict[str, date]) -> None:
         self._loads = {each.id: each for each in loads}
@@ -202,10 +206,17 @@ class DataPage(Page):
             )
 
     def _add_holidays(self) -> None:
-        rulebooks = self.workspace.rulebooks
+        rulebooks = self.workspace.known.rulebooks
         self.load(
-            lambda _: sorted({each.on().calendar for each in rulebooks.adopted().values()}),
+            lambda _: sorted(rulebooks.calendars()),
             lambda calendars: HolidaysDialog(self, self.workspace, calendars).open(),
+            "calendars",
+        )
+
+    def _confirm_holidays(self, name: str, year: int) -> None:
+        self.load(
+            lambda _: self.workspace.market.calendar(name).closures(year),
+            lambda days: ConfirmHolidaysDialog(self, self.workspace, name, year, days).open(),
             "calendars",
         )
 

@@ -28,24 +28,53 @@ class NameDialog(FormDialog):
 
 class HolidaysDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, calendars: Sequence[str]) -> None:
-        intro = "For a closure at short notice, or a year that the calendar does not yet cover."
+        intro = "For a closure at short notice, or the full list of a year’s holidays."
         super().__init__(parent, "Add holidays", "Add", intro, 520)
         self._workspace = workspace
         self.calendar = self.add("Calendar", choice(calendars), "An exchange’s MIC, such as XNYS.")
         self.calendar.setEditable(True)
         self.days = self.add("Closed on", text_box(), "One date to a line, such as 2027-01-04.")
-        self.whole_year = QCheckBox("These are all the holidays of a new year")
+        self.whole_year = QCheckBox("These are all the holidays of their year")
         self.form.addRow("", self.whole_year)
         self.reason = self.add("Reason", QLineEdit(), "Kept in the audit trail.")
 
     def submit(self) -> None:
-        days = [_day(text) for text in self.days.toPlainText().replace(",", " ").split()]
+        days = _days(self.days.toPlainText())
         calendar, reason = self.calendar.currentText().strip(), self.reason.text()
         whole_year, data = self.whole_year.isChecked(), self._workspace.data
         self.perform(
             lambda _: data.add_holidays(calendar, days, reason, whole_year=whole_year),
             notice=f"Added the holidays to {calendar}.",
         )
+
+
+class ConfirmHolidaysDialog(FormDialog):
+    def __init__(
+        self, parent: QWidget, workspace: Workspace, calendar: str, year: int, days: Sequence[date]
+    ) -> None:
+        intro = (
+            "These dates are estimates. Compare them with the exchange’s notice, and correct them."
+        )
+        super().__init__(parent, f"{year} holidays of {calendar}", "Confirm", intro, 520)
+        self._workspace, self._calendar, self._year = workspace, calendar, year
+        self.days = self.add("Closed on", text_box(), "One date to a line, weekends left out.")
+        self.days.setPlainText("\n".join(map(str, days)))
+        self.days.setFixedHeight(280)
+        self.reason = self.add("Reason", QLineEdit(), "Such as the notice that you checked.")
+
+    def submit(self) -> None:
+        days, reason = _days(self.days.toPlainText()), self.reason.text()
+        if strays := [day for day in days if day.year != self._year]:
+            raise Refusal(f"{strays[0]} is not in {self._year}.")
+        data = self._workspace.data
+        self.perform(
+            lambda _: data.add_holidays(self._calendar, days, reason, whole_year=True),
+            notice=f"Confirmed the {self._year} holidays of {self._calendar}.",
+        )
+
+
+def _days(text: str) -> list[date]:
+    return [_day(each) for each in text.replace(",", " ").split()]
 
 
 def _day(text: str) -> date:

@@ -14,6 +14,7 @@ from indexadmin.gui.pages.indices.calculating import StartDialog
 from indexadmin.gui.pages.indices.exporting import FactsheetDialog, ReissueDialog
 from indexadmin.gui.pages.indices.holdings import ConstituentsTab, DivisorTab, FundamentalsTab
 from indexadmin.gui.pages.indices.levels import LevelsTab
+from indexadmin.gui.pages.indices.needs import NeedsTab
 from indexadmin.gui.pages.indices.performance import PerformanceTab
 from indexadmin.gui.pages.indices.quoting import QuotationDialog
 from indexadmin.gui.pages.indices.rules import RulesTab
@@ -42,6 +43,7 @@ class IndexView(QWidget):
         self.performance, self.constituents = PerformanceTab(page), ConstituentsTab(page)
         self.levels, self.divisor = LevelsTab(page), DivisorTab(page)
         self.fundamentals, self.rules = FundamentalsTab(page), RulesTab(page)
+        self.checklist = NeedsTab(page)
         self._tabs: tuple[Tab, ...] = (
             self.performance,
             self.constituents,
@@ -49,6 +51,7 @@ class IndexView(QWidget):
             self.divisor,
             self.fundamentals,
             self.rules,
+            self.checklist,
         )
         self._preferred: Tab = self.performance
         self.tabs = QTabWidget()

@@ -14,6 +14,7 @@ from indexadmin.workflow.today import Alert, Subject, Topic
 
 _WAYS: dict[Subject, tuple[str, str, str]] = {
     "import": ("Import a file…", "data", "import"),
+    "holidays": ("Check the holidays…", "data", "holidays"),
     "new review": ("Open a review…", "reviews", "new"),
     "review": ("Go to the review", "reviews", "review"),
     "reviews": ("Go to the reviews", "reviews", "list"),
