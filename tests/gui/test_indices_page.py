@@ -360,3 +360,15 @@ def test_a_shipped_rulebook_is_read_and_adopted_with_its_parent(window, eod):
     assert page.index.tabs.currentWidget() is page.index.rules
     click(page, "New review…")
     assert window.view.page.accessibleName() == "Reviews"
+
+
+def test_an_index_lists_what_it_needs_and_what_is_loaded(window):
+    view = visit(window, "indices", "index", "top-3").index
+    tabs = view.tabs.tabBar()
+    at = tabs.tabRect(view.tabs.indexOf(view.checklist)).center()
+    QTest.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=at)
+    settle(window)
+    table = view.checklist.table
+    found = dict(zip(cells(table, "needed"), cells(table, "status"), strict=True))
+    assert found["Column price"] == found["Daily closes"] == "✓ Loaded"
+    assert view.checklist.summary.text().startswith("What this index needs for the review of")

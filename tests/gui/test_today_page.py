@@ -1,3 +1,5 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from indexadmin.core.library import Library
@@ -10,6 +12,7 @@ from tests.gui.driving import (
     click,
     command,
     dialog,
+    fill,
     give_reason,
     sign_in,
     visit,
@@ -50,3 +53,20 @@ def test_a_rule_change_is_read_and_approved_by_a_second_person(proposal, window,
     click(dialog(page), "Approve")
     assert workspace.proposals.get(proposal).status == "approved"
     assert "New index: Top 3" not in cells(page.table, "title")
+
+
+def test_provisional_holidays_are_corrected_and_confirmed(window, workspace):
+    workspace.now = lambda: datetime(2039, 6, 1, tzinfo=UTC)
+    workspace.rulebooks.adopt("sp-china-a-300")
+    command(window, "Refresh")
+    page = visit(window, "today")
+    page.table.select(cells(page.table, "title").index("Confirm the 2039 holidays of XSHG"))
+    click(page, "Check the holidays…")
+    form = dialog(window)
+    assert "2039-10-03" in form.days.toPlainText()
+    form.days.setPlainText("2039-10-04\n2039-10-05")
+    fill(form.reason, "The exchange's notice.")
+    click(form, "Confirm")
+    calendar = workspace.market.calendar("XSHG")
+    assert [day.day for day in calendar.closures(2039)] == [4, 5]
+    assert 2039 not in calendar.provisional
