@@ -4,19 +4,29 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Self
 
-from pydantic import Field, NonNegativeInt, PositiveFloat, field_validator, model_validator
+from pydantic import (
+    Field,
+    NonNegativeInt,
+    PositiveFloat,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from indexadmin.core import factors, style, words  # noqa: F401  (they define kinds of rule)
 from indexadmin.core.calculation_words import calculation_in_words
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.derived import Derived
+from indexadmin.core.formulas.fields import Fields, needs_of, with_own_names
+from indexadmin.core.formulas.parsing import parse
 from indexadmin.core.levels.calculation import Calculation
 from indexadmin.core.maintenance.rules import Maintenance
-from indexadmin.core.needs import Needs
+from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.measures import history_start
 from indexadmin.core.rule import Currency, Parameters
 from indexadmin.core.schedule import Schedule
 from indexadmin.core.screens import Screen
+from indexadmin.core.screens.formula import FormulaScreen
 from indexadmin.core.selection import AllEligible, Selection
 from indexadmin.core.weighting import Weighting
 from indexadmin.core.weighting.plain import FloatCap
@@ -24,7 +34,7 @@ from indexadmin.core.weighting.plain import FloatCap
 Date = date
 Prose = Annotated[str, Field(json_schema_extra={"unit": "prose"})]
 
-FOR_SECURITIES = ("parent", "schedule", "screens", "selection", "weighting")
+FOR_SECURITIES = ("parent", "schedule", "fields", "screens", "selection", "weighting")
 """The keys that a derived index cannot have."""
 
 
@@ -67,6 +77,8 @@ class Rules(Parameters):
     """The index, or indices, whose constituents are this one's universe."""
     schedule: Schedule | None = None
     """When the regular reviews fall."""
+    fields: Fields = Field(default_factory=dict)
+    """The index's own figures, each a name and a formula. Any rule can name one."""
     screens: tuple[Screen, ...] = ()
     """The eligibility screens, in order."""
     selection: Selection = Field(default_factory=AllEligible)
@@ -84,6 +96,11 @@ class Rules(Parameters):
     @classmethod
     def _one_or_several(cls, parent: Any) -> Any:
         return (parent,) if isinstance(parent, str) else parent
+
+    @field_validator("screens", "selection", "weighting")
+    @classmethod
+    def _own_fields_come_first(cls, rule: Any, info: ValidationInfo) -> Any:
+        return with_own_names(rule, info.data.get("fields", {}))
 
     @model_validator(mode="after")
     def _is_one_kind_of_index(self) -> Self:
@@ -108,12 +125,20 @@ class Rules(Parameters):
         screened = (index for screen in self.screens for index in screen.indices_read())
         return tuple(dict.fromkeys((*self.parent, *self.selection.reserves(), *screened)))
 
+    def formulas(self) -> list[str]:
+        """The text of every field and formula screen."""
+        screens = [each.rule for each in self.screens if isinstance(each, FormulaScreen)]
+        return [*self.fields.values(), *screens]
+
     def needs(self) -> Needs:
         """The fields, price history and accounts that a review reads."""
         if self.derived:
             return ()
         rules = (*self.screens, self.selection, self.weighting, *self.weighting.caps)
-        return tuple(dict.fromkeys(need for rule in rules for need in rule.needs()))
+        needs = [need for rule in rules for need in rule.needs()]
+        needs += [need for text in self.fields.values() for need in needs_of(parse(text))]
+        own = {*self.fields, *if_available(*self.fields)}
+        return tuple(need for need in dict.fromkeys(needs) if need not in own)
 
     def history_start(self, reference: date, calendar: Calendar) -> date:
         """The first day whose closes or volumes a review with this reference date may read."""
@@ -133,6 +158,7 @@ class Rules(Parameters):
                 "Index": [f"{start}, in {self.currency}, on the {self.calendar} calendar."],
                 "Universe": [drawn] if self.parent else [],
                 "Schedule": [self.schedule.describe()] if self.schedule else [],
+                "Fields": [f"{name} = {parse(text).text}" for name, text in self.fields.items()],
                 "Screens": [screen.describe() for screen in self.screens],
                 "Selection": [self.selection.describe()],
                 "Weighting": [rule.describe() for rule in (self.weighting, *self.weighting.caps)],

@@ -45,6 +45,11 @@ class Universe:
             self._read["has", column] = known
         return bool(self._read["has", column])
 
+    def holds_text(self, column: str) -> bool:
+        """Whether the column has codes, names or dates, rather than figures."""
+        kind = pd.api.types.infer_dtype(self._column(column), skipna=True)
+        return kind not in ("floating", "integer", "mixed-integer-float", "boolean")
+
     def numbers(self, column: str) -> Floats:
         """The column as numbers, NaN where missing. Yes and no are 1 and 0."""
         if ("numbers", column) not in self._read:

@@ -37,6 +37,11 @@ READ_PRICES = [
     {"selection": {"method": "broad", "cut_off_weeks": 2, "arrival_weeks": 11}},
     {"weighting": {"method": "score", "field": "annual_volume"}},
     {"weighting": {"caps": [{"method": "least_squares", "basket": 2e5}]}},
+    {"screens": [{"method": "formula", "rule": "percentile(price_return(40, skip=20)) > 0.5"}]},
+    {"selection": {"method": "top", "by": "momentum", "count": 9}},
+    {"fields": {"momentum": "daily_volatility(60)"}, "weighting": {"method": "score", **MOMENTUM}},
+    {"fields": {"x": "value_traded(30)"}, "weighting": {"method": "score", "field": "x"}},
+    {"weighting": {"method": "minimum_variance", "days": 60}},
     {"weighting": {"method": "fixed_tilt", "strengths": {"momentum": 1}}},
     {"weighting": {"method": "fixed_tilt", "strengths": {"low_volatility": 1, "value": 1}}},
     {"weighting": {"method": "target_exposure", "targets": {"momentum": 0.1}, "beta": {}}},
@@ -114,7 +119,7 @@ def test_a_rule_reads_the_history_that_it_declares(keys):
     book = rules(**keys)
 
     def weights(context):
-        afresh = "selection" not in keys
+        afresh = keys.get("selection", {}).get("method") != "broad"
         return review(book, replace(context, reconstitution=afresh)).weights
 
     assert book.history_start(REFERENCE, WEEKDAYS) < REFERENCE

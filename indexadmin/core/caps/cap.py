@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexadmin.core.arrays import Floats, Ints
+from indexadmin.core.caps.constraints import Constraint
+from indexadmin.core.caps.holding import Held
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Rule
@@ -28,12 +30,19 @@ class Capped:
     steps: tuple[Step, ...] = ()
     fallback: str | None = None
     """What the methodology did because its limits could not be met; they are then not checked."""
+    held: Held | None = None
+    """For a cap that holds several limits at once, those limits."""
+    warnings: tuple[str, ...] = ()
 
 
 class Cap(Rule):
     """A limit on weights. Arrays have an element per company, largest float cap first."""
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
+        raise NotImplementedError
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        """Its limits for these uncapped weights, to be held together with other caps'."""
         raise NotImplementedError
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:

@@ -18,6 +18,7 @@ from indexadmin.core.caps.cap import (
     fill,
     heaviest_first,
 )
+from indexadmin.core.caps.constraints import Constraint, ThresholdTotal, company_limit
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Fraction, Parameters
@@ -63,6 +64,15 @@ class _LargeCompanies(Cap):
                 f"{percent(self.total + excess, 4)} together, above {percent(self.total)}."
             )
         return found
+
+    def _constraints(
+        self, limit: float, small_limits: Floats, companies: Companies
+    ) -> list[Constraint]:
+        text = f"{percent(self.total)} for those above {percent(self.threshold)} together"
+        large = ThresholdTotal(
+            text=text, total=self.total, threshold=self.threshold, small_limits=small_limits
+        )
+        return [company_limit(limit, companies), large]
 
     def _total_in_words(self) -> str:
         return f"those above {percent(self.threshold)} may total {percent(self.total)}"
@@ -135,6 +145,13 @@ class Concentration(_LargeCompanies):
             note = f" (limits relaxed for {companies_in_words(weights)})"
             steps = [Step(step.text + note, step.weights) for step in steps]
         return after(weights, steps)
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        cap = self._for(len(weights))
+        limit = cap.limit if cap._triggered(weights) else max(cap.limit, float(weights.max()))
+        # A company that starts between `cut_to` and the threshold need not be cut.
+        small_limits = np.where(cap._large(weights), cap._floor, np.maximum(weights, cap._floor))
+        return cap._constraints(limit, small_limits, companies)
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
         cap = self._for(len(weights))
@@ -239,6 +256,9 @@ class Power(_LargeCompanies):
                 step = Step(f"Raise every weight to the power {power:.2f}", flattened)
                 return after(weights, [step] if turn else [])
         raise self._cannot_be_met(weights)
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        return self._constraints(self.limit, np.full(len(weights), self.threshold), companies)
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
         return self._breaches(weights, self.limit, companies)

@@ -18,6 +18,7 @@ from indexadmin.core.caps.cap import (
     fill,
     heaviest_first,
 )
+from indexadmin.core.caps.constraints import Constraint, LargestTotal, company_limit
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Fraction
@@ -57,6 +58,11 @@ class Largest(Cap):
             if self.otherwise != "uncapped":
                 raise
             return Capped(weights, fallback=f"{refusal} The index is therefore not capped.")
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        text = f"{percent(self.total)} for the {self.count} largest together"
+        largest = LargestTotal(text=text, total=self.total, count=self.count)
+        return [company_limit(self.limit, companies), largest]
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
         found = above(weights, self.limit, companies)

@@ -9,9 +9,7 @@ import numpy as np
 
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps.cap import fill
-
-ACCURACY = 1e-10
-"""A group within this of its total is at it."""
+from indexadmin.core.caps.constraints import ACCURACY
 
 _NEWTON_STEPS = 20
 

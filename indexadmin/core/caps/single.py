@@ -17,6 +17,7 @@ from indexadmin.core.caps.cap import (
     companies_in_words,
     fill,
 )
+from indexadmin.core.caps.constraints import CompanyRange, Constraint, company_limit
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Fraction
@@ -35,6 +36,9 @@ class Single(Cap):
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
         return after(weights, capped_at(weights, self.limit))
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        return [company_limit(self.limit, companies)]
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
         return above(weights, self.limit, companies)
@@ -69,6 +73,12 @@ class Tiered(Cap):
                 f"{companies_in_words(weights)} can hold only {percent(limits.sum(), 2)}."
             )
         return after(weights, [Step(f"Cap at {self._in_words()}", capped)])
+
+    def constraints(self, weights: Floats, companies: Companies) -> list[Constraint]:
+        limits = self._limits(len(weights))
+        if not self.largest_receive:
+            limits[: self.largest] = np.minimum(limits, weights)[: self.largest]
+        return [CompanyRange(text=self._in_words(), high=limits, companies=companies)]
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
         return above(weights, self._limits(len(weights)), companies)

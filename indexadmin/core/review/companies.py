@@ -1,6 +1,6 @@
 """Share lines gathered into companies, on which ranks, caps and equal weights work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -22,6 +22,13 @@ class Companies:
     """For each of `rows`, its company's position."""
     line_caps: Floats
     """For each of `rows`, its own float cap."""
+    line_weights: Floats | None = None
+    """For each of `rows`, its weight before any cap."""
+
+    @classmethod
+    def weighted(cls, context: Context, weights: Floats) -> Self:
+        """The companies that have a weight."""
+        return replace(cls.among(context, weights > 0), line_weights=weights[weights > 0])
 
     @classmethod
     def among(cls, context: Context, lines: Mask) -> Self:
@@ -41,6 +48,16 @@ class Companies:
         """For each of `rows`, its part of its company's float cap."""
         caps, lines = self.float_cap[self.of_row], np.bincount(self.of_row)[self.of_row]
         return np.divide(self.line_caps, caps, out=1 / lines, where=caps > 0)
+
+    @cached_property
+    def weight_share(self) -> Floats:
+        """For each of `rows`, its part of its company's weight, which caps do not change."""
+        if self.line_weights is None:
+            return self.share
+        shares: Floats = (
+            self.line_weights / np.bincount(self.of_row, self.line_weights)[self.of_row]
+        )
+        return shares
 
     def __len__(self) -> int:
         return len(self.float_cap)
@@ -71,7 +88,7 @@ class Companies:
         at = np.flatnonzero(self.rows == row)
         return int(self.of_row[at[0]]) if len(at) else None
 
-    @property
+    @cached_property
     def main_rows(self) -> Ints:
         """Each company's largest line, which stands for it in sector, country and name."""
         order = np.lexsort((-self.share, self.of_row))

@@ -9,12 +9,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from indexadmin.core import words
+from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import Floats, Mask, Texts, repeated
 from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.formulas.evaluation import Evaluation
+from indexadmin.core.formulas.explaining import lacking
 from indexadmin.core.fundamentals import Basis, Fundamentals
 from indexadmin.core.market import Market
 from indexadmin.core.needs import IfAvailable, UnlessGiven, if_available
+from indexadmin.core.returns import Window, business_days
 from indexadmin.core.review.measures import measure, measure_of
 from indexadmin.core.review.overrides import Override, OverrideKind
 from indexadmin.core.universe import Universe
@@ -47,13 +52,19 @@ class Context:
     overrides: tuple[Override, ...] = ()
     back_history: bool = False
     """Whether this review is simulated, so that fundamentals must be lagged."""
+    fields: Mapping[str, str] = field(default_factory=dict)
+    """The rulebook's own formulas, by name. The review fills this in, and `drawn_from` too."""
+    drawn_from: tuple[str, ...] = ()
+    """The indices of `members` whose constituents are the pool."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
     _fundamentals: dict[date | None, Fundamentals] = field(
         default_factory=dict, init=False, repr=False
     )
 
     def numbers(self, name: str) -> Floats:
-        """A column of the universe or, failing that, the measure of that name."""
+        """The rulebook's field of that name, else the universe's column, else the measure."""
+        if name in self.fields:
+            return self.formulas.numbers(self.fields[name])
         if name not in self._numbers:
             formula = measure_of(name).formula
             if formula is None:
@@ -83,7 +94,31 @@ class Context:
         return values
 
     def texts(self, name: str) -> Texts:
+        if name in self.fields:
+            return self.formulas.texts(self.fields[name])
         return self.universe.texts(name)
+
+    def why_missing(self, name: str, row: int) -> str:
+        """For a field, the input that a row lacks, to end a sentence: `, since eps is missing`."""
+        if name not in self.fields:
+            return ""
+        return f", since {lacking(self.formulas, self.fields[name], row)}"
+
+    def lacking(self, name: str, rows: Mask) -> str:
+        """Which rows have no value, and why: `for want of payout: KO and PM (eps is missing)`."""
+        by_cause: dict[str, list[str]] = {}
+        for row in np.flatnonzero(rows).tolist():
+            known = not np.isnan(self.numbers(name)[row])
+            cause = "" if known else self.why_missing(name, row).removeprefix(", since ")
+            by_cause.setdefault(cause and f" ({cause})", []).append(self.universe.ids[row])
+        groups = "; ".join(words.listing(ids) + cause for cause, ids in by_cause.items())
+        return f"for want of '{name}': {groups}"
+
+    def window(self, closes: int, skip: int = 0) -> Window:
+        """The last business days up to the reference date, or to `skip` days before it."""
+        adjuster, day = adjuster_of(self.market), self.reference or self.effective
+        days = business_days(adjuster.prices, self.calendar, day, closes, skip)
+        return Window(adjuster, self.universe.ids, self.currencies, days)
 
     def show(self, name: str, value: float) -> str:
         return measure_of(name).show(value, self.currency)
@@ -117,6 +152,24 @@ class Context:
         return self._fundamentals[day]
 
     @cached_property
+    def formulas(self) -> Evaluation:
+        return Evaluation(self)
+
+    @cached_property
+    def pool(self) -> Mask:
+        """The parent's constituents or, with no parent, the whole universe."""
+        if not self.drawn_from:
+            return np.ones(len(self.universe), bool)
+        pool: Mask = np.any([self.in_index(index) for index in self.drawn_from], axis=0)
+        return pool
+
+    @cached_property
+    def universe_weights(self) -> Floats:
+        """Float-cap weights in the pool, before any screen."""
+        caps = np.where(self.pool, np.nan_to_num(self.numbers("float_cap")), 0.0)
+        return caps / (float(caps.sum()) or 1.0)
+
+    @cached_property
     def is_current(self) -> Mask:
         return self.universe.mask(self.current)
 
@@ -147,9 +200,9 @@ class Context:
         return np.array([self._rate(each or self.currency) for each in currencies])[of_row]
 
     def must_have_rates(self, rows: Mask) -> None:
-        if (lacking := rows & np.isnan(self.fx)).any():
+        if (unknown := rows & np.isnan(self.fx)).any():
             # Asking for the rate again gives the refusal that names it.
-            self.market.fx.rate(self.currencies[lacking][0], self.currency, self.reference)
+            self.market.fx.rate(self.currencies[unknown][0], self.currency, self.reference)
 
     def _rate(self, currency: str) -> float:
         try:

@@ -1,12 +1,16 @@
 """What an index weighs going into a review, at the review's prices."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Floats
+from indexadmin.core.caps.limits import CURRENT_WEIGHT
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import weigh
+from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.screening import Screening
 from indexadmin.core.rules import Rules
 from indexadmin.core.selection import Selected
@@ -30,6 +34,9 @@ def weights(rules: Rules, context: Context) -> Floats | None:
         values = np.where(members, np.nan_to_num(awf * context.optional("float_cap")), 0.0)
         if values.any():
             return values / float(values.sum())
+    # These are the current weights, so a turnover limit has nothing to start from.
+    waiver = Override("waive", "The weights are being estimated.", column=CURRENT_WEIGHT)
+    context = replace(context, overrides=(*context.overrides, waiver))
     try:
         return weigh(
             rules, Screening(context, members, (), members), Selected(members), members

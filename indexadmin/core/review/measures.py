@@ -36,7 +36,10 @@ class Measure:
         return words.money(value, currency if self.unit == "money" else "USD")
 
 
-MEASURES: dict[str, Measure] = {"shares": Measure("share count")}
+MEASURES: dict[str, Measure] = {
+    "shares": Measure("share count"),
+    "dividend_yield": Measure("dividend yield", "fraction"),
+}
 
 
 def measure(label: str, unit: Unit = "number", needs: Needs = ()) -> Callable[[Formula], Formula]:
@@ -49,8 +52,13 @@ def measure(label: str, unit: Unit = "number", needs: Needs = ()) -> Callable[[F
     return register
 
 
+class OwnField(str):
+    """The name of a rulebook's own field, where a measure happens to have the same name."""
+
+
 def measure_of(field: str) -> Measure:
-    return MEASURES.get(field) or Measure(field.replace("_", " "))
+    known = None if isinstance(field, OwnField) else MEASURES.get(field)
+    return known or Measure(field.replace("_", " "))
 
 
 def price_histories(needs: Iterable[Need]) -> Iterator[PriceHistory]:

@@ -10,24 +10,18 @@ from numpy.typing import NDArray
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
-from indexadmin.core.caps import Capped
+from indexadmin.core.caps.capping import Capping, apply_caps
 from indexadmin.core.errors import Refusal
 from indexadmin.core.needs import Needs
+from indexadmin.core.returns import stale_warning
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
 from indexadmin.core.review.input_checks import input_warnings
-from indexadmin.core.review.screening import Screening, screen
+from indexadmin.core.review.screening import Screening, screen, under_rules
 from indexadmin.core.rules import Rules
 from indexadmin.core.selection import Selected
 from indexadmin.core.weighting import Weighed
-
-
-@dataclass(frozen=True, eq=False)
-class Capping:
-    companies: Companies
-    before: Floats
-    results: tuple[Capped, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +85,7 @@ class Outcome:
         """The rulebook's limits that the final weights do not meet."""
         found = [breach for each in self._diagnostics for breach in each.breaches]
         if capping := self.capping:
-            weights = capping.companies.gather(self.weights)
-            for cap, result in zip(self.rules.weighting.caps, capping.results, strict=True):
-                if result.fallback is None:
-                    found += cap.breaches(weights, capping.companies)
+            found += capping.breaches(capping.companies.gather(self.weights))
         return found
 
     @cached_property
@@ -106,7 +97,8 @@ class Outcome:
         found += input_warnings(self._needs, context, self.screening.pool)
         found += [warning for each in self._diagnostics for warning in each.warnings]
         if self.capping:
-            found += [each.fallback for each in self.capping.results if each.fallback]
+            found += self.capping.warnings
+        found += stale_warning(ids[context.formulas.stale & self.held])
         if gone := context.departed:
             found.append(f"Current constituents missing from the universe: {words.listing(gone)}.")
         if (worthless := self.selected & (context.optional("float_cap") == 0) & ~self.held).any():
@@ -153,25 +145,31 @@ def choose(rules: Rules, screening: Screening) -> tuple[Selected, Mask]:
         selected = selected | context.universe.mask(forced_in)
         context.must_have_rates(selected)
     if not selected.any():
-        raise Refusal(f"No security is eligible for {rules.name}.")
+        raise Refusal(f"No security is eligible for {rules.name}.{_first_failure(screening)}")
     return selection, selected
 
 
 def weigh(rules: Rules, screening: Screening, selection: Selected, selected: Mask) -> Outcome:
     """Weights and caps a selection that is already made."""
-    uncapped = rules.weighting.weigh(screening.context, selected)
+    if (context := under_rules(rules, screening.context)) is not screening.context:
+        screening = replace(screening, context=context)
+    uncapped = rules.weighting.weigh(context, selected)
     weights, capping = uncapped.weights, None
-    if rules.weighting.caps:
-        companies = Companies.among(screening.context, weights > 0)
-        before = after = companies.gather(weights)
-        results = []
-        for cap in rules.weighting.caps:
-            results.append(cap.apply(after, companies))
-            after = results[-1].weights
-        capping = Capping(companies, before, tuple(results))
-        if after is not before:
-            weights = weights * companies.spread(after / before, elsewhere=0.0)
+    if rules.weighting.caps and not rules.weighting.holds_caps:
+        companies = Companies.weighted(context, weights)
+        capping = apply_caps(rules.weighting.caps, companies.gather(weights), companies)
+        if capping.weights is not capping.before:
+            weights = weights * companies.spread(capping.weights / capping.before, elsewhere=0.0)
     return Outcome(rules, screening, selection, selected, uncapped, capping, weights)
+
+
+def _first_failure(screening: Screening) -> str:
+    """One security's reason, since a rule that nobody passes is often mistyped."""
+    failed = np.flatnonzero(screening.pool & ~screening.eligible)
+    if not len(failed) or screening.eligible.any():
+        return ""
+    row = int(failed[0])
+    return f" For {screening.context.universe.ids[row]}, {'; '.join(screening.reasons(row))}."
 
 
 def _after_migrations(context: Context) -> Context:

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.formulas.explaining import unmatched_entries
+from indexadmin.core.formulas.parsing import parse
 from indexadmin.core.review.context import Context
 from indexadmin.core.rules import Rules
 from indexadmin.core.screens import Screen, Screened
@@ -44,14 +46,21 @@ class Screening:
 
     @property
     def warnings(self) -> list[str]:
-        """A screen that lets securities through for want of data never does so silently."""
-        return [
+        """Neither a lack of data nor a list entry that matches nothing passes silently."""
+        untested = [
             f"Passed '{rule.title}' untested, for want of data: "
             f"{words.count(count, 'security', 'securities')}."
             for rule, result in self.results
             if result.untested is not None
             and (count := int((result.untested & self.eligible).sum()))
         ]
+        own = [warning for _, result in self.results for warning in result.warnings]
+        hidden = [
+            f"The rulebook's field '{name}' is used instead of the universe's column of that name."
+            for name in self.context.fields
+            if self.context.universe.has(name)
+        ]
+        return [*untested, *own, *hidden, *unmatched_entries(self.context.formulas)]
 
     def reasons(self, row: int) -> list[str]:
         """Why a row is not eligible."""
@@ -63,9 +72,10 @@ class Screening:
 def screen(rules: Rules, context: Context) -> Screening:
     if rules.derived:
         raise Refusal(f"{rules.name} is calculated from other indices, and has no constituents.")
-    context = _with_replaced_values(context)
-    pool = _pool(rules, context)
-    context.must_have_rates(pool)
+    context = under_rules(rules, _with_replaced_values(context))
+    context.must_have_rates(pool := context.pool)
+    for text in rules.formulas():
+        context.formulas.check_names(parse(text), context.waived)
     eligible, results, missing = pool, [], {}
     for rule in rules.screens:
         try:
@@ -89,12 +99,13 @@ def _untested(size: int, column: str, waived: bool) -> Screened:
     )
 
 
-def _pool(rules: Rules, context: Context) -> Mask:
-    if not any(parent in context.members for parent in rules.parent):
-        return np.ones(len(context.universe), bool)
-    sources = (*rules.parent, *rules.selection.reserves())
-    pool: Mask = np.any([context.in_index(index) for index in sources], axis=0)
-    return pool
+def under_rules(rules: Rules, context: Context) -> Context:
+    """The context with these rules' fields and parent."""
+    has_parent = any(parent in context.members for parent in rules.parent)
+    drawn_from = (*rules.parent, *rules.selection.reserves()) if has_parent else ()
+    if (context.fields, context.drawn_from) == (rules.fields, drawn_from):
+        return context
+    return replace(context, fields=rules.fields, drawn_from=drawn_from)
 
 
 def _with_replaced_values(context: Context) -> Context:

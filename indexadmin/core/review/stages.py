@@ -12,7 +12,7 @@ from indexadmin.core.review import tables
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome, choose, weigh
 from indexadmin.core.review.screening import RulesWithoutData, Screening, screen
-from indexadmin.core.review.why import Why, screen_lines, verdict, why
+from indexadmin.core.review.why import Why, field_lines, screen_lines, verdict, why
 from indexadmin.core.rules import Rules
 from indexadmin.core.selection import Selected
 
@@ -50,6 +50,7 @@ class Stages:
         if self.outcome:
             return why(self.outcome, row)
         sections = {
+            "Fields": field_lines(self.context, row),
             "Screens": screen_lines(self.screening, row) if self.screening else [],
             "Selection": self.selection.diagnostics.explain(row)
             if self.selection and self.screening and self.screening.eligible[row]

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.formulas.explaining import worked
+from indexadmin.core.formulas.fields import in_order
+from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.screening import Screening, Untested
 from indexadmin.core.screens import Screened
@@ -27,6 +31,8 @@ def verdict(outcome: Outcome, row: int) -> str:
     if not outcome.selected[row] and (reasons := outcome.screening.reasons(row)):
         return words.sentence("; ".join(reasons))
     if outcome.selected[row] and not outcome.held[row]:
+        if outcome.uncapped.weights[row] > 0:
+            return "It is selected, but the limits on weights take it to zero."
         return (outcome.uncapped.diagnostics.explain(row) or ["Its weight is zero."])[-1]
     if chosen := outcome.selection.diagnostics.explain(row):
         return chosen[-1]
@@ -55,6 +61,7 @@ def why(outcome: Outcome, row: int) -> Why:
     overrides = [each for each in outcome.context.overrides if each.security == security]
     sections = {
         "Overrides": [words.sentence(each.describe()) for each in overrides],
+        "Fields": field_lines(outcome.context, row),
         "Screens": screen_lines(outcome.screening, row),
         "Selection": outcome.selection.diagnostics.explain(row)
         if outcome.screening.eligible[row]
@@ -68,6 +75,17 @@ def why(outcome: Outcome, row: int) -> Why:
     return Why(
         f"{headline}: {reason}", {title: lines for title, lines in sections.items() if lines}
     )
+
+
+def field_lines(context: Context, row: int) -> list[str]:
+    """Each of the rulebook's fields, with the row's own numbers in its formula."""
+    lines = []
+    for name in in_order(context.fields, context.fields):
+        try:
+            lines.append(worked(context.formulas, name, row))
+        except Refusal as refusal:
+            lines.append(f"{name} cannot be worked out. {refusal}")
+    return lines
 
 
 def screen_lines(screening: Screening, row: int) -> list[str]:
@@ -93,6 +111,7 @@ def _weight(outcome: Outcome, row: int) -> list[str]:
                 before, after = words.percent(weight, 4), words.percent(step.weights[at], 4)
                 lines.append(f"{step.text}: its company goes from {before} to {after}.")
             weight = step.weights[at]
+        lines += capping.binding(at)
     if outcome.index_shares[row] > 0:
         shares = f"Index shares {words.number(outcome.index_shares[row], 6)}"
         lines.append(

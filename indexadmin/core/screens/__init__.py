@@ -1,6 +1,16 @@
 """Eligibility screens."""
 
-from indexadmin.core.screens import figures, history, limits, liquidity, lists, ranks
+from indexadmin.core.screens import figures, formula, history, limits, liquidity, lists, ranks
 from indexadmin.core.screens.screen import Screen, Screened
 
-__all__ = ["Screen", "Screened", "figures", "history", "limits", "liquidity", "lists", "ranks"]
+__all__ = [
+    "Screen",
+    "Screened",
+    "figures",
+    "formula",
+    "history",
+    "limits",
+    "liquidity",
+    "lists",
+    "ranks",
+]

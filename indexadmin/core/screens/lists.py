@@ -1,21 +1,23 @@
 """Screens on a code: a country, an exchange, a classification, another index's membership."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask, Texts
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.context import Context
-from indexadmin.core.screens.criterion import OnField
+from indexadmin.core.screens.criterion import Criterion, OnField
 from indexadmin.core.screens.screen import Screen, Screened
 from indexadmin.core.sectors import GICS_SECTORS
+from indexadmin.core.security_lists import IDENTIFIERS, edition, identified
 
 _LEVELS = {2: "sector", 4: "industry group", 6: "industry", 8: "sub-industry"}
+_OPEN_LISTS = ("country", "exchange", "security_type", "rbics")
 
 
 class OneOf(OnField):
@@ -23,7 +25,7 @@ class OneOf(OnField):
 
     method: Literal["one_of"] = "one_of"
     field: str
-    """The column that holds the code."""
+    """The column that holds the code. A list of securities matches any of their identifiers."""
     values: tuple[str, ...] = Field(min_length=1)
     """The codes on the list."""
     prefix: bool = False
@@ -39,18 +41,83 @@ class OneOf(OnField):
 
     def test(self, context: Context) -> Screened:
         codes = context.texts(self.field)
-        listed = _starting(codes, self.values) if self.prefix else np.isin(codes, self.values)
+        if self.field in IDENTIFIERS and not self.prefix:
+            listed, unmatched = identified(context.universe, self.values, self.field)
+        else:
+            listed = _starting(codes, self.values) if self.prefix else np.isin(codes, self.values)
+            unmatched = (
+                [] if self._lists_what_is_allowed else _unmatched(codes, self.values, self.prefix)
+            )
 
         def explain(row: int) -> str:
-            if not codes[row]:
+            if not codes[row] and not listed[row]:
                 return f"{self.label} is missing"
             which = "excluded" if self.exclude else "eligible"
             if listed[row]:
                 return f"{self.label} {codes[row]} is {which}"
             return f"{self.label} is {codes[row]}, not {words.listing(self.values, 'or')}"
 
-        passed = (codes != "") & (listed != self.exclude)
-        return Screened(passed, lambda row: codes[row] or "missing", explain)
+        passed = ((codes != "") | listed) & (listed != self.exclude)
+        warnings = _warning(self.title, unmatched)
+        return Screened(passed, lambda row: codes[row] or "missing", explain, warnings=warnings)
+
+    @property
+    def _lists_what_is_allowed(self) -> bool:
+        """A methodology's eligible exchanges, say, many of which no one universe will have."""
+        return not self.exclude and self.field in _OPEN_LISTS
+
+
+class Listed(Criterion):
+    """A list of securities to leave out or to keep, such as a client's exclusions.
+
+    An entry is an id, ticker, ISIN, SEDOL or CUSIP, in capitals or not.
+    """
+
+    method: Literal["list"] = "list"
+    list: Annotated[str | None, Field(title="Loaded list")] = None
+    """The name of a loaded list. Its latest edition up to the effective date is used."""
+    entries: Annotated[tuple[str, ...], Field(title="Securities")] = ()
+    """Entries that are written in the rulebook itself."""
+    exclude: bool = True
+    """Whether the list names those that fail."""
+    whole_company: bool = True
+    """Whether an entry stands for every share line of its company."""
+
+    @model_validator(mode="after")
+    def _has_entries(self) -> Self:
+        if not (self.list or self.entries):
+            raise ValueError("give 'list' or 'entries'")
+        return self
+
+    @property
+    def title(self) -> str:
+        return self.name or self.list or ("Exclusion list" if self.exclude else "Inclusion list")
+
+    def requirement(self) -> str:
+        places = [f"on the list '{self.list}'"] if self.list else []
+        places += [words.listing(self.entries, "or", most=40)] if self.entries else []
+        subject = "company" if self.whole_company else "security"
+        return f"The {subject} must {'not ' if self.exclude else ''}be {', or '.join(places)}."
+
+    def test(self, context: Context) -> Screened:
+        entries, source = self.entries, "the list"
+        if self.list:
+            day, loaded = edition(context.market.lists, self.list, context.effective)
+            entries, source = (*entries, *loaded), f"the list '{self.list}' of {words.day(day)}"
+        own, unmatched = identified(context.universe, entries)
+        listed = context.universe.company_any(own) if self.whole_company else own
+
+        def explain(row: int) -> str:
+            if listed[row] and not own[row]:
+                return f"another of its company's lines is on {source}"
+            return f"it is {'' if listed[row] else 'not '}on {source}"
+
+        return Screened(
+            listed != self.exclude,
+            lambda row: "listed" if listed[row] else "not listed",
+            explain,
+            warnings=_warning(self.title, unmatched),
+        )
 
 
 class Sector(Screen):
@@ -91,6 +158,7 @@ class Sector(Screen):
             (codes != "") & (listed != self.exclude),
             lambda row: GICS_SECTORS.get(codes[row][:depth], codes[row][:depth] or "missing"),
             explain,
+            warnings=_warning(self.title, _unmatched(codes, self.codes, prefix=True)),
         )
 
     def _in_words(self) -> str:
@@ -134,6 +202,21 @@ class Outside(Screen):
 def _starting(codes: Texts, prefixes: tuple[str, ...]) -> Mask:
     position, distinct = pd.factorize(codes)
     return np.array([code.startswith(prefixes) for code in distinct], bool)[position]
+
+
+def _unmatched(codes: Texts, entries: tuple[str, ...], prefix: bool) -> list[str]:
+    present = set(codes)
+    return [
+        f"'{entry}'"
+        for entry in entries
+        if entry not in present and not (prefix and any(it.startswith(entry) for it in present))
+    ]
+
+
+def _warning(title: str, unmatched: list[str]) -> tuple[str, ...]:
+    if not unmatched:
+        return ()
+    return (f"In '{title}', no security matches {words.listing(unmatched, 'or', most=100)}.",)
 
 
 def _named(code: str) -> str:

@@ -20,6 +20,7 @@ class Screened:
     """How far inside (+) or outside (-) the threshold each row is, as a fraction of it."""
     untested: Mask | None = None
     """Rows that passed for want of data, which the review warns of."""
+    warnings: tuple[str, ...] = ()
 
 
 class Screen(Rule):

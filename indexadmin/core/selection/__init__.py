@@ -1,6 +1,15 @@
 """Ways of choosing constituents from the eligible securities."""
 
-from indexadmin.core.selection import broad, committee, supplemented, top
+from indexadmin.core.selection import broad, committee, coverage, supplemented, top
 from indexadmin.core.selection.selection import AllEligible, Selected, Selection
 
-__all__ = ["AllEligible", "Selected", "Selection", "broad", "committee", "supplemented", "top"]
+__all__ = [
+    "AllEligible",
+    "Selected",
+    "Selection",
+    "broad",
+    "committee",
+    "coverage",
+    "supplemented",
+    "top",
+]

@@ -1,28 +1,40 @@
-"""The largest companies, with a buffer that favours current constituents."""
+"""The best companies on any figure, with a buffer that favours current constituents."""
 
-from typing import Literal, Self
+from collections import Counter
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import PositiveInt, model_validator
+from pydantic import Field, PositiveInt, model_validator
 
-from indexadmin.core.arrays import Mask
+from indexadmin.core import words
+from indexadmin.core.arrays import Ints, Mask, Texts
 from indexadmin.core.needs import Needs
-from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
-from indexadmin.core.selection.selection import Selected, Selection
+from indexadmin.core.review.grouping import GroupBy
+from indexadmin.core.selection.ranking import ENTERS, LAST, STAYS, Ranked, ungrouped_warning
+from indexadmin.core.selection.selection import Selected
 
 
-class Top(Selection):
-    """The largest companies by float cap."""
+class Places(GroupBy):
+    """The most companies that one group may supply."""
+
+    max: Annotated[PositiveInt, Field(title="At most")]
+    """The number of places for each group."""
+
+
+class Top(Ranked):
+    """A number of the best companies: by default the largest by float cap."""
 
     method: Literal["top"] = "top"
-    count: PositiveInt
+    count: Annotated[PositiveInt, Field(title="Companies")]
     """How many companies the index holds."""
-    enter: PositiveInt | None = None
+    enter: Annotated[PositiveInt | None, Field(title="Enter within rank")] = None
     """Companies ranked this high are always selected."""
-    stay: PositiveInt | None = None
+    stay: Annotated[PositiveInt | None, Field(title="Stay within rank")] = None
     """Current constituents ranked this high come next, while there is room."""
+    per: Annotated[tuple[Places, ...], Field(title="Places per group")] = ()
+    """A company whose group is full is passed over. Ranks ignore this."""
 
     @model_validator(mode="after")
     def _buffer_surrounds_the_count(self) -> Self:
@@ -31,56 +43,85 @@ class Top(Selection):
         return self
 
     def needs(self) -> Needs:
-        return ("float_cap",)
+        return (*super().needs(), *(places.field for places in self.per))
 
     def describe(self) -> str:
-        text = f"The {self.count} largest companies by float-adjusted cap are selected"
+        text = f"The {self.count} {self.best()} are selected"
         if self.enter or self.stay:
+            largest = (self.by, self.order) == ("float_cap", "highest")
             text += (
                 f": the top {self.enter or self.count}, then current constituents in the top "
-                f"{self.stay or self.count}, then the largest others"
+                f"{self.stay or self.count}, then the {'largest' if largest else 'best'} others"
             )
-        return text + "."
+        places = words.listing(f"{each.max} from each {each.label}" for each in self.per)
+        return text + (f". At most {places} are taken." if places else ".")
 
     def select(self, context: Context, eligible: Mask) -> Selected:
-        sized = ~np.isnan(context.numbers("float_cap"))
-        companies = Companies.among(context, eligible & sized)
-        rank = np.arange(1, len(companies) + 1)
-        current = companies.gather(context.universe.company_any(context.is_current)) > 0
-        enter, stay = self.enter or self.count, self.stay or self.count
-        # Outright entries, buffered constituents, newcomers, and only then other constituents.
-        turn = np.select([rank <= enter, current & (rank <= stay), ~current], [0, 1, 2], 3)
-        if not context.reconstitution and current.any():
-            chosen = current
-        else:
-            chosen = np.isin(rank, rank[np.argsort(turn, kind="stable")[: self.count]])
+        ranking = self.ranking(context, eligible)
+        companies, enter, stay = (
+            ranking.companies,
+            self.enter or self.count,
+            self.stay or self.count,
+        )
+        enters, stays = ranking.rank <= enter, ranking.rank <= stay
+        turns = ranking.turns(enters, stays)
+        groups = [places.codes(context)[companies.main_rows] for places in self.per]
+        chosen, passed_over = self._fill(ranking.in_turn(turns), groups)
+        if held := not context.reconstitution and ranking.current.any():
+            chosen = ranking.current
 
         def explain(row: int) -> list[str]:
             if (at := companies.position(row)) is None:
-                return ["It has no float-adjusted cap, so it is not ranked."]
-            size = context.show("float_cap", companies.float_cap[at])
-            if chosen is current:
+                return [ranking.why_unranked(row)]
+            if held:
                 verdict = "membership is not chosen afresh at this review"
-            elif turn[at] == 0:
+            elif at in passed_over:
+                places, code = self.per[passed_over[at]], groups[passed_over[at]][at]
+                full = f"{places.named(code)} already has its {words.count(places.max, 'place')}"
+                verdict = (
+                    f"it is passed over, since {full if code else f'it has no {places.label}'}"
+                )
+            elif turns[at] == ENTERS:
                 verdict = f"the top {enter} are always selected"
-            elif turn[at] == 1 and chosen[at]:
+                verdict += ", while their groups have room" if self.per else ""
+            elif turns[at] == STAYS and chosen[at]:
                 verdict = f"a current constituent stays while in the top {stay}"
             elif chosen[at]:
                 verdict = f"it fills a place left among the {self.count}"
-            elif turn[at] == 3:
+            elif turns[at] == LAST:
                 verdict = f"a current constituent must be in the top {stay}"
             else:
                 verdict = f"it is outside the top {enter}, and all {self.count} places are taken"
-            return [f"Ranks {rank[at]} of {len(rank)} companies at {size}: {verdict}."]
+            return [f"{ranking.standing(at)}: {verdict}."]
 
-        ranks = companies.spread(rank.astype(float))
-        zone = np.select([ranks <= enter, ranks <= stay], ["entry", "buffer"], "").astype(object)
         warnings = []
         if len(companies) < self.count:
-            warnings.append(
-                f"Only {len(companies)} companies are eligible for {self.count} places."
-            )
-        if unsized := int((eligible & ~sized).sum()):
-            warnings.append(f"{unsized} eligible securities have no cap and are not ranked.")
-        diagnostics = Diagnostics(explain, {"rank": ranks, "zone": zone}, warnings=tuple(warnings))
-        return Selected(companies.lines(chosen), diagnostics)
+            warnings = [f"Only {len(companies)} companies are eligible for {self.count} places."]
+        elif not held and chosen.sum() < self.count:
+            warnings = [f"The groups' places allow only {chosen.sum()} of {self.count} companies."]
+        warnings += ranking.warnings()
+        for places, codes in zip(self.per, groups, strict=True):
+            warnings += ungrouped_warning(companies, (codes == "") & ~chosen, places.field)
+        figures = ranking.figures(enters, stays)
+        return Selected(
+            companies.lines(chosen), Diagnostics(explain, figures, warnings=tuple(warnings))
+        )
+
+    def _fill(self, order: Ints, groups: list[Texts]) -> tuple[Mask, dict[int, int]]:
+        """Who is chosen and, for each company passed over, which of `per` had no place for it."""
+        chosen, passed_over = np.zeros(len(order), bool), {}
+        if not self.per:
+            chosen[order[: self.count]] = True
+            return chosen, {}
+        taken, left = Counter[tuple[int, str]](), self.count
+        for at in order.tolist():
+            own = [(which, codes[at]) for which, codes in enumerate(groups)]
+            full = [i for i, code in own if not code or taken[i, code] == self.per[i].max]
+            if full:
+                passed_over[at] = full[0]
+                continue
+            chosen[at] = True
+            taken.update(own)
+            if not (left := left - 1):
+                break
+        return chosen, passed_over

@@ -1,11 +1,13 @@
 """Weights by float cap, by price, by a score, or equal."""
 
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.errors import Refusal
 from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
@@ -51,8 +53,8 @@ class Score(Weighting):
     """In proportion to any figure."""
 
     method: Literal["score"] = "score"
-    field: str
-    """The column or measure to weight by."""
+    field: Annotated[str, Field(title="Weight by")]
+    """The column, measure or field. A security whose formula gives no value is left out."""
 
     def needs(self) -> Needs:
         return (self.field,)
@@ -61,7 +63,21 @@ class Score(Weighting):
         return f"Constituents are weighted by {measure_of(self.field).label}."
 
     def weigh(self, context: Context, selected: Mask) -> Weighed:
-        return _by(context, self.field, required(context, self.field, selected))
+        lacking = selected & np.isnan(context.numbers(self.field))
+        if self.field not in context.fields or not lacking.any():
+            return _by(context, self.field, required(context, self.field, selected))
+        which = context.lacking(self.field, lacking)
+        if not (selected & ~lacking).any():
+            raise Refusal(f"No security can be weighted, {which}.")
+        others = _by(context, self.field, required(context, self.field, selected & ~lacking))
+
+        def explain(row: int) -> list[str]:
+            if not lacking[row]:
+                return others.diagnostics.explain(row)
+            cause = context.why_missing(self.field, row)
+            return [f"It has no {measure_of(self.field).label}, so it is not weighted{cause}."]
+
+        return Weighed(others.weights, Diagnostics(explain, warnings=(f"Not weighted, {which}.",)))
 
 
 class Price(Weighting):

@@ -35,9 +35,12 @@ class Weighting(Rule):
     treatment: ClassVar[Treatment] = "weight_kept"
     relative: ClassVar[bool] = False
     """Whether stocks are scored against each other, so that constituents alone are too few."""
+    holds_caps: ClassVar[bool] = False
+    """Whether `weigh` meets the caps itself, so that they are not applied afterwards."""
 
     caps: tuple[Cap, ...] = ()
-    """Limits on companies' weights, applied in order."""
+    """Limits on companies' weights, applied in order. If one would undo another, all are met at
+    once by least squares."""
 
     def weigh(self, context: Context, selected: Mask) -> Weighed:
         raise NotImplementedError

@@ -1,0 +1,211 @@
+"""The best weights within several limits at once: eased if the rulebook allows, else refused."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, islice
+from typing import TypeVar
+
+import numpy as np
+
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core.caps.constraints import (
+    CompanyRange,
+    Constraint,
+    GroupRange,
+    LargestTotal,
+    SumRange,
+    ThresholdTotal,
+    TurnoverLimit,
+)
+from indexadmin.core.caps.solver import Objective, Region, minimise
+from indexadmin.core.errors import Refusal
+
+_MOST_STEPS = 2**14
+"""A limit that is eased this far no longer limits anything."""
+_MOST_TRIES = 300
+"""How many problems one search may solve."""
+_MOST_GROUPS = 40
+"""A conflict names the groups at fault, for a limit with no more than this many."""
+
+Item = TypeVar("Item")
+
+
+class Conflict(Refusal):
+    """Limits that cannot hold together."""
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    weights: Floats
+    constraints: tuple[Constraint, ...]
+    """The limits that the weights meet, as they stand after any relaxation."""
+    warnings: tuple[str, ...] = ()
+
+    def binding(self, at: int) -> list[str]:
+        """The limits that hold one company's weight back."""
+        return [line for each in self.constraints for line in each.binding(self.weights, at)]
+
+    def breaches(self, weights: Floats) -> list[str]:
+        return [line for each in self.constraints for line in each.breaches(weights)]
+
+
+def hold(
+    objective: Objective, constraints: Sequence[Constraint], allowed: Mask, relax: Sequence[str]
+) -> Held:
+    """Only `allowed` companies get weight. `relax` lists the keys of the limits that may give."""
+    whole = Region.whole(allowed.astype(float))
+
+    def can_hold(some: Sequence[Constraint]) -> bool:
+        # Whether limits can be met does not depend on the objective, so the cheapest will do.
+        start = objective.centre if objective.centre.any() else allowed / allowed.sum()
+        return _best(Objective.least_squares(start), whole, some) is not None
+
+    if (weights := _best(objective, whole, constraints)) is not None:
+        return Held(weights, tuple(constraints))
+    firm = [each for each in constraints if each.key not in relax]
+    if relax and can_hold(firm):
+        eased = _relaxed(constraints, relax, can_hold)
+        if (weights := _best(objective, whole, eased)) is not None:
+            changed = [each.text for each in eased if each not in constraints]
+            warning = f"The limits cannot all be met, so some are relaxed: {'; '.join(changed)}."
+            return Held(weights, tuple(eased), (warning,))
+        firm = list(constraints)
+    raise _conflict(firm, can_hold, int(allowed.sum()))
+
+
+def _best(objective: Objective, region: Region, constraints: Sequence[Constraint]) -> Floats | None:
+    for each in constraints:
+        if isinstance(each, CompanyRange):
+            region = region.bounded(each.low, each.high)
+        elif isinstance(each, SumRange):
+            region = region.with_rows(each.rows, each.low, each.high)
+        elif isinstance(each, TurnoverLimit) and not (
+            region.trading and region.trading.limit < each.trading.limit
+        ):
+            region = replace(region, trading=each.trading)
+    thresholds = [each for each in constraints if isinstance(each, ThresholdTotal)]
+    largest = [each for each in constraints if isinstance(each, LargestTotal)]
+    return _with_thresholds(objective, region, thresholds, largest)
+
+
+def _with_largest(
+    objective: Objective, region: Region, limits: list[LargestTotal]
+) -> Floats | None:
+    """Whichever companies come out largest get a limit of their own, until none is needed."""
+    for _ in range(_MOST_TRIES):
+        if (weights := minimise(objective, region)) is None:
+            return None
+        if not (broken := [each for each in limits if each.breaches(weights)]):
+            return weights
+        region = region.with_rows(broken[0].large(weights), -np.inf, broken[0].total)
+    return None
+
+
+def _with_thresholds(
+    objective: Objective, region: Region, limits: list[ThresholdTotal], largest: list[LargestTotal]
+) -> Floats | None:
+    """A rule such as 5/10/40 is linear once it is settled which companies may be large.
+
+    They are the heaviest, and every number of them is tried. Only if none of those choices
+    works are other sets of companies searched.
+    """
+    if not limits:
+        return _with_largest(objective, region, largest)
+    limit, *others = limits
+
+    def solved(large: Mask, small: Mask) -> Floats | None:
+        settled = region.bounded(0, np.where(small, limit.small_limits, 1))
+        settled = settled.with_rows(large, -np.inf, limit.total)
+        return _with_thresholds(objective, settled, others, largest)
+
+    free = _with_thresholds(objective, region, others, largest)
+    if free is None or not limit.breaches(free):
+        return free
+    place = np.argsort(np.lexsort((-objective.centre, -free.round(12))))
+    counts = range(min(int(limit.total / limit.threshold + 1e-9), len(free)) + 1)
+    found = [it for n in counts if (it := solved(place < n, place >= n)) is not None]
+    return min(found, key=objective.value) if found else _searched(limit, solved, len(free))
+
+
+def _searched(
+    limit: ThresholdTotal, solved: Callable[[Mask, Mask], Floats | None], count: int
+) -> Floats | None:
+    """Depth first: the heaviest unsettled company is made large or, failing that, small."""
+    waiting = [(np.zeros(count, bool), np.zeros(count, bool))]
+    for _ in range(_MOST_TRIES):
+        if not waiting:
+            break
+        large, small = waiting.pop()
+        if (weights := solved(large, small)) is None:
+            continue
+        if not limit.breaches(weights):
+            return weights
+        company = np.arange(count) == np.where(large | small, -1, weights).argmax()
+        waiting.append((large, small | company))
+        if (large.sum() + 1) * limit.threshold < limit.total:
+            waiting.append((large | company, small))
+    return None
+
+
+def _relaxed(
+    constraints: Sequence[Constraint],
+    order: Sequence[str],
+    can_hold: Callable[[Sequence[Constraint]], bool],
+) -> list[Constraint]:
+    """A limit gives way only as far as it must when those before it in the order are dropped.
+
+    So the last is settled first, and each earlier one then gives what is still needed.
+    """
+    settled = dict(enumerate(constraints))
+    yielding = [at for key in dict.fromkeys(order) for at in settled if settled[at].key == key]
+    while yielding:
+        at = yielding.pop()
+        kept = [each for other, each in settled.items() if other != at and other not in yielding]
+        if can_hold([*kept, settled[at]]):
+            continue
+        too_few, enough = 0, _MOST_STEPS
+        while enough - too_few > 1:
+            steps = (too_few + enough) // 2
+            if can_hold([*kept, settled[at].eased(steps)]):
+                enough = steps
+            else:
+                too_few = steps
+        settled[at] = settled[at].eased(enough)
+    return list(settled.values())
+
+
+def _conflict(
+    constraints: Sequence[Constraint], can_hold: Callable[[Sequence[Constraint]], bool], count: int
+) -> Conflict:
+    """Names a smallest set of the limits that cannot hold together."""
+    needed = _irreducible(list(constraints), can_hold)
+    smaller = (some for n in range(1, len(needed)) for some in combinations(constraints, n))
+    needed = next((list(it) for it in islice(smaller, _MOST_TRIES) if not can_hold(it)), needed)
+    limits = words.listing((_described(each, needed, can_hold) for each in needed), most=20)
+    lead = "These limits cannot be met together" if len(needed) > 1 else "This limit cannot be met"
+    return Conflict(f"{lead} with {words.count(count, 'company', 'companies')}: {limits}.")
+
+
+def _irreducible(items: list[Item], can_hold: Callable[[list[Item]], bool]) -> list[Item]:
+    """Drops each item without which the rest still conflict."""
+    for item in items[::-1]:
+        rest = [each for each in items if each is not item]
+        if rest and not can_hold(rest):
+            items = rest
+    return items
+
+
+def _described(
+    limit: Constraint, conflict: list[Constraint], can_hold: Callable[[Sequence[Constraint]], bool]
+) -> str:
+    """A limit on each of several groups is followed by the groups that cause the conflict."""
+    if not (isinstance(limit, GroupRange) and 1 < len(limit.names) <= _MOST_GROUPS):
+        return limit.text
+    others = [each for each in conflict if each is not limit]
+    groups = [limit.only(np.array([at])) for at in range(len(limit.names))]
+    names = [
+        group.names[0] + ("" if group.rows.any() else " has no constituent")
+        for group in _irreducible(groups, lambda some: can_hold([*others, *some]))
+    ]
+    return limit.text + (f" ({words.listing(names)})" if len(names) < len(groups) else "")
