@@ -18,7 +18,6 @@ from indexadmin.core.arrays import (
     Days,
     Floats,
     Ints,
-    Mask,
     Texts,
     as_date,
     carried_forward,
@@ -29,9 +28,6 @@ from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import MissingData
 from indexadmin.core.needs import EARLY_DAYS
 from indexadmin.core.prices import Prices
-
-STALE_DAYS = 5
-"""A review warns of a security whose close is carried for longer than this, up to the last day."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +71,6 @@ class Window:
         traded = (self._prices.close * self._prices.volume)[np.isin(self._prices.days, self.days)]
         average = quotient(np.nansum(traded, axis=0), (~np.isnan(traded)).sum(axis=0, dtype=float))
         return np.where(np.isnan(self._first_closes), np.nan, average)
-
-    @property
-    def stale(self) -> Mask:
-        """The securities whose last close is carried for more than `STALE_DAYS`."""
-        since = self.adjuster.last_closes(self.ids, as_date(self.days[-1]))[1]
-        stale: Mask = since < self.days[max(len(self.days) - 1 - STALE_DAYS, 0)]
-        return stale
 
     @cached_property
     def _prices(self) -> Prices:
@@ -146,12 +135,3 @@ def business_days(
         )
     last = calendar.shift(calendar.roll(reference or last_close, "previous"), -skip)
     return calendar.days(calendar.shift(last, 1 - count), last)
-
-
-def stale_warning(ids: Texts) -> list[str]:
-    if not len(ids):
-        return []
-    return [
-        f"With no close in the last {STALE_DAYS} days, these constituents' returns count as zero "
-        f"since their last: {words.listing(ids)}."
-    ]

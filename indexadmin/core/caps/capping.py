@@ -75,7 +75,7 @@ def apply_caps(caps: Sequence[Cap], weights: Floats, companies: Companies) -> Ca
 def _together(caps: Sequence[Cap], capping: Capping) -> Capped:
     start, companies = capping.before, capping.companies
     constraints = [each for cap in caps for each in cap.constraints(start, companies)]
-    with_limits = [cap for cap in caps if isinstance(cap, Limits)]
+    with_limits: list[Limits] = [cap for cap in caps if isinstance(cap, Limits)]
     relax = [key for cap in with_limits for key in cap.relax]
     held = hold(Objective.least_squares(start), constraints, start > 0, relax)
     step = Step(

@@ -179,20 +179,33 @@ def _conflict(
     constraints: Sequence[Constraint], can_hold: Callable[[Sequence[Constraint]], bool], count: int
 ) -> Conflict:
     """Names a smallest set of the limits that cannot hold together."""
-    needed = _irreducible(list(constraints), can_hold)
+    holding: list[set[Constraint]] = []
+
+    def holds(some: Sequence[Constraint]) -> bool:
+        """Any part of a set that can be met can be met too, which saves most of the solving."""
+        if any(known.issuperset(some) for known in holding):
+            return True
+        if found := can_hold(some):
+            holding.append(set(some))
+        return found
+
+    needed = _irreducible(list(constraints), holds)
     smaller = (some for n in range(1, len(needed)) for some in combinations(constraints, n))
-    needed = next((list(it) for it in islice(smaller, _MOST_TRIES) if not can_hold(it)), needed)
+    needed = next((list(it) for it in islice(smaller, _MOST_TRIES) if not holds(it)), needed)
     limits = words.listing((_described(each, needed, can_hold) for each in needed), most=20)
     lead = "These limits cannot be met together" if len(needed) > 1 else "This limit cannot be met"
     return Conflict(f"{lead} with {words.count(count, 'company', 'companies')}: {limits}.")
 
 
 def _irreducible(items: list[Item], can_hold: Callable[[list[Item]], bool]) -> list[Item]:
-    """Drops each item without which the rest still conflict."""
-    for item in items[::-1]:
-        rest = [each for each in items if each is not item]
-        if rest and not can_hold(rest):
-            items = rest
+    """Drops the items without which the rest still conflict: many at a time, then one by one."""
+    size = len(items)
+    while size > 1:
+        size = -(-size // 2)
+        for start in reversed(range(0, len(items), size)):
+            rest = items[:start] + items[start + size :]
+            if rest and not can_hold(rest):
+                items = rest
     return items
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from pydantic import Field, PositiveFloat, model_validator
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Ints
 from indexadmin.core.caps.constraints import (
     AverageRange,
     CompanyRange,
@@ -85,7 +85,9 @@ class GroupLimit(GroupBy):
         if self.floor is not None:
             yield between("floor", self.floor, np.inf).only(held)
         if self.band is not None:
-            whole = np.bincount(group + 1, context.universe_weights, len(names) + 1)[1:]
+            whole = np.bincount(group + 1, context.universe_weights, len(names) + 1)[1:].astype(
+                float
+            )
             yield between("band", whole - self.band, whole + self.band)
 
     def warnings(self, companies: Companies) -> Iterator[str]:
@@ -100,7 +102,7 @@ class GroupLimit(GroupBy):
             if groups := words.listing(map(self.named, sorted(empty))):
                 yield f"The {percent(self.floor)} floor leaves out {groups}, with no constituent."
 
-    def _groups(self, companies: Companies) -> tuple[np.ndarray, list[str]]:
+    def _groups(self, companies: Companies) -> tuple[Ints, list[str]]:
         """Each row's position among the groups, or -1, and the groups' names."""
         context = companies.context
         codes = context.texts(self.field) if self.values else self.codes(context)
@@ -112,7 +114,7 @@ class GroupLimit(GroupBy):
         if self.values:
             listed = pd.Series(codes, dtype=str).str.startswith(self.values).to_numpy(bool)
             return np.where(listed, 0, -1), [self.title]
-        group, found = pd.factorize(np.where(codes == "", None, codes), sort=True)
+        group, found = pd.factorize(pd.Series(codes).mask(codes == ""), sort=True)
         return group, [f"{self.name} {code}" if self.name else self.named(code) for code in found]
 
 
@@ -203,8 +205,12 @@ class Limits(Parameters):
             raise ValueError(f"'relax' names '{absent[0]}', but there is no such limit")
         return self
 
+    @property
+    def _on_sums(self) -> tuple[GroupLimit | AverageLimit, ...]:
+        return (*self.groups, *self.averages)
+
     def limit_needs(self) -> Needs:
-        fields = [each.field for each in (*self.groups, *self.averages)]
+        fields = [each.field for each in self._on_sums]
         relative = (
             self.multiple
             or any(each.band is not None for each in self.groups)
@@ -215,7 +221,7 @@ class Limits(Parameters):
     def limits_in_words(self) -> str:
         """Empty if there are none."""
         texts = list(self._texts().values())
-        texts += [it for each in (*self.groups, *self.averages) for it in each.in_words().values()]
+        texts += [it for each in self._on_sums for it in each.in_words().values()]
         return f"limits of {words.listing(texts, most=100)}" if texts else ""
 
     def relaxation_in_words(self) -> str:
@@ -249,9 +255,7 @@ class Limits(Parameters):
                     in_steps=lambda steps: f"{steps}%",
                 )
             )
-        found += [
-            it for each in (*self.groups, *self.averages) for it in each.constraints(companies)
-        ]
+        found += [it for each in self._on_sums for it in each.constraints(companies)]
         if trading := self._trading(companies):
             found.append(TurnoverLimit(text=texts["turnover"], key="turnover", trading=trading))
         return found

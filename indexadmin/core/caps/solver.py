@@ -78,7 +78,7 @@ class Region:
         return replace(self, lower=lower, upper=upper)
 
     def with_rows(self, rows: Floats | Mask, low: Floats | float, high: Floats | float) -> Self:
-        rows = np.atleast_2d(rows)
+        rows = np.array(rows, float, ndmin=2)
         low = np.append(self.low, np.broadcast_to(low, len(rows)))
         high = np.append(self.high, np.broadcast_to(high, len(rows)))
         return replace(self, rows=np.vstack([self.rows, rows]), low=low, high=high)
@@ -211,24 +211,35 @@ def _as_equations(region: Region, near: Floats, binds: dict[str, Mask]) -> tuple
 
 
 def _finished(objective: Objective, region: Region, binding: _Binding) -> Floats | None:
-    """Solves with the binding limits as equations, adding any other that the solution breaks."""
+    """Solves with the binding limits as equations, and corrects the choice of them.
+
+    A limit that the solution breaks is added. A weight that would rather leave its bound is freed.
+    """
+    best = None
     for _ in range(_FINISHING_ROUNDS):
-        weights = _on_equations(objective, region.rows, binding)
+        weights, slope = _on_equations(objective, region.rows, binding)
         sums = region.rows @ weights
         inside = weights.clip(region.lower, region.upper)
         allowed = sums.clip(region.low, region.high)
-        beyond = (inside != weights) & np.isnan(binding.weights)
-        broken = (abs(allowed - sums) > _EXACT) & np.isnan(binding.rows)
+        beyond, broken = inside != weights, abs(allowed - sums) > _EXACT
+        held = np.where(beyond, inside, binding.weights)
         if not (beyond.any() or broken.any()):
-            return np.where(inside < _EXACT, 0.0, inside)
-        binding = _Binding(
-            np.where(beyond, inside, binding.weights), np.where(broken, allowed, binding.rows)
-        )
-    return None
+            if best is not None and objective.value(weights) >= objective.value(best):
+                break
+            best = np.where(weights < _EXACT, 0.0, weights)
+            room = np.where(slope < 0, region.upper - weights, weights - region.lower)
+            if not (freed := ~np.isnan(held) & (room > 0) & (abs(slope) > _NEAR)).any():
+                break
+            held[freed] = np.nan
+        binding = _Binding(held, np.where(broken, allowed, binding.rows))
+    return best
 
 
-def _on_equations(objective: Objective, rows: Floats, binding: _Binding) -> Floats:
-    """The optimum by Lagrange's method. Equations may repeat each other, hence `lstsq`."""
+def _on_equations(objective: Objective, rows: Floats, binding: _Binding) -> tuple[Floats, Floats]:
+    """The optimum by Lagrange's method, and the objective's slope there in each held weight.
+
+    Equations may repeat each other, hence `lstsq`.
+    """
     free, held = np.isnan(binding.weights), ~np.isnan(binding.rows)
     weights = np.where(free, objective.centre, binding.weights)
     equations, factors = rows[held][:, free], objective.factors[:, free]
@@ -242,7 +253,11 @@ def _on_equations(objective: Objective, rows: Floats, binding: _Binding) -> Floa
     else:
         solved = right / objective.diagonal[free, None]
     weights[free] += solved[:, 0]
+    multipliers = np.zeros(len(equations))
     for _ in range(2):  # The second round removes the rounding error of the first.
         gap = binding.rows[held] - rows[held] @ weights
-        weights[free] += solved[:, 1:] @ np.linalg.lstsq(equations @ solved[:, 1:], gap)[0]
-    return weights
+        change = np.linalg.lstsq(equations @ solved[:, 1:], gap)[0]
+        weights[free] += solved[:, 1:] @ change
+        multipliers += change
+    slope = objective.diagonal * (weights - objective.centre) - multipliers @ rows[held]
+    return weights, slope + objective.factors.T @ (objective.factors @ weights)

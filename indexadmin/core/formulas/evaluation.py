@@ -84,8 +84,6 @@ class Evaluation:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
-        self.stale: Mask = np.zeros(len(inputs.universe), bool)
-        """The securities for which a function carried an old close."""
         self._formulas: dict[str, Formula] = {}
         self._values: dict[Node, Values] = {}
 
@@ -211,7 +209,6 @@ class Evaluation:
         else:
             levels = window.total_levels() if function == "total_return" else window.price_levels()
             result = levels[-1] / levels[0] - 1
-        self.stale |= window.stale & ~np.isnan(result)
         return result
 
     def _years_ago(self, figure: str, years: int, formula: Formula) -> Floats:
@@ -256,7 +253,7 @@ def _per_security(node: Call, values: list[Values]) -> Values:
             decided = (~unknown & ((tests != 0) == decisive)).any(axis=0)
             return np.select([decided, unknown.any(axis=0)], [decisive, np.nan], not decisive)
         case "in":
-            found = reduce(np.logical_or, listed(values[0], node.settings), np.False_)
+            found = np.any(listed(values[0], node.settings), axis=0)
             return np.where(is_missing(values[0]), np.nan, found)
         case "missing":
             return is_missing(values[0]).astype(float)

@@ -13,7 +13,6 @@ from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps.capping import Capping, apply_caps
 from indexadmin.core.errors import Refusal
 from indexadmin.core.needs import Needs
-from indexadmin.core.returns import stale_warning
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -98,7 +97,6 @@ class Outcome:
         found += [warning for each in self._diagnostics for warning in each.warnings]
         if self.capping:
             found += self.capping.warnings
-        found += stale_warning(ids[context.formulas.stale & self.held])
         if gone := context.departed:
             found.append(f"Current constituents missing from the universe: {words.listing(gone)}.")
         if (worthless := self.selected & (context.optional("float_cap") == 0) & ~self.held).any():

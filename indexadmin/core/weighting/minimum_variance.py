@@ -14,7 +14,6 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.formulas.functions import MAX_DAYS
 from indexadmin.core.needs import Needs, PriceHistory, if_available
 from indexadmin.core.performance import TRADING_DAYS
-from indexadmin.core.returns import stale_warning
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
@@ -52,8 +51,7 @@ class MinimumVariance(Weighting, Limits):
         )
 
     def weigh(self, context: Context, selected: Mask) -> Weighed:
-        window, ids = context.window(self.days + 1), context.universe.ids
-        line_returns = window.price_returns()
+        line_returns, ids = context.window(self.days + 1).price_returns(), context.universe.ids
         moved = np.ptp(line_returns, axis=0) > 0
         lacks = f"for want of {self.days} daily returns that vary"
         if not (selected & moved).any():
@@ -67,7 +65,10 @@ class MinimumVariance(Weighting, Limits):
             np.full(len(companies), 1 / len(companies)),
         )
         limits += [each for cap in self.caps for each in cap.constraints(equal, companies)]
-        relax = [key for it in (self, *self.caps) if isinstance(it, Limits) for key in it.relax]
+        relax = [
+            *self.relax,
+            *(key for it in self.caps if isinstance(it, Limits) for key in it.relax),
+        ]
         held = hold(objective, limits, equal > 0, relax)
         volatility = np.sqrt(objective.value(held.weights) * variance * TRADING_DAYS)
         own = returns.std(axis=1, ddof=1) * np.sqrt(TRADING_DAYS)
@@ -87,7 +88,6 @@ class MinimumVariance(Weighting, Limits):
         warnings = [*held.warnings, *self.limit_warnings(companies)]
         if (left_out := selected & ~moved).any():
             warnings.append(f"Not weighted, {lacks}: {words.listing(ids[left_out])}.")
-        warnings += stale_warning(ids[window.stale & (weights > 0)])
         figures = {"daily_volatility": companies.spread(own)}
         return Weighed(weights, Diagnostics(explain, figures, warnings=tuple(warnings)))
 

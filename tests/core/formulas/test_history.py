@@ -10,8 +10,7 @@ from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import MissingData
 from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
-from indexadmin.core.review.outcome import review
-from tests.core.reviewing import context, rules, sized
+from tests.core.reviewing import context, sized
 
 NAN = np.nan
 DAYS = as_days([f"2024-06-{day}" for day in (14, 17, 18, 19, 20, 21, 24)])
@@ -73,13 +72,6 @@ def test_a_special_dividend_is_no_loss():
 def test_closes_that_ended_long_ago_are_refused():
     with pytest.raises(MissingData, match="the price history ends on 24 June 2024"):
         worked_out("price_return(2)", reference=date(2024, 9, 2))
-
-
-def test_a_constituent_whose_close_is_long_carried_is_named():
-    known = market({"A": [1, 2, 3, 4, 5, 6, 7], "B": [1, 2, *[NAN] * 5]}, [])
-    book = rules(screens=[{"method": "formula", "rule": "price_return(7) > 0"}])
-    seen = context(sized({"A": 1, "B": 1}), market=known, reference=date(2024, 6, 25))
-    assert review(book, seen).warnings[0].endswith("count as zero since their last: B.")
 
 
 def test_a_figure_is_read_as_it_was_known_then():
