@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from indexadmin.core.arrays import Floats
 from indexadmin.core.caps.cap import Cap, Capped, Step
 from indexadmin.core.caps.holding import Conflict, hold
-from indexadmin.core.caps.limits import Limits
+from indexadmin.core.caps.least_squares import LeastSquares
 from indexadmin.core.caps.solver import Objective
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.companies import Companies
@@ -75,7 +75,7 @@ def apply_caps(caps: Sequence[Cap], weights: Floats, companies: Companies) -> Ca
 def _together(caps: Sequence[Cap], capping: Capping) -> Capped:
     start, companies = capping.before, capping.companies
     constraints = [each for cap in caps for each in cap.constraints(start, companies)]
-    with_limits: list[Limits] = [cap for cap in caps if isinstance(cap, Limits)]
+    with_limits = [cap for cap in caps if isinstance(cap, LeastSquares)]
     relax = [key for cap in with_limits for key in cap.relax]
     held = hold(Objective.least_squares(start), constraints, start > 0, relax)
     step = Step(

@@ -89,7 +89,7 @@ FUNCTIONS = {
 
 
 def _rank(values: Floats, peers: Floats) -> Floats:
-    return 1.0 + len(peers) - np.searchsorted(peers, values, "right")
+    return (1 + len(peers) - np.searchsorted(peers, values, "right")).astype(float)
 
 
 def _percentile(values: Floats, peers: Floats) -> Floats:
@@ -98,7 +98,7 @@ def _percentile(values: Floats, peers: Floats) -> Floats:
         return np.full(len(values), np.nan)
     below, up_to = (np.searchsorted(peers, values, side) for side in ("left", "right"))
     middle = (below + up_to - 1) / 2 / (len(peers) - 1)
-    return np.select([values <= peers[0], values >= peers[-1]], [0.0, 1.0], middle).astype(float)
+    return np.select([values <= peers[0], values >= peers[-1]], [0.0, 1.0], middle)
 
 
 def _zscore(values: Floats, peers: Floats) -> Floats:

@@ -8,6 +8,7 @@ from pydantic import Field
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
 from indexadmin.core.caps.holding import hold
+from indexadmin.core.caps.least_squares import LeastSquares
 from indexadmin.core.caps.limits import Limits, Share
 from indexadmin.core.caps.solver import Objective
 from indexadmin.core.errors import Refusal
@@ -67,7 +68,7 @@ class MinimumVariance(Weighting, Limits):
         limits += [each for cap in self.caps for each in cap.constraints(equal, companies)]
         relax = [
             *self.relax,
-            *(key for it in self.caps if isinstance(it, Limits) for key in it.relax),
+            *(key for it in self.caps if isinstance(it, LeastSquares) for key in it.relax),
         ]
         held = hold(objective, limits, equal > 0, relax)
         volatility = np.sqrt(objective.value(held.weights) * variance * TRADING_DAYS)
