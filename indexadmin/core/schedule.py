@@ -55,6 +55,11 @@ class Schedule(Parameters):
     def reviews(self, year: int, calendar: Calendar) -> list[ReviewDates]:
         return [self.review_in(year, month, calendar) for month in sorted(set(self.months))]
 
+    def before(self, day: date, calendar: Calendar) -> ReviewDates:
+        """The last regular review that takes effect before a day."""
+        years = (day.year - 1, day.year)
+        return [e for year in years for e in self.reviews(year, calendar) if e.effective < day][-1]
+
     def review_in(self, year: int, month: int, calendar: Calendar) -> ReviewDates:
         own = next((rules for rules in self.exceptions if rules.month == month), None)
         own = own or MonthRules(month=month)

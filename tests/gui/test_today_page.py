@@ -60,7 +60,7 @@ def test_provisional_holidays_are_corrected_and_confirmed(window, workspace):
     workspace.rulebooks.adopt("sp-china-a-300")
     command(window, "Refresh")
     page = visit(window, "today")
-    page.table.select(cells(page.table, "title").index("Confirm the 2039 holidays of XSHG"))
+    page.table.select(cells(page.table, "title").index("XSHG holidays for 2039"))
     click(page, "Check the holidays…")
     form = dialog(window)
     assert "2039-10-03" in form.days.toPlainText()

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, replace
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -44,8 +44,10 @@ class Item:
 
 
 def sheet(items: Iterable[Item], title: str) -> Sheet:
-    """By kind of file, with what is optional last."""
-    ordered = sorted(items, key=lambda item: (item.status == "Optional", _FILES.index(item.file)))
+    """What is missing comes first, and then it goes by kind of file."""
+    ordered = sorted(
+        items, key=lambda item: (get_args(Status).index(item.status), _FILES.index(item.file))
+    )
     table = pd.DataFrame(map(astuple, ordered), columns=[column.key for column in _COLUMNS])
     return Sheet(title, table, _COLUMNS)
 

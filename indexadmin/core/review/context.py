@@ -22,6 +22,7 @@ from indexadmin.core.needs import IfAvailable, UnlessGiven, if_available
 from indexadmin.core.returns import Window, business_days
 from indexadmin.core.review.measures import measure, measure_of
 from indexadmin.core.review.overrides import Override, OverrideKind
+from indexadmin.core.schedule import Schedule
 from indexadmin.core.universe import Universe
 
 _CONVERTED = {"market_cap"}
@@ -49,6 +50,8 @@ class Context:
     """The weights and figures of the review before, indexed by id."""
     market: Market = field(default_factory=Market)
     calendar: Calendar = WEEKDAYS
+    schedule: Schedule | None = None
+    """The index's regular reviews. The review fills this in."""
     overrides: tuple[Override, ...] = ()
     back_history: bool = False
     """Whether this review is simulated, so that fundamentals must be lagged."""

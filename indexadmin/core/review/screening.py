@@ -100,12 +100,13 @@ def _untested(size: int, column: str, waived: bool) -> Screened:
 
 
 def under_rules(rules: Rules, context: Context) -> Context:
-    """The context with these rules' fields and parent."""
+    """The context with these rules' fields, parent and schedule."""
     has_parent = any(parent in context.members for parent in rules.parent)
     drawn_from = (*rules.parent, *rules.selection.reserves()) if has_parent else ()
-    if (context.fields, context.drawn_from) == (rules.fields, drawn_from):
+    wanted = rules.fields, drawn_from, rules.schedule
+    if (context.fields, context.drawn_from, context.schedule) == wanted:
         return context
-    return replace(context, fields=rules.fields, drawn_from=drawn_from)
+    return replace(context, fields=rules.fields, drawn_from=drawn_from, schedule=rules.schedule)
 
 
 def _with_replaced_values(context: Context) -> Context:

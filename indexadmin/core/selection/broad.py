@@ -29,6 +29,9 @@ class Broad(Selection):
     """An addition must have arrived this many weeks before the review takes effect."""
     arrival_weeks: PositiveInt = 14
     """Between reconstitutions, it must have arrived within this many weeks before that cut-off."""
+    second_look: bool = True
+    """Whether those weeks may reach back past the cut-off of the last regular review. If not, an
+    arrival that failed at that review waits for the next reconstitution."""
     fast_track: tuple[Exemption, ...] = ()
     """Arrivals that need not wait for the cut-off."""
 
@@ -44,16 +47,20 @@ class Broad(Selection):
             "constituents stay, and only new arrivals are added. An addition must have arrived "
             f"{words.count(self.cut_off_weeks, 'week')} before the review"
             + (f", except for {fast}." if fast else ".")
+            + " One that fails a screen waits for the next reconstitution." * (not self.second_look)
         )
 
     def select(self, context: Context, eligible: Mask) -> Selected:
-        current, cut_off = context.is_current, self._cut_off(context)
+        current, cut_off = context.is_current, self._cut_off(review_day(context), context.reference)
         arrived, fast = _arrival_dates(context), np.zeros_like(current)
         for exemption in self.fast_track:
             fast |= exemption.covers(context)
         late = (arrived > np.datetime64(cut_off)) & ~current & ~fast
         afresh = context.reconstitution or not context.current
         recent = arrived > np.datetime64(cut_off - timedelta(weeks=self.arrival_weeks))
+        if not (self.second_look or afresh) and context.schedule:
+            last = context.schedule.before(review_day(context), context.calendar)
+            recent &= arrived > np.datetime64(self._cut_off(last.effective, last.reference))
         chosen = eligible & ~late if afresh else current | (eligible & ~late & recent)
 
         def explain(row: int) -> list[str]:
@@ -69,11 +76,11 @@ class Broad(Selection):
 
         return Selected(chosen, Diagnostics(explain))
 
-    def _cut_off(self, context: Context) -> date:
-        cut_off = review_day(context) - timedelta(weeks=self.cut_off_weeks)
+    def _cut_off(self, effective: date, reference: date | None) -> date:
+        cut_off = effective - timedelta(weeks=self.cut_off_weeks)
         # A holiday moves the effective date, but not the reference date that counts from it.
-        if context.reference and abs((context.reference - cut_off).days) <= _HOLIDAY_DAYS:
-            return context.reference
+        if reference and abs((reference - cut_off).days) <= _HOLIDAY_DAYS:
+            return reference
         return cut_off
 
 

@@ -14,6 +14,7 @@ from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.diagnostics import Diagnostics
+from indexadmin.core.schedule import Month
 from indexadmin.core.screens import Screen, Screened
 from indexadmin.core.screens.criterion import Criterion, in_any
 from indexadmin.core.sectors import Grouping, sectors
@@ -38,6 +39,8 @@ class Committee(Selection):
     A constituent that fails one is flagged as no longer fitting."""
     apart_from: tuple[str, ...] = ()
     """Indices that share no company with this one, so that a candidate from them migrates."""
+    secondary_lines_month: Month | None = None
+    """The month whose regular review adds the eligible share lines of companies already held."""
 
     def needs(self) -> Needs:
         segment = (need for screen in self.segment for need in screen.needs())
@@ -46,14 +49,18 @@ class Committee(Selection):
     def describe(self) -> str:
         text = f"The committee chooses {self.count or 'the'} companies from those eligible"
         mix = f", with regard to {words.listing(self.balance)} balance" if self.balance else ""
-        return f"{text}{mix}. Constituents stay until it removes them."
+        text += f"{mix}. Constituents stay until it removes them."
+        if month := self.secondary_lines_month:
+            text += f" Their other eligible share lines join each {words.months([month])}."
+        return text
 
     def select(self, context: Context, eligible: Mask) -> Selected:
         current, universe = context.is_current, context.universe
         member = universe.company_any(current)
         candidates = Companies.among(context, eligible & ~member)
         rank = candidates.spread(np.arange(1.0, len(candidates) + 1))
-        chosen = current
+        secondary = eligible & member & ~current & self._reviews_secondary_lines(context)
+        chosen = current | secondary
         if not context.current:
             free = candidates.gather(in_any(context, self.apart_from)) == 0
             chosen = candidates.lines(free & (free.cumsum() <= (self.count or np.inf)))
@@ -62,6 +69,8 @@ class Committee(Selection):
         def explain(row: int) -> list[str]:
             if current[row]:
                 return ["It is a constituent, and stays until the committee removes it."]
+            if secondary[row]:
+                return ["Its company is a constituent, and eligible lines join at this review."]
             if member[row]:
                 return ["Its company is a constituent; the committee has not added this line."]
             verdict = "a new index takes the largest" if chosen[row] else "it has not been chosen"
@@ -73,6 +82,8 @@ class Committee(Selection):
         exhibits = {"Candidates": self._candidates(candidates)} if context.current else {}
         flagged = words.listing(universe.ids[unfit])
         warnings = [f"Constituents that are no longer eligible: {flagged}."] if flagged else []
+        if added := words.listing(universe.ids[secondary]):
+            warnings.append(f"Other share lines of constituents join, unless forced out: {added}.")
         figures = {"rank": rank, "zone": zone.astype(object)}
         return Selected(chosen, Diagnostics(explain, figures, exhibits, tuple(warnings)))
 
@@ -102,6 +113,13 @@ class Committee(Selection):
         return Diagnostics(
             figures=figures, exhibits=exhibits, warnings=tuple(warnings), breaches=tuple(breaches)
         )
+
+    def _reviews_secondary_lines(self, context: Context) -> bool:
+        """Only at that month's scheduled review, not at a replacement in the same month."""
+        day, month, schedule = context.effective, self.secondary_lines_month, context.schedule
+        if not (day and month and schedule and context.reconstitution):
+            return False
+        return day == schedule.review_in(day.year, month, context.calendar).effective
 
     def _count_kept(self, context: Context, selected: Mask) -> tuple[list[str], list[str]]:
         """Warnings and breaches. Only overrides that take the index off its count are a breach."""

@@ -116,10 +116,8 @@ def provisional_holidays(known: Known) -> Found:
     for name, indices in known.rulebooks.calendars().items():
         for year in sorted(years & known.market.calendar(name).provisional):
             day, users = date(year, 1, 1), words.count(len(indices), "index", "indices")
-            title = f"Confirm the {year} holidays of {name}"
-            detail = (
-                f"They are estimates, on which {users} will be calculated until you confirm them."
-            )
+            title = f"{name} holidays for {year}"
+            detail = f"Provisional, and used by {users}. Check and confirm them."
             yield Alert("Data", _urgency(known, day), day, title, detail, "holidays", (name, year))
 
 

@@ -158,3 +158,28 @@ def test_a_review_that_only_reweights_adds_nobody():
 def test_a_child_follows_its_parent_even_then():
     reweighting = context(MARKET, "AE", {"parent": "AC"}, reconstitution=False)
     assert weights(rules(parent="parent"), reweighting) == pytest.approx({"A": 0.6, "C": 0.4})
+
+
+@pytest.mark.parametrize(("second_look", "added"), [(False, {"NEW"}), (True, {"NEW", "SEEN"})])
+def test_an_arrival_that_the_last_review_saw_can_be_made_to_wait(second_look, added):
+    # March's reference date was 14 February, and June's is 16 May.
+    table = sized({"HELD": 1, "SEEN": 1, "NEW": 1}, listed_on=["2001", "2025-02-14", "2025-02-18"])
+    total_market = shipped()["sp-total-market"].on()
+    assert not total_market.selection.second_look
+    selection = total_market.selection.model_copy(update={"second_look": second_look})
+    june = {"effective": date(2025, 6, 20), "reference": date(2025, 5, 16), "reconstitution": False}
+    broad = rules(selection=selection, schedule=total_market.schedule)
+    assert set(weights(broad, context(table, ["HELD"], **june))) == {"HELD"} | added
+
+
+@pytest.mark.parametrize(
+    ("effective", "added"),
+    [(date(2024, 9, 20), {"A2"}), (date(2024, 9, 10), set()), (date(2024, 6, 21), set())],
+)
+def test_eligible_secondary_lines_join_at_septembers_regular_review(effective, added):
+    table = sized({"A1": 90, "A2": 50, "A3": 5, "B1": 70}, company=list("AAAB"))
+    index = shipped()["sp-500"].on()
+    screens = [{"field": "float_cap", "min": 10}]
+    selection = index.selection.model_copy(update={"segment": ()})
+    committee = rules(selection=selection, schedule=index.schedule, screens=screens)
+    assert set(weights(committee, context(table, ["A1"], effective=effective))) == {"A1"} | added

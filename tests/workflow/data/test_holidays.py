@@ -48,10 +48,10 @@ def titles(desk):
 
 
 def test_today_asks_for_next_years_estimates_until_they_are_confirmed(desk):
-    assert "Confirm the 2025 holidays of XTST" in titles(desk)
+    assert "XTST holidays for 2025" in titles(desk)
     desk.data.confirm_holidays("XTST", 2025, "As the exchange announced.")
     assert seen(desk) == ([GUESS], False)
-    assert "Confirm the 2025 holidays of XTST" not in titles(desk)
+    assert "XTST holidays for 2025" not in titles(desk)
     with pytest.raises(Refusal, match="not provisional"):
         desk.data.confirm_holidays("XTST", 2025, "Again.")
 

@@ -52,9 +52,7 @@ class ConfirmHolidaysDialog(FormDialog):
     def __init__(
         self, parent: QWidget, workspace: Workspace, calendar: str, year: int, days: Sequence[date]
     ) -> None:
-        intro = (
-            "These dates are estimates. Compare them with the exchange’s notice, and correct them."
-        )
+        intro = "Check these estimates against the exchange’s notice."
         super().__init__(parent, f"{year} holidays of {calendar}", "Confirm", intro, 520)
         self._workspace, self._calendar, self._year = workspace, calendar, year
         self.days = self.add("Closed on", text_box(), "One date to a line, weekends left out.")
