@@ -1,6 +1,8 @@
 """Signing in, and keeping the list of users."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import pandas as pd
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QWidget
@@ -57,10 +59,22 @@ class SignInDialog(FormDialog):
         login, passphrase = self.user.currentData(), self.passphrase.text()
         self.passphrase.selectAll()
         self.perform(
-            lambda _: self._workspace.sign_in(login, passphrase),
+            lambda _: _sign_in(self._workspace, login, passphrase),
             lambda user: settings().setValue("login", user.login),
             lambda user: f"Signed in as {user.name}.",
         )
+
+
+def _sign_in(workspace: Workspace, login: str, passphrase: str) -> User:
+    if workspace.user:
+        return workspace.sign_in(login, passphrase)
+    # Checking a passphrase is slow by design. On opening a workspace, what Today will show first
+    # is read into the cache meanwhile. If that fails, it is for Today to say so.
+    with ThreadPoolExecutor(1) as checking:
+        user = checking.submit(workspace.sign_in, login, passphrase)
+        with suppress(Exception):
+            workspace.alerts.all(thorough=False)
+    return user.result()
 
 
 class _RoleBoxes(QWidget):
