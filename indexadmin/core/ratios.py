@@ -63,9 +63,9 @@ def month_end(
     With a `market`, and a `currency` in the holdings, the figures follow splits and are converted.
     """
     lines = _Lines(holdings, fundamentals, day, market)
-    beneath, dividends = _beneath_the_price(lines), _dividends(lines)
-    found = {key: lines.ratio(lines.price, per_share) for key, per_share in beneath.items()}
-    found["roe"] = lines.ratio(beneath["pe_fy0"], beneath["price_to_book"])
+    figures, dividends = _per_share_figures(lines), _dividends(lines)
+    found = {key: lines.ratio(lines.price, per_share) for key, per_share in figures.items()}
+    found["roe"] = lines.ratio(figures["pe_fy0"], figures["price_to_book"])
     found |= {key: lines.payout(per_share) for key, per_share in dividends.items()}
     index = pd.DataFrame(
         [(each.key, each.heading, *found[each.key]) for each in INDEX_RATIOS],
@@ -76,7 +76,7 @@ def month_end(
             "id": lines.known.ids,
             "weight": lines.weights,
             "multiclass_factor": lines.multiclass_factor,
-            **{key: quotient(lines.price, beneath[key]) for key in _MULTIPLES},
+            **{key: quotient(lines.price, figures[key]) for key in _MULTIPLES},
             "indicated_yield": quotient(dividends["indicated_yield"], lines.price),
         }
     )
@@ -131,8 +131,8 @@ class _Lines:
         return self.ratio(np.nan_to_num(dividend), self.price)[0] if coverage else np.nan, coverage
 
 
-def _beneath_the_price(lines: _Lines) -> dict[str, Floats]:
-    """Per share, the figure of which each ratio makes the price a multiple."""
+def _per_share_figures(lines: _Lines) -> dict[str, Floats]:
+    """For each price multiple, the figure per share that the price is divided by."""
 
     def earnings(eps: str, share_count: str) -> Floats:
         count = lines.known.optional(share_count)

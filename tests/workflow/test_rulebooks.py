@@ -200,3 +200,12 @@ def test_an_untouched_draft_of_any_shipped_rulebook_changes_nothing(committee):
     for index in catalogue.shipped():
         draft = committee.ann.rulebooks.draft_amendment(index)
         assert (draft.changes, draft.cautions()) == ({}, []), index
+
+
+def test_a_shipped_index_that_has_become_derived_is_not_offered(committee, monkeypatch):
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": TOP_3}))
+    committee.ann.rulebooks.adopt("ours")
+    formula = {"method": "replica", "underlying": "top-3"}
+    derived = {"name": "Ours", "base": TOP_3["base"], "derived": formula}
+    monkeypatch.setattr(catalogue, "shipped", lambda: Library({"ours": derived}))
+    assert committee.ann.rulebooks.updates() == []

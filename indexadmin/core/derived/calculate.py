@@ -10,8 +10,8 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, as_date, as_days, latest_on_or_before
 from indexadmin.core.calendars import WEEKDAYS
-from indexadmin.core.derived.eras import Era, eras
 from indexadmin.core.derived.gaps import Gap, gaps
+from indexadmin.core.derived.periods import Period, periods
 from indexadmin.core.derived.run import Run
 from indexadmin.core.derived.sources import IndexOutputs, Sources
 from indexadmin.core.derived.state import DerivedState
@@ -58,35 +58,35 @@ def calculate(
     parts: list[pd.DataFrame] = []
     runs: list[Run] = []
     zero_on: date | None = None
-    all_eras = eras(rulebook)
+    all_periods = periods(rulebook)
     state = state if state and state.holds(rulebook, until) else None
-    current = all_eras[0]
-    for era in [each for each in all_eras if not state or each.digest == state.rules]:
-        era = replace(era, last=min(era.last, until or date.max))
-        run = _resumed(era, sources, state) if state else _run(era, sources, parts)
+    current = all_periods[0]
+    for period in [each for each in all_periods if not state or each.digest == state.rules]:
+        period = replace(period, last=min(period.last, until or date.max))
+        run = _resumed(period, sources, state) if state else _run(period, sources, parts)
         if run is None:
             continue
-        current = era
-        if era.starts_a_series:
+        current = period
+        if period.starts_a_series:
             zero_on = None
-        if runs and era.starts_a_series:
-            run.notes.append(f"Restarted as a new series on {words.day(era.first)}.")
-        part = _zeros(run) if zero_on else _levels(era, run)
-        if not zero_on and era.formula.can_end and (part["level"] == 0).any():
+        if runs and period.starts_a_series:
+            run.notes.append(f"Restarted as a new series on {words.day(period.first)}.")
+        part = _zeros(run) if zero_on else _levels(period, run)
+        if not zero_on and period.formula.can_end and (part["level"] == 0).any():
             zero_on = as_date(run.days[(part["level"] == 0).argmax()])
             run.notes.append(
                 f"The level fell to zero on {words.day(zero_on)}, and stays there until the "
                 "committee discontinues or restarts the index."
             )
-        parts.append(part if era.starts_a_series or state else part.iloc[1:])
+        parts.append(part if period.starts_a_series or state else part.iloc[1:])
         runs.append(run)
-        reached = _state(era, run, part)
+        reached = _state(period, run, part)
 
     table = pd.concat(parts, ignore_index=True)
     found = tuple(dict.fromkeys(gap for run in runs for gap in run.gaps))
     notes = [*(note for run in runs for note in run.notes), *(gap.describe() for gap in found)]
     outputs = IndexOutputs(table, _currency(current, sources), _calendar(current, sources))
-    decided = all_eras[-1].last < date.max or all_eras[-1].base != current.base
+    decided = all_periods[-1].last < date.max or all_periods[-1].base != current.base
     return DerivedHistory(
         rulebook,
         outputs,
@@ -98,74 +98,78 @@ def calculate(
     )
 
 
-def _state(era: Era, run: Run, table: pd.DataFrame) -> DerivedState | None:
+def _state(period: Period, run: Run, table: pd.DataFrame) -> DerivedState | None:
     """The last close that the formula can carry on from.
 
     Never the run's last day: the next day's data may yet show that one to be a rebalancing.
     """
-    alive = (table["level"].to_numpy() > 0) | (not era.formula.can_end)
+    alive = (table["level"].to_numpy() > 0) | (not period.formula.can_end)
     candidates = np.flatnonzero(np.all([alive, *run.resumable], axis=0)[1:-1]) + 1
     if not len(candidates):
         return None
     at = int(candidates[-1])
     columns = {str(name): table[name].to_numpy() for name in table if name != "date"}
     figures = {name: float(values[at]) for name, values in (columns | run.remembered).items()}
-    before, needed = np.concatenate([run.earlier, run.days[:at]]), era.formula.look_back()
+    before, needed = np.concatenate([run.earlier, run.days[:at]]), period.formula.look_back()
     reads_from = as_date(before[-needed]) - _MARGIN if needed <= len(before) else date.min
     finite = {name: value for name, value in figures.items() if np.isfinite(value)}
-    return DerivedState(as_date(run.days[at]), finite, reads_from, era.digest)
+    return DerivedState(as_date(run.days[at]), finite, reads_from, period.digest)
 
 
-def _resumed(era: Era, sources: Sources, state: DerivedState) -> Run:
-    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
-    known, day = _calculation_days(era, sources, None), np.datetime64(state.day)
-    days = known[(known >= day) & (known <= np.datetime64(era.last))]
+def _resumed(period: Period, sources: Sources, state: DerivedState) -> Run:
+    calendar = sources.calendars(_calendar(period, sources) or WEEKDAYS.name)
+    known, day = _calculation_days(period, sources, None), np.datetime64(state.day)
+    days = known[(known >= day) & (known <= np.datetime64(period.last))]
     if day not in days[:1]:
         raise Refusal(f"The index cannot carry on from {day}: its series have no value that day.")
-    base = np.datetime64(era.base.date), era.base.value
-    run = Run(sources, calendar, era.currency, known[known < day], days, *base, state.figures, True)
-    _report_missing_days(era, run)
+    base = np.datetime64(period.base.date), period.base.value
+    run = Run(
+        sources, calendar, period.currency, known[known < day], days, *base, state.figures, True
+    )
+    _report_missing_days(period, run)
     return run
 
 
-def _run(era: Era, sources: Sources, parts: list[pd.DataFrame]) -> Run | None:
+def _run(period: Period, sources: Sources, parts: list[pd.DataFrame]) -> Run | None:
     """None for an amendment that the data has not yet reached."""
     before = parts[-1] if parts else None
-    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
-    known = _calculation_days(era, sources, before)
-    days = known[(known >= np.datetime64(era.first)) & (known <= np.datetime64(era.last))]
+    calendar = sources.calendars(_calendar(period, sources) or WEEKDAYS.name)
+    known = _calculation_days(period, sources, before)
+    days = known[(known >= np.datetime64(period.first)) & (known <= np.datetime64(period.last))]
     if before is not None and not len(days):
         return None
     carried: dict[str, float] = {}
-    if before is not None and not era.starts_a_series:
+    if before is not None and not period.starts_a_series:
         days = np.concatenate([as_days(before["date"].iloc[-1:]), days])
         last = before.drop(columns="date").iloc[-1].dropna()
         carried = {str(column): float(value) for column, value in last.items()}
-    elif not len(days) or as_date(days[0]) != era.first:
-        raise _no_base(era, sources, known)
-    base_date, earlier = np.datetime64(era.base.date), known[known < days[0]]
-    run = Run(sources, calendar, era.currency, earlier, days, base_date, era.base.value, carried)
-    _report_missing_days(era, run)
+    elif not len(days) or as_date(days[0]) != period.first:
+        raise _no_base(period, sources, known)
+    base_date, earlier = np.datetime64(period.base.date), known[known < days[0]]
+    run = Run(
+        sources, calendar, period.currency, earlier, days, base_date, period.base.value, carried
+    )
+    _report_missing_days(period, run)
     return run
 
 
-def _calculation_days(era: Era, sources: Sources, before: pd.DataFrame | None) -> Days:
-    calendar = sources.calendars(_calendar(era, sources) or WEEKDAYS.name)
+def _calculation_days(period: Period, sources: Sources, before: pd.DataFrame | None) -> Days:
+    calendar = sources.calendars(_calendar(period, sources) or WEEKDAYS.name)
     try:
-        return era.formula.calculation_days(sources, calendar, era.currency)
+        return period.formula.calculation_days(sources, calendar, period.currency)
     except MissingData:
         # An amendment may be approved well before the series that it names is loaded.
         if before is None:
             raise
-        if calendar.shift(as_date(as_days(before["date"])[-1]), 1) >= era.first:
+        if calendar.shift(as_date(as_days(before["date"])[-1]), 1) >= period.first:
             raise
         return as_days([])
 
 
-def _no_base(era: Era, sources: Sources, known: Days) -> Refusal:
-    base, names = np.datetime64(era.first), era.formula.dated_by()
-    if era.last < era.first:
-        return Refusal(f"There is no level up to {era.last}: the base date is {base}.")
+def _no_base(period: Period, sources: Sources, known: Days) -> Refusal:
+    base, names = np.datetime64(period.first), period.formula.dated_by()
+    if period.last < period.first:
+        return Refusal(f"There is no level up to {period.last}: the base date is {base}.")
     lacking = [f"'{name}'" for name in names if base not in sources.series(name).days]
     cause = f"there is no value for {words.listing(lacking)}" if lacking else "it is not calculated"
     later = known[known > base]
@@ -173,23 +177,23 @@ def _no_base(era: Era, sources: Sources, known: Days) -> Refusal:
     return Refusal(f"The index cannot start on its base date, {base}: {cause} on that day.{hint}")
 
 
-def _report_missing_days(era: Era, run: Run) -> None:
+def _report_missing_days(period: Period, run: Run) -> None:
     """Business days with no level. With no calendar to go by, one that all series lack may be a
     holiday, so those are only listed."""
-    if era.formula.has_own_days():
+    if period.formula.has_own_days():
         return
-    first = max(era.first, as_date(run.days[0]), run.calendar.first)
+    first = max(period.first, as_date(run.days[0]), run.calendar.first)
     last = min(as_date(run.days[-1]), run.calendar.last)
     missing = np.setdiff1d(run.calendar.days(first, max(first, last)), run.days, assume_unique=True)
     if not len(missing):
         return
-    inputs = [run.sources.series(name) for name in era.formula.dated_by()]
-    if _calendar(era, run.sources) is None:
+    inputs = [run.sources.series(name) for name in period.formula.dated_by()]
+    if _calendar(period, run.sources) is None:
         quiet = np.setdiff1d(missing, np.concatenate([series.days for series in inputs]))
         missing = np.setdiff1d(missing, quiet)
         if len(quiet):
             run.notes.append(
-                f"{words.listing(era.formula.dated_by())}: no value, and so no level, on "
+                f"{words.listing(period.formula.dated_by())}: no value, and so no level, on "
                 f"{words.count(len(quiet), 'weekday')} ({words.listing(quiet)}). "
                 "Give the rulebook a calendar to tell gaps from holidays."
             )
@@ -202,18 +206,18 @@ def _report_missing_days(era: Era, run: Run) -> None:
         run.gaps.extend(gaps(series.name, days, series.days[at], series.values[at], False))
 
 
-def _levels(era: Era, run: Run) -> pd.DataFrame:
-    _currency(era, run.sources)
+def _levels(period: Period, run: Run) -> pd.DataFrame:
+    _currency(period, run.sources)
     with np.errstate(all="ignore"):  # whatever follows a fall to zero is discarded
-        table = pd.DataFrame(era.formula.calculate(run))
+        table = pd.DataFrame(period.formula.calculate(run))
     ended = np.logical_or.accumulate(table["level"].to_numpy() <= 0)
-    if era.formula.can_end and ended.any():
+    if period.formula.can_end and ended.any():
         table.loc[ended] = np.nan
         table.loc[ended, "level"] = 0.0
     if not (finite := np.isfinite(table["level"].to_numpy())).all():
         raise Refusal(
             f"The formula gives no level on {run.days[finite.argmin()]}. "
-            f"Check {words.listing(era.formula.inputs())} around that day."
+            f"Check {words.listing(period.formula.inputs())} around that day."
         )
     table.insert(0, "date", run.days)
     return table
@@ -223,20 +227,20 @@ def _zeros(run: Run) -> pd.DataFrame:
     return pd.DataFrame({"date": run.days, "level": 0.0})
 
 
-def _calendar(era: Era, sources: Sources) -> str | None:
+def _calendar(period: Period, sources: Sources) -> str | None:
     """The rulebook's own, or else the one that its underlying indices share."""
-    if era.formula.has_own_days():
-        return era.calendar or WEEKDAYS.name
-    indices = map(sources.index, era.formula.dated_by())
+    if period.formula.has_own_days():
+        return period.calendar or WEEKDAYS.name
+    indices = map(sources.index, period.formula.dated_by())
     theirs = {index.calendar if index else None for index in indices}
-    return era.calendar or (theirs.pop() if len(theirs) == 1 else None)
+    return period.calendar or (theirs.pop() if len(theirs) == 1 else None)
 
 
-def _currency(era: Era, sources: Sources) -> str | None:
-    if era.formula.converts:
-        return era.currency
-    currency = era.currency
-    for name in era.formula.dated_by():
+def _currency(period: Period, sources: Sources) -> str | None:
+    if period.formula.converts:
+        return period.currency
+    currency = period.currency
+    for name in period.formula.dated_by():
         theirs = index.currency if (index := sources.index(name)) else None
         currency = currency or theirs
         if theirs not in (None, currency):

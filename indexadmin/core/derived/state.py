@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Self
 
-from indexadmin.core.derived.eras import eras
+from indexadmin.core.derived.periods import periods
 from indexadmin.core.rulebook import Rulebook
 
 
@@ -26,7 +26,7 @@ class DerivedState:
 
     def holds(self, rulebook: Rulebook, until: date | None) -> bool:
         """Whether these rules are still the ones that apply, from its day up to `until`."""
-        begun = [era for era in eras(rulebook) if era.first <= (until or date.max)]
+        begun = [period for period in periods(rulebook) if period.first <= (until or date.max)]
         return bool(begun) and begun[-1].digest == self.rules and self.day <= begun[-1].last
 
     def to_json(self) -> dict[str, Any]:

@@ -19,20 +19,20 @@ _SCALING_PASSES = 10
 
 
 @dataclass(frozen=True)
-class Rung:
-    """One attempt of the relaxation ladder."""
+class Relaxation:
+    """How far the targets and the turnover limit are eased in one attempt."""
 
     scale: float
     """The part of the exposure targets that is still sought."""
     max_turnover: float | None
 
 
-def ladder(max_turnover: float | None) -> Iterator[Rung]:
+def relaxations(max_turnover: float | None) -> Iterator[Relaxation]:
     """Targets fall by up to a quarter; again with half as much turnover more; then with any."""
     limited = [(max_turnover, 10), (1.5 * max_turnover, 10)] if max_turnover else []
     for turnover, reductions in [*limited, (None, 40)]:
         for step in range(reductions + 1):
-            yield Rung(1 - step * _REDUCTION, turnover)
+            yield Relaxation(1 - step * _REDUCTION, turnover)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +58,10 @@ class Search:
     bands: list[Bands]
     current: Floats | None
 
-    def solve(self, start: Floats, limits: Limits, rung: Rung) -> Solution | None:
+    def solve(self, start: Floats, limits: Limits, relaxation: Relaxation) -> Solution | None:
         """Tilts, bounds, limits and trades over and over, until the three conditions hold."""
         factors = self.z[: len(self.active)]
-        goals = factors @ self.underlying + rung.scale * self.active
+        goals = factors @ self.underlying + relaxation.scale * self.active
         weights, strengths, group_tilts = start, np.zeros(len(self.z)), np.ones(len(start))
         gaps: list[float] = []
         for _ in range(_ITERATIONS):
@@ -72,7 +72,7 @@ class Search:
             banded, _ = scaled_to(tilted, self.bands, targets, _SCALING_PASSES)
             if (limited := limits.apply(banded)) is None:
                 return None
-            weights = part_way(limited, self.current, rung.max_turnover, limits)
+            weights = part_way(limited, self.current, relaxation.max_turnover, limits)
             strengths += step
             group_tilts *= np.divide(banded, tilted, out=np.ones(len(start)), where=tilted > 0)
             gaps.append(np.abs(weights - tilted).sum())

@@ -14,7 +14,7 @@ from indexadmin.core.factors.narrowing import narrow
 from indexadmin.core.factors.scores import inputs_of, score
 from indexadmin.core.factors.stocks import Stocks
 from indexadmin.core.factors.tilt import ByFactor, Tilt, current_weights, in_words
-from indexadmin.core.factors.trail import Trail
+from indexadmin.core.factors.tilting import Tilting
 from indexadmin.core.needs import Needs
 from indexadmin.core.schedule import Month
 from indexadmin.core.weighting.weighting import in_proportion
@@ -55,71 +55,73 @@ class FixedTilt(Tilt):
             text += f"It blends equal parts that are reviewed in {months}. "
         return text + self.constraints_in_words()
 
-    def rebalance(self, trail: Trail) -> None:
-        stocks, limits = trail.stocks, self.limits(trail.stocks)
-        trail.scores = score(stocks, self._strengths, self.country_relative)
-        self._tilt(trail)
+    def rebalance(self, tilting: Tilting) -> None:
+        stocks, limits = tilting.stocks, self.limits(tilting.stocks)
+        tilting.scores = score(stocks, self._strengths, self.country_relative)
+        self._tilt(tilting)
         if self.narrow:
-            self._narrow(trail)
-        self._band(trail)
-        limited = self.limited(trail.weights, limits)
-        trail.stage("limited_weight", "Within the capacity and company limits", limited)
+            self._narrow(tilting)
+        self._band(tilting)
+        limited = self.limited(tilting.weights, limits)
+        tilting.stage("limited_weight", "Within the capacity and company limits", limited)
         if self.max_turnover:
             traded = part_way(limited, current_weights(stocks), self.max_turnover, limits)
-            trail.stage("traded_weight", "Within the turnover limit", traded)
+            tilting.stage("traded_weight", "Within the turnover limit", traded)
         cause = f"With a minimum weight of {words.basis_points(self.min_weight)}"
-        trail.stage("floored_weight", cause, limits.without_small(trail.weights, self.min_weight))
+        tilting.stage(
+            "floored_weight", cause, limits.without_small(tilting.weights, self.min_weight)
+        )
         if self.phases:
-            self._blend(trail)
-        self.warn_of_excesses(trail, limits, self.max_turnover)
-        trail.exhibits["Exposures"] = trail.exposures(self._strengths, {})
+            self._blend(tilting)
+        self.warn_of_excesses(tilting, limits, self.max_turnover)
+        tilting.exhibits["Exposures"] = tilting.exposures(self._strengths, {})
 
-    def _tilt(self, trail: Trail) -> None:
+    def _tilt(self, tilting: Tilting) -> None:
         from scipy.special import ndtr  # slow to import
 
         for factor, power in self._strengths.items():
-            trail.tilts[factor] = ndtr(np.sign(power) * trail.scores[factor].z) ** abs(power)
-        tilted = trail.stocks.underlying * np.prod(list(trail.tilts.values()), axis=0)
-        trail.stage("tilted_weight", "After the factor tilts", in_proportion(tilted))
+            tilting.tilts[factor] = ndtr(np.sign(power) * tilting.scores[factor].z) ** abs(power)
+        tilted = tilting.stocks.underlying * np.prod(list(tilting.tilts.values()), axis=0)
+        tilting.stage("tilted_weight", "After the factor tilts", in_proportion(tilted))
 
-    def _narrow(self, trail: Trail) -> None:
+    def _narrow(self, tilting: Tilting) -> None:
         (factor, power), *others = self._strengths.items()
-        z = None if others else np.sign(power) * trail.scores[factor].z
-        result = narrow(trail.weights, trail.stocks.underlying, z)
-        trail.figures["narrowing_rank"] = result.rank.astype(float)
+        z = None if others else np.sign(power) * tilting.scores[factor].z
+        result = narrow(tilting.weights, tilting.stocks.underlying, z)
+        tilting.figures["narrowing_rank"] = result.rank.astype(float)
         cause = f"Once narrowed to the best {result.kept:,} of {len(result.rank):,} stocks"
         if result.stopped_by:
             cause += f" (the limit on {result.stopped_by} allows no fewer)"
-        trail.stage("narrowed_weight", cause, result.weights)
+        tilting.stage("narrowed_weight", cause, result.weights)
 
-    def _band(self, trail: Trail) -> None:
-        if not (bands := self.bands(trail.stocks)):
+    def _band(self, tilting: Tilting) -> None:
+        if not (bands := self.bands(tilting.stocks)):
             return
-        targets = [each.targets(trail.weights, fixed_tilt=True) for each in bands]
-        weights, miss = scaled_to(trail.weights, bands, targets, _SCALING_PASSES)
-        trail.banded(bands, targets)
-        trail.stage("banded_weight", "Within the country and industry bounds", weights)
+        targets = [each.targets(tilting.weights, fixed_tilt=True) for each in bands]
+        weights, miss = scaled_to(tilting.weights, bands, targets, _SCALING_PASSES)
+        tilting.banded(bands, targets)
+        tilting.stage("banded_weight", "Within the country and industry bounds", weights)
         if miss > 1e-6:
-            trail.warnings.append(
+            tilting.warnings.append(
                 "The country and industry targets cannot hold together: the industries meet "
                 f"theirs, and a country misses by up to {miss * 100:.4f} points."
             )
 
-    def _blend(self, trail: Trail) -> None:
+    def _blend(self, tilting: Tilting) -> None:
         """This month's part takes the new weights, and the others keep theirs, as drifted."""
-        effective, parts = trail.stocks.context.effective, []
+        effective, parts = tilting.stocks.context.effective, []
         for month in self.phases:
             figure = f"{month_name[month].lower()}_weight"
             due = effective is None or effective.month == month
-            kept = None if due else _drifted(trail.stocks, figure)
-            if kept is None and not due and current_weights(trail.stocks) is not None:
-                trail.warnings.append(
+            kept = None if due else _drifted(tilting.stocks, figure)
+            if kept is None and not due and current_weights(tilting.stocks) is not None:
+                tilting.warnings.append(
                     f"The {month_name[month]} part has no earlier weights, so is set afresh."
                 )
-            trail.figures[figure] = trail.weights if kept is None else kept
-            parts.append(trail.figures[figure])
+            tilting.figures[figure] = tilting.weights if kept is None else kept
+            parts.append(tilting.figures[figure])
         cause = f"As an equal blend of the {words.months(self.phases)} parts"
-        trail.stage("blended_weight", cause, np.mean(parts, axis=0))
+        tilting.stage("blended_weight", cause, np.mean(parts, axis=0))
 
 
 def _drifted(stocks: Stocks, figure: str) -> Floats | None:

@@ -14,7 +14,7 @@ from indexadmin.core.factors.history import earlier, history_of
 from indexadmin.core.factors.market_inputs import VOLATILITY_HISTORY, daily_levels
 from indexadmin.core.factors.scores import label, score
 from indexadmin.core.factors.stocks import Stocks
-from indexadmin.core.factors.trail import Trail
+from indexadmin.core.factors.tilting import Tilting
 from indexadmin.core.needs import EARLY_DAYS
 from indexadmin.core.performance import TRADING_DAYS
 
@@ -37,10 +37,10 @@ def deviation(z: Floats, weights: Floats) -> float:
 
 
 def factor_covariance(
-    trail: Trail, factors: list[str], country_relative: Collection[str]
+    tilting: Tilting, factors: list[str], country_relative: Collection[str]
 ) -> pd.DataFrame:
     """Annualised, from two years of daily returns on each previous month end's exposures."""
-    stocks, context = trail.stocks, trail.stocks.context
+    stocks, context = tilting.stocks, tilting.stocks.context
     try:
         end = as_date(history_of(context).days[-1])
     except MissingData as lack:
@@ -59,7 +59,7 @@ def factor_covariance(
             continue  # the history does not reach far enough back to score this month
         fitted = regress(returns[months == month], np.hstack([exposures, effects]), weights)
         estimates += list(fitted[:, : len(factors)])
-    _check_coverage(trail, len(estimates), factors)
+    _check_coverage(tilting, len(estimates), factors)
     covariance = np.cov(estimates, rowvar=False, ddof=0) * TRADING_DAYS
     return pd.DataFrame(covariance, index=factors, columns=factors)
 
@@ -95,11 +95,13 @@ def equal_contributions(covariance: Floats, tracking_error: float) -> Floats:
     raise Refusal("The factors cannot share risk equally: some mix of them has had no risk.")
 
 
-def risk_exhibits(trail: Trail, covariance: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def risk_exhibits(tilting: Tilting, covariance: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """What each factor adds to the final weights' ex-ante tracking error."""
-    underlying, matrix = trail.stocks.underlying, covariance.to_numpy()
-    scores = [trail.scores[factor].z for factor in covariance.index]
-    active = np.array([(trail.weights - underlying) @ z / deviation(z, underlying) for z in scores])
+    underlying, matrix = tilting.stocks.underlying, covariance.to_numpy()
+    scores = [tilting.scores[factor].z for factor in covariance.index]
+    active = np.array(
+        [(tilting.weights - underlying) @ z / deviation(z, underlying) for z in scores]
+    )
     variance = active * (matrix @ active)
     names = [label(factor).capitalize() for factor in covariance.index]
     contributions = {
@@ -131,18 +133,18 @@ def _exposures(
     return weights, exposures
 
 
-def _check_coverage(trail: Trail, days: int, factors: list[str]) -> None:
+def _check_coverage(tilting: Tilting, days: int, factors: list[str]) -> None:
     if days < _LEAST_DAYS:
         raise Refusal(
             f"Factor risk needs at least {_LEAST_DAYS} days of factor returns, and the history "
             f"gives {days}. Load three years of prices and four of fundamentals."
         )
     if days < 1.9 * TRADING_DAYS:
-        trail.warnings.append(f"Factor risk is estimated from {days} days, short of two years.")
-    universe = trail.stocks.context.universe
-    read = [name for factor in factors for name in (f"{factor}_z", *trail.scores[factor].inputs)]
+        tilting.warnings.append(f"Factor risk is estimated from {days} days, short of two years.")
+    universe = tilting.stocks.context.universe
+    read = [name for factor in factors for name in (f"{factor}_z", *tilting.scores[factor].inputs)]
     if supplied := [f"'{name}'" for name in read if universe.has(name)]:
-        trail.warnings.append(
+        tilting.warnings.append(
             "Supplied columns have no history, so the risk model takes today's values at every "
             f"month end: {words.listing(supplied, most=30)}."
         )

@@ -21,7 +21,7 @@ Factor = Literal["value", "quality", "momentum", "low_volatility", "size", "divi
 
 Z_LIMIT = 3.0
 _TRUNCATIONS = 1000
-"""Data such as one outlier among equal values never settles, so truncation must stop somewhere."""
+"""With one outlier among equal values, truncating and standardising would go on for ever."""
 _FINANCIALS = ("30", "35", "8")
 """ICB financials and real estate; the old scheme's codes for both start with 8."""
 

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.core.factors.exposure_search import Rung, Search, Solution, ladder, tilt
+from indexadmin.core.factors.exposure_search import Relaxation, Search, Solution, relaxations, tilt
 from indexadmin.core.factors.limits import Limits
 from indexadmin.core.factors.risk_model import (
     MODEL_FACTORS,
@@ -20,7 +20,7 @@ from indexadmin.core.factors.risk_model import (
 )
 from indexadmin.core.factors.scores import Factor, inputs_of, label, score
 from indexadmin.core.factors.tilt import ByFactor, Tilt, current_weights, in_words
-from indexadmin.core.factors.trail import Trail
+from indexadmin.core.factors.tilting import Tilting
 from indexadmin.core.needs import Needs
 from indexadmin.core.rule import Fraction, Parameters
 from indexadmin.core.weighting.weighting import in_proportion
@@ -56,58 +56,62 @@ class _Targeted(Tilt):
         span = f"{band.min:g}" if band.min == band.max else f"from {band.min:g} to {band.max:g}"
         return f"Beta is {span}. {super().constraints_in_words()}"
 
-    def meet(self, trail: Trail, targets: dict[str, float]) -> None:
+    def meet(self, tilting: Tilting, targets: dict[str, float]) -> None:
         """`targets` are active exposures in Z-scores. A factor without data cannot be targeted."""
-        stocks, limits = trail.stocks, self.limits(trail.stocks)
+        stocks, limits = tilting.stocks, self.limits(tilting.stocks)
         self.limited(stocks.underlying, limits)  # limits that no weights can meet are refused
-        targets = {name: each for name, each in targets.items() if trail.scores[name].z.any()}
-        band = self.beta if self.beta and trail.scores["beta"].z.any() else None
+        targets = {name: each for name, each in targets.items() if tilting.scores[name].z.any()}
+        band = self.beta if self.beta and tilting.scores["beta"].z.any() else None
         names = [*targets, "beta"] if band else [*targets]
         search = Search(
             stocks.underlying,
-            np.reshape([trail.scores[name].z for name in names], (-1, len(stocks))),
-            np.reshape([trail.scores[name].loadings for name in names], (-1, len(stocks))),
+            np.reshape([tilting.scores[name].z for name in names], (-1, len(stocks))),
+            np.reshape([tilting.scores[name].loadings for name in names], (-1, len(stocks))),
             np.array(list(targets.values())),
             (band.min, band.max) if band else None,
             self.bands(stocks),
             current_weights(stocks),
         )
         max_turnover = None if search.current is None else self.max_turnover
-        for rung in ladder(max_turnover):
-            if solution := search.solve(stocks.underlying, limits, rung):
+        for relaxation in relaxations(max_turnover):
+            if solution := search.solve(stocks.underlying, limits, relaxation):
                 break
         else:
             raise Refusal(
                 "No weights meet the constraints, even with no exposure targets and no turnover "
                 f"limit. {self.constraints_in_words()}"
             )
-        trail.warnings += _relaxations(rung, max_turnover)
-        _record(trail, search, solution, names)
-        self._meet_minimum(trail, search, limits, rung)
-        trail.banded(search.bands, solution.group_targets)
-        self.warn_of_excesses(trail, limits, rung.max_turnover)
+        tilting.warnings += _relaxation_warnings(relaxation, max_turnover)
+        _record(tilting, search, solution, names)
+        self._meet_minimum(tilting, search, limits, relaxation)
+        tilting.banded(search.bands, solution.group_targets)
+        self.warn_of_excesses(tilting, limits, relaxation.max_turnover)
         if band:
-            targets["beta"] = np.clip(trail.weights @ search.loadings[-1], band.min, band.max)
+            targets["beta"] = np.clip(tilting.weights @ search.loadings[-1], band.min, band.max)
         strengths = dict(zip(names, solution.strengths, strict=True))
-        trail.exhibits["Exposures"] = trail.exposures(strengths, targets)
+        tilting.exhibits["Exposures"] = tilting.exposures(strengths, targets)
 
-    def score(self, trail: Trail, factors: Iterable[str]) -> None:
+    def score(self, tilting: Tilting, factors: Iterable[str]) -> None:
         wanted = dict.fromkeys([*factors, "beta"] if self.beta else factors)
-        trail.scores = score(trail.stocks, wanted, self.country_relative)
+        tilting.scores = score(tilting.stocks, wanted, self.country_relative)
 
-    def _meet_minimum(self, trail: Trail, search: Search, limits: Limits, rung: Rung) -> None:
+    def _meet_minimum(
+        self, tilting: Tilting, search: Search, limits: Limits, relaxation: Relaxation
+    ) -> None:
         """Small weights go, and the targets are met again by the stocks that remain."""
-        if not (trail.weights[~limits.frozen] < self.min_weight).any():
+        if not (tilting.weights[~limits.frozen] < self.min_weight).any():
             return
         minimum = f"minimum weight of {words.basis_points(self.min_weight)}"
-        start = limits.without_small(trail.weights, self.min_weight)
-        solution = search.solve(start, limits.with_floor(self.min_weight, start > 0), rung)
+        start = limits.without_small(tilting.weights, self.min_weight)
+        solution = search.solve(start, limits.with_floor(self.min_weight, start > 0), relaxation)
         if solution is None:
-            trail.warnings.append(
+            tilting.warnings.append(
                 f"The targets could not be met again with the {minimum}, so the weights are "
                 "those left when the smaller ones were removed."
             )
-        trail.stage("floored_weight", f"With a {minimum}", solution.weights if solution else start)
+        tilting.stage(
+            "floored_weight", f"With a {minimum}", solution.weights if solution else start
+        )
 
 
 class TargetExposure(_Targeted):
@@ -126,10 +130,10 @@ class TargetExposure(_Targeted):
         targets = in_words(self.targets.given(), "σ" if self.units == "sigma" else "") or "none"
         return f"Weights are tilted to active exposures: {targets}. {self.constraints_in_words()}"
 
-    def rebalance(self, trail: Trail) -> None:
+    def rebalance(self, tilting: Tilting) -> None:
         targets = self.targets.given()
-        self.score(trail, targets)
-        self.meet(trail, _in_z_scores(trail, targets) if self.units == "sigma" else targets)
+        self.score(tilting, targets)
+        self.meet(tilting, _in_z_scores(tilting, targets) if self.units == "sigma" else targets)
 
 
 class EqualRisk(_Targeted):
@@ -151,41 +155,51 @@ class EqualRisk(_Targeted):
             f"{self.constraints_in_words()}"
         )
 
-    def rebalance(self, trail: Trail) -> None:
+    def rebalance(self, tilting: Tilting) -> None:
         modelled = list(dict.fromkeys([*self.factors, *MODEL_FACTORS]))
-        self.score(trail, modelled)
-        chosen = [name for name in modelled if name in self.factors and trail.scores[name].z.any()]
+        self.score(tilting, modelled)
+        chosen = [
+            name for name in modelled if name in self.factors and tilting.scores[name].z.any()
+        ]
         if not chosen:
             raise Refusal("No factor that is to share the risk has any data.")
-        covariance = factor_covariance(trail, modelled, self.country_relative).loc[chosen, chosen]
+        covariance = factor_covariance(tilting, modelled, self.country_relative).loc[chosen, chosen]
         exposures = equal_contributions(covariance.to_numpy(), self.tracking_error)
         targets = {name: 0.0 for name in modelled if name != "beta"}
-        self.meet(trail, _in_z_scores(trail, targets | dict(zip(chosen, exposures, strict=True))))
-        trail.exhibits |= risk_exhibits(trail, covariance)
+        self.meet(
+            tilting, _in_z_scores(tilting, targets | dict(zip(chosen, exposures, strict=True)))
+        )
+        tilting.exhibits |= risk_exhibits(tilting, covariance)
 
 
-def _in_z_scores(trail: Trail, sigmas: dict[str, float]) -> dict[str, float]:
-    underlying = trail.stocks.underlying
-    return {name: n * deviation(trail.scores[name].z, underlying) for name, n in sigmas.items()}
+def _in_z_scores(tilting: Tilting, sigmas: dict[str, float]) -> dict[str, float]:
+    underlying = tilting.stocks.underlying
+    return {name: n * deviation(tilting.scores[name].z, underlying) for name, n in sigmas.items()}
 
 
-def _record(trail: Trail, search: Search, solution: Solution, names: list[str]) -> None:
+def _record(tilting: Tilting, search: Search, solution: Solution, names: list[str]) -> None:
     for name, strength, z in zip(names, solution.strengths, search.z, strict=True):
         with np.errstate(over="ignore"):
-            trail.tilts[name] = np.exp(strength * z)
+            tilting.tilts[name] = np.exp(strength * z)
     tilted = tilt(search.underlying, solution.strengths @ search.z)
-    trail.stage("tilted_weight", "After the factor tilts", tilted)
+    tilting.stage("tilted_weight", "After the factor tilts", tilted)
     banded = in_proportion(tilted * solution.group_tilts)
-    trail.stage("banded_weight", "After the country and industry tilts", banded)
+    tilting.stage("banded_weight", "After the country and industry tilts", banded)
     cause = "Within the capacity, company and turnover limits"
-    trail.stage("limited_weight", cause, solution.weights)
+    tilting.stage("limited_weight", cause, solution.weights)
 
 
-def _relaxations(rung: Rung, max_turnover: float | None) -> list[str]:
+def _relaxation_warnings(relaxation: Relaxation, max_turnover: float | None) -> list[str]:
     found = []
-    if max_turnover and rung.max_turnover != max_turnover:
-        change = f"raised to {words.percent(rung.max_turnover)}" if rung.max_turnover else "lifted"
+    if max_turnover and relaxation.max_turnover != max_turnover:
+        change = (
+            f"raised to {words.percent(relaxation.max_turnover)}"
+            if relaxation.max_turnover
+            else "lifted"
+        )
         found.append(f"The turnover limit of {words.percent(max_turnover)} had to be {change}.")
-    if rung.scale < 1:
-        found.append(f"The exposure targets had to be reduced by {words.percent(1 - rung.scale)}.")
+    if relaxation.scale < 1:
+        found.append(
+            f"The exposure targets had to be reduced by {words.percent(1 - relaxation.scale)}."
+        )
     return found

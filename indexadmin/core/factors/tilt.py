@@ -14,7 +14,7 @@ from indexadmin.core.factors.bands import Band, Bands, Leeway
 from indexadmin.core.factors.limits import Limits, turnover
 from indexadmin.core.factors.scores import label
 from indexadmin.core.factors.stocks import Grouping, Stocks
-from indexadmin.core.factors.trail import Trail
+from indexadmin.core.factors.tilting import Tilting
 from indexadmin.core.needs import Needs, if_available
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.review.context import Context
@@ -82,16 +82,16 @@ class Tilt(Weighting):
         return ("float_cap", *country, *industry, *suspended)
 
     def weigh(self, context: Context, selected: Mask) -> Weighed:
-        trail = Trail(self._stocks(context, selected))
-        current = current_weights(trail.stocks)
+        tilting = Tilting(self._stocks(context, selected))
+        current = current_weights(tilting.stocks)
         if context.reconstitution or current is None:
-            self.rebalance(trail)
+            self.rebalance(tilting)
         else:
-            self._carry_over(trail, current)
-        return trail.weighed()
+            self._carry_over(tilting, current)
+        return tilting.weighed()
 
-    def rebalance(self, trail: Trail) -> None:
-        """Takes the trail from the underlying index to the new weights."""
+    def rebalance(self, tilting: Tilting) -> None:
+        """Goes from the underlying index to the new weights."""
         raise NotImplementedError
 
     def bands(self, stocks: Stocks) -> list[Bands]:
@@ -126,18 +126,20 @@ class Tilt(Weighting):
             raise Refusal(f"With {held}, these limits cannot be met: {self._limits_in_words()}.")
         return result
 
-    def warn_of_excesses(self, trail: Trail, limits: Limits, most_turnover: float | None) -> None:
+    def warn_of_excesses(
+        self, tilting: Tilting, limits: Limits, most_turnover: float | None
+    ) -> None:
         """The last steps may leave a limit that an earlier step met."""
-        weights, current = trail.weights, current_weights(trail.stocks)
+        weights, current = tilting.weights, current_weights(tilting.stocks)
         if (over := limits.companies.totals(weights) > limits.company_high + 1e-6).any():
             names = words.listing(limits.companies.names[over])
-            trail.warnings.append(f"Above the maximum weight, as trading is limited: {names}.")
+            tilting.warnings.append(f"Above the maximum weight, as trading is limited: {names}.")
         if limits.frozen.any():
-            names = trail.stocks.named(limits.frozen)
-            trail.warnings.append(f"Suspended, so kept at the current weight: {names}.")
+            names = tilting.stocks.named(limits.frozen)
+            tilting.warnings.append(f"Suspended, so kept at the current weight: {names}.")
         traded = 0.0 if current is None else turnover(weights, current)
         if most_turnover and traded > most_turnover + 5e-5:
-            trail.warnings.append(
+            tilting.warnings.append(
                 f"Two-way turnover is {words.percent(traded, 2)}, above the limit of "
                 f"{words.percent(most_turnover)}, once deletions and the minimum weight apply."
             )
@@ -181,15 +183,15 @@ class Tilt(Weighting):
             underlying = companies.split(capped.weights)
         return Stocks(context, rows, underlying[rows])
 
-    def _carry_over(self, trail: Trail, current: Floats) -> None:
+    def _carry_over(self, tilting: Tilting, current: Floats) -> None:
         """Between reconstitutions only deletions and the maximum company weight apply."""
         kept = in_proportion(current)
-        trail.stage("carried_weight", "As weights carry over until the next reconstitution", kept)
+        tilting.stage("carried_weight", "As weights carry over until the next reconstitution", kept)
         if self.max_weight:
-            limits = self.limits(trail.stocks)
+            limits = self.limits(tilting.stocks)
             limits = replace(limits, high=np.where(limits.frozen, limits.high, 1.0))
             cause = f"With companies capped at {words.percent(self.max_weight)}"
-            trail.stage("limited_weight", cause, self.limited(kept, limits))
+            tilting.stage("limited_weight", cause, self.limited(kept, limits))
 
 
 def current_weights(stocks: Stocks) -> Floats | None:

@@ -27,7 +27,7 @@ _PEERS = ((6, "GICS industry"), (4, "GICS industry group"), (2, "GICS sector"))
 class Carried:
     styles: Styles
     """Newcomers have scores and midpoints, but no style fractions yet."""
-    heir_of: Texts
+    style_from: Texts
     """The security whose style each one has: itself, or the one it was spun off from."""
     newcomers: Mask
     estimated_from: dict[int, str]
@@ -38,8 +38,8 @@ class Carried:
         scores = f"growth score of {growth:.4f} and value score of {value:.4f}"
         if row in self.estimated_from:
             return f"It is new, so takes {self.estimated_from[row]}'s average {scores}."
-        if self.heir_of[row] != security:
-            return f"It was spun off from {self.heir_of[row]}, whose {scores} it inherits."
+        if self.style_from[row] != security:
+            return f"It was spun off from {self.style_from[row]}, whose {scores} it inherits."
         return f"It keeps its {scores} until the annual rebalancing."
 
     def warnings(self, ids: Texts) -> tuple[str, ...]:
@@ -49,7 +49,7 @@ class Carried:
 
 
 def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Texts) -> Carried:
-    # A style index always leaves some stocks out. Without their rows they would pass for newcomers.
+    # A style index always leaves some stocks out. With no rows for them, they would look new.
     if (previous["weight"] > 0).all():
         raise Refusal(
             "The last review's style scores cover only its constituents, so they cannot be "
@@ -57,8 +57,8 @@ def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Te
         )
     before = pd.DataFrame(Styles.read(previous).figures(), index=previous.index)
     scored = before.dropna(subset="growth_score")
-    heir_of = _heirs(context, scored.index)
-    table = before.reindex(heir_of).reset_index(drop=True)
+    style_from = _style_sources(context, scored.index)
+    table = before.reindex(style_from).reset_index(drop=True)
     newcomers = selected & table["growth_fraction"].isna().to_numpy()
     estimated_from = {}
     for row in np.flatnonzero(newcomers & table["growth_score"].isna().to_numpy()).tolist():
@@ -70,10 +70,10 @@ def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Te
         basket=table["basket"].astype(object).mask(newcomers, MIDDLE),
         segment=np.where(newcomers, segments, table["segment"]),
     )
-    return Carried(Styles.read(table), heir_of, newcomers, estimated_from)
+    return Carried(Styles.read(table), style_from, newcomers, estimated_from)
 
 
-def _heirs(context: Context, scored: pd.Index) -> Texts:
+def _style_sources(context: Context, scored: pd.Index) -> Texts:
     ids, actions = context.universe.ids, context.market.actions
     if "other_id" not in actions:
         return ids

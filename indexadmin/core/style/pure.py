@@ -100,10 +100,10 @@ def _standing_weights(context: Context, carried: Carried) -> Floats:
     ids, caps = context.universe.ids, np.nan_to_num(context.optional("float_cap"))
     weights = context.current_weights
     if weights is None:
-        return np.nan_to_num(_last_pwfs(context, carried.heir_of)) * caps
+        return np.nan_to_num(_last_pwfs(context, carried.style_from)) * caps
     per_cap = np.divide(weights, caps, out=np.zeros(len(caps)), where=caps > 0)
-    parents = context.universe.rows(carried.heir_of)
-    joining = (carried.heir_of != ids) & (weights == 0) & (parents >= 0)
+    parents = context.universe.rows(carried.style_from)
+    joining = (carried.style_from != ids) & (weights == 0) & (parents >= 0)
     return np.where(joining, per_cap[parents] * caps, weights)
 
 

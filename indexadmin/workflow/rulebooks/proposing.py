@@ -10,8 +10,8 @@ from typing import Any
 import tomli_w
 
 from indexadmin.core import words
-from indexadmin.core.derived.eras import eras
 from indexadmin.core.derived.order import in_dependency_order
+from indexadmin.core.derived.periods import periods
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
@@ -159,7 +159,7 @@ class RuleProposer(Proposer):
                     name = self._known.rulebooks.get(other).name
                     raise Refusal(f"{name} is derived, and has no constituents.")
         if versions[-1].derived:
-            eras(rulebook)
+            periods(rulebook)
         elif (
             self._known.levels.started(rulebook.id)
             and rulebook.on(effective).base

@@ -42,6 +42,8 @@ class ShippedUpdates:
         taken, shipped = self._last_taken(index), catalogue.shipped().get(index)
         if taken is None or shipped is None or taken.document == shipped.document:
             return current
+        if bool(shipped.on().derived) != bool(current.on().derived):
+            return current  # No amendment can change the kind of an index.
         dated = (each["effective"] for it in (taken, shipped, current) for each in it.amendments)
         for day in sorted({effective, *(each for each in dated if each > effective)}):
             wanted = amending.carried(*(it.document_on(day) for it in (taken, shipped, current)))

@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.optimize import fsolve
 
 from indexadmin.core.errors import Refusal
-from indexadmin.core.factors.exposure_search import ladder
+from indexadmin.core.factors.exposure_search import relaxations
 from indexadmin.core.factors.risk_model import equal_contributions
 from indexadmin.core.review.overrides import Override
 from tests.core.factors.made_up import (
@@ -71,10 +71,10 @@ def test_beta_is_tilted_only_when_it_leaves_its_band():
     assert tight.weights @ table["beta"] == approx(0.95, abs=0.002)
 
 
-def test_the_ladder_reduces_targets_then_raises_turnover_then_lifts_it():
-    rungs = [(round(rung.scale, 3), rung.max_turnover) for rung in ladder(0.5)]
-    assert len(rungs) == 11 + 11 + 41
-    picked = [rungs[at] for at in (0, 1, 10, 11, 21, 22, 62)]
+def test_relaxation_reduces_targets_then_raises_turnover_then_lifts_it():
+    steps = [(round(step.scale, 3), step.max_turnover) for step in relaxations(0.5)]
+    assert len(steps) == 11 + 11 + 41
+    picked = [steps[at] for at in (0, 1, 10, 11, 21, 22, 62)]
     assert picked == [
         (1, 0.5),
         (0.975, 0.5),

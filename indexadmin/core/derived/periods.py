@@ -11,7 +11,7 @@ from indexadmin.core.rules import Base, Rules
 
 
 @dataclass(frozen=True)
-class Era:
+class Period:
     """The days from `first` to `last`, both included, under one formula."""
 
     formula: Derived
@@ -41,11 +41,11 @@ class Era:
         return sha256("|".join(map(str, terms)).encode()).hexdigest()[:16]
 
 
-def eras(rulebook: Rulebook) -> list[Era]:
+def periods(rulebook: Rulebook) -> list[Period]:
     """The first level under an amendment is that of its effective date, or of its new base date."""
-    found = [_era(rulebook, date.min)]
+    found = [_period(rulebook, date.min)]
     for effective in dict.fromkeys(amendment["effective"] for amendment in rulebook.amendments):
-        old, new = found[-1], _era(rulebook, effective)
+        old, new = found[-1], _period(rulebook, effective)
         not_begun = old.starts_a_series and effective <= old.first
         if (
             new.base != old.base
@@ -67,22 +67,22 @@ def eras(rulebook: Rulebook) -> list[Era]:
                 found[-1] = replace(old, last=last)
             else:
                 found.append(replace(new, first=effective, last=last))
-    return [*map(_until, found, (era.first for era in found[1:])), found[-1]]
+    return [*map(_until, found, (period.first for period in found[1:])), found[-1]]
 
 
-def _era(rulebook: Rulebook, day: date) -> Era:
+def _period(rulebook: Rulebook, day: date) -> Period:
     rules = rulebook.on(day)
     if rules.derived is None:
         raise Refusal(f"Rulebook {rulebook.id} has no [derived] table.")
     formula = rules.derived.model_copy(update={"last_day": None})
     currency, calendar = _given(rules, "currency"), _given(rules, "calendar")
     last = rules.derived.last_day or date.max
-    return Era(formula, rules.base, currency, calendar, rules.base.date, last)
+    return Period(formula, rules.base, currency, calendar, rules.base.date, last)
 
 
 def _given(rules: Rules, key: str) -> str | None:
     return str(getattr(rules, key)) if key in rules.model_fields_set else None
 
 
-def _until(era: Era, successor: date) -> Era:
-    return replace(era, last=min(era.last, successor - timedelta(1)))
+def _until(period: Period, successor: date) -> Period:
+    return replace(period, last=min(period.last, successor - timedelta(1)))

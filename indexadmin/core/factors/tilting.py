@@ -17,7 +17,7 @@ from indexadmin.core.weighting import Weighed
 
 
 @dataclass(eq=False)
-class Trail:
+class Tilting:
     stocks: Stocks
     scores: dict[str, Score] = field(default_factory=dict)
     tilts: dict[str, Floats] = field(default_factory=dict)
