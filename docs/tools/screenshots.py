@@ -99,12 +99,12 @@ def show_review(window: MainWindow, workspace: Workspace) -> None:
         settle(window)
         view.explain(ranked.iloc[0])
 
-    turn_to(3)
+    turn_to(4)
     picture(window, "review")
     workspace.reviews.propose(review)
     workspace.sign_in("member", PASSPHRASE)
     window.view.poll()
-    turn_to(5)
+    turn_to(6)
     picture(window, "approval")
 
 

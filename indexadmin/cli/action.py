@@ -12,18 +12,22 @@ from indexadmin.cli.common import (
     ANY_FILE,
     DAY,
     FILE,
+    OUT,
     Command,
+    formats_option,
     note,
     notes,
     print_table,
     progress,
     stacked,
+    wrote,
 )
 from indexadmin.cli.read import read_options
 from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core.actions import COLUMNS, TYPES, Action, from_row
 from indexadmin.core.errors import Refusal
 from indexadmin.importing import ReadOptions
+from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.workflow import securities
 from indexadmin.workflow.workspace import Workspace
 
@@ -194,3 +198,22 @@ def _report(workspace: Workspace, proposal: int) -> None:
     terms = workspace.proposals.get(proposal).terms
     notes([*terms.payload.get("notes", ()), *terms.payload["warnings"]])
     note(f"Proposal {proposal}: {terms.title}. It counts once a committee member approves it.")
+
+
+@action.command()
+@signed_in
+@click.argument("actions", type=int, nargs=-1, required=True)
+@OUT
+@formats_option(DocumentFormat)
+@click.option("--reason", default="", help="Needed with less notice than a rulebook asks.")
+def announce(
+    workspace: Workspace,
+    actions: tuple[int, ...],
+    out: Path,
+    formats: tuple[DocumentFormat, ...],
+    reason: str,
+) -> None:
+    """Announce additions, deletions and mergers, marked DRAFT until they are approved."""
+    wrote(
+        *workspace.documents.announce_actions(*actions, folder=out, formats=formats, reason=reason)
+    )

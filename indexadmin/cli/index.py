@@ -7,8 +7,19 @@ import click
 import pandas as pd
 import tomli_w
 
-from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
+from indexadmin.cli.common import (
+    DAY,
+    FILE,
+    OUT,
+    formats_option,
+    note,
+    notes,
+    print_table,
+    progress,
+    wrote,
+)
 from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.workflow import catalogue
 from indexadmin.workflow.rulebooks import RuleDraft
 from indexadmin.workflow.workspace import Workspace
@@ -123,6 +134,42 @@ def effect(
     for name, (old, new) in result.figures.items():
         note(f"{name}: {new or 'none'}" + (f", against {old}" if old else ""))
     print_table(result.sheet.shown())
+
+
+@index.command()
+@signed_in
+@_INDEX
+@OUT
+@formats_option(DocumentFormat)
+@click.option("--as-of", type=DAY, help="The day whose rules to give; by default today.")
+def document(
+    workspace: Workspace,
+    index: str,
+    out: Path,
+    formats: tuple[DocumentFormat, ...],
+    as_of: date | None,
+) -> None:
+    """Write the methodology document."""
+    wrote(*workspace.documents.export_methodology(index, out, formats, as_of))
+
+
+@index.command()
+@signed_in
+@_INDEX
+@click.option("--last-day", type=DAY, required=True, help="The last day with a level.")
+@REASON
+def end(workspace: Workspace, index: str, last_day: date, reason: str) -> None:
+    """Propose to end an index."""
+    _report(workspace, workspace.rulebooks.propose_end(index, last_day, reason))
+
+
+@index.command()
+@signed_in
+@_INDEX
+@click.argument("amount", type=float)
+def assets(workspace: Workspace, index: str, amount: float) -> None:
+    """Record the assets that track an index, in its currency."""
+    workspace.briefings.set_assets({index: amount})
 
 
 def _report(workspace: Workspace, *proposals: int) -> None:

@@ -151,9 +151,44 @@ def split(workspace: Workspace, item: int, proposals: tuple[int, ...]) -> None:
 @_MEETING
 @click.argument("users", nargs=-1, required=True)
 @click.option("--guests", help="The names of those present who are not users.")
-def attend(workspace: Workspace, meeting: int, users: tuple[str, ...], guests: str | None) -> None:
+@click.option("--chair", metavar="USER", help="The member who chairs the meeting.")
+def attend(
+    workspace: Workspace,
+    meeting: int,
+    users: tuple[str, ...],
+    guests: str | None,
+    chair: str | None,
+) -> None:
     """Record everyone who is present now."""
-    workspace.meetings.attend(meeting, users, guests)
+    workspace.meetings.attend(meeting, users, guests, chair)
+
+
+@meeting.command()
+@signed_in
+@_ITEM
+@click.argument("text")
+@click.option("--owner", metavar="USER", required=True, help="Who is to do it.")
+@click.option("--due", type=DAY)
+def assign(workspace: Workspace, item: int, text: str, owner: str, due: date | None) -> None:
+    """Record an action item, which returns on every agenda until it is done."""
+    note(f"Action item {workspace.meetings.assign(item, text, owner, due)}.")
+
+
+@meeting.command()
+@reading
+def actions(workspace: Workspace) -> None:
+    """List the action items."""
+    columns = ["id", "meeting", "text", "owner", "due", "closed"]
+    print_table(pd.DataFrame(map(vars, workspace.meetings.action_items()), columns=columns))
+
+
+@meeting.command()
+@signed_in
+@click.argument("action", type=int)
+@click.argument("outcome")
+def done(workspace: Workspace, action: int, outcome: str) -> None:
+    """Close an action item, saying what was done."""
+    workspace.meetings.complete(action, outcome)
 
 
 @meeting.command()

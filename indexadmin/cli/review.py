@@ -16,6 +16,9 @@ from indexadmin.cli.common import (
     wrote,
 )
 from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.core import words
+from indexadmin.publishing.document import Document
+from indexadmin.publishing.formats import render_document
 from indexadmin.workflow.publications import DocumentFormat, ProformaFormat
 from indexadmin.workflow.reviews import Review
 from indexadmin.workflow.workspace import Workspace
@@ -96,6 +99,39 @@ def show(workspace: Workspace, review: int, table: str) -> None:
     short_notice = workspace.reviews.short_notice(workspace.reviews.get(review))
     notes([*worked.obstacles, *worked.warnings, *filter(None, [short_notice])])
     print_table(workspace.reviews.table(review, table))
+
+
+@review.command()
+@reading
+@_REVIEWS
+def summary(workspace: Workspace, reviews: tuple[int, ...]) -> None:
+    """Print the opening page of a review, or of several together, as text."""
+    desk = workspace.briefings
+    page = (desk.family_page(*reviews) if reviews[1:] else desk.opening_page(*reviews)).page
+    title = words.listing((workspace.reviews.get(each).title for each in reviews), most=2)
+    click.echo(render_document(Document(title, page), "txt").decode(), nl=False)
+
+
+@review.command()
+@reading
+@_REVIEW
+def movers(workspace: Workspace, review: int) -> None:
+    """Print each addition and deletion with its last rank, and the input that moved it."""
+    print_table(workspace.briefings.movers(review))
+
+
+@review.command()
+@reading
+@_REVIEWS
+def liquidity(workspace: Workspace, reviews: tuple[int, ...]) -> None:
+    """Print the value to trade in each security and its days of volume, over these reviews."""
+    sheet = workspace.briefings.liquidity(*reviews)
+    notes(
+        []
+        if len(sheet.table)
+        else ["There is nothing to trade, or no assets are recorded: see 'index assets'."]
+    )
+    print_table(sheet.table)
 
 
 @review.command()
@@ -230,6 +266,7 @@ def proforma(
 ) -> None:
     """Export the pro-forma, marked DRAFT until it is approved."""
     wrote(*workspace.publications.export_proforma(review, out, formats))
+    notes(workspace.publications.blank_identifiers(review))
 
 
 @review.command()

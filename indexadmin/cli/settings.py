@@ -22,7 +22,9 @@ def settings() -> None:
 @reading
 def show(workspace: Workspace) -> None:
     """Print the settings."""
-    print_table(pd.DataFrame(list(workspace.settings.get()), columns=["setting", "value"]))
+    values = dict(workspace.settings.get())
+    values["logo"] = values["logo"] and "set"
+    print_table(pd.DataFrame(list(values.items()), columns=["setting", "value"]))
 
 
 @settings.command("change")
@@ -33,6 +35,10 @@ def show(workspace: Workspace) -> None:
 @click.option(
     "--announcement-template", type=FILE, help="A Jinja2 template; empty for the default."
 )
+@click.option("--logo", help="A PNG or JPEG file for every document; empty for none.")
+@click.option("--colour", help="The colour of headings and tables, as #RRGGBB.")
+@click.option("--contact", help="Contact details, for the foot of every page.")
+@click.option("--disclaimer", help="The small print at the end of every document.")
 def change_settings(workspace: Workspace, **given: str | int | Path | None) -> None:
     """Change the settings that are given."""
     changes = {name: value for name, value in given.items() if value is not None}

@@ -89,3 +89,14 @@ def by_period(levels: pd.Series) -> pd.DataFrame:
         gain = annualised(total_return(window), years)
         rows.append((name, gain, years > 1, volatility(window), maximum_drawdown(window)))
     return pd.DataFrame(rows, columns=["period", "return", "annualised", "volatility", "drawdown"])
+
+
+def by_year(levels: pd.Series) -> pd.Series:
+    """By year, the return of each calendar year that the history covers from start to end."""
+    levels = history(levels)
+    days = pd.DatetimeIndex(levels.index)
+    closes = levels.groupby(days.year).last()
+    if (days[-1] + pd.offsets.BDay()).year == days[-1].year:
+        closes = closes.iloc[:-1]
+    before = closes.reindex(closes.index - 1).set_axis(closes.index)
+    return (closes / before.where(before > 0) - 1).dropna()

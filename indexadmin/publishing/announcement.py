@@ -1,4 +1,4 @@
-"""The public announcement of one review, or of several that belong together."""
+"""The public announcement of changes to one index, or to several that belong together."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,18 +13,27 @@ from indexadmin.publishing.cells import Figure
 from indexadmin.publishing.document import Block, Document, Table
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import DocumentFormat
-from indexadmin.publishing.issue import Imprint, ReviewRecord
-from indexadmin.publishing.replacements import IndexChanges, index_changes, tally
+from indexadmin.publishing.issue import Imprint
+from indexadmin.publishing.replacements import (
+    IndexChanges,
+    MembershipChange,
+    index_changes,
+    some_of,
+    statements,
+    tally,
+)
 from indexadmin.shipped import RESOURCES
 
 _COLUMNS = (
-    Column("effective", "Effective Date", "date"),
+    Column("effective", "Effective Date"),
     Column("index", "Index Name"),
     Column("action", "Action"),
     Column("name", "Company Name"),
     Column("ticker", "Ticker"),
     Column("sector", "Sector"),
 )
+_MOST_ROWS_APART = 40
+"""A longer table gives a company one row for all the indices that it joins, or leaves."""
 
 
 def default_template() -> str:
@@ -32,32 +41,49 @@ def default_template() -> str:
 
 
 def document(
-    records: Sequence[ReviewRecord], imprint: Imprint, template: str | None = None
+    changes: Sequence[MembershipChange], imprint: Imprint, template: str | None = None
 ) -> Document:
     """The draft mark, release time and footer are outside the template, which cannot drop them."""
     from indexadmin.publishing.template import fill
 
-    if not records:
+    if not changes:
         raise Refusal("An announcement needs at least one review.")
-    indices = index_changes(records)
+    indices = index_changes(changes)
     headline, blocks = fill(
-        template or default_template(), _names(indices, imprint), _table(records, indices)
+        template or default_template(), _names(indices, imprint), _table(changes, indices)
     )
     release = imprint.release_at and f" for release at {Figure(imprint.release_at, 'time')}"
-    return Document(
-        headline,
-        blocks,
-        subtitle=f"Index announcement{release or ''}",
-        administrator=imprint.administrator,
-        draft=imprint.draft,
-        fingerprint=imprint.fingerprint,
-        audit_head=imprint.audit_head,
+    return imprint.document(headline, f"Index announcement{release or ''}", blocks)
+
+
+def specimen(imprint: Imprint, template: str | None = None) -> Document:
+    """A made-up announcement, on which to preview a template and a house style."""
+    companies = {
+        "status": ["Add", "Drop"],
+        "id": ["NEW", "OLD"],
+        "name": ["Newcomer Example Inc.", "Former Example Corp."],
+        "sector": ["Industrials", "Utilities"],
+    }
+    reason = "This is a made-up example"
+    change = MembershipChange(
+        "Example Index",
+        "EX",
+        imprint.issued_on,
+        reason,
+        50,
+        pd.DataFrame(companies),
+        {"NEW": "OLD"},
     )
+    return document([change], imprint, template)
 
 
-def file_name(records: Sequence[ReviewRecord], imprint: Imprint, format: DocumentFormat) -> str:
-    first, *others = records
+def file_name(
+    changes: Sequence[MembershipChange], imprint: Imprint, format: DocumentFormat, about: str = ""
+) -> str:
+    """`about` keeps a corporate action's announcement apart from a review's of the same day."""
+    first, *others = changes
     subject = safe_name(first.code) + (f"_and_{len(others)}_more" if others else "")
+    subject += f"_{safe_name(about)}" if about else ""
     return imprint.marked(f"{first.effective:%Y%m%d}_{subject}_announcement.{format}")
 
 
@@ -80,17 +106,16 @@ def check_template(text: str) -> None:
 
 def _example(
     day: date, first: int, second: int, statuses: tuple[str, str] = ("Add", "Drop")
-) -> ReviewRecord:
+) -> MembershipChange:
     status = [statuses[0]] * first + [statuses[1]] * second
     table = pd.DataFrame({"status": status, "id": [f"X{row}" for row in range(len(status))]})
-    return ReviewRecord(
-        "example", "EX", "Example", "USD", day, day, day, None, table, table, table, reason="Review"
-    )
+    return MembershipChange("Example", "EX", day, "Review", 50, table, {"X0": f"X{first}"})
 
 
 def _names(indices: Sequence[IndexChanges], imprint: Imprint) -> dict[str, object]:
-    additions = sum(len(index.additions) for index in indices)
-    deletions = sum(len(index.deletions) for index in indices)
+    # A company that joins a parent and twenty of its children is one addition.
+    additions = len({each.id for index in indices for each in index.additions})
+    deletions = len({each.id for index in indices for each in index.deletions})
     dates = {index.effective for index in indices}
     names = [index.name for index in indices]
     return {
@@ -98,7 +123,8 @@ def _names(indices: Sequence[IndexChanges], imprint: Imprint) -> dict[str, objec
         "date": words.day(imprint.issued_on),
         "draft": imprint.draft,
         "indices": indices,
-        "index_names": words.listing(names) if len(names) <= 3 else f"{len(names)} indices",
+        "statements": statements(indices),
+        "index_names": some_of(names),
         "effective": dates.pop() if len(dates) == 1 else "",
         "reason": " ".join(dict.fromkeys(index.reason for index in indices if index.reason)),
         "changes": additions + deletions,
@@ -106,11 +132,23 @@ def _names(indices: Sequence[IndexChanges], imprint: Imprint) -> dict[str, objec
     }
 
 
-def _table(records: Sequence[ReviewRecord], indices: Sequence[IndexChanges]) -> list[Block]:
+def _table(changes: Sequence[MembershipChange], indices: Sequence[IndexChanges]) -> list[Block]:
     rows = [
-        (record.effective, index.name, action, company.name, company.ticker, company.sector)
-        for record, index in zip(records, indices, strict=True)
+        (
+            f"{change.effective}, after the close",
+            index.name,
+            action,
+            each.name,
+            each.ticker,
+            each.sector,
+        )
+        for change, index in zip(changes, indices, strict=True)
         for action, companies in (("Addition", index.additions), ("Deletion", index.deletions))
-        for company in companies
+        for each in companies
     ]
-    return [Table(Sheet.of_rows("Changes", rows, _COLUMNS))] if rows else []
+    sheet = Sheet.of_rows("Changes", rows, _COLUMNS)
+    if len(rows) > _MOST_ROWS_APART:
+        same = [column.key for column in _COLUMNS if column.key != "index"]
+        joined = sheet.table.groupby(same, sort=False)["index"].agg("; ".join).reset_index()
+        sheet = replace(sheet, table=joined)
+    return [Table(sheet)] if rows else []

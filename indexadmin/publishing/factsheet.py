@@ -1,11 +1,13 @@
-"""One page about an index: its chart, returns, risk, largest constituents and sector weights."""
+"""One page about an index for its clients: what it is, how it has performed, and what it holds."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
 from indexadmin.core import performance, words
+from indexadmin.core.errors import Refusal
 from indexadmin.core.sectors import UNCLASSIFIED
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing import document as model
@@ -15,27 +17,31 @@ from indexadmin.publishing.formats import render_document
 from indexadmin.publishing.issue import Imprint
 
 LARGEST = 10
-_MOST_SECTORS = 12
-_NOTES = (
-    "* Annualised. Volatility is the standard deviation of daily returns, annualised over "
-    f"{performance.TRADING_DAYS} days. Drawdown is the deepest fall from a peak within the period. "
-    "An index cannot be bought, and its past returns are no guide to its future ones."
-)
+_MOST_GROUPS = 11
+_MOST_YEARS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """`levels` are indexed by date. `holdings` has `id` and `weight`, and may have `name`,
-    `ticker` and `sector`; a derived index has none. `basis` says which series the levels are."""
-
     name: str
     code: str
     currency: str
     levels: pd.Series
+    """By date, the series that is charted."""
     holdings: pd.DataFrame | None = None
+    """`id` and `weight`, and any of `name`, `ticker`, `sector` and `country`."""
     basis: str = ""
+    """Which series `levels` is, such as `Total return`."""
     description: str = ""
     facts: Sequence[tuple[str, str]] = ()
+    other_series: Mapping[str, pd.Series] = field(default_factory=dict)
+    """The index's other return series, by name."""
+    benchmark: pd.Series | None = None
+    """Levels by date, under the benchmark's name."""
+    launched: date | None = None
+    """Levels before this day are back-tested, unless they are the predecessor's."""
+    predecessor_until: date | None = None
+    """The last day whose level was calculated by a previous administrator."""
 
 
 def render(profile: Profile, imprint: Imprint) -> bytes:
@@ -48,49 +54,111 @@ def file_name(profile: Profile, imprint: Imprint) -> str:
 
 
 def document(profile: Profile, imprint: Imprint) -> model.Document:
-    levels = performance.history(profile.levels)
-    holdings = _holdings(profile.holdings)
-    title = ", ".join(filter(None, [profile.basis or "Index level", profile.currency]))
-    blocks: list[model.Block] = (
-        [model.Paragraph(profile.description)] if profile.description else []
-    )
-    blocks += [
-        model.LineChart(words.capitalised(title), levels.to_frame(profile.name)),
-        model.SideBySide(_returns(levels), _facts(profile, levels, holdings)),
+    levels, holdings = performance.history(profile.levels), _holdings(profile.holdings)
+    basis = words.capitalised(profile.basis or "Index level")
+    series = {basis: levels} | {
+        name: performance.history(each) for name, each in profile.other_series.items()
+    }
+    chart, marks = levels.to_frame(profile.name), _marks(profile, levels)
+    if (benchmark := _benchmark(profile, levels)) is not None:
+        name, start = str(benchmark.name), benchmark.index[0]
+        series[name] = benchmark
+        chart[f"{name}, rebased"] = benchmark * levels[start] / benchmark[start]
+    title = ", ".join(filter(None, [basis, profile.currency]))
+    blocks = [
+        *model.paragraphs(profile.description),
+        model.LineChart(title, chart, shaded=[mark[:3] for mark in marks]),
+        *(model.Paragraph(sentence, small=True) for *_, sentence in marks),
+        *_returns(series),
+        *_calendar_years(series),
+        model.SideBySide(
+            [*_facts(profile, levels, holdings), *_largest(holdings)],
+            [*_risk(levels, basis), *_weights(holdings, "sector"), *_weights(holdings, "country")],
+        ),
     ]
-    if len(holdings):
-        blocks.append(model.SideBySide(_largest(holdings), _sectors(holdings)))
-    return model.Document(
-        profile.name,
-        [*blocks, model.Paragraph(_NOTES, small=True)],
-        subtitle=f"Factsheet as of {words.day(levels.index[-1])}",
-        administrator=imprint.administrator,
-        draft=imprint.draft,
-        fingerprint=imprint.fingerprint,
-        audit_head=imprint.audit_head,
-        one_page=True,
-    )
+    subtitle = f"Factsheet as of {words.day(levels.index[-1])}"
+    return imprint.document(profile.name, subtitle, blocks, one_page=True)
+
+
+def _marks(profile: Profile, levels: pd.Series) -> list[tuple[str, date, date, str]]:
+    """The history that was not calculated live here: a label, its first and last day, a note."""
+    first, last, found = levels.index[0].date(), levels.index[-1].date(), []
+    if (until := profile.predecessor_until) and until >= first:
+        note = f"Levels up to {words.day(until)} were calculated by the previous administrator."
+        found.append(("Previous administrator", first, min(until, last), note))
+    elif profile.launched and first < profile.launched:
+        note = (
+            f"The index was launched on {words.day(profile.launched)}. Levels before then, and the "
+            "returns made from them, are back-tested: they are hypothetical, and were calculated "
+            "with the benefit of hindsight."
+        )
+        found.append(("Back-tested", first, min(profile.launched, last), note))
+    return found
+
+
+def _benchmark(profile: Profile, levels: pd.Series) -> pd.Series | None:
+    """On the index's own days, so that both cover the same periods."""
+    if profile.benchmark is None:
+        return None
+    known = performance.history(profile.benchmark)
+    aligned = known.reindex(levels.index, method="ffill", tolerance=pd.Timedelta(days=7)).dropna()
+    if aligned.empty or aligned.index[-1] != levels.index[-1]:
+        raise Refusal(f"{known.name} has no level for {words.day(levels.index[-1])}.")
+    return aligned
 
 
 def _holdings(given: pd.DataFrame | None) -> pd.DataFrame:
-    table = pd.DataFrame(given).reindex(columns=["id", "name", "ticker", "sector", "weight"])
-    for key, otherwise in (
-        ("name", table["id"]),
-        ("ticker", table["id"]),
-        ("sector", UNCLASSIFIED),
-    ):
+    keys = ["id", "name", "ticker", "sector", "country", "weight"]
+    table = pd.DataFrame(given).reindex(columns=keys)
+    blanks = {"name": table["id"], "ticker": table["id"]}
+    for key in keys[1:-1]:
         texts = table[key].astype(object).fillna("")
-        table[key] = texts.where(texts != "", otherwise)
+        table[key] = texts.where(texts != "", blanks.get(key, UNCLASSIFIED))
     return table.sort_values(["weight", "id"], ascending=[False, True])
 
 
-def _returns(levels: pd.Series) -> list[model.Block]:
-    table = performance.by_period(levels).dropna(subset="return")
-    table["period"] = table["period"].where(~table["annualised"], table["period"] + "*")
-    figures = (Column(key, key.title(), "percent") for key in ("return", "volatility", "drawdown"))
-    sheet = Sheet.of("Returns and risk", table, ["period", *figures])
-    body = model.Table(sheet) if len(table) else model.Paragraph("There is only one level so far.")
-    return [model.Heading(sheet.title, minor=True), body]
+def _returns(series: Mapping[str, pd.Series]) -> list[model.Block]:
+    rows, start = {}, next(iter(series.values())).index[0]
+    for name, levels in series.items():
+        table = performance.by_period(levels).dropna(subset="return")
+        # A series that begins later has no return since the start of the index.
+        table = table[(table["period"] != "Since start") | (levels.index[0] == start)]
+        headings = table["period"].where(~table["annualised"], table["period"] + " p.a.")
+        rows[name] = dict(zip(headings, table["return"], strict=True))
+    if not any(rows.values()):
+        return [model.Paragraph("There is only one level so far.")]
+    return _percentages("Returns", rows)
+
+
+def _calendar_years(series: Mapping[str, pd.Series]) -> list[model.Block]:
+    rows = {
+        name: {
+            str(year): gain for year, gain in performance.by_year(levels).tail(_MOST_YEARS).items()
+        }
+        for name, levels in series.items()
+    }
+    if any(rows.values()):
+        return _percentages("Calendar-year returns", rows)
+    return []
+
+
+def _percentages(title: str, rows: Mapping[str, Mapping[str, float]]) -> list[model.Block]:
+    table = pd.DataFrame([{"series": name, **row} for name, row in rows.items()])
+    columns = [Column(key, key, "percent") for key in table.columns[1:]]
+    return [
+        model.Heading(title, minor=True),
+        model.Table(Sheet.of(title, table, ["series", *columns])),
+    ]
+
+
+def _risk(levels: pd.Series, basis: str) -> list[model.Block]:
+    table = performance.by_period(levels).dropna(subset="volatility")
+    columns = [
+        Column("volatility", "Volatility p.a.", "percent"),
+        Column("drawdown", "Maximum drawdown", "percent"),
+    ]
+    sheet = Sheet.of(f"Risk, {basis.lower()}", table, ["period", *columns])
+    return [model.Heading(sheet.title, minor=True), model.Table(sheet)] if len(table) else []
 
 
 def _facts(profile: Profile, levels: pd.Series, holdings: pd.DataFrame) -> list[model.Block]:
@@ -99,12 +167,11 @@ def _facts(profile: Profile, levels: pd.Series, holdings: pd.DataFrame) -> list[
         ("Level", str(Figure(levels.iloc[-1], "level"))),
         ("First level", f"{Figure(levels.iloc[0], 'level')} on {words.day(levels.index[0])}"),
     ]
+    if profile.launched:
+        facts.append(("Launch date", words.day(profile.launched)))
     if len(holdings):
         weights = holdings["weight"]
-        facts += [
-            ("Constituents", f"{len(weights):,}"),
-            ("Largest weight", words.percent(weights.iloc[0], 2)),
-        ]
+        facts.append(("Constituents", f"{len(weights):,}"))
         if len(weights) > LARGEST:
             facts.append((f"Largest {LARGEST}", words.percent(weights.head(LARGEST).sum(), 2)))
     return [model.Heading("Key facts", minor=True), model.Facts([*facts, *profile.facts])]
@@ -113,13 +180,15 @@ def _facts(profile: Profile, levels: pd.Series, holdings: pd.DataFrame) -> list[
 def _largest(holdings: pd.DataFrame) -> list[model.Block]:
     columns = ("name", "ticker", Column("weight", "Weight", "percent"))
     sheet = Sheet.of("Largest constituents", holdings.head(LARGEST), columns)
-    return [model.Heading(sheet.title, minor=True), model.Table(sheet)]
+    return [model.Heading(sheet.title, minor=True), model.Table(sheet)] if len(holdings) else []
 
 
-def _sectors(holdings: pd.DataFrame) -> list[model.Block]:
-    weights = holdings.groupby("sector")["weight"].sum().sort_values(ascending=False, kind="stable")
+def _weights(holdings: pd.DataFrame, by: str) -> list[model.Block]:
+    weights = holdings.groupby(by)["weight"].sum().sort_values(ascending=False, kind="stable")
     labels, values = list(weights.index), weights.tolist()
-    if len(labels) > _MOST_SECTORS:
-        rest = slice(_MOST_SECTORS - 1, None)
+    if labels in ([], [UNCLASSIFIED]):
+        return []
+    if len(labels) > _MOST_GROUPS:
+        rest = slice(_MOST_GROUPS - 1, None)
         labels[rest], values[rest] = ["All others"], [sum(values[rest])]
-    return [model.BarChart("Sector weights", labels, {"Weight": values})]
+    return [model.BarChart(f"{by.capitalize()} weights", labels, {"Weight": values})]

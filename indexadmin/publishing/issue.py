@@ -1,6 +1,6 @@
 """What a publication is made from: the review as recorded, and on whose authority it is issued."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 
@@ -8,6 +8,7 @@ import pandas as pd
 
 from indexadmin.publishing.document import DRAFT, Block, Document
 from indexadmin.publishing.house_style import HouseStyle
+from indexadmin.publishing.replacements import MembershipChange
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,23 @@ class ReviewRecord:
     overrides: Sequence[str] = ()
     warnings: Sequence[str] = ()
     reason: str = ""
+    trades: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """As `core.review.trades.between` gives them."""
+    pairs: Mapping[str, str] = field(default_factory=dict)
+    """By the id that joins, the id that the committee chose it to replace."""
 
     @property
     def code(self) -> str:
         return self.index_code or self.index_id
+
+    @property
+    def membership_change(self) -> MembershipChange:
+        return MembershipChange(
+            self.index_name,
+            self.code,
+            self.effective,
+            self.reason,
+            len(self.constituents),
+            self.changes,
+            self.pairs,
+        )

@@ -1,7 +1,7 @@
 """What a meeting's pack and minutes are made from, and what the two share."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 from indexadmin.core import words
@@ -9,16 +9,9 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import document as model
 from indexadmin.publishing.cells import FRACTIONS
 from indexadmin.publishing.issue import Imprint
+from indexadmin.publishing.reading import Reading
 
 _MOST_BARS = 12
-
-
-@dataclass(frozen=True)
-class Reading:
-    """A paper's content: some words, then tables, the most important first."""
-
-    text: str
-    sheets: Sequence[Sheet] = ()
 
 
 @dataclass(frozen=True)
@@ -27,6 +20,8 @@ class Paper:
 
     title: str
     read: Callable[[], Reading]
+    essential: bool = False
+    """Whether a pack prints it in full even when the item has many papers."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +32,13 @@ class ItemRecord:
     facts: Sequence[tuple[str, str]]
     """How it was decided."""
     conflicts: Sequence[str]
+    actions: Sequence[str]
+    """The action items that it gave rise to, each in a sentence."""
     proposals: Sheet
     votes: Sheet
     papers: Sequence[Paper]
+    terms: Callable[[], Sequence[model.Block]]
+    """What was put to the committee, in full: the companies, the new cap."""
 
 
 @dataclass(frozen=True)
@@ -52,18 +51,14 @@ class MeetingRecord:
     closing: str
     agenda: Sheet
     items: Sequence[ItemRecord]
+    action_items: Sheet
+    """Those agreed at this meeting."""
 
     def document(
         self, kind: str, blocks: Sequence[model.Block], imprint: Imprint
     ) -> model.Document:
-        return model.Document(
-            f"{kind}: {self.title}",
-            blocks,
-            subtitle=f"Meeting {self.number}, {words.day(self.day)}",
-            administrator=imprint.administrator,
-            draft=imprint.draft,
-            audit_head=imprint.audit_head,
-        )
+        subtitle = f"Meeting {self.number}, {words.day(self.day)}"
+        return replace(imprint, fingerprint="").document(f"{kind}: {self.title}", subtitle, blocks)
 
 
 def chart(sheet: Sheet) -> model.BarChart | None:
@@ -76,7 +71,3 @@ def chart(sheet: Sheet) -> model.BarChart | None:
     cut = f": the first {len(rows)} of {len(sheet.table)}" if len(rows) < len(sheet.table) else ""
     series = {c.heading: rows[c.key].tolist() for c in weights if rows[c.key].notna().any()}
     return model.BarChart(sheet.title + cut, rows[texts[0].key].tolist(), series)
-
-
-def paragraphs(text: str) -> list[model.Block]:
-    return [model.Paragraph(line) for line in text.splitlines() if line.strip()]

@@ -2,22 +2,34 @@
 
 from collections.abc import Iterator
 
+from indexadmin.core import words
 from indexadmin.publishing import document as model
 from indexadmin.publishing.issue import Imprint
-from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, paragraphs
+from indexadmin.publishing.meeting import ItemRecord, MeetingRecord
 
 
 def document(record: MeetingRecord, imprint: Imprint) -> model.Document:
-    blocks: list[model.Block] = [model.Facts([*record.attendance, ("Closed", record.closing)])]
+    declared = [item.heading.partition(".")[0] for item in record.items if item.conflicts]
+    conflicts = (
+        f"Declared under item {words.listing(declared)}" if declared else "None were declared"
+    )
+    facts = [*record.attendance, ("Conflicts of interest", conflicts), ("Closed", record.closing)]
+    blocks: list[model.Block] = [model.Facts(facts)]
     for item in record.items:
         blocks += _item(item)
+    actions = record.action_items
+    blocks += [
+        model.Heading("Action items"),
+        model.Table(actions) if len(actions.table) else model.Paragraph("None were agreed."),
+    ]
     return record.document("Minutes", blocks, imprint)
 
 
 def _item(item: ItemRecord) -> Iterator[model.Block]:
     yield model.Heading(item.heading)
-    yield from paragraphs(item.text)
-    yield model.Facts([("Outcome", item.outcome), *item.facts])
-    if item.conflicts:
-        yield model.Bullets(item.conflicts)
+    yield from model.paragraphs(item.text)
+    yield from item.terms()
+    conflicts = " ".join(item.conflicts) or ("None were declared" if len(item.votes.table) else "")
+    facts = [("Outcome", item.outcome), *item.facts, ("Conflicts of interest", conflicts)]
+    yield model.Facts([each for each in facts if each[1]])
     yield from (model.Table(sheet) for sheet in (item.votes, item.proposals) if len(sheet.table))

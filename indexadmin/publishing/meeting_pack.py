@@ -9,11 +9,12 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import document as model
 from indexadmin.publishing.cells import is_numeric
 from indexadmin.publishing.issue import Imprint
-from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Reading, chart, paragraphs
+from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, chart
+from indexadmin.publishing.reading import Reading, table_blocks
 
 _MOST_IN_FULL = 5
-"""An item with more proposals than this gets only their main tables."""
-_MAIN_ROWS, _BRIEF_ROWS, _BACKGROUND_ROWS = 400, 40, 15
+"""An item with more proposals than this gets only its essential papers, or their main tables."""
+_MAIN_ROWS, _BRIEF_ROWS, _BACKGROUND_ROWS = 400, 40, 12
 
 
 def document(
@@ -36,54 +37,56 @@ def document(
 
 
 def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
+    many = len(item.proposals.table) > _MOST_IN_FULL
+    papers = [each for each in item.papers if each.essential or not many]
     readings = []
-    for done, paper in enumerate(item.papers):
-        progress(done / len(item.papers), f"Reading {paper.title}")
+    for done, paper in enumerate(papers or item.papers):
+        progress(done / len(papers or item.papers), f"Reading {paper.title}")
         readings.append((paper.title, paper.read()))
-    if any(chart(sheet) for _, reading in readings for sheet in reading.sheets):
+    if readings and readings[0][1].page:
         yield model.PageBreak()
     yield model.Heading(item.heading)
-    yield from paragraphs(item.text)
+    yield from model.paragraphs(item.text)
     if item.conflicts:
         yield model.Bullets(item.conflicts)
-    if len(item.proposals.table):
-        yield model.Table(item.proposals)
-    if len(item.proposals.table) > _MOST_IN_FULL:
-        yield from _in_brief(readings)
+    if not papers:
+        yield from _in_brief(item, readings)
         return
     for place, (title, reading) in enumerate(readings):
-        if place and any(map(chart, reading.sheets)):
+        if place and reading.page:
             yield model.PageBreak()
-        if len(readings) > 1 or title not in item.heading:
-            yield model.Heading(title, minor=True)
-        yield from paragraphs(reading.text)
+        if title not in item.heading:
+            yield model.Heading(title, minor=not reading.page)
+        yield from model.paragraphs(reading.text)
+        yield from reading.page
         for at, sheet in enumerate(reading.sheets):
-            yield from _sheet(sheet, _MAIN_ROWS if _is_main(at, sheet) else _BACKGROUND_ROWS)
+            yield from _sheet(
+                sheet, _MAIN_ROWS if _is_main(at, sheet, reading) else _BACKGROUND_ROWS
+            )
+    if not many:
+        yield from table_blocks(item.proposals, _MOST_IN_FULL)
 
 
-def _is_main(at: int, sheet: Sheet) -> bool:
+def _is_main(at: int, sheet: Sheet, reading: Reading) -> bool:
     """The first table is the matter itself, and one of words alone holds its caveats."""
+    if reading.page:
+        return sheet.title in ("Indices", "Changes")
     return at == 0 or not any(map(is_numeric, sheet.columns))
 
 
-def _in_brief(readings: Sequence[tuple[str, Reading]]) -> Iterator[model.Block]:
+def _in_brief(item: ItemRecord, readings: Sequence[tuple[str, Reading]]) -> Iterator[model.Block]:
     for text in dict.fromkeys(reading.text for _, reading in readings):
-        yield from paragraphs(text)
-    yield model.Paragraph("Proposals with nothing to show are left out below.", small=True)
+        yield from model.paragraphs(text)
+    yield from table_blocks(item.proposals, _MAIN_ROWS)
     for title, reading in readings:
         for at, sheet in enumerate(reading.sheets):
-            if _is_main(at, sheet) and len(sheet.table):
+            if _is_main(at, sheet, reading):
                 yield from _sheet(replace(sheet, title=f"{title}: {sheet.title}"), _BRIEF_ROWS)
 
 
-def _sheet(sheet: Sheet, most: int) -> Iterator[model.Block]:
-    rows = len(sheet.table)
-    if not rows:
-        yield model.Paragraph(f"{sheet.title}: none.")
-        return
-    yield chart(sheet) or model.Heading(sheet.title, minor=True)
-    yield model.Table(replace(sheet, table=sheet.table.head(most)))
-    if rows > most:
-        yield model.Paragraph(
-            f"The first {most} of {rows:,} rows. The workspace has them all.", small=True
-        )
+def _sheet(sheet: Sheet, most: int) -> list[model.Block]:
+    """Weights by group are given as a chart beside their figures."""
+    blocks = list(table_blocks(sheet, most))
+    if (bars := chart(sheet)) and len(sheet.table) <= most:
+        return [model.SideBySide(blocks, [replace(bars, title="")])]
+    return blocks

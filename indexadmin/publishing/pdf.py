@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reportlab import platypus
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4, landscape
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.utils import ImageReader
@@ -97,7 +98,7 @@ def _typeset(document: model.Document, scale: float) -> _Pages:
 
 
 def _coloured(look: ParagraphStyle, house: HouseStyle) -> ParagraphStyle:
-    return ParagraphStyle("", look, textColor=house.text_colour)
+    return ParagraphStyle("", look, textColor=HexColor(house.text_colour))
 
 
 def _contact_line(house: HouseStyle, page_width: float) -> str:

@@ -1,5 +1,6 @@
 """The pro-forma: an index as it will stand after a review, for funds to trade towards."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import pandas as pd
@@ -14,7 +15,8 @@ from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import render_sheets
 from indexadmin.publishing.issue import Imprint, ReviewRecord
 
-Format = Literal["xlsx", "csv", "sdc"]
+Format = Literal["xlsx", "csv", "sdc", "trades"]
+"""`csv` holds the constituents, and `trades` is a CSV file of the trades."""
 
 _CHANGE = Column("status", "Change")
 _WEIGHTS = (
@@ -52,6 +54,22 @@ _CHANGES: tuple[str | Column, ...] = (
     *_WEIGHTS,
     "reason",
 )
+_TRADES: tuple[str | Column, ...] = (
+    "id",
+    "name",
+    "ticker",
+    "isin",
+    "sedol",
+    "cusip",
+    "exchange",
+    "currency",
+    "price",
+    Column("current_index_shares", "Current index shares", "number"),
+    Column("index_shares", "New index shares", "number"),
+    Column("change", "Change in index shares", "number"),
+    Column("cause", "Cause"),
+    *_WEIGHTS,
+)
 _SUMMARY = (
     Column("item", "Item"),
     Column("detail", "Detail"),
@@ -65,29 +83,50 @@ def sheets(record: ReviewRecord, imprint: Imprint) -> list[Sheet]:
         _summary(record, imprint),
         _sheet("Constituents", record.constituents, _CONSTITUENTS),
         _sheet("Changes", record.changes, _CHANGES),
+        _sheet("Trades", record.trades, _TRADES),
     ]
 
 
 def render(record: ReviewRecord, imprint: Imprint, format: Format) -> bytes:
     if format == "xlsx":
         banner = DRAFT_NOTICE if imprint.draft else ""
-        return render_sheets(sheets(record, imprint), format, banner=banner)
+        title = f"{record.index_name} pro-forma, after the close on {words.day(record.effective)}"
+        tabs = sheets(record, imprint)
+        return render_sheets(tabs, format, banner=banner, title=title, style=imprint.style)
+    if format == "trades":
+        return render_sheets([_flat(record, imprint, record.trades, _TRADES)], "csv")
     if format == "csv":
-        return render_sheets([_flat(record, imprint)], format)
+        return render_sheets([_flat(record, imprint, record.constituents, _CONSTITUENTS)], format)
     if format == "sdc":
         table = record.constituents.assign(index_key=record.index_id)
         return provider.constituent_file(
             table, record.index_name, record.code, record.effective, draft=imprint.draft
         )
-    raise Refusal(f"A pro-forma can be exported as xlsx, csv or sdc, not '{format}'.")
+    raise Refusal(f"A pro-forma can be exported as xlsx, csv, sdc or trades, not '{format}'.")
 
 
 def file_name(record: ReviewRecord, imprint: Imprint, format: Format) -> str:
     """Named by the day of its prices, so that a daily reissue does not replace the one before."""
     if format == "sdc":
         return provider.file_name("proforma", record.code, record.priced_on, draft=imprint.draft)
-    name = f"{record.priced_on:%Y%m%d}_{safe_name(record.code)}_proforma_{record.effective:%Y%m%d}"
-    return imprint.marked(f"{name}.{format}")
+    kind, suffix = ("trades", "csv") if format == "trades" else ("proforma", format)
+    name = f"{record.priced_on:%Y%m%d}_{safe_name(record.code)}_{kind}_{record.effective:%Y%m%d}"
+    return imprint.marked(f"{name}.{suffix}")
+
+
+def blank_identifiers(records: Sequence[ReviewRecord]) -> list[str]:
+    """Warnings of securities that a fund could not match to its own books."""
+    keys = ["id", "name", "isin", "sedol", "cusip"]
+    tables = [table.reindex(columns=keys) for e in records for table in (e.constituents, e.trades)]
+    table = pd.concat(tables).drop_duplicates("id").set_index("id").astype(object)
+    blank = table.fillna("").eq("")
+    lacking = {"name": blank["name"], "ISIN, SEDOL or CUSIP": blank.iloc[:, 1:].all(axis=1)}
+    return [
+        f"No {what} is known for {words.count(rows.sum(), 'security', 'securities')}: "
+        f"{words.listing(table.index[rows], most=5)}. Funds will see a blank."
+        for what, rows in lacking.items()
+        if rows.any()
+    ]
 
 
 def _sheet(title: str, table: pd.DataFrame, columns: tuple[str | Column, ...]) -> Sheet:
@@ -97,8 +136,10 @@ def _sheet(title: str, table: pd.DataFrame, columns: tuple[str | Column, ...]) -
     return Sheet.of(title, table.assign(**absent)[keys], columns)
 
 
-def _flat(record: ReviewRecord, imprint: Imprint) -> Sheet:
-    """The constituents, with what a loader needs of the summary on every row."""
+def _flat(
+    record: ReviewRecord, imprint: Imprint, table: pd.DataFrame, columns: tuple[str | Column, ...]
+) -> Sheet:
+    """A table with what a loader needs of the summary on every row."""
     repeated = {
         Column("index_code", "Index code"): record.code,
         Column("effective", "Effective date", "date"): record.effective.isoformat(),
@@ -106,8 +147,8 @@ def _flat(record: ReviewRecord, imprint: Imprint) -> Sheet:
         Column("issue_status", "Status"): DRAFT if imprint.draft else imprint.status.upper(),
         Column("fingerprint", "Fingerprint"): imprint.fingerprint,
     }
-    table = record.constituents.assign(**{each.key: value for each, value in repeated.items()})
-    return _sheet("Constituents", table, (*_CONSTITUENTS, *repeated))
+    table = table.assign(**{each.key: value for each, value in repeated.items()})
+    return _sheet("Pro-forma", table, (*columns, *repeated))
 
 
 def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
@@ -121,7 +162,9 @@ def _summary(record: ReviewRecord, imprint: Imprint) -> Sheet:
     rows = [{"item": item, "detail": detail} for item, detail in facts if detail and str(detail)]
     held = record.sectors.reindex(columns=["weight", "current_weight"]).gt(0).any(axis=1)
     sectors = record.sectors[held].rename(columns={"sector": "detail"}).assign(item="Sector")
-    return Sheet.of_rows("Summary", [*rows, *sectors.to_dict("records")], _SUMMARY)
+    small_print = {"Contact": imprint.style.contact, "Disclaimer": imprint.style.disclaimer}
+    closing = [{"item": item, "detail": text} for item, text in small_print.items() if text]
+    return Sheet.of_rows("Summary", [*rows, *sectors.to_dict("records"), *closing], _SUMMARY)
 
 
 def _review_facts(record: ReviewRecord) -> dict[str, str | Figure]:

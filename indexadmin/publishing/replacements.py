@@ -1,12 +1,27 @@
-"""A review's additions and deletions, told as who replaces whom."""
+"""Additions and deletions as an announcement tells them: who joins, who leaves, and for whom."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date
-from itertools import zip_longest
+
+import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.publishing.issue import ReviewRecord
+
+
+@dataclass(frozen=True, eq=False)
+class MembershipChange:
+    """One index's additions and deletions at one close, from a review or a corporate action."""
+
+    index_name: str
+    code: str
+    effective: date
+    reason: str
+    constituents: int
+    changes: pd.DataFrame
+    """`status` (`Add` or `Drop`) and `id`, and any of `name`, `ticker` and `sector`."""
+    pairs: Mapping[str, str] = field(default_factory=dict)
+    """By the id that joins, the id that the committee chose it to replace."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +39,7 @@ class Company:
 
 @dataclass(frozen=True)
 class Replacement:
-    """Either side is None when additions and deletions differ in number."""
+    """Both sides are given only where the committee chose one company in place of the other."""
 
     added: Company | None
     deleted: Company | None
@@ -43,28 +58,53 @@ class IndexChanges:
     tally: str
 
 
+@dataclass(frozen=True)
+class Statement:
+    """A replacement, addition or deletion, said once for all the indices that make it."""
+
+    added: Company | None
+    deleted: Company | None
+    index_names: str
+    effective: str
+
+
 _Moves = dict[tuple[date, str], list[str]]
 """The names of indices, by effective date and security."""
 
 
-def index_changes(records: Sequence[ReviewRecord]) -> list[IndexChanges]:
-    joined, left = _moves(records, "Add"), _moves(records, "Drop")
-    return [_index_changes(record, joined, left) for record in records]
+def index_changes(changes: Sequence[MembershipChange]) -> list[IndexChanges]:
+    joined, left = _moves(changes, "Add"), _moves(changes, "Drop")
+    # A pair chosen for a parent holds in each child that both companies join and leave.
+    pairs = {added: deleted for each in changes for added, deleted in each.pairs.items()}
+    found = []
+    for each in changes:
+        additions, deletions = _companies(each, "Add", left), _companies(each, "Drop", joined)
+        found.append(
+            IndexChanges(
+                name=each.index_name,
+                code=each.code,
+                effective=f"{each.effective:%A} {words.day(each.effective)}",
+                reason=each.reason and words.sentence(each.reason),
+                constituents=each.constituents,
+                additions=additions,
+                deletions=deletions,
+                replacements=_paired(additions, deletions, pairs | dict(each.pairs)),
+                tally=tally(len(additions), len(deletions)),
+            )
+        )
+    return found
 
 
-def _index_changes(record: ReviewRecord, joined: _Moves, left: _Moves) -> IndexChanges:
-    additions, deletions = _companies(record, "Add", left), _companies(record, "Drop", joined)
-    return IndexChanges(
-        name=record.index_name,
-        code=record.code,
-        effective=f"{record.effective:%A} {words.day(record.effective)}",
-        reason=record.reason and words.sentence(record.reason),
-        constituents=len(record.constituents),
-        additions=additions,
-        deletions=deletions,
-        replacements=_paired(additions, deletions),
-        tally=tally(len(additions), len(deletions)),
-    )
+def statements(indices: Sequence[IndexChanges]) -> list[Statement]:
+    """In the order in which they first occur, so that a parent's come before its children's."""
+    names: dict[tuple[Company | None, Company | None, str], list[str]] = {}
+    for index in indices:
+        for each in index.replacements:
+            names.setdefault((each.added, each.deleted, index.effective), []).append(index.name)
+    return [
+        Statement(added, deleted, some_of(found), effective)
+        for (added, deleted, effective), found in names.items()
+    ]
 
 
 def tally(additions: int, deletions: int) -> str:
@@ -73,29 +113,45 @@ def tally(additions: int, deletions: int) -> str:
     return words.listing(said) or "no additions or deletions"
 
 
-def _moves(records: Sequence[ReviewRecord], status: str) -> _Moves:
+def some_of(indices: list[str]) -> str:
+    """Up to three names, or else the first and how many others there are."""
+    return words.listing(
+        indices if len(indices) <= 3 else [indices[0], f"{len(indices) - 1} other indices"]
+    )
+
+
+def _moves(changes: Sequence[MembershipChange], status: str) -> _Moves:
     found: _Moves = {}
-    for record in records:
-        for security in record.changes["id"][record.changes["status"] == status]:
-            found.setdefault((record.effective, security), []).append(record.index_name)
+    for each in changes:
+        for security in each.changes["id"][each.changes["status"] == status]:
+            found.setdefault((each.effective, security), []).append(each.index_name)
     return found
 
 
-def _companies(record: ReviewRecord, status: str, moves: _Moves) -> list[Company]:
-    rows = record.changes[record.changes["status"] == status]
+def _companies(change: MembershipChange, status: str, moves: _Moves) -> list[Company]:
+    rows = change.changes[change.changes["status"] == status]
     rows = rows.reindex(columns=["id", "name", "ticker", "sector"]).astype(object).fillna("")
     return [
         Company(
-            key,
-            name or key,
-            ticker or key,
-            sector,
-            words.listing(moves.get((record.effective, key), ())),
+            key, name or key, ticker or key, sector, some_of(moves.get((change.effective, key), []))
         )
         for key, name, ticker, sector in rows.itertuples(index=False)
     ]
 
 
-def _paired(additions: list[Company], deletions: list[Company]) -> list[Replacement]:
-    """In the order of the review's table: a pairing is a way of speaking, and moves no weight."""
-    return [Replacement(*pair) for pair in zip_longest(additions, deletions)]
+def _paired(
+    additions: list[Company], deletions: list[Company], pairs: Mapping[str, str]
+) -> list[Replacement]:
+    """The committee's pairs, then the other additions, then the other deletions."""
+    leaving = {each.id: each for each in deletions}
+    paired = [
+        Replacement(each, leaving[pairs[each.id]])
+        for each in additions
+        if pairs.get(each.id) in leaving
+    ]
+    told = {company for each in paired for company in (each.added, each.deleted)}
+    return [
+        *paired,
+        *(Replacement(each, None) for each in additions if each not in told),
+        *(Replacement(None, each) for each in deletions if each not in told),
+    ]

@@ -13,9 +13,13 @@ from indexadmin.store.store import Store
 from indexadmin.store.tables.people import SettingsChange, User
 from indexadmin.workflow import settings
 from indexadmin.workflow.actions import Actions
+from indexadmin.workflow.alternatives import Alternatives
 from indexadmin.workflow.backups import Backups
+from indexadmin.workflow.briefings import Briefings
 from indexadmin.workflow.connection import Clock, Connection, wall_clock
+from indexadmin.workflow.consultations import Consultations
 from indexadmin.workflow.data import Data
+from indexadmin.workflow.documents import Documents
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.meetings import Meetings
@@ -46,6 +50,10 @@ class Workspace:
         self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(self)
         self.data = Data(connection, known, proposals, self.actions)
+        self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
+        self.briefings = Briefings(connection, known)
+        self.consultations = Consultations(connection, known, publications)
+        self.documents = Documents(connection, known, publications)
         self.meetings = Meetings(connection, known, proposals, publications)
         self.record = Record(connection, known)
         self.alerts = Alerts(known, self.levels, self.rulebooks)

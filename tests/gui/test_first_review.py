@@ -62,7 +62,7 @@ def open_review(window):
 
 def walk_through(window, page):
     go_to(page, "Screens")
-    assert cells(page.review.steps[1].grid, "eligible") == ["✓ Yes"] * 6
+    assert cells(page.review.steps[2].grid, "eligible") == ["✓ Yes"] * 6
     changes = go_to(page, "Selection")
     click_row(changes, cells(changes, "id").index("ELM"))
     assert page.review.side.why.verdict.text.startswith("In at 20.0000%")
@@ -70,7 +70,7 @@ def walk_through(window, page):
     give_reason(window, "Being acquired.")
     assert page.review.side.why.verdict.text == "Out: forced out by override: Being acquired."
     go_to(page, "Weights")
-    drawn = page.review.steps[3].largest.series["Final"]
+    drawn = page.review.steps[4].largest.series["Final"]
     assert sorted(drawn) == pytest.approx(sorted(WEIGHTS.values()))
 
 
@@ -88,7 +88,7 @@ def propose_and_approve(window, page):
     visit(window, "reviews")
     sign_in(window, MEMBER)
     confirm(window, page, "Approve…")
-    assert page.review.steps[5].state.text() == "Approved"
+    assert page.review.steps[6].state.text() == "Approved"
 
 
 def void_and_approve_again(window, page):
@@ -98,7 +98,7 @@ def void_and_approve_again(window, page):
     give_reason(window, "Kept whatever its size.")
     assert "is void" in page.review.error_banner.text
     go_to(page, "Approve and announce")
-    assert "DRAFT" in page.review.steps[5].preview.toPlainText()
+    assert "DRAFT" in page.review.steps[6].preview.toPlainText()
     confirm(window, page, "Propose…")
     sign_in(window, MEMBER)
     confirm(window, page, "Approve…")
@@ -127,6 +127,6 @@ def reopen(window):
         "pro-forma",
     ]
     page = visit(window, "reviews", "review", 1)
-    assert page.review.steps[5].state.text() == "In effect"
+    assert page.review.steps[6].state.text() == "In effect"
     assert "ELM is forced out: Being acquired." in words_in(page)
     assert "Void  ·  Ana Lyst" in words_in(page)

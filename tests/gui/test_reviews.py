@@ -53,7 +53,8 @@ def test_from_opening_to_announcement(window, committee, chosen, tmp_path):
     click(dialog(window), "Open review")
 
     click(page, "Next")
-    screens = page.review.steps[1]
+    click(page, "Next")
+    screens = page.review.steps[2]
     assert screens.funnel.series["Left"].tolist() == [5, 4]
     assert cells(screens.grid, "screen_0")[-1] == "✕ US$50.00 < US$95.00"
     click_row(screens.grid, 4)
@@ -70,7 +71,7 @@ def test_from_opening_to_announcement(window, committee, chosen, tmp_path):
     assert cells(changes, "id") == ["A", "B", "D"]
 
     go_to(page, "Weights")
-    chart = page.review.steps[3].largest
+    chart = page.review.steps[4].largest
     assert chart.series["Uncapped"] == pytest.approx([0.5, 0.375, 0.125])
     assert chart.series["Final"] == pytest.approx([0.45, 0.4125, 0.1375])
     chart.click(0.1, 1)
@@ -79,13 +80,13 @@ def test_from_opening_to_announcement(window, committee, chosen, tmp_path):
 
     assert "DRAFT" in cells(go_to(page, "Pro-forma", "Summary"), "detail")
     go_to(page, "Approve and announce")
-    assert "DRAFT" in page.review.steps[5].preview.toPlainText()
+    assert "DRAFT" in page.review.steps[6].preview.toPlainText()
     confirm(window, page, "Propose…")
     click(page, "Switch user to approve…")
     fill(dialog(window).passphrase, PASSPHRASE)
     click(dialog(window), "Sign in")
     confirm(window, page, "Approve…")
-    assert "DRAFT" not in page.review.steps[5].preview.toPlainText()
+    assert "DRAFT" not in page.review.steps[6].preview.toPlainText()
 
     chosen += [tmp_path, tmp_path]
     confirm(window, page, "Export pro-forma…")
@@ -150,7 +151,7 @@ def test_a_review_without_data_shows_what_ran_and_goes_on_once_waived(window, co
     page = reviewing(window, "cash")
     assert "no security has 'cash'" in page.review.error_banner.text
     go_to(page, "Screens")
-    assert cells(page.review.steps[1].grid, "eligible") == ["So far"] * 4 + ["✕ No"]
+    assert cells(page.review.steps[2].grid, "eligible") == ["So far"] * 4 + ["✕ No"]
     go_to(page, "Selection")
     assert "stops before this step" in words_in(page)
     click(page, "Waive…")
@@ -203,7 +204,7 @@ def test_a_migration_is_previewed_then_decided_and_announced_as_one(window, comm
     sign_in(window, MAX)
     confirm(window, page, "Approve 2 reviews…")
     assert committee.ann.membership.on("small", MARCH, after_close=True) == {"B", "D"}
-    assert "Large and Small" in page.review.steps[5].preview.toPlainText()
+    assert "Large and Small" in page.review.steps[6].preview.toPlainText()
 
 
 def test_a_family_goes_ahead_without_the_indices_that_are_held_up(
@@ -278,5 +279,5 @@ def test_the_keyboard_stops_at_the_current_step_and_arrows_go_on(window):
     stop.setFocus()
     QTest.keyClick(stop, Qt.Key.Key_Right)
     settle(window)
-    assert page.review.bar.current == 3
+    assert page.review.bar.current == 4
     assert window.focusWidget().accessibleName() == "Weights"

@@ -134,7 +134,7 @@ def test_every_page_shows_text_as_typed_and_names_its_inputs(window):
         click(page, step.title)
         faults += look_round(page)
         assert ALL in words_in(page)
-    assert ALL in page.review.steps[5].preview.toPlainText()
+    assert ALL in page.review.steps[6].preview.toPlainText()
     assert sorted(set(faults)) == []
 
 

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -6,7 +7,14 @@ import pytest
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing import announcement
 from indexadmin.publishing.document import Bullets, Paragraph, Table
-from tests.publishing.made_up import APPROVED, DRAFT, record
+from indexadmin.publishing.formats import render_document
+from tests.publishing import made_up
+from tests.publishing.made_up import APPROVED, DRAFT
+
+
+def record(*terms, pairs=None, **more):
+    found = made_up.record(*terms, **more).membership_change
+    return replace(found, pairs={"BIRCH": "CEDAR"} if pairs is None else pairs)
 
 
 def blocks(document, kind):
@@ -29,8 +37,8 @@ def test_a_replacement():
     )
     assert bullets(record()) == ["Birch (BIRCH) will replace Cedar (CEDAR) in Example 50."]
     assert blocks(document, Table)[0].sheet.table.to_numpy().tolist() == [
-        [date(2030, 3, 15), "Example 50", "Addition", "Birch", "BIRCH", "Utilities"],
-        [date(2030, 3, 15), "Example 50", "Deletion", "Cedar", "CEDAR", ""],
+        ["2030-03-15, after the close", "Example 50", "Addition", "Birch", "BIRCH", "Utilities"],
+        ["2030-03-15, after the close", "Example 50", "Deletion", "Cedar", "CEDAR", ""],
     ]
 
 
@@ -39,6 +47,28 @@ def test_a_migration_says_where_each_company_goes():
         "Birch (BIRCH) will replace Cedar (CEDAR) in Example 50. Birch moves from Mid 100.",
         "Birch (BIRCH) will be deleted from Mid 100. Birch moves to Example 50.",
     ]
+
+
+def test_only_the_committees_own_pairs_are_called_replacements():
+    change = record(["Ash", "Birch", "Elm"], ["Cedar", "Fir"], pairs={"BIRCH": "FIR"})
+    assert bullets(change) == [
+        "Birch (BIRCH) will replace Fir (FIR) in Example 50.",
+        "Ash (ASH) will be added to Example 50.",
+        "Elm (ELM) will be added to Example 50.",
+        "Cedar (CEDAR) will be deleted from Example 50.",
+    ]
+
+
+def test_a_family_says_each_change_once_and_fits_a_few_pages():
+    children = [record(name=f"Child {n}", pairs={}) for n in range(60)]
+    quiet = [record((), (), f"Quiet {n}") for n in range(60)]
+    assert bullets(record(), *children, *quiet) == [
+        "Birch (BIRCH) will replace Cedar (CEDAR) in Example 50 and 60 other indices."
+    ]
+    document = announcement.document([record(), *children, *quiet], APPROVED)
+    pages = made_up.pages(render_document(document, "pdf"))
+    assert len(pages) <= 3
+    assert "Child 59" in " ".join(pages) and "Quiet 59" in pages[-1]
 
 
 def test_no_changes():
@@ -50,9 +80,12 @@ def test_no_changes():
 def test_hundreds_of_changes_are_counted_and_left_to_the_table():
     records = [record([f"N{n}" for n in range(300)]), record((), (), "Mid", date(2030, 6, 21))]
     assert bullets(*records) == [
-        "Example 50: 300 additions and 1 deletion, effective Friday 15 March 2030.",
-        "Mid: no additions or deletions, effective Friday 21 June 2030.",
+        "Example 50: 300 additions and 1 deletion, effective after the close on "
+        "Friday 15 March 2030."
     ]
+    assert blocks(announcement.document(records, APPROVED), Paragraph)[-1].text == (
+        "Index shares and weights are revised after the close on Friday 21 June 2030 in: Mid."
+    )
     assert len(blocks(announcement.document(records, APPROVED), Table)[0].sheet.table) == 301
 
 

@@ -62,7 +62,7 @@ def test_a_factsheet_is_one_page_however_much_it_says():
         "Example", "EX", "USD", LEVELS, holdings, description="Rule. " * 600
     )
     (page,) = pages(factsheet.render(profile, APPROVED))
-    for expected in ("30 April 2030", "3 years* 10.00%", "Alder ALDER 75.00%", "Largest 10 79.50%"):
+    for expected in ("30 April 2030", "3 years p.a.", "Alder ALDER 75.00%", "Largest 10 79.50%"):
         assert expected in page
     assert factsheet.file_name(profile, APPROVED) == "20300430_EX_factsheet.pdf"
 

@@ -18,7 +18,7 @@ def loaded(content):
 
 def test_the_workbook_is_the_preview():
     workbook = book(proforma.render(record(), APPROVED, "xlsx"))
-    assert workbook.sheetnames == ["Summary", "Constituents", "Changes"]
+    assert workbook.sheetnames == ["Summary", "Constituents", "Changes", "Trades"]
     for sheet in proforma.sheets(record(), APPROVED):
         tab = workbook[sheet.title]
         assert [cell.value for cell in tab[1]] == [column.heading for column in sheet.columns]

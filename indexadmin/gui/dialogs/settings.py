@@ -2,8 +2,10 @@
 
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
+from indexadmin.gui.dialogs.house_style import edit_house_style
 from indexadmin.gui.runner import Runner
-from indexadmin.gui.widgets.forms import FormDialog, text_box
+from indexadmin.gui.widgets.basics import button, row
+from indexadmin.gui.widgets.forms import FormDialog
 from indexadmin.workflow.known.settings import Values
 from indexadmin.workflow.workspace import Workspace
 
@@ -32,11 +34,8 @@ class SettingsDialog(FormDialog):
             "Members without a conflict who must be present to decide an item at a meeting.",
         )
         self.backups_kept = self.add("Automatic backups kept", _count(values.backups_kept))
-        self.template = self.add(
-            "Announcement template",
-            text_box(values.announcement_template, 150),
-            "In Jinja2. Leave it empty for the shipped one.",
-        )
+        style = button("House style and wording…", lambda: edit_house_style(self, workspace))
+        self.form.addRow("Documents", row(style, None))
         self.ok.setEnabled(workspace.may("administrator"))
 
     def submit(self) -> None:
@@ -44,7 +43,6 @@ class SettingsDialog(FormDialog):
             "administrator": self.organisation.text().strip(),
             "quorum": self.quorum.value(),
             "backups_kept": self.backups_kept.value(),
-            "announcement_template": self.template.toPlainText(),
         }
         # Only what was edited, so that a colleague's change to another setting stands.
         edited = {name: new for name, new in given.items() if new != getattr(self._shown, name)}

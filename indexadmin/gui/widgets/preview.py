@@ -24,8 +24,8 @@ class DocumentPreview(QTextBrowser):
         self.setAccessibleName("Document preview")
         self.document().setDocumentMargin(22)
 
-    def setHtml(self, text: str) -> None:
-        style = _COMPACT.replace("FAMILY", self.fontInfo().family())
+    def setHtml(self, text: str, more_style: str = "</head>") -> None:
+        style = _COMPACT.replace("FAMILY", self.fontInfo().family()).replace("</head>", more_style)
         super().setHtml(text.replace("</head>", style, 1))
 
     def loadResource(self, kind: int, name: QUrl | str) -> Any:

@@ -18,6 +18,7 @@ class MeetingVersion(Row, table="meetings"):
     guests: str
     by: str
     at: datetime
+    chair: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,3 +63,17 @@ class Resolution(Row, table="resolutions"):
     """By user, why a member who was present had no vote."""
     by: str
     at: datetime
+
+
+@dataclass(frozen=True)
+class ActionItem(Row, table="action_items"):
+    """Something that a meeting asked one person to do."""
+
+    id: int
+    meeting: int
+    item: int
+    text: str
+    owner: str
+    due: date | None
+    closed: str
+    """What was done, or why it was dropped; empty while it is open."""

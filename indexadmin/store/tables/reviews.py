@@ -77,3 +77,38 @@ class ReviewFigures(Row, table="review_figures", indexed=("proposal",)):
     id: str
     weight: float
     extra: Json | None
+
+
+@dataclass(frozen=True)
+class ReviewTrade(Row, table="review_trades", indexed=("proposal",)):
+    """A change in one security's index shares."""
+
+    proposal: int
+    id: str
+    current_index_shares: float | None
+    index_shares: float
+    cause: str
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class Alternative(Row, table="alternatives", indexed=("review",)):
+    """Something tried beside a review. The latest row with an id is the one in force."""
+
+    id: int
+    review: int
+    name: str
+    overrides: tuple[Json, ...]
+    """Laid over the review's own."""
+    changes: str
+    """The rulebook keys that it changes, as TOML."""
+    status: str
+    """`kept`, `adopted` or `discarded`."""
+
+
+@dataclass(frozen=True)
+class TrackedAssets(Row, table="tracked_assets"):
+    """The value of the funds that track an index, in its currency."""
+
+    index_id: str
+    amount: float

@@ -32,6 +32,7 @@ def tell(path: Path, progress: Progress) -> None:
             "Loading a made-up market": story.load,
             "Launching eight indices": story.launch,
             "Holding a year's reviews": story.review,
+            "Consulting on a lower cap": story.consult,
             "Calculating levels": story.calculate,
             "Correcting a price": story.correct,
             "Preparing this quarter's work": story.prepare,
@@ -81,6 +82,7 @@ class _Story:
 
     def load(self) -> None:
         market = self.market
+        self.analyst.settings.change(contact="Example Indices (fictional)\nindices@example.com")
         self._load_universe(self.first.reference)
         self._load("withholding", market.withholding)
         self._load("fundamentals", market.fundamentals(self.first.reference))
@@ -119,6 +121,23 @@ class _Story:
             self.analyst.publications.announce(*reviews, folder=self.folder)
         self.analyst.publications.export_proforma(reviews[0], self.folder)
 
+    def consult(self) -> None:
+        analyst, opened = self.analyst, self.held[-1].effective
+        self._turn_to(opened)
+        proposal = analyst.rulebooks.propose_amendment(
+            "example-technology-capped",
+            self.due.effective + timedelta(90),
+            {"weighting": {"caps": [{"method": "single", "limit": 0.15}]}},
+            "A lower cap leaves more room under the daily limit.",
+        )
+        analyst.consultations.open(proposal, opened + timedelta(21))
+        self._turn_to(opened + timedelta(14))
+        for response in (
+            ("A fictional fund manager", "for", "It would save us trading between reviews."),
+            ("A fictional pension plan", "against", "It moves the index away from its market."),
+        ):
+            analyst.consultations.respond(proposal, *response)
+
     def calculate(self) -> None:
         self._turn_to(WEEKDAYS.shift(self.last_close, -1))
         self._load_universe(self.due.reference)
@@ -146,24 +165,21 @@ class _Story:
             {"ex_date": ex_date, "id": security, "amount": 0.45}
         )
         analyst.actions.propose(dividend, "From the company's notice.")
-        later = self.due.effective + timedelta(90)
-        analyst.rulebooks.propose_amendment(
-            "example-technology-capped",
-            later,
-            {"weighting": {"caps": [{"method": "single", "limit": 0.15}]}},
-            "A lower cap leaves more room under the daily limit.",
-        )
+        analyst.alternatives.add(headline, joins=leaving, name="Keep it until the takeover closes")
+        analyst.alternatives.add(headline, limits={"1.limit": 0.06}, name="A cap of 6%")
+        analyst.briefings.set_assets({HEADLINE: 40e9, "example-100-equal-weight": 6e9})
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 
     def _meet(self) -> None:
         desk = self.member.meetings
         meeting = desk.call()
-        desk.attend(meeting.id, ["analyst", "member", "chair"])
+        desk.attend(meeting.id, ["analyst", "member", "chair"], chair="chair")
         for item in meeting.items:
             if item.proposals:
                 desk.decide(item.id, {"member": "for", "chair": "for"}, "The rules were followed.")
             else:
                 desk.note(item.id, "No action is needed.")
+        desk.assign(meeting.items[0].id, "Report on the liquidity of the additions.", "analyst")
         desk.close(meeting.id)
         desk.export_minutes(meeting.id, self.folder)
 

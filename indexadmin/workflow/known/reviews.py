@@ -22,6 +22,7 @@ from indexadmin.store.tables.reviews import (
     ReviewFigures,
     ReviewResult,
     ReviewSector,
+    ReviewTrade,
 )
 from indexadmin.workflow.known.levels import StoredLevels
 from indexadmin.workflow.known.loads import Loads
@@ -30,11 +31,12 @@ from indexadmin.workflow.known.proposals import Proposal, StoredProposals
 from indexadmin.workflow.known.rulebooks import StoredRulebooks
 
 Status = Literal["draft", "proposed", "approved", "announced", "effective", "rejected", "withdrawn"]
-Part = Literal["constituents", "changes", "sectors"]
+Part = Literal["constituents", "changes", "sectors", "trades"]
 PARTS: dict[Part, type[Row]] = {
     "constituents": ReviewConstituent,
     "changes": ReviewChange,
     "sectors": ReviewSector,
+    "trades": ReviewTrade,
 }
 
 

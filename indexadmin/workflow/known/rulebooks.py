@@ -12,7 +12,7 @@ from indexadmin.core.derived.sources import index_of
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store.cache import Cache, cached
-from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.store.tables.rulebooks import Consultation, RulebookVersion
 from indexadmin.workflow import catalogue
 
 
@@ -74,6 +74,17 @@ class StoredRulebooks:
         return [*rulebook.on().parent, *known]
 
     @cached()
+    def mentioned(self, rulebook: Rulebook) -> dict[str, str]:
+        """By id, the names of the other indices that any version of a rulebook refers to."""
+        ids = set(self.made_from(rulebook))
+        for rules in rulebook.versions():
+            ids |= {*rules.indices_read(), *rules.maintenance.siblings}
+        found = ((each, self.adopted().get(each) or catalogue.shipped().get(each)) for each in ids)
+        return {index: other.name for index, other in found if other}
+
+    def consultation(self, proposal: int) -> Consultation | None:
+        return self.cache.store.latest(Consultation, proposal=proposal)
+
     def parsed(self, index: str, toml: str) -> Rulebook:
         """One object for each stored version, so that its rules are validated only once."""
         return Rulebook(index, tomllib.loads(toml))

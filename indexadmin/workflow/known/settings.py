@@ -1,8 +1,12 @@
 """The workspace's settings, as last changed."""
 
+import base64
+
 from pydantic import Field, PositiveInt
 
 from indexadmin.core.rule import Parameters
+from indexadmin.publishing import palette
+from indexadmin.publishing.house_style import DISCLAIMER, HouseStyle
 from indexadmin.store.store import Store
 from indexadmin.store.tables.people import SettingsChange
 
@@ -16,6 +20,18 @@ class Values(Parameters):
     """How many automatic backups are kept."""
     announcement_template: str = ""
     """The Jinja2 template of announcements; empty for the shipped one."""
+    logo: str = ""
+    """The firm's logo, as a PNG image in base 64."""
+    colour: str = palette.NAVY
+    """The colour of headings and tables in documents, as `#RRGGBB`."""
+    contact: str = Field("", max_length=1000)
+    """How readers reach the firm."""
+    disclaimer: str = Field(DISCLAIMER, max_length=10_000)
+    """The small print at the end of every document."""
+
+    @property
+    def house_style(self) -> HouseStyle:
+        return HouseStyle(base64.b64decode(self.logo), self.colour, self.contact, self.disclaimer)
 
     @property
     def needs_meeting(self) -> bool:

@@ -104,7 +104,7 @@ class Levels(Desk, Proposer):
         """What needs the committee between reviews."""
         from indexadmin.workflow.levels.watch import Watch
 
-        return Watch(self._workspace)
+        return Watch(self._known)
 
     @property
     def files(self) -> Files:

@@ -15,12 +15,12 @@ from indexadmin.publishing.document import DRAFT_NOTICE
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import SheetFormat, render_document, render_sheets
 from indexadmin.workflow.desk import Desk
-from indexadmin.workflow.levels import restating
+from indexadmin.workflow.levels import factsheets, restating
 from indexadmin.workflow.levels.daily import daily
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.reissuing import reissued
 from indexadmin.workflow.levels.stretch import Past
-from indexadmin.workflow.publications.issuing import Issue
+from indexadmin.workflow.publications.issuing import Issue, document_issues
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 Returns = Literal["price_return", "total_return", "net_return"]
@@ -128,32 +128,19 @@ class Files(Desk):
         folder: str | Path,
         day: date | None = None,
         returns: Returns = "price_return",
+        benchmark: str | None = None,
     ) -> Path:
-        published, imprint = (
-            Published(self._known, index),
-            self._workspace.publications.imprint(),
-        )
-        day = published.day(day)
-        rules, table = published.rulebook.on(day), published.levels(None, day).set_index("date")
-        profile = factsheet.Profile(
-            rules.name,
-            rules.code or index,
-            published.currency,
-            table["level" if rules.derived else returns],
-            None if rules.derived else published.constituents(day),
-            "" if rules.derived else returns.replace("_", " "),
-            rules.derived.describe() if rules.derived else "",
-        )
-        document = factsheet.document(profile, imprint)
-        issue = Issue(
+        """`benchmark` is an index or an imported series: by default the parent; empty for none."""
+        profile = factsheets.profile(self._workspace.known, index, day, returns, benchmark)
+        imprint = self._workspace.publications.imprint()
+        issues = document_issues(
+            factsheet.document(profile, imprint),
+            {"pdf": factsheet.file_name(profile, imprint)},
             "factsheet",
-            f"Factsheet of {rules.name}, {words.day(day)}",
-            factsheet.file_name(profile, imprint),
-            render_document(document, "pdf"),
-            render_document(document, "html").decode(),
+            f"Factsheet of {profile.name}, {words.day(profile.levels.index[-1])}",
             (index,),
         )
-        return self._issue([issue], folder)[0]
+        return self._issue(issues, folder)[0]
 
     def notice(
         self, proposal: int, folder: str | Path, formats: Sequence[NoticeFormat] = ("pdf",)

@@ -14,7 +14,7 @@ from indexadmin.core.maintenance.size_ranges import SizeCheck, size_check
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store import levels
 from indexadmin.store.tables.levels import FailedCapCheck, Level
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.levels import reissuing, restating
 from indexadmin.workflow.levels.derived import Derivations
@@ -36,7 +36,10 @@ class Breach:
     """Whether it is an approved review's weights that failed, so that its dates must move."""
 
 
-class Watch(Desk):
+class Watch:
+    def __init__(self, known: Known) -> None:
+        self._known, self._store = known, known.store
+
     def breaches(self) -> list[Breach]:
         """For each index, the latest failure that no approved review has answered."""
         family, found = Family.of(self._known), []

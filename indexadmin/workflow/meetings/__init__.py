@@ -5,7 +5,7 @@ from functools import partial
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.meeting import VOTES, Item, Meeting
-from indexadmin.workflow.meetings import tables
+from indexadmin.workflow.meetings import action_items, tables
 from indexadmin.workflow.meetings.agenda import Agenda
 from indexadmin.workflow.meetings.documents import MeetingDocuments, MeetingExports
 from indexadmin.workflow.meetings.voting import Voting, quorum_in_words
@@ -51,6 +51,11 @@ class Meetings:
         self.note = voting.note
         self.defer = voting.defer
         self.close = voting.close
+
+        actions = action_items.ActionItems(connection, known)
+        self.assign = actions.assign
+        self.complete = actions.complete
+        self.action_items = partial(action_items.on_record, known)
 
         documents = MeetingDocuments(known, proposals)
         self.agenda = documents.agenda

@@ -11,7 +11,7 @@ from indexadmin.workflow.connection import STAFF, Connection, require_reason
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.meeting import Item, Meeting
 from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.meetings import papers
+from indexadmin.workflow.meetings import action_items, exceptions, papers
 from indexadmin.workflow.meetings.editing import MeetingEditor, must_not_be_final
 from indexadmin.workflow.proposals import Proposals
 
@@ -25,6 +25,10 @@ _METHODOLOGY_AHEAD = timedelta(days=31)
 
 
 _OTHER_KINDS = {
+    "minutes": "Minutes",
+    "actions": "Action items",
+    "breaches": "Cap breaches",
+    "held": "Held days",
     "composition": "Composition",
     "methodology": "Methodology",
     "business": "Other business",
@@ -147,6 +151,24 @@ class Agenda:
 
     def _regular_items(self, meeting: Meeting) -> Iterator[tuple[str, str, str]]:
         """The kind, title and text of each item that is not a proposal."""
+        meetings = self._known.meetings.all()
+        approved = {
+            item.title
+            for other in meetings
+            for item in other.items
+            if item.terms.kind == "minutes" and item.status in ("approved", "noted", "rejected")
+        }
+        closed = [each for each in meetings if each.status == "closed" and each.id < meeting.id]
+        deferred = {i.title for each in closed for i in each.items if i.terms.kind == "minutes"}
+        for earlier in closed:
+            title = papers.minutes_title(earlier)
+            if title not in approved and (earlier is closed[-1] or title in deferred):
+                yield "minutes", title, "For approval as a true record."
+        if action_items.brought_forward(self._known, meeting):
+            yield "actions", "Action items from earlier meetings", ""
+        for kind, (title, read) in exceptions.OPEN.items():
+            if len(read(self._known).table):
+                yield kind, title, ""
         if papers.headline_indices(self._known, meeting.terms.day):
             yield "composition", REGULAR_ITEMS["composition"], ""
         due = self._known.meetings.methodology_due()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from indexadmin.core import words
@@ -10,14 +11,15 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import cells, meeting_minutes, meeting_pack
-from indexadmin.publishing.document import Document
+from indexadmin.publishing.document import Block, Document, Table
 from indexadmin.publishing.formats import render_document
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Paper
+from indexadmin.publishing.reading import Reading
 from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.meeting import Item, Meeting
-from indexadmin.workflow.meetings import papers, tables
+from indexadmin.workflow.meetings import action_items, exceptions, papers, resolutions, tables
 from indexadmin.workflow.meetings.agenda import item_kinds
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import Issue, Publications
@@ -39,6 +41,9 @@ class MeetingDocuments:
         found, known = self._known.meetings.item(item), self._known
         day = self._known.meetings.get(found.terms.meeting).terms.day
         then = known.at(found.resolution.entry) if found.resolution else known
+        if found.terms.kind == "minutes":
+            earlier = (e for e in known.meetings.all() if papers.minutes_title(e) == found.title)
+            return [Paper(found.title, partial(self._as_reading, each.id)) for each in earlier]
         return papers.for_item(then, self._proposals, found, day)
 
     def pack(self, meeting: int, progress: Progress = silent) -> Document:
@@ -48,6 +53,9 @@ class MeetingDocuments:
         """A draft while the meeting is open. Once it is closed they never change."""
         then = self.as_minuted(meeting)
         return meeting_minutes.document(then.record(meeting), then.minutes_imprint(meeting))
+
+    def _as_reading(self, meeting: int) -> Reading:
+        return Reading("", page=self.minutes(meeting).blocks)
 
     def record(self, meeting: int) -> MeetingRecord:
         found = self._known.meetings.get(meeting)
@@ -61,6 +69,10 @@ class MeetingDocuments:
             closing=self._signed(terms.by, terms.at) if closed else "Not yet",
             agenda=self.agenda(meeting),
             items=[self.item_record(item.id) for item in found.items],
+            action_items=action_items.sheet(
+                self._known,
+                (e for e in action_items.on_record(self._known) if e.meeting == meeting),
+            ),
         )
 
     def attendance(self, meeting: int) -> list[tuple[str, str]]:
@@ -85,7 +97,9 @@ class MeetingDocuments:
             else "",
             "Also present": ", ".join(filter(None, [*others, found.terms.guests])),
         }
-        return [(what, who) for what, who in lists.items() if who] or [("Present", "Not recorded")]
+        chair = tables.names(self._known, filter(None, [found.terms.chair])) or "Not recorded"
+        present = [(what, who) for what, who in lists.items() if who]
+        return [("Chair", chair), *(present or [("Present", "Not recorded")])]
 
     def item_record(self, item: int) -> ItemRecord:
         found = self._known.meetings.item(item)
@@ -105,7 +119,20 @@ class MeetingDocuments:
             proposals=tables.proposals(self._known, found),
             votes=tables.votes(self._known, found),
             papers=self.papers(item),
+            terms=partial(self._terms, found),
+            actions=[
+                action_items.in_words(self._known, e)
+                for e in action_items.on_record(self._known)
+                if e.item == item
+            ],
         )
+
+    def _terms(self, item: Item) -> list[Block]:
+        """For action items and exceptions, the table that the committee had before it."""
+        if item.terms.kind in ("actions", *exceptions.OPEN):
+            sheets = (each for paper in self.papers(item.id) for each in paper.read().sheets)
+            return [Table(each) for each in sheets if len(each.table)]
+        return resolutions.terms(self._known, self._proposals, item) if item.proposals else []
 
     def _facts(self, item: Item) -> Iterator[tuple[str, str]]:
         if resolution := item.resolution:

@@ -15,10 +15,13 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
-from indexadmin.publishing.meeting import Paper, Reading
+from indexadmin.publishing.meeting import Paper
+from indexadmin.publishing.reading import Reading
+from indexadmin.workflow import briefings, consultations
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.known.meeting import Item
+from indexadmin.workflow.known.meeting import Item, Meeting
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.meetings import action_items, exceptions
 from indexadmin.workflow.proposals import Proposals
 
 _YEAR = timedelta(days=366)
@@ -38,6 +41,14 @@ def for_item(known: Known, proposals: Proposals, item: Item, day: date) -> list[
         ]
     if item.terms.kind == "methodology":
         return [Paper(item.title, partial(_methodology, known, day))]
+    if item.terms.kind == "actions":
+        actions = action_items.brought_forward(known, known.meetings.get(item.terms.meeting))
+        return [Paper(item.title, lambda: Reading("", [action_items.sheet(known, actions)]))]
+    if item.terms.kind in exceptions.OPEN:
+        _, read = exceptions.OPEN[item.terms.kind]
+        return [Paper(item.title, lambda: Reading("", [read(known)]))]
+    if item.terms.kind == "review":
+        return _reviews(known, item)
     return [
         Paper(each.terms.title, partial(_proposal, known, proposals, each))
         for each in item.proposals
@@ -56,7 +67,47 @@ def headline_indices(known: Known, day: date) -> list[str]:
 
 
 def _proposal(known: Known, proposals: Proposals, proposal: Proposal) -> Reading:
-    return Reading(proposal.terms.note, proposals.details(proposal.id, known))
+    text, sheets = proposal.terms.note, proposals.details(proposal.id, known)
+    if consulted := known.rulebooks.consultation(proposal.id):
+        responses = consultations.responses(known, proposal.id)
+        count = words.count(len(responses.table), "response")
+        text += f"\nUsers’ views were sought until {words.day(consulted.closes)}: {count}."
+        sheets = [*sheets, responses]
+    return Reading(text, sheets)
+
+
+def minutes_title(meeting: Meeting) -> str:
+    return f"Minutes of {meeting.name}"
+
+
+def _reviews(known: Known, item: Item) -> list[Paper]:
+    """A family's own page comes first. A review is essential unless it only follows a parent."""
+
+    def view(proposal: Proposal) -> Known:
+        """One that has since been changed or rejected is read as it was proposed."""
+        review = known.reviews.get(int(proposal.terms.subject))
+        stands = review.is_pinned and review.proposal and review.proposal.id == proposal.id
+        return known if stands else known.at(proposal.terms.entry)
+
+    def page(proposal: Proposal) -> Reading:
+        return briefings.opening_page(
+            view(proposal), int(proposal.terms.subject), proposal.terms.note
+        )
+
+    def family_page() -> Reading:
+        first = item.proposals[0].terms
+        same = all(view(each) is known for each in item.proposals)
+        numbers = [int(each.terms.subject) for each in item.proposals]
+        return briefings.family_page(known if same else known.at(first.entry), numbers, first.note)
+
+    indices = {index for each in item.proposals for index in each.terms.indices}
+    papers = []
+    for each in item.proposals:
+        draft = known.reviews.drafts()[int(each.terms.subject)]
+        parents = known.rulebooks.get(draft.index_id).on(draft.effective).parent
+        essential = bool(draft.overrides) or indices.isdisjoint(parents)
+        papers.append(Paper(each.terms.title, partial(page, each), essential))
+    return [Paper("All the reviews", family_page, True), *papers] if papers[1:] else papers
 
 
 def _composition(known: Known, index: str, day: date) -> Reading:
@@ -79,9 +130,9 @@ def _composition(known: Known, index: str, day: date) -> Reading:
         f"with {share} of the float cap of the universe of {words.day(as_of)}."
     )
     if absent := sorted(context.current.difference(context.universe.ids[weights > 0])):
-        text += f" Constituents left out, for want of data: {words.listing(absent)}."
+        text += f" Constituents left out, for lack of data: {words.listing(absent)}."
     if len(unsized := context.universe.ids[np.isnan(caps)]):
-        text += f" Left out of the market, for want of a float cap: {words.listing(unsized)}."
+        text += f" Left out of the market, for lack of a float cap: {words.listing(unsized)}."
     return Reading(text, sheets)
 
 

@@ -20,7 +20,13 @@ class Voting:
         self._connection, self._known, self._store = connection, known, known.store
         self._proposals, self._editor = proposals, MeetingEditor(connection, known)
 
-    def attend(self, meeting: int, present: Iterable[str], guests: str | None = None) -> Meeting:
+    def attend(
+        self,
+        meeting: int,
+        present: Iterable[str],
+        guests: str | None = None,
+        chair: str | None = None,
+    ) -> Meeting:
         """Who is in the room now. Each decision keeps the attendance of its own moment."""
         users = {user.login: user for user in map(self._known.users.get, present)}
         what = f"Present: {names(self._known, users) or 'nobody'}"
@@ -28,7 +34,13 @@ class Voting:
             if gone := [user.name for user in users.values() if not user.active]:
                 raise Refusal(f"{gone[0]} is deactivated, so can attend only as a guest.")
             guests = found.terms.guests if guests is None else guests.strip()
-            return self._editor.amend(found, present=tuple(users), guests=guests)
+            if chair:
+                user = self._known.users.get(chair)
+                if user.login not in users or "member" not in user.roles:
+                    raise Refusal(f"{user.name} cannot chair: that takes a member who is present.")
+                chair = user.login
+            chair = found.terms.chair if chair is None else chair or None
+            return self._editor.amend(found, present=tuple(users), guests=guests, chair=chair)
 
     def declare_conflict(self, item: int, member: str, nature: str) -> Item:
         """The member no longer votes on the item or its proposals, or counts in their quorum."""

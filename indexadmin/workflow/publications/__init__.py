@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.store.tables.publications import Publication
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
@@ -9,7 +10,6 @@ from indexadmin.workflow.publications import tables
 from indexadmin.workflow.publications.issued import IssuedFiles
 from indexadmin.workflow.publications.issuing import Issue, Issuer, imprint_of
 from indexadmin.workflow.publications.of_reviews import (
-    DocumentFormat,
     ProformaFormat,
     ReviewPublications,
 )
@@ -37,6 +37,7 @@ class Publications:
         reviews = ReviewPublications(connection, known, issuer)
         self.proforma_sheets = reviews.proforma_sheets
         self.export_proforma = reviews.export_proforma
+        self.blank_identifiers = reviews.blank_identifiers
         self.announcement = reviews.announcement
         self.announce = reviews.announce
         self.cautions = reviews.cautions

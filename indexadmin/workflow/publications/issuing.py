@@ -1,7 +1,7 @@
 """Issuing a file. Whatever leaves the workspace is put on the register here."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -9,7 +9,9 @@ from pathlib import Path
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.publishing.document import Document
 from indexadmin.publishing.files import staged
+from indexadmin.publishing.formats import DocumentFormat, render_document
 from indexadmin.publishing.issue import Imprint
 from indexadmin.store import verification
 from indexadmin.store.store import Entry
@@ -36,6 +38,22 @@ class Issue:
     proposals: tuple[int, ...] = ()
 
 
+def document_issues(
+    document: Document,
+    file_names: Mapping[DocumentFormat, str],
+    kind: str,
+    title: str,
+    indices: tuple[str, ...] = (),
+    proposals: tuple[int, ...] = (),
+) -> list[Issue]:
+    """A document in each of these formats, with its web page as the preview."""
+    preview = render_document(document, "html").decode()
+    return [
+        Issue(kind, title, name, render_document(document, format), preview, indices, proposals)
+        for format, name in file_names.items()
+    ]
+
+
 def imprint_of(
     known: Known,
     proposals: Sequence[Proposal | None] = (),
@@ -58,6 +76,7 @@ def imprint_of(
         approved_at=None if draft else max((each.at for each in approvals), default=None),
         fingerprint=fingerprint(*prints) if len(prints) > 1 else "".join(prints),
         audit_head=str(known.store.head),
+        style=known.settings.get().house_style,
     )
 
 

@@ -8,15 +8,16 @@ from typing import Literal
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.document import Document
+from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.publishing.issue import Imprint
+from indexadmin.publishing.replacements import MembershipChange
 from indexadmin.workflow.connection import STAFF, Connection, ReasonNeeded
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.publications import review_record
-from indexadmin.workflow.publications.issuing import Issue, Issuer, imprint_of
+from indexadmin.workflow.publications.issuing import Issue, Issuer, document_issues, imprint_of
 
-ProformaFormat = Literal["xlsx", "csv", "sdc"]
-DocumentFormat = Literal["pdf", "html", "txt"]
+ProformaFormat = Literal["xlsx", "csv", "sdc", "trades"]
 
 
 class ReviewPublications:
@@ -51,13 +52,22 @@ class ReviewPublications:
             ]
             return self._issuer.issue(issues, imprint, folder)
 
+    def blank_identifiers(self, *reviews: int) -> list[str]:
+        """Warnings of securities that these reviews' pro-formas do not identify."""
+        from indexadmin.publishing import proforma
+
+        return proforma.blank_identifiers(
+            [review_record.of_review(self._known, n) for n in reviews]
+        )
+
     def announcement(self, *reviews: int, release_at: datetime | None = None) -> Document:
         from indexadmin.publishing import announcement
 
         found = self._with_migrations(reviews)
-        records = [review_record.of_review(self._known, review.id) for review in found]
         template = self._known.settings.get().announcement_template or None
-        return announcement.document(records, self._imprint(found, release_at), template)
+        return announcement.document(
+            self._changes(found), self._imprint(found, release_at), template
+        )
 
     def announce(
         self,
@@ -69,7 +79,6 @@ class ReviewPublications:
     ) -> list[Path]:
         """One announcement of these reviews. It is a draft unless all of them are approved."""
         from indexadmin.publishing import announcement
-        from indexadmin.publishing.formats import render_document
 
         release_at = (release_at or self._connection.now()).astimezone()
         with self._connection.act(STAFF, "Announce", reason=reason.strip()):
@@ -78,20 +87,15 @@ class ReviewPublications:
             if (cautions := self.cautions(found, release_at)) and not reason.strip():
                 raise ReasonNeeded(f"{' '.join(cautions)} Going ahead needs a reason.")
             document = self.announcement(*reviews, release_at=release_at)
-            records = [review_record.of_review(self._known, review.id) for review in found]
-            preview = render_document(document, "html").decode()
-            issues = [
-                Issue(
-                    "announcement",
-                    words.listing((review.title for review in found), most=3),
-                    announcement.file_name(records, imprint, format),
-                    render_document(document, format),
-                    preview,
-                    tuple(record.index_id for record in records),
-                    _proposals(found),
-                )
-                for format in formats
-            ]
+            changes = self._changes(found)
+            issues = document_issues(
+                document,
+                {each: announcement.file_name(changes, imprint, each) for each in formats},
+                "announcement",
+                words.listing((review.title for review in found), most=3),
+                tuple(review.draft.index_id for review in found),
+                _proposals(found),
+            )
             return self._issuer.issue(issues, imprint, folder)
 
     def cautions(self, reviews: Sequence[Review], release_at: datetime) -> list[str]:
@@ -110,6 +114,9 @@ class ReviewPublications:
             elif short := rules.maintenance.short_notice(day, effective, calendar):
                 found.append(short)
         return list(dict.fromkeys(found))
+
+    def _changes(self, reviews: Sequence[Review]) -> list[MembershipChange]:
+        return [review_record.of_review(self._known, e.id).membership_change for e in reviews]
 
     def _with_migrations(self, reviews: Sequence[int]) -> list[Review]:
         """With the reviews bound to them: both sides of a migration are announced together."""

@@ -31,7 +31,7 @@ def preview(file_name: str, content: bytes, html: str) -> Preview:
     suffix = PurePath(file_name).suffix.lower()
     if suffix == ".xlsx":
         return Preview(sheets=_workbook(content))
-    if suffix in (".pdf", ".zip"):
+    if suffix in (".pdf", ".docx", ".zip"):
         return Preview(html=html)
     text = content.decode("utf-8-sig", "replace")
     if suffix == ".csv":

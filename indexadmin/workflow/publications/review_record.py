@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from indexadmin.core import words
-from indexadmin.core.review import tables
+from indexadmin.core import client_words, words
+from indexadmin.core.review import tables, trades
 from indexadmin.core.review.overrides import Override
 from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.store.tables.reviews import ReviewDraft, ReviewResult
@@ -20,15 +20,19 @@ def of_review(known: Known, review: int) -> ReviewRecord:
     if found.is_pinned and found.proposal:
         return of_proposal(known, found.proposal)
     calculation = review_calculation.on_latest_data(known, found.draft).finished()
-    return _record(known, found.draft, result_of(0, calculation), parts_of(calculation))
+    return _record(known, found.draft, result_of(0, calculation), parts_of(known, calculation))
 
 
 def of_proposal(known: Known, proposal: Proposal) -> ReviewRecord:
     """The result that a proposal holds, whatever became of the review afterwards."""
     then = known.at(proposal.terms.entry)
-    parts = {part: known.reviews.stored(proposal.id, part) for part in PARTS}
+    result = known.reviews.result(proposal.id)
+    parts = {e: known.reviews.stored(proposal.id, e) for e in PARTS if e in result.layouts}
     draft = then.reviews.drafts()[int(proposal.terms.subject)]
-    return _record(then, draft, known.reviews.result(proposal.id), parts)
+    if "trades" not in parts:  # A workspace of format 1 did not store them.
+        again = review_calculation.on_latest_data(then, draft).calculation
+        parts["trades"] = _trades(then, again, parts["constituents"]) if again else pd.DataFrame()
+    return _record(then, draft, result, parts)
 
 
 def result_of(proposal: int, calculation: ReviewCalculation) -> ReviewResult:
@@ -36,19 +40,30 @@ def result_of(proposal: int, calculation: ReviewCalculation) -> ReviewResult:
     return ReviewResult(proposal, priced_on, turnover, tuple(calculation.warnings), {})
 
 
-def parts_of(calculation: ReviewCalculation) -> dict[Part, pd.DataFrame]:
+def parts_of(known: Known, calculation: ReviewCalculation) -> dict[Part, pd.DataFrame]:
+    constituents = tables.constituents(calculation.outcome)
     return {
-        "constituents": tables.constituents(calculation.outcome),
+        "constituents": constituents,
+        "trades": _trades(known, calculation, constituents),
         "changes": tables.changes(calculation.outcome),
         "sectors": tables.breakdown(calculation.outcome, "sector"),
     }
 
 
+def _trades(known: Known, calculation: ReviewCalculation, after: pd.DataFrame) -> pd.DataFrame:
+    held = review_calculation.holdings(known, calculation.draft)
+    before = trades.going_in(calculation.outcome, None if held is None else held.reset_index())
+    return trades.between(before, after, calculation.outcome.rules)
+
+
 def _record(
     known: Known, draft: ReviewDraft, result: ReviewResult, parts: dict[Part, pd.DataFrame]
 ) -> ReviewRecord:
-    rules = known.rulebooks.get(draft.index_id).on(draft.effective)
-    overrides = [words.sentence(Override(**each).describe()) for each in draft.overrides]
+    rulebook, changes = known.rulebooks.get(draft.index_id), parts["changes"]
+    rules, indices = rulebook.on(draft.effective), known.rulebooks.mentioned(rulebook)
+    made = [Override(**each) for each in draft.overrides]
+    listed = pd.concat([parts["constituents"][["id", "name"]], changes[["id", "name"]]]).dropna()
+    overrides = client_words.decisions(made, dict(listed.to_numpy()), indices)
     overrides += [words.sentence(f"The dates were moved: {draft.moved}")] if draft.moved else []
     return ReviewRecord(
         index_id=draft.index_id,
@@ -60,9 +75,11 @@ def _record(
         priced_on=result.priced_on,
         turnover=result.turnover,
         constituents=parts["constituents"],
-        changes=parts["changes"],
+        changes=changes.assign(reason=client_words.reasons(changes, made, indices)),
         sectors=parts["sectors"],
         overrides=overrides,
         warnings=result.warnings,
         reason=draft.occasion,
+        trades=parts["trades"],
+        pairs={each.security: each.replaces for each in made if each.replaces},
     )

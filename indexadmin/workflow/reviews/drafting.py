@@ -94,13 +94,15 @@ class Drafting:
             draft = self._known.reviews.get(review).draft
             checked = [self._checked(draft, each) for each in overrides]
             what = "; ".join(each.describe() for each in checked)
-            return self._edit(review, what, checked[0].reason, overrides=_with(draft, checked))
+            return self._edit(
+                review, what, checked[0].reason, overrides=with_overrides(draft, checked)
+            )
 
     def preview(self, review: int, *overrides: Override) -> ReviewCalculation:
         """What the review would come to with these overrides. Nothing is stored."""
         draft = self._known.reviews.get(review).draft
         return review_calculation.calculate(
-            self._known, replace(draft, overrides=_with(draft, overrides))
+            self._known, replace(draft, overrides=with_overrides(draft, overrides))
         )
 
     def replace_company(
@@ -245,7 +247,7 @@ class Drafting:
         return migrations.recognised(self._known, draft, override)
 
 
-def _with(draft: ReviewDraft, overrides: Iterable[Override]) -> tuple[Json, ...]:
+def with_overrides(draft: ReviewDraft, overrides: Iterable[Override]) -> tuple[Json, ...]:
     kept = {(each["security"], each["column"]): each for each in draft.overrides}
     kept |= {(each.security, each.column): asdict(each) for each in overrides}
     return tuple(kept.values())

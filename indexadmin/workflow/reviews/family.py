@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -16,7 +15,7 @@ from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.proposals import Proposals
-from indexadmin.workflow.publications import Publications
+from indexadmin.workflow.publications import ProformaFormat, Publications
 from indexadmin.workflow.reviews import choices, dates
 from indexadmin.workflow.reviews.drafting import Drafting
 from indexadmin.workflow.reviews.proposing import Proposing
@@ -228,7 +227,7 @@ class Families:
         parent: str,
         day: date,
         folder: str | Path,
-        formats: Sequence[Literal["xlsx", "csv", "sdc"]] = ("xlsx",),
+        formats: Sequence[ProformaFormat] = ("xlsx",),
         *,
         release_at: datetime | None = None,
         reason: str = "",

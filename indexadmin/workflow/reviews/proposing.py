@@ -53,7 +53,7 @@ class Proposing:
 
     def _propose(self, review: Review, calculation: ReviewCalculation, note: str) -> int:
         draft = review.draft
-        parts = review_record.parts_of(calculation)
+        parts = review_record.parts_of(self._known, calculation)
         proposal = self._proposals.submit(
             "review",
             str(review.id),

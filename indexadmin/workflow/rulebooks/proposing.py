@@ -79,9 +79,12 @@ class RuleProposer(Proposer):
             return self._propose(new, title, effective, reason)
 
     def propose_end(self, index: str, last_day: date, reason: str) -> int:
-        """Discontinues a derived index. Levels already published after `last_day` stand."""
-        self._must_be_derived(index)
-        changes = {"derived": {"last_day": last_day}}
+        """Ends an index. A derived index's levels already published after `last_day` stand."""
+        changes: Document = {"last_day": last_day}
+        if self._known.rulebooks.get(index).on().derived:
+            changes = {"derived": changes}
+        elif (published := self._known.levels.calculated_to(index)) and published > last_day:
+            raise Refusal(f"Levels are already published up to {words.day(published)}.")
         return self.propose_amendment(index, self._unpublished(index, last_day), changes, reason)
 
     def propose_restart(self, index: str, day: date, level: float, reason: str) -> int:
@@ -113,13 +116,19 @@ class RuleProposer(Proposer):
         return then.cache.get(
             "papers of rules",
             (terms.id,),
-            lambda: papers(then, *_proposed(proposal), terms.at.date()),
+            lambda: papers(then, *proposed_rules(proposal), terms.at.date()),
         )
 
     def on_approval(self, proposal: Proposal) -> None:
         if self.fingerprint_now(proposal) != proposal.terms.fingerprint:
             raise Refusal(f"Two of these proposals change the rules of {proposal.terms.subject}.")
-        rulebook, effective = _proposed(proposal)
+        consulting = self._known.rulebooks.consultation(proposal.id)
+        if consulting and consulting.is_open(self._known.today):
+            raise Refusal(
+                f"Users are being consulted on this until {words.day(consulting.closes)}. "
+                "Decide it after that, or close the consultation early with a reason."
+            )
+        rulebook, effective = proposed_rules(proposal)
         self._check(rulebook, effective)
         store_rulebook(self._connection.entry, self._known, rulebook, proposal.id)
 
@@ -192,7 +201,7 @@ class RuleProposer(Proposer):
         return fingerprint(index, current and current.toml, toml)
 
 
-def _proposed(proposal: Proposal) -> tuple[Rulebook, date | None]:
+def proposed_rules(proposal: Proposal) -> tuple[Rulebook, date | None]:
     payload = proposal.terms.payload
     effective = date.fromisoformat(payload["effective"]) if payload["effective"] else None
     return Rulebook(proposal.terms.subject, tomllib.loads(payload["toml"])), effective

@@ -95,9 +95,10 @@ def test_what_is_deferred_comes_back_until_it_is_dealt_with(committee):
         desk.close(1)
     closed, again = desk.close(1, "Fire drill."), desk.call()
     assert {item.status for item in closed.items} == {"deferred"}
-    assert titles(again) == titles(closed)
+    review, *others = titles(closed)
+    assert titles(again) == [review, "Minutes of meeting 1 of 11 March 2024", *others]
     desk.attend(2, ["max"])
-    desk.note(again.items[1].id, "We stay.")
+    desk.note(again.items[2].id, "We stay.")
     desk.close(2, "Later.")
     assert "Vendor change" not in titles(desk.call())
 

@@ -2,14 +2,19 @@ from datetime import UTC, date, datetime
 
 import pytest
 
-from indexadmin.publishing.document import BarChart, Table
+from indexadmin.publishing.document import BarChart, Heading, SideBySide, Table
 from indexadmin.store.tables.audit import AuditEntry
-from tests.committee import AS_OF, UNIVERSE, file
-from tests.workflow.meetings.sitting import BOTH_FOR, add_family, add_member, propose, sit, text_of
+from tests.committee import AS_OF, TOP_3, UNIVERSE, file
+from tests.workflow.meetings.sitting import BOTH_FOR, add_member, propose, sit, text_of
 
 
 def tables(document):
-    return {b.sheet.title: b.sheet.table for b in document.blocks if isinstance(b, Table)}
+    return {b.sheet.title: b.sheet.table for b in blocks(document) if isinstance(b, Table)}
+
+
+def blocks(document):
+    for each in document.blocks:
+        yield from [*each.left, *each.right] if isinstance(each, SideBySide) else [each]
 
 
 def test_the_pack_has_every_paper_and_charts_the_weights(committee, tmp_path):
@@ -18,8 +23,8 @@ def test_the_pack_has_every_paper_and_charts_the_weights(committee, tmp_path):
     propose(ann)
     ann.meetings.add_methodology_review(ann.meetings.call(date(2024, 6, 17)).id)
     pack = ann.meetings.pack(1)
-    review, market = (block for block in pack.blocks if isinstance(block, BarChart))
-    assert review.series["Weight"][0] == pytest.approx(700 / 850)
+    review, market = (block for block in blocks(pack) if isinstance(block, BarChart))
+    assert review.series["New weight"][0] == pytest.approx(700 / 850)
     assert market.series["Index"] == pytest.approx([700 / 800, 100 / 800, 0])
     assert tables(pack)["Changes"]["id"].tolist() == ["C", "D"]
     assert tables(pack)["Indices"][["reviews", "overrides"]].to_numpy().tolist() == [[1, 1]]
@@ -28,12 +33,19 @@ def test_the_pack_has_every_paper_and_charts_the_weights(committee, tmp_path):
     assert "2. Composition against the market" in text_of(path)
 
 
-def test_a_large_group_shows_only_the_changes_of_each(committee):
-    propose(committee.ann, *add_family(committee, 6))
-    found = tables(committee.ann.meetings.pack(committee.ann.meetings.call().id))
-    changes = {f"Review of Member-{n}, 15 March 2024: Changes": 3 for n in range(6)}
-    rows = {title: len(table) for title, table in found.items()}
-    assert rows == {"Agenda": 2, "Proposals": 6, **changes}
+def test_a_family_has_one_page_and_its_children_none_of_their_own(committee):
+    children = [f"child-{n}" for n in range(6)]
+    for index in children:
+        committee.add_index(index, TOP_3 | {"name": index, "parent": "top-3"})
+    propose(committee.ann, "top-3", *children)
+    pack = committee.ann.meetings.pack(committee.ann.meetings.call().id)
+    headings = [each.text for each in pack.blocks if isinstance(each, Heading)]
+    assert headings.count("Constituents") == 1
+    assert tables(pack)["Indices"]["additions"].tolist() == [3] * 7
+    changes = next(
+        b.sheet.table for b in pack.blocks if isinstance(b, Table) and b.sheet.title == "Changes"
+    )
+    assert changes["indices"].tolist() == ["Top 3 and 6 other indices"] * 3
 
 
 def test_minutes_are_a_draft_until_the_close_and_then_never_change(committee, tmp_path):

@@ -170,6 +170,7 @@ def test_someone_who_left_stays_in_the_record(committee, item):
     committee.max.meetings.decide(item, BOTH_FOR, "Sound.")
     committee.ann.meetings.attend(1, ["ann", "max"], "An auditor")
     assert dict(committee.ann.meetings.attendance(1)) == {
+        "Chair": "Not recorded",
         "Members present": "Test Member, Test Analyst and Member (in part)",
         "Members absent": "Zoe",
         "Also present": "Test Analyst, An auditor",

@@ -1,6 +1,7 @@
 """What a meeting asks for: its date, who is there, conflicts, votes and minutes."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QRadioButton, QWidget
 
@@ -82,12 +83,20 @@ class AttendanceDialog(FormDialog):
                 self.boxes[user.login] = QCheckBox(literal(name))
                 self.boxes[user.login].setChecked(user.login in shown.meeting.terms.present)
         self.body.insertWidget(0, _listed(list(self.boxes.values())))
+        members = {
+            n: user.name
+            for n, user in shown.users.items()
+            if "member" in user.roles and user.active
+        }
+        self.chair = self.add(
+            "Chair", choice({"": "Not recorded"} | members, shown.meeting.terms.chair)
+        )
         self.guests = self.add("Guests", QLineEdit(shown.meeting.terms.guests))
 
     def submit(self) -> None:
         present = [login for login, box in self.boxes.items() if box.isChecked()]
-        guests = self.guests.text()
-        self.perform(lambda _: self._desk.attend(self._meeting.id, present, guests))
+        guests, chair = self.guests.text(), self.chair.currentData()
+        self.perform(lambda _: self._desk.attend(self._meeting.id, present, guests, chair))
 
 
 class ConflictDialog(FormDialog):
@@ -191,6 +200,35 @@ class NoteDialog(FormDialog):
     def submit(self) -> None:
         text = self.text.toPlainText()
         self.perform(lambda _: self._desk.note(self._item.id, text))
+
+
+class ActionDialog(FormDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, shown: Shown, item: Item) -> None:
+        intro = f"{item.title}\nIt goes in the minutes, and on every agenda until it is done."
+        super().__init__(parent, "Action item", "Record", intro, 560)
+        self._desk, self._item = workspace.meetings, item
+        self.text = self.add("Action", text_box())
+        owners = {login: user.name for login, user in shown.users.items() if user.active}
+        self.owner = self.add("Owner", choice(owners))
+        self.due = self.add("Due", DateField(shown.meeting.terms.day + timedelta(30)))
+
+    def submit(self) -> None:
+        text, owner, due = self.text.toPlainText(), self.owner.currentData(), self.due.day
+        self.perform(lambda _: self._desk.assign(self._item.id, text, owner, due))
+
+
+class CompleteDialog(FormDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, shown: Shown) -> None:
+        super().__init__(parent, "Close an action item", "Mark done", width=560)
+        self._desk = workspace.meetings
+        self.action = self.add(
+            "Action", choice({str(n): text for n, text in shown.actions.items()})
+        )
+        self.outcome = self.add("Outcome", text_box(), "What was done, or why it was dropped.")
+
+    def submit(self) -> None:
+        number, outcome = int(self.action.currentData()), self.outcome.toPlainText()
+        self.perform(lambda _: self._desk.complete(number, outcome))
 
 
 def _listed(boxes: list[QCheckBox]) -> QWidget:

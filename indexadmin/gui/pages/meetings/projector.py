@@ -4,16 +4,15 @@ from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QAbstractSlider
 
 from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.meetings.dialogs import AttendanceDialog
 from indexadmin.gui.pages.meetings.item import ItemPanel
-from indexadmin.gui.pages.meetings.papers import LARGE_TYPE
 from indexadmin.gui.pages.meetings.shown import Shown
 from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, row
 from indexadmin.gui.widgets.messages import Dialog
+from indexadmin.gui.widgets.papers import LARGE_TYPE
 from indexadmin.workflow.meetings import Item
 
 _LOOK = f"""
@@ -23,8 +22,8 @@ QLabel[role="badge"], QLabel[role="caption"], QHeaderView {{ font-size: {LARGE_T
 QLabel[role="title"] {{ font-size: 26px; }}
 """
 _KEYS = (
-    "← → item     ↑ ↓ rows     T table     P paper     V vote     N note     D defer     "
-    "C conflict     A attendance     U user     Esc leave"
+    "← → item     ↑ ↓ rows     T table     P paper     W why     V vote     N note     D defer     "
+    "C conflict     I action     A attendance     U user     Esc leave"
 )
 
 
@@ -66,16 +65,17 @@ class Projector(Dialog):
 
     def _bind(self) -> None:
         panel, papers = self.panel, self.panel.papers
-        rows, scroll = papers.table.view.verticalScrollBar(), QAbstractSlider.SliderAction
         # A presenter's clicker sends Page Up and Page Down.
         keys: dict[tuple[str, ...], Callable[[], object]] = {
             ("Right", "PgDown"): self.next.click,
             ("Left", "PgUp"): self.previous.click,
-            ("Down",): lambda: rows.triggerAction(scroll.SliderSingleStepAdd),
-            ("Up",): lambda: rows.triggerAction(scroll.SliderSingleStepSub),
+            ("Down",): lambda: papers.step(1),
+            ("Up",): lambda: papers.step(-1),
             ("T",): papers.next_table,
             ("P",): papers.next_paper,
             ("Shift+P",): lambda: papers.next_paper(-1),
+            ("W",): papers.toggle_why,
+            ("I",): panel.action.click,
             ("V",): panel.vote.click,
             ("N",): panel.note.click,
             ("D",): panel.defer.click,

@@ -31,6 +31,8 @@ class Shown:
     users: dict[str, User]
     unlisted: int
     """How many waiting proposals a refresh would add."""
+    actions: dict[int, str]
+    """The action items that are still open."""
     login: str
     may_export: bool
     is_member: bool
@@ -45,6 +47,7 @@ class Shown:
             {item.id: desk.standing(item) for item in found.items},
             {each.login: each for each in workspace.users.all()},
             sum(map(len, desk.unlisted(meeting))),
+            {each.id: each.text for each in desk.action_items() if not each.closed},
             user.login if user else "",
             workspace.may(*STAFF) and found.status != "cancelled",
             workspace.may("member"),

@@ -4,17 +4,25 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
+from indexadmin.gui.dialogs.house_style import edit_house_style
 from indexadmin.gui.page import Page, Target
+from indexadmin.gui.pages.publications.new_document import (
+    ActionAnnouncementDialog,
+    EndIndexDialog,
+    MethodologyDialog,
+)
+from indexadmin.gui.pages.publications.rule_changes import RuleChanges
 from indexadmin.gui.pages.publications.viewer import Viewer
 from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets import choosers
-from indexadmin.gui.widgets.basics import button, split
+from indexadmin.gui.widgets.basics import button, popup_menu, split
 from indexadmin.gui.widgets.cards import Card, Facts, PageHeader
+from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.status import Badge, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.publications import Preview, Publication
@@ -23,14 +31,20 @@ _TONES: dict[str, Tone] = {"issued": "good", "draft": "muted", "superseded": "wa
 
 
 class PublicationsPage(Page):
-    """Reveals `Target("publication", number)`."""
+    """Reveals a `publication` or a `rule change` by its number, or starts `announce actions`."""
 
     help_page = "record#the-register-of-publications"
 
     def build(self) -> None:
         self._save = button("Save a copy…", self.save_copy, "primary", "export")
+        style = button("House style…", lambda: edit_house_style(self, self.workspace))
+        self._new = button("New", self._offer_documents, icon="control-down")
         self.header = PageHeader(
-            "Publications", "Everything issued, kept exactly as it went out.", self._save
+            "Publications",
+            "Everything issued, kept exactly as it went out.",
+            style,
+            self._new,
+            self._save,
         )
         self.table = Table(
             "publications",
@@ -58,15 +72,55 @@ class PublicationsPage(Page):
         self._save.setEnabled(False)
         self.table.selected.connect(self._describe)
         self.table.activated.connect(self.save_copy)
-        self.lay_out(self.header, self._stack)
+        self.tabs, self.rule_changes = QTabWidget(), RuleChanges(self)
+        self.tabs.addTab(self._stack, "Issued")
+        self.tabs.addTab(self.rule_changes, "Rule changes and consultations")
+        self.tabs.currentChanged.connect(lambda at: self._save.setVisible(at == 0))
+        self.lay_out(self.header, self.tabs)
 
     def refresh(self) -> None:
         desk = self.workspace.publications
         self.load(lambda _: (desk.register(), desk.all()), lambda found: self._show(*found))
+        self.load(lambda _: self.workspace.consultations.table(), self.rule_changes.set, "changes")
+        self._new.setEnabled(self.workspace.may("analyst", "member"))
 
     def reveal(self, target: Target) -> None:
         if target.kind == "publication":
+            self.tabs.setCurrentIndex(0)
             self.table.select(target.key)
+        elif target.kind == "rule change":
+            self.tabs.setCurrentWidget(self.rule_changes)
+            self.rule_changes.table.select(target.key)
+        elif target.kind == "announce actions":
+            self._announce_actions()
+
+    def _offer_documents(self) -> None:
+        menu = popup_menu(self)
+        menu.addAction("Methodology document…", partial(self._about_an_index, MethodologyDialog))
+        menu.addAction("Announcement of corporate actions…", self._announce_actions)
+        menu.addAction("Proposal to end an index…", partial(self._about_an_index, EndIndexDialog))
+        menu.popup(self._new.mapToGlobal(self._new.rect().bottomLeft()))
+
+    def _about_an_index(self, dialog: type[MethodologyDialog | EndIndexDialog]) -> None:
+        def ask(names: dict[str, str]) -> None:
+            if names:
+                dialog(self, names).open()
+            else:
+                tell(self, "No index yet", "Add an index on the Indices page first.")
+
+        adopted = self.workspace.rulebooks.adopted
+        self.load(lambda _: {index: each.name for index, each in adopted().items()}, ask, "indices")
+
+    def _announce_actions(self) -> None:
+        def ask(actions: dict[int, str]) -> None:
+            if actions:
+                ActionAnnouncementDialog(self, actions).open()
+            else:
+                tell(
+                    self, "Nothing to announce", "No addition, deletion or merger has been entered."
+                )
+
+        self.load(lambda _: self.workspace.documents.actions_to_announce(), ask, "actions")
 
     def save_copy(self) -> None:
         number = self.table.key

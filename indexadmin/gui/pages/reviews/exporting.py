@@ -1,45 +1,49 @@
 """Exporting pro-formas and announcements."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QDateTime
 from PySide6.QtWidgets import QCheckBox, QDateTimeEdit, QWidget
 
-from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.core.progress import Progress
 from indexadmin.gui.pages.reviews.deciding import named
 from indexadmin.gui.runner import Runner
-from indexadmin.gui.widgets import choosers
-from indexadmin.gui.widgets.basics import column, panel, row
-from indexadmin.gui.widgets.forms import FormDialog, text_box
+from indexadmin.gui.widgets.basics import panel, row
+from indexadmin.gui.widgets.exporting import DOCUMENTS, ExportDialog, Ticks
+from indexadmin.gui.widgets.forms import text_box
 from indexadmin.gui.widgets.status import Banner
 from indexadmin.workflow.reviews import Review
 from indexadmin.workflow.workspace import Workspace
 
-_PROFORMA = {"xlsx": "Workbook (.xlsx)", "csv": "CSV", "sdc": "Provider layout (.sdc)"}
-_DOCUMENT = {"pdf": "PDF", "html": "Web page (.html)", "txt": "Plain text"}
+_PROFORMA = {
+    "xlsx": "Workbook (.xlsx)",
+    "csv": "Constituents as CSV",
+    "trades": "Trades as CSV",
+    "sdc": "Provider layout (.sdc)",
+}
 _DRAFT = "Not approved yet, so every file is marked DRAFT."
 
 
-class _ExportDialog(FormDialog):
+class _ExportDialog(ExportDialog):
     def __init__(self, parent: QWidget, title: str, intro: str, kinds: Mapping[str, str]) -> None:
-        super().__init__(parent, title, "Choose folder and export…", intro, 520)
-        self.formats = {kind: QCheckBox(name) for kind, name in kinds.items()}
-        next(iter(self.formats.values())).setChecked(True)
-        boxes = column(*self.formats.values(), spacing=7)
-        boxes.setContentsMargins(0, 7, 0, 0)
-        self.add("Formats", panel(boxes))
+        super().__init__(parent, title, intro)
+        self.formats = self.add("Formats", Ticks("format", kinds))
+        self.blanks = Banner()
+        self.form.addRow(self.blanks)
 
-    def export(self, write: Callable[[Path, list[Any], Progress], list[Path]]) -> None:
-        formats = [kind for kind, box in self.formats.items() if box.isChecked()]
-        if not formats:
-            raise Refusal("Choose at least one format.")
-        if folder := choosers.folder(self, self.windowTitle()):
-            self.perform(lambda progress: write(folder, formats, progress), notice=_written)
+    def warn_of_blanks(self, workspace: Workspace, reviews: list[Review]) -> None:
+        def show(warnings: list[str]) -> None:
+            self.blanks.say(" ".join(warnings), "warning")
+            self.adjustSize()
+
+        Runner.of(self).run(
+            "Checking the identifiers",
+            lambda _: workspace.publications.blank_identifiers(*(each.id for each in reviews)),
+            show,
+            owner=self,
+            key="identifiers",
+        )
 
 
 class ProformaDialog(_ExportDialog):
@@ -47,9 +51,11 @@ class ProformaDialog(_ExportDialog):
         intro = review.title if review.is_approved else _DRAFT
         super().__init__(parent, "Export pro-forma", intro, _PROFORMA)
         self._export, self._review = workspace.publications.export_proforma, review.id
+        self.warn_of_blanks(workspace, [review])
 
     def submit(self) -> None:
-        self.export(lambda folder, formats, _: self._export(self._review, folder, formats))
+        formats = self.formats.chosen()
+        self.export(lambda folder, _: self._export(self._review, folder, formats))
 
 
 class _ReleaseDialog(_ExportDialog):
@@ -104,14 +110,14 @@ class AnnounceDialog(_ReleaseDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, reviews: list[Review]) -> None:
         approved = all(each.is_approved for each in reviews)
         intro = f"This announces {named(reviews)}." if approved else _DRAFT
-        super().__init__(parent, "Export announcement", intro, _DOCUMENT)
+        super().__init__(parent, "Export announcement", intro, DOCUMENTS)
         self.ask_release(workspace, reviews)
 
     def submit(self) -> None:
         (when, reason), ids = self.release_and_reason(), [each.id for each in self._reviews]
-        announce = self._workspace.publications.announce
+        announce, formats = self._workspace.publications.announce, self.formats.chosen()
         self.export(
-            lambda folder, formats, _: announce(
+            lambda folder, _: announce(
                 *ids, folder=folder, formats=formats, release_at=when, reason=reason
             )
         )
@@ -127,18 +133,14 @@ class FamilyExportDialog(_ReleaseDialog):
             parent, "Export the family", intro if approved else f"{intro} {_DRAFT}", _PROFORMA
         )
         self._top = top
+        self.warn_of_blanks(workspace, reviews)
         self.ask_release(workspace, reviews)
 
     def submit(self) -> None:
         (when, reason), day = self.release_and_reason(), self._reviews[0].draft.effective
-        export = self._workspace.reviews.family.export
+        export, formats = self._workspace.reviews.family.export, self.formats.chosen()
         self.export(
-            lambda folder, formats, progress: export(
+            lambda folder, progress: export(
                 self._top, day, folder, formats, release_at=when, reason=reason, progress=progress
             )
         )
-
-
-def _written(paths: list[Path]) -> str:
-    what = paths[0].name if len(paths) == 1 else words.count(len(paths), "file")
-    return f"Exported {what} to {paths[0].parent}."

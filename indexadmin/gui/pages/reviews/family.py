@@ -13,6 +13,7 @@ from indexadmin.core.progress import Progress
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.reviews.deciding import Decisions, named
 from indexadmin.gui.pages.reviews.exporting import FamilyExportDialog
+from indexadmin.gui.pages.reviews.family_summary import FamilySummary
 from indexadmin.gui.pages.reviews.shown import DOT
 from indexadmin.gui.widgets.basics import button, column, label, panel, row, scrolled
 from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures, PageHeader
@@ -59,7 +60,8 @@ class FamilyView(QWidget):
         self._lines: dict[int, Line] = {}
         self.decisions, self.figures, self.error_banner = Decisions(page), KeyFigures(), Banner()
         self._export = button("Export…", self._ask_export, icon="export")
-        self.header = PageHeader("", "", self._export, self.decisions)
+        summary = button("Summary…", self._summarise, tip="The family on one page, and its trades")
+        self.header = PageHeader("", "", summary, self._export, self.decisions)
         self.top = panel(
             row(button("", back, "quiet", "back", "Back"), self.header, spacing=4, grow=self.header)
         )
@@ -108,7 +110,7 @@ class FamilyView(QWidget):
         )
         self.decisions.set(read.standing, ready, f"{left} {read.short_notice}".strip())
         self._export.setEnabled(read.standing.may_export and bool(family.exportable(lines)))
-        self._say_trouble(held_up, len(lines))
+        self._say_held_up(held_up, len(lines))
         sheet = family_sheet(sorted(lines, key=lambda line: not line.obstacle))
         table, stopped = sheet.table, sheet.table["obstacle"] != ""
         table["status"] = table["status"].str.capitalize().mask(stopped, "Held up")
@@ -120,7 +122,7 @@ class FamilyView(QWidget):
             self.table.select(held_up[0].review.id)
         self._describe()
 
-    def _say_trouble(self, held_up: list[Line], total: int) -> None:
+    def _say_held_up(self, held_up: list[Line], total: int) -> None:
         if not held_up:
             self.error_banner.say("")
             return
@@ -141,6 +143,10 @@ class FamilyView(QWidget):
             points += [*(f"▲ {each}" for each in line.warnings), *overrides]
             self._detail.title.setText(line.review.title)
             self._said.setText("\n".join(points) or "No obstacles, warnings or overrides.")
+
+    def _summarise(self) -> None:
+        reviews = [line.review for line in self._pass.lines if line.constituents is not None]
+        FamilySummary(self._page, f"{self._pass.name} family", reviews).open()
 
     def _ask_export(self) -> None:
         reviews = family.exportable(self._pass.lines)

@@ -1,4 +1,4 @@
-"""The fifth step: the file that funds will trade from."""
+"""The sixth step: the file that funds will trade from."""
 
 from collections.abc import Callable, Sequence
 

@@ -22,6 +22,7 @@ from indexadmin.gui.pages.reviews.selection import SelectionStep
 from indexadmin.gui.pages.reviews.shown import DOT, Shown
 from indexadmin.gui.pages.reviews.side import Side
 from indexadmin.gui.pages.reviews.step import Step
+from indexadmin.gui.pages.reviews.summary import SummaryStep
 from indexadmin.gui.pages.reviews.universe import UniverseStep
 from indexadmin.gui.pages.reviews.weights import WeightsStep
 from indexadmin.gui.widgets.basics import (
@@ -54,6 +55,7 @@ class ReviewView(QWidget):
             ("Replace a value…", partial(self.edit, edits.ValueDialog)),
         ]
         self.steps: list[Step] = [
+            SummaryStep(page, on_security),
             UniverseStep(on_security),
             ScreensStep(on_security),
             SelectionStep(on_security, partial(self.edit, ReplaceDialog)),
@@ -75,7 +77,7 @@ class ReviewView(QWidget):
         self.bar = StepBar([step.title for step in self.steps])
         self.bar.changed.connect(page.refresh)
         self.error_banner = ErrorBanner(page, partial(self.edit, edits.WaiveDialog))
-        self.side = Side(on_security[:2], self._remove)
+        self.side: Side = Side(on_security[:2], self._remove)
         self._warnings = button("", self._list_warnings, "quiet")
         set_icon(self._warnings, "warning", "warning")
         self._undo, self._redo = (
@@ -100,7 +102,8 @@ class ReviewView(QWidget):
 
         def work() -> tuple[Shown, int, Any]:
             shown = Shown.read(workspace, number)
-            first = 0 if shown.review.proposal is None else len(steps) - 1
+            # A review that stops has no summary, so it opens on its universe.
+            first = int(not shown.worked) if shown.review.proposal is None else len(steps) - 1
             at = first if chosen is None else chosen
             return (
                 shown,

@@ -1,4 +1,4 @@
-"""The second step: who is eligible."""
+"""The third step: who is eligible."""
 
 from collections.abc import Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""The third step: who joins and who leaves."""
+"""The fourth step: who joins and who leaves."""
 
 from collections.abc import Callable, Sequence
 

@@ -116,14 +116,13 @@ class Step(QWidget):
 
     def new_table(self, name: str, **options: Any) -> Table:
         table = Table(f"review {self.title} {name}", actions=self._actions, **options)
-
-        def pick(key: object) -> None:
-            if isinstance(key, str):
-                self.picked.emit(key)
-
-        table.selected.connect(pick)
-        table.view.clicked.connect(lambda: pick(table.key))
+        table.selected.connect(self.pick)
+        table.view.clicked.connect(lambda: self.pick(table.key))
         return table
+
+    def pick(self, key: object) -> None:
+        if isinstance(key, str):
+            self.picked.emit(key)
 
     def put(
         self,

@@ -1,4 +1,4 @@
-"""The first step: what the review starts from."""
+"""The second step: what the review starts from."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The fourth step: how much of each."""
+"""The fifth step: how much of each."""
 
 from collections.abc import Sequence
 

@@ -3,30 +3,28 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
     QFrame,
     QStackedLayout,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTabBar,
     QWidget,
 )
 
 from indexadmin.core.sheet import Sheet, Unit
 from indexadmin.gui.charts.bars import BarChart
-from indexadmin.gui.page import Page
-from indexadmin.gui.widgets.basics import column, label, literal
+from indexadmin.gui.runner import Runner
+from indexadmin.gui.widgets.basics import column, label, literal, panel, row
 from indexadmin.gui.widgets.forms import choice
+from indexadmin.gui.widgets.opening_page import OpeningPage
 from indexadmin.gui.widgets.table import Table
+from indexadmin.gui.widgets.why import WhyPanel
 from indexadmin.publishing import document
-from indexadmin.publishing.meeting import Paper, Reading, chart
+from indexadmin.publishing.meeting import Paper, chart
+from indexadmin.publishing.reading import Reading
 
 LARGE_TYPE = 20
 """Pixels: legible from the far end of a table."""
-_MOST_WRAPPED = 60
-"""Rows: a longer table is too slow to measure."""
-_PADDING = 14
 
 
 class _LargeChart(BarChart):
@@ -38,49 +36,48 @@ class _LargeChart(BarChart):
             self.plot.getAxis(each).setStyle(tickFont=font)
 
 
-class _Roomy(QStyledItemDelegate):
-    """Qt measures wrapped text without the style's padding, and so cuts off its last words."""
-
-    def sizeHint(
-        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> QSize:
-        narrower = QStyleOptionViewItem(option)
-        narrower.rect = option.rect.adjusted(0, 0, -_PADDING, 0)
-        return super().sizeHint(narrower, index) + QSize(0, 6)
-
-
 class Papers(QWidget):
-    def __init__(self, page: Page, large: bool) -> None:
+    def __init__(self, runner: Runner, large: bool) -> None:
         super().__init__()
-        self._page = page
+        self._runner = runner
         self._papers: Sequence[Paper] = ()
-        self._views: Sequence[Sheet | document.BarChart] = ()
+        self._views: Sequence[Sheet | document.BarChart | Reading] = ()
+        self._reading = Reading("")
         self._item: int | None = None
         self.chooser, self.text = choice(()), label(role="muted", wrap=True)
         self.chooser.setAccessibleName("Paper")
         self.tabs = QTabBar(expanding=False)
         self.tabs.setAccessibleName("Tables")
         self.table = Table(
-            "meetings/projected" if large else "meetings/papers", compact=True, empty="None"
+            "meetings/projected" if large else "meetings/papers",
+            compact=True,
+            wrap=True,
+            empty="None",
         )
         self.chart = (_LargeChart if large else BarChart)("Weights")
         self._stack = QStackedLayout()
         self._stack.addWidget(self.table)
         self._stack.addWidget(self.chart)
+        self.page, self.why = OpeningPage(LARGE_TYPE - 2 if large else 13), WhyPanel()
+        self._stack.addWidget(self.page)
+        self.why.setFixedWidth(430 if large else 270)
+        self.why.hide()
         self._card = QFrame()
         self._card.setProperty("role", "card")
         self._card.setLayout(column(self.tabs, self._stack, spacing=6, margin=8, grow=self._stack))
-        layout = column(self.chooser, self.text, self._card, spacing=8, grow=self._card)
+        body = row(self._card, self.why, grow=self._card)
+        self._body = panel(body)
+        layout = column(self.chooser, self.text, self._body, spacing=8, grow=self._body)
         layout.addStretch(0)
         self.setLayout(layout)
-        self.table.view.setItemDelegate(_Roomy(self))
-        self.table.view.horizontalHeader().sectionResized.connect(self._fit_rows)
         rows = self.table.view.verticalHeader()
         rows.setMinimumSectionSize(LARGE_TYPE + 16 if large else rows.defaultSectionSize())
         if large:
             self.table.model.figures.setPixelSize(LARGE_TYPE)
         self.chooser.currentIndexChanged.connect(self._read)
         self.tabs.currentChanged.connect(self._show_view)
+        self.table.selected.connect(self.explain)
+        self.page.picked.connect(self.explain)
 
     def set(self, item: int | None, papers: Sequence[Paper], draft: bool = False) -> None:
         """The same item keeps its place; another shows nothing until its paper is read."""
@@ -105,9 +102,43 @@ class Papers(QWidget):
         if count := self.tabs.count():
             self.tabs.setCurrentIndex((self.tabs.currentIndex() + 1) % count)
 
+    def explain(self, security: object) -> None:
+        """Opens the Why? panel on a security of the review that is shown; None closes it."""
+        why = self._reading.why
+        if why and isinstance(security, str):
+            self.why.explain(security, why(security))
+        self.why.setVisible(bool(why) and isinstance(security, str))
+
+    def toggle_why(self) -> None:
+        """Explains the first row of a table of securities, or closes the Why? panel."""
+        if not self.why.isHidden():
+            self.table.select()
+            self.why.hide()
+            return
+        listed = {
+            at: view
+            for at, view in enumerate(self._views)
+            if isinstance(view, Sheet) and "id" in view.table and len(view.table)
+        }
+        if self._reading.why and listed:
+            changes = (at for at, view in listed.items() if view.title == "Changes")
+            if self.tabs.currentIndex() not in listed:
+                self.tabs.setCurrentIndex(next(changes, min(listed)))
+            self.table.select(first := listed[self.tabs.currentIndex()].table["id"].iloc[0])
+            self.explain(first)
+
+    def step(self, rows: int) -> None:
+        """Moves the selection while Why? is open on a table, and otherwise scrolls."""
+        view = self.table.view
+        if self._stack.currentWidget() is self.table and not self.why.isHidden():
+            view.selectRow(max(view.currentIndex().row() + rows, 0))
+            return
+        bar = (self.page if self._stack.currentWidget() is self.page else view).verticalScrollBar()
+        bar.setValue(bar.value() + rows * bar.singleStep())
+
     def _read(self) -> None:
         read = self._papers[self.chooser.currentIndex()].read if self._papers else None
-        self._page.runner.run(
+        self._runner.run(
             "Reading the papers",
             lambda _: read() if read else Reading(""),
             self._show,
@@ -118,31 +149,35 @@ class Papers(QWidget):
 
     def _show(self, reading: Reading) -> None:
         place = self.tabs.currentIndex()
-        self._views = [view for sheet in reading.sheets for view in (chart(sheet), sheet) if view]
+        sheets, self._reading = (*reading.sheets, *reading.unprinted), reading
+        self._views = [
+            *([reading] if reading.page else []),
+            *(view for sheet in sheets for view in (chart(sheet), sheet) if view),
+        ]
+        self.why.hide()
         self.text.setText(reading.text)
         self.text.setVisible(bool(reading.text))
         with QSignalBlocker(self.tabs):
             while self.tabs.count():
                 self.tabs.removeTab(0)
             for view in self._views:
+                if isinstance(view, Reading):
+                    self.tabs.addTab("Summary")
+                    continue
                 size = f"{len(view.table):,}" if isinstance(view, Sheet) else "chart"
                 self.tabs.addTab(f"{literal(view.title)} ({size})")
             self.tabs.setCurrentIndex(max(0, min(place, self.tabs.count() - 1)))
-        self._card.setVisible(bool(self._views))
+        self._body.setVisible(bool(self._views))
         self._show_view()
 
     def _show_view(self) -> None:
         view = self._views[self.tabs.currentIndex()] if self._views else None
         if isinstance(view, Sheet):
             self._stack.setCurrentWidget(self.table)
-            # A reason or a rule is read aloud, so must not end in an ellipsis.
-            self.table.view.setWordWrap(len(view.table) <= _MOST_WRAPPED)
             self.table.set_sheet(view)
-            self._fit_rows()
+        elif isinstance(view, Reading):
+            self._stack.setCurrentWidget(self.page)
+            self.page.set(view.page)
         elif view:
             self._stack.setCurrentWidget(self.chart)
             self.chart.set(view.labels, view.series, horizontal=True)
-
-    def _fit_rows(self) -> None:
-        if self.table.view.wordWrap():
-            self.table.view.resizeRowsToContents()

@@ -1,0 +1,82 @@
+"""The rules' own sentences, reworded for readers who know no column name and no index id."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.review.measures import measure_of
+from indexadmin.core.review.overrides import Override
+
+_SERIES = {
+    "price_return": "price return",
+    "total_return": "total return",
+    "net_return": "net total return",
+    "domestic_return": "domestic currency return",
+}
+_COLUMN = re.compile(r"'([a-z][a-z0-9_]*)'|\b([a-z][a-z0-9]*(?:_[a-z0-9]+)+)\b")
+_CODES = {"gics": "GICS code", "icb": "ICB code", "rbics": "RBICS code"}
+
+
+def label(column: str) -> str:
+    return _CODES.get(column) or measure_of(column).label
+
+
+def reworded(sentence: str, indices: Mapping[str, str]) -> str:
+    """`indices` gives the names, by id, of the indices that the sentence may mention."""
+    if indices:
+        ids = "|".join(map(re.escape, sorted(indices, key=len, reverse=True)))
+        sentence = re.sub(
+            rf"(?<![\w-])({ids})(?::(\w+))?(?![\w-])",
+            lambda found: (
+                indices[found[1]] + (f" ({_SERIES.get(found[2], found[2])})" if found[2] else "")
+            ),
+            sentence,
+        )
+    return _COLUMN.sub(lambda found: label(found[1] or found[2]), sentence)
+
+
+def decisions(
+    overrides: Iterable[Override], securities: Mapping[str, str], indices: Mapping[str, str]
+) -> list[str]:
+    """A sentence for each use of the committee's discretion. Both mappings give names, by id."""
+    said, waived = [], dict[str, list[str]]()
+    for each in overrides:
+        name = securities.get(each.security)
+        who = f"{name} ({each.security})" if name and name != each.security else each.security
+        if each.kind == "waive":
+            waived.setdefault(each.reason, []).append(label(each.column))
+        elif each.kind == "value":
+            value = each.value if isinstance(each.value, str) else f"{each.value:,.12g}"
+            what = f"set the {label(each.column)} of {who} to {value}"
+            said.append(words.sentence(f"The committee {what}: {each.reason}"))
+        else:
+            said.append(_choice(each, who, indices))
+    for reason, labels in waived.items():
+        rules = words.listing(labels, most=len(labels))
+        said.append(
+            words.sentence(f"For lack of data, the committee waived the rules on {rules}: {reason}")
+        )
+    return said
+
+
+def reasons(
+    changes: pd.DataFrame, overrides: Iterable[Override], indices: Mapping[str, str]
+) -> list[str]:
+    """The `reason` of each addition and deletion, with a committee's choice worded as one."""
+    chosen = {each.security: each for each in overrides if each.kind.startswith("force")}
+    return [
+        _choice(chosen[security], "it", indices) if security in chosen else reworded(text, indices)
+        for security, text in zip(changes["id"], changes["reason"], strict=True)
+    ]
+
+
+def _choice(override: Override, who: str, indices: Mapping[str, str]) -> str:
+    joins = override.kind == "force_in"
+    if override.sibling:
+        other = indices.get(override.sibling, override.sibling)
+        what = f"move {who} {'from' if joins else 'to'} {other}"
+    else:
+        what = f"{'include' if joins else 'exclude'} {who}"
+    return words.sentence(f"The committee decided to {what}: {override.reason}")

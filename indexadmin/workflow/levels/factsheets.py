@@ -1,0 +1,95 @@
+"""What an index's factsheet says, gathered from its published levels and holdings."""
+
+from contextlib import suppress
+from datetime import date
+
+import pandas as pd
+
+from indexadmin.core import methodology, words
+from indexadmin.core.client_words import reworded
+from indexadmin.core.errors import Refusal
+from indexadmin.publishing.factsheet import Profile
+from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.published import Published
+
+_SERIES = {
+    "price_return": "Price return",
+    "total_return": "Total return",
+    "net_return": "Net total return",
+}
+_RATIOS = {
+    "dividend_yield": "Dividend yield",
+    "pe_trailing": "P/E, trailing",
+    "pe_fy1": "P/E, forward",
+}
+
+
+def launch_date(known: Known, index: str) -> date | None:
+    """The day from which the index was live: when its start was decided, if that came later."""
+    if (start := known.levels.started(index)) is None:
+        return None
+    entry = start.entry
+    if start.proposal and (decision := known.proposals.get(start.proposal).decision):
+        entry = decision.entry
+    elif known.rulebooks.get(index).on().derived:
+        entry = known.store.select(RulebookVersion, index_id=index)[0].entry
+    return max(start.date, known.store.select(AuditEntry, entry=entry)[0].at.astimezone().date())
+
+
+def profile(
+    known: Known, index: str, day: date | None, returns: str, benchmark: str | None
+) -> Profile:
+    """`benchmark` is an index or an imported series: by default the parent, and empty for none."""
+    published = Published(known, index)
+    day = published.day(day)
+    rules, table = published.rulebook.on(day), published.levels(None, day).set_index("date")
+    if benchmark is None:
+        calculated = (
+            each for each in rules.parent if (known.levels.calculated_to(each) or date.min) >= day
+        )
+        benchmark = next(calculated, "")
+    names = known.rulebooks.mentioned(published.rulebook)
+    others = (
+        {} if rules.derived else {n: table[key] for key, n in _SERIES.items() if key != returns}
+    )
+    return Profile(
+        rules.name,
+        rules.code or index,
+        published.currency,
+        table["level" if rules.derived else returns],
+        None if rules.derived else published.constituents(day),
+        "" if rules.derived else _SERIES[returns],
+        rules.objective or reworded(methodology.objective(rules), names),
+        [] if rules.derived else _ratios(published, day),
+        others,
+        _benchmark(known, benchmark, returns, published.currency) if benchmark else None,
+        launch_date(known, index),
+    )
+
+
+def _benchmark(known: Known, name: str, returns: str, currency: str) -> pd.Series:
+    if name in known.rulebooks.adopted():
+        other = Published(known, name)
+        if other.is_derived:
+            return other.levels().set_index("date")["level"].rename(other.rulebook.name)
+        levels = other.levels(currency=currency or None).set_index("date")[returns]
+        return levels.rename(f"{other.rulebook.name}, {_SERIES[returns].lower()}")
+    series = known.market.facts("series").reindex(columns=["date", "name", "value"])
+    if not len(rows := series[series["name"] == name]):
+        raise Refusal(f"The benchmark '{name}' is neither an index nor a loaded series.")
+    return rows.set_index("date")["value"].rename(name)
+
+
+def _ratios(published: Published, day: date) -> list[tuple[str, str]]:
+    """Without fundamentals there are none. One that covers only part of the index says so."""
+    found = []
+    with suppress(Refusal):
+        ratios = published.fundamentals(day).index.set_index("ratio").dropna(subset="value")
+        for key in (each for each in _RATIOS if each in ratios.index):
+            value, covered = float(ratios["value"][key]), float(ratios["coverage"][key])
+            text = words.percent(value, 2) if key == "dividend_yield" else f"{value:,.1f}"
+            partly = key != "dividend_yield" and covered < 0.95
+            found.append((_RATIOS[key], text + f" (on {covered:.0%} of the index)" * partly))
+    return found
