@@ -10,6 +10,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.arrays import Days, as_date, as_days, latest_on_or_before
 from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.derived.currency import FURTHER_RETURNS
 from indexadmin.core.derived.gaps import Gap, gaps
 from indexadmin.core.derived.periods import Period, periods
 from indexadmin.core.derived.run import Run
@@ -251,9 +252,10 @@ def _currency(period: Period, sources: Sources) -> str | None:
 
 
 def _published(table: pd.DataFrame, rulebook: Rulebook) -> pd.DataFrame:
-    days, levels = as_days(table["date"]), table["level"].to_numpy()
-    published = levels.copy()
+    days, names = as_days(table["date"]), table.columns.intersection(["level", *FURTHER_RETURNS])
+    published = {str(name): table[name].to_numpy(copy=True) for name in names}
     for day in rulebook.version_dates:
         places, since = rulebook.on(day).decimals, days >= np.datetime64(day)
-        published[since] = [rounded(level, places) for level in levels[since].tolist()]
-    return table.assign(level=published)
+        for name, levels in published.items():
+            levels[since] = [rounded(level, places) for level in table[name][since].tolist()]
+    return table.assign(**published)

@@ -1,9 +1,9 @@
 """An index seen from another currency."""
 
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from indexadmin.core.arrays import Days, Floats, as_date, as_days
 from indexadmin.core.calendars import WEEKDAYS, Calendar
@@ -14,6 +14,8 @@ from indexadmin.core.derived.run import Columns, Run
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rule import Currency
+
+FURTHER_RETURNS = ("total_return", "net_return")
 
 
 class Converted(OnUnderlying):
@@ -87,13 +89,30 @@ class CurrencyVersion(Converted):
     """The same index, unhedged, in another currency."""
 
     method: Literal["currency"] = "currency"
+    all_returns: bool = False
+    """Whether to convert the price index's total and net returns too, and publish all three."""
+
+    @model_validator(mode="after")
+    def _starts_from_a_price_index(self) -> Self:
+        if self.all_returns and ":" in self.underlying:
+            raise ValueError("with 'all_returns', 'underlying' is an index, not one of its series")
+        return self
 
     def describe(self) -> str:
-        return f"{self.conversion_in_words()}."
+        return (
+            f"{self.conversion_in_words()}{', with its total and net returns' * self.all_returns}."
+        )
 
     def calculate(self, run: Run) -> Columns:
         spot = self.pair(run.sources).spots(run)
-        return {"level": chain(run.opening, daily_ratio(self.local(run) * spot)), "spot": spot}
+        columns = {"level": chain(run.opening, daily_ratio(self.local(run) * spot))}
+        for series in FURTHER_RETURNS if self.all_returns else ():
+            if run.sources.find(name := f"{self.underlying}:{series}"):
+                local = self.model_copy(update={"underlying": name}).local(run)
+                columns[series] = chain(
+                    run.carried.get(series, run.opening), daily_ratio(local * spot)
+                )
+        return columns | {"spot": spot}
 
 
 class Quanto(Converted):

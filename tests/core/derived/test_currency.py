@@ -70,3 +70,12 @@ def test_no_currency_is_guessed():
         levels(
             {"method": "replica", "underlying": "P"}, {}, indices=american(d04=1), currency="JPY"
         )
+
+
+def test_all_three_returns_can_be_converted():
+    formula = {"method": "currency", "underlying": "P", "underlying_currency": "USD", "spot": "S"}
+    series = {"P": [10, 11], "P:total_return": [50, 60], "P:net_return": [20, 23], "S": [1, 2]}
+    table = history(formula | {"all_returns": True}, series, currency="JPY").table
+    assert table.iloc[-1][["level", "total_return", "net_return"]].tolist() == approx(
+        [220, 240, 230]
+    )
