@@ -34,7 +34,7 @@ TITLE = 'Fictional S&P 500 ETF\nEvery company is made up\nHoldings as of,"Dec 12
 
 
 def holdings() -> pd.DataFrame:
-    """Every third company is in technology, so that the sector's largest are capped."""
+    """Every third company is in technology, and the largest of them are big enough to be capped."""
     random = np.random.default_rng(3)
     securities, _ = generate(random)
     securities = securities[~securities["name"].str.contains("Class")][:120].reset_index(drop=True)
@@ -43,6 +43,7 @@ def holdings() -> pd.DataFrame:
     trades = random.choice([" Software", " Circuits", " Systems", " Networks"], len(stems))
     prices = random.lognormal(4.7, 0.6, len(stems)).round(2)
     caps = 2e12 / (np.arange(len(stems)) + 3.5) ** 1.1 * random.lognormal(0, 0.1, len(stems))
+    caps[:10:3] *= [1.5, 2, 1.6, 1.2]
     table = pd.DataFrame(
         {
             "Ticker": securities["ticker"],
