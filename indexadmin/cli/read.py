@@ -9,9 +9,18 @@ import click
 from indexadmin import importing
 from indexadmin.cli.common import DAY, FILE, Command, notes, print_table, progress, stacked
 from indexadmin.importing import ReadOptions, Source
-from indexadmin.importing.options import DateOrder, DecimalMark, Layout, Unit, flag
+from indexadmin.importing.options import (
+    DateOrder,
+    DecimalMark,
+    Layout,
+    PairOrder,
+    Unit,
+    UtcDates,
+    flag,
+)
 
 KIND = click.Choice(list(importing.KINDS))
+_ANY_KIND = click.Choice([*importing.KINDS, *importing.INDEX_FILES])
 
 
 def _by_header(
@@ -45,6 +54,12 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "decimal": {"type": click.Choice(get_args(DecimalMark))},
     "date_order": {"type": click.Choice(get_args(DateOrder))},
     "as_of": {"type": DAY},
+    "header_rows": {"type": click.IntRange(1, 30)},
+    "constants": {"multiple": True, "metavar": "COLUMN=VALUE", "callback": _by_header},
+    "keep_rows": {"multiple": True, "metavar": "HEADER=VALUES", "callback": _by_header},
+    "drop_rows": {"multiple": True, "metavar": "HEADER=VALUES", "callback": _by_header},
+    "pair_order": {"type": click.Choice(get_args(PairOrder))},
+    "utc_dates": {"type": click.Choice(get_args(UtcDates))},
     "leave_out_bad_rows": {"is_flag": True},
 }
 
@@ -65,7 +80,7 @@ def read_options(command: Command) -> Command:
 
 
 @click.command()
-@click.argument("kind", type=KIND, metavar="KIND")
+@click.argument("kind", type=_ANY_KIND, metavar="KIND")
 @click.argument("file", type=FILE)
 @read_options
 def read(kind: str, file: Path, options: ReadOptions) -> None:
@@ -76,7 +91,7 @@ def read(kind: str, file: Path, options: ReadOptions) -> None:
 
 
 @click.command()
-@click.argument("kind", type=KIND, metavar="KIND")
+@click.argument("kind", type=_ANY_KIND, metavar="KIND")
 def template(kind: str) -> None:
     """Print a blank CSV file for a kind of data."""
     click.echo(importing.template(kind), nl=False)

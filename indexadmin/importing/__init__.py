@@ -2,7 +2,7 @@
 
 from indexadmin.importing.comparing import Changes, changes, price_changes
 from indexadmin.importing.joining import Join, join, same_tickers
-from indexadmin.importing.kinds import KINDS, template
+from indexadmin.importing.kinds import INDEX_FILES, KINDS, template
 from indexadmin.importing.options import ReadOptions
 from indexadmin.importing.reading import read_table
 from indexadmin.importing.securities import with_defaults
@@ -11,6 +11,7 @@ from indexadmin.importing.source import Source
 from indexadmin.importing.table import Preview, Problem, Question, SetAside, Table
 
 __all__ = [
+    "INDEX_FILES",
     "KINDS",
     "Changes",
     "Join",

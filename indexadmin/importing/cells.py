@@ -17,10 +17,17 @@ BLANKS = frozenset({"", "-", "--", "---", "–", "—", "n/a", "#n/a", "#na", "n
 """Marks of a gap in any column."""
 GAPS = BLANKS | {"na", "nan", "null", "none", "nil", "nd", "nm", "n.a", "n/m", "<na>", "nat", "."}
 """Marks of a gap among numbers and dates. As identifiers, several are real tickers."""
+ERRORS = frozenset(
+    {"#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!", "#BEZUG!"}
+)
+"""What a spreadsheet shows for a broken formula. `#N/A` is its way to write a gap."""
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad")) | dict.fromkeys(
     map(ord, "\u00a0\u202f\u2009"), " "
 )
+
+
+_TICKER = re.compile(r"[A-Z\d^][A-Z\d./^=:& -]{0,15}(?: Equity| Index| Curncy)?")
 
 
 class Percentage(float):
@@ -42,6 +49,10 @@ def as_text(cell: object) -> str:
 def is_gap(text: str, marks: frozenset[str] = GAPS) -> bool:
     lower = text.lower()
     return lower in marks or lower.startswith("#n/a ") or (marks is GAPS and lower == "..")
+
+
+def looks_like_ticker(text: str) -> bool:
+    return bool(_TICKER.fullmatch(text))
 
 
 def each_distinct(cells: Texts, read: Callable[[str], object]) -> Texts:
@@ -68,13 +79,3 @@ def key(text: str) -> str:
 def snake_case(text: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
     return re.sub(r"[\W_]+", "_", plain(spaced)).strip("_")
-
-
-def spellings(table: dict[str, str]) -> dict[str, str]:
-    """From `{"meaning": "one way, another way"}`, the meaning of each way's key."""
-    return {
-        key(way): meaning
-        for meaning, ways in table.items()
-        for way in (meaning, *ways.split(","))
-        if way
-    }

@@ -6,13 +6,16 @@ from collections.abc import Callable, Iterable
 from functools import cache
 
 from indexadmin.core.sectors import GICS_SECTORS, ICB_INDUSTRIES
-from indexadmin.importing.cells import key, spellings
+from indexadmin.importing.cells import key
 from indexadmin.shipped import RESOURCES
 
 _NONE = {*map(key, ("other", "unclassified", "unassigned", "not classified", "sonstige"))}
 _CASH = re.compile("(cash|barmittel|liquidit)(and|und|$)")
-_ICB = spellings(ICB_INDUSTRIES)
+_ICB = {key(name): code for code, name in ICB_INDUSTRIES.items()}
 _LEVELS = {"subindustry": 8, "industrygroup": 4, "industry": 6, "sector": 2}
+_OLD_GICS_GROUPS = {"2540", "4040"}
+"""Media and real estate, before each moved to another sector."""
+_ICB_LEVELS = {"subsector": 8, "supersector": 4, "sector": 6, "industry": 2}
 
 
 @cache
@@ -43,6 +46,28 @@ def is_gics(texts: list[str]) -> bool:
     return any(known) and len(known) >= 0.9 * len(codes)
 
 
+def schemes(header: str, texts: list[str]) -> set[str]:
+    """Which of `gics` and `icb` a column with a vague header can be.
+
+    Both have codes of two to eight digits, but they name their levels differently: two digits are
+    a sector in GICS and an industry in ICB. And few of the longer codes exist in both.
+    """
+    codes = {code for text in set(texts) if (code := digits(text, (2, 4, 6, 8)))}
+    if not codes:
+        return {"gics"} if is_gics(texts) else set()
+    groups = {code for levels in _gics().values() for code in levels.values()} | _OLD_GICS_GROUPS
+    fits = {
+        "gics": is_gics(texts) and all(code[:4] in groups for code in codes),
+        "icb": all(code[:2] in ICB_INDUSTRIES and code[3:4] in ("", "0") for code in codes),
+    }
+    if all(fits.values()):
+        for scheme, levels in (("gics", _LEVELS), ("icb", _ICB_LEVELS)):
+            length = next((n for word, n in levels.items() if word in key(header)), 0)
+            if {len(code) for code in codes} == {length}:
+                return {scheme}
+    return {scheme for scheme, fit in fits.items() if fit}
+
+
 def gics_reader(header: str, texts: Iterable[str]) -> Callable[[str], str | None]:
     """Some names recur down the levels, so the header or the other names settle the level."""
     names = [key(text) for text in set(texts) if not digits(text)]
@@ -52,7 +77,7 @@ def gics_reader(header: str, texts: Iterable[str]) -> Callable[[str], str | None
 
     def read(text: str) -> str | None:
         if code := digits(text, range(2, 9)):
-            return code
+            return code if code[:2] in GICS_SECTORS else None
         if key(text) in _NONE or is_cash(text):
             return ""
         codes = _gics().get(key(text))

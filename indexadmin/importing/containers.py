@@ -33,10 +33,14 @@ def open_grid(
         content = _unpacked(name, content)
         archive = _archive(name, content)
         if archive or content.startswith(_XLS):
-            sheets = workbooks.sheets(name, content, archive, findings.options.sheet)
-            return _pick(sheets, kind, fit, findings), tuple(sheets)
-    except (BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            book = workbooks.read(name, content, archive, findings.options.sheet)
+            sheet = _pick(book.sheets, kind, fit, findings)
+            findings.notes += book.notes(str(findings.guesses["sheet"]))
+            return sheet, tuple(book.sheets)
+    except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
         raise Refusal(f"{name} cannot be unpacked: {error}.") from None
+    if content.startswith(b"PAR1") and content.endswith(b"PAR1"):
+        raise Refusal(f"{name} is a Parquet file. Save it as CSV, which may be zipped.")
     text = as_utf8(content, findings)
     if not re.search(rb"[^\s\xef\xbb\xbf]", text):
         raise Refusal(f"{name} is empty.")

@@ -1,8 +1,10 @@
 """Currencies by code, sign or name, and the minor units in which some markets quote."""
 
 import re
+from functools import cache
 
-from indexadmin.importing.cells import key, spellings
+from indexadmin.importing.cells import key
+from indexadmin.importing.vocabulary import meanings
 
 TRADED = frozenset(
     "AED ARS AUD BGN BRL CAD CHF CLP CNH CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK "  # noqa: SIM905
@@ -30,34 +32,33 @@ SIGNS = {
 SHARED_SIGNS = ("$", "¥", "￥", "円", "元", "kr", "Fr.")
 """Each stands for several currencies, so it says only that a number is money."""
 
-_CASED_MINOR = {"GBp": "GBP", "ZAc": "ZAR", "ILa": "ILS", "ILs": "ILS", "USd": "USD", "EUr": "EUR"}
-_MINOR = spellings(
-    {
-        "GBP": "GBX, p, pence, penny, GB pence, pence sterling",
-        "ZAR": "ZAC, ZAX, SA cents",
-        "ILS": "ILA, ILX, agorot, agora",
-        "USD": "USX, USc, US cents",
-    }
-)
-_NAMES = spellings(
-    {
-        "USD": "US dollar, US dollars, United States dollar",
-        "EUR": "euro, euros",
-        "GBP": "sterling, pound sterling, British pound, pounds",
-        "JPY": "yen, Japanese yen",
-        "CNY": "RMB, renminbi, yuan, Chinese yuan",
-        "KRW": "won, Korean won",
-        "ILS": "NIS, shekel",
-        "ZAR": "rand, South African rand",
-        "CHF": "Swiss franc, Schweizer Franken",
-    }
-)
+_THOUSANDTHS = ("BHD", "JOD", "KWD", "OMR", "TND")
+_HUNDREDTHS = (TRADED | {"BWP", "MWK", "NAD", "SZL", "ZMW"}) - {"CLP", "ISK", "JPY", "KRW", "VND"}
+_MINOR, _NAMES = meanings("codes", "minor_units"), meanings("codes", "currencies")
 
 
 def minor(text: str) -> str | None:
-    """The currency of which this is a hundredth."""
-    main = _CASED_MINOR.get(text) or _MINOR.get(key(text))
-    return main if text in _CASED_MINOR or main != text.upper() else None
+    """The currency of which this is the minor unit.
+
+    Vendors write one with a small last letter: GBp is pence, ZAr is cents and KWd is fils.
+    """
+    if re.fullmatch("[A-Z]{2}[a-z]", text) and text.upper() in (*_HUNDREDTHS, *_THOUSANDTHS):
+        return text.upper()
+    main = _MINOR.get(key(text))
+    return main if main != text.upper() else None
+
+
+def minor_power(text: str) -> int:
+    """The power of ten that turns an amount in this unit into the main unit."""
+    main = minor(text)
+    return 0 if not main else -3 if main in _THOUSANDTHS else -2
+
+
+def is_unclear(text: str) -> bool:
+    """Whether a code such as `Gbp` has a mix of cases that could mean either unit."""
+    is_mixed = len(text) == 3 and text.isascii() and text not in (text.upper(), text.lower())
+    is_name = _NAMES.get(key(text), text.upper()) != text.upper()
+    return is_mixed and text.isalpha() and not (is_name or minor(text))
 
 
 def currency(text: str) -> str | None:
@@ -66,17 +67,17 @@ def currency(text: str) -> str | None:
         return known
     if re.fullmatch("[A-Za-z]{3}", text):
         return text.upper()
-    import pycountry
-
-    named = pycountry.currencies.get(name=text)
-    return str(named.alpha_3) if named else None
+    return _iso_names().get(key(text)) if " " in text or text.istitle() else None
 
 
-def pair(text: str) -> tuple[str, str] | None:
-    """Base and quote from `EURUSD`, `EUR/USD`, `EURUSD=X` or `USD per EUR`."""
-    if found := re.fullmatch(r"([A-Za-z]{3}) per ([A-Za-z]{3})", text):
-        return found[2], found[1]
-    found = re.fullmatch(r"([A-Za-z]{3})(?: ?[-/_.:] ?| to | )?([A-Za-z]{3})(?:=X| Curncy)?", text)
-    if found and {found[1].upper(), found[2].upper()} & TRADED:
-        return found[1], found[2]
-    return None
+def is_known(text: str) -> bool:
+    """Whether a text is surely a currency. `currency` also takes any three letters for one."""
+    code = currency(text)
+    return code is not None and (code in TRADED or code in _iso_names().values())
+
+
+@cache
+def _iso_names() -> dict[str, str]:
+    import pycountry  # Slow to import, and seldom needed.
+
+    return {key(each.name): each.alpha_3 for each in pycountry.currencies}

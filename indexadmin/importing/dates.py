@@ -1,7 +1,8 @@
 """Dates in any usual spelling. Day or month first is settled for a whole column, or asked."""
 
 import re
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -9,21 +10,21 @@ import pandas as pd
 from indexadmin.core.arrays import Days, Mask, Texts, as_days
 from indexadmin.importing.cells import as_text, is_gap, plain
 from indexadmin.importing.findings import Findings
-from indexadmin.importing.options import DateOrder
+from indexadmin.importing.options import DateOrder, UtcDates
 
 _MONTH_NAMES = (
-    "january januar janvier enero janner",
-    "february februar fevrier febrero",
-    "march marz maerz mrz mars marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juni juin junio",
-    "july juli juillet julio",
-    "august aout agosto",
-    "september septembre septiembre",
-    "october oktober octobre octubre",
-    "november novembre noviembre",
-    "december dezember decembre diciembre",
+    "january januar janvier enero janner gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei maj",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
 )
 _MONTHS = {
     name[:length]: month
@@ -35,6 +36,10 @@ _MONTHS = {
 _TIME = re.compile(
     r"(?:t|,? +)\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|[a-z]{3,4})?([-+]\d\d:?(\d\d)?)?$"
 )
+_EVENING = re.compile(
+    r"[T ](?P<time>(1[1-9]|2[0-3]):00|18:30)(:00(\.0+)?)? ?(?P<utc>Z|UTC|GMT|\+00(:?00)?)?$"
+)
+_INTRADAY = re.compile(r"[T ]\d\d?:(?!00|30)\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _IN_PROSE = re.compile(
     r"\d{4}[-/.年]\d\d?[-/.月]\d\d?|\b\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|(?<!\d)(?:19|20)\d{6}(?!\d)"
@@ -54,6 +59,8 @@ def read_date(text: str, order: DateOrder) -> date | None:
         return date(1899, 12, 30) + timedelta(int(text[:5])) if int(text[:5]) in _SERIALS else None
     if re.fullmatch(r"\d{8}(\.0)?", text):
         return _date(text[:4], text[4:6], text[6:8])
+    if taiwanese := re.fullmatch(r"(1\d\d)[/年](\d\d)[/月](\d\d)日?", text):
+        return _date(str(int(taiwanese[1]) + 1911), taiwanese[2], taiwanese[3])
     text = re.sub(r"(?<=\d)(st|nd|rd|th|er)\b|\b(of|de)\b|[年月日년월일]", " ", text)
     parts = re.findall(r"\d+|[^-/.,\s\d]+", text)
     if len(parts) != 3:
@@ -74,7 +81,7 @@ def _date(year: str, month: str, day: str) -> date | None:
         if len(year) == 2:
             number += 2000 if number < 69 else 1900
         return date(number, int(month), int(day)) if 1600 < number < 2262 else None
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 
@@ -87,6 +94,11 @@ def is_spelt_date(text: str) -> bool:
     return not re.fullmatch(r"[\d.,]{0,5}|\d*[.,]?\d*", text) and is_date(text)
 
 
+def is_plain_date(text: str) -> bool:
+    """A date that is spelt out or has eight digits, as opposed to a spreadsheet's count of days."""
+    return is_spelt_date(text) or (len(text) == 8 and is_date(text))
+
+
 def dates_in(prose: str, order: DateOrder | None) -> set[date]:
     """Each reading of the first date in a title."""
     for found in _IN_PROSE.findall(prose):
@@ -97,9 +109,14 @@ def dates_in(prose: str, order: DateOrder | None) -> set[date]:
 
 
 def read_dates(
-    cells: Texts, header: str, findings: Findings, order: DateOrder | None = None
+    cells: Texts,
+    header: str,
+    findings: Findings,
+    order: DateOrder | None = None,
+    *,
+    daily: bool = True,
 ) -> tuple[Days, Mask]:
-    """The dates, NaT for a gap, and which cells are bad."""
+    """The dates, NaT for a gap, and which cells are bad. Unless `daily`, times are real ones."""
     position, distinct = pd.factorize(cells)
     texts = [as_text(cell) for cell in distinct]
     try:
@@ -107,10 +124,56 @@ def read_dates(
             raise ValueError
         days = as_days(texts)
     except ValueError:
+        texts = [_from_epoch(text) for text in texts]
         order = findings.options.date_order or order or _order(texts, header, findings)
         days = as_days([read_date(text, order) for text in texts])
+        days = _local_days(texts, days, header, findings) if daily else days
     bad = np.isnat(days) & np.array([not is_gap(text) for text in texts], bool)
     return days[position], bad[position]
+
+
+def _from_epoch(text: str) -> str:
+    """Seconds or milliseconds since 1970, from March 1973 on, as a date and time in UTC."""
+    if not re.fullmatch(r"(1\d{9}|[1-9]\d{8})(000)?", text, re.ASCII):
+        return text
+    return str(datetime.fromtimestamp(int(text[:-3] if len(text) > 10 else text), UTC))
+
+
+def _local_days(texts: list[str], days: Days, header: str, findings: Findings) -> Days:
+    """East of Greenwich, a day's midnight written in UTC falls on the evening before.
+
+    Such an evening may also be the time of a close. The weekdays tell which: midnights fall from
+    Sunday to Thursday, and closes from Monday to Friday.
+    """
+    evenings = [_EVENING.search(text) for text in texts]
+    late = np.array(list(map(bool, evenings)), bool) & ~np.isnat(days)
+    if not late.any() or any(_INTRADAY.search(text) for text in texts):
+        return days
+    written = [found for found in evenings if found]
+    moved: Days = days + late.astype("timedelta64[D]")
+    weekends, weekends_if_moved = (int((~np.is_busday(each[late])).sum()) for each in (days, moved))
+    in_utc = all(found["utc"] for found in written)
+    # Markets that trade on Sundays close at about noon in UTC, which is midnight in New Zealand.
+    is_noon = all(found["time"] < "13" for found in written)
+    choice = findings.options.utc_dates
+    is_unclear = weekends == weekends_if_moved and in_utc and not is_noon
+    if not choice and weekends > weekends_if_moved and not is_noon:
+        choice = "next-day"
+    elif not choice and (weekends > weekends_if_moved or is_unclear):
+        findings.ask(
+            f"Is '{texts[late.argmax()]}' in column {header} on the day written, or is it the "
+            "market's midnight at the start of the next day?",
+            "utc_dates",
+            get_args(UtcDates),
+        )
+    if choice != "next-day":
+        return days
+    findings.guesses["utc_dates"] = choice
+    findings.note(
+        f"The times in column {header} are local midnights written in UTC, so "
+        f"'{texts[late.argmax()]}' is read as {moved[late.argmax()]}."
+    )
+    return moved
 
 
 def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:

@@ -1,14 +1,15 @@
 """What one reading of a file has to say, gathered as it goes."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from indexadmin.core import words
 from indexadmin.importing import limits
 from indexadmin.importing.cells import as_text
-from indexadmin.importing.options import ReadOptions
+from indexadmin.importing.options import EMPTY_CELL, ReadOptions
 from indexadmin.importing.table import Problem, Question, SetAside
+from indexadmin.importing.vendors import Vendor
 
 
 @dataclass
@@ -19,6 +20,8 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
+    vendor: Vendor = field(default_factory=Vendor)
+    """The known layout that the file has, if any."""
     guesses: dict[str, object] = field(default_factory=dict)
     _aside_counts: Counter[str] = field(default_factory=Counter)
 
@@ -56,6 +59,13 @@ class Findings:
         label = " ".join(label.split())
         short = label if len(label) <= 40 else label[:37] + "..."
         self.set_aside.append(SetAside(int(row), short, reason))
+
+    def leave_all(self, rows: Sequence[int], labels: Iterable[object], reason: str) -> None:
+        """As `leave`, but quick for millions of rows, of which only the first are listed."""
+        listed = rows[: max(limits.PROBLEMS - self._aside_counts[reason], 0)]
+        for row, label in zip(listed, labels, strict=False):
+            self.leave(row, as_text(label) or EMPTY_CELL, reason)
+        self._aside_counts[reason] += len(rows) - len(listed)
 
     def bad_rows(self) -> list[int]:
         return [problem.row for problem in self.problems if problem.row]

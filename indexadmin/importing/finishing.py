@@ -6,16 +6,16 @@ from datetime import date
 import pandas as pd
 
 from indexadmin.core.prices import Prices
-from indexadmin.importing import rates, securities
+from indexadmin.importing import index_files, rates, securities
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
-from indexadmin.importing.kinds import Kind
+from indexadmin.importing.kinds import ID_COLUMNS, Kind
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.records import Records
 
 
 def _actions(records: Records) -> None:
-    from indexadmin.importing import actions
+    from indexadmin.importing import actions  # The core's actions are slow to import.
 
     actions.settle(records)
 
@@ -39,7 +39,7 @@ def _withholding(records: Records) -> None:
 def _fundamentals(records: Records) -> None:
     # Totals and per-share figures are often in different units, so neither can be assumed.
     cause = "is a minor unit; give every figure in the main unit, such as pounds"
-    records.reject(records.quoted_in_minor_units().to_numpy(), "currency", cause)
+    records.reject(records.minor_powers() != 0, "currency", cause)
     records.require("date")
 
 
@@ -57,6 +57,8 @@ _STEPS: dict[str, Callable[[Records], None]] = {
     "actions": _actions,
     "fundamentals": _fundamentals,
     "trades": _trades,
+    "constituents": index_files.constituents,
+    "levels": index_files.levels,
     "holidays": lambda records: records.require("calendar", "date"),
 }
 
@@ -69,13 +71,15 @@ def from_long(
     only: str | None,
     findings: Findings,
 ) -> pd.DataFrame:
-    if kind.name in ("universe", "members"):
+    if kind.name in ("universe", "members", "constituents"):
         block = securities.without_cash(block, columns, findings)
     records = Records(kind, block, columns, findings)
     if "date" in kind.by_name and kind.by_name["date"].required:
         records.fill_date(as_of)
     if only:
-        records.frame["id" if "id" in kind.by_name else "name"] = only
+        records.frame[next(name for name in ("id", "pair", "name") if name in kind.by_name)] = only
+    if kind.name == "constituents":
+        index_files.own_keys_as_ids(records)
     if "id" in kind.by_name:
         securities.identify(records)
     _STEPS[kind.name](records)
@@ -83,32 +87,38 @@ def from_long(
     return _arranged(kind, records.frame)
 
 
-def from_wide(kind: Kind, matrix: Prices, labels: list[str], findings: Findings) -> pd.DataFrame:
-    """Exchange rates or series, a row per value."""
+def from_wide(
+    kind: Kind, matrix: Prices, columns: Sequence[Column], findings: Findings
+) -> pd.DataFrame:
+    """Any kind but prices, a row per value."""
     frame = matrix.to_long().astype({"id": "str"})
     if kind.name == "series":
         return frame.set_axis(["date", "name", "value"], axis=1)
-    sides = rates.pairs(labels, findings)
-    for label in labels:
-        if label not in sides:
-            findings.fault(f"The header '{label}' {rates.NOT_A_PAIR}.")
-    frame = frame[frame["id"].isin(list(sides))]
-    frame = frame.assign(**rates.both_sides(frame["id"], sides), rate=frame["close"])
-    return _arranged(kind, rates.in_main_units(frame))
+    if kind.name == "levels":
+        frame = frame.set_axis(["date", "index", "level"], axis=1)
+        return _arranged(kind, index_files.side_by_side(frame, findings))
+    if kind.name == "actions":
+        from indexadmin.importing import actions  # The core's actions are slow to import.
+
+        return _arranged(kind, actions.from_wide(frame, columns, findings))
+    labels = [column.name for column in columns if column.name and column.name != "date"]
+    frame = frame.set_axis(["date", "label", "rate"], axis=1)
+    return _arranged(kind, rates.from_labels(frame, labels, findings))
 
 
 def _arranged(kind: Kind, frame: pd.DataFrame) -> pd.DataFrame:
     """The kind's columns in their usual order, then the others; dated rows oldest first."""
     usual = [*kind.keys, *kind.template.split(","), *kind.by_name]
     if kind.name in ("trades", "actions"):
-        usual = [name for name in usual[len(kind.keys) :] if name not in securities.ID_COLUMNS[1:]]
+        usual = [name for name in usual[len(kind.keys) :] if name not in ID_COLUMNS[1:]]
     others = [
         str(name)
         for name in frame
         if frame[name].notna().any() or not str(name).startswith("column_")
     ]
     names = dict.fromkeys([*usual, *(others if kind.keeps_others else ())])
-    frame = frame[[name for name in names if name in frame]]
-    if kind.name in ("fx", "series"):
-        frame = frame.sort_values(list(kind.keys))
+    passing = {field.name for field in kind.fields if field.passing}
+    frame = frame[[name for name in names if name in frame and name not in passing]]
+    if kind.name in ("fx", "series", "levels"):
+        frame = frame.sort_values([name for name in kind.keys if name in frame])
     return frame.reset_index(drop=True)

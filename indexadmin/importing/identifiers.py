@@ -46,6 +46,8 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     label, length = scheme.upper(), SCHEMES[scheme][1]
     padded = failing.str.zfill(length)
     padded = padded[failing.str.isdigit() & padded.map(lambda code: is_valid(scheme, code))]
+    if scheme == "cusip":  # Funds put a foreign line's SEDOL in their column of CUSIPs.
+        padded = padded[~_are_sedols(failing, frame[scheme]).reindex(padded.index)]
     rounded = failing[failing.str.fullmatch(ROUNDED)]
     inside = frame.get("isin", pd.Series(dtype="str")).reindex(rounded.index).str[-1 - length : -1]
     proved = [_was(scheme, code, shown) for code, shown in zip(inside, rounded, strict=True)]
@@ -63,6 +65,13 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     mended = frame[scheme].copy()
     mended.loc[padded.index], mended.loc[restored.index] = padded, restored
     return mended.drop(lost.index).reindex(frame.index)
+
+
+def _are_sedols(failing: pd.Series, cusips: pd.Series) -> pd.Series:
+    """The codes that pass as SEDOLs, or have a SEDOL's length in a column that kept its zeros."""
+    kept_zeros = bool(cusips.str.fullmatch(r"0\d{8}").any())
+    passes = [is_valid("sedol", code) or (kept_zeros and len(code) == 7) for code in failing]
+    return pd.Series(passes, failing.index, bool)
 
 
 def _was(scheme: str, code: object, shown: str) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.importing.securities import ID_COLUMNS
+from indexadmin.importing.kinds import ID_COLUMNS
 
 _SUREST_FIRST = ("isin", "sedol", "cusip", "id", "ticker")
 

@@ -13,8 +13,12 @@ PRICE_CELLS = 100_000_000
 """Days times securities, gaps included."""
 CELLS = 30_000_000
 """Of a sheet, or of any table but prices: these are held whole while they are read."""
-
-
+SPARSE_CELLS = 500_000
+"""A sheet that spans more must have one cell in `SPARSENESS` filled, or it has a stray cell."""
+SPARSENESS = 300
+NUMBER_CHARACTERS = 100
+LARGEST_NUMBER = 1e30
+"""Products of a few such numbers still fit a float."""
 PROBLEMS = 10_000
 """A file with more is being misread, and leaving out its bad rows would not help."""
 

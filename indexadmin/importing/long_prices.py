@@ -9,20 +9,31 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from indexadmin.core.arrays import Floats, Mask, Texts, as_days
+from indexadmin.core.arrays import Floats, Ints, Mask, Texts, as_days
 from indexadmin.core.prices import FIELDS, Prices
 from indexadmin.importing import currencies, identifiers, limits
 from indexadmin.importing.cells import as_text, each_distinct, is_gap
+from indexadmin.importing.codes import country
 from indexadmin.importing.dates import read_dates
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block, Plain
+from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import read_numbers
 from indexadmin.importing.options import DecimalMark
-from indexadmin.importing.securities import DAMAGED, ID_COLUMNS, by_exchange, is_damaged, note_twins
-from indexadmin.importing.values import Values, exchanges, id_of, in_units, out_of_bounds, reject
+from indexadmin.importing.securities import DAMAGED, is_damaged, note_twins, told_apart
+from indexadmin.importing.values import (
+    Values,
+    exchanges,
+    id_of,
+    in_units,
+    number_faults,
+    reject,
+    unsigned,
+)
 
 Codes = NDArray[np.int32]
+_SCALES = {"quoted_per": np.divide, "scaled_by": np.multiply}
 
 
 class _Dictionary:
@@ -70,8 +81,9 @@ class LongPrices:
     def __init__(self, columns: Sequence[Column], plain: Plain, findings: Findings) -> None:
         self._columns = {column.name: column for column in columns if column.name}
         self._figures = [self._columns[name] for name in FIELDS if name in self._columns]
+        self._scales = [self._columns[name] for name in _SCALES if name in self._columns]
         self._days = self._dictionary("date")
-        self._lines = self._dictionary(*ID_COLUMNS, "exchange", "currency")
+        self._lines = self._dictionary(*ID_COLUMNS, "exchange", "country", "currency")
         self._plain, self._findings = plain, findings
         self._marks: dict[str, DecimalMark] = {}
         self.currencies: dict[str, str] = {}
@@ -96,7 +108,7 @@ class LongPrices:
             good &= ~np.isin(part.rows, bad_rows)
             for name in {"close", "open"} & set(part.values) if minor.any() else ():
                 if not self._columns[name].header.minor:
-                    part.values[name][minor[part.lines] & ~part.own_unit] /= 100
+                    part.values[name] /= np.where(part.own_unit, 1, 10.0 ** -minor[part.lines])
             values = {name: figures[good] for name, figures in part.values.items()}
             cells = (day * shape[1] + column)[good]
             clashes.append(self._place(prices, cells, part.rows[good], values, first_rows))
@@ -114,18 +126,27 @@ class LongPrices:
             if len(set(self._marks.values())) == 1:
                 self._plain.mark = self._marks["close"]
         values, own_unit = {}, np.zeros(len(block.rows), bool)
-        for column in self._figures:
+        for column in (*self._figures, *self._scales):
             assert column.field
             cells = block.columns[column.at]
             numbers = read_numbers(cells, self._marks.get(column.name, "point"))
             values[column.name] = figures = in_units(numbers, column).copy()
+            figures[numbers.bad] = np.nan
             if column.name == "close":
+                figures[:] = unsigned(figures, self._findings)
                 own_unit[[at for at, written in numbers.written.items() if written.currency]] = True
             for bad, cause in (
                 (numbers.bad, "is not a number"),
-                out_of_bounds(figures, column.field.bounds),
+                *number_faults(figures, column.field.bounds),
             ):
                 reject(block.rows, cells, bad, column.title, cause, self._findings)
+        for column in self._scales:
+            scale = values.pop(column.name)
+            lacks = np.isnan(scale) & ~np.isnan(values["close"])
+            cells = block.columns[column.at]
+            reject(block.rows, cells, lacks, column.title, "the scale is missing", self._findings)
+            for name in {"close", "open"} & set(values):
+                values[name] = _SCALES[column.name](values[name], np.where(scale > 0, scale, 1))
         days, lines = self._days.encode(block), self._lines.encode(block)
         limits.check(self._findings.name, len(self._lines), limits.IDS, "ids or more")
         return _Packed(block.rows.astype(np.int32), days, lines, values, own_unit)
@@ -143,8 +164,8 @@ class LongPrices:
             )
         return days
 
-    def _ids(self, parts: Sequence[_Packed], only: str | None) -> tuple[Texts, Mask]:
-        """Each line's id, and whether it is quoted in a minor unit."""
+    def _ids(self, parts: Sequence[_Packed], only: str | None) -> tuple[Texts, Ints]:
+        """Each line's id, and the power of ten of its currency's unit."""
         cells, findings = self._lines.cells(), self._findings
         named = [name for name in ID_COLUMNS if name in cells]
         lines = pd.DataFrame(
@@ -167,10 +188,15 @@ class LongPrices:
         )
         ids = lines["id"].to_numpy(object, na_value="")
         self._reject(parts, np.array(list(map(is_damaged, ids)), bool), title, ids, DAMAGED)
-        if "exchange" in cells:
-            mics = exchanges(cells["exchange"], self._columns["exchange"].title, findings)
-            at_once = pd.Series(mics, dtype="str").where(self._trade_at_once(parts, ids))
-            lines["id"] = by_exchange(lines.assign(exchange=at_once), findings)
+        if places := [name for name in ("exchange", "country") if name in cells]:
+            at_once = self._trade_at_once(parts, ids)
+            for name in places:
+                if name == "exchange":
+                    found = exchanges(cells[name], self._columns[name].title, findings)
+                else:
+                    found = each_distinct(cells[name], country)
+                lines[name] = pd.Series(found, dtype="str").where(at_once)
+            lines["id"] = told_apart(lines[["id", *places]], findings)
         written = cells.get(
             "currency", np.full(len(lines), self._columns["close"].header.currency, object)
         )
@@ -183,9 +209,9 @@ class LongPrices:
             for id_, code in zip(lines["id"], codes, strict=True)
             if code and isinstance(id_, str)
         }
-        minor = each_distinct(written, currencies.minor).astype(bool)
+        minor = each_distinct(written, currencies.minor_power).astype(int)
         if minor.any():
-            findings.note("Prices in pence, cents or agorot are now in the main unit.")
+            findings.note("Prices in a minor unit, such as pence, are now in the main unit.")
         return lines["id"].to_numpy(object), minor
 
     def _trade_at_once(self, parts: Sequence[_Packed], ids: Texts) -> Mask:
@@ -227,6 +253,7 @@ class LongPrices:
                 self._findings.problem(
                     rows[at], self._columns[name].title, as_text(given[at]) or "(empty)", cause
                 )
-        for at in np.flatnonzero(again & ~clash):
-            self._findings.leave(rows[at], prices.ids[cells[at] % len(prices.ids)], "a repeat")
+        if (same := again & ~clash).any():
+            labels = prices.ids[cells[same] % len(prices.ids)]
+            self._findings.leave_all(rows[same].tolist(), labels, "a repeat")
         return cells[clash]

@@ -3,15 +3,17 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Self
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.importing import classifications, codes, headers, identifiers
+from indexadmin.core.sectors import ICB_INDUSTRIES
+from indexadmin.importing import classifications, codes, headers, identifiers, vocabulary
 from indexadmin.importing.cells import BLANKS, Row, as_text, is_gap, key, snake_case
-from indexadmin.importing.dates import is_spelt_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.headers import POWERS, Header
-from indexadmin.importing.kinds import ADJUSTED, IDENTIFIERS, Field, Kind
+from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, TERMS, Field, Kind
+from indexadmin.importing.pairs import read_quote
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,17 @@ class Column:
     rank: int = 0
     """Lower is surer; -1 is the user's choice."""
 
+    @property
+    def is_free(self) -> bool:
+        """Whether neither its header nor the user has said what it holds."""
+        return not self.field and self.rank >= 0
+
+    def read_as(self, field: Field) -> Self:
+        return replace(self, name=field.name, field=field)
+
+    def unnamed(self) -> Self:
+        return replace(self, name="", field=None, rank=0)
+
 
 def titles(header: Row) -> list[str]:
     seen: Counter[str] = Counter()
@@ -38,9 +51,12 @@ def titles(header: Row) -> list[str]:
     return unique
 
 
-def check_choices(found: list[str], findings: Findings) -> None:
+def check_choices(kind: Kind, found: list[str], findings: Findings) -> None:
     options = findings.options
-    if unknown := [title for title in (*options.columns, *options.units) if title not in found]:
+    # A unit can also be that of a currency which is named in a column's cells.
+    units = [title for title in options.units if not (kind.name == "fx" and read_quote(title))]
+    chosen = (*options.columns, *units, *options.keep_rows, *options.drop_rows)
+    if unknown := [title for title in chosen if title not in found]:
         raise Refusal(
             f"{findings.name} has no column '{unknown[0]}'. It has {words.listing(found, most=30)}."
         )
@@ -65,81 +81,135 @@ def _recognised(kind: Kind, at: int, title: str, findings: Findings) -> Column:
         if field and (field.form in ("number", "ratio") or not reading.power):
             column = Column(at, title, reading, field.name, field, rank)
             break
+    vendor, bare = findings.vendor, key(title)
+    if (known := vendor.columns.get(bare)) is not None:
+        column = replace(column, name=known, field=kind.by_name.get(known), rank=0)
+    if bare in vendor.powers:
+        column = replace(column, header=replace(column.header, power=vendor.powers[bare]))
     if (chosen := findings.options.columns.get(title)) is not None:
         name = snake_case(chosen)
         column = replace(column, name=name, field=kind.by_name.get(name), rank=-1)
-    if unit := findings.options.units.get(title):
+    if (unit := findings.options.units.get(title)) and column.name not in (
+        "currency",
+        "base",
+        "quote",
+    ):
         column = replace(column, header=replace(column.header, power=POWERS[unit]))
     return column
 
 
 def settle(kind: Kind, columns: list[Column], rows: list[Row], findings: Findings) -> list[Column]:
     """One column to each field, with the first rows as evidence."""
-    for column in columns:
-        if column.name and not column.field and not kind.keeps_others:
+    for name in (*(column.name for column in columns), *findings.options.constants):
+        is_extra = kind.keeps_others and name not in findings.options.constants
+        if name and name not in kind.by_name and not is_extra:
             raise Refusal(
-                f"'{column.name}' is not a column of {kind.name}. "
-                f"Choose from {', '.join(kind.by_name)}."
+                f"'{name}' is not a column of {kind.name}. Choose from {', '.join(kind.by_name)}."
             )
-    columns = [_by_content(kind, column, columns, rows) for column in columns]
+    columns = _with_icb(kind, columns, rows)
+    columns = [_by_content(kind, column, columns, rows, findings) for column in columns]
     for name in dict.fromkeys(column.name for column in columns if column.name):
         rivals = sorted((c for c in columns if c.name == name), key=lambda c: c.rank)
-        tied = [c for c in rivals if c.rank == rivals[0].rank]
+        is_constant = name in findings.options.constants
+        tied = [c for c in rivals if c.rank == rivals[0].rank and not is_constant]
         if len({tuple(sample(rows, c.at)) for c in tied}) > 1:
             findings.ask(
                 f"More than one column could be '{name}': {words.listing(c.title for c in tied)}.",
                 "columns",
                 [f"{c.title}={name if c.rank >= 0 else ''}" for c in tied],
             )
-        for loser in rivals[1:]:
-            columns[loser.at] = replace(loser, name="", field=None, rank=0)
-        if key(rivals[0].header.name) in map(key, ADJUSTED.split(",")):
-            findings.note(
-                f"{rivals[0].title} is read as the close. Adjusted prices count splits and "
-                "dividends twice if those are loaded too."
-            )
-    if "date" in kind.by_name and kind.by_name["date"].required:
-        _find_dates(kind, columns, rows)
-    return _name_others(kind, columns) if kind.keeps_others else columns
+        for loser in rivals[0 if is_constant else 1 :]:
+            columns[loser.at] = loser.unnamed()
+        note_adjusted(rivals[0].title, rivals[0].header.name, findings)
+    return columns
 
 
-def _by_content(kind: Kind, column: Column, columns: list[Column], rows: list[Row]) -> Column:
+def note_adjusted(title: str, name: str, findings: Findings) -> None:
+    if key(name) in vocabulary.headers("any", "adjusted"):
+        findings.note(
+            f"{title} is read as the close. Adjusted prices count splits and dividends twice if "
+            "those are loaded too."
+        )
+
+
+def _with_icb(kind: Kind, columns: list[Column], rows: list[Row]) -> list[Column]:
+    """Supersector and Subsector are ICB's levels, so Industry and Sector beside them are too."""
+    levels = vocabulary.word_list("headers", "icb_levels")
+    found = {key(c.title).removesuffix("code"): c for c in columns if c.rank >= 0}
+    present = [found[level] for level in levels if level in found]
+    if "icb" not in kind.by_name or not {levels[0], levels[2]} & found.keys():
+        return columns
+    for column in present:
+        values = sample(rows, column.at)
+        codes_found = [classifications.icb(text) for text in values]
+        if any(codes_found) and all(
+            c == "" or (c or "")[:2] in ICB_INDUSTRIES for c in codes_found
+        ):
+            if "supersector" not in found and "icb" not in classifications.schemes("", values):
+                continue
+            columns = [each.unnamed() if each in present else each for each in columns]
+            columns[column.at] = replace(column.read_as(kind.by_name["icb"]), rank=50)
+            return columns
+    if "supersector" in found:  # Whatever scheme this is, it is not GICS.
+        return [each.unnamed() if each in present else each for each in columns]
+    return columns
+
+
+def _by_content(
+    kind: Kind, column: Column, columns: list[Column], rows: list[Row], findings: Findings
+) -> Column:
     """A vague header, such as Identifier or Sector, is what its cells show it to be."""
-    other = replace(column, name="", field=None)
+    other, title = column.unnamed(), key(column.title)
+    if column.name == "amount" and column.rank >= 0 and "%" in column.title:
+        return other  # A yield, or a share of the face value.
     if column.rank <= 0:
         return column
     values = sample(rows, column.at)
     if column.name == "id":
         names = {c.name for c in columns}
         if (scheme := identifiers.scheme_of(values)) and scheme not in names:
-            return replace(column, name=scheme, field=kind.by_name[scheme])
-        return other if "ticker" in names else column
-    if column.name == "country" and key(column.title) in ("location", "standort", "sitz"):
-        return (
-            other if 2 * sum(not codes.country(text) for text in values) > len(values) else column
-        )
+            return column.read_as(kind.by_name[scheme])
+        is_last_resort = title in vocabulary.headers("any", "last_resort_id")
+        better = names & set(ID_COLUMNS[1:] if is_last_resort else ["ticker"])
+        is_filled = not rows or any(sample(rows, c.at) for c in columns if c.name in better)
+        return other if better and is_filled else column
+    if column.name == "country" and title in ("location", "standort", "sitz"):
+        unknown = sum(not codes.country(text) for text in values)
+        return other if 2 * unknown > len(values) else column
     if column.name == "iwf" and column.header.power > 0:
         return other
-    if column.name == "gics" and "gics" not in key(column.title):
-        return column if values and classifications.is_gics(values) else other
-    return (
-        column
-        if values or column.field is None or column.field.required
-        else replace(column, rank=99)
-    )
+    if column.name == "quoted_per":
+        return column if all(re.fullmatch(r"1[0, ]*([.,]0+)?", text) for text in values) else other
+    if column.name == "gics" and "gics" not in title:
+        return _classification(kind, column, values, findings)
+    if column.name == "pair" and values and not any(map(read_quote, values)):
+        return other
+    if values or column.field is None or column.field.required:
+        return column
+    return replace(column, rank=99)
 
 
-def _find_dates(kind: Kind, columns: list[Column], rows: list[Row]) -> None:
-    """A first column of dates needs no header."""
-    if not any(column.name == "date" for column in columns):
-        for column in columns:
-            if values := sample(rows, column.at)[:5]:
-                if not column.name and column.rank >= 0 and is_spelt_date(values[0]):
-                    columns[column.at] = replace(column, name="date", field=kind.by_name["date"])
-                return
+def _classification(kind: Kind, column: Column, values: list[str], findings: Findings) -> Column:
+    schemes = classifications.schemes(column.title, values) if values else set()
+    if len(schemes) > 1 and not key(column.title).startswith("g"):
+        findings.ask(
+            f"Are the codes in column {column.title}, such as {values[0]}, GICS or ICB?",
+            "columns",
+            [f"{column.title}=gics", f"{column.title}=icb"],
+        )
+    return column.read_as(kind.by_name[min(schemes)]) if schemes else column.unnamed()
 
 
-def _name_others(kind: Kind, columns: list[Column]) -> list[Column]:
+def constants(kind: Kind, width: int, findings: Findings) -> list[Column]:
+    """A column to the right of the file's own for each constant that the user gave."""
+    return [
+        Column(at, name, Header(name), name, kind.by_name[name], -1)
+        for at, name in enumerate(findings.options.constants, width)
+    ]
+
+
+def name_others(kind: Kind, columns: list[Column]) -> list[Column]:
+    """Gives each column that the kind does not define a name of its own."""
     taken = {column.name for column in columns} | set(kind.by_name)
     for column in columns:
         if not column.name and column.rank >= 0:
@@ -166,15 +236,21 @@ def missing(kind: Kind, columns: list[Column]) -> list[str]:
     """The columns without which there is no table."""
     names = {column.name for column in columns}
     lacking = [field.name for field in kind.fields if field.required and field.name not in names]
-    if "id" in kind.by_name and not names & {field.name for field in IDENTIFIERS}:
+    if "id" in kind.by_name and not names & set(ID_COLUMNS):
         lacking.append("id")
-    if "pair" in kind.by_name and not names & {"pair", "quote"}:
-        lacking.append("quote")
+    if "pair" in kind.by_name and not names & {"pair", "base", "quote", "currency"}:
+        lacking.append("pair")
+    if kind.name == "levels" and not names & {"level", *RETURNS}:
+        lacking.append("level")
+    if kind.name == "actions" and not names & {"type", "details", *TERMS}:
+        lacking.append("amount")
+    if kind.name == "constituents" and not names & {"index_shares", "weight", "shares"}:
+        lacking.append("index_shares")
     return lacking
 
 
 def describe(columns: list[Column], findings: Findings) -> None:
-    """Says how the columns were read wherever that is not plain from their headers."""
+    """Says which columns were not used, and how the others were read if that is not plain."""
     renamed = [
         f"{c.title} as {c.name}"
         for c in columns
@@ -182,3 +258,12 @@ def describe(columns: list[Column], findings: Findings) -> None:
     ]
     if renamed:
         findings.note(f"Read {words.listing(renamed, most=20)}.")
+    vendor = findings.vendor
+    if scaled := [
+        f"{c.title} is in units of {10 ** vendor.powers[key(c.title)]:,}"
+        for c in columns
+        if c.name and key(c.title) in vendor.powers
+    ]:
+        findings.note(f"In {vendor.name}'s layout, {words.listing(scaled)}.")
+    if unused := [c.title for c in columns if not c.name]:
+        findings.note(f"Not used: {words.listing(unused, most=100)}.")

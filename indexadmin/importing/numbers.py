@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexadmin.core.arrays import Floats, Mask
-from indexadmin.importing import currencies
+from indexadmin.importing import currencies, limits
 from indexadmin.importing.cells import Percentage, as_text, is_gap
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.options import DecimalMark
@@ -36,6 +36,7 @@ _VALID: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d+)?"),
 }
 _TYPOGRAPHY = str.maketrans("−–’０１２３４５６７８９．，％", "--'0123456789.,%")  # noqa: RUF001
+_RATIO_WORDS = re.compile(r"\b(new|old|held|existing|every|each|shares?)\b", re.IGNORECASE)
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 
 
@@ -82,6 +83,8 @@ def shifted(values: Floats, powers: NDArray[Any]) -> Floats:
 
 
 def read_number(text: str, mark: DecimalMark) -> tuple[float, Written] | None:
+    if len(text) > limits.NUMBER_CHARACTERS:
+        return None
     found = _WRITTEN.fullmatch(text.translate(_TYPOGRAPHY).removeprefix("'"))
     if not found or not _VALID[mark].fullmatch(found["digits"]):
         return None
@@ -192,8 +195,10 @@ def decimal_mark(
 
 
 def read_ratio(text: str, mark: DecimalMark) -> float:
-    """`3-for-2`, `3:2` and `3/2` are all 1.5. Anything else is NaN."""
+    """`3-for-2`, `3:2`, `3/2` and `3 new for every 2 held` are all 1.5. Anything else is NaN."""
+    if len(text) > limits.NUMBER_CHARACTERS:
+        return math.nan
     parts = re.split(r"[ -]*(?:for|für|zu|:|/)[ -]*", text, flags=re.IGNORECASE)
-    bare = [re.sub(r"(?i) (new|old|held|shares?)\b", "", part) for part in parts]
+    bare = [_RATIO_WORDS.sub("", part).strip() for part in parts]
     read = [number[0] for part in bare if (number := read_number(part, mark))]
     return read[0] / read[1] if len(read) == len(parts) == 2 and read[1] else math.nan

@@ -10,9 +10,19 @@ from indexadmin.core.rule import Parameters
 DecimalMark = Literal["point", "comma"]
 DateOrder = Literal["day-first", "month-first", "year-first"]
 Layout = Literal["long", "wide"]
-Unit = Literal["plain", "percent", "thousands", "millions", "billions"]
-BY_HEADER = {"columns": "--column", "units": "--unit"}
-"""The options that are answered as `HEADER=ANSWER`."""
+Unit = Literal["plain", "percent", "thousands", "millions", "billions", "hundredths"]
+PairOrder = Literal["base-first", "quote-first"]
+UtcDates = Literal["as-written", "next-day"]
+BY_HEADER = {
+    "columns": "--column",
+    "units": "--unit",
+    "constants": "--constant",
+    "keep_rows": "--keep-rows",
+    "drop_rows": "--drop-rows",
+}
+"""The options that are answered as `NAME=ANSWER`."""
+EMPTY_CELL = "(empty)"
+"""How a row filter names a cell with nothing in it."""
 
 
 class ReadOptions(Parameters):
@@ -39,11 +49,25 @@ class ReadOptions(Parameters):
     base_currency: str | None = None
     """For exchange rates that name one currency each: the one of which a unit is priced."""
     id: str | None = None
-    """For the history of one security or series that the file does not name: its id."""
+    """For the history of one security, currency pair or series that the file does not name."""
     units: dict[str, Unit] = Field(default_factory=dict)
     """For a header of the file, the unit of the plain numbers under it."""
     leave_out_bad_rows: bool = False
     """Load the rest of a file that has problems."""
+    header_rows: int | None = Field(default=None, ge=1, le=30)
+    """How many rows the header has, from the header row down."""
+    constants: dict[str, str] = Field(default_factory=dict)
+    """For a column that the file lacks, its value in every row."""
+    keep_rows: dict[str, str] = Field(default_factory=dict)
+    """For a header of the file, the values whose rows are used, between commas."""
+    drop_rows: dict[str, str] = Field(default_factory=dict)
+    """For a header of the file, the values whose rows are set aside, between commas."""
+    quote_currency: str | None = None
+    """For exchange rates that name one currency each: the one in which each is priced."""
+    pair_order: PairOrder | None = None
+    """Whether a pair such as JPY/USD names first the currency of which one unit is priced."""
+    utc_dates: UtcDates | None = None
+    """Whether an evening time in UTC is midnight of the next day where the market is."""
 
     def changed(self, **choices: object) -> Self:
         """These options with some replaced, checked as new ones are."""

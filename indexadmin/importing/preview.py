@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from indexadmin.importing.cells import BLANKS, GAPS, Row, as_text, is_gap
 from indexadmin.importing.findings import Findings
+from indexadmin.importing.header_rows import HeaderRows
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.table import CellState, Preview
 
@@ -12,9 +13,9 @@ CELLS = 10_000
 
 
 def preview(
-    head: list[Row], header_row: int, columns: Sequence[Column], findings: Findings
+    head: list[Row], header: HeaderRows, columns: Sequence[Column], findings: Findings
 ) -> Preview:
-    width = len(columns)
+    width, header_row = len(columns), header.last
     shown = head[header_row : header_row + max(3, min(ROWS, CELLS // width))]
     numbers = range(header_row + 1, header_row + 1 + len(shown))
     cells = [(*map(as_text, row[:width]), *[""] * (width - len(row))) for row in shown]
@@ -40,5 +41,5 @@ def preview(
             tuple(state(row, column, text) for column, text in zip(columns, texts, strict=True))
             for row, texts in zip(numbers, cells, strict=True)
         ),
-        above=tuple(tuple(map(as_text, row)) for row in head[: max(header_row - 1, 0)]),
+        above=tuple(tuple(map(as_text, row)) for row in head[: max(header.first - 1, 0)]),
     )

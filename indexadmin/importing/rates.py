@@ -1,85 +1,229 @@
 """Exchange rates, however a file names the two currencies."""
 
+import math
 import re
+from collections.abc import Mapping, Sequence
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.importing import currencies
+from indexadmin.core import words
+from indexadmin.importing import currencies, vocabulary
+from indexadmin.importing.cells import each_distinct
 from indexadmin.importing.findings import Findings
+from indexadmin.importing.headers import POWERS
 from indexadmin.importing.numbers import shifted
+from indexadmin.importing.options import PairOrder
+from indexadmin.importing.pairs import Quote, read_quote
 from indexadmin.importing.records import Records
 
+NOT_A_PAIR = "is neither a currency nor a pair such as EUR/USD"
 _ECB = ["USD", "JPY", "BGN"]
+_PER = re.compile(r"(?i)(?<![a-z])(?:per|base(?:.currency)?)[\W_]{0,3}(?:1 ?)?([a-z]{3})(?![a-z])")
+_IN = re.compile(r"(?i)(?<![a-z])(?:to|in)[ _]([a-z]{3})(?![a-z])")
 
 
 def settle(records: Records) -> None:
-    frame = records.frame
-    if "base" in frame and "quote" in frame:
-        records.require("base", "quote")
-    else:
-        name = "pair" if "pair" in frame else "quote"
-        records.require(name)
-        sides = pairs(list(records.frame[name].unique()), records.findings)
-        records.reject(~records.frame[name].isin(list(sides)), name, NOT_A_PAIR)
+    """A row per rate: with both sides in columns, or with a label that names one or both."""
+    frame, findings = records.frame, records.findings
+    if "quoted_per_power" in frame:
+        frame["quoted_per"] = 10.0 ** frame["quoted_per_power"].clip(upper=30)
+    records.apply_scales("rate")
+    sides = [name for name in ("base", "quote") if name in frame]
+    if len(sides) == 1 and "currency" in frame:
+        sides = ["currency", "quote"] if sides == ["quote"] else ["base", "currency"]
+    if len(sides) == 2:
+        records.require(*sides)
+        for side in sides:
+            texts = records.frame[side]
+            unknown = [text for text in texts.unique() if not currencies.currency(text)]
+            records.reject(texts.isin(unknown), side, "is not a currency")
         records.drop_bad_rows()
-        records.frame = records.frame.assign(**both_sides(records.frame[name], sides))
-    for side in ("base", "quote"):
-        texts = records.frame[side]
-        unknown = [text for text in texts.unique() if not currencies.currency(text)]
-        records.reject(texts.isin(unknown), side, "is not a currency")
+        frame = records.frame
+        records.frame = _in_main_units(frame.assign(base=frame[sides[0]], quote=frame[sides[1]]))
+        _note_odd_sizes(records.frame, findings)
+        return
+    name = next(name for name in ("pair", "currency", "quote", "base") if name in frame)
+    records.require(name)
+    labels = list(records.frame[name].unique())
+    records.reject(records.frame[name].map(read_quote).isna(), name, NOT_A_PAIR)
     records.drop_bad_rows()
-    records.frame = in_main_units(records.frame)
+    records.frame = from_labels(
+        records.frame.assign(label=records.frame[name]),
+        [label for label in labels if read_quote(label)],
+        findings,
+        records.columns["rate"].title,
+        is_priced=name == "base" or "quoted_per" in frame,
+    )
 
 
-NOT_A_PAIR = "is neither a currency nor a pair such as EUR/USD"
-
-
-def pairs(labels: list[str], findings: Findings) -> dict[str, tuple[str, str]]:
-    """Base and quote for each label that names a pair, or one currency against the file's base."""
-    found = {label: pair for label in labels if (pair := currencies.pair(label))}
-    singles = [label for label in labels if label not in found and currencies.currency(label)]
-    if singles:
-        base = _base(singles, findings)
-        found |= {label: (base, label) for label in singles}
-    return found
-
-
-def _base(quotes: list[str], findings: Findings) -> str:
-    base = findings.options.base_currency
-    if not base and (
-        re.search("eurofxref", findings.name, re.I) or (quotes[:3] == _ECB and "EUR" not in quotes)
-    ):
-        base = findings.guesses["base_currency"] = "EUR"
-        findings.note(
-            "This is the European Central Bank's layout: each rate is the price of one euro."
-        )
-    if not base:
-        findings.ask(
-            f"One unit of which base currency buys the rates under {quotes[0]}?", "base_currency"
-        )
-    elif not currencies.currency(base):
-        findings.fault(f"'{base}' is not a currency.")
-    return base if base and currencies.currency(base) else "XXX"
-
-
-def both_sides(labels: pd.Series, sides: dict[str, tuple[str, str]]) -> dict[str, pd.Series]:
-    return {
-        name: labels.map({label: pair[at] for label, pair in sides.items()}).astype("str")
+def from_labels(
+    frame: pd.DataFrame,
+    labels: Sequence[str],
+    findings: Findings,
+    title: str = "",
+    *,
+    is_priced: bool = False,
+) -> pd.DataFrame:
+    """From `date,label,rate`. With `is_priced`, a single currency is known to be the base."""
+    quotes = {label: quote for label in labels if (quote := read_quote(label))}
+    for label in labels:
+        if label not in quotes:
+            findings.fault(f"The header '{label}' {NOT_A_PAIR}.")
+    frame = frame[frame["label"].isin(list(quotes))]
+    units = findings.options.units if title else {}  # A wide file's are applied as it is read.
+    powers = {
+        label: POWERS[units.get(label, "plain")] - round(math.log10(quote.units))
+        for label, quote in quotes.items()
+    }
+    rates = shifted(frame["rate"].to_numpy(), frame["label"].map(powers).to_numpy(int))
+    frame = frame.assign(rate=rates)
+    usual = {str(label): rate for label, rate in frame.groupby("label")["rate"].median().items()}
+    asked = len(findings.questions)
+    if singles := {label: quote for label, quote in quotes.items() if not quote.quote}:
+        is_priced |= any(quote.units > 1 for quote in singles.values())
+        quotes |= _with_other_side(singles, usual, title, is_priced, findings)
+    if len(findings.questions) == asked:
+        quotes = _right_way_up(quotes, usual, findings)
+    sides = {
+        name: frame["label"].map({label: each[at] for label, each in quotes.items()}).astype("str")
         for at, name in enumerate(("base", "quote"))
+    }
+    return _in_main_units(frame.assign(**sides))
+
+
+def _with_other_side(
+    singles: Mapping[str, Quote],
+    usual: Mapping[str, float],
+    title: str,
+    is_priced: bool,
+    findings: Findings,
+) -> dict[str, Quote]:
+    """Labels that name one currency each are all against one other, as base or as quote."""
+    options, first = findings.options, next(iter(singles))
+    base = options.base_currency or options.constants.get("base")
+    quote = options.quote_currency or options.constants.get("quote")
+    if not (base or quote):
+        trend = 1 if is_priced else _trend(singles, usual)
+        base, quote = _stated_side(singles, usual, title, trend, findings)
+        if base or quote:
+            findings.guesses["base_currency" if base else "quote_currency"] = base or quote
+        elif trend > 0:
+            findings.ask(f"In which currency is {first} priced?", "quote_currency")
+        else:
+            text = f"One unit of which base currency buys the rates under {first}?"
+            findings.ask(text, "base_currency")
+    other = base or quote or "XXX"
+    if base and quote:
+        findings.fault("Give either the base currency or the quote currency, not both.")
+    if not currencies.currency(other):
+        findings.fault(f"'{other}' is not a currency.")
+        other = "XXX"
+    return {
+        label: Quote(each.base, other) if quote else Quote(other, each.base)
+        for label, each in singles.items()
     }
 
 
-def in_main_units(frame: pd.DataFrame) -> pd.DataFrame:
+def _stated_side(
+    singles: Mapping[str, Quote],
+    usual: Mapping[str, float],
+    title: str,
+    trend: int,
+    findings: Findings,
+) -> tuple[str | None, str | None]:
+    """The base or else the quote currency, where the file shows it in some other way."""
+    codes = [currencies.currency(each.base) for each in singles.values()]
+    base = quote = None
+    if re.search("eurofxref", findings.name, re.I) or (codes[:3] == _ECB and "EUR" not in codes):
+        base, source = "EUR", "This is the European Central Bank's layout"
+    elif findings.vendor.quote_currency:
+        quote, source = findings.vendor.quote_currency, f"This is {findings.vendor.name}'s layout"
+    elif trend and len(ones := [label for label in singles if usual.get(label) == 1]) == 1:
+        home, source = singles[ones[0]].base, f"The rate of {ones[0]} is 1"
+        base, quote = (None, home) if trend > 0 else (home, None)
+    else:
+        text, source = f"{title} {findings.name}", "By the header or the file's name"
+        base, quote = (
+            next((code for code in map(str.upper, way.findall(text)) if _is_traded(code)), None)
+            for way in (_PER, _IN)
+        )
+        quote = None if base else quote
+    if base:
+        findings.note(f"{source}: each rate is the price of one {base}.")
+    elif quote:
+        findings.note(f"{source}: each rate is the price of its currency in {quote}.")
+    return base, quote
+
+
+def _is_traded(code: str) -> bool:
+    return code in currencies.TRADED
+
+
+def _magnitude(text: str) -> float:
+    """Roughly how many of this unit a dollar buys; NaN if that has changed too much to say."""
+    sizes = vocabulary.file("exchange_rates")["magnitudes"]
+    size = sizes.get(currencies.currency(text), math.nan)
+    return float(size * 10 ** -currencies.minor_power(text))
+
+
+def _trend(singles: Mapping[str, Quote], usual: Mapping[str, float]) -> int:
+    """1 if small currencies have small rates, so each is priced; -1 if large ones; else 0."""
+    points = [(_magnitude(each.base), usual.get(label, 0)) for label, each in singles.items()]
+    known = sorted(point for point in points if point[0] > 0 and point[1] > 0)
+    if not known or known[-1][0] < 4 * known[0][0]:
+        return 0
+    return 1 if known[-1][1] < known[0][1] else -1
+
+
+def _oddity(quote: Quote, rate: float) -> str:
+    """`inverse` or `hundred` if a rate is far from its usual size but fits that reading."""
+    expected = _magnitude(quote.quote) / _magnitude(quote.base)
+    if not 0.25 < expected < 4 and 0.5 < rate * expected < 2:
+        return "inverse"
+    return "hundred" if expected < 1 and 50 < rate / expected < 200 else ""
+
+
+def _right_way_up(
+    quotes: dict[str, Quote], usual: Mapping[str, float], findings: Findings
+) -> dict[str, Quote]:
+    """JPY/USD is written both for dollars per yen and for yen per dollar."""
+    options = findings.options
+    odd = {label: _oddity(quote, usual.get(label, math.nan)) for label, quote in quotes.items()}
+    if options.pair_order == "quote-first":
+        turned = {label: Quote(each.quote, each.base) for label, each in quotes.items()}
+        # A pair whose size shows that it is the right way up stays so.
+        return quotes | {
+            label: each
+            for label, each in turned.items()
+            if _oddity(each, usual.get(label, math.nan)) != "inverse"
+        }
+    for label, (base, quote, _) in quotes.items():
+        reading = f"As written, one {base} buys {words.number(usual.get(label, 0))} {quote}"
+        if odd[label] == "inverse" and not options.pair_order:
+            text = f"{reading}, which looks upside down. Which currency comes first in the pairs?"
+            findings.ask(text, "pair_order", get_args(PairOrder))
+        elif odd[label] == "hundred" and label not in options.units:
+            text = f"{reading}. Are the rates of {label} for a hundred {base}?"
+            findings.ask(text, "units", [f"{label}=hundredths", f"{label}=plain"])
+    return quotes
+
+
+def _note_odd_sizes(frame: pd.DataFrame, findings: Findings) -> None:
+    usual = frame.groupby(["base", "quote"], as_index=False)["rate"].median()
+    for base, quote, rate in np.asarray(usual).tolist():
+        if odd := _oddity(Quote(base, quote), rate):
+            guess = "upside down" if odd == "inverse" else "like the rate for a hundred"
+            findings.note(f"One {base} buys {words.number(rate)} {quote}, which looks {guess}.")
+
+
+def _in_main_units(frame: pd.DataFrame) -> pd.DataFrame:
     """`date,base,quote,rate` in ISO codes, without gaps or a currency against itself at 1."""
     powers, codes = np.zeros(len(frame), int), {}
-    for side, power in (("base", 2), ("quote", -2)):
-        texts = frame[side].unique()
-        powers += (
-            power * frame[side].isin([text for text in texts if currencies.minor(text)]).to_numpy()
-        )
-        codes[side] = (
-            frame[side].map({text: currencies.currency(text) for text in texts}).astype("str")
-        )
+    for side, sign in (("base", -1), ("quote", 1)):
+        texts = frame[side].to_numpy(object)
+        powers += sign * each_distinct(texts, currencies.minor_power).astype(int)
+        codes[side] = pd.Series(each_distinct(texts, currencies.currency), frame.index, "str")
     rates = frame[["date"]].assign(**codes, rate=shifted(frame["rate"].to_numpy(), powers))
     return rates[(rates["base"] != rates["quote"]) | (rates["rate"] != 1)].dropna(subset="rate")

@@ -1,33 +1,47 @@
-"""The one way in for every kind of file."""
+"""The one way in for every kind of file.
+
+1. The bytes become a grid of cells (`containers`), and its header is found (`header_rows`).
+2. Each column is recognised by its header (`mapping`), and rows are filtered (`row_filters`).
+3. The file is found to be long or wide (`layouts`).
+4. In a long file, the cells settle the remaining columns (`meanings`).
+5. The cells become values, and the table of the kind (`long_prices`, `wide`, `finishing`).
+"""
 
 import hashlib
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import PurePath
 
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
-from indexadmin.importing import finishing, limits, mapping, shape, wide
-from indexadmin.importing.cells import Row, as_text, key
+from indexadmin.importing import (
+    finishing,
+    header_rows,
+    layouts,
+    limits,
+    mapping,
+    row_filters,
+    shape,
+    wide,
+)
 from indexadmin.importing.containers import open_grid
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block, Grid, Plain, Sheet
-from indexadmin.importing.kinds import Kind, kind_named
+from indexadmin.importing.header_rows import HeaderRows
+from indexadmin.importing.kinds import ID_COLUMNS, Kind, kind_named
 from indexadmin.importing.long_prices import LongPrices
 from indexadmin.importing.mapping import Column
+from indexadmin.importing.meanings import OtherColumns
 from indexadmin.importing.options import ReadOptions
 from indexadmin.importing.preview import preview
-from indexadmin.importing.securities import ID_COLUMNS
 from indexadmin.importing.source import Source
+from indexadmin.importing.subjects import subject
 from indexadmin.importing.table import Table
+from indexadmin.importing.vendors import vendor_of
 
 AS_FOUND = ReadOptions()
-_TICKER = re.compile(r"[A-Z\d][A-Z\d./^ -]{0,15}")
 
 
 def read_table(
@@ -39,7 +53,7 @@ def read_table(
     """
     wanted, findings = kind_named(kind), Findings(source.name, options)
     progress(0, f"Opening {source.name}")
-    grid, sheets = open_grid(source.content, kind, partial(shape.fit, wanted), findings)
+    grid, sheets = open_grid(source.content, kind, partial(header_rows.fit, wanted), findings)
     table = _Reading(wanted, grid, findings, progress).table()
     progress(1, f"Read {source.name}")
     problems = tuple(sorted(findings.problems, key=lambda problem: problem.row or 0))
@@ -67,109 +81,93 @@ class _Reading:
     def __init__(self, kind: Kind, grid: Grid, findings: Findings, progress: Progress) -> None:
         self.kind, self.grid, self.findings, self.progress = kind, grid, findings, progress
         self.plain = Plain()
-        self.header_row = findings.guesses["header_row"] = self._header_row()
-        self.as_of = shape.as_of(grid.head[: max(self.header_row - 1, 0)], findings)
-        self.header = self._header()
-        if kind.wide and self.header_row and wide.runs_across(self.header):
+        self.header = header = header_rows.read_header(kind, grid, findings)
+        above = grid.head[: max(header.first - 1, 0)]
+        self.as_of, self.titles = shape.as_of(above, findings), [*above, *header.captions]
+        self.is_transposed = False
+        self.filters: list[row_filters.RowFilter] = []
+        if kind.wide and header.first and wide.runs_across(header.cells):
             self._transpose()
-        self.top = self.grid.head[self.header_row :]
 
     def table(self) -> Table:
         kind, findings = self.kind, self.findings
-        titles = mapping.titles(self.header)
-        mapping.check_choices(titles, findings)
+        titles = mapping.titles(self.header.cells)
+        mapping.check_choices(kind, titles, findings)
+        findings.vendor = vendor_of(kind.name, titles)
         table = Table(kind.name, findings.name, pd.DataFrame(), as_of=self.as_of)
-        columns = mapping.recognise(kind, self.header, findings)
-        is_wide = wide.is_wide(kind, columns, self.top, findings)
+        columns = mapping.recognise(kind, self.header.cells, findings)
+        top = self.grid.head[self.header.last :]
+        self.filters = row_filters.filters(kind, columns, top, findings)
+        top = [row for row in top if all(each.keeps(row) for each in self.filters)]
+        is_wide = self.is_transposed or layouts.is_wide(kind, columns, top, findings)
         findings.guesses["layout"] = "wide" if is_wide else "long"
         if is_wide:
-            columns = wide.columns(kind, columns, self.top, findings)
+            columns = wide.columns(kind, columns, top, findings)
             table = self._wide(table, columns)
         else:
-            columns = mapping.settle(kind, columns, self.top, findings)
+            columns = mapping.settle(kind, columns, top, findings)
+            OtherColumns(kind, columns, top, findings).settle()
+            columns = mapping.name_others(kind, columns) if kind.keeps_others else columns
             table = self._long(table, columns)
         is_empty = not (len(table.frame) or table.prices.close.size or findings.problems)
-        if is_empty and kind.name in ("universe", "prices"):
+        if is_empty and kind.name in ("universe", "prices", "constituents", "levels"):
             findings.fault("There is nothing under the header.")
         layout = [kind.name, *(["wide", titles[0]] if is_wide else titles)]
         signature = hashlib.sha256("\n".join(layout).encode()).hexdigest()[:16]
-        shown = preview(self.grid.head, self.header_row, columns, findings)
+        shown = preview(self.grid.head, self.header, columns, findings)
         return replace(table, signature=signature, preview=shown)
-
-    def _header_row(self) -> int:
-        head, given = self.grid.head, self.findings.options.header_row
-        if given is not None:
-            if given > len(head):
-                raise Refusal(f"{self.findings.name} has no row {given} that could be its header.")
-            return given
-        if found := shape.find_header(self.kind, head)[0]:
-            return found
-        filled = [
-            (at, texts)
-            for at, row in enumerate(head, 1)
-            if (texts := [*filter(None, map(as_text, row))])
-        ]
-        is_list = all(len(texts) == 1 for _, texts in filled)
-        if "id" in self.kind.by_name and is_list and filled and _TICKER.fullmatch(filled[0][1][0]):
-            self.findings.note("There is no header, so every row is read as an id.")
-            return 0
-        return max(filled[:20], key=lambda row: len(row[1]), default=(0,))[0]
-
-    def _header(self) -> Row:
-        if self.header_row:
-            header = self.grid.head[self.header_row - 1]
-            header = (header or [""])[: self.grid.width(header)]
-        else:
-            width = max(map(self.grid.width, self.grid.head), default=1)
-            header = ["id"] if width == 1 else [""] * width
-        limits.check(self.findings.name, len(header), limits.COLUMNS, "columns")
-        return header
 
     def _transpose(self) -> None:
         block = Block.joined(list(self._blocks([], limits.CELLS)))
-        rows = [[date, *cells] for date, cells in zip(self.header, block.columns, strict=True)]
+        rows = [
+            [date, *cells] for date, cells in zip(self.header.cells, block.columns, strict=True)
+        ]
         rows[0][0] = "date"
-        self.grid, self.header_row, self.header = Sheet(rows), 1, rows[0]
+        self.grid, self.header = Sheet(rows), HeaderRows(1, 1, rows[0])
+        self.is_transposed = self.findings.options.layout != "long"
         self.findings.note(
             "The dates run across the file, so a row number here counts its columns."
         )
 
     def _blocks(self, columns: list[Column], most_cells: int | None = None) -> Iterator[Block]:
-        named = {
-            column.name: column.at
-            for column in columns
-            if column.field and column.field.form == "id"
-        }
+        """The rows of data. With `columns`, those of a long file, and its constants too."""
+        findings, width = self.findings, len(self.header.cells)
+        named = {column.name: column.at for column in columns if column.at < width}
         id_at = next((named[name] for name in ID_COLUMNS if name in named), None)
-        sifter, cells = shape.Sifter(self.header, id_at, self.findings), 0
-        for block in self.grid.blocks(self.header_row, len(self.header), self.plain):
-            cells += len(block.rows) * len(self.header)
-            limits.check(self.findings.name, cells, most_cells or cells, "cells or more")
-            self.progress(0.9 * block.done, f"Reading {self.findings.name}")
-            yield sifter.data(block)
+        sifter, cells = shape.Sifter(self.kind, self.header.cells, id_at, findings), 0
+        for block in self.grid.blocks(self.header.last, width, self.plain):
+            cells += len(block.rows) * width
+            limits.check(findings.name, cells, most_cells or cells, "cells or more")
+            self.progress(0.9 * block.done, f"Reading {findings.name}")
+            block = sifter.data(block)
+            for each in self.filters:
+                block = each.applied(block, findings)
+            if columns:
+                block = row_filters.with_constants(block, findings)
+                block = row_filters.with_clear_currencies(block, columns, findings)
+            yield block
 
     def _wide(self, table: Table, columns: list[Column]) -> Table:
         if not any(column.field and column.field.form == "date" for column in columns):
             return self._lacking(table, ["date"], columns)
         matrix = wide.read(self._blocks([]), columns, self.plain, self.findings)
         if self.kind.name != "prices":
-            labels = [column.name for column in columns if column.name and column.name != "date"]
-            return replace(
-                table, frame=finishing.from_wide(self.kind, matrix, labels, self.findings)
-            )
+            frame = finishing.from_wide(self.kind, matrix, columns, self.findings)
+            return replace(table, frame=frame)
         currencies = {c.name: c.header.currency for c in columns if c.name and c.header.currency}
         return replace(table, prices=matrix, currencies=currencies)
 
     def _long(self, table: Table, columns: list[Column]) -> Table:
         kind, findings = self.kind, self.findings
         mapping.describe(columns, findings)
-        used = columns + mapping.times_in_dates(kind, columns)
+        used = columns + mapping.constants(kind, len(columns), findings)
+        used += mapping.times_in_dates(kind, used)
         missing = mapping.missing(kind, used)
         if self.as_of and "date" in missing:
             missing.remove("date")
         only = None
-        if missing in (["id"], ["name"]) and (kind.wide or findings.options.id):
-            missing, only = [], self._only_id()
+        if missing in (["id"], ["name"], ["pair"]) and (kind.wide or findings.options.id):
+            missing, only = [], subject(kind, self.titles, findings)
         if missing:
             return self._lacking(table, missing, columns)
         if kind.name == "prices":
@@ -177,29 +175,18 @@ class _Reading:
             prices = reader.read(self._blocks(used), self.as_of, only)
             return replace(table, prices=prices, currencies=reader.currencies)
         block = Block.joined(list(self._blocks(used, limits.CELLS)))
+        if kind.name == "actions":
+            row_filters.ask_about_statuses(block, columns, findings)
         frame = finishing.from_long(kind, block, used, self.as_of, only, findings)
-        if kind.name in ("universe", "members") and "date" in frame and len(frame):
+        if kind.name in ("universe", "members", "constituents") and "date" in frame and len(frame):
             table = replace(table, as_of=findings.options.as_of or frame["date"].max().date())
         return replace(table, frame=frame)
-
-    def _only_id(self) -> str:
-        """The history of one security often names it only in the name of the file."""
-        findings, stem = self.findings, PurePath(self.findings.name).stem
-        if (
-            not findings.options.id
-            and re.fullmatch(r"[A-Z][A-Z.-]{0,6}|\d{4,6}(\.[A-Z]+)?", stem)
-            and key(stem) not in ("prices", "data", "close")
-        ):
-            findings.note(f"The id, {stem}, is taken from the file's name.")
-            findings.guesses["id"] = stem
-        elif not findings.options.id:
-            findings.ask("No column gives an id. Whose history is this?", "id")
-        return findings.options.id or stem
 
     def _lacking(self, table: Table, missing: list[str], columns: list[Column]) -> Table:
         found = words.listing((column.title[:40] for column in columns), most=12)
         self.findings.fault(
             f"There is no column for {words.listing(missing, 'or')} among {found}. "
-            f"Name one with --column HEADER={missing[0]}, or the header's row with --header-row."
+            f"Name one with --column HEADER={missing[0]}, give it a value with "
+            f"--constant {missing[0]}=VALUE, or give the header's row with --header-row."
         )
         return table

@@ -1,5 +1,6 @@
 """A table with a row per record, from the cells under its header."""
 
+import operator
 from collections.abc import Sequence
 from datetime import date
 from typing import Any
@@ -65,7 +66,8 @@ class Records:
     def in_main_units(self, *amounts: str) -> None:
         """Takes the currency from a header or a sign if need be, and turns pence into pounds."""
         amounts = tuple(name for name in amounts if name in self.frame)
-        minor = self.quoted_in_minor_units()
+        powers = self.minor_powers()
+        minor = powers != 0
         for name in amounts:
             header, written = self.columns[name].header, self._values.written[name].written
             own = pd.Series(
@@ -76,19 +78,42 @@ class Records:
                 stated = stated.fillna(header.currency)
             self._take_currency(name, stated)
             if minor.any() and not header.minor:
-                powers = np.where(minor & stated.isna(), -2, 0)
-                self.frame[name] = shifted(self.frame[name].to_numpy(), powers)
+                own_powers = np.where(stated.isna(), powers, 0)
+                self.frame[name] = shifted(self.frame[name].to_numpy(), own_powers)
         if minor.any() and amounts:
             self.findings.note(
-                f"{words.count(int(minor.sum()), 'row')} in pence, cents or agorot "
+                f"{words.count(int(minor.sum()), 'row')} in a minor unit, such as pence, "
                 "turned into the main unit."
             )
 
-    def quoted_in_minor_units(self) -> pd.Series:
+    def minor_powers(self) -> pd.Series:
+        """For each row, the power of ten that turns its currency's unit into the main one."""
         if "currency" not in self.columns:
-            return pd.Series(False, self.frame.index)
-        cells = self.cells("currency")
-        return cells.isin([text for text in cells.unique() if currencies.minor(text)])
+            return pd.Series(0, self.frame.index)
+        cells = self.cells("currency").to_numpy(object)
+        return pd.Series(each_distinct(cells, currencies.minor_power), self.frame.index, int)
+
+    def apply_scales(self, *amounts: str) -> None:
+        """Makes each amount that of one unit, where a column says that it is for several."""
+        frame = self.frame
+        for scale, apply in (("quoted_per", operator.truediv), ("scaled_by", operator.mul)):
+            if scale in frame:
+                present = [name for name in amounts if name in frame]
+                lacks = frame[scale].isna() & frame[present].notna().any(axis=1)
+                self.findings.reject(
+                    frame.index[lacks],
+                    self.columns[scale].title if scale in self.columns else scale,
+                    [""] * int(lacks.sum()),
+                    "the number of units is missing",
+                )
+                for name in present:
+                    frame[name] = apply(frame[name], frame[scale])
+
+    def percentages(self, name: str) -> pd.Series:
+        """Which rows have a percent sign in a column of numbers."""
+        written = self._values.written[name].written
+        rows = [self._block.rows[at] for at, cell in written.items() if cell.percent]
+        return pd.Series(self.frame.index.isin(rows), self.frame.index)
 
     def _take_currency(self, name: str, stated: pd.Series) -> None:
         if stated.notna().any():

@@ -7,27 +7,40 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.importing import classifications, codes, identifiers, share_classes
-from indexadmin.importing.cells import as_text, each_distinct, key, snake_case
+from indexadmin.importing import (
+    classifications,
+    codes,
+    currencies,
+    funds,
+    identifiers,
+    share_classes,
+)
+from indexadmin.importing.cells import ERRORS, as_text, each_distinct, key, snake_case
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
-from indexadmin.importing.kinds import IDENTIFIERS
+from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import shifted
 from indexadmin.importing.records import Records
 from indexadmin.importing.values import id_of
 
-ID_COLUMNS = tuple(field.name for field in IDENTIFIERS)
 DAMAGED = "is a damaged id: it has become a number or a date, or hides a character"
 _CASH_LINE = re.compile(
     r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
-    r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net other assets.*)"
+    r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net (other|current) assets.*"
+    r"|other assets (and|&|less) liabilities.*)"
 )
 _CASH_NAME = re.compile(
     r"\b(cash|us dollars?|pound sterling|japanese yen|money market"
     r"|futures?|e-?mini|margin)\b|^euro$",
     re.IGNORECASE,
 )
+_TELLING_APART = {
+    "exchange": "on two exchanges",
+    "country": "in two countries",
+    "sedol": "with two SEDOLs",
+    "isin": "with two ISINs",
+}
 _SIX_DIGITS = ("XKRX", "XKOS", "XSHE", "XSHG")
 
 
@@ -41,15 +54,18 @@ def without_cash(block: Block, columns: Sequence[Column], findings: Findings) ->
     for column in columns:
         if key(column.title) in ("sector", "sektor", "gicssector"):
             cash |= each_distinct(block.columns[column.at], classifications.is_cash).astype(bool)
+    # Funds make up a CUSIP or SEDOL for their cash, so those count only if nothing else is given.
     labels = [cells[name] for name in ("id", "ticker", "isin") if name in cells]
+    labels = labels or [cells[name] for name in ID_COLUMNS if name in cells]
     unnamed = np.ones(len(cash), bool)
     for texts in (each_distinct(label, id_of) for label in labels):
         unnamed &= pd.isna(texts)
         cash |= np.array([bool(text and _CASH_LINE.fullmatch(text)) for text in texts], bool)
     names = [as_text(cell) for cell in cells.get("name", [""] * len(cash))]
     for row, name in enumerate(names):
-        if _CASH_LINE.fullmatch(name) or (labels and unnamed[row] and _CASH_NAME.search(name)):
-            cash[row] = True
+        cash[row] |= bool(_CASH_LINE.fullmatch(name))
+        if labels and unnamed[row]:
+            cash[row] |= bool(_CASH_NAME.search(name)) or currencies.is_known(name)
     for at in np.flatnonzero(cash):
         label = names[at] or (as_text(labels[0][at]) if labels else "")
         findings.leave(block.rows[at], label, "cash or derivatives")
@@ -76,7 +92,7 @@ def identify(records: Records) -> None:
 
 def is_damaged(text: str) -> bool:
     retyped = identifiers.ROUNDED.fullmatch(text) or identifiers.AS_DATE.fullmatch(text)
-    return bool(retyped) or not text.isprintable()
+    return bool(retyped) or text in ERRORS or not text.isprintable()
 
 
 def note_twins(ids: Iterable[str], findings: Findings) -> None:
@@ -90,28 +106,32 @@ def note_twins(ids: Iterable[str], findings: Findings) -> None:
         )
 
 
-def by_exchange(frame: pd.DataFrame, findings: Findings) -> pd.Series:
-    """One ticker on two exchanges is two securities, each with its MIC after the ticker."""
-    ids = frame["id"]
-    if "exchange" not in frame:
-        return ids
-    keys = [name for name in ("date", "id") if name in frame]
-    lines = frame.dropna(subset="exchange").drop_duplicates([*keys, "exchange"])
-    listed = lines[lines["exchange"] != codes.NO_MARKET]
-    shared = ids.isin(listed.loc[listed.duplicated(keys), "id"])
-    shared |= ids.isin(lines.loc[lines.duplicated(keys), "id"]) & (
-        frame["exchange"] == codes.NO_MARKET
-    )
-    shared &= frame["exchange"].notna()
-    if shared.any():
-        ids = ids.mask(shared, ids + "." + frame["exchange"])
-        findings.note(
-            f"A ticker on two exchanges is two securities: {words.listing(ids[shared].unique())}."
-        )
-    return ids
+def told_apart(frame: pd.DataFrame, findings: Findings) -> pd.Series:
+    """One ticker in two markets is two securities, each with its market after the ticker.
+
+    The market is the exchange, or else the country. Failing both, the SEDOL or ISIN stands in.
+    """
+    frame = frame.copy()
+    keys = [name for name in ("date", "index", "id") if name in frame]
+    for name, how in _TELLING_APART.items():
+        if name not in frame or not frame.duplicated(keys).any():
+            continue
+        ids, lines = frame["id"], frame.dropna(subset=name).drop_duplicates([*keys, name])
+        if name == "country" and "isin" in frame:  # One ISIN under two countries is a fault.
+            lines = lines[lines["isin"].isna() | ~lines.duplicated([*keys, "isin"])]
+        is_unlisted = frame[name] == codes.NO_MARKET
+        listed = lines[lines[name] != codes.NO_MARKET]
+        shared = ids.isin(listed.loc[listed.duplicated(keys), "id"])
+        shared |= ids.isin(lines.loc[lines.duplicated(keys), "id"]) & is_unlisted
+        shared &= frame[name].notna()
+        if shared.any():
+            frame["id"] = ids.mask(shared, ids + "." + frame[name])
+            renamed = words.listing(frame.loc[shared, "id"].unique())
+            findings.note(f"A ticker {how} is two securities: {renamed}.")
+    return frame["id"]
 
 
-def _date_and_id(records: Records) -> None:
+def date_and_id(records: Records) -> None:
     """Dates make a dated universe, unless each line has its own, as of its last trade."""
     frame, column = records.frame, records.columns.get("date")
     if (
@@ -130,17 +150,22 @@ def _date_and_id(records: Records) -> None:
         records.frame = frame.drop(columns="date")
     elif column:
         records.require("date")
-    records.frame["id"] = by_exchange(records.frame, records.findings)
+    # A column headed "id" promises that each is one security, wherever it is domiciled.
+    is_own = "id" in records.columns and records.columns["id"].rank == 0
+    unused = ["country", "sedol", "isin"] if is_own else []
+    lines = records.frame.drop(columns=unused, errors="ignore")
+    records.frame["id"] = told_apart(lines, records.findings)
 
 
 def members(records: Records) -> None:
-    _date_and_id(records)
+    date_and_id(records)
     records.frame = records.frame[[name for name in ("date", "id") if name in records.frame]]
 
 
 def universe(records: Records) -> None:
-    _date_and_id(records)
-    _check_price_currency(records)
+    date_and_id(records)
+    funds.check_price_currency(records)
+    records.apply_scales("price")
     _scale_market_caps(records)
     priced = "price" in records.frame or "currency" in records.frame
     records.in_main_units("price" if priced else "market_cap")
@@ -179,26 +204,10 @@ def _note_oddities(frame: pd.DataFrame, findings: Findings) -> None:
             )
 
 
-def _check_price_currency(records: Records) -> None:
-    """Funds print prices in their own currency beside the currency of each line's market."""
-    column = records.columns.get("currency")
-    of_market = column and column.rank > 0 and key(column.title).startswith("mark")
-    if (
-        column
-        and of_market
-        and "price" in records.frame
-        and records.frame["currency"].nunique() > 1
-    ):
-        records.findings.ask(
-            f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
-            "columns",
-            [f"{column.title}=currency", f"{column.title}=market_currency"],
-        )
-
-
 def _scale_market_caps(records: Records) -> None:
     """Beside a price in pence a market cap is usually in pounds, unless it is price x shares."""
-    frame, minor = records.frame, records.quoted_in_minor_units()
+    frame, powers = records.frame, records.minor_powers()
+    minor = powers != 0
     if (
         "market_cap" not in frame
         or not minor.any()
@@ -207,7 +216,7 @@ def _scale_market_caps(records: Records) -> None:
         return
     if "price" in frame and "shares" in frame and not records.columns["price"].header.minor:
         in_minor = minor & (frame["market_cap"] / (frame["price"] * frame["shares"]) > 0.1)
-        frame["market_cap"] = shifted(frame["market_cap"].to_numpy(), np.where(in_minor, -2, 0))
+        frame["market_cap"] = shifted(frame["market_cap"].to_numpy(), np.where(in_minor, powers, 0))
     else:
         records.findings.note(
             "Market caps are taken to be in the main unit, not in pence or cents."
@@ -217,6 +226,14 @@ def _scale_market_caps(records: Records) -> None:
 def _keep_other_currencies_apart(records: Records) -> None:
     """An amount in another currency than rules take it to be in must not pass for that column."""
     frame = records.frame
+    if {"market_cap", "market_cap_currency", "currency"} <= set(frame):
+        theirs = frame["market_cap_currency"].astype("str")
+        if (theirs.notna() & (theirs != frame["currency"])).any():
+            records.frame = frame = frame.rename(columns={"market_cap": "market_cap_given"})
+            records.findings.note(
+                "The market caps are in another currency than the prices, so they are kept as "
+                "market_cap_given."
+            )
     for name, column in records.columns.items():
         stated = column.header.currency
         if not stated or not column.field:

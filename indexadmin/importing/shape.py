@@ -1,9 +1,9 @@
-"""Where the table is in its grid: its titles, its header, and the lines that are not data."""
+"""The lines of a file that are not data: titles, totals, remarks and small print."""
 
 import re
 from collections.abc import Sequence
 from datetime import date
-from functools import cache, lru_cache
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -11,16 +11,14 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask, Texts
-from indexadmin.importing import headers
-from indexadmin.importing.cells import Row, as_text, is_gap, key
-from indexadmin.importing.dates import dates_in, is_date, is_spelt_date
+from indexadmin.importing.cells import Row, as_text, is_gap
+from indexadmin.importing.dates import dates_in, is_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
+from indexadmin.importing.header_rows import has_no_values, named_fields
 from indexadmin.importing.kinds import Kind
 from indexadmin.importing.numbers import is_number
 
-_LOOKED_AT = 60
-"""Cells of a row that decide whether it is the header."""
 _TOTAL = re.compile(
     r"((grand |sub-? ?)?totals?|(?-i:[Ss]um)|summe|gesamt\w*|line count|合计|总计|合計|합계)"
     r"([: ].*)?|.* (sub)?total:?",
@@ -29,52 +27,10 @@ _TOTAL = re.compile(
 _REMARK = re.compile(
     r"[#*©]+(\s|[a-z]|$)|//|[-=_*]{4,}$|```|[^\W\d][\w ]*[:\uff1a]|(?i:(source|quelle|notes?)$)"
 )
+_SHORT_TICKER = re.compile(r"[A-Z\d][A-Z\d./-]{0,11}|[a-z]{1,5}")
+_LAST_LINES = 2000
 _AS_OF = re.compile(r"as.?(of|at)|\b(per|stand|stichtag|effective)\b|^\W*dat(e|um)", re.IGNORECASE)
 _ANOTHER_DATE = re.compile(r"incept|launch|auflag|creat|generat|export|print|download", re.I)
-
-
-def fit(kind: Kind, head: list[Row]) -> int:
-    return find_header(kind, head)[1]
-
-
-def find_header(kind: Kind, head: list[Row]) -> tuple[int, int]:
-    """The row, from 1, that names most of the kind's columns, and how many; 0 if none names any."""
-    rows = [[as_text(cell) for cell in row[:_LOOKED_AT]] for row in head]
-    filled = [sum(map(bool, row)) for row in rows]
-    usual = float(np.median([count for count in filled if count] or [0]))
-    dated = kind.wide and next((at for at, row in enumerate(rows) if _leads_with_date(row)), 0)
-    best, found = (0, False, 0), 0
-    for at, row in enumerate(rows[: dated or 100]):
-        if (named := _named(kind, row)) and named >= best[0]:
-            merit = (named, _has_no_values(row), filled[at])
-            if merit > best and (named > 1 or 2 * filled[at] >= usual or usual <= 2):
-                best, found = merit, at + 1
-    if dated and best[0] < 2:
-        above = max((at for at in range(dated) if filled[at]), default=-1)
-        if above >= 0 and (not found or not best[1]) and len(rows[above]) > 1:
-            return above + 1, 1
-    return found, best[0]
-
-
-def _has_no_values(row: list[str]) -> bool:
-    """A header has neither numbers nor dates, unless its dates run across the file."""
-    dates = sum(map(is_spelt_date, row))
-    return dates > 1 or not (dates or any(map(is_number, row)))
-
-
-def _leads_with_date(row: list[str]) -> bool:
-    return len(row) > 1 and is_date(row[0]) and any(map(is_number, row[1:]))
-
-
-def _named(kind: Kind, row: list[str]) -> int:
-    worded = (text[:80] for text in row if text[:1] > "9" or text[:1] == "#")
-    names = (name for text in worded for name in _names(text) if name in kind.by_header)
-    return len({kind.by_header[name][0].name for name in names})
-
-
-@lru_cache(maxsize=8192)
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(key(header.name) for header in headers.readings(text))
 
 
 def as_of(titles: Sequence[Row], findings: Findings) -> date | None:
@@ -100,7 +56,8 @@ def as_of(titles: Sequence[Row], findings: Findings) -> date | None:
 class Sifter:
     """Takes blank lines, totals, remarks and repeated headers out of the rows of a table."""
 
-    def __init__(self, header: Row, id_at: int | None, findings: Findings) -> None:
+    def __init__(self, kind: Kind, header: Row, id_at: int | None, findings: Findings) -> None:
+        self._kind = kind
         self._header = [as_text(cell) for cell in header]
         self._first = next((at for at, text in enumerate(self._header) if text), 0)
         self._id = self._first if id_at is None else id_at
@@ -117,14 +74,56 @@ class Sifter:
             sample = [text for text in map(as_text, block.columns[self._first][:500]) if text]
             self._wordy = 2 * sum(map(_is_wordy, sample)) > len(sample)
         keep = np.ones(len(block.rows), bool)
+        if block.done == 1:
+            end = self._end_of_table(block, odd)
+            keep[end:] = odd[end:] = False
         for at in np.flatnonzero(odd):
             row = int(block.rows[at])
-            whole = block.ragged.get(row) or [cells[at] for cells in block.columns]
-            texts = [as_text(cell) for cell in whole]
+            texts = _texts(block, int(at))
             keep[at] = any(texts) and not self._sets_aside(row, texts, self._seen + int(at))
         self._check_lengths(block, keep)
         self._seen += int(keep.sum())
         return block.where(keep)
+
+    def _end_of_table(self, block: Block, odd: Mask) -> int:
+        """Sets aside what follows the table after a blank line: small print, or another table.
+
+        Small print is known by its shape, whatever its language: where the table's rows are full,
+        its lines have a cell or two, no date or figure of their own, and no ticker.
+        """
+        end = count = len(block.rows)
+        blanks = [
+            at
+            for at in np.flatnonzero(odd)[-_LAST_LINES:].tolist()
+            if (at or self._seen) and not as_text(block.columns[self._first][at])
+            if not any(_texts(block, at))
+        ]
+        reasons = {}
+        for at in range(count - 1, blanks[0] if blanks else count, -1):
+            if any(texts := _texts(block, at)) and not self._is_small_print(texts):
+                break
+            end = at if at - 1 in blanks else end
+        for at in (at for at in blanks if not self._kind.wide):
+            # A title may stand between the blank line and the other table's header.
+            below = (_texts(block, each) for each in range(at + 1, min(at + 3, end)))
+            if any(map(self._is_another_header, below)):
+                reasons, end = dict.fromkeys(range(at, end), "part of another table"), at
+                break
+        for at in range(end, count):
+            if filled := [text for text in _texts(block, at) if text]:
+                self._findings.leave(block.rows[at], filled[0], reasons.get(at, "text"))
+        return end
+
+    def _is_small_print(self, texts: list[str]) -> bool:
+        filled = [text for text in texts if text]
+        identifier = texts[self._id] if self._id < len(texts) else ""
+        is_sparse = len(filled) == 1 < len(self._header) or 2 * len(filled) < len(self._header)
+        is_value = any(is_number(text) or is_date(text) for text in filled)
+        return is_sparse and not (is_value or _SHORT_TICKER.fullmatch(identifier))
+
+    def _is_another_header(self, texts: list[str]) -> bool:
+        differs = [text for text in texts if text] != [text for text in self._header if text]
+        return differs and has_no_values(texts) and named_fields(self._kind, texts) >= 3
 
     def _odd(self, cells: Texts) -> Mask:
         position, distinct = pd.factorize(cells, use_na_sentinel=False)
@@ -180,6 +179,8 @@ class Sifter:
             spaced = not found[0].endswith(":") or lead[found.end() : found.end() + 1] in " "
             if spaced and (figures <= (lead[-1] == ":") or lead.startswith("# ")):
                 return True
+        if len(filled) == 1 and re.search("[。，：、]", lead):  # noqa: RUF001
+            return True
         if len(lead) > 60 or (len(lead.split()) > 6 and not lead.isupper()):
             return len(filled) == 1 or (not figures and not self._wordy)
         alone = len(filled) == 1 or (not figures and len(texts) != len(self._header))
@@ -201,6 +202,11 @@ class Sifter:
                 f"Fewer cells than the header has, so the last are read as gaps: "
                 f"{'row' if len(short) == 1 else 'rows'} {words.listing(short, most=5)}."
             )
+
+
+def _texts(block: Block, at: int) -> list[str]:
+    whole = block.ragged.get(int(block.rows[at])) or [cells[at] for cells in block.columns]
+    return [as_text(cell) for cell in whole]
 
 
 def _spare(cells: Row, width: int, *, is_rare: bool) -> str:

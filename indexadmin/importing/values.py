@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Ints, Mask, Texts
-from indexadmin.importing import classifications, codes, currencies
-from indexadmin.importing.cells import BLANKS, as_text, each_distinct, is_gap
+from indexadmin.importing import classifications, codes, currencies, identifiers, limits
+from indexadmin.importing.cells import BLANKS, ERRORS, as_text, each_distinct, is_gap, key
 from indexadmin.importing.dates import is_spelt_date, read_dates, read_time
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
@@ -24,9 +24,10 @@ from indexadmin.importing.numbers import (
     decimal_mark,
     is_number,
     read_numbers,
-    read_ratio,
 )
 from indexadmin.importing.options import DecimalMark
+from indexadmin.importing.terms import bare_amount, ratio_in
+from indexadmin.importing.vocabulary import word_list
 
 Reader = Callable[[str], object]
 """Gives `None` for a bad cell and `""` for one that means nothing."""
@@ -41,6 +42,7 @@ _CODES: dict[str, tuple[Reader, str]] = {
     "flag": (codes.flag, "is neither yes nor no"),
 }
 _CODE_COLUMN = re.compile(r"(^|_)(id|code|key|cik|ric|ticker|symbol|identifier|wkn|zip|sic|naics)$")
+_PLACEHOLDERS = frozenset(word_list("cells", "placeholders"))
 _COUNTS = ("shares", "volume")
 
 
@@ -49,15 +51,29 @@ def text_of(text: str) -> str | None:
 
 
 def id_of(text: str) -> str | None:
-    return text_of(unicodedata.normalize("NFKC", text).removeprefix("'"))
+    text = unicodedata.normalize("NFKC", text).removeprefix("'")
+    return None if len(text) > 6 and key(text) in _PLACEHOLDERS else text_of(text)
 
 
-def out_of_bounds(values: Floats, bounds: Bounds) -> tuple[Mask, str]:
-    if bounds == "positive":
-        return values <= 0, "is zero or negative"
-    if bounds == "fraction":
-        return (values < 0) | (values > 1), "is not between 0 and 1, or 0% and 100%"
-    return (values < 0) & (bounds == "not negative"), "is negative"
+def number_faults(values: Floats, bounds: Bounds) -> Iterator[tuple[Mask, str]]:
+    """The values that are out of bounds, with why. Masks are made only if there are any."""
+    low, high = (each.reduce(values, axis=None, initial=1.0) for each in (np.fmin, np.fmax))
+    if max(-low, high) > limits.LARGEST_NUMBER:
+        yield np.abs(values) > limits.LARGEST_NUMBER, f"is beyond {limits.LARGEST_NUMBER:g}"
+    if bounds == "positive" and low <= 0:
+        yield values <= 0, "is zero or negative"
+    elif bounds == "fraction":
+        yield (values < 0) | (values > 1), "is not between 0 and 1, or 0% and 100%"
+    elif bounds == "not negative" and low < 0:
+        yield values < 0, "is negative"
+
+
+def unsigned(prices: Floats, findings: Findings) -> Floats:
+    """CRSP writes a bid-ask midpoint with a minus sign, and zero where it has no price."""
+    if not (findings.vendor.signed_prices and (prices <= 0).any()):
+        return prices
+    findings.note("A price with a minus sign is a bid-ask midpoint, and is read without the sign.")
+    return np.where(prices == 0, np.nan, np.abs(prices))
 
 
 class Values:
@@ -65,6 +81,7 @@ class Values:
 
     def __init__(self, block: Block, columns: Sequence[Column], findings: Findings) -> None:
         self.block, self.findings = block, findings
+        self._is_daily = not any(column.field and column.field.form == "time" for column in columns)
         self._evidence = {
             column.at: Evidence.of(block.columns[column.at])
             for column in columns
@@ -86,11 +103,17 @@ class Values:
         assert column.field
         cells, form = self.block.columns[column.at], column.field.form
         if form in ("id", "text"):
-            return each_distinct(cells, id_of if form == "id" else text_of)
+            texts = each_distinct(cells, id_of if form == "id" else text_of)
+            if column.name != "name":
+                self._reject(column, pd.Index(texts).isin(ERRORS), "is a formula's error")
+            if column.name in identifiers.SCHEMES:
+                texts[each_distinct(cells, is_gap).astype(bool)] = None
+            return texts
         if form == "number":
             return self._numbers(column)
         if form == "date":
-            days, bad = read_dates(cells, column.title, self.findings, column.header.date_order)
+            order = column.header.date_order
+            days, bad = read_dates(cells, column.title, self.findings, order, daily=self._is_daily)
             self._reject(column, bad, "is not a date")
             return days
         if form == "exchange":
@@ -117,18 +140,22 @@ class Values:
     def _numbers(self, column: Column) -> Floats:
         assert column.field
         cells = self.block.columns[column.at]
+        if column.name == "amount" and cells.dtype == object:
+            cells = np.array([bare_amount(c) if isinstance(c, str) else c for c in cells], object)
         self.written[column.name] = numbers = read_numbers(cells, self.mark(column))
-        values = in_units(numbers, column)
+        values = np.where(numbers.bad, np.nan, in_units(numbers, column))
+        values = unsigned(values, self.findings) if column.name == "price" else values
         self._reject(column, numbers.bad, "is not a number")
         if not (column.field.bounds == "fraction" and self._asks_unit(column, numbers)):
-            self._reject(column, *out_of_bounds(values, column.field.bounds))
+            for bad, cause in number_faults(values, column.field.bounds):
+                self._reject(column, bad, cause)
         return values
 
     def _ratios(self, column: Column) -> Floats:
         cells, mark = self.block.columns[column.at], self.mark(column)
         numbers = read_numbers(cells, mark)
         ratios = in_units(numbers, column)
-        ratios[numbers.bad] = each_distinct(cells[numbers.bad], lambda text: read_ratio(text, mark))
+        ratios[numbers.bad] = each_distinct(cells[numbers.bad], lambda text: ratio_in(text, mark))
         self._reject(
             column, numbers.bad & np.isnan(ratios), "is not a ratio such as 1.5 or 3-for-2"
         )
@@ -164,7 +191,8 @@ class Values:
             if len(texts) > 1 or len(texts[0]) > 1 or texts[0] in "YN":
                 return pd.Series(self._coded(column, *_CODES["flag"]), dtype="boolean").array
         elif all(map(is_spelt_date, texts)):
-            return read_dates(cells, column.title, self.findings, column.header.date_order)[0]
+            order = column.header.date_order
+            return read_dates(cells, column.title, self.findings, order, daily=False)[0]
         elif column.at in self._evidence and not is_code and any(map(is_number, texts[:20])):
             numbers = read_numbers(cells, self.mark(column))
             if not numbers.bad.any():

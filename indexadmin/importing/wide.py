@@ -1,48 +1,39 @@
-"""A row per date and a column per security, currency or series."""
+"""A row per date and a column per security, currency or series.
+
+A security may have a column for each of its fields, and a column of dates of its own.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Days, Floats, Texts
-from indexadmin.core.prices import Prices
-from indexadmin.importing import headers, limits, mapping
-from indexadmin.importing.cells import Row, as_text, is_gap, key
-from indexadmin.importing.dates import is_date, is_spelt_date, read_dates
+from indexadmin.core import words
+from indexadmin.core.arrays import Days, Floats, Mask, Texts
+from indexadmin.core.errors import Refusal
+from indexadmin.core.prices import FIELDS, Prices
+from indexadmin.importing import currencies, headers, limits, mapping, vocabulary
+from indexadmin.importing.cells import Row, as_text, each_distinct, is_gap, key, looks_like_ticker
+from indexadmin.importing.dates import is_date, is_plain_date, is_spelt_date, read_dates
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block, Plain
-from indexadmin.importing.kinds import Kind
+from indexadmin.importing.header_rows import FIELD_MARK, is_price_field
+from indexadmin.importing.kinds import Field, Kind
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import Evidence, decimal_mark, is_number, read_numbers
-from indexadmin.importing.securities import DAMAGED, ID_COLUMNS, is_damaged
-from indexadmin.importing.values import in_units, out_of_bounds, reject
+from indexadmin.importing.options import DateOrder
+from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.securities import DAMAGED, is_damaged
+from indexadmin.importing.terms import ratio_in
+from indexadmin.importing.values import in_units, number_faults, reject
 
-_LABELS = {*ID_COLUMNS, "name", "base", "quote", "pair"}
-_ASIDES = {"note", "notes", "remark", "remarks", "comment", "comments", "source", "weekday", "day"}
-_BARS = {"open", "high", "low", "volume", "vol", "adjclose", "change", "eroffnung", "hoch", "tief"}
-
-
-def is_wide(kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Findings) -> bool:
-    """Tickers such as OPEN, LOW and ID read like headers, so the cells have a say."""
-    if not kind.wide or findings.options.layout:
-        return bool(kind.wide) and findings.options.layout == "wide"
-    labels = [column for column in columns if column.name in _LABELS]
-    values = [column for column in columns if column.name == kind.wide]
-    for column in labels:
-        cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
-        if column.rank < 0 or 2 * sum(map(is_number, cells)) < len(cells):
-            return False
-        may_be_codes = kind.name == "prices" or column.rank == 0
-        if values and may_be_codes and len(columns) < 50 and all(map(str.isdigit, cells)):
-            return False
-    bars = sum(key(column.header.name) in _BARS or bool(column.name) for column in columns)
-    if kind.name == "prices":
-        return not (values and 2 * bars > len(columns)) and not (labels and not rows)
-    is_one_history = {"open", "high"} <= {key(column.title) for column in columns}
-    return not (values and (is_one_history or (len(columns) == 2 and findings.options.id)))
+_DATE = Field("date", "date")
+_TERMS = Field("amount", "ratio", "not negative")
+"""A calendar's cells are amounts or ratios, and a ratio may be written 3:2."""
+_CONSTANTS = {"prices": {"currency"}, "fx": {"base", "quote"}, "actions": {"type", "currency"}}
 
 
 def runs_across(header: Row) -> bool:
@@ -51,78 +42,224 @@ def runs_across(header: Row) -> bool:
     return bool(texts) and all(map(is_spelt_date, texts))
 
 
+def date_columns(found: Sequence[Column], rows: list[Row]) -> list[Column]:
+    """Those that are chosen, headed or filled as dates. DAY is a ticker, and 46083 a price."""
+    if chosen := [c for c in found if c.rank < 0 and c.field and c.field.form == "date"]:
+        return chosen
+    top, dated, serials = [row for row in rows[:20] if any(row[1:])][:3], [], []
+    for column, after in zip(found, [*found[1:], None], strict=True):
+        is_named = bool(column.field and column.field.form == "date")
+        first = as_text(top[0][column.at]) if top and column.at < len(top[0]) else ""
+        if column.rank < 0 or not (is_named or column.at == 0 or len(first) > 4):
+            continue
+        if not is_named and "." in first[1:] and first.replace(".", "", 1).isdigit():
+            continue
+        cells = mapping.sample(top, column.at)
+        is_led = column.at == 0 or _is_untitled(column) or bool(after and _is_untitled(after))
+        is_as_named = is_named and (column.rank == 0 or not cells or any(map(is_date, cells)))
+        if is_as_named or any(map(is_spelt_date, cells)):
+            dated.append(column)
+        elif cells and is_led and all(map(is_date, cells)) and len(set(cells)) == len(cells):
+            serials.append(column)
+    # A first column of five-digit numbers is a code, if another column is headed as the dates.
+    if dated and serials and serials[0].at == 0 and not is_plain_date(as_text(top[0][0])):
+        serials = [] if dated[0].at == 1 else serials
+    return sorted([*dated, *serials], key=lambda column: column.at)
+
+
+def _is_untitled(column: Column) -> bool:
+    return column.title == f"Column {column.at + 1}"
+
+
+def _label_and_field(title: str) -> tuple[str, str] | None:
+    """From `ALD | Close`, `ALD.Close`, `Close_ALD`, `('Close', 'ALD')` or `U:ALD(P)`."""
+    label, mark, name = title.rpartition(FIELD_MARK)
+    if mark:
+        return label, name
+    if typed := re.fullmatch(r"(.+)\(([A-Z]{1,4})\)(?:~\S+)?", title):
+        data_type = vocabulary.meanings("words", "data_types").get(key(typed[2]))
+        return (typed[1], data_type) if data_type else None
+    title = re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", title)
+    gaps = [(title[: gap.start()], title[gap.end() :]) for gap in re.finditer(r" - |[ ._:]", title)]
+    ways = [*gaps, *((after, before) for before, after in reversed(gaps))]
+    return next(((label, name) for label, name in ways if label and is_price_field(name)), None)
+
+
+def has_fields_in_titles(columns: Sequence[Column]) -> bool:
+    """Whether every title is a security and one of its fields."""
+    titles = [column.header.name for column in columns[:50] if not _is_untitled(column)]
+    return bool(titles) and all(_label_and_field(t) and not is_price_field(t) for t in titles)
+
+
 def columns(
     kind: Kind, found: Sequence[Column], rows: list[Row], findings: Findings
 ) -> list[Column]:
-    """The column of dates, and each other column under the label in its header."""
-    date_at, spread = _date_column(found, rows), []
+    """The columns of dates, and each other column under the label in its header."""
+    if unusable := findings.options.constants.keys() - _CONSTANTS.get(kind.name, set()):
+        raise Refusal(f"A file with a column per name cannot take a constant '{min(unusable)}'.")
+    dates = {column.at for column in date_columns(found, rows)}
+    in_titles = kind.name == "prices" and has_fields_in_titles(
+        [column for column in found if column.at not in dates]
+    )
+    spread = []
     for column in found:
-        if column.at == date_at:
-            spread.append(replace(column, name="date", field=kind.by_name["date"]))
+        if column.at in dates:
+            spread.append(column.read_as(_DATE))
             continue
         title = re.sub(r" #\d+$", "", column.title)
-        header = headers.bracketed(title)
-        if not header.power and (kind.name != "prices" or not header.currency):
-            header = headers.Header(title)
-        if unit := findings.options.units.get(column.title):
-            header = replace(header, power=headers.POWERS[unit])
-        label = findings.options.columns.get(column.title, header.name.removeprefix("'"))
-        is_aside = title == f"Column {column.at + 1}" or key(title) in _ASIDES
-        if (
-            is_aside
-            and label == title
-            and not any(map(is_number, cells := mapping.sample(rows, column.at)))
-        ):
-            label = "" if cells or key(title) not in _ASIDES else label
-            if cells:
-                findings.note(f"{title} holds no numbers, and is left out.")
-        spread.append(Column(column.at, column.title, header, label, kind.by_name[kind.wide]))
+        if _is_untitled(column) and column.at - 1 in dates and len(dates) > 1:
+            before = found[column.at - 1]  # The name stands over the security's own dates.
+            title = title if before.field else before.title
+        spread.append(_labelled(kind, column, title, in_titles, findings))
+    spread = _one_for_each_field(_without_asides(kind, spread, rows, findings), findings)
+    unused = [c.title for c in spread if not c.name and not _is_untitled(c)]
+    if unused:
+        findings.note(f"Not used: {words.listing(unused, most=30)}.")
     return spread
 
 
-def _date_column(found: Sequence[Column], rows: list[Row]) -> int:
-    """The one chosen, else the first that is headed or filled as dates. DAY is also a ticker."""
-    for column in sorted(found, key=lambda column: column.rank >= 0):
-        cells = mapping.sample(rows, column.at)[:3] if column.at < 3 or column.name else []
-        if column.name == "date" and (column.rank <= 0 or not cells or any(map(is_date, cells))):
-            return column.at
-        if any(map(is_spelt_date, cells)) or (column.at == 0 and any(map(is_date, cells))):
-            return column.at
-    return -1
+def _labelled(
+    kind: Kind, column: Column, title: str, in_titles: bool, findings: Findings
+) -> Column:
+    header = headers.bracketed(title)
+    takes_currency = kind.name in ("prices", "actions")
+    if kind.name == "fx" or not (header.power or (takes_currency and header.currency)):
+        header = headers.Header(title)
+    if (
+        takes_currency
+        and not header.currency
+        and (unit := findings.options.constants.get("currency"))
+    ):
+        if not (code := currencies.currency(unit)):
+            raise Refusal(f"'{unit}' is not a currency.")
+        header = replace(header, currency=code, power=header.power + currencies.minor_power(unit))
+    label, rank = header.name.removeprefix("'"), 0
+    field: Field | None = _TERMS if kind.name == "actions" else kind.by_name[kind.wide]
+    if (in_titles or FIELD_MARK in label) and (parts := _label_and_field(label)):
+        label, header = parts[0], replace(header, name=parts[1])
+        field, rank = kind.by_header.get(key(parts[1]), (None, 0))
+        if kind.name == "actions":
+            field = _TERMS if field and field.name in ("amount", "ratio") else None
+        elif field and field.name not in (kind.wide, *FIELDS):
+            field = None
+        if field and field.name == "volume":
+            header = headers.Header(header.name)
+    if unit := findings.options.units.get(column.title):
+        header = replace(header, power=headers.POWERS[unit])
+    if (chosen := findings.options.columns.get(column.title)) is not None:
+        label, field, rank = chosen, field or kind.by_name[kind.wide], -1
+    return Column(column.at, column.title, header, label if field else "", field, rank)
+
+
+def _without_asides(
+    kind: Kind, spread: list[Column], rows: list[Row], findings: Findings
+) -> list[Column]:
+    """Leaves out remarks, weekdays, row numbers and, among exchange rates, all other figures."""
+    asides = vocabulary.word_list("headers", "asides")
+    quotes = [read_quote(c.name) for c in spread if kind.name == "fx" and c.field is not _DATE]
+    has_pairs = any(quote and quote.quote for quote in quotes)
+    first_date = next((column.at for column in spread if column.field is _DATE), 0)
+
+    def is_aside(column: Column) -> bool:
+        label = column.name
+        if any(quotes):
+            quote = read_quote(label)
+            is_rate = quote and (quote.quote or not has_pairs or currencies.is_known(quote.base))
+            if not (is_rate or _is_untitled(column)):
+                return True
+        if looks_like_ticker(label) and key(label) not in asides:
+            return False
+        cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
+        if cells and not any(text[:1].isdigit() or is_number(text) for text in cells):
+            return True
+        if _is_untitled(column):
+            return column.at < first_date and all(map(str.isdigit, cells))
+        is_figure = kind.name == "prices" and is_price_field(label) and len(spread) > 2
+        is_counter = key(label) in asides and all(map(str.isdigit, cells))
+        return not looks_like_ticker(label) and (is_figure or is_counter)
+
+    return [
+        c.unnamed() if c.name and c.field is not _DATE and c.rank >= 0 and is_aside(c) else c
+        for c in spread
+    ]
+
+
+def _one_for_each_field(spread: list[Column], findings: Findings) -> list[Column]:
+    """Of a security's Close and Adj Close, only the surer is used."""
+    best: dict[tuple[str, Field | None], int] = {}
+    used = [column for column in spread if column.name and column.rank > 0]
+    for column in spread if used else ():
+        rank = best.get((column.name, column.field), column.rank)
+        best[column.name, column.field] = min(rank, column.rank)
+    for column in used:
+        if column.field is not _DATE and column.rank > best[column.name, column.field]:
+            spread[column.at] = column.unnamed()
+        else:
+            mapping.note_adjusted(column.header.name, column.header.name, findings)
+    return spread
 
 
 def read(
     blocks: Iterable[Block], spread: Sequence[Column], plain: Plain, findings: Findings
 ) -> Prices:
-    """The matrix of values, its days ascending and its labels sorted."""
-    dates = next(c for c in spread if c.field and c.field.form == "date")
-    used = [column for column in spread if column.name and column is not dates]
-    _check_labels(used, findings)
+    """The matrices of values, their days ascending and their labels sorted."""
+    dates = [column for column in spread if column.field is _DATE]
+    used = [column for column in spread if column.name and column.field is not _DATE]
     plain.columns = [column.at for column in used]
-    parts, cells, rows = [], [], []
+    parts, cells, rows, size = [], [], [], 0
     for block in blocks:
         parts.append(_values(block, used, plain, findings))
-        cells.append(block.columns[dates.at].copy())
+        cells.append(np.stack([block.columns[column.at].astype(object) for column in dates]))
         rows.append(block.rows)
-        size = sum(part.size for part in parts)
-        limits.check(findings.name, size, limits.PRICE_CELLS, "cells")
-    texts, numbers = np.concatenate(cells), np.concatenate(rows)
-    days, _ = read_dates(texts, dates.title, findings, dates.header.date_order)
-    undated = np.isnat(days)
-    shown = np.where(texts == "", "(empty)", texts)
-    reject(numbers, shown, undated, dates.title, "is not a date", findings)
-    values = np.concatenate(parts)
+        limits.check(findings.name, size := size + parts[-1].size, limits.PRICE_CELLS, "cells")
+    texts, numbers, values = np.hstack(cells), np.concatenate(rows), np.concatenate(parts)
     del parts
-    labels = np.array([column.name for column in used], object)
-    return _merged(days, labels, values, numbers, findings)
+    # Each column takes the nearest dates to its left.
+    owner = np.maximum(np.searchsorted([column.at for column in dates], plain.columns) - 1, 0)
+    is_filled = _check_labels(used, values, findings)
+    order = _common_order(texts, dates, findings)
+    found: dict[str, list[Prices]] = {}
+    for at, column in enumerate(dates):
+        if not (own := np.flatnonzero((owner == at) & is_filled)).size:
+            continue
+        days, _ = read_dates(texts[at], column.title, findings, column.header.date_order or order)
+        undated = np.isnat(days)
+        if len(dates) > 1:  # Histories side by side differ in length.
+            undated &= ~np.isnan(values[:, own]).all(axis=1)
+        shown = np.where(texts[at] == "", "(empty)", texts[at])
+        reject(numbers, shown, undated, column.title, "is not a date", findings)
+        names = np.array([_matrix_of(used[each]) for each in own])
+        for name in dict.fromkeys(names.tolist()):
+            chosen = own[names == name]
+            labels = np.array([used[each].name for each in chosen], object)
+            figures = values if len(chosen) == len(used) else values[:, chosen]
+            found.setdefault(name, []).append(_merged(days, labels, figures, numbers, findings))
+    return _together(found, findings)
 
 
-def _check_labels(used: Sequence[Column], findings: Findings) -> None:
-    for column in used:
+def _matrix_of(column: Column) -> str:
+    return column.field.name if column.field and column.field.name in FIELDS else "close"
+
+
+def _common_order(texts: Texts, dates: Sequence[Column], findings: Findings) -> DateOrder | None:
+    """Day or month first is settled by all the columns of dates together."""
+    if len(dates) < 2:
+        return None
+    read_dates(texts.ravel(), dates[0].title, findings)
+    return cast(DateOrder | None, findings.guesses.get("date_order"))
+
+
+def _check_labels(used: Sequence[Column], values: Floats, findings: Findings) -> Mask:
+    """Which columns count. One with neither a header nor values only keeps others apart."""
+    counts = np.ones(len(used), bool)
+    for at, column in enumerate(used):
         if column.name == f"Column {column.at + 1}":
-            findings.fault(f"{column.name} has values but no header.")
+            counts[at] = not np.isnan(values[:, at]).all()
+            if counts[at]:
+                findings.fault(f"{column.name} has values but no header.")
         elif is_damaged(column.name):
             findings.fault(f"The header '{column.name}' {DAMAGED}.")
+    return counts
 
 
 def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findings) -> Floats:
@@ -132,22 +269,52 @@ def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findin
     mark = plain.mark
     if not mark:
         evidence = Evidence.of(cell for cells in raw for cell in cells)
-        title = next((c.title for c in used if evidence.unclear in block.columns[c.at]), "")
-        mark = decimal_mark(title, evidence, (), findings)
+        unclear = (c.title for c in used if evidence.unclear in block.columns[c.at])
+        mark = decimal_mark(next(unclear, "") if evidence.unclear else "", evidence, (), findings)
         plain.mark = mark if evidence.votes or evidence.unclear or mark == "point" else None
-    bad = np.zeros((len(block.rows), len(used)), bool)
-    values = np.empty(bad.shape) if block.figures is None else np.array(block.figures, order="C")
-    for at, column in enumerate(used):
-        if block.figures is None or column.header.power:
-            numbers = read_numbers(raw[at], mark)
-            values[:, at], bad[:, at] = in_units(numbers, column), numbers.bad
-    assert used[0].field
-    bad |= np.isinf(values)
-    for mask, cause in ((bad, "is not a number"), out_of_bounds(values, used[0].field.bounds)):
-        for at in np.flatnonzero(mask.any(axis=0)).tolist():
-            reject(block.rows, raw[at], mask[:, at], used[at].title, cause, findings)
-            values[mask[:, at], at] = np.nan
+    values = np.empty((len(block.rows), len(used))) if block.figures is None else block.figures
+    redone = [at for at, c in enumerate(used) if block.figures is None or c.header.power]
+    values = np.array(values, order="C") if redone or not values.flags.writeable else values
+    for at in redone:
+        numbers = read_numbers(raw[at], mark)
+        values[:, at], bad = in_units(numbers, used[at]), numbers.bad
+        if used[at].field is _TERMS and bad.any():
+            values[bad, at] = each_distinct(raw[at][bad], lambda text: ratio_in(text, mark))
+            bad &= np.isnan(values[:, at])
+        reject(block.rows, raw[at], bad, used[at].title, "is not a number", findings)
+        values[bad, at] = np.nan
+    bounds = np.array([column.field.bounds if column.field else "any" for column in used])
+    for each in set(bounds.tolist()):
+        for mask, cause in number_faults(values, each):
+            for at in np.flatnonzero(mask.any(axis=0) & (bounds == each)).tolist():
+                reject(block.rows, raw[at], mask[:, at], used[at].title, cause, findings)
+                values[mask[:, at], at] = np.nan
     return values
+
+
+def _together(found: dict[str, list[Prices]], findings: Findings) -> Prices:
+    """One set of matrices from each field's parts, which have their own days and labels."""
+    closes = found.get("close", [])
+    if not closes:
+        return Prices.empty()
+    if len(closes) == len(found) == 1:
+        return closes[0]
+    days = np.unique(np.concatenate([part.days for part in closes]))
+    labels = pd.Index(np.concatenate([part.ids for part in closes]))
+    if labels.has_duplicates:
+        findings.fault(f"{labels[labels.duplicated()][0]} is under two columns of dates.")
+    labels = labels.unique().sort_values()
+    limits.check(findings.name, len(days) * len(labels), limits.PRICE_CELLS, "days times ids")
+    matrices = {name: np.full((len(days), len(labels)), np.nan) for name in found}
+    for name, parts in found.items():
+        for part in parts:
+            rows, places = (
+                pd.Index(days).get_indexer(pd.Index(part.days)),
+                labels.get_indexer(pd.Index(part.ids)),
+            )
+            known = np.ix_(rows >= 0, places >= 0)
+            matrices[name][np.ix_(rows[rows >= 0], places[places >= 0])] = part.close[known]
+    return Prices(days, labels.to_numpy(object), **matrices)
 
 
 def _merged(

@@ -89,7 +89,7 @@ class _AddChecks(NodeTransformer):
         return node
 
 
-def _through(check: str, value: nodes.Expr) -> nodes.Expr:
+def _through(check: str, value: nodes.Node) -> nodes.Expr:
     return nodes.Filter(value, check, [], [], None, None, lineno=value.lineno)
 
 

@@ -9,7 +9,7 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
-from indexadmin.importing.glancing import glance
+from indexadmin.importing.guessing import guess_file
 from indexadmin.importing.options import BY_HEADER
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import KeptLayout
@@ -55,7 +55,7 @@ class Reader:
 
     def guess_kind(self, source: Source) -> str:
         """The kind that files like this were last loaded as, or else the likeliest."""
-        seen = glance(source)
+        seen = guess_file(source)
         kept = self.kept_layout(seen.layout)
         return kept.kind if kept else seen.kind(self._known.market.universe_ids())
 
@@ -83,7 +83,7 @@ class Reader:
         source = file if isinstance(file, Source) else Source.of(Path(file))
         options, layout = options or ReadOptions(), ""
         with suppress(Refusal):  # It may open only with the options.
-            layout = glance(source).layout
+            layout = guess_file(source).layout
         kept = self.kept_layout(layout, kind=kind)
         before = kept.options if kept else {}
 

@@ -1,6 +1,7 @@
 """Small files written in a line, and read."""
 
 import io
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 from openpyxl import Workbook
@@ -48,3 +49,27 @@ def workbook(formats=None, **sheets):
             sheet[address].number_format = shown_as
     book.save(content := io.BytesIO())
     return content.getvalue()
+
+
+def zipped(**files):
+    with ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def ods_row(*texts, attributes=""):
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    cells = "".join(text if text.startswith("<") else cell.format(text) for text in texts)
+    return f"<table:table-row {attributes}>{cells}</table:table-row>"
+
+
+def ods(*lines):
+    spaces = " ".join(f'xmlns:{name}="{name}"' for name in ("office", "table", "text", "calcext"))
+    sheet = f'<table:table table:name="A">{"".join(lines)}</table:table>'
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f"<office:spreadsheet {spaces}>{sheet}</office:spreadsheet>",
+    }
+    return zipped(**parts)

@@ -1,23 +1,14 @@
 import gzip
-import io
 from datetime import date
-from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 
 from indexadmin.core.errors import Refusal
 from indexadmin.importing import Source, limits, read_table
-from tests.importing.files import column, refusal, rows, table, workbook
+from tests.importing.files import column, ods, ods_row, refusal, rows, table, workbook, zipped
 
 CLEAN = "id,name,price\nAAA,Société Ü,10.5\n0700,Beta,20\n"
 EXPECTED = [("AAA", "Société Ü", 10.5), ("0700", "Beta", 20)]
-
-
-def zipped(**files):
-    with ZipFile(content := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
-        for name, text in files.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
@@ -73,23 +64,8 @@ def test_a_web_page_saved_as_xls():
 
 
 def test_an_ods_sheet():
-    cells = "".join(
-        "<table:table-row>"
-        + "".join(
-            f'<table:table-cell office:value-type="string">'
-            f"<text:p>{cell}</text:p></table:table-cell>"
-            for cell in line.split(",")
-        )
-        + "</table:table-row>"
-        for line in CLEAN.splitlines()
-    )
-    parts = {
-        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
-        "META-INF/manifest.xml": "<manifest:manifest/>",
-        "content.xml": f'<office:spreadsheet><table:table table:name="A">{cells}'
-        "</table:table></office:spreadsheet>",
-    }
-    assert rows("universe", zipped(**parts)) == EXPECTED
+    lines = (ods_row(*line.split(",")) for line in CLEAN.splitlines())
+    assert rows("universe", ods(*lines)) == EXPECTED
 
 
 def test_the_sheet_with_the_data_is_picked_or_asked():

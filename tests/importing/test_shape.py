@@ -74,7 +74,8 @@ def test_two_columns_for_one_field_are_asked_about():
 
 def test_a_file_without_a_header():
     assert column("members", "AAA\nBRK.B\n", "id") == ["AAA", "BRK.B"]
-    assert "--header-row" in refusal("universe", "AAA,1\nBBB,2\n")
+    assert rows("universe", "AAA,1\nBBB,2\n") == [("AAA", 1), ("BBB", 2)]
+    assert "--header-row 0" in refusal("members", "AAA,Alder\nBBB,Birch\n")
     named = {"Column 1": "id", "Column 2": "price"}
     assert rows("universe", "AAA,1\n", header_row=0, columns=named) == [("AAA", 1)]
 

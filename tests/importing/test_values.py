@@ -69,7 +69,7 @@ def test_any_amount_in_any_style_comes_back(cents, marks):
             "%d-%b-%y",
             "%B %d, %Y",
             "%a, %d %b %Y",
-            "%Y-%m-%dT16:00:00Z",
+            "%Y-%m-%dT09:30:00Z",
         ]
     ),
 )

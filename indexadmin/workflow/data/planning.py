@@ -9,7 +9,7 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import changes, price_changes, same_tickers
-from indexadmin.importing.glancing import undated_name
+from indexadmin.importing.subjects import undated_name
 from indexadmin.workflow.actions.checking import check_file
 from indexadmin.workflow.data import listings, units
 from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan, is_repeated

@@ -7,7 +7,7 @@ from datetime import date
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.importing.securities import ID_COLUMNS
+from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.store.tables.data import Load
 
 CLASSIFICATIONS = ("gics", "icb", "rbics")

@@ -15,7 +15,7 @@ from indexadmin.gui.pages.data.looking import Look, Request
 from indexadmin.gui.widgets.basics import button, clear, column, label, row
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.importing import Question
-from indexadmin.importing.glancing import undated_name
+from indexadmin.importing.subjects import undated_name
 from indexadmin.workflow.data import TOPICS, Plan
 
 _MOST_BUTTONS = 4

@@ -18,7 +18,7 @@ from indexadmin.gui.pages.data.looking import Look, Request
 from indexadmin.gui.widgets.basics import column, label
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.importing import KINDS, ReadOptions
-from indexadmin.importing.securities import ID_COLUMNS
+from indexadmin.importing.kinds import ID_COLUMNS
 
 AUTOMATIC = {"": "Automatic"}
 CHOICES: dict[str, dict[str, str]] = {

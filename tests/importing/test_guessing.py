@@ -1,11 +1,11 @@
 import pytest
 
 from indexadmin.importing import KINDS, Source, template
-from indexadmin.importing.glancing import glance
+from indexadmin.importing.guessing import guess_file
 
 
 def kind_of(text, securities=()):
-    return glance(Source("a.csv", text.encode())).kind(securities)
+    return guess_file(Source("a.csv", text.encode())).kind(securities)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -4,37 +4,40 @@ import hashlib
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
-from pathlib import PurePath
 
-from indexadmin.importing import currencies, mapping, shape, wide
+from indexadmin.importing import currencies, header_rows, mapping, wide
 from indexadmin.importing.cells import Row, as_text, is_gap, key
 from indexadmin.importing.containers import open_grid
 from indexadmin.importing.dates import is_spelt_date
 from indexadmin.importing.findings import Findings
-from indexadmin.importing.kinds import KINDS
+from indexadmin.importing.kinds import ID_COLUMNS, KINDS, Kind
 from indexadmin.importing.numbers import is_number
 from indexadmin.importing.options import ReadOptions
-from indexadmin.importing.securities import ID_COLUMNS
+from indexadmin.importing.pairs import read_quote
 from indexadmin.importing.source import Source
+from indexadmin.importing.subjects import undated_name
 
-_TELLING = [KINDS[name] for name in ("universe", "prices", "fx", "series", "actions")]
+_TELLING = [KINDS[name] for name in ("prices", "universe", "fx", "series", "actions")]
+_EX_DATES = ("exdat", "exday", "exeff", "exdividenddate", "exdivdate")
 _ROWS = 20
 _SIZES = {"shares", "market_cap", "iwf", "gics", "icb"}
-_DATE_IN_NAME = re.compile(r"(?<![^\W_])(19|20)\d\d([-_. ]?\d\d){1,2}")
 _TICKER = re.compile(r"[A-Z\d][A-Z\d./^ -]{0,11}")
 
 
 @dataclass(frozen=True)
-class Glance:
+class FileGuess:
+    """A file's header and first rows, from which its kind is guessed."""
+
     name: str
     header: Row
     rows: list[Row]
+    has_header: bool
 
     @property
     def layout(self) -> str:
         """The same for files that look alike. Wide files all do, so their names count too."""
         titles = mapping.titles(self.header)
-        if self._is_wide:
+        if self._is_wide or not self.has_header:
             titles = ["wide", titles[0], undated_name(self.name)]
         return hashlib.sha256("\n".join(titles).encode()).hexdigest()[:16]
 
@@ -43,15 +46,21 @@ class Glance:
         named = {kind: self._named(kind) for kind in KINDS}
         has_id = bool(named["universe"] & set(ID_COLUMNS))
         is_listing = bool(named["universe"] & _SIZES)
-        if self._is_wide and not {"close", "open"} <= named["prices"]:
-            return self._wide_kind(securities)
-        terms = named["actions"] & {"ratio", "amount", "other_id"}
-        is_ex_dated = any(key(as_text(title)) in ("exdate", "exday") for title in self.header)
+        terms = named["actions"] & {"ratio", "amount", "other_id", "stock_ratio", "new_shares"}
+        is_ex_dated = any(key(as_text(title)).startswith(_EX_DATES) for title in self.header)
         is_history = {"date", "close"} <= named["prices"] and not is_listing
+        is_calendar = "ex_date" in named["actions"] and bool(terms) and not is_history
+        if is_history and not has_id and self._is_named_as_pair:
+            return "fx"
+        if self._is_wide and not ({"close", "open"} <= named["prices"] or is_calendar):
+            return self._wide_kind(securities)
         signs = {
-            "actions": "ex_date" in named["actions"] and has_id and (terms or is_ex_dated),
+            "actions": (is_calendar and not is_listing and "rate" not in named["fx"])
+            or ("ex_date" in named["actions"] and has_id and is_ex_dated and not is_history),
             "trades": {"price", "volume"} <= named["trades"] and "time" in named["trades"],
-            "fx": "rate" in named["fx"] and self._holds_pairs(named["fx"], has_id),
+            "fx": "rate" in named["fx"]
+            and not is_listing
+            and self._holds_pairs(named["fx"], has_id),
             "withholding": {"country", "rate"} <= named["withholding"] and not has_id,
             "prices": is_history and (has_id or "name" not in named["series"]),
             "series": {"date", "name", "value"} <= named["series"] and not is_listing,
@@ -65,6 +74,11 @@ class Glance:
         return next((kind for kind, fits in signs.items() if fits), "universe")
 
     @property
+    def _is_named_as_pair(self) -> bool:
+        quote = read_quote(undated_name(self.name))
+        return bool(quote and quote.quote)
+
+    @property
     def _is_wide(self) -> bool:
         if wide.runs_across(self.header):
             return True
@@ -76,21 +90,24 @@ class Glance:
         return is_dated and bool(cells) and is_numeric and len(self.header) > 1 and not is_long
 
     def _wide_kind(self, securities: Collection[str]) -> str:
-        labels = [text for text in map(as_text, self.header[1:]) if text]
+        titles = filter(None, map(as_text, self.header[1:]))
+        labels = [title.partition(header_rows.FIELD_MARK)[0] for title in titles]
         if wide.runs_across(self.header):
             labels = mapping.sample(self.rows, 0)
-        money = sum(text in currencies.TRADED or bool(currencies.pair(text)) for text in labels)
-        if 2 * money > len(labels):
+        money = sum(map(_is_money, labels[:100]))
+        if 2 * money > len(labels[:100]):
             return "fx"
+        if re.search("(?i)dividend|split", self.name) and not re.search("(?i)adj|index", self.name):
+            return "actions"
         tickers = sum(bool(_TICKER.fullmatch(text)) for text in labels)
         is_known = any(text in securities for text in labels)
         return "prices" if is_known or (tickers > 2 and 2 * tickers > len(labels)) else "series"
 
     def _holds_pairs(self, named: set[str], has_id: bool) -> bool:
         if "pair" not in named:
-            return "quote" in named and not has_id
+            return bool(named & {"quote", "currency"}) and not has_id
         at = next(column.at for column in self._columns("fx") if column.name == "pair")
-        return all(map(currencies.pair, mapping.sample(self.rows, at)))
+        return all(map(_is_money, mapping.sample(self.rows, at)))
 
     def _unnamed_cells(self) -> list[str]:
         others = [column.at for column in self._columns("members") if not column.name]
@@ -104,19 +121,20 @@ class Glance:
         return mapping.recognise(KINDS[kind], self.header[:100], findings)
 
 
-def undated_name(file_name: str) -> str:
-    """What the files of one daily feed have in common: `closes` for `closes_2026-03-02.csv`."""
-    stem = PurePath(file_name).stem
-    return _DATE_IN_NAME.sub("", stem).strip("-_. ") or stem
+def _is_money(label: str) -> bool:
+    quote = read_quote(label)
+    sides = [side for side in (quote.base, quote.quote) if side] if quote else []
+    return bool(sides) and all(currencies.currency(side) in currencies.TRADED for side in sides)
 
 
-def glance(source: Source) -> Glance:
-    def best(head: list[Row]) -> tuple[int, int]:
-        return max((shape.find_header(kind, head[:40]) for kind in _TELLING), key=lambda f: f[1])
+def guess_file(source: Source) -> FileGuess:
+    def best(head: list[Row]) -> Kind:
+        return max(_TELLING, key=lambda kind: header_rows.fit(kind, head[:40]))
 
     findings = Findings(source.name, ReadOptions())
-    grid, _ = open_grid(source.content, "", lambda head: best(head)[1], findings)
-    at = max(best(grid.head)[0], 1)
-    header = grid.head[at - 1] or [""]
-    rows = [row for row in grid.head[at:] if any(row)][:_ROWS]
-    return Glance(source.name, header[: max(grid.width(header), 1)], rows)
+    grid, _ = open_grid(
+        source.content, "", lambda head: header_rows.fit(best(head), head[:40]), findings
+    )
+    header = header_rows.read_header(best(grid.head), grid, findings)
+    rows = [row for row in grid.head[header.last :] if any(row)][:_ROWS]
+    return FileGuess(source.name, header.cells, rows, bool(header.first))

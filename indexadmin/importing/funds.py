@@ -1,0 +1,85 @@
+"""What a fund's market values and weights show about the currency of its prices."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.importing import vocabulary
+from indexadmin.importing.cells import key
+from indexadmin.importing.records import Records
+
+_TOLERANCE = 0.03
+"""Rounded prices and weights agree this closely, and few exchange rates are this near to one."""
+
+
+def check_price_currency(records: Records, quantity: str = "shares") -> None:
+    """Many funds print every price in their own currency, beside the currency of its market."""
+    frame, findings, column = records.frame, records.findings, records.columns.get("currency")
+    if not column or column.rank < 0 or "price" not in frame or frame["currency"].nunique() < 2:
+        return
+    in_one = _prices_are_in_one_currency(records, quantity)
+    if in_one is None and column.rank > 0 and key(column.title).startswith("mark"):
+        findings.ask(
+            f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
+            "columns",
+            [f"{column.title}=currency", f"{column.title}=market_currency"],
+        )
+    elif in_one:
+        own = _fund_currency(records)
+        kept = "market_currency" if "market_currency" not in frame else "currency_given"
+        records.frame = frame.rename(columns={"currency": kept})
+        del records.columns["currency"]
+        if own:
+            records.frame["currency"] = own
+        findings.note(
+            f"The market values and weights show that every price is in "
+            f"{own or 'one currency, which the file does not name'}, so {column.title} is kept "
+            f"as {kept}."
+        )
+
+
+def _prices_are_in_one_currency(records: Records, quantity: str) -> bool | None:
+    """If so, price x quantity is in step with the weights across currencies. `None` if unclear."""
+    frame = records.frame
+    value, weight = (_figures(records, name) for name in ("market_value", "weight"))
+    if quantity not in frame or value is None:
+        return None
+    worth, currency = frame["price"] * frame[quantity], frame["currency"]
+    if (spread := _spread(value, worth, currency)) is None or spread > _TOLERANCE:
+        return None if spread is None else False
+    if weight is None:
+        return None
+    # Only weights of some size have enough digits to compare.
+    step = 10.0 ** -next(
+        (n for n in range(12) if np.allclose(weight.round(n), weight, 0, 1e-13)), 12
+    )
+    spread = _spread(weight.where(weight >= step / _TOLERANCE), worth, currency)
+    return None if spread is None else spread <= _TOLERANCE
+
+
+def _spread(figures: pd.Series, worth: pd.Series, currency: pd.Series) -> float | None:
+    """How far the usual ratio of the figures to price x quantity differs between currencies."""
+    ratios = (figures.where(figures > 0) / worth.where(worth > 0)).groupby(currency).median()
+    return float(ratios.max() / ratios.min() - 1) if ratios.count() > 1 else None
+
+
+def _fund_currency(records: Records) -> str:
+    """That of the market value's header, or of the lines whose exchange rate is one."""
+    for name in _names(records, "market_value"):
+        if stated := records.columns[name].header.currency:
+            return stated
+    rates = _figures(records, "fx")
+    at_one = [] if rates is None else records.frame.loc[rates == 1, "currency"].dropna().unique()
+    return str(at_one[0]) if len(at_one) == 1 else ""
+
+
+def _figures(records: Records, field: str) -> pd.Series | None:
+    found = (records.frame[name] for name in _names(records, field))
+    return next((each for each in found if each.dtype == float), None)
+
+
+def _names(records: Records, field: str) -> Sequence[str]:
+    """The columns that a constituent file would read as this field."""
+    headers = (key(field), *vocabulary.headers("constituents", field))
+    return [name for name, each in records.columns.items() if key(each.header.name) in headers]

@@ -1,0 +1,152 @@
+"""Whether a dated file is long, with a row per value, or wide, with a column per name."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from indexadmin.core import words
+from indexadmin.importing import mapping, wide
+from indexadmin.importing.cells import Row, as_text, is_gap, key, looks_like_ticker
+from indexadmin.importing.dates import is_plain_date
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.header_rows import FIELD_MARK, is_price_field
+from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, Kind
+from indexadmin.importing.mapping import Column
+from indexadmin.importing.numbers import is_number, read_number
+from indexadmin.importing.pairs import read_quote
+
+_LABELS = {*ID_COLUMNS, "name", "base", "quote", "pair", "currency", "index", "return_type", "type"}
+_MANY = 30
+"""No vendor gives more fields than this for one security."""
+
+
+def is_wide(kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Findings) -> bool:
+    """Tickers such as OPEN, LOW and ID read like headers, so the cells have a say.
+
+    Where the evidence fits both layouts, the user is asked.
+    """
+    if not kind.wide or findings.options.layout:
+        return bool(kind.wide) and findings.options.layout == "wide"
+    if any(FIELD_MARK in column.title for column in columns):
+        return True
+    if not findings.guesses.get("header_row") or _has_labels(kind, columns, rows):
+        return False
+    dates = {column.at for column in wide.date_columns(columns, rows)}
+    others = [column for column in columns if column.at not in dates]
+    values = [column for column in others if column.name == kind.wide]
+    if not dates and (values or kind.name == "actions"):
+        return False
+    if 1 < len(others) < _MANY and _dates_repeat(others, dates, rows):
+        return False
+    if kind.name == "actions":
+        named = sum(bool(column.field) for column in others)
+        tickers = all(looks_like_ticker(column.header.name) for column in others)
+        return bool(others) and tickers and 2 * named < len(others) and _are_figures(others, rows)
+    if kind.name == "levels" and any(c.name in (*RETURNS, "divisor") for c in others):
+        return False
+    if kind.name == "fx" and any(
+        read_quote(c.title) for c in others if not is_price_field(c.title)
+    ):
+        return True
+    if kind.name == "series" and len(others) == 1:
+        return not (values and findings.options.id)
+    if kind.name == "prices" and wide.has_fields_in_titles(others):
+        return True
+    return _holds_names(kind, others, values, rows, findings)
+
+
+def _has_labels(kind: Kind, columns: Sequence[Column], rows: list[Row]) -> bool:
+    """Whether a column says whose each row is."""
+    has_values = any(column.name == kind.wide for column in columns)
+    for column in (column for column in columns if column.name in _LABELS):
+        cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
+        if column.rank < 0 or 2 * sum(map(is_number, cells)) < len(cells):
+            return True
+        may_be_codes = kind.name in ("prices", "actions") or column.rank == 0
+        if has_values and may_be_codes and len(columns) < 50 and all(map(str.isdigit, cells)):
+            return True
+    return False
+
+
+def _dates_repeat(others: Sequence[Column], dates: set[int], rows: list[Row]) -> bool:
+    """Most days come several times, and a column of names or codes tells their rows apart."""
+    days = [text for at in list(dates)[:1] for text in mapping.sample(rows, at)]
+    if not days or 3 * len(set(days)) > 2 * len(days):
+        return False
+    samples = (mapping.sample(rows, column.at) for column in others)
+    return any(
+        len(set(cells)) > 1
+        and (not any(map(is_number, cells)) or all(map(str.isdigit, cells)))
+        and len(cells) == len(days) == len(set(zip(days, cells, strict=True)))
+        for cells in samples
+    )
+
+
+def _are_figures(columns: Sequence[Column], rows: list[Row]) -> bool:
+    cells = [text for column in columns[:_MANY] for text in mapping.sample(rows, column.at)]
+    return all(text[:1] in "0123456789.$" or is_gap(text) for text in cells) and not any(
+        map(is_plain_date, cells)
+    )
+
+
+def _holds_names(
+    kind: Kind,
+    others: Sequence[Column],
+    values: Sequence[Column],
+    rows: list[Row],
+    findings: Findings,
+) -> bool:
+    """Whether the columns beside the date are many securities, or the figures of one."""
+    figures = [c for c in others[:200] if c.field or is_price_field(c.title)]
+    share = len(figures) / max(len(others[:200]), 1)
+    if len(others) > _MANY and share < 0.2:
+        return True
+    titles = {key(column.title) for column in others}
+    if kind.name in ("series", "levels"):
+        rest = [column for column in others if column.name != kind.wide]
+        is_history = all(is_price_field(column.title) for column in rest)
+        return not (values and (is_history or {"open", "high"} <= titles))
+    if values and (share > 0.5 or not all(looks_like_ticker(c.title) for c in values)):
+        return False
+    all_tickers = all(looks_like_ticker(column.title) for column in figures)
+    if not values and share > 0.5 and (not all_tickers or {"high", "low"} <= titles):
+        return False
+    if values or _has_daily_bars(others, rows):
+        findings.ask(
+            f"Are {words.listing((c.title for c in others), most=4)} different securities (wide), "
+            "or the figures of one (long)?",
+            "layout",
+            ["wide", "long"],
+        )
+    return True
+
+
+def _has_daily_bars(columns: Sequence[Column], rows: list[Row]) -> bool:
+    """Whether four columns side by side are an open, high, low and close, in any language."""
+    starts = range(len(columns) - 3) if len(columns) < _MANY else ()
+    return any(bars(rows, [column.at for column in columns[at : at + 4]]) for at in starts)
+
+
+def bars(rows: list[Row], places: Sequence[int]) -> tuple[int, int] | None:
+    """Which two of four columns are the high and the low, if they behave as a day's prices do."""
+    read = [
+        [
+            read_number(t, "point") or read_number(t, "comma")
+            for t in (as_text(row[at]) for at in places)
+        ]
+        for row in rows[:50]
+        if len(row) > max(places)
+    ]
+    figures = np.array([[each[0] for each in row if each] for row in read if all(row)], float)
+    if not len(figures):
+        return None
+    most, least = figures.max(axis=1), figures.min(axis=1)
+    highs = [at for at in range(4) if (figures[:, at] == most).all()]
+    lows = [at for at in range(4) if (figures[:, at] == least).all()]
+    if not (highs and lows and (least > 0).all() and np.median(most / least) < 1.1):
+        return None
+    high, low = (1, 2) if 1 in highs and 2 in lows else (highs[0], lows[-1])
+    # Four securities of about one price keep their order, where an open and a close change places.
+    first, second = (figures[:, at] for at in [at for at in range(4) if at not in (high, low)][:2])
+    is_mixed = (first > second).any() and (first < second).any()
+    return (high, low) if is_mixed or (high, low) == (1, 2) else None

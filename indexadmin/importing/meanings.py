@@ -1,0 +1,235 @@
+"""The columns that their headers did not settle: what their cells show, or what to ask.
+
+A column that looks like a currency or a unit changes what a price means, so it is never just
+left out.
+"""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from indexadmin.core import words
+from indexadmin.importing import currencies, identifiers, layouts, mapping, vocabulary
+from indexadmin.importing.cells import Row, is_gap, key, looks_like_ticker, snake_case
+from indexadmin.importing.dates import is_plain_date
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.header_rows import is_price_field
+from indexadmin.importing.kinds import Kind
+from indexadmin.importing.mapping import Column
+from indexadmin.importing.numbers import is_number
+from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.vocabulary import meanings, word_list
+
+_AMOUNTS = ("amount", "close", "price")
+_MOST_CHOICES = 6
+
+
+class OtherColumns:
+    """Works on `columns` in place, with the file's first rows as evidence."""
+
+    def __init__(
+        self, kind: Kind, columns: list[Column], rows: list[Row], findings: Findings
+    ) -> None:
+        self._kind, self._columns, self._rows, self._findings = kind, columns, rows, findings
+        self._has_header = bool(findings.guesses.get("header_row"))
+
+    def settle(self) -> None:
+        self._find_dates()
+        if not self._has_header:
+            self._find_codes()
+        self._find_ids()
+        self._find_values()
+        self._check_currencies()
+        self._check_units()
+
+    def _find_dates(self) -> None:
+        """The only column of dates needs no known header, unless that is of another date."""
+        field = self._kind.dated_by
+        if not field or field.name not in self._missing():
+            return
+        others = word_list("headers", "other_dates")
+        dated = [c for c in self._free(is_plain_date) if not any(w in key(c.title) for w in others)]
+        if len(dated) == 1 or (dated and dated[0].at == 0 and field.name == "date"):
+            self._take(dated[0], field.name)
+        elif dated:
+            self._ask_which(field.name, dated)
+
+    def _find_codes(self) -> None:
+        """With no header, the columns of currencies and types are known by their cells."""
+        by_name = self._kind.by_name
+        if self._kind.name == "fx":
+            sides = self._free(currencies.is_known)
+            labels = self._free(lambda text: bool(read_quote(text)))
+            found = dict(zip(("base", "quote"), sides, strict=True)) if len(sides) == 2 else {}
+            for name, column in (found or dict(zip(["pair"], labels, strict=False))).items():
+                self._take(column, name)
+        elif "type" in by_name:
+            for column in self._free(lambda text: key(text) in meanings("codes", "actions"))[:1]:
+                self._take(column, "type")
+        if "currency" in by_name and self._kind.name != "fx":
+            for column in self._free(lambda text: currencies.currency(text) in currencies.TRADED)[
+                :1
+            ]:
+                self._take(column, "currency")
+
+    def _find_ids(self) -> None:
+        name = "name" if self._kind.name == "series" else "id"
+        if name not in self._missing() or self._findings.options.id:
+            return
+        coded = self._free(lambda text: looks_like_ticker(text) and not is_plain_date(text))
+        coded = [c for c in coded if not is_price_field(c.title) and self._may_be_ids(c)]
+        for column in coded if name == "id" else ():
+            if scheme := identifiers.scheme_of(self._cells(column)):
+                self._take(column, scheme)
+                return
+        if coded and self._is_untitled(coded[0]):
+            self._take(coded[0], name)
+        elif coded:
+            self._ask_which(name, coded)
+
+    def _may_be_ids(self, column: Column) -> bool:
+        """Ids tell apart the rows of one date. In one security's history, no column has to."""
+        cells = self._cells(column)
+        dates = [self._cells(c) for c in self._columns if c.field and c.field.form == "date"]
+        is_history = bool(dates) and len(set(dates[0])) == len(dates[0])
+        if any(map(is_number, cells)):
+            is_code = all(re.fullmatch(r"\d{4,6}|.*[A-Z].*", text) for text in cells)
+            return is_code and column.at < 2 and not is_history
+        if not self._has_header:
+            return True
+        return len(set(cells)) > 1 and not (is_history and self._kind.name != "actions")
+
+    def _find_values(self) -> None:
+        """The column of closes, rates or amounts, where no header names it."""
+        kind = self._kind
+        if not kind.wide or kind.wide not in self._missing():
+            return
+        figures = self._free(is_number)
+        places = [column.at for column in figures[:4]]
+        if (
+            not self._has_header
+            and len(figures) >= 4
+            and layouts.bars(self._rows, places) == (1, 2)
+        ):
+            self._findings.note("The figures behave as open, high, low and close, in that order.")
+            self._take(figures[3], kind.wide)
+            if kind.name == "prices":
+                self._take(figures[0], "open")
+                if len(figures) == 5 and all(map(str.isdigit, self._cells(figures[4]))):
+                    self._take(figures[4], "volume")
+        elif len(figures) == 1 and self._may_be_the_value(figures[0]):
+            self._take(figures[0], kind.wide)
+        elif figures:
+            self._ask_which(kind.wide, figures)
+
+    def _may_be_the_value(self, column: Column) -> bool:
+        if self._kind.name == "actions":
+            return False
+        is_rate = self._kind.name == "fx" and bool(re.search("rate|per|usd|eur", key(column.title)))
+        return is_rate or self._is_untitled(column) or key(column.title) == "value"
+
+    def _check_currencies(self) -> None:
+        """A price's or dividend's own currency comes before that of the listing."""
+        amount = next((c for name in _AMOUNTS for c in self._columns if c.name == name), None)
+        taken = next((c for c in self._columns if c.name == "currency"), None)
+        is_chosen = "currency" in self._findings.options.constants or (taken and taken.rank < 0)
+        if not amount or "currency" not in self._kind.by_name or is_chosen:
+            return
+        owners = {"price", "close", "amount", "dividend", "div", "cash", "payment", "quote"}
+        owners &= {*vocabulary.headers(self._kind.name, amount.name), amount.name, "payment"}
+        owners |= {key(amount.header.name)}
+        marks = word_list("headers", "currency")
+        own = {name for owner in owners for mark in marks for name in (owner + mark, mark + owner)}
+        own -= {"paymentcurrency"} if taken else set()
+        stated = next((c for c in self._columns if c.is_free and key(c.title) in own), None)
+        if stated and self._cells(stated) and not (taken and key(taken.title) in own):
+            if taken:
+                self._columns[taken.at] = replace(taken.unnamed(), name=self._listing_name())
+            self._take(stated, "currency")
+            return
+        others = word_list("headers", "other_currencies")
+        for column in self._free(_is_currency):
+            cells = self._cells(column)
+            if any(word in key(column.title) for word in others):
+                continue
+            if taken and (self._kind.keeps_others or self._cells(taken) == cells):
+                continue
+            if not taken or key(taken.title) not in own:
+                self._findings.ask(
+                    f"Column {column.title} holds currencies, such as {cells[0]}. Is "
+                    f"{amount.title} in those currencies?",
+                    "columns",
+                    [f"{column.title}=currency", self._left_as_it_is(column)],
+                )
+
+    def _listing_name(self) -> str:
+        return "listing_currency" if self._kind.keeps_others else ""
+
+    def _check_units(self) -> None:
+        names = {column.name for column in self._columns}
+        amount = next((c for c in self._columns if c.name in (*_AMOUNTS, "rate")), None)
+        if not amount or "quoted_per" not in self._kind.by_name:
+            return
+        if names & {"quoted_per", "quoted_per_power", "scaled_by"}:
+            return
+        for column in (c for c in self._columns if c.is_free):
+            title, cells = key(column.title), self._cells(column)
+            # In a list of holdings, "Units" are the quantity, and "Multiplier" is a future's.
+            is_about_price = not self._kind.keeps_others or title.startswith(("price", "quot"))
+            if title not in word_list("headers", "unit") or not is_about_price:
+                continue
+            odd = [text for text in cells if not re.fullmatch(r"1([.,]0+)?", text)]
+            if not odd or all(map(_is_currency, odd)):
+                continue
+            if all(map(is_number, odd)):
+                choices = [f"{column.title}=quoted_per", f"{column.title}=scaled_by"]
+                question = f"Is {amount.title} for that many units, or to be multiplied by it?"
+                option, choices = "columns", [*choices, self._left_as_it_is(column)]
+            elif amount.title not in self._findings.options.units:
+                question, option = f"What are the numbers of {amount.title} in?", "units"
+                choices = [
+                    f"{amount.title}={unit}" for unit in ("plain", "hundredths", "thousands")
+                ]
+            else:
+                continue
+            text = f"Column {column.title} has values such as '{odd[0]}'. {question}"
+            self._findings.ask(text, option, choices)
+
+    def _left_as_it_is(self, column: Column) -> str:
+        return f"{column.title}={snake_case(column.title) if self._kind.keeps_others else ''}"
+
+    def _missing(self) -> list[str]:
+        given = self._findings.options.constants
+        constants = (
+            mapping.constants(self._kind, len(self._columns), self._findings) if given else []
+        )
+        return mapping.missing(self._kind, [*self._columns, *constants])
+
+    def _cells(self, column: Column) -> list[str]:
+        return [text for text in mapping.sample(self._rows, column.at) if not is_gap(text)]
+
+    def _free(self, test: Callable[[str], bool]) -> list[Column]:
+        """The columns with no meaning yet whose first cells all pass a test."""
+        found = ((c, self._cells(c)[:20]) for c in self._columns[:200] if c.is_free and not c.name)
+        return [column for column, cells in found if cells and all(map(test, cells))]
+
+    def _is_untitled(self, column: Column) -> bool:
+        return bool(re.fullmatch(rf"Column {column.at + 1}|Unnamed: \d+", column.title))
+
+    def _take(self, column: Column, name: str) -> None:
+        self._columns[column.at] = replace(column.read_as(self._kind.by_name[name]), rank=1)
+
+    def _ask_which(self, name: str, candidates: Sequence[Column]) -> None:
+        """Until it is answered, the first stands in."""
+        if len(candidates) <= _MOST_CHOICES:
+            titles = [column.title for column in candidates]
+            self._findings.ask(
+                f"No header is known as '{name}'. Is it {words.listing(titles, 'or')}?",
+                "columns",
+                [f"{title}={name}" for title in titles],
+            )
+            self._take(candidates[0], name)
+
+
+def _is_currency(text: str) -> bool:
+    return not is_number(text) and len(text) > 1 and currencies.currency(text) in currencies.TRADED

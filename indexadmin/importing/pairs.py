@@ -1,0 +1,68 @@
+"""The currencies that a label names: `EUR/USD`, `A$1=JPY`, `100JPY`, `DEXUSEU`."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from indexadmin.importing import currencies, vocabulary
+from indexadmin.importing.cells import key
+
+
+class Quote(NamedTuple):
+    """`units` of `base` buy the rate in `quote`. A label that names one currency has no `quote`."""
+
+    base: str
+    quote: str = ""
+    units: int = 1
+
+
+_ORDINARY_WORDS = re.compile(
+    r"(?i)^(c:|fx[_:]?(?=[a-z]{6}$))|(=x|\.fxcm| (bgn |cmpn )?curncy)$"
+    r"|(^|[ _.])(exchange|spot|fx|rates?|close|mid|price|last|historical|data)(?=$|[ _.])"
+)
+_SDMX_KEY = re.compile(r"\b(?:EXR|BBEX3)\.[A-Z]\.([A-Z]{3})\.([A-Z]{3})\.[\w.]*+(?<!_FLAGS)")
+_SIDE = re.compile(r"(10*)? ?(\D+?) ?(?:\(?(10*)\)?)?")
+_QUOTED_IN_DOLLARS = ("EUR", "GBP", "AUD", "NZD")
+
+
+@lru_cache(maxsize=4096)
+def read_quote(label: str) -> Quote | None:
+    if len(label) > 200:
+        return None
+    known = vocabulary.meanings("exchange_rates", "series").get(key(label))
+    if known and key(label) != key(known):
+        return Quote(known[:3], known[4:])
+    if found := _SDMX_KEY.search(label):
+        return Quote(found[2], found[1])
+    if found := re.fullmatch(r"([A-Z]{3})=(X?)", label):
+        # Yahoo's codes are all per dollar, and Reuters' follow the market's custom.
+        in_dollars = found[1] in _QUOTED_IN_DOLLARS and not found[2]
+        return Quote(found[1], "USD") if in_dollars else Quote("USD", found[1])
+    text = _ORDINARY_WORDS.sub("", label).strip(" _.[]")
+    if re.fullmatch("[A-Za-z]{6}", text) and (pair := _pair(text[:3], text[3:])):
+        return pair
+    if len(sides := re.split(r"(?i)[ _]per[ _]", text)) == 2:
+        return _pair(sides[1], sides[0])
+    for mark in (r"[ _](?:to|TO|To|in)[ _]", r" ?[=/] ?", r" ?[-_.:] ?| "):
+        if len(sides := re.split(mark, text)) == 2 and (pair := _pair(*sides)):
+            return pair
+    bracketed = re.fullmatch(r".+\(([A-Z]{3})\)", text)
+    single = _side(bracketed[1] if bracketed else text)
+    return Quote(single[0], "", single[1]) if single else None
+
+
+def _pair(first: str, second: str) -> Quote | None:
+    base, quote = _side(first), _side(second)
+    if not (base and quote) or quote[1] != 1:
+        return None
+    if not {currencies.currency(base[0]), currencies.currency(quote[0])} & currencies.TRADED:
+        return None
+    return Quote(base[0], quote[0], base[1])
+
+
+def _side(text: str) -> tuple[str, int] | None:
+    """A currency as written, and how many units of it: `JPY 100`, `100JPY`, `A$1`."""
+    found = _SIDE.fullmatch(text.strip())
+    if not found or not currencies.currency(found[2]):
+        return None
+    return found[2], int(found[1] or found[3] or 1)

@@ -1,0 +1,119 @@
+"""Which rows of a table are used, and the cells that the user's choices add or change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.importing import codes, currencies
+from indexadmin.importing.cells import Row, as_text, each_distinct, is_gap, key
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.grid import Block
+from indexadmin.importing.kinds import Kind
+from indexadmin.importing.mapping import Column, sample
+from indexadmin.importing.options import EMPTY_CELL
+from indexadmin.importing.vocabulary import listed, word_list
+
+
+@dataclass(frozen=True)
+class RowFilter:
+    column: Column
+    drops: Callable[[str], bool]
+    reason: str
+
+    def applied(self, block: Block, findings: Findings) -> Block:
+        cells = block.columns[self.column.at]
+        dropped = each_distinct(cells, self.drops).astype(bool)
+        findings.leave_all(block.rows[dropped].tolist(), cells[dropped], self.reason)
+        return block.where(~dropped)
+
+    def keeps(self, row: Row) -> bool:
+        return not self.drops(as_text(row[self.column.at]) if self.column.at < len(row) else "")
+
+
+def filters(
+    kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Findings
+) -> list[RowFilter]:
+    """The user's own, those of the vendor's layout, and one for each column of statuses."""
+    options, found = findings.options, []
+    for column in columns:
+        title, kept = column.title, options.keep_rows.get(column.title)
+        usual = findings.vendor.keep.get(key(title))
+        if kept is None and usual and listed(usual)[0] in sample(rows, column.at):
+            kept = usual
+        if kept:
+            reason = f"not having {title} {words.listing(listed(kept), 'or')}"
+            found.append(RowFilter(column, _matcher(kept, when=False), reason))
+        if dropped := options.drop_rows.get(title):
+            reason = f"having {title} {words.listing(listed(dropped), 'or')}"
+            found.append(RowFilter(column, _matcher(dropped, when=True), reason))
+        if kept is None and kind.wide and column.is_free:
+            if key(title) in word_list("headers", "status"):
+                found.append(RowFilter(column, _is_cancelled, "cancelled"))
+            elif key(title) in word_list("headers", "cancelled_flag"):
+                found.append(RowFilter(column, lambda text: bool(codes.flag(text)), "cancelled"))
+    return found
+
+
+def _matcher(values: str, *, when: bool) -> Callable[[str], bool]:
+    wanted = {value.casefold() for value in (*listed(values), values)}
+    return lambda text: ((text.casefold() or EMPTY_CELL) in wanted) == when
+
+
+def _is_cancelled(text: str) -> bool:
+    marks = word_list("cells", "cancelled")
+    return key(text) in marks or any(key(word) in marks for word in text.split())
+
+
+def ask_about_statuses(block: Block, columns: Sequence[Column], findings: Findings) -> None:
+    """An action that is only estimated or proposed may or may not be wanted."""
+    options, confirmed = findings.options, word_list("cells", "confirmed")
+    for column in columns:
+        title = column.title
+        is_answered = title in options.keep_rows or title in options.drop_rows or column.rank < 0
+        if key(title) in word_list("headers", "status") and not is_answered:
+            found = [as_text(cell) for cell in pd.unique(block.columns[column.at])]
+            if unclear := [
+                text for text in found if not is_gap(text) and key(text) not in confirmed
+            ]:
+                findings.ask(
+                    f"Column {title} has {words.listing(map(repr, unclear))}. Are those rows to "
+                    "be set aside, or used?",
+                    "drop_rows",
+                    [f"{title}={','.join(unclear[:20])}", f"{title}="],
+                )
+
+
+def with_constants(block: Block, findings: Findings) -> Block:
+    """With a column at the right for each constant that the user gave."""
+    values = findings.options.constants.values()
+    added = [np.full(len(block.rows), value, object) for value in values]
+    return replace(block, columns=[*block.columns, *added]) if added else block
+
+
+def with_clear_currencies(block: Block, columns: Sequence[Column], findings: Findings) -> Block:
+    """A code such as `Gbp` could be pounds or pence, so it is asked about, and then rewritten."""
+    cells = list(block.columns)
+    for column in (c for c in columns if c.name in ("currency", "base", "quote")):
+        distinct = map(as_text, pd.unique(cells[column.at]))
+        if not (unclear := [text for text in distinct if currencies.is_unclear(text)]):
+            continue
+        title, unit = column.title, findings.options.units.get(column.title)
+        if unit is None:
+            findings.ask(
+                f"Is '{unclear[0]}' in column {title} the currency's main unit, or its minor one?",
+                "units",
+                [f"{title}=plain", f"{title}=hundredths"],
+            )
+        clear = {
+            t: t[:2].upper() + t[2].lower() if unit == "hundredths" else t.upper() for t in unclear
+        }
+        for text in clear.values() if unit == "hundredths" else ():
+            if not currencies.minor(text):
+                findings.fault(f"No minor unit is known for {text.upper()}.")
+        cells[column.at] = (
+            pd.Series(each_distinct(cells[column.at], str)).replace(clear).to_numpy(object)
+        )
+    return replace(block, columns=cells)

@@ -1,0 +1,96 @@
+"""Whose history a file is, where no column says: from its titles, or from its name."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+
+from indexadmin.importing.cells import Row, as_text, key, looks_like_ticker
+from indexadmin.importing.currencies import TRADED
+from indexadmin.importing.findings import Findings
+from indexadmin.importing.kinds import Kind
+from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.vocabulary import word_list
+
+_DATE_IN_NAME = re.compile(r"(?<![^\W_])(19|20)\d\d([-_. ]?\d\d){1,2}")
+_NOT_A_TICKER = re.compile(
+    r"(?<![^\W_])((19|20)\d\d([-_.]?\d\d){2}|\d\d?[-_.]\d\d?[-_.]\d{4}|\d{10,})(?![^\W_])|\(\d\)"
+)
+_TICKER_IN_NAME = re.compile(
+    r"\^?[A-Z][A-Z\d&]{0,11}([.-][A-Z]{1,3}){0,2}|\d{4,6}\.[A-Z]{1,3}|(?!(19|20)\d\d(\d\d)?$)\d{4,6}"
+)
+_LONE_TICKER = re.compile(
+    r"[A-Z]{1,6}([.=-][A-Z]{1,3})?|\w+\.[A-Z]+|[A-Z\d/ ]+ (Equity|Index|Curncy)"
+)
+_WHOSE = {"fx": "currency pair", "series": "series"}
+
+
+def subject(kind: Kind, titles: Sequence[Row], findings: Findings) -> str:
+    """The id, currency pair or series name: as given, as found, or else after a question."""
+    if findings.options.id:
+        return findings.options.id
+    stem = re.sub(r"(?i)(\.(csv|txt|xlsx?|ods|zip|gz))+$", "", PurePath(findings.name).name)
+    places = (("title", _in_titles(titles)), ("file's name", _in_name(kind, stem)))
+    for place, found in places:
+        for text in found:
+            if kind.name != "fx" or ((quote := read_quote(text)) and quote.quote):
+                what = _WHOSE.get(kind.name, "id")
+                findings.note(f"The {what}, {text}, is taken from the {place}.")
+                findings.guesses["id"] = text
+                return text
+    if kind.name == "fx":
+        findings.ask("No column names the currencies. Which pair is this, such as EUR/USD?", "id")
+        return "XXX/USD"
+    findings.ask("No column gives an id. Whose history is this?", "id")
+    return stem or "?"
+
+
+def _in_titles(titles: Sequence[Row]) -> Iterator[str]:
+    """`Symbol: ALD`, or a line that holds only a ticker. Codes come before names."""
+    lines = [list(dict.fromkeys(filter(None, map(as_text, row)))) for row in titles]
+    lines = [
+        re.split(r"\s*:\s+", line[0], maxsplit=1) if len(line) == 1 else line for line in lines
+    ]
+    for caption in word_list("captions", "labels"):
+        for line in lines:
+            if len(line) == 2 and key(line[0]) == caption and looks_like_ticker(line[1]):
+                yield line[1]
+    for line in lines:
+        if len(line) == 1 and _LONE_TICKER.fullmatch(line[0]):
+            yield line[0]
+
+
+def _in_name(kind: Kind, stem: str) -> Iterator[str]:
+    """`ALD` in `ALD.csv`, `HistoricalData_ALD.csv` or `ALD_dividends_2026-03-02.csv`."""
+    if kind.name == "fx":
+        yield stem
+        pairs = r"(?i)(?<![a-z])(?=([a-z]{3}[-_ ]?[a-z]{3})(?![a-z]))"
+        for text in re.findall(pairs, stem):
+            if {text[:3].upper(), text[-3:].upper()} <= TRADED:
+                yield text.upper()
+        return
+    if stooq := re.fullmatch(r"([a-z\d-]{1,6})[._](us|uk|de|jp|hk)(_d)?", stem):
+        yield stooq[1].upper()
+    ordinary = word_list("file_names", "ordinary")
+    bare = _NOT_A_TICKER.sub(" ", stem)
+    parts = [
+        part.strip(".-")
+        for part in re.split(r"[_ ]|(?<=[a-z])-|-(?=[A-Z]?[a-z])|-(?:EQ|ALL)\b", bare)
+    ]
+    rest = [part for part in parts if part and not _is_ordinary(part, ordinary)]
+    rest = [stem] if len(stem) <= 3 and stem.isupper() else rest
+    if len(rest) == 1 and _TICKER_IN_NAME.fullmatch(rest[0]):
+        yield rest[0]
+    elif rest and kind.name == "series":
+        yield " ".join(rest)
+
+
+def _is_ordinary(part: str, ordinary: Sequence[str]) -> bool:
+    pieces = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", part)
+    is_period = bool(re.fullmatch(r"(19|20)\d\d(-(19|20)\d\d)?|\d{1,2}[a-z]{0,2}", part))
+    return is_period or key(part) in ordinary or bool(pieces and {*map(key, pieces)} <= {*ordinary})
+
+
+def undated_name(file_name: str) -> str:
+    """What the files of one daily feed have in common: `closes` for `closes_2026-03-02.csv`."""
+    stem = PurePath(file_name).stem
+    return _DATE_IN_NAME.sub("", stem).strip("-_. ") or stem
