@@ -92,7 +92,7 @@ def test_guesses_are_changed_in_place_and_remembered(window, workspace, saved):
     importing = drop(window, saved(text.format("02/03/2024")))
     pick(importing.form.kind, "Prices")
     pick(importing.form.choices["layout"], "A row per value")
-    assert "no column for close" in importing.status.text and "--" not in importing.status.text
+    assert "No header is known as 'close'. Is it Zahl?" in words_in(importing.question)
     read_column_as(importing, "Was", "ID")
     read_column_as(importing, "Zahl", "Close")
     answer(importing, "Day first: 31/12")
