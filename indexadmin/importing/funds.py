@@ -51,17 +51,16 @@ def _prices_are_in_one_currency(records: Records, quantity: str) -> bool | None:
     if weight is None:
         return None
     # Only weights of some size have enough digits to compare.
-    step = 10.0 ** -next(
-        (n for n in range(12) if np.allclose(weight.round(n), weight, 0, 1e-13)), 12
-    )
-    spread = _spread(weight.where(weight >= step / _TOLERANCE), worth, currency)
+    places = next((n for n in range(12) if np.allclose(weight.round(n), weight, 0, 1e-13)), 12)
+    smallest = min(10.0**-places / _TOLERANCE, weight.sum() / 20)
+    spread = _spread(weight.where(weight >= smallest), worth, currency)
     return None if spread is None else spread <= _TOLERANCE
 
 
 def _spread(figures: pd.Series, worth: pd.Series, currency: pd.Series) -> float | None:
     """How far the usual ratio of the figures to price x quantity differs between currencies."""
     ratios = (figures.where(figures > 0) / worth.where(worth > 0)).groupby(currency).median()
-    return float(ratios.max() / ratios.min() - 1) if ratios.count() > 1 else None
+    return float(1 - ratios.min() / ratios.max()) if ratios.count() > 1 else None
 
 
 def _fund_currency(records: Records) -> str:

@@ -299,7 +299,7 @@ def _is_data(kind: Kind, row: Texts, below: Sequence[Texts], findings: Findings)
     if has_no_values(row):
         is_listing = all(looks_like_ticker(r[0]) and has_no_values(r) for r in (row, *below))
         if is_unclear := is_listing and "id" in kind.by_name:
-            text = f"Is the first row, which begins with '{row[0]}', a header (1) or not (0)?"
+            text = f"Is the first row, which begins with '{row[0]}', a header or data?"
             findings.ask(text, "header_row", ["0", "1"])
         return is_unclear
     is_alike = all(

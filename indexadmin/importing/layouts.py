@@ -143,7 +143,7 @@ def bars(rows: list[Row], places: Sequence[int]) -> tuple[int, int] | None:
     most, least = figures.max(axis=1), figures.min(axis=1)
     highs = [at for at in range(4) if (figures[:, at] == most).all()]
     lows = [at for at in range(4) if (figures[:, at] == least).all()]
-    if not (highs and lows and (least > 0).all() and np.median(most / least) < 1.1):
+    if not (highs and lows and (least > 0).all() and np.median(least / most) > 0.9):
         return None
     high, low = (1, 2) if 1 in highs and 2 in lows else (highs[0], lows[-1])
     # Four securities of about one price keep their order, where an open and a close change places.

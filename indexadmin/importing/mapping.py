@@ -120,6 +120,8 @@ def settle(kind: Kind, columns: list[Column], rows: list[Row], findings: Finding
             )
         for loser in rivals[0 if is_constant else 1 :]:
             columns[loser.at] = loser.unnamed()
+        if name == "type" and len(rivals) > 1 and all(c.name != "details" for c in columns):
+            columns[rivals[1].at] = rivals[1].read_as(kind.by_name["details"])
         note_adjusted(rivals[0].title, rivals[0].header.name, findings)
     return columns
 

@@ -12,7 +12,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.arrays import Mask, Texts
 from indexadmin.importing.cells import Row, as_text, is_gap
-from indexadmin.importing.dates import dates_in, is_date
+from indexadmin.importing.dates import dates_in, is_date, is_plain_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
 from indexadmin.importing.header_rows import has_no_values, named_fields
@@ -99,8 +99,10 @@ class Sifter:
             if not any(_texts(block, at))
         ]
         reasons = {}
+        leads = map(as_text, block.columns[self._first][:5])
+        is_dated = self._first == self._id and any(map(is_plain_date, leads))
         for at in range(count - 1, blanks[0] if blanks else count, -1):
-            if any(texts := _texts(block, at)) and not self._is_small_print(texts):
+            if any(texts := _texts(block, at)) and not self._is_small_print(texts, is_dated):
                 break
             end = at if at - 1 in blanks else end
         for at in (at for at in blanks if not self._kind.wide):
@@ -114,9 +116,11 @@ class Sifter:
                 self._findings.leave(block.rows[at], filled[0], reasons.get(at, "text"))
         return end
 
-    def _is_small_print(self, texts: list[str]) -> bool:
+    def _is_small_print(self, texts: list[str], is_dated: bool) -> bool:
         filled = [text for text in texts if text]
         identifier = texts[self._id] if self._id < len(texts) else ""
+        if is_dated and re.fullmatch(r"\D{3,}", identifier):
+            return True
         is_sparse = len(filled) == 1 < len(self._header) or 2 * len(filled) < len(self._header)
         is_value = any(is_number(text) or is_date(text) for text in filled)
         return is_sparse and not (is_value or _SHORT_TICKER.fullmatch(identifier))

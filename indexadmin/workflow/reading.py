@@ -10,16 +10,33 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.importing import Question, ReadOptions, Source, Table, read_table
 from indexadmin.importing.guessing import guess_file
+from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.importing.options import BY_HEADER
 from indexadmin.store.row import Json
 from indexadmin.store.tables.data import KeptLayout
 from indexadmin.workflow.known import Known
 
-_APPLIED = ("sheet", "separator", "header_row", "layout", "columns", "units")
+_APPLIED = ("sheet", "separator", "header_row", "header_rows", "layout", *BY_HEADER)
 """These follow from the headers, so they hold for any file that has the same ones."""
-_SUGGESTED = ("date_order", "decimal", "encoding", "base_currency")
+_SUGGESTED = (
+    "date_order",
+    "decimal",
+    "encoding",
+    "base_currency",
+    "quote_currency",
+    "pair_order",
+    "utc_dates",
+)
 """Two files with the same headers can differ in these, so a file that is unclear is asked about
 again. The as-of date, the id and leaving out bad rows are never remembered."""
+_OF_ONE_FILE = (*ID_COLUMNS, "date", "ex_date", "name", "pair", "base")
+"""Constants that say whose figures a file holds, or of when, are not remembered either."""
+_WORDING = {
+    "units": "{} in {}",
+    "constants": "{} as {} in every row",
+    "keep_rows": "only the rows with {} {}",
+    "drop_rows": "without the rows with {} {}",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +54,9 @@ class Reading:
     @property
     def to_apply(self) -> Json:
         """The choices that the next file of this layout will be read with."""
-        return self.options.model_dump(mode="json", include=set(_APPLIED), exclude_defaults=True)
+        lasting = {k: v for k, v in self.options.constants.items() if k not in _OF_ONE_FILE}
+        options = self.options.changed(constants=lasting)
+        return options.model_dump(mode="json", include=set(_APPLIED), exclude_defaults=True)
 
     @property
     def to_keep(self) -> Json:
@@ -125,8 +144,8 @@ def _recalled(options: ReadOptions, before: Json) -> ReadOptions:
     # A field that is now given to another header is no longer the remembered one's.
     taken = set(options.columns.values()) - {""}
     columns = {header: to for header, to in before.get("columns", {}).items() if to not in taken}
-    units = before.get("units", {}) | options.units
-    return options.changed(**kept | {"columns": columns | options.columns, "units": units})
+    by_header = {name: before.get(name, {}) | getattr(options, name) for name in BY_HEADER}
+    return options.changed(**kept | by_header | {"columns": columns | options.columns})
 
 
 def _in_words(recalled: ReadOptions, given: ReadOptions) -> str:
@@ -136,7 +155,10 @@ def _in_words(recalled: ReadOptions, given: ReadOptions) -> str:
         if header not in given.columns
     ]
     said += [
-        f"{each} in {unit}" for each, unit in recalled.units.items() if each not in given.units
+        wording.format(name, value)
+        for option, wording in _WORDING.items()
+        for name, value in getattr(recalled, option).items()
+        if value and name not in getattr(given, option)
     ]
     said += [
         f"{name.replace('_', ' ')} {getattr(recalled, name)!r}"

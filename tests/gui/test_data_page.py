@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from indexadmin.gui.pages.data.layout_dialogs import ConstantDialog, RowFilterDialog
 from tests.committee import AS_OF, UNIVERSE, file
 from tests.gui.driving import (
     MEMBER,
@@ -103,6 +104,37 @@ def test_guesses_are_changed_in_place_and_remembered(window, workspace, saved):
     assert "Zahl as close" in words_in(importing.warning) and importing.warning.isVisible()
     click(importing, "Load")
     assert workspace.market.prices(None, None).days.tolist() == [date(2024, 3, 2), date(2024, 4, 3)]
+
+
+def test_an_unknown_layout_is_reached_by_hand_and_remembered(window, workspace, saved):
+    text = "Board,Listed,Last\nname,as,paid\nMain,AAA,{}\nOdd lot,AAA,7\nMain,BBB,300\n"
+    importing = drop(window, saved(text.format(250), "2024-03-04.csv"))
+    pick(importing.form.kind, "Prices")
+    pick(importing.form.choices["layout"], "A row per value")
+    QTest.keyClick(importing.form.header_rows, Qt.Key.Key_Up)
+    settle(window)
+    read_column_as(importing, "Listed as", "ID")
+    read_column_as(importing, "Last paid", "Close")
+    click(importing.form, "Filter rows…")
+    form = dialog(importing, RowFilterDialog)
+    form.values.setCurrentRow(0)
+    QTest.keyClick(form.values, Qt.Key.Key_Space)
+    click(form, "Filter")
+    click(importing.form, "Add a column…")
+    form = dialog(importing, ConstantDialog)
+    pick(form.column, "Currency")
+    fill(form.value, "GBp")
+    click(form, "Add")
+    click(importing, "Load")
+
+    importing = drop(window, saved(text.format(260), "2024-03-05.csv"))
+    assert "only the rows with Board name Main" in words_in(importing.warning)
+    click(importing, "Load")
+    assert workspace.market.prices(None, None).close.tolist() == [[2.5, 3], [2.6, 3]]
+
+    importing = drop(window, saved(text.format(270), "2024-03-06.csv"))
+    click(importing.form.rule_lines[0], "Remove")
+    assert "second close for AAA" in importing.status.text
 
 
 def test_several_files_are_taken_in_turn_and_make_one_universe(window, workspace, saved):

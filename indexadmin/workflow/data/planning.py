@@ -8,7 +8,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
-from indexadmin.importing import changes, price_changes, same_tickers
+from indexadmin.importing import INDEX_FILES, changes, price_changes, same_tickers
 from indexadmin.importing.subjects import undated_name
 from indexadmin.workflow.actions.checking import check_file
 from indexadmin.workflow.data import listings, units
@@ -22,6 +22,8 @@ from indexadmin.workflow.reading import Reading, respelt
 def plan(known: Known, reading: Reading, destination: Destination, compare: bool) -> Plan:
     """Without `compare`, differences are worked out only as far as loading needs them."""
     table = reading.table
+    if table.kind in INDEX_FILES:
+        raise Refusal(f"A file of {table.kind} is for a take-over or a reconciliation, not a load.")
     made = Plan(reading, replace(destination, universe=" ".join(destination.universe.split())))
     made.notes += table.notes
     if reading.recalled:

@@ -12,22 +12,29 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit, QProgressBar, QWidget
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
-from indexadmin.gui.pages.data import asking
+from indexadmin.gui.pages.data import questions
 from indexadmin.gui.pages.data.findings import Findings
 from indexadmin.gui.pages.data.form import ImportForm
-from indexadmin.gui.pages.data.looking import Look, Request, for_the_window, look
+from indexadmin.gui.pages.data.layout_dialogs import ConstantDialog, RowFilterDialog
+from indexadmin.gui.pages.data.previewing import (
+    ImportPreview,
+    Request,
+    preview_import,
+    without_flags,
+)
 from indexadmin.gui.pages.data.small_dialogs import NameDialog
-from indexadmin.gui.pages.data.standing import loaded, standing
+from indexadmin.gui.pages.data.status import import_status, loaded
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, row, scrolled
 from indexadmin.gui.widgets.messages import Dialog
 from indexadmin.gui.widgets.status import Badge, Banner
 from indexadmin.importing import KINDS, ReadOptions, Source
+from indexadmin.importing.options import BY_HEADER
 from indexadmin.workflow.workspace import Workspace
 
 _SIZE = QSize(1220, 680)
-_RESHAPING = ("sheet", "encoding", "separator", "header_row", "layout")
+_RESHAPING = ("sheet", "encoding", "separator", "header_row", "header_rows", "layout")
 """After a change of these the file has other headers, so choices about the old ones lapse."""
 
 
@@ -48,7 +55,7 @@ class ImportDialog(Dialog):
         self._workspace, self._runner = workspace, Runner.of(parent)
         self._files, self._at, self._kind = list(files), -1, kind
         self._request = Request(files[0])
-        self._seen: Look | None = None
+        self._preview: ImportPreview | None = None
         self._reached, self._storing = (0.0, ""), False
         self._build()
         self._connect()
@@ -62,6 +69,8 @@ class ImportDialog(Dialog):
         form.kind_chosen.connect(self._read_as)
         form.option_chosen.connect(self._choose)
         form.placed.connect(lambda name, value: self._place(**{name: value}))
+        form.filter_wanted.connect(lambda: self._open(RowFilterDialog))
+        form.constant_wanted.connect(lambda: self._open(ConstantDialog))
         self._side.addWidget(form)
         return form
 
@@ -78,7 +87,7 @@ class ImportDialog(Dialog):
 
     def _build(self) -> None:
         self.title, self._turn = ElidedLabel(role="title"), Badge()
-        self.findings, self.question, self._side = Findings(), asking.QuestionBar(), column()
+        self.findings, self.question, self._side = Findings(), questions.QuestionBar(), column()
         self.status, self.warning = Banner(), Banner()
         self.leave_out = QCheckBox("Leave out the bad rows, and record which")
         self.note = QLineEdit(placeholderText="A note for the approver")
@@ -102,7 +111,7 @@ class ImportDialog(Dialog):
 
     def _connect(self) -> None:
         self._timer.timeout.connect(self._tick)
-        self.question.answered.connect(self._look)
+        self.question.answered.connect(self._read)
         self.question.tab_wanted.connect(self.findings.turn_to)
         self.findings.ticked.connect(
             lambda given: self._place(answers={**self._request.destination.answers, **given})
@@ -111,9 +120,7 @@ class ImportDialog(Dialog):
         self.findings.grid.name_asked.connect(
             lambda header, name: NameDialog(self, header, name, self._name).open()
         )
-        self.findings.grid.scaled.connect(
-            lambda header, unit: self._choose("units", self._request.options.units | {header: unit})
-        )
+        self.findings.grid.scaled.connect(lambda header, unit: self._add("units", header, unit))
         self.leave_out.clicked.connect(lambda on: self._choose("leave_out_bad_rows", on))
 
     def _next(self) -> None:
@@ -121,7 +128,7 @@ class ImportDialog(Dialog):
         if self._at == len(self._files):
             self.accept()
             return
-        file, self._seen = self._files[self._at], None
+        file, self._preview = self._files[self._at], None
         self.title.setText(f"Import {file.name}")
         self._count_files()
         if self._at:
@@ -132,7 +139,7 @@ class ImportDialog(Dialog):
         self.status.say(f"Reading {file.name}…", "muted")
         for each in (self.warning, self.leave_out, self.note):
             each.hide()
-        self._look(Request(file, self._kind))
+        self._read(Request(file, self._kind))
 
     def _count_files(self) -> None:
         several = len(self._files) > 1
@@ -142,13 +149,21 @@ class ImportDialog(Dialog):
     def _read_as(self, kind: str) -> None:
         old = self._request
         kept = old.options.model_dump(include={"sheet", "encoding", "separator", "as_of"})
-        self._look(Request(old.file, kind, ReadOptions(**kept)))
+        self._read(Request(old.file, kind, ReadOptions(**kept)))
 
     def _choose(self, option: str, value: object) -> None:
-        lapsed: dict[str, object] = {"columns": {}, "units": {}} if option in _RESHAPING else {}
-        lapsed |= {"header_row": None} if option == "sheet" else {}
+        lapsed: dict[str, object] = {name: {} for name in BY_HEADER if option in _RESHAPING}
+        lapsed |= {"header_row": None, "header_rows": None} if option == "sheet" else {}
         options = self._request.options.changed(**lapsed | {option: value})
-        self._look(replace(self._request, options=options))
+        self._read(replace(self._request, options=options))
+
+    def _add(self, option: str, name: str, value: str) -> None:
+        """Adds to an option that holds a value for each of several headers or columns."""
+        self._choose(option, getattr(self._request.options, option) | {name: value})
+
+    def _open(self, dialog: type[RowFilterDialog | ConstantDialog]) -> None:
+        if self._preview and self._preview.plan:
+            dialog(self, self._preview.plan.reading.table, self._add).open()
 
     def _name(self, header: str, name: str) -> None:
         """Only one column can be a field, so an earlier choice of it lapses."""
@@ -156,18 +171,18 @@ class ImportDialog(Dialog):
         self._choose("columns", others | {header: name})
 
     def _place(self, **changes: Any) -> None:
-        self._look(asking.placed(self._request, **changes))
+        self._read(questions.placed(self._request, **changes))
 
-    def _look(self, request: Request) -> None:
+    def _read(self, request: Request) -> None:
         self._request, self._reached = request, (0.0, "")
-        workspace, last = self._workspace, self._seen.plan if self._seen else None
+        workspace, last = self._workspace, self._preview.plan if self._preview else None
 
-        def work(progress: Progress) -> Look:
+        def work(progress: Progress) -> ImportPreview:
             def watched(fraction: float, doing: str) -> None:
                 progress(fraction, doing)
                 self._reached = fraction, doing
 
-            return look(workspace, request, last, watched)
+            return preview_import(workspace, request, last, watched)
 
         self._set_waiting(True)
         self._runner.run(
@@ -196,50 +211,50 @@ class ImportDialog(Dialog):
         self._bar.show()
         self._doing.show()
 
-    def _present(self, seen: Look) -> None:
-        self._seen, plan = seen, seen.plan
+    def _present(self, preview: ImportPreview) -> None:
+        self._preview, plan = preview, preview.plan
         options = plan.reading.options if plan else self._request.options
-        request = replace(self._request, file=seen.file, kind=seen.kind, options=options)
+        request = replace(self._request, file=preview.file, kind=preview.kind, options=options)
         if plan and "role" not in request.settled:
             request = replace(request, destination=plan.destination)
         self._request = request = replace(request, afresh=plan is not None)
-        unknown = self.form.unknown_index if seen.kind in ("universe", "members") else ""
+        unknown = self.form.unknown_index if preview.kind in ("universe", "members") else ""
         self.form.show()
-        self.form.present(request, seen)
-        self.findings.present(seen)
-        asks = asking.open_questions(request, seen)
-        text, tone = standing(seen)
+        self.form.present(request, preview)
+        self.findings.present(preview)
+        asks = questions.open_questions(request, preview)
+        text, tone = import_status(preview)
         if tone != "bad" and unknown and self.form.unknown_index:
             text, tone = f"No index is called '{unknown}'. Choose one from the list.", "warning"
         elif tone == "good" and not self._workspace.may("analyst"):
             text, tone = "Only an analyst can load data. Switch user to go on.", "warning"
         self.question.ask(asks[0] if asks else None)
-        self._say(seen, "" if asks and tone != "bad" else text, tone)
+        self._say(preview, "" if asks and tone != "bad" else text, tone)
         if asks:
             self.warning.hide()  # An answer may well change it.
-        verb = "Propose" if seen.kind == "actions" else "Load"
+        verb = "Propose" if preview.kind == "actions" else "Load"
         self.ok.setText(verb)
         self.ok.setAccessibleName(verb)
         self.ok.setEnabled(tone == "good" and not asks)
-        self.note.setVisible(seen.kind == "actions")
+        self.note.setVisible(preview.kind == "actions")
         self._doing.setText(f"{words.count(len(asks), 'question')} to answer" if asks else "")
         self._doing.show()
 
-    def _say(self, seen: Look, text: str, tone: Tone) -> None:
-        table = seen.plan.reading.table if seen.plan else None
+    def _say(self, preview: ImportPreview, text: str, tone: Tone) -> None:
+        table = preview.plan.reading.table if preview.plan else None
         problems = (*table.problems, *table.left_out) if table else ()
         see_all = ("See all", lambda: self.findings.turn_to("Problems"))
         self.status.say(text, tone, see_all if len(problems) > 1 else None)
         self.leave_out.setVisible(bool(problems) and all(each.row for each in problems))
         self.leave_out.setChecked(self._request.options.leave_out_bad_rows)
-        first, *others = (seen.plan.warnings if seen.plan else None) or [""]
+        first, *others = (preview.plan.warnings if preview.plan else None) or [""]
         more = (f"{len(others)} more", lambda: self.findings.turn_to("Notes"))
-        self.warning.say(for_the_window(first), "warning", more if others else None)
+        self.warning.say(without_flags(first), "warning", more if others else None)
 
     def _store(self) -> None:
-        assert self._seen and self._seen.plan
-        workspace, plan, note = self._workspace, self._seen.plan, self.note.text().strip()
-        reading, is_actions = plan.reading, self._seen.kind == "actions"
+        assert self._preview and self._preview.plan
+        workspace, plan, note = self._workspace, self._preview.plan, self.note.text().strip()
+        reading, is_actions = plan.reading, self._preview.kind == "actions"
 
         def work(progress: Progress) -> Any:
             if is_actions:
@@ -255,7 +270,7 @@ class ImportDialog(Dialog):
 
         self._set_storing(True)
         self._runner.run(
-            f"Importing {KINDS[self._seen.kind].title.lower()}",
+            f"Importing {KINDS[self._preview.kind].title.lower()}",
             work,
             done,
             refused=self._refused,
@@ -271,4 +286,4 @@ class ImportDialog(Dialog):
             each.setEnabled(not storing)
 
     def _refused(self, refusal: Refusal) -> None:
-        self.status.say(for_the_window(str(refusal)), "bad")
+        self.status.say(without_flags(str(refusal)), "bad")

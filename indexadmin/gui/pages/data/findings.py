@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QScrollArea, QTabWid
 
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.pages.data.grid import FileGrid
-from indexadmin.gui.pages.data.looking import Look, for_the_window
+from indexadmin.gui.pages.data.previewing import ImportPreview, without_flags
 from indexadmin.gui.theme import GLYPHS
 from indexadmin.gui.widgets.basics import ElidedLabel, clear, column, label, panel, row, scrolled
 from indexadmin.gui.widgets.status import Badge
@@ -35,7 +35,7 @@ class Notes(QWidget):
             mark.setProperty("tone", "warning" if text in warnings else "muted")
             mark.setAlignment(Qt.AlignmentFlag.AlignTop | Qt.AlignmentFlag.AlignHCenter)
             mark.setFixedWidth(14)
-            said = label(for_the_window(text), wrap=True)
+            said = label(without_flags(text), wrap=True)
             self._lines.addLayout(row(mark, said, grow=said))
         self._lines.addStretch(1)
 
@@ -81,8 +81,8 @@ class Findings(QTabWidget):
     def turn_to(self, title: str) -> None:
         self.setCurrentIndex(self._titles.index(title))
 
-    def present(self, seen: Look | None) -> None:
-        plan, sheets = (seen.plan, seen.sheets) if seen else (None, {})
+    def present(self, preview: ImportPreview | None) -> None:
+        plan, sheets = (preview.plan, preview.sheets) if preview else (None, {})
         self._present_file(plan)
         counts = {title: len(sheet.table) for title, sheet in sheets.items()}
         self._sheets = dict(sheets)
@@ -121,7 +121,7 @@ class Findings(QTabWidget):
         sheet, lazy = self._sheets.pop(title), {}
         if title == "Problems":
             causes = sheet.table["cause"]
-            lazy = {"cause": lambda at: for_the_window(causes.iat[at])}
+            lazy = {"cause": lambda at: without_flags(causes.iat[at])}
         self.tables[title].set_sheet(
             sheet, {"change": _CHANGES} if title == "Differences" else {}, lazy
         )

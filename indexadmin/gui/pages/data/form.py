@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -14,8 +15,8 @@ from PySide6.QtWidgets import (
 )
 
 from indexadmin.gui.pages.data.grid import heading_of
-from indexadmin.gui.pages.data.looking import Look, Request
-from indexadmin.gui.widgets.basics import column, label
+from indexadmin.gui.pages.data.previewing import ImportPreview, Request
+from indexadmin.gui.widgets.basics import ElidedLabel, button, clear, column, label, panel, row
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.importing import KINDS, ReadOptions
 from indexadmin.importing.kinds import ID_COLUMNS
@@ -42,14 +43,21 @@ CHOICES: dict[str, dict[str, str]] = {
         "month-first": "Month first: 12/31",
         "year-first": "Year first",
     },
+    "utc_dates": {"as-written": "The day written", "next-day": "The next day"},
+    "pair_order": {"base-first": "The one priced", "quote-first": "The one it is priced in"},
 }
 _CAPTIONS = {
     "header_row": "Header row",
     "decimal": "Decimals",
     "date_order": "Dates",
     "base_currency": "Base",
+    "quote_currency": "Priced in",
+    "header_rows": "Header has",
+    "utc_dates": "UTC times",
+    "pair_order": "First in pair",
     "id": "ID",
 }
+_RULES = {"keep_rows": "Only {}: {}", "drop_rows": "Not {}: {}", "constants": "{} is {}"}
 
 
 def _offer(box: QComboBox, options: Mapping[str, str], current: str) -> None:
@@ -89,6 +97,8 @@ class ImportForm(QWidget):
     """A field of `ReadOptions`, and its value."""
     placed = Signal(str, object)
     """A field of `Destination`, and its value."""
+    filter_wanted = Signal()
+    constant_wanted = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -102,9 +112,18 @@ class ImportForm(QWidget):
         self.join_on = choice([])
         self.header_row = QSpinBox(maximum=200)
         self.header_row.setSpecialValueText("None")
+        self.header_rows = QSpinBox(minimum=1, maximum=30, suffix=" rows")
+        self.header_rows.setSpecialValueText("1 row")
+        self.rule_lines: list[QWidget] = []
+        self._rules = column(spacing=0)
+        self._add_rule = row(
+            button("Filter rows…", self.filter_wanted.emit),
+            button("Add a column…", self.constant_wanted.emit),
+        )
         self.choices = {name: choice([]) for name in CHOICES}
         self.typed = {
             "base_currency": QLineEdit(placeholderText="Such as USD", maxLength=3),
+            "quote_currency": QLineEdit(placeholderText="Instead of a base", maxLength=3),
             "id": QLineEdit(placeholderText="If no column gives it"),
         }
         self._members_caption = label()
@@ -117,29 +136,29 @@ class ImportForm(QWidget):
         text = self.members.currentText().strip()
         return text if self.members.isVisibleTo(self) and not self._index_called(text) else ""
 
-    def present(self, request: Request, seen: Look) -> None:
+    def present(self, request: Request, preview: ImportPreview) -> None:
         with self._quietly():
-            self.kind.setCurrentIndex(self.kind.findData(seen.kind))
-            self._present_destination(request, seen)
-            self._present_options(request, seen)
+            self.kind.setCurrentIndex(self.kind.findData(preview.kind))
+            self._present_destination(request, preview)
+            self._present_options(request, preview)
 
     def forget(self) -> None:
         with self._quietly():
             self.members.setEditText("")
 
-    def _present_destination(self, request: Request, seen: Look) -> None:
-        to, is_universe = request.destination, seen.kind == "universe"
-        if [self.universe.itemText(at) for at in range(self.universe.count())] != seen.universes:
+    def _present_destination(self, request: Request, preview: ImportPreview) -> None:
+        to, is_universe = request.destination, preview.kind == "universe"
+        if [self.universe.itemText(at) for at in range(self.universe.count())] != preview.universes:
             self.universe.clear()
-            self.universe.addItems(seen.universes)
+            self.universe.addItems(preview.universes)
         if self.universe.currentText() != to.universe:
             _show_start(self.universe, to.universe)
-        if seen.indices != self._indices:
-            self._indices = seen.indices
+        if preview.indices != self._indices:
+            self._indices = preview.indices
             self.members.clear()
-            self.members.addItems(["", *seen.indices.values()])
+            self.members.addItems(["", *preview.indices.values()])
         if self._index_called(self.members.currentText()) != to.members_of:
-            _show_start(self.members, seen.indices.get(to.members_of or "", ""))
+            _show_start(self.members, preview.indices.get(to.members_of or "", ""))
         self.role.setCurrentIndex(to.supplement)
         if to.supplement:
             identifiers = {key: heading_of(key) for key in ID_COLUMNS}
@@ -147,17 +166,17 @@ class ImportForm(QWidget):
         self._members_caption.setText(
             "Also load as the members of" if is_universe else "Members of"
         )
-        can_join = is_universe and (to.supplement or to.universe.strip() in seen.universes)
+        can_join = is_universe and (to.supplement or to.universe.strip() in preview.universes)
         self._what.setRowVisible(self.universe, is_universe)
         self._what.setRowVisible(self.role, can_join)
         self._what.setRowVisible(self.join_on, to.supplement)
         for each in (self._members_caption, self.members):
             self._what.setRowVisible(
-                each, seen.kind in ("universe", "members") and not to.supplement
+                each, preview.kind in ("universe", "members") and not to.supplement
             )
 
-    def _present_options(self, request: Request, seen: Look) -> None:
-        table = seen.plan.reading.table if seen.plan else None
+    def _present_options(self, request: Request, preview: ImportPreview) -> None:
+        table = preview.plan.reading.table if preview.plan else None
         guesses = table.guesses if table else request.options
         asked = {question.option for question in table.questions} if table else set()
         sheets, named = (table.sheets, table.preview.recognised) if table else ((), ())
@@ -169,27 +188,50 @@ class ImportForm(QWidget):
             if edit.text().strip() != (value := getattr(guesses, name) or ""):
                 edit.setText(value)
         self.header_row.setValue(guesses.header_row or 0)
-        is_tax, day = seen.kind == "withholding", guesses.as_of
+        self.header_rows.setValue(guesses.header_rows or 1)
+        self._how.setRowVisible(self.header_rows, bool(guesses.header_row))
+        for name in ("utc_dates", "pair_order"):  # Few files raise these questions.
+            self._how.setRowVisible(self.choices[name], bool(getattr(guesses, name)))
+        self._present_rules(request.options)
+        is_tax, day = preview.kind == "withholding", guesses.as_of
         self.dated.setChecked(request.options.as_of is not None)
         if day and day != self.as_of.day:
             self.as_of.set(day)
-        is_one_date = day is not None and "date" not in named and seen.kind != "actions"
+        is_one_date = day is not None and "date" not in named and preview.kind != "actions"
         self._what.setRowVisible(self.dated, is_tax and "date" not in named)
         self._what.setRowVisible(self.as_of, is_one_date and (self.dated.isChecked() or not is_tax))
-        for field, is_shown in self._applying(seen.kind, guesses, bool(sheets), named).items():
+        for field, is_shown in self._applying(preview.kind, guesses, bool(sheets), named).items():
             self._how.setRowVisible(field, is_shown)
+
+    def _present_rules(self, options: ReadOptions) -> None:
+        """The row filters and constants in use, each with a button that removes it."""
+        clear(self._rules)
+        self.rule_lines.clear()
+        for option, wording in _RULES.items():
+            rules = getattr(options, option)
+            for name, value in rules.items():
+                shown = heading_of(name) if option == "constants" else name
+                text = ElidedLabel(wording.format(shown, value.replace(",", ", ") or "none"))
+                rest = {other: each for other, each in rules.items() if other != name}
+                remove = button("Remove", partial(self.option_chosen.emit, option, rest), "link")
+                self._rules.addWidget(line := panel(row(text, remove, grow=text)))
+                self.rule_lines.append(line)
+                line.show()
 
     def _applying(
         self, kind: str, guesses: ReadOptions, is_workbook: bool, named: tuple[str, ...]
     ) -> dict[QWidget, bool]:
-        is_one_history = guesses.layout == "long" and not {"name", *ID_COLUMNS} & set(named)
+        labels = {"name", "base", "quote", "pair", *ID_COLUMNS, *(["currency"] * (kind == "fx"))}
+        is_one_history = guesses.layout == "long" and not labels & set(named)
+        has_one_side = kind == "fx" and not (is_one_history or {"base", "quote"} <= set(named))
         return {
             self.choices["sheet"]: is_workbook,
             self.choices["separator"]: not is_workbook,
             self.choices["encoding"]: not is_workbook,
             self.choices["layout"]: bool(KINDS[kind].wide),
-            self.typed["base_currency"]: kind == "fx" and not {"base", "pair"} & set(named),
-            self.typed["id"]: kind in ("prices", "series") and is_one_history,
+            self.typed["base_currency"]: has_one_side,
+            self.typed["quote_currency"]: has_one_side,
+            self.typed["id"]: bool(KINDS[kind].wide) and is_one_history,
         }
 
     def _lay_out(self) -> None:
@@ -201,7 +243,8 @@ class ImportForm(QWidget):
             "Load as": self.role,
             "Join on": self.join_on,
         }
-        how: dict[str, QWidget] = {"header_row": self.header_row, **self.choices, **self.typed}
+        how: dict[str, QWidget] = {"header_row": self.header_row, "header_rows": self.header_rows}
+        how |= {**self.choices, **self.typed}
         how = {_CAPTIONS.get(name, name.capitalize()): field for name, field in how.items()}
         for form, fields in ((self._what, what), (self._how, how)):
             form.setVerticalSpacing(6)
@@ -217,7 +260,13 @@ class ImportForm(QWidget):
         self._what.addRow(self.members)
         parts = (
             column(label("What it is", "heading"), self._what, spacing=8),
-            column(label("How it is read", "heading"), self._how, spacing=8),
+            column(
+                label("How it is read", "heading"),
+                self._how,
+                self._rules,
+                self._add_rule,
+                spacing=8,
+            ),
         )
         self.setLayout(column(*parts, None, spacing=20))
 
@@ -233,7 +282,8 @@ class ImportForm(QWidget):
         self.kind.activated.connect(lambda: self.kind_chosen.emit(self.kind.currentData()))
         self.as_of.dateChanged.connect(lambda: option("as_of", self.as_of.day))
         self.dated.clicked.connect(lambda on: option("as_of", self.as_of.day if on else None))
-        self.header_row.valueChanged.connect(lambda row: option("header_row", row))
+        self.header_row.valueChanged.connect(lambda first: option("header_row", first))
+        self.header_rows.valueChanged.connect(lambda count: option("header_rows", count))
         for name, box in self.choices.items():
             box.activated.connect(lambda _, n=name, b=box: option(n, b.currentData() or None))
         for name, edit in self.typed.items():

@@ -1,4 +1,4 @@
-"""What the import dialog asks for, and what it learns in the background."""
+"""How the user wants a file read, and the preview that is worked out in the background."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -29,7 +29,7 @@ class Request:
 
 
 @dataclass(eq=False)
-class Look:
+class ImportPreview:
     file: Path | Source
     kind: str
     universes: list[str]
@@ -41,41 +41,50 @@ class Look:
     """The index that the file's title names."""
 
 
-def look(workspace: Workspace, request: Request, last: Plan | None, progress: Progress) -> Look:
+def preview_import(
+    workspace: Workspace, request: Request, last: Plan | None, progress: Progress
+) -> ImportPreview:
     """Reads the file, unless `last` has read it in just this way, and plans its load."""
     data, names = workspace.data, workspace.market.universe_names()
-    seen = Look(request.file, request.kind or "universe", names, views.index_names(workspace.known))
+    preview = ImportPreview(
+        request.file, request.kind or "universe", names, views.index_names(workspace.known)
+    )
     try:
         progress(0, "Opening the file")
-        seen.file = source = Source.of(seen.file) if isinstance(seen.file, Path) else seen.file
-        seen.kind = request.kind or data.guess_kind(source)
-        if last and (last.reading.table.kind, last.reading.options) == (seen.kind, request.options):
+        preview.file = source = (
+            Source.of(preview.file) if isinstance(preview.file, Path) else preview.file
+        )
+        preview.kind = request.kind or data.guess_kind(source)
+        if last and (last.reading.table.kind, last.reading.options) == (
+            preview.kind,
+            request.options,
+        ):
             reading = last.reading
         else:
             first = part(progress, 0, 0.9)
-            reading = data.read(seen.kind, source, request.options, first, afresh=request.afresh)
+            reading = data.read(preview.kind, source, request.options, first, afresh=request.afresh)
             if last and request.afresh and reading.to_apply == last.reading.to_apply:
                 reading = replace(reading, recalled=last.reading.recalled)
         progress(0.9, "Comparing with what is loaded")
         to = request.destination
-        if seen.kind == "universe" and "role" not in request.settled:
+        if preview.kind == "universe" and "role" not in request.settled:
             to = replace(to, universe=data.guess_universe(reading.table) or to.universe)
-        seen.plan = plan = data.preview(reading, to)
+        preview.plan = plan = data.preview(reading, to)
     except Refusal as refusal:
-        seen.refusal = str(refusal)
-        return seen
-    seen.titled = index_named(reading.table.preview.above, seen.indices)
-    seen.sheets = {
+        preview.refusal = str(refusal)
+        return preview
+    preview.titled = index_named(reading.table.preview.above, preview.indices)
+    preview.sheets = {
         "As read": views.as_read(plan),
         "Problems": views.problems((*reading.table.problems, *reading.table.left_out)),
         "Set aside": views.set_aside(plan),
         "Unmatched": views.unmatched(plan),
     }
     if plan.changes:
-        seen.sheets["Differences"] = views.differences(plan.changes)
-    return seen
+        preview.sheets["Differences"] = views.differences(plan.changes)
+    return preview
 
 
-def for_the_window(text: str) -> str:
+def without_flags(text: str) -> str:
     """A message without its closing advice about command-line options."""
     return _ABOUT_FLAGS.sub("", text).strip()

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
 from indexadmin.core import words
 from indexadmin.gui.pages.data.form import CHOICES
 from indexadmin.gui.pages.data.grid import heading_of
-from indexadmin.gui.pages.data.looking import Look, Request
+from indexadmin.gui.pages.data.previewing import ImportPreview, Request
 from indexadmin.gui.widgets.basics import button, clear, column, label, row
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.importing import Question
@@ -19,10 +19,11 @@ from indexadmin.importing.subjects import undated_name
 from indexadmin.workflow.data import TOPICS, Plan
 
 _MOST_BUTTONS = 4
+_SCALES = {"quoted_per": "For that many units", "scaled_by": "Multiplied by it"}
 
 
 @dataclass(frozen=True)
-class Ask:
+class Prompt:
     text: str
     detail: str = ""
     answers: dict[str, Request] = field(default_factory=dict)
@@ -42,15 +43,15 @@ def placed(request: Request, **changes: Any) -> Request:
     return replace(request, destination=to, settled=settled)
 
 
-def open_questions(request: Request, seen: Look) -> list[Ask]:
+def open_questions(request: Request, preview: ImportPreview) -> list[Prompt]:
     """Those about how the file is read come first, since the others depend on them."""
-    if not (plan := seen.plan):
+    if not (plan := preview.plan):
         return []
     table = plan.reading.table
     asks = [_about_reading(request, plan, question) for question in table.questions]
     if table.problems:
         return asks
-    asks += _about_place(request, seen, plan)
+    asks += _about_place(request, preview, plan)
     for name, topic in TOPICS.items():
         if waiting := plan.unanswered(name):
             given, keys = request.destination.answers, [offer.key for offer in waiting]
@@ -60,67 +61,78 @@ def open_questions(request: Request, seen: Look) -> list[Ask]:
             }
             detail = words.listing((offer.text for offer in waiting), most=4)
             tab = topic.title if len(waiting) > 1 else ""
-            asks.append(Ask(topic.question, detail, answers, tab=tab))
+            asks.append(Prompt(topic.question, detail, answers, tab=tab))
     return asks
 
 
-def _about_reading(request: Request, plan: Plan, question: Question) -> Ask:
+def _about_reading(request: Request, plan: Plan, question: Question) -> Prompt:
     def answered(answer: str) -> Request:
         return replace(request, options=question.answered(request.options, answer))
 
     answers = {_worded(question, each): answered(each) for each in question.choices}
     last = plan.reading.last_answer(question)
     detail = f"For the last file like this you chose: {_worded(question, last)}." if last else ""
-    return Ask(question.text, detail, answers, None if answers else answered)
+    return Prompt(question.text, detail, answers, None if answers else answered)
 
 
 def _worded(question: Question, answer: str) -> str:
     header, _, chosen = answer.rpartition("=")
+    if question.option == "units" and f"{header}=percent" in question.choices:
+        return {"percent": "A percentage", "plain": "A fraction"}[chosen]
     if question.option == "units":
-        return {"percent": "A percentage", "plain": "A fraction"}.get(chosen, chosen)
+        return {"plain": "Whole units"}.get(chosen, chosen.capitalize())
+    if question.option == "constants":
+        return chosen.replace("_", " ").capitalize()
+    if question.option == "drop_rows":
+        return "Set them aside" if chosen else "Use them"
+    if question.option == "header_row":
+        return "A header" if int(answer) else "Data"
     if question.option == "columns":
         if chosen.endswith("currency") and f"{header}=market_currency" in question.choices:
             return "In that column’s" if chosen == "currency" else "All in the fund’s"
+        if chosen in _SCALES:
+            return _SCALES[chosen]
         return f"{header} is {heading_of(chosen)}" if chosen else f"Leave out {header}"
     return CHOICES.get(question.option, {}).get(answer, answer)
 
 
-def _about_place(request: Request, seen: Look, plan: Plan) -> Iterator[Ask]:
+def _about_place(request: Request, preview: ImportPreview, plan: Plan) -> Iterator[Prompt]:
     to = request.destination
     if plan.unlike and "role" not in request.settled:
-        yield Ask(
+        yield Prompt(
             f"How does this file relate to the universe {to.universe}?",
             f"Its edition of {words.day(plan.unlike)} has other columns or securities.",
             {
                 "Add its columns": placed(request, supplement=True),
                 "A new edition": placed(request, supplement=False),
-                "Another universe": placed(request, universe=_new_name(request, seen)),
+                "Another universe": placed(request, universe=_new_name(request, preview)),
             },
         )
     if plan.needs_date:
-        yield Ask(
+        yield Prompt(
             "What date is this list as of?",
             "The file does not say. Reviews use the latest list on or before their date.",
             typed=lambda day: replace(request, options=request.options.changed(as_of=day)),
             field_kind="date",
         )
     is_open = not (to.members_of or to.supplement or "members" in request.settled)
-    if seen.titled and is_open and seen.kind in ("universe", "members"):
-        name = seen.indices[seen.titled]
-        yield Ask(
-            f"{'Also load' if seen.kind == 'universe' else 'Load'} these as the members of {name}?",
+    if preview.titled and is_open and preview.kind in ("universe", "members"):
+        name = preview.indices[preview.titled]
+        verb = "Also load" if preview.kind == "universe" else "Load"
+        yield Prompt(
+            f"{verb} these as the members of {name}?",
             "The file’s title names that index. Indices drawn from it need its members.",
             {
-                "Yes, as its members": placed(request, members_of=seen.titled),
+                "Yes, as its members": placed(request, members_of=preview.titled),
                 "No": placed(request, members_of=None),
             },
         )
 
 
-def _new_name(request: Request, seen: Look) -> str:
+def _new_name(request: Request, preview: ImportPreview) -> str:
     name = undated_name(request.file.name).replace("_", " ")
-    names = (name, *(f"{name} {number}" for number in range(2, len(seen.universes) + 2)))
-    return next(each for each in names if each not in seen.universes)
+    names = (name, *(f"{name} {number}" for number in range(2, len(preview.universes) + 2)))
+    return next(each for each in names if each not in preview.universes)
 
 
 class QuestionBar(QFrame):
@@ -142,7 +154,7 @@ class QuestionBar(QFrame):
         self.setLayout(layout)
         self.hide()
 
-    def ask(self, ask: Ask | None) -> None:
+    def ask(self, ask: Prompt | None) -> None:
         self.setVisible(ask is not None)
         self.field = None
         clear(self._answers)
@@ -155,7 +167,7 @@ class QuestionBar(QFrame):
             self._answers.addWidget(widget)
             widget.show()
 
-    def _controls(self, ask: Ask) -> list[QWidget]:
+    def _controls(self, ask: Prompt) -> list[QWidget]:
         emit, typed = self.answered.emit, ask.typed
         if typed and ask.field_kind == "date":
             self.field = day = DateField()

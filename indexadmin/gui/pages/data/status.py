@@ -1,7 +1,7 @@
-"""Where an import stands, in a sentence."""
+"""Whether a file is ready to load, in a sentence."""
 
 from indexadmin.core import words
-from indexadmin.gui.pages.data.looking import Look, for_the_window
+from indexadmin.gui.pages.data.previewing import ImportPreview, without_flags
 from indexadmin.gui.theme import Tone
 from indexadmin.importing import KINDS
 from indexadmin.workflow.data import Load, Plan
@@ -17,30 +17,30 @@ _NOUNS = {
 }
 
 
-def standing(seen: Look) -> tuple[str, Tone]:
+def import_status(preview: ImportPreview) -> tuple[str, Tone]:
     """With the tone `good`, the file can be loaded once any questions are answered."""
-    if not (plan := seen.plan):
-        return for_the_window(seen.refusal), "bad"
+    if not (plan := preview.plan):
+        return without_flags(preview.refusal), "bad"
     table = plan.reading.table
     if fault := next((each for each in table.problems if not each.row), None):
-        advice = "Check the kind and the header row, or click a heading to say what it holds."
-        return f"{for_the_window(str(fault))} {advice}", "bad"
+        advice = "Check the kind and header row, click a heading to name it, or add a column."
+        return f"{without_flags(str(fault))} {advice}", "bad"
     if table.problems:
         found = words.count(len(table.problems), "problem")
-        return f"{found}. {table.problems[0]} Mend the file, or leave out the bad rows.", "bad"
+        return f"{found}. {table.problems[0]} Correct the file, or leave out the bad rows.", "bad"
     if plan.obstacles:
         return "\n".join(plan.obstacles[:3]), "warning"
     if plan.already_loaded:
         return "This is already loaded. Loading it again would change nothing.", "info"
-    if seen.kind == "actions":
+    if preview.kind == "actions":
         actions = words.count(sum(part.rows for part in plan.parts), "corporate action")
         return f"Ready to propose {actions}. They apply once a second person approves.", "good"
     bad = words.count(len(table.left_out), "problem")
     without = f", leaving out what has {bad}" if table.left_out else ""
-    return f"Ready to load {_contents(seen, plan)}{without}.", "good"
+    return f"Ready to load {_contents(preview, plan)}{without}.", "good"
 
 
-def _contents(seen: Look, plan: Plan) -> str:
+def _contents(preview: ImportPreview, plan: Plan) -> str:
     if not plan.parts:
         return ""
     part, to = plan.parts[0], plan.destination
@@ -48,18 +48,18 @@ def _contents(seen: Look, plan: Plan) -> str:
     when = f" as of {last}" if last else ""
     if first != last:
         when = f" from {first} to {last}"
-    if seen.kind in _NOUNS:
-        what = words.count(part.rows, *_NOUNS[seen.kind])
-        if seen.kind == "prices":
+    if preview.kind in _NOUNS:
+        what = words.count(part.rows, *_NOUNS[preview.kind])
+        if preview.kind == "prices":
             what += f" of {words.count(len(part.prices.ids), 'security', 'securities')}"
-        if seen.kind == "series":
+        if preview.kind == "series":
             what += f" of {words.listing(part.frame['name'].unique(), most=3)}"
         return what + when
     securities = words.count(part.frame["id"].nunique(), "security", "securities")
     if to.supplement:
         return f"more columns for {securities} of the universe {to.universe}"
-    roles = [f"the universe {to.universe}"] if seen.kind == "universe" else []
-    roles += [f"the members of {seen.indices[to.members_of]}"] if to.members_of else []
+    roles = [f"the universe {to.universe}"] if preview.kind == "universe" else []
+    roles += [f"the members of {preview.indices[to.members_of]}"] if to.members_of else []
     return f"{securities}{when}, as {words.listing(roles)}"
 
 
