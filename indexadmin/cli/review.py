@@ -244,6 +244,17 @@ def withdraw(workspace: Workspace, review: int, reason: str) -> None:
     print_reviews([workspace.reviews.withdraw(review, reason)])
 
 
+@review.command("propose-withdrawal")
+@signed_in
+@_REVIEW
+@REASON
+@click.option("--reopen", is_flag=True, help="Make it a draft again, to be corrected.")
+def propose_withdrawal(workspace: Workspace, review: int, reason: str, reopen: bool) -> None:
+    """Ask to take back a review that is announced or in a next-open file."""
+    number = workspace.reviews.propose_withdrawal(review, reason, reopen=reopen)
+    print_table(pd.DataFrame({"proposal": [number]}))
+
+
 @review.command()
 @signed_in
 @_REVIEWS

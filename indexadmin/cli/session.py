@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from indexadmin.cli.common import ANY_FILE, Command
+from indexadmin.cli.common import ANY_FILE, Command, note
 from indexadmin.workflow.workspace import Workspace
 
 WORKSPACE_PATH = click.argument("workspace", type=ANY_FILE)
@@ -37,7 +37,11 @@ def signed_in(command: Command) -> Command:
 
     @wraps(command)
     def run(workspace: Workspace, user: str, **arguments: Any) -> None:
-        workspace.sign_in(user, passphrase("INDEXADMIN_PASSPHRASE", f"Passphrase for {user}"))
+        account = workspace.sign_in(
+            user, passphrase("INDEXADMIN_PASSPHRASE", f"Passphrase for {user}")
+        )
+        if notice := workspace.users.passphrase_notice(account.login):
+            note(notice.text)
         command(workspace, **arguments)
 
     return reading(_USER(run))

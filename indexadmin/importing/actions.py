@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import actions, words
+from indexadmin.core.actions.sizes import absurd_terms
 from indexadmin.core.errors import Refusal
 from indexadmin.importing.cells import each_distinct, key
 from indexadmin.importing.findings import Findings
@@ -168,6 +169,8 @@ def _type_named(hints: str, likely: Sequence[str], findings: Findings) -> str:
 
 def _check(records: Records) -> None:
     _reverse_splits(records)
+    for column, rows, fault in absurd_terms(records.frame):
+        records.reject(rows, column, fault)
     records.drop_bad_rows()
     frame = records.frame
     # Most of a long file is ordinary dividends and share counts, which need only one figure.

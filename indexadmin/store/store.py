@@ -117,7 +117,9 @@ class Store:
         unfinished = path.with_name(f".{path.name}.new")
         store = cls(WorkspaceFile(unfinished, path.name))
         try:
-            unfinished.write_bytes(b"")
+            unfinished.unlink(missing_ok=True)
+            # It will hold unannounced changes, so only its owner and their group may read it.
+            unfinished.touch(0o660)
             with store.file.transaction() as db:
                 schema.build(db)
             yield store

@@ -13,7 +13,7 @@ from sqlite_utils import Database
 
 from indexadmin.core import words
 from indexadmin.core.progress import Progress, part, silent
-from indexadmin.store import chain, schema
+from indexadmin.store import chain, clock, schema
 from indexadmin.store.chain import Head
 from indexadmin.store.database import Damaged, WorkspaceFile
 from indexadmin.store.row import TABLES, codecs
@@ -73,6 +73,8 @@ def verify(
     entries = words.count(len(trail.entries), "audit entry", "audit entries")
     checked = [f"Checked {entries} and the {words.count(trail.rows, 'row')} that they cover."]
     checked += [f"Looked for entry {head.entry} with the hash given."] if head else []
+    # No row is changed by it, so it is reported without failing the file.
+    checked += [each.describe() for each in clock.set_back(trail.times)]
     return Verification(tuple(findings), tuple(checked), str(trail.end))
 
 
@@ -127,6 +129,7 @@ class _AuditTrail:
         }
         numbered = [row for row in self._stored if isinstance(row.get("entry"), int)]
         self._chain = [(Head(row["entry"], row.get("hash", "")), row) for row in numbered]
+        self.times = [(row["entry"], row["at"]) for row in numbered if _is_sound(row)]
         self.end = self._chain[-1][0] if self._chain else Head()
 
     def breaks(self) -> Iterator[str]:

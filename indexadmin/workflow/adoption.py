@@ -6,11 +6,13 @@ Opening a review, loading members and starting an index each adopt a shipped ind
 import tomli_w
 
 from indexadmin.core import words
+from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.connection import STAFF, Connection, Role
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.rulebooks import file_names_of
 
 
 def adopt(connection: Connection, known: Known, *indices: str) -> None:
@@ -24,10 +26,24 @@ def adopt(connection: Connection, known: Known, *indices: str) -> None:
             wanted += [each for each in known.rulebooks.made_from(rulebook) if each not in wanted]
             if index not in known.rulebooks.adopted() and rulebook not in new:
                 new.append(rulebook)
+        must_have_own_file_names(known, *new)
         for rulebook in new:
             store_rulebook(entry, known, rulebook, None)
         if new and entry.action == "Adopt index":
             entry.summary = f"Adopted {words.listing(rulebook.name for rulebook in new)}"
+
+
+def must_have_own_file_names(known: Known, *rulebooks: Rulebook) -> None:
+    """Refuses rules under which one index's files would overwrite another's."""
+    for rulebook in rulebooks:
+        for name in sorted(file_names_of(rulebook)):
+            users = known.rulebooks.file_names().get(name, [])
+            if users and rulebook.id not in users:
+                raise Refusal(
+                    f"{rulebook.name} and {known.rulebooks.get(users[0]).name} would both name "
+                    f"their files '{name}', so one would overwrite the other. Give one of them "
+                    "another 'code'."
+                )
 
 
 def store_rulebook(entry: Entry, known: Known, rulebook: Rulebook, proposal: int | None) -> None:

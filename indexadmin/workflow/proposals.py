@@ -12,6 +12,8 @@ from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal, Status
 
+_MARK = " (approved with a passphrase that the proposer set)"
+
 
 class Proposer(ABC):
     """One kind of proposal. To add a kind, write one of these and `Proposals.register` it."""
@@ -67,6 +69,10 @@ class Proposals:
         known = known or self._known
         found = known.proposals.get(proposal)
         return self._proposer(found).details(known, found)
+
+    def fingerprint_now(self, proposal: Proposal) -> str:
+        """The fingerprint that the same thing would have if it were proposed at this moment."""
+        return self._proposer(proposal).fingerprint_now(proposal)
 
     @property
     def needs_meeting(self) -> bool:
@@ -163,8 +169,13 @@ class Proposals:
     def record(self, proposals: Iterable[Proposal], outcome: Status, reason: str) -> None:
         """Stores decisions without any check. Call it inside an action that has made its own."""
         entry = self._connection.entry
+        # Whoever set the approver's passphrase could have signed in as the approver.
+        setter = outcome == "approved" and self._known.users.passphrase_entry(entry.user).user
         for proposal in proposals:
-            entry.add(Decision(proposal.id, outcome, reason, entry.user, entry.at))
+            marked = proposal.terms.by == setter or None
+            entry.add(Decision(proposal.id, outcome, reason, entry.user, entry.at, marked))
+            if marked and not entry.summary.endswith(_MARK):
+                entry.summary += _MARK
             entry.indices.update(proposal.terms.indices)
             entry.securities.update(proposal.terms.securities)
 
@@ -198,7 +209,7 @@ class Proposals:
 
     def _is_outdated(self, proposal: Proposal) -> bool:
         try:
-            return self._proposer(proposal).fingerprint_now(proposal) != proposal.terms.fingerprint
+            return self.fingerprint_now(proposal) != proposal.terms.fingerprint
         except Refusal:
             return True
 

@@ -6,13 +6,14 @@ import secrets
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store.store import Store
 from indexadmin.store.tables.people import User
 from indexadmin.workflow.connection import ROLES, Connection, Role
-from indexadmin.workflow.known.users import Accounts
+from indexadmin.workflow.known import Known
 
 __all__ = ["ROLES", "NewUser", "Role", "User", "Users"]
 
@@ -28,14 +29,20 @@ class NewUser:
     roles: tuple[Role, ...]
 
 
+class PassphraseNotice(NamedTuple):
+    text: str
+    approvals: int
+    """How many proposals of the person who set it were approved with it."""
+
+
 class Users:
     """Adding users, and changing their roles and passphrases."""
 
-    def __init__(self, connection: Connection, accounts: Accounts) -> None:
-        self._connection, self._store = connection, connection.store
-        self.all = accounts.all
-        self.get = accounts.get
-        self.name_of = accounts.name_of
+    def __init__(self, connection: Connection, known: Known) -> None:
+        self._connection, self._known, self._store = connection, known, known.store
+        self.all = known.users.all
+        self.get = known.users.get
+        self.name_of = known.users.name_of
 
     def add(self, login: str, name: str, passphrase: str, roles: Iterable[Role]) -> User:
         user = account(NewUser(login, name, passphrase, tuple(roles)))
@@ -68,8 +75,32 @@ class Users:
         own = self._connection.user is not None and self._connection.user == self.get(login)
         with self._connection.act(None if own else "administrator", "Change passphrase") as entry:
             user = self.get(login)
-            entry.add(replace(user, scrypt=_hashed(passphrase)))
+            # The same passphrase again is still known to whoever first set it.
+            same = _matches(passphrase, user.scrypt)
+            entry.add(user if same else replace(user, scrypt=_hashed(passphrase)))
             entry.summary = f"Changed the passphrase of {user.name}"
+
+    def passphrase_notice(self, login: str) -> PassphraseNotice | None:
+        """What to tell a member at sign-in, if someone else set their passphrase."""
+        entry = self._known.users.passphrase_entry(login)
+        if entry.user == login:
+            return None
+        setter = self.name_of(entry.user)
+        approved = [
+            each.terms.title
+            for each in self._known.proposals.marked_approvals()
+            if each.decision and each.decision.by == login and each.decision.entry > entry.entry
+        ]
+        if not approved and "member" not in self.get(login).roles:
+            return None
+        text = f"{setter} set your passphrase on {words.day(entry.at.astimezone().date())}."
+        if approved:
+            text += (
+                f" It was used to approve {words.count(len(approved), 'proposal')} of theirs: "
+                f"{words.listing(reversed(approved), most=2)}. If that was not you, tell the "
+                "committee."
+            )
+        return PassphraseNotice(f"{text} Change it to one that only you know.", len(approved))
 
     def authenticate(self, login: str, passphrase: str) -> User:
         return authenticate(self._store, login, passphrase)

@@ -40,7 +40,7 @@ class Workspace:
         self.may, self.require, self.act = connection.may, connection.require, connection.act
         self.known = known = Known(connection)
         self.market, self.membership = known.market, known.membership
-        self.users = Users(connection, known.users)
+        self.users = Users(connection, known)
         self.settings = settings.Settings(connection, known.settings)
         self.backups = Backups(connection, known.settings)
         self.proposals = proposals = Proposals(connection, known)

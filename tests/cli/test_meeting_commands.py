@@ -34,9 +34,9 @@ def test_a_meeting_from_agenda_to_minutes(committee, run, tmp_path):
     assert "one vote" in run("vote", "1 --for max --against max --reason x", refused=True)
     vote = "1 --for max --for bo --remark bo Checked. --reason Sound. --fingerprint "
     assert "has changed" in run("vote", vote + "wrong", refused=True)
-    assert (
-        run("vote", vote + run("agenda", "1")["fingerprint"][0]) == "Approved: 2 for, 0 against\n"
-    )
+    notice, outcome = run("vote", vote + run("agenda", "1")["fingerprint"][0]).splitlines()
+    assert notice.startswith("Test Analyst set your passphrase")
+    assert outcome == "Approved: 2 for, 0 against"
     run("defer", f"{apart} --reason 'Wait for the filing.'")
     run("note", f"{run('agenda', '1')['item'].iloc[-1]} Nothing.")
     statuses = run("close", "1 --reason Late.")["status"].tolist()

@@ -121,7 +121,7 @@ def test_amending_rejecting_and_cancelling(window, people, typed):
 
 
 def test_an_import_shows_its_rows_and_gives_back_its_file(window, workspace, chosen, tmp_path):
-    text = "ex_date,id,type,amount\n" + "".join(f"2024-03-23,{s},dividend,1\n" for s in "ABCDE")
+    text = "ex_date,id,type,amount\n" + "".join(f"2024-03-23,{s},dividend,0.1\n" for s in "ABCDE")
     page = visit(window, "actions", "proposal", workspace.actions.propose_file(file(text)))
     assert cells(page.approvals.papers.terms, "id") == list("ABCDE")
     click(page, "See all 5")

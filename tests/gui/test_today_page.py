@@ -70,3 +70,28 @@ def test_provisional_holidays_are_corrected_and_confirmed(window, workspace):
     calendar = workspace.market.calendar("XSHG")
     assert [day.day for day in calendar.closures(2039)] == [4, 5]
     assert 2039 not in calendar.provisional
+
+
+def test_several_approvals_are_selected_and_decided_together(proposal, window, workspace):
+    other = workspace.rulebooks.propose_new(Rulebook("top-2", TOP_3 | {"name": "Top 2"}), "Too.")
+    sign_in(window, MEMBER)
+    page = visit(window, "today")
+    click(page, "Select all approvals")
+    click(page, "Read and decide them…")
+    assert cells(dialog(page).list, "proposal") == ["New index: Top 3", "New index: Top 2"]
+    click(dialog(page), "Approve all 2")
+    assert [workspace.proposals.get(each).status for each in (proposal, other)] == ["approved"] * 2
+
+
+def test_a_member_is_told_who_set_their_passphrase_until_they_change_it(window, workspace):
+    banner = window.view.passphrase_banner
+    assert not banner.isVisible()
+    sign_in(window, MEMBER)
+    assert "set your passphrase" in banner.text
+    click(banner, "Change it…")
+    asking = dialog(window)
+    fill(asking.current, MEMBER.passphrase)
+    for field in (asking.passphrase, asking.again):
+        fill(field, "known to nobody else")
+    click(asking, "Change")
+    assert not banner.isVisible()

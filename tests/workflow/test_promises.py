@@ -185,6 +185,13 @@ class Staff(RuleBasedStateMachine):
         else:
             self.do(who, lambda w: w.reviews.withdraw(review, "Not needed."))
 
+    @rule(who=analysts, number=picks, reopen=st.booleans(), outcome=outcomes)
+    def take_back_a_review(self, who, number, reopen, outcome):
+        review = pick(self.ann.reviews.all(), number).id
+        self.propose(
+            who, outcome, lambda w: w.reviews.propose_withdrawal(review, "Wrong.", reopen=reopen)
+        )
+
     @rule(who=analysts, outcome=outcomes)
     def restate(self, who, outcome):
         self.propose(who, outcome, lambda w: w.levels.propose_restatement(reason="Late data."))
@@ -227,7 +234,8 @@ class Staff(RuleBasedStateMachine):
         reviews = self.max.reviews
         for review in reviews.all():
             if review.is_pinned and not reviews.is_settled(review.proposal):
-                assert reviews.fingerprint_now(review.proposal) == review.proposal.terms.fingerprint
+                now = self.max.proposals.fingerprint_now(review.proposal)
+                assert now == review.proposal.terms.fingerprint
 
     @invariant()
     def a_started_index_keeps_the_approval_it_started_on(self):

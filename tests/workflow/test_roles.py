@@ -56,7 +56,7 @@ ACTIONS = {
     "force in": (ANALYST, lambda w: w.reviews.force_in(DRAFT, "D", "x")),
     "force out": (ANALYST, lambda w: w.reviews.force_out(DRAFT, "A", "x")),
     "replace value": (ANALYST, lambda w: w.reviews.replace_value(DRAFT, "A", "iwf", 0.5, "x")),
-    "waive": (ANALYST, lambda w: w.reviews.waive(DRAFT, "roe", "x")),
+    "waive": (ANALYST, lambda w: w.reviews.waive(DRAFT, "esg", "x")),
     "remove override": (ANALYST, lambda w: w.reviews.remove_override(DRAFT, "E")),
     "move dates": (ANALYST, lambda w: w.reviews.move_dates(DRAFT, DAY, AS_OF, "x")),
     "restore draft": (ANALYST, lambda w: w.reviews.restore(DRAFT, 1)),
@@ -120,8 +120,10 @@ def prepared(tmp_path_factory):
         ann.users.add("leaver", "Leaver", PASSPHRASE, [*STAFF, *ADMINISTRATOR])
     ann.data.load("universe", file(UNIVERSE), as_of=AS_OF)
     for index in ("one", "two", "three"):
-        people.add_index(index, TOP_3)
+        lacking = {"screens": [{"field": "esg", "min": 0}]}
+        people.add_index(index, TOP_3 | (lacking if index == "one" else {}))
         ann.reviews.open(index)
+    ann.reviews.waive(DRAFT, "esg", "x")
     ann.reviews.force_out(DRAFT, "E", "x")
     ann.reviews.propose(2, 3)
     ann.meetings.attend(ann.meetings.call().id, ANYONE)

@@ -3,8 +3,13 @@ from datetime import UTC, date, datetime
 from indexadmin.core.actions import TYPES
 
 
+def alerts(workspace):
+    """Without the one about the member's passphrase, which the analyst set."""
+    return [each for each in workspace.alerts.all() if each.topic != "Control"]
+
+
 def listed(workspace):
-    return [(each.topic, each.urgency, each.subject) for each in workspace.alerts.all()]
+    return [(each.topic, each.urgency, each.subject) for each in alerts(workspace)]
 
 
 def test_a_review_moves_from_due_to_draft_to_waiting_to_unannounced(committee, tmp_path):
@@ -15,7 +20,7 @@ def test_a_review_moves_from_due_to_draft_to_waiting_to_unannounced(committee, t
     proposals = ann.reviews.propose(review.id)
     assert listed(ann) == [("Approval", "Now", "review")]
     committee.max.proposals.approve(*proposals)
-    assert "not yet announced" in ann.alerts.all()[0].detail
+    assert "not yet announced" in alerts(ann)[0].detail
     ann.publications.announce(review.id, folder=tmp_path)
     assert listed(ann) == []
 
@@ -24,7 +29,7 @@ def test_a_void_approval_says_why(committee):
     review = committee.ann.reviews.open("top-3")
     committee.approve_review(review)
     committee.ann.reviews.force_in(review.id, "E", "Balance.")
-    assert "void: E is forced in" in committee.ann.alerts.all()[0].detail
+    assert "void: E is forced in" in alerts(committee.ann)[0].detail
 
 
 def test_only_approved_ex_dates_of_the_next_two_weeks_are_listed(committee):

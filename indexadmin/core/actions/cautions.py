@@ -25,6 +25,10 @@ _NEAR = 7
 _VISIBLE = math.log(1.2)
 """A smaller split cannot be told from a day's trading."""
 _LIKE = dict.fromkeys(SPLITS, "split") | dict.fromkeys(PAYOUTS, "dividend")
+_LARGE = {"dividend": 0.10} | dict.fromkeys(PAYOUTS, 0.25)
+"""A payment of this part of the price is rare enough to check, and often in the wrong unit."""
+_OFFER_GAP = 1.25
+"""A target that trades this far from the value of the offer, either way, hints at wrong terms."""
 
 
 class Caution(NamedTuple):
@@ -46,14 +50,17 @@ def cautions(
     """
     trial = _Trial(new, market, currencies)
     found = [*trial.against_prices(), *trial.duplicates(), *trial.holidays(calendar_of)]
-    found += trial.corrections_of_nothing()
+    found += [*trial.corrections_of_nothing(), *trial.mergers()]
     return sorted(found, key=lambda each: each.row)
 
 
 class _Trial:
     def __init__(self, new: pd.DataFrame, market: Market, currencies: Mapping[str, str]) -> None:
         known = in_full(market.actions)
-        both = pd.concat([in_full(new), known[known["id"].isin(new["id"])]], ignore_index=True)
+        new = in_full(new)
+        named = pd.concat([new["id"], new.loc[new["type"] == "merger", "other_id"]])
+        both = pd.concat([new, known[known["id"].isin(named)]], ignore_index=True)
+        self._currencies = currencies
         self._adjuster = Adjuster(Market(market.prices, _LastRates(market.fx), both))
         self._actions = actions = self._adjuster.actions
         self._new = actions.source < len(new)
@@ -120,11 +127,44 @@ class _Trial:
             day = words.day(as_date(actions.reference_date[row]))
             yield Caution(int(actions.source[row]), f"{actions.id(row)} has no dividend on {day}.")
 
+    def mergers(self) -> Iterator[Caution]:
+        """Just before it closes, a target trades near the value of what is offered for it."""
+        actions = self._actions
+        for row in np.flatnonzero(self._new & self._of("merger")).tolist():
+            close = self._adjuster.price_before(row, self._currency[row])
+            offer = self._offer(row)
+            if close > 0 and offer > 0 and abs(math.log(offer / close)) > math.log(_OFFER_GAP):
+                yield Caution(
+                    int(actions.source[row]),
+                    f"At the last closes the offer is worth {words.number(offer)} a share, but "
+                    f"{actions.id(row)} closed at {figure(close)}. Check the terms: the ratio is "
+                    "the acquirer's shares for each share held.",
+                )
+
+    def _offer(self, row: int) -> float:
+        """Stock and cash for one share, in the target's currency. NaN without a close or rate."""
+        actions, own = self._actions, self._currency[row]
+        day = as_date(actions.ex_date[row])
+        eve = as_date(actions.ex_date[row] - 1)
+
+        def converted(value: float, currency: str) -> float:
+            return value * self._adjuster.fx.rate(currency, own, eve) if currency and own else value
+
+        value = 0.0
+        if (cash := actions.numbers("amount")[row]) > 0:
+            value += converted(cash, actions.texts("currency")[row])
+        if (ratio := actions.numbers("ratio")[row]) > 0:
+            acquirer = actions.texts("other_id")[row]
+            currency = self._currencies.get(acquirer, "")
+            listed = np.array([acquirer], object), np.array([currency], object)
+            value += converted(ratio * self._adjuster.closes(*listed, eve, day)[0], currency)
+        return value
+
     def _of(self, *types: str) -> Mask:
         return np.isin(self._actions.kind, [KIND[name] for name in types])
 
     def _doubtful(self, dividends: Ints) -> Iterator[int]:
-        """Leaves out the many that are plainly below a close which nothing has changed since."""
+        """Leaves out the many that are small beside a close which nothing has changed since."""
         actions, repricings = self._actions, np.sort(self._moment[self._of(*REPRICING)])
         days, starts = np.unique(actions.ex_date[dividends], return_index=True)
         for day, rows in zip(days, np.split(dividends, starts[1:]), strict=False):
@@ -135,7 +175,7 @@ class _Trial:
             )
             paid_in = actions.texts("currency")[rows]
             foreign = (paid_in != "") & (paid_in != self._currency[rows])
-            large = actions.numbers("amount")[rows] >= closes
+            large = actions.numbers("amount")[rows] >= closes * _LARGE["dividend"]
             yield from rows[large | foreign | (after > before)]
 
     def _against_price(self, row: int) -> str:
@@ -149,6 +189,12 @@ class _Trial:
         paid_in = self._actions.texts("currency")[row]
         if paid_in and currency and math.isnan(adjuster.fx.rate(paid_in, currency, None)):
             return f"There is no exchange rate from {paid_in} to {currency}. Load one first."
+        if (part := 1 - after / before) >= _LARGE.get(kind, math.inf):
+            return (
+                f"The payment is {words.percent(part, 0)} of the last close of "
+                f"{self._actions.id(row)}, {figure(before, currency)}. Check that the amount is "
+                "not in pence or cents."
+            )
         if kind == "rights" and after == before:
             return (
                 f"The price is not below the last close, {figure(before)}, so it would be ignored."

@@ -70,9 +70,9 @@ class Override:
 
 _CODES = ("gics", "icb", "rbics", "company", "country", "ticker")
 _MOST = {
-    "price": math.inf,
-    "shares": math.inf,
-    "market_cap": math.inf,
+    "price": 1e12,
+    "shares": 1e15,
+    "market_cap": 1e21,
     "iwf": 1,
     "foreign_limit": 1,
 }

@@ -6,13 +6,15 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from indexadmin.gui.dialogs.users import SignInDialog
+from indexadmin.gui.dialogs.users import SignInDialog, change_own
 from indexadmin.gui.page import Host, Page, Target
 from indexadmin.gui.pages import build_page
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.shell.sidebar import Sidebar
-from indexadmin.gui.widgets.basics import row
+from indexadmin.gui.widgets.basics import column, row
+from indexadmin.gui.widgets.status import Banner
 from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.users import PassphraseNotice, User
 from indexadmin.workflow.workspace import Workspace
 
 _POLL_MILLISECONDS = 2000
@@ -33,8 +35,11 @@ class WorkspaceView(QWidget):
         self._history: list[str] = []
         self._fresh: set[str] = set()
         self._state: object = None
+        self._checked: User | None = None
         self.sidebar, self._stack = Sidebar(self.go, go_to, self.switch_user), QStackedWidget()
-        self.setLayout(row(self.sidebar, self._stack, spacing=0, grow=self._stack))
+        self.passphrase_banner = Banner()
+        beside = column(self.passphrase_banner, self._stack, spacing=0, grow=self._stack)
+        self.setLayout(row(self.sidebar, beside, spacing=0, grow=beside))
         runner.changed.connect(self.refresh_if_stale)
         self._timer = QTimer(self, interval=_POLL_MILLISECONDS)
         self._timer.timeout.connect(self.poll)
@@ -66,6 +71,7 @@ class WorkspaceView(QWidget):
             self._state = state
             self._fresh.clear()
             self.sidebar.describe(self.workspace)
+            self._check_passphrase()
         if self._history and self._history[-1] not in self._fresh:
             self._fresh.add(self._history[-1])
             self.page.refresh()
@@ -112,6 +118,30 @@ class WorkspaceView(QWidget):
         tables = [table for table in self.page.findChildren(Table) if table.search.isVisible()]
         if tables:
             max(tables, key=lambda table: table.view.hasFocus()).search.setFocus()
+
+    def _check_passphrase(self) -> None:
+        """A member whose passphrase someone else set is told so, until they change it."""
+        workspace, user = self.workspace, self.workspace.user
+        if user == self._checked:
+            return
+        self._checked = user
+        self.passphrase_banner.say("")
+
+        def say(notice: PassphraseNotice | None) -> None:
+            if notice and user == self._checked:
+                change = "Change it…", lambda: change_own(self, workspace)
+                self.passphrase_banner.say(
+                    notice.text, "warning" if notice.approvals else "info", change
+                )
+
+        if user:
+            self._runner.run(
+                "Checking the passphrase",
+                lambda _: workspace.users.passphrase_notice(user.login),
+                say,
+                owner=self,
+                key="passphrase",
+            )
 
     def _read_state(self) -> object:
         return self.workspace.revision, self.workspace.user, self.workspace.today

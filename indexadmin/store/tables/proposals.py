@@ -28,3 +28,5 @@ class Decision(Row, table="decisions"):
     reason: str
     by: str
     at: datetime
+    passphrase_by_proposer: bool | None = None
+    """True for an approval made with a passphrase that the proposer had set."""

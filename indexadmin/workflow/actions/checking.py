@@ -14,6 +14,7 @@ from indexadmin.core import words
 from indexadmin.core.actions import COLUMNS, tickers
 from indexadmin.core.actions.cautions import Caution, cautions
 from indexadmin.core.actions.rows import in_full
+from indexadmin.core.actions.sizes import absurd_terms
 from indexadmin.core.actions.table import ActionTable
 from indexadmin.core.arrays import Mask, as_days
 from indexadmin.core.calendars import WEEKDAYS, Calendar
@@ -71,7 +72,7 @@ def check(
     old = in_force[in_force["action"].isin(replaced)]
     on_record = in_force[~in_force["action"].isin(replaced)]
     waiting = pending[(pending["change"] == "new") & ~pending["action"].isin(replaced)]
-    ActionTable(table)  # Refuses terms that could never be.
+    _refuse_impossible_terms(table)
     table, strangers = _under_own_ids(known, table.reset_index(drop=True), on_record)
     if skip_known and (seen := _on_record(known, table)).any():
         notes.append(
@@ -111,6 +112,16 @@ def again(known: Known, proposal: Proposal) -> Checked:
     if proposal.terms.payload["change"] == "cancellation":
         return ending(known, rows)
     return check(known, rows[list(COLUMNS)], rows["action"])
+
+
+def _refuse_impossible_terms(table: pd.DataFrame) -> None:
+    ActionTable(table)
+    for column, rows, fault in absurd_terms(table):
+        row = table[rows].iloc[0]
+        raise Refusal(
+            f"The {row['type']} of {row['id']} on {row['ex_date']:%Y-%m-%d} is impossible: "
+            f"'{column}' of {row[column]:g} {fault}."
+        )
 
 
 def _by_listing(known: Known, rows: pd.DataFrame) -> pd.DataFrame:
@@ -193,7 +204,8 @@ def _market(known: Known, table: pd.DataFrame) -> Market:
     market = known.market.between(min(first, known.today) - _YEAR, last)
     prices = tickers.continued(market.prices, tickers.aliases(market.actions))
     listed = securities.directory(known).dropna(subset=["price", "date"])
-    listed = listed[listed["id"].isin(table["id"]) & ~listed["id"].isin(prices.ids)]
+    named = pd.concat([table["id"], table.loc[table["type"] == "merger", "other_id"]])
+    listed = listed[listed["id"].isin(named) & ~listed["id"].isin(prices.ids)]
     if len(listed):
         quoted = Prices.from_long(listed.rename(columns={"price": "close"}))
         days, ids = np.union1d(prices.days, quoted.days), np.append(prices.ids, quoted.ids)

@@ -2,6 +2,7 @@
 
 import tomllib
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
@@ -74,11 +75,15 @@ class _Story:
         self.first, *self.held, self.due = _quarters(self.today)
         self.market = generate(self.first.reference, self.last_close)
         self._turn_to(self.first.reference)
+        # The member replaces the passphrase that the analyst gave them. The chair never does.
+        given = "first passphrase"
+        users = [replace(u, passphrase=given) if u.login == "member" else u for u in DEMO_USERS]
         self.analyst = opened.enter_context(
-            Workspace.create(path, "Example Indices (fictional)", DEMO_USERS, clock=self._clock)
+            Workspace.create(path, "Example Indices (fictional)", users, clock=self._clock)
         )
         self.member = opened.enter_context(Workspace.open(path, clock=self._clock))
-        self.member.sign_in("member", DEMO_PASSPHRASE)
+        self.member.sign_in("member", given)
+        self.member.users.set_passphrase("member", DEMO_PASSPHRASE)
 
     def load(self) -> None:
         market = self.market

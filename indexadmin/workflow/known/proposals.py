@@ -41,6 +41,11 @@ class StoredProposals:
             raise Refusal(f"There is no proposal {proposal}.")
         return known[proposal]
 
+    def marked_approvals(self) -> list[Proposal]:
+        """Those approved with a passphrase that their proposer had set, each with that approval."""
+        marked = self._store.select(Decision, passphrase_by_proposer=True)
+        return [Proposal(self.get(each.proposal).terms, each) for each in marked]
+
     def about(self, kind: str, subjects: list[str]) -> list[Proposal]:
         """Every proposal of a kind that has one of these subjects."""
         rows = self._store.values(Proposed, ["id"], kind=kind, subject=subjects) if subjects else []

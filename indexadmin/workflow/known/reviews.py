@@ -48,6 +48,9 @@ class Review:
     status: Status
     proposal: Proposal | None
     """The latest, even if it was rejected or made void."""
+    has_gone_out: bool = False
+    """Whether funds have been told of it: in an announcement or, once its close is calculated,
+    in the next-open file. Neither new data nor one person can then undo its approval."""
 
     @property
     def id(self) -> int:
@@ -77,7 +80,7 @@ class Review:
 
     @property
     def is_editable(self) -> bool:
-        return self.status not in ("effective", "withdrawn")
+        return self.status != "withdrawn" and not self.has_gone_out
 
 
 def migrations_in(draft: ReviewDraft) -> set[Override]:
@@ -183,13 +186,8 @@ class StoredReviews:
         return table.set_index("id")
 
     def is_settled(self, proposal: Proposal) -> bool:
-        """Whether an approved review has gone out, so that changed inputs no longer void it.
-
-        It goes out when it is announced, or in the next-open file once its close is calculated.
-        """
-        review = self.get(int(proposal.terms.subject))
-        calculated = self._levels.calculated_to(review.draft.index_id) or date.min
-        return review.status in ("announced", "effective") or calculated >= review.draft.effective
+        """Whether an approved review has gone out, so that changed inputs no longer void it."""
+        return self.get(int(proposal.terms.subject)).has_gone_out
 
     def uncalculated(self) -> list[int]:
         """The reviews of which any version takes effect after its index's last calculated close."""
@@ -213,7 +211,12 @@ class StoredReviews:
     def _review(self, draft: ReviewDraft) -> Review:
         proposal = self._latest_proposals().get(draft.review)
         name = self._rulebooks.get(draft.index_id).on(draft.effective).name
-        return Review(draft, name, self._status(draft, proposal), proposal)
+        status = self._status(draft, proposal)
+        gone_out = status in ("announced", "effective") or (
+            status == "approved"
+            and (self._levels.calculated_to(draft.index_id) or date.min) >= draft.effective
+        )
+        return Review(draft, name, status, proposal, gone_out)
 
     def _status(self, draft: ReviewDraft, proposal: Proposal | None) -> Status:
         if draft.withdrawn:

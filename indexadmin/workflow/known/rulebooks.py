@@ -2,6 +2,7 @@
 
 import difflib
 import tomllib
+from collections import defaultdict
 from collections.abc import Callable
 from datetime import date
 
@@ -11,6 +12,7 @@ from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.errors import Refusal
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.publishing.files import safe_name
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.tables.rulebooks import Consultation, RulebookVersion
 from indexadmin.workflow import catalogue
@@ -67,6 +69,15 @@ class StoredRulebooks:
                 found.setdefault(market, []).append(index)
         return found
 
+    @cached()
+    def file_names(self) -> dict[str, list[str]]:
+        """The adopted indices that use each name for their files. Only one should."""
+        users = defaultdict(list)
+        for index, rulebook in self.adopted().items():
+            for name in file_names_of(rulebook):
+                users[name].append(index)
+        return dict(users)
+
     def made_from(self, rulebook: Rulebook) -> list[str]:
         """Its parents, or the indices whose levels it reads."""
         read = dict.fromkeys(map(index_of, series_read(rulebook)))
@@ -88,3 +99,15 @@ class StoredRulebooks:
     def parsed(self, index: str, toml: str) -> Rulebook:
         """One object for each stored version, so that its rules are validated only once."""
         return Rulebook(index, tomllib.loads(toml))
+
+
+def file_names_of(rulebook: Rulebook) -> set[str]:
+    """Every name that the index's files have had, or will have."""
+    if not any("code" in each for each in (rulebook.document, *rulebook.amendments)):
+        return {safe_name(rulebook.id).casefold()}
+    return {file_name_of(rulebook, day) for day in rulebook.version_dates}
+
+
+def file_name_of(rulebook: Rulebook, day: date | None) -> str:
+    """The index's part of its files' names, in lower case: Windows and macOS ignore case."""
+    return safe_name(rulebook.document_on(day).get("code") or rulebook.id).casefold()

@@ -2,6 +2,7 @@
 
 from indexadmin.core.errors import Refusal
 from indexadmin.store.store import Store
+from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.people import User
 
 
@@ -22,3 +23,9 @@ class Accounts:
     def name_of(self, login: str) -> str:
         user = self._store.latest(User, login=login)
         return user.name if user else login
+
+    def passphrase_entry(self, login: str) -> AuditEntry:
+        """The audit entry that set the user's present passphrase. Its `user` knew it."""
+        versions = self._store.values(User, ["entry", "scrypt"], login=login)
+        entry = min(entry for entry, scrypt in versions if scrypt == versions[-1][1])
+        return self._store.select(AuditEntry, entry=entry)[0]

@@ -98,6 +98,7 @@ class Issuer:
         with self._connection.act(STAFF, "Export") as entry:
             if not imprint.draft:
                 self._check_untouched({n for each in issues for n in each.proposals}, entry)
+            _must_not_overwrite(issues)
             for each, path in zip(issues, paths, strict=True):
                 number = self._store.next_id(Publication)
                 entry.add(
@@ -136,3 +137,15 @@ class Issuer:
                         f"'{proposal.terms.title}' or its approval was changed outside indexadmin. "
                         "Verify the workspace."
                     )
+
+
+def _must_not_overwrite(issues: Iterable[Issue]) -> None:
+    """An earlier release let two indices have the same code."""
+    first: dict[str, Issue] = {}
+    for each in issues:
+        other = first.setdefault(plain_name(each.file_name).casefold(), each)
+        if other.indices != each.indices:
+            raise Refusal(
+                f"'{other.title}' and '{each.title}' would both be written as {each.file_name}. "
+                "Amend the 'code' of one index, and until then export them to separate folders."
+            )

@@ -1,6 +1,7 @@
 """A review's publications: its pro-forma and its announcement."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -14,6 +15,7 @@ from indexadmin.publishing.replacements import MembershipChange
 from indexadmin.workflow.connection import STAFF, Connection, ReasonNeeded
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
+from indexadmin.workflow.known.settings import Values
 from indexadmin.workflow.publications import review_record
 from indexadmin.workflow.publications.issuing import Issue, Issuer, document_issues, imprint_of
 
@@ -64,10 +66,14 @@ class ReviewPublications:
         from indexadmin.publishing import announcement
 
         found = self._with_migrations(reviews)
-        template = self._known.settings.get().announcement_template or None
-        return announcement.document(
-            self._changes(found), self._imprint(found, release_at), template
+        wording, imprint = (
+            settings_as_approved(self._known, found),
+            self._imprint(found, release_at),
         )
+        style = replace(imprint.style, contact=wording.contact, disclaimer=wording.disclaimer)
+        imprint = replace(imprint, administrator=wording.administrator, style=style)
+        template = wording.announcement_template or None
+        return announcement.document(self._changes(found), imprint, template)
 
     def announce(
         self,
@@ -131,3 +137,14 @@ class ReviewPublications:
 
 def _proposals(reviews: Sequence[Review]) -> tuple[int, ...]:
     return tuple(review.proposal.id for review in reviews if review.proposal and review.is_pinned)
+
+
+def settings_as_approved(known: Known, reviews: Sequence[Review]) -> Values:
+    """Those of the last approval or, for a draft, today's.
+
+    One administrator can change the settings, so a later change must not reach approved wording.
+    """
+    decisions = [e.proposal.decision for e in reviews if e.is_approved and e.proposal]
+    if len(decisions) < len(reviews):
+        return known.settings.get()
+    return known.at(max(each.entry for each in decisions if each)).settings.get()

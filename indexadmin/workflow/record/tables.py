@@ -4,6 +4,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.store import clock
 from indexadmin.store.row import TABLES, codecs
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.workflow.known import Known
@@ -13,9 +14,12 @@ _ROWS_SHOWN = 1000
 
 def trail(known: Known, entries: list[AuditEntry]) -> Sheet:
     names = {user.login: user.name for user in known.users.all()}
+    set_back = clock.set_back(known.store.values(AuditEntry, ["entry", "at"]))
+    notes = {each.entry: "The clock was set back" for each in set_back}
     rows = [
         vars(entry)
         | {
+            "note": notes.get(entry.entry, ""),
             "name": names.get(entry.user, entry.user),
             "indices": " ".join(entry.indices),
             "securities": " ".join(entry.securities),
@@ -31,6 +35,7 @@ def trail(known: Known, entries: list[AuditEntry]) -> Sheet:
         Column("reason", "Why"),
         Column("user", "User name"),
         *(Column(key, key.title()) for key in ("indices", "securities", "hash")),
+        Column("note", "Note"),
     )
     return Sheet.of_rows("Audit trail", rows, columns)
 

@@ -14,6 +14,7 @@ from indexadmin.workflow.reviews.drafting import Drafting
 from indexadmin.workflow.reviews.family import Families
 from indexadmin.workflow.reviews.proposing import Proposing
 from indexadmin.workflow.reviews.results import Results
+from indexadmin.workflow.reviews.withdrawal import WithdrawalProposer
 
 __all__ = ["Review", "ReviewCalculation", "Reviews", "Status"]
 
@@ -69,3 +70,7 @@ class Reviews:
         self.propose = Proposing(connection, known, proposals).propose
         self.family = Families(connection, known, proposals, publications)
         proposals.register(ReviewProposer(known))
+
+        withdrawals = WithdrawalProposer(connection, known, proposals)
+        self.propose_withdrawal = withdrawals.propose_withdrawal
+        proposals.register(withdrawals)

@@ -1,10 +1,16 @@
 """What approving a review checks, and what its approver sees."""
 
-from datetime import date
+from collections.abc import Iterator
+from datetime import date, timedelta
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
+from indexadmin.store import levels
+from indexadmin.store.store import Between
+from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.tables.people import SettingsChange
+from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow import review_calculation
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
@@ -12,6 +18,8 @@ from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.proposals import Proposer
 from indexadmin.workflow.publications import review_record
 from indexadmin.workflow.reviews import tables
+
+_WORDING = {"announcement_template", "contact", "disclaimer"}
 
 
 class ReviewProposer(Proposer):
@@ -32,7 +40,8 @@ class ReviewProposer(Proposer):
         return self._fingerprint(review)
 
     def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
-        return tables.for_approver(review_record.of_proposal(known, proposal))
+        record = review_record.of_proposal(known, proposal)
+        return tables.for_approver(record, warnings_for_approver(known, proposal))
 
     def on_approval(self, proposal: Proposal) -> None:
         review, *bound = self._known.reviews.together(int(proposal.terms.subject))
@@ -59,3 +68,58 @@ class ReviewProposer(Proposer):
 
     def _fingerprint(self, review: Review) -> str:
         return review_calculation.on_latest_data(self._known, review.draft).finished().fingerprint
+
+
+def warnings_for_approver(known: Known, proposal: Proposal) -> list[str]:
+    """What approving a review does beyond its own result. These are not published."""
+    if decision := proposal.decision:
+        known = known.at(max(decision.entry - 1, proposal.terms.entry))
+    draft = known.at(proposal.terms.entry).reviews.drafts()[int(proposal.terms.subject)]
+    return [*_restated(known, draft), *_new_wording(known)]
+
+
+def _restated(known: Known, draft: ReviewDraft) -> Iterator[str]:
+    """Levels after its close that are already published, its children's included."""
+    index, day = draft.index_id, draft.effective
+    name, last = known.rulebooks.get(index).name, known.levels.calculated_to(index)
+    if last is None or last < day:
+        return
+    if last == day:
+        yield (
+            f"The next-open files of {name} for {words.day(day)} lack this review. "
+            "Issue them again once it is approved."
+        )
+        return
+    days = levels.get(known.store, index, day + timedelta(1))["date"]
+    yield (
+        f"The review of {name} is backdated. Approving it leads to a restatement of "
+        f"{words.count(len(days), 'day')} of published levels, {words.day(days.min())} to "
+        f"{words.day(days.max())}, which needs its own approval."
+    )
+    adopted, reached = known.rulebooks.adopted(), [index]
+    for each in reached:
+        reached += [
+            other
+            for other, rulebook in adopted.items()
+            if other not in reached and each in known.rulebooks.made_from(rulebook)
+        ]
+    if names := [
+        adopted[each].name
+        for each in reached[1:]
+        if (known.levels.calculated_to(each) or date.min) > day
+    ]:
+        yield f"The published levels of {words.listing(names)} rest on it, and may be restated too."
+
+
+def _new_wording(known: Known) -> Iterator[str]:
+    """One administrator can change the wording, so the next approver is told that they did."""
+    approvals = (e.decision for e in known.proposals.all("review") if e.status == "approved")
+    since = max((each.entry for each in approvals if each), default=0)
+    changes = known.store.select(SettingsChange, entry=Between(since + 1))
+    for change in [each for each in changes if _WORDING & each.values.keys()][-1:]:
+        (entry,) = known.store.select(AuditEntry, entry=change.entry)
+        yield (
+            f"{known.users.name_of(entry.user)} changed the wording of announcements on "
+            f"{words.day(entry.at.astimezone().date())}. Approval fixes it, so read the "
+            "draft announcement first."
+        )

@@ -18,7 +18,7 @@ from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import Review, migrations_in
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.review_calculation import ReviewCalculation
-from indexadmin.workflow.reviews import dates, migrations
+from indexadmin.workflow.reviews import dates, migrations, waivers
 from indexadmin.workflow.reviews.history import UndoStep, undo_and_redo
 
 
@@ -93,6 +93,10 @@ class Drafting:
         with self._connection.act("analyst", "Override", securities=securities):
             draft = self._known.reviews.get(review).draft
             checked = [self._checked(draft, each) for each in overrides]
+            if new := [each.column for each in checked if each.kind == "waive"]:
+                waivers.must_apply(
+                    self._known, replace(draft, overrides=with_overrides(draft, checked)), new
+                )
             what = "; ".join(each.describe() for each in checked)
             return self._edit(
                 review, what, checked[0].reason, overrides=with_overrides(draft, checked)
@@ -164,12 +168,22 @@ class Drafting:
     def withdraw(self, review: int, reason: str) -> Review:
         reason = require_reason(reason, "Withdrawing a review")
         with self._connection.act("analyst", "Withdraw review"):
-            return self._edit(review, "Withdrawn", reason, withdrawn=True)
+            return self.store_withdrawal(review, reason)
+
+    def store_withdrawal(self, review: int, reason: str) -> Review:
+        """Call it inside an action that has checked the user's role."""
+        return self._edit(review, "Withdrawn", reason, withdrawn=True)
 
     def _edit(self, review: int, what: str, reason: str, **changes: Any) -> Review:
         entry, old = self._connection.entry, self._known.reviews.get(review)
-        if not old.is_editable:
+        if old.status in ("effective", "withdrawn"):
             raise Refusal(f"{old.title} is {old.status} and cannot be changed. Open a new review.")
+        if old.has_gone_out:
+            how = "announced" if old.status == "announced" else "in the next-open files"
+            raise Refusal(
+                f"{old.title} is {how}, so one person cannot change or withdraw it. Propose to "
+                "withdraw it, or to reopen it, and have a committee member approve that."
+            )
         version = old.draft.version + 1
         draft = replace(old.draft, version=version, by=entry.user, at=entry.at, restores=0)
         draft = replace(draft, **changes)
@@ -215,13 +229,17 @@ class Drafting:
                     self.override(other.id, *missing)
 
     def _open_sibling(self, draft: ReviewDraft, sibling: str) -> Review:
-        """Opens the other side of a migration, with the same waivers: it reads the same data."""
+        """Opens the other side of a migration, with those waivers that it needs too."""
         when = draft.effective, draft.reference
         _, scheduled = dates.completed(self._known, sibling, draft.universe, *when)
         occasion = draft.occasion or ("" if scheduled else "A migration between indices.")
         opened = self.open(sibling, *when, universe=draft.universe, occasion=occasion)
-        waivers = [Override(**each) for each in draft.overrides if each["kind"] == "waive"]
-        return self.override(opened.id, *waivers) if waivers else opened
+        same = [Override(**each) for each in draft.overrides if each["kind"] == "waive"]
+        idle = waivers.without_effect(
+            self._known, replace(opened.draft, overrides=with_overrides(opened.draft, same))
+        )
+        needed = [each for each in same if each.column not in idle]
+        return self.override(opened.id, *needed) if needed else opened
 
     def _void_dependents(self, draft: ReviewDraft, cause: str, since: date = date.max) -> None:
         """Voids the proposals that this draft changes. `since` is its former effective date."""

@@ -8,6 +8,7 @@ from indexadmin.core import words
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
+from indexadmin.workflow.reviews.approval import warnings_for_approver
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Permissions:
     analyst: str | None
     approver: str | None
     """The login of someone who could decide them all."""
+    warnings: list[str]
+    """What the approver should know of those that are waiting, beyond their results."""
 
     @classmethod
     def of(cls, connection: Connection, known: Known, reviews: Sequence[Review]) -> Self:
@@ -40,4 +43,7 @@ class Permissions:
             connection.may("analyst", "member"),
             next((user.login for user in users if "analyst" in user.roles), None),
             next(iter(approvers), None),
+            list(
+                dict.fromkeys(w for each in proposals for w in warnings_for_approver(known, each))
+            ),
         )

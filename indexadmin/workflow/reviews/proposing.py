@@ -13,6 +13,7 @@ from indexadmin.workflow.known.reviews import PARTS, Review
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import review_record
 from indexadmin.workflow.review_calculation import ReviewCalculation
+from indexadmin.workflow.reviews import waivers
 
 
 class Proposing:
@@ -47,6 +48,9 @@ class Proposing:
             raise Refusal(f"{review.title} is already {review.status}.")
         attempt = review_calculation.as_shown(self._known, review.id)
         obstacles = attempt.calculation.obstacles if attempt.calculation else [str(attempt.stop)]
+        if not obstacles and (idle := waivers.without_effect(self._known, review.draft)):
+            columns = words.listing(f"'{column}'" for column in idle)
+            obstacles = [f"The waiver of {columns} has no effect on today's data. Remove it."]
         if obstacles:
             raise Refusal(f"{review.title} cannot be proposed. {' '.join(obstacles)}")
         return attempt.finished()

@@ -21,6 +21,7 @@ _FAMILY = (
     Column("warnings", "Warnings", "count"),
     Column("obstacle", "Obstacle"),
 )
+_CHANGES = ("status", "id", "name", "sector", "current_weight", "weight", "reason")
 
 
 def family_sheet(lines: Sequence[Line]) -> Sheet:
@@ -41,13 +42,17 @@ def family_sheet(lines: Sequence[Line]) -> Sheet:
     return Sheet("Family", table.astype(counts | {"turnover": "float64"}), _FAMILY)
 
 
-def for_approver(record: ReviewRecord) -> list[Sheet]:
+def for_approver(record: ReviewRecord, warnings: Sequence[str]) -> list[Sheet]:
     points = [("Override", text) for text in record.overrides]
-    points += [("Warning", text) for text in record.warnings]
-    changes = ["status", "id", "name", "sector", "current_weight", "weight", "reason"]
+    points += [("Warning", text) for text in (*warnings, *record.warnings)]
     return [
-        Sheet.of("Changes", record.changes, changes),
+        Sheet.of("Changes", record.changes, _CHANGES),
         Sheet.of("Overrides and warnings", pd.DataFrame(points, columns=["kind", "text"])),
         Sheet.of("Constituents", record.constituents, ["id", "name", "current_weight", "weight"]),
         Sheet.of("Sectors", record.sectors),
     ]
+
+
+def for_withdrawal(record: ReviewRecord, warnings: Sequence[str]) -> list[Sheet]:
+    points = pd.DataFrame([("Warning", text) for text in warnings], columns=["kind", "text"])
+    return [Sheet.of("Warnings", points), Sheet.of("Changes called off", record.changes, _CHANGES)]

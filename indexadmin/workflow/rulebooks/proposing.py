@@ -17,7 +17,7 @@ from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow import catalogue
-from indexadmin.workflow.adoption import adopt, store_rulebook
+from indexadmin.workflow.adoption import adopt, must_have_own_file_names, store_rulebook
 from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
@@ -153,6 +153,7 @@ class RuleProposer(Proposer):
 
     def _check(self, rulebook: Rulebook, effective: date | None) -> None:
         """On approval too: other rules may have been approved, and levels published, meanwhile."""
+        must_have_own_file_names(self._known, rulebook)
         versions = rulebook.versions()
         if len({rules.derived is None for rules in versions}) > 1:
             raise Refusal("An amendment cannot make an index derived, or stop it being so.")

@@ -8,7 +8,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.rulebooks import Rulebooks
-from indexadmin.workflow.today import checks
+from indexadmin.workflow.today import checks, controls
 from indexadmin.workflow.today.alert import Alert, Subject, Topic, Urgency
 from indexadmin.workflow.today.tables import sheet
 
@@ -27,6 +27,9 @@ class Alerts:
             partial(checks.provisional_holidays, known),
             partial(checks.ex_dates, known),
             partial(checks.committee, known),
+            partial(controls.marked_approvals, known),
+            partial(controls.clock_set_back, known),
+            partial(controls.shared_file_names, known),
         ]
         self._slow = [
             partial(checks.cap_breaches, known, levels),

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-Topic = Literal["Approval", "Cap breach", "Data", "Next step", "Review", "Committee", "Ex-date"]
+Topic = Literal[
+    "Approval", "Control", "Cap breach", "Data", "Next step", "Review", "Committee", "Ex-date"
+]
 Urgency = Literal["Now", "Soon", "Ahead"]
 Subject = Literal[
     "import",
@@ -21,6 +23,7 @@ Subject = Literal[
     "zero",
     "update",
     "meeting",
+    "audit",
 ]
 
 
@@ -34,3 +37,5 @@ class Alert:
     subject: Subject
     """Where it is dealt with."""
     key: Any = None
+    proposals: tuple[int, ...] = ()
+    """Those that it asks a decision on."""

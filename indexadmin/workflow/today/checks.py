@@ -47,15 +47,20 @@ def approvals(known: Known) -> Found:
         first = together[0]
         detail = f"Proposed by {known.users.name_of(first.by)}. {first.note}".strip()
         day = first.at.astimezone().date()
+        numbers = tuple(terms.id for terms in together)
         if first.kind == "review" and len(together) > 1:
             title = f"{len(together)} reviews: {words.listing((t.title for t in together), most=1)}"
-            yield Alert("Approval", "Now", day, title, detail, "reviews")
+            yield Alert("Approval", "Now", day, title, detail, "reviews", None, numbers)
         elif first.kind == "review":
-            yield Alert("Approval", "Now", day, first.title, detail, "review", int(first.subject))
+            yield Alert(
+                "Approval", "Now", day, first.title, detail, "review", int(first.subject), numbers
+            )
         else:
             for terms in together:
                 subject = subjects.get(terms.kind, "proposal")
-                yield Alert("Approval", "Now", day, terms.title, detail, subject, terms.id)
+                yield Alert(
+                    "Approval", "Now", day, terms.title, detail, subject, terms.id, (terms.id,)
+                )
 
 
 def open_reviews(known: Known) -> Found:

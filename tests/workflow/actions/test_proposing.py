@@ -190,3 +190,47 @@ def test_franking_is_a_column_only_once_a_dividend_has_it(people):
     assert "franked" not in people.ann.actions.table()
     approved(people, Dividend(id="B", ex_date=NEXT, amount=1, franked=0.3))
     assert people.ann.actions.table()["franked"].fillna(-1).tolist() == [-1, 0.3]
+
+
+@pytest.mark.parametrize(
+    ("action", "warning"),
+    [
+        # A closed at 40, and C at 15.
+        (Dividend(id="A", ex_date=NEXT, amount=30), "75% of the last close of A, USD 40"),
+        (Dividend(id="A", ex_date=NEXT, amount=3.9), None),
+        (SpecialDividend(id="A", ex_date=NEXT, amount=20), "50% of the last close"),
+        (SpecialDividend(id="A", ex_date=NEXT, amount=8), None),
+        (Merger(id="C", ex_date=NEXT, other_id="A", ratio=40 / 15), "is worth 106.7 a share"),
+        (Merger(id="C", ex_date=NEXT, other_id="A", ratio=15 / 40), None),
+        (Merger(id="C", ex_date=NEXT, other_id="A", ratio=0.25, amount=5.5), None),
+        (Merger(id="C", ex_date=NEXT, other_id="A", ratio=0.25), "is worth 10 a share"),
+        (Merger(id="C", ex_date=NEXT, amount=1500), "is worth 1,500 a share"),
+    ],
+)
+def test_implausible_terms_get_a_warning(people, action, warning):
+    checked = people.ann.actions.check(action)
+    assert not checked.impossible
+    assert [warning in each for each in checked.warnings] == ([True] if warning else [])
+
+
+def test_an_offer_is_valued_after_the_acquirers_split(people):
+    approved(people, SPLIT)
+    merger = Merger(id="C", ex_date=date(2024, 3, 21), other_id="A", ratio=15 / 20)
+    assert people.ann.actions.check(merger).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("kind", "column", "value"),
+    [
+        ("split", "ratio", 1e308),
+        ("split", "ratio", 1e-308),
+        ("shares", "shares", 1e308),
+        ("delete", "price", 1e308),
+    ],
+)
+def test_absurd_sizes_are_refused(people, kind, column, value):
+    table = pd.DataFrame([{"ex_date": NEXT, "id": "A", "type": kind, column: value}])
+    with pytest.raises(Refusal, match=f"'{column}' of .* to be real"):
+        people.ann.actions.propose(table)
+    with pytest.raises(Refusal, match=f"(?s)[Rr]ow 2.*{column}.*to be real"):
+        people.ann.actions.propose_file(file(table.to_csv(index=False)))

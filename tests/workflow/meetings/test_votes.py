@@ -32,6 +32,7 @@ def test_a_majority_approves_in_one_audit_entry(committee, item):
     assert (entry.user, entry.reason, entry.indices) == ("max", "Sound.", ("top-3",))
     assert entry.summary == (
         "Meeting 1: Review of Top 3, 15 March 2024: approved, 1 for, 0 against, 1 abstaining"
+        " (approved with a passphrase that the proposer set)"
     )
     assert committee.ann.proposals.deciders([decided.proposals[0].decision]) == (
         "Test Member for the committee, at meeting 1 of 11 March 2024"

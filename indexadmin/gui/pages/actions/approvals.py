@@ -11,13 +11,14 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QStackedWidget
 
 from indexadmin.core import words
+from indexadmin.gui.dialogs.proposals import open_proposals
 from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.papers import PapersView
 from indexadmin.gui.pages.actions.wordy_list import WordyList
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets import choosers
-from indexadmin.gui.widgets.basics import button, label, row, split
+from indexadmin.gui.widgets.basics import button, column, label, panel, row, split
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import Badge, EmptyState
@@ -76,7 +77,11 @@ class Approvals(QStackedWidget):
         self._docket = Docket({}, {}, "", False, False, False)
         self._shown: Proposal | None = None
         self.list = WordyList("Proposals")
+        self.list.setSelectionMode(WordyList.SelectionMode.ExtendedSelection)
         self.list.currentRowChanged.connect(self._describe)
+        self.list.itemSelectionChanged.connect(self._offer_several)
+        self._several = button("", lambda: open_proposals(page, self._selected), "primary")
+        self._several.hide()
         self.status, self.story, self.papers = Badge(), label("", "muted", True), PapersView()
         self._original = button("Save the original file…", self._save_original, "link")
         self._withdraw = button("Withdraw…", self._ask_to_withdraw)
@@ -91,7 +96,9 @@ class Approvals(QStackedWidget):
         )
         advice = "Every action, amendment and cancellation comes here for a second person."
         self.addWidget(EmptyState("Nothing has been proposed", advice, icon="check"))
-        self.addWidget(split((self.list, 5), (self._card, 18)))
+        self.addWidget(
+            split((panel(column(self.list, self._several, grow=self.list)), 5), (self._card, 18))
+        )
 
     @property
     def proposal(self) -> Proposal | None:
@@ -116,6 +123,17 @@ class Approvals(QStackedWidget):
                 self.list.add(each.id, f"{status}  ·  No. {each.id}\n{each.terms.title}")
             self.list.setCurrentRow(next((n for n, p in enumerate(listed) if p.id == number), 0))
         self._describe()
+        self._offer_several()
+
+    @property
+    def _selected(self) -> list[int]:
+        """The selected proposals that are waiting."""
+        return [each.id for each in self._docket.waiting if each.id in self.list.numbers]
+
+    def _offer_several(self) -> None:
+        count = len(self._selected)
+        self._several.setText(f"Decide {count} together…")
+        self._several.setVisible(count > 1)
 
     def _describe(self) -> None:
         if (proposal := self.proposal) is None:

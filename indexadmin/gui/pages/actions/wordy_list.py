@@ -22,5 +22,10 @@ class WordyList(QListWidget):
         item = self.currentItem()
         return item.data(Qt.ItemDataRole.UserRole) if item else None
 
+    @property
+    def numbers(self) -> set[int]:
+        """Those of the selected items."""
+        return {item.data(Qt.ItemDataRole.UserRole) for item in self.selectedItems()}
+
     def add(self, number: int, text: str) -> None:
         QListWidgetItem(text, self).setData(Qt.ItemDataRole.UserRole, number)

@@ -91,7 +91,7 @@ class ApprovalStep(Step):
         self.facts.set(_facts(shown, read.fingerprint))
         clear(self._points)
         self._list("Overrides", [words.sentence(each.describe()) for each in review.overrides])
-        self._list("Warnings", shown.warnings, "warning")
+        self._list("Warnings", [*read.standing.warnings, *shown.warnings], "warning")
         self._heading("History")
         for event in reversed(read.history):
             when = f"{event.at.astimezone():%Y-%m-%d %H:%M}"

@@ -154,6 +154,28 @@ class WithdrawDialog(EditDialog):
         return lambda: self.desk.withdraw(self.number, reason), "The review is withdrawn."
 
 
+class ProposeWithdrawalDialog(FormDialog):
+    title = "Propose to withdraw or reopen"
+
+    def __init__(self, parent: QWidget, workspace: Workspace, review: int) -> None:
+        intro = (
+            "Funds have been told of this review, so it stands until a committee member approves "
+            "taking it back."
+        )
+        super().__init__(parent, self.title, "Send for approval", intro, 520)
+        self._reviews, self._number = workspace.reviews, review
+        ways = {"reopen": "Reopen it as a draft, to correct it", "withdraw": "Withdraw it for good"}
+        self.way = self.add("Proposal", choice(ways))
+        self.reason = self.add("Reason", text_box(height=56))
+
+    def submit(self) -> None:
+        reason, reopen = self.reason.toPlainText(), self.way.currentData() == "reopen"
+        self.perform(
+            lambda _: self._reviews.propose_withdrawal(self._number, reason, reopen=reopen),
+            notice="Sent for approval. It is listed on Today.",
+        )
+
+
 def add_dates(dialog: FormDialog) -> tuple[DateField, DateField]:
     return (
         dialog.add("Effective", DateField(), "Changes apply after this day’s close."),

@@ -140,6 +140,8 @@ class ReviewView(QWidget):
         assert self.shown
         if self.shown.may_edit:
             dialog(self._page, self._workspace, self.shown, self.security).open()
+        elif self.shown.review.has_gone_out and self.shown.review.status != "effective":
+            self._propose_withdrawal()
         elif self.shown.review.is_editable:
             tell(
                 self._page, dialog.title, "Only an analyst can change a review. Switch user first."
@@ -195,7 +197,13 @@ class ReviewView(QWidget):
         ):
             action = menu.addAction(f"{dialog.title}…", partial(self.edit, dialog))
             action.setEnabled(possible and shown.may_edit)
+        if shown.review.has_gone_out and shown.review.status != "effective":
+            menu.addAction(f"{edits.ProposeWithdrawalDialog.title}…", self._propose_withdrawal)
         menu.popup(self._more.mapToGlobal(self._more.rect().bottomLeft()))
+
+    def _propose_withdrawal(self) -> None:
+        assert self.shown
+        edits.ProposeWithdrawalDialog(self._page, self._workspace, self.shown.review.id).open()
 
     def _list_warnings(self) -> None:
         assert self.shown

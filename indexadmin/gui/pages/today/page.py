@@ -3,8 +3,8 @@
 from collections import Counter
 
 from indexadmin.core import words
+from indexadmin.gui.dialogs.proposals import open_proposals
 from indexadmin.gui.page import Page, Target
-from indexadmin.gui.pages.today.proposal import ProposalDialog
 from indexadmin.gui.widgets.basics import button, column, label, literal, row
 from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures, PageHeader
 from indexadmin.gui.widgets.status import EmptyState
@@ -26,6 +26,7 @@ _WAYS: dict[Subject, tuple[str, str, str]] = {
     "index": ("Go to the index", "indices", "index"),
     "zero": ("End or restart it…", "indices", "zero"),
     "update": ("See the changes…", "today", "update"),
+    "audit": ("Go to the audit trail", "audit", "entry"),
     "meeting": ("Go to meetings", "meetings", "meeting"),
 }
 """For each subject: the button, the page, and the kind of target there."""
@@ -48,11 +49,13 @@ class TodayPage(Page):
         calm = EmptyState(
             "Nothing needs you", "Approvals, reviews and problems appear here.", icon="good"
         )
-        self.table = Table("today", key="", empty=calm)
+        self.table = Table("today", key="", multiple=True, empty=calm)
         self.table.selected.connect(self._select)
         self.table.activated.connect(self._deal_with)
         self._title, self._detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
         self._button = button("", lambda: self._deal_with(self.table.key), "primary")
+        self._all = button("Select all approvals", self._select_approvals, "quiet")
+        self.table.tools.addWidget(self._all)
         said = column(self._title, self._detail, spacing=3)
         self._chosen = Card("", row(said, self._button, spacing=16, grow=said))
         self.lay_out(self.header, self.figures, self.table, self._chosen, grow=self.table)
@@ -66,14 +69,14 @@ class TodayPage(Page):
 
     def reveal(self, target: Target) -> None:
         if target.kind == "proposal":
-            self._open_proposal(target.key)
+            open_proposals(self, [target.key])
         elif target.kind == "update":
             from indexadmin.gui import editor
 
             editor.take_update(self, target.key)
 
     def _show(self, alerts: list[Alert]) -> None:
-        before = self._alerts[self.table.key] if self.table.key is not None else None
+        before = self._selected
         self._alerts = alerts
         counts = Counter(each.topic for each in alerts)
         self.figures.set(
@@ -82,12 +85,32 @@ class TodayPage(Page):
         tones = {"Now": "warning", "Soon": "info", "Ahead": "muted"}
         self.table.set_sheet(today.sheet(alerts), {"urgency": tones})
         if alerts:
-            self.table.select(alerts.index(before) if before in alerts else 0)
+            self.table.select(*[at for at, each in enumerate(alerts) if each in before] or [0])
+        self._all.setVisible(counts["Approval"] > 1)
         self._select(self.table.key)
+
+    @property
+    def _selected(self) -> list[Alert]:
+        return [self._alerts[at] for at in self.table.keys if at < len(self._alerts)]
+
+    @property
+    def _several_proposals(self) -> list[int]:
+        """Those of the selected rows, if there are several rows."""
+        selected = self._selected
+        return [n for each in selected for n in each.proposals] if len(selected) > 1 else []
+
+    def _select_approvals(self) -> None:
+        self.table.select(*(at for at, each in enumerate(self._alerts) if each.proposals))
 
     def _select(self, position: int | None) -> None:
         self._chosen.setVisible(position is not None)
-        if position is not None:
+        if numbers := self._several_proposals:
+            approvals = [each.title for each in self._selected if each.proposals]
+            self._title.setText(f"{words.count(len(numbers), 'proposal')} selected")
+            self._detail.setText(words.listing(approvals, most=3))
+            self._button.setText("Read and decide them…")
+            self._button.setAccessibleName("Read and decide them…")
+        elif position is not None:
             alert = self._alerts[position]
             self._title.setText(alert.title)
             self._detail.setText(alert.detail)
@@ -97,17 +120,11 @@ class TodayPage(Page):
     def _deal_with(self, position: int) -> None:
         alert = self._alerts[position]
         _, page, kind = _WAYS[alert.subject]
-        if alert.subject == "proposal":
-            self._open_proposal(alert.key)
+        if numbers := self._several_proposals:
+            open_proposals(self, numbers)
+        elif alert.subject == "proposal":
+            open_proposals(self, [alert.key])
         elif alert.key is None and alert.subject in _NEEDS_A_KEY:
             self.go(page)
         else:
             self.go(page, kind, alert.key)
-
-    def _open_proposal(self, number: int) -> None:
-        proposals = self.workspace.proposals
-        self.load(
-            lambda _: (proposals.get(number), proposals.details(number)),
-            lambda read: ProposalDialog(self, *read).open(),
-            "proposal",
-        )

@@ -1,0 +1,126 @@
+"""Reading one or several proposals of any kind, and deciding them together."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+from PySide6.QtWidgets import QTabWidget
+
+from indexadmin.core import words
+from indexadmin.core.progress import Progress
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui.dialogs.users import SignInDialog
+from indexadmin.gui.page import Page
+from indexadmin.gui.widgets.basics import button, literal, row
+from indexadmin.gui.widgets.forms import FormDialog, text_box
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.known.proposals import Proposal
+
+
+class Read(NamedTuple):
+    proposal: Proposal
+    proposer: str
+    sheets: list[Sheet]
+
+    @property
+    def warnings(self) -> list[str]:
+        tables = (each.table for each in self.sheets if {"kind", "text"} <= set(each.table))
+        return [text for table in tables for text in table.loc[table["kind"] != "Note", "text"]]
+
+
+def open_proposals(page: Page, numbers: Sequence[int]) -> None:
+    """Reads their papers in the background, then asks for the decision."""
+    workspace = page.workspace
+
+    def read(progress: Progress) -> list[Read]:
+        found = []
+        for done, proposal in enumerate(map(workspace.proposals.get, numbers)):
+            progress(done / len(numbers), f"Reading {proposal.terms.title}")
+            proposer = workspace.users.name_of(proposal.terms.by)
+            found.append(Read(proposal, proposer, workspace.proposals.details(proposal.id)))
+        return found
+
+    page.load(read, lambda found: ProposalDialog(page, found).open(), "proposal")
+
+
+class ProposalDialog(FormDialog):
+    def __init__(self, page: Page, found: list[Read]) -> None:
+        self._page, self._proposals = page, page.workspace.proposals
+        self._found = {each.proposal.id: each for each in found}
+        terms, all_of_them = found[0].proposal.terms, f" all {len(found)}" * (len(found) > 1)
+        if all_of_them:
+            title = words.count(len(found), "proposal")
+            intro = "Select one to read it. They are decided together, all or none."
+        else:
+            title, day = terms.title, words.day(terms.at.astimezone().date())
+            intro = f"Proposed by {found[0].proposer} on {day}. {terms.note}"
+        verb = "Put it to a meeting" if self._proposals.needs_meeting else f"Approve{all_of_them}"
+        super().__init__(page, title, verb, intro, 1000 if all_of_them else 900)
+        self.tabs = QTabWidget()
+        self.tabs.setMinimumHeight(200 if all_of_them else 300)
+        self.body.insertWidget(0, self.tabs, 1)
+        self._show(terms.id)
+        if all_of_them:
+            self.list = Table("proposals to decide", key="number", compact=True, wrap=True)
+            self.list.setMinimumHeight(170)
+            self.list.set_sheet(_listed(found))
+            self.list.select(terms.id)
+            self.list.selected.connect(self._show)
+            self.body.insertWidget(0, self.list, 1)
+        self.reason = self.add("Reason", text_box(height=52), "Needed to reject or withdraw.")
+        self.body.addLayout(
+            row(
+                button("Switch user…", lambda: SignInDialog(self, page.workspace).open()),
+                None,
+                button(f"Withdraw{all_of_them}", self._withdraw),
+                button(f"Reject{all_of_them}", self._reject, "danger"),
+            )
+        )
+
+    def submit(self) -> None:
+        if self._proposals.needs_meeting:
+            self.accept()
+            self._page.go("meetings")
+            return
+        seen = {number: each.proposal.terms.fingerprint for number, each in self._found.items()}
+        reason = self._reason
+        self.perform(
+            lambda _: self._proposals.approve(*seen, seen=seen, reason=reason), notice="Approved."
+        )
+
+    def _show(self, number: int | None) -> None:
+        if number is None:
+            return
+        while shown := self.tabs.widget(0):
+            self.tabs.removeTab(0)
+            shown.deleteLater()
+        for sheet in self._found[number].sheets:
+            table = Table(f"proposal {sheet.title}", compact=True, wrap=True)
+            table.set_sheet(sheet)
+            table.export_banner = "DRAFT"
+            self.tabs.addTab(table, literal(sheet.title))
+
+    @property
+    def _reason(self) -> str:
+        return self.reason.toPlainText().strip()
+
+    def _reject(self) -> None:
+        numbers, reason = list(self._found), self._reason
+        self.perform(lambda _: self._proposals.reject(*numbers, reason=reason), notice="Rejected.")
+
+    def _withdraw(self) -> None:
+        numbers, reason = list(self._found), self._reason
+        self.perform(
+            lambda _: self._proposals.withdraw(*numbers, reason=reason), notice="Withdrawn."
+        )
+
+
+def _listed(found: list[Read]) -> Sheet:
+    """With each one's warnings, so that none is approved unseen among the others."""
+    rows = [
+        (terms.id, terms.title, each.proposer, terms.note, " ".join(each.warnings))
+        for each in found
+        for terms in [each.proposal.terms]
+    ]
+    table = pd.DataFrame(rows, columns=["number", "proposal", "proposed_by", "reason", "warnings"])
+    return Sheet.of("Proposals", table, [Column("number", "No.", "count"), *table.columns[1:]])
