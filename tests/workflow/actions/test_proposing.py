@@ -224,8 +224,8 @@ def test_an_offer_is_valued_after_the_acquirers_split(people):
     [
         ("split", "ratio", 1e308),
         ("split", "ratio", 1e-308),
-        ("shares", "shares", 1e308),
-        ("delete", "price", 1e308),
+        ("shares", "shares", 1e20),
+        ("delete", "price", 1e20),
     ],
 )
 def test_absurd_sizes_are_refused(people, kind, column, value):
