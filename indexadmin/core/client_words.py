@@ -41,17 +41,25 @@ def decisions(
     overrides: Iterable[Override], securities: Mapping[str, str], indices: Mapping[str, str]
 ) -> list[str]:
     """A sentence for each use of the committee's discretion. Both mappings give names, by id."""
-    said, waived = [], dict[str, list[str]]()
+    overrides, said, waived = list(overrides), [], dict[str, list[str]]()
+
+    def named(security: str) -> str:
+        name = securities.get(security)
+        return f"{name} ({security})" if name and name != security else security
+
+    replaced = {(each.replaces, each.reason) for each in overrides if each.replaces}
     for each in overrides:
-        name = securities.get(each.security)
-        who = f"{name} ({each.security})" if name and name != each.security else each.security
+        who = named(each.security)
         if each.kind == "waive":
             waived.setdefault(each.reason, []).append(label(each.column))
         elif each.kind == "value":
             value = each.value if isinstance(each.value, str) else f"{each.value:,.12g}"
             what = f"set the {label(each.column)} of {who} to {value}"
             said.append(words.sentence(f"The committee {what}: {each.reason}"))
-        else:
+        elif each.replaces and not each.sibling:
+            what = f"replace {named(each.replaces)} with {who}"
+            said.append(words.sentence(f"The committee decided to {what}: {each.reason}"))
+        elif each.sibling or (each.security, each.reason) not in replaced:
             said.append(_choice(each, who, indices))
     for reason, labels in waived.items():
         rules = words.listing(labels, most=len(labels))

@@ -1,5 +1,6 @@
 """What a methodology document says of the calculation, taken from the rules that drive it."""
 
+import re
 from datetime import date, timedelta
 from itertools import zip_longest
 
@@ -41,8 +42,10 @@ def objective(rules: Rules) -> str:
         which = words.count(count, "company", "companies")
     first, *_ = rules.weighting.describe().split(". ")
     capped = " Weights are capped." if rules.weighting.caps else ""
+    # A single screen, such as a sector, is what sets the index apart from its parent.
+    screen = f"{rules.screens[0].describe()} " if rules.parent and len(rules.screens) == 1 else ""
     return (
-        f"The index measures the performance of {which} drawn from {source}. "
+        f"The index measures the performance of {which} drawn from {source}. {screen}"
         f"{words.sentence(first)}{capped}"
     )
 
@@ -128,9 +131,19 @@ def amendments(rulebook: Rulebook) -> list[tuple[date, str, list[str]]]:
     found = []
     for day in sorted(notes, reverse=True):
         changed = changed_sentences(rulebook.on(day - timedelta(1)), rulebook.on(day))
-        lines = [new or f"No longer applies: {old}" for _, old, new in changed]
+        lines = [
+            _new_part(old, new) or f"No longer applies: {_new_part(new, old)}"
+            for _, old, new in changed
+        ]
         found.append((day, " ".join(words.sentence(each) for each in notes[day] if each), lines))
     return found
+
+
+def _new_part(old: str, new: str) -> str:
+    """A rule may take several sentences, of which an amendment usually changes one."""
+    before, (first, *others) = (re.split(r"(?<=\.) ", each) for each in (old, new))
+    changed = [each for each in others if each not in before]
+    return " ".join([first, *changed]) if changed or first not in before else ""
 
 
 def changed_sentences(old: Rules | None, new: Rules) -> list[tuple[str, str, str]]:

@@ -10,11 +10,12 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing.cells import Figure
-from indexadmin.publishing.document import Block, Document, Table
+from indexadmin.publishing.document import Block, Document, Heading, Paragraph, Table
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.replacements import (
+    NAMED_IN_A_LINE,
     IndexChanges,
     MembershipChange,
     index_changes,
@@ -147,8 +148,17 @@ def _table(changes: Sequence[MembershipChange], indices: Sequence[IndexChanges])
         for each in companies
     ]
     sheet = Sheet.of_rows("Changes", rows, _COLUMNS)
-    if len(rows) > _MOST_ROWS_APART:
-        same = [column.key for column in _COLUMNS if column.key != "index"]
-        joined = sheet.table.groupby(same, sort=False)["index"].agg("; ".join).reset_index()
-        sheet = replace(sheet, table=joined)
-    return [Table(sheet)] if rows else []
+    if len(rows) <= _MOST_ROWS_APART:
+        return [Table(sheet)] if rows else []
+    same = [column.key for column in _COLUMNS if column.key != "index"]
+    table = sheet.table.groupby(same, sort=False)["index"].agg(list).reset_index()
+    in_full = [
+        f"{action} of {name}: {'; '.join(names)}."
+        for action, name, names in table[["action", "name", "index"]].to_numpy()
+        if len(names) > NAMED_IN_A_LINE
+    ]
+    return [
+        Table(replace(sheet, table=table.assign(index=table["index"].map(some_of)))),
+        *([Heading("The indices in full", minor=True)] if in_full else []),
+        *(Paragraph(each, small=True) for each in in_full),
+    ]

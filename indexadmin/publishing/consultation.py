@@ -13,10 +13,10 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing import document as model
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.issue import Imprint
-from indexadmin.publishing.reading import table_blocks
+from indexadmin.publishing.reading import table_blocks, without_blank_columns
 
 POSITIONS = {"for": "In favour", "against": "Against", "mixed": "Mixed or no view"}
-_MOST_ROWS = 20
+_MOST_ROWS = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -184,4 +184,4 @@ def _responses(consulted: Consulted) -> Iterator[model.Block]:
     if len(public):
         public = public.assign(position=public["position"].map(POSITIONS))
         columns = ("respondent", "position", "comment", Column("reply", "The committee’s reply"))
-        yield model.Table(Sheet.of("Responses", public, columns))
+        yield model.Table(without_blank_columns(Sheet.of("Responses", public, columns)))

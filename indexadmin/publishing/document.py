@@ -87,7 +87,7 @@ class SideBySide:
 
 @dataclass(frozen=True)
 class PageBreak:
-    pass
+    """Starts a new page, unless that would leave most of this one empty."""
 
 
 Chart = BarChart | LineChart

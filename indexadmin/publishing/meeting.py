@@ -40,6 +40,14 @@ class ItemRecord:
     terms: Callable[[], Sequence[model.Block]]
     """What was put to the committee, in full: the companies, the new cap."""
 
+    @property
+    def sole_proposal(self) -> str:
+        """The proposal in a line, if the item has just one."""
+        if len(self.proposals.table) != 1:
+            return ""
+        (row,) = self.proposals.table.to_dict("records")
+        return f"{row['proposal']}, by {row['proposed_by']}; fingerprint {row['fingerprint']}"
+
 
 @dataclass(frozen=True)
 class MeetingRecord:

@@ -6,6 +6,10 @@ from indexadmin.core import words
 from indexadmin.publishing import document as model
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord
+from indexadmin.publishing.reading import without_blank_columns
+
+_MOST_LISTED = 20
+"""More proposals than this are given by their numbers and their joint fingerprint."""
 
 
 def document(record: MeetingRecord, imprint: Imprint) -> model.Document:
@@ -30,6 +34,23 @@ def _item(item: ItemRecord) -> Iterator[model.Block]:
     yield from model.paragraphs(item.text)
     yield from item.terms()
     conflicts = " ".join(item.conflicts) or ("None were declared" if len(item.votes.table) else "")
-    facts = [("Outcome", item.outcome), *item.facts, ("Conflicts of interest", conflicts)]
+    facts = [
+        ("Proposal", item.sole_proposal),
+        ("Proposals", _many(item)),
+        ("Outcome", item.outcome),
+        *item.facts,
+        ("Conflicts of interest", conflicts),
+    ]
     yield model.Facts([each for each in facts if each[1]])
-    yield from (model.Table(sheet) for sheet in (item.votes, item.proposals) if len(sheet.table))
+    listed = 1 < len(item.proposals.table) <= _MOST_LISTED
+    for sheet in (item.votes, *([item.proposals] if listed else [])):
+        if len(sheet.table):
+            yield model.Table(without_blank_columns(sheet))
+
+
+def _many(item: ItemRecord) -> str:
+    table = item.proposals.table
+    if len(table) <= _MOST_LISTED:
+        return ""
+    numbers = words.listing(table["proposal"], most=len(table))
+    return f"By {words.listing(table['proposed_by'].unique())}: {numbers}"

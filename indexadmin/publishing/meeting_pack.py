@@ -46,6 +46,8 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
     if readings and readings[0][1].page:
         yield model.PageBreak()
     yield model.Heading(item.heading)
+    if item.sole_proposal:
+        yield model.Paragraph(f"Proposal {item.sole_proposal}", small=True)
     yield from model.paragraphs(item.text)
     if item.conflicts:
         yield model.Bullets(item.conflicts)
@@ -55,16 +57,16 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
     for place, (title, reading) in enumerate(readings):
         if place and reading.page:
             yield model.PageBreak()
-        if title not in item.heading:
+        if not item.heading.endswith(title):
             yield model.Heading(title, minor=not reading.page)
         yield from model.paragraphs(reading.text)
         yield from reading.page
         for at, sheet in enumerate(reading.sheets):
-            yield from _sheet(
-                sheet, _MAIN_ROWS if _is_main(at, sheet, reading) else _BACKGROUND_ROWS
-            )
-    if not many:
-        yield from table_blocks(item.proposals, _MOST_IN_FULL)
+            most = _MAIN_ROWS if _is_main(at, sheet, reading) else _BACKGROUND_ROWS
+            blocks = _sheet(sheet, most)
+            # A table that is the whole item needs no second heading.
+            is_item = title.startswith(sheet.title) and not len(item.proposals.table)
+            yield from blocks[1:] if is_item else blocks
 
 
 def _is_main(at: int, sheet: Sheet, reading: Reading) -> bool:

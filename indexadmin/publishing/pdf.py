@@ -29,8 +29,9 @@ _BULLET = style(9.5, leading=14, spaceAfter=4, leftIndent=14, bulletIndent=3)
 _SMALL = style(7.5, textColor=palette.MUTED, spaceBefore=6, spaceAfter=4)
 _UNDER_HEADING = 60.0
 """The room needed below a heading, so that it is not left alone at the foot of a page."""
-_KEPT_WHOLE = 300.0
+_KEPT_WHOLE = 340.0
 """A table up to this tall moves to the next page rather than being split."""
+_MOST_OF_A_PAGE = 440.0
 _SMALLEST_SCALE = 0.8
 """A table that would need smaller type than this turns the pages to landscape."""
 _NEARLY_EMPTY = 0.2
@@ -118,14 +119,15 @@ def _set(
     waiting: list[Flowable] = []
     for at, block in enumerate(blocks):
         if isinstance(block, model.PageBreak):
-            yield from [platypus.PageBreakIfNotEmpty()] if breaks else []
+            yield from [platypus.CondPageBreak(_MOST_OF_A_PAGE)] if breaks else []
             continue
         parts = list(_flowables(block, width, house))
         following = blocks[at + 1] if at + 1 < len(blocks) else None
         introduces = isinstance(block, model.Heading) or (
             bool(waiting)
             and isinstance(block, model.Paragraph)
-            and isinstance(following, model.Table)
+            and isinstance(following, model.Table | model.SideBySide | model.Paragraph)
+            and len(block.text) < 200
         )
         if introduces or not parts:
             waiting += parts

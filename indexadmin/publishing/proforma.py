@@ -68,7 +68,6 @@ _TRADES: tuple[str | Column, ...] = (
     Column("index_shares", "New index shares", "number"),
     Column("change", "Change in index shares", "number"),
     Column("cause", "Cause"),
-    *_WEIGHTS,
 )
 _SUMMARY = (
     Column("item", "Item"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from indexadmin.core.review.why import Why
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import document as model
+from indexadmin.publishing.cells import values
 
 
 @dataclass(frozen=True)
@@ -27,4 +28,9 @@ def table_blocks(sheet: Sheet, most: int) -> Iterator[model.Block]:
     cut = f": the first {most:,} of {rows:,}" if rows > most else ""
     if rows:
         yield model.Heading(sheet.title + cut, minor=True)
-        yield model.Table(replace(sheet, table=sheet.table.head(most)))
+        yield model.Table(without_blank_columns(replace(sheet, table=sheet.table.head(most))))
+
+
+def without_blank_columns(sheet: Sheet) -> Sheet:
+    filled = [each for each in sheet.columns if any(v is not None for v in values(sheet, each))]
+    return replace(sheet, columns=tuple(filled))

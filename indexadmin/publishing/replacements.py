@@ -8,6 +8,9 @@ import pandas as pd
 
 from indexadmin.core import words
 
+NAMED_IN_A_LINE = 3
+_MOST_FIRST_NAMED = 100
+
 
 @dataclass(frozen=True, eq=False)
 class MembershipChange:
@@ -22,6 +25,11 @@ class MembershipChange:
     """`status` (`Add` or `Drop`) and `id`, and any of `name`, `ticker` and `sector`."""
     pairs: Mapping[str, str] = field(default_factory=dict)
     """By the id that joins, the id that the committee chose it to replace."""
+
+    @property
+    def is_first(self) -> bool:
+        """Whether the index had no constituents before, so that every one is an addition."""
+        return self.changes["status"].tolist() == ["Add"] * self.constituents
 
 
 @dataclass(frozen=True)
@@ -56,6 +64,8 @@ class IndexChanges:
     deletions: list[Company]
     replacements: list[Replacement]
     tally: str
+    first: bool
+    """Whether it gets its first constituents, which are too many to name: none is listed."""
 
 
 @dataclass(frozen=True)
@@ -73,12 +83,17 @@ _Moves = dict[tuple[date, str], list[str]]
 
 
 def index_changes(changes: Sequence[MembershipChange]) -> list[IndexChanges]:
-    joined, left = _moves(changes, "Add"), _moves(changes, "Drop")
+    starting = sum(each.constituents for each in changes if each.is_first)
+    too_many = len(changes) > 1 and starting > _MOST_FIRST_NAMED
+    named = [each for each in changes if not (too_many and each.is_first)]
+    joined, left = _moves(named, "Add"), _moves(named, "Drop")
     # A pair chosen for a parent holds in each child that both companies join and leave.
     pairs = {added: deleted for each in changes for added, deleted in each.pairs.items()}
     found = []
     for each in changes:
         additions, deletions = _companies(each, "Add", left), _companies(each, "Drop", joined)
+        if first := too_many and each.is_first:
+            additions = []
         found.append(
             IndexChanges(
                 name=each.index_name,
@@ -90,6 +105,7 @@ def index_changes(changes: Sequence[MembershipChange]) -> list[IndexChanges]:
                 deletions=deletions,
                 replacements=_paired(additions, deletions, pairs | dict(each.pairs)),
                 tally=tally(len(additions), len(deletions)),
+                first=first,
             )
         )
     return found
@@ -116,7 +132,9 @@ def tally(additions: int, deletions: int) -> str:
 def some_of(indices: list[str]) -> str:
     """Up to three names, or else the first and how many others there are."""
     return words.listing(
-        indices if len(indices) <= 3 else [indices[0], f"{len(indices) - 1} other indices"]
+        indices
+        if len(indices) <= NAMED_IN_A_LINE
+        else [indices[0], f"{len(indices) - 1} other indices"]
     )
 
 

@@ -49,7 +49,7 @@ class Briefing:
 
     @cached_property
     def movers(self) -> Sheet:
-        table = movers.movers(self.outcome, self.previous)
+        table = movers.movers(self.outcome, self.record.changes, self.previous)
         ranks = [Column("previous_rank", "Last rank", "count")] if self.previous else []
         table["size"] = table["weight"].where(table["status"] == "Add", table["current_weight"])
         size = Column("size", "Weight", "percent")
@@ -82,8 +82,8 @@ def of_review(briefing: Briefing, note: str = "", more: Sequence[Sheet] = ()) ->
     page = [
         model.Facts(_facts(briefing)),
         *_bullets("Warnings", [*outcome.breaches, *briefing.warnings]),
-        *_bullets("The committee’s discretion", record.overrides),
         *table_blocks(changes, _CHANGES_SHOWN),
+        *_bullets("The committee’s discretion", record.overrides),
         *_ranks_on_the_page(outcome, cut),
         *table_blocks(near, _NEAR_SHOWN),
     ]
@@ -122,14 +122,16 @@ def of_family(briefings: Sequence[Briefing], note: str = "", more: Sequence[Shee
         ("Companies", words.capitalised(tally(by_status.get("Add", 0), by_status.get("Drop", 0)))),
         ("Caps", f"Not met in {words.listing(breached)}" if breached else "None is breached"),
     ]
+    if first := [each.index_name for each in records if each.membership_change.is_first]:
+        facts.append(("First reviews", some_of(first)))
     if turnovers := [each for each in records if each.turnover is not None]:
         most = max(turnovers, key=lambda each: each.turnover or 0)
         facts.append(("Highest turnover", f"{_turnover(most)}, in {most.index_name}"))
     page = [
         model.Facts(facts),
         *_bullets("Warnings", _once([(e.record, e.warnings) for e in briefings])),
-        *_bullets("The committee’s discretion", _once([(e, e.overrides) for e in records])),
         *table_blocks(changes, _CHANGES_SHOWN),
+        *_bullets("The committee’s discretion", _once([(e, e.overrides) for e in records])),
     ]
     whole = len(changes.table) <= _CHANGES_SHOWN
     printed = [indices, *([] if whole else [changes]), *more]
@@ -183,7 +185,9 @@ def _once(said: Sequence[tuple[ReviewRecord, Sequence[str]]]) -> list[str]:
 
 def _family_changes(briefings: Sequence[Briefing]) -> Sheet:
     """The reason is that of the first index, which is a parent where the change began in one."""
-    table = pd.concat(e.movers.table.assign(indices=e.record.index_name) for e in briefings)
+    # An index's first constituents are no news, unless no other index is under review.
+    told = [each for each in briefings if not each.record.membership_change.is_first] or briefings
+    table = pd.concat(each.movers.table.assign(indices=each.record.index_name) for each in told)
     table = table.groupby(["status", "id"], as_index=False).agg(
         name=("name", "first"),
         indices=("indices", lambda names: some_of(list(names))),

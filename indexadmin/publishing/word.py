@@ -70,6 +70,7 @@ def _set_page(file: WordFile, document: model.Document) -> None:
     page, house = file.sections[0], document.style
     page.page_width, page.page_height = Mm(210), Mm(297)
     page.left_margin = page.right_margin = Mm((210 - _TEXT_WIDTH) / 2)
+    page.top_margin = page.bottom_margin = Mm(28)
     masthead = page.header.paragraphs[0]
     if house.logo:
         width, height = map(Pt, house.logo_size(120, 24))
@@ -124,7 +125,7 @@ def _grid(file: WordFile, rows: Sequence[Sequence[str]], numeric: Sequence[bool]
     """Each column's width follows its longest text, within limits."""
     table: Table = file.add_table(0, len(numeric), "Table Grid")
     table.autofit = False
-    lengths = [min(max(map(cells.width, each)), 60) + 6 for each in zip(*rows, strict=True)]
+    lengths = [min(max(map(cells.width, each)), 45) + 9 for each in zip(*rows, strict=True)]
     for column, length in zip(table.columns, lengths, strict=True):
         column.width = Mm(_TEXT_WIDTH * length / sum(lengths))
     text_style = file.styles[_CELL]

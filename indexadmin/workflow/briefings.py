@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.client_words import reworded
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review import trades
 from indexadmin.core.review.outcome import Outcome
@@ -100,6 +101,8 @@ def _briefing(known: Known, review: int) -> Briefing:
     assert shown.stages is not None
     record = review_record.of_review(known, review)
     warnings = [*filter(None, [Results(known).short_notice(found)]), *record.warnings]
+    names = known.rulebooks.mentioned(known.rulebooks.get(record.index_id))
+    warnings = [reworded(each, names) for each in warnings]
     return Briefing(record, shown.stages, _previous(known, review), warnings)
 
 

@@ -71,6 +71,14 @@ def test_a_family_says_each_change_once_and_fits_a_few_pages():
     assert "Child 59" in " ".join(pages) and "Quiet 59" in pages[-1]
 
 
+def test_a_family_that_starts_does_not_list_thousands_of_additions():
+    many = record([f"N{n}" for n in range(120)], (), "Child")
+    document = announcement.document([record(), replace(many, constituents=120)], APPROVED)
+    assert len(blocks(document, Table)[0].sheet.table) == 2
+    assert "1 addition and 1 deletion" in document.blocks[0].text
+    assert document.blocks[-1].text == "Child."
+
+
 def test_no_changes():
     document = announcement.document([record((), ())], APPROVED)
     assert document.title == "No constituent changes to Example 50"
@@ -83,9 +91,12 @@ def test_hundreds_of_changes_are_counted_and_left_to_the_table():
         "Example 50: 300 additions and 1 deletion, effective after the close on "
         "Friday 15 March 2030."
     ]
-    assert blocks(announcement.document(records, APPROVED), Paragraph)[-1].text == (
-        "Index shares and weights are revised after the close on Friday 21 June 2030 in: Mid."
-    )
+    assert [each.text for each in blocks(announcement.document(records, APPROVED), Paragraph)][
+        1:
+    ] == [
+        "Index shares and weights are revised after the close on Friday 21 June 2030 in:",
+        "Mid.",
+    ]
     assert len(blocks(announcement.document(records, APPROVED), Table)[0].sheet.table) == 301
 
 

@@ -4,34 +4,33 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.review import tables
 from indexadmin.core.review.measures import measure_of
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.screening import Untested
+from indexadmin.core.review.why import verdict
 
 _SIZE_PARTS = {"price": "price", "shares": "shares", "iwf": "IWF"}
 _WORTH_SAYING = 0.005
 """A part of a company's size that moved by less than this is not mentioned."""
 
 
-def movers(outcome: Outcome, previous: Outcome | None) -> pd.DataFrame:
-    """The review's changes, with `previous_rank`, `rank` and `moved_by`.
+def movers(outcome: Outcome, changes: pd.DataFrame, previous: Outcome | None) -> pd.DataFrame:
+    """The review's `changes`, with `previous_rank`, `rank` and `moved_by`.
 
     `previous` is the index's last review. With none, `moved_by` is the reason as it stands today.
     """
-    table = tables.changes(outcome)
-    ids = table["id"].tolist()
+    ids = changes["id"].tolist()
     rows = outcome.context.universe.rows(ids)
     if previous is None:
-        return table.assign(
-            previous_rank=np.nan, rank=_ranks(outcome, ids), moved_by=table["reason"]
+        return changes.assign(
+            previous_rank=np.nan, rank=_ranks(outcome, ids), moved_by=changes["reason"]
         )
     then = previous.context.universe.rows(ids)
     moved = [
         _moved_by(outcome, int(row), previous, int(old)) or reason
-        for row, old, reason in zip(rows, then, table["reason"], strict=True)
+        for row, old, reason in zip(rows, then, changes["reason"], strict=True)
     ]
-    return table.assign(
+    return changes.assign(
         previous_rank=_ranks(previous, ids), rank=_ranks(outcome, ids), moved_by=moved
     )
 
@@ -65,7 +64,10 @@ def _moved_by(now: Outcome, row: int, then: Outcome, old: int) -> str:
     if flipped := _flipped_screens(now, row, then, old):
         return " ".join(flipped)
     if _cuts_a_ranking(now) and _cuts_a_ranking(then) and now.screening.eligible[row]:
-        return _ranked_figure(now, row, then, old)
+        # The rule's own verdict says why this rank was enough, or was not.
+        _, _, rule = verdict(now, row).rpartition(": ")
+        moved = _ranked_figure(now, row, then, old)
+        return moved and f"{moved} {words.capitalised(rule)}"
     return ""
 
 

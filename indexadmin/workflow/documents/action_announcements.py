@@ -10,6 +10,8 @@ from indexadmin.core import words
 from indexadmin.core.actions import Action
 from indexadmin.core.actions.membership import Add, Bankruptcy, Merger, Removal
 from indexadmin.core.errors import Refusal
+from indexadmin.core.sectors import sectors
+from indexadmin.core.universe import Universe
 from indexadmin.publishing import announcement
 from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.publishing.replacements import MembershipChange
@@ -107,7 +109,10 @@ def _membership_changes(
     known: Known, versions: Sequence[Version]
 ) -> Iterator[tuple[str, MembershipChange]]:
     """For each ex-date and index, parents first, with the index's id."""
-    listed = directory(known).reindex(columns=["name", "ticker", "sector"])
+    listed = directory(known)
+    listed = listed[["name", "ticker"]].assign(
+        sector=sectors(Universe(listed[["id", "gics"]].reset_index(drop=True)))
+    )
     names = dict(zip(listed.index, listed["name"].fillna(""), strict=True))
     adopted = {i: each for i, each in known.rulebooks.adopted().items() if not each.on().derived}
     for day in sorted({each.action.ex_date for each in versions}):

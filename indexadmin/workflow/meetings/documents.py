@@ -11,7 +11,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.sheet import Sheet
 from indexadmin.publishing import cells, meeting_minutes, meeting_pack
-from indexadmin.publishing.document import Block, Document, Table
+from indexadmin.publishing.document import Block, Document, Heading, Table
 from indexadmin.publishing.formats import render_document
 from indexadmin.publishing.issue import Imprint
 from indexadmin.publishing.meeting import ItemRecord, MeetingRecord, Paper
@@ -55,7 +55,10 @@ class MeetingDocuments:
         return meeting_minutes.document(then.record(meeting), then.minutes_imprint(meeting))
 
     def _as_reading(self, meeting: int) -> Reading:
-        return Reading("", page=self.minutes(meeting).blocks)
+        """Its headings are lowered, so that they are not taken for items of the later agenda."""
+        blocks = self.minutes(meeting).blocks
+        lowered = [replace(e, minor=True) if isinstance(e, Heading) else e for e in blocks]
+        return Reading("", page=lowered)
 
     def record(self, meeting: int) -> MeetingRecord:
         found = self._known.meetings.get(meeting)

@@ -1,5 +1,6 @@
 """What there is to read for each kind of item."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
 from typing import Literal
@@ -15,6 +16,7 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
+from indexadmin.publishing.consultation import POSITIONS
 from indexadmin.publishing.meeting import Paper
 from indexadmin.publishing.reading import Reading
 from indexadmin.workflow import briefings, consultations
@@ -72,8 +74,11 @@ def _proposal(known: Known, proposals: Proposals, proposal: Proposal) -> Reading
         responses = consultations.responses(known, proposal.id)
         count = words.count(len(responses.table), "response")
         text += f"\nUsers’ views were sought until {words.day(consulted.closes)}: {count}."
-        sheets = [*sheets, responses]
-    return Reading(text, sheets)
+        positions = responses.table["position"].map(POSITIONS)
+        sheets = [*sheets, replace(responses, table=responses.table.assign(position=positions))]
+    # The rulebook's keys are printed only if the rules read the same in words.
+    keys = [each for each in sheets if each.title == "Changed keys" and len(sheets[0].table)]
+    return Reading(text, [each for each in sheets if each not in keys], unprinted=keys)
 
 
 def minutes_title(meeting: Meeting) -> str:
@@ -133,7 +138,7 @@ def _composition(known: Known, index: str, day: date) -> Reading:
         text += f" Constituents left out, for lack of data: {words.listing(absent)}."
     if len(unsized := context.universe.ids[np.isnan(caps)]):
         text += f" Left out of the market, for lack of a float cap: {words.listing(unsized)}."
-    return Reading(text, sheets)
+    return Reading(text, [sheets[0], *(each for each in sheets[1:] if len(each.table) > 1)])
 
 
 def _against_market(

@@ -7,7 +7,7 @@ from indexadmin.publishing import consultation
 from indexadmin.publishing import document as model
 from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.publishing.reading import table_blocks
-from indexadmin.publishing.replacements import Company, index_changes
+from indexadmin.publishing.replacements import NAMED_IN_A_LINE, Company, index_changes, some_of
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.meeting import Item
 from indexadmin.workflow.known.proposals import Proposal
@@ -42,11 +42,13 @@ def _reviews(records: Sequence[ReviewRecord]) -> Iterator[model.Block]:
         paired = {company for pair in pairs for company in (pair.added, pair.deleted)}
         for verb, companies in (("added", each.additions), ("deleted", each.deletions)):
             said += _named([company for company in companies if company not in paired], verb)
+        said += ["the first constituents are those of the pro-forma"] if each.first else []
         text = "; ".join(said) or "no company is added or deleted, and the weights are reset"
         indices.setdefault(f"After the close on {each.effective}: {text}.", []).append(each.name)
-    yield model.Bullets(
-        [f"{words.listing(names, most=len(names))}. {text}" for text, names in indices.items()]
-    )
+    for text, names in indices.items():
+        yield model.Bullets([f"{some_of(names)}. {text}"])
+        if len(names) > NAMED_IN_A_LINE:
+            yield model.Paragraph(f"They are: {'; '.join(names)}.", small=True)
     if decisions := list(dict.fromkeys(line for each in records for line in each.overrides)):
         yield model.Bullets(decisions)
 
