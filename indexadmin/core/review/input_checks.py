@@ -1,6 +1,7 @@
 """Warnings that the closes, dividends or accounts behind a review's figures are not sound."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -111,7 +112,7 @@ def _price_faults(context: Context, history: PriceHistory, rows: Mask) -> Iterat
     start, end = window(context, history, context.reference or as_date(known.days[-1]))
     # Only these securities count: another market's closes may be up to date when theirs are not.
     last_closes = adjuster_of(context.market).last_closes(ids, end)[1]
-    prices = known.between(start, end).of(ids)
+    prices = replace(known, open=None, volume=None).between(start, end).of(ids)
     days = np.union1d(prices.days[~np.isnan(prices.close).all(axis=1)], np.fmax.reduce(last_closes))
     if np.isnat(days).any():
         return
@@ -136,10 +137,11 @@ def _jumps(context: Context, rows: Mask, start: date, end: date) -> Iterator[str
     except MissingData:
         return
     period = slice(max(history.row(start), 0), history.row(end) + 1)
-    levels, days = history.total[period][:, rows], history.days[period][1:]
-    moves = levels[1:] / carried_forward(levels)[:-1]
-    at, columns = np.nonzero((moves > _JUMP) | (moves < 1 / _JUMP))
-    order, ids = np.argsort(-np.abs(np.log(moves[at, columns]))), context.universe.ids[rows]
+    levels, days, ids = history.total[period], history.days[period][1:], context.universe.ids
+    moves, gappy = levels[1:] / levels[:-1], np.isnan(levels).any(axis=0)
+    moves[:, gappy] = levels[1:, gappy] / carried_forward(levels[:, gappy])[:-1]
+    at, columns = np.nonzero(((moves > _JUMP) | (moves < 1 / _JUMP)) & rows)
+    order = np.argsort(-np.abs(np.log(moves[at, columns])))
     named = [
         f"{ids[column]} ({moves[row, column] - 1:+.0%} on {words.day(as_date(days[row]))})"
         for row, column in zip(at[order], columns[order], strict=True)
