@@ -37,7 +37,7 @@ class Delimited:
         return self._rows(self._start, self._cut(self._start, FIRST_BLOCK), 1, HEAD_ROWS)
 
     def width(self, header: Row) -> int:
-        return max((at + 1 for at, cell in enumerate(header) if as_text(cell)), default=1)
+        return next((at for at in range(len(header), 0, -1) if as_text(header[at - 1])), 1)
 
     def blocks(self, skip: int, width: int, plain: Plain) -> Iterator[Block]:
         start, first = self._cut(self._start, FIRST_BLOCK), skip + 1

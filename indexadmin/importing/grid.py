@@ -16,7 +16,10 @@ HEAD_ROWS = 200
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Some rows, held by column. A column holds cells or, if all were plain numbers, floats."""
+    """Some rows, held by column. A column holds cells or, if all were plain numbers, floats.
+
+    In a long price file that is read in bulk, the other columns are pandas categoricals.
+    """
 
     rows: Ints
     """As a spreadsheet numbers them."""

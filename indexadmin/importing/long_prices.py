@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -128,7 +129,7 @@ class LongPrices:
         values, own_unit = {}, np.zeros(len(block.rows), bool)
         for column in (*self._figures, *self._scales):
             assert column.field
-            cells = block.columns[column.at]
+            cells = np.asarray(block.columns[column.at])
             numbers = read_numbers(cells, self._marks.get(column.name, "point"))
             values[column.name] = figures = in_units(numbers, column).copy()
             figures[numbers.bad] = np.nan
@@ -177,7 +178,7 @@ class LongPrices:
         for part in reversed(parts):
             first_rows[part.lines[::-1]] = part.rows[::-1]
         lines = identifiers.checked(lines.set_axis(first_rows), findings).reset_index(drop=True)
-        lines["id"] = lines[named].bfill(axis=1)[named[0]] if named else only
+        lines["id"] = reduce(pd.Series.fillna, (lines[name] for name in named)) if named else only
         title = self._columns[named[0]].title if named else "id"
         self._reject(
             parts,

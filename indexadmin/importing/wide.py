@@ -206,14 +206,19 @@ def read(
     dates = [column for column in spread if column.field is _DATE]
     used = [column for column in spread if column.name and column.field is not _DATE]
     plain.columns = [column.at for column in used]
-    parts, cells, rows, size = [], [], [], 0
+    values, cells, rows, count = np.empty((0, len(used))), [], [], 0
     for block in blocks:
-        parts.append(_values(block, used, plain, findings))
+        start, count = count, count + len(block.rows)
+        limits.check(findings.name, count * len(used), limits.PRICE_CELLS, "cells")
+        if count > len(values):
+            # Room for the whole file at once, which costs nothing until it is written to.
+            room = min(1.5 * count / block.done, limits.PRICE_CELLS / max(len(used), 1))
+            filled, values = values[:start], np.empty((max(int(room), count), len(used)))
+            values[:start] = filled
+        _read_into(values[start:count], block, used, plain, findings)
         cells.append(np.stack([block.columns[column.at].astype(object) for column in dates]))
         rows.append(block.rows)
-        limits.check(findings.name, size := size + parts[-1].size, limits.PRICE_CELLS, "cells")
-    texts, numbers, values = np.hstack(cells), np.concatenate(rows), np.concatenate(parts)
-    del parts
+    texts, numbers, values = np.hstack(cells), np.concatenate(rows), values[:count]
     # Each column takes the nearest dates to its left.
     owner = np.maximum(np.searchsorted([column.at for column in dates], plain.columns) - 1, 0)
     is_filled = _check_labels(used, values, findings)
@@ -262,9 +267,11 @@ def _check_labels(used: Sequence[Column], values: Floats, findings: Findings) ->
     return counts
 
 
-def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findings) -> Floats:
-    if not used or not len(block.rows):
-        return np.empty((len(block.rows), len(used)))
+def _read_into(
+    values: Floats, block: Block, used: Sequence[Column], plain: Plain, findings: Findings
+) -> None:
+    if not values.size:
+        return
     raw = [block.columns[column.at] for column in used]
     mark = plain.mark
     if not mark:
@@ -272,10 +279,9 @@ def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findin
         unclear = (c.title for c in used if evidence.unclear in block.columns[c.at])
         mark = decimal_mark(next(unclear, "") if evidence.unclear else "", evidence, (), findings)
         plain.mark = mark if evidence.votes or evidence.unclear or mark == "point" else None
-    values = np.empty((len(block.rows), len(used))) if block.figures is None else block.figures
-    redone = [at for at, c in enumerate(used) if block.figures is None or c.header.power]
-    values = np.array(values, order="C") if redone or not values.flags.writeable else values
-    for at in redone:
+    if block.figures is not None:
+        values[:] = block.figures
+    for at in (at for at, c in enumerate(used) if block.figures is None or c.header.power):
         numbers = read_numbers(raw[at], mark)
         values[:, at], bad = in_units(numbers, used[at]), numbers.bad
         if used[at].field is _TERMS and bad.any():
@@ -283,13 +289,12 @@ def _values(block: Block, used: Sequence[Column], plain: Plain, findings: Findin
             bad &= np.isnan(values[:, at])
         reject(block.rows, raw[at], bad, used[at].title, "is not a number", findings)
         values[bad, at] = np.nan
-    bounds = np.array([column.field.bounds if column.field else "any" for column in used])
-    for each in set(bounds.tolist()):
+    bounds = [column.field.bounds if column.field else "any" for column in used]
+    for each in dict.fromkeys(bounds):
         for mask, cause in number_faults(values, each):
-            for at in np.flatnonzero(mask.any(axis=0) & (bounds == each)).tolist():
+            for at in np.flatnonzero(mask.any(axis=0) & (np.array(bounds) == each)).tolist():
                 reject(block.rows, raw[at], mask[:, at], used[at].title, cause, findings)
                 values[mask[:, at], at] = np.nan
-    return values
 
 
 def _together(found: dict[str, list[Prices]], findings: Findings) -> Prices:
