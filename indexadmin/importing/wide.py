@@ -56,7 +56,8 @@ def date_columns(found: Sequence[Column], rows: list[Row]) -> list[Column]:
             continue
         cells = mapping.sample(top, column.at)
         is_led = column.at == 0 or _is_untitled(column) or bool(after and _is_untitled(after))
-        is_as_named = is_named and (column.rank == 0 or not cells or any(map(is_date, cells)))
+        is_as_named = is_named and any(map(is_date, cells))
+        is_as_named |= is_named and not (dated or serials) and (column.rank == 0 or not cells)
         if is_as_named or any(map(is_spelt_date, cells)):
             dated.append(column)
         elif cells and is_led and all(map(is_date, cells)) and len(set(cells)) == len(cells):

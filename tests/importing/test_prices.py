@@ -27,6 +27,8 @@ def test_long_wide_and_sideways_are_one_table(text):
 
 def test_the_ticker_day_is_not_the_date():
     assert rows("prices", ",DAY\n2026-03-02,5\n") == [("2026-03-02", "DAY", 5)]
+    late = "date,A,DAY\n" + "".join(f"2026-03-0{day},1,\n" for day in range(2, 7))
+    assert rows("prices", late + "2026-03-09,1,5\n")[-1] == ("2026-03-09", "DAY", 5)
 
 
 def test_one_security_takes_its_id_from_the_file_or_the_user():
