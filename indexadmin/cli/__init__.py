@@ -29,6 +29,7 @@ COMMANDS = {
     "today": "today",
     "data": "data",
     "index": "index",
+    "draft": "draft",
     "review": "review",
     "what-if": "what_if",
     "levels": "levels",

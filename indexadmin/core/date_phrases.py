@@ -13,6 +13,8 @@ from indexadmin.core.errors import Refusal
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _PLACES = {"first": 0, "second": 1, "third": 2, "fourth": 3, "fifth": 4}
 _PLACES |= {"last": -1, "second to last": -2, "third to last": -3}
+_SHORT_FORMS = {"1st": "first", "2nd": "second", "3rd": "third", "4th": "fourth"}
+_SHORT_FORMS |= {day[:3]: day for day in _DAYS}
 _DAY = "|".join(_DAYS)
 _IN_MONTH = re.compile(
     rf"(?:({'|'.join(_PLACES)}) ({_DAY}|business day)|day (\d+))(?: of (previous|next) month)?"
@@ -63,7 +65,8 @@ def resolve(phrase: str, month: date, calendar: Calendar, effective: date | None
 
 
 def _tidied(phrase: str, effective: date | None = date(2024, 3, 15)) -> str:
-    phrase = " ".join(word for word in phrase.lower().replace("-", " ").split() if word != "the")
+    typed = phrase.lower().replace("-", " ").split()
+    phrase = " ".join(_SHORT_FORMS.get(word, word) for word in typed if word != "the")
     if len(phrase) > 200 or re.search(r"\d{4}", phrase):
         raise ValueError("a date rule can have at most 200 characters, and numbers up to 999")
     try:

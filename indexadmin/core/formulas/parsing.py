@@ -116,9 +116,16 @@ def _blanked(token: re.Match[str]) -> str:
             raise FormulaError("a quoted text is not closed")
         instead = f"; write '{_INSTEAD[stray]}'" if stray in _INSTEAD else ""
         raise FormulaError(f"{stray!r} has no meaning{instead}")
+    if _is_column(token[0]):
+        return "_" * len(token[0])
     if token["suffix"] not in ("", "%"):
         raise FormulaError(f"'{token[0]}' is not a number such as 0.8, 80% or 2e9")
     return "0" * len(token[0])
+
+
+def _is_column(token: str) -> bool:
+    """A header such as "52 Week Low" is loaded as a column whose name starts with a digit."""
+    return re.fullmatch(r"\d\w*_[^\W\d_]\w*", token) is not None
 
 
 def _too_deep() -> FormulaError:

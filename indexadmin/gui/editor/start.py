@@ -20,7 +20,10 @@ class StartDialog(FormDialog):
         intro = "Nothing is stored until you send the rules for approval."
         super().__init__(page, "New index", "Continue", intro, width=600)
         self._page, self._vocabulary = page, vocabulary
-        self.rulebook, self.underlying = Picker(vocabulary["parent"]), Picker(vocabulary["series"])
+        self.rulebook, self.underlying = (
+            Picker(vocabulary["rulebook"]),
+            Picker(vocabulary["series"]),
+        )
         for picker, name in ((self.rulebook, "Rulebook"), (self.underlying, "Underlying")):
             picker.setAccessibleName(name)
             picker.line.setPlaceholderText("Type any part of a name")
@@ -45,13 +48,13 @@ class StartDialog(FormDialog):
         rulebooks = self._page.workspace.rulebooks
         start: Callable[[], RuleDraft] = rulebooks.draft_new
         if self.copy.isChecked():
-            if self.rulebook.value not in self._vocabulary["parent"]:
+            if self.rulebook.value not in self._vocabulary["rulebook"]:
                 raise Refusal("Choose a rulebook from the list.")
             start = partial(rulebooks.draft_new, self.rulebook.value)
         elif self.derive.isChecked():
             if self.underlying.value not in {
                 **self._vocabulary["series"],
-                **self._vocabulary["parent"],
+                **self._vocabulary["rulebook"],
             }:
                 raise Refusal("Choose an index or series from the list. Import a series first.")
             start = partial(rulebooks.draft_derived, self.underlying.value)

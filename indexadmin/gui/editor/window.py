@@ -151,7 +151,7 @@ class RuleEditor(Dialog):
             self._show()
 
     def _show(self) -> None:
-        draft, names = self.draft, self._setting.vocabulary["parent"]
+        draft, names = self.draft, self._setting.vocabulary["rulebook"]
         self.undo.setEnabled(self._at > 0)
         self.redo.setEnabled(self._at < len(self._steps) - 1)
         try:

@@ -41,3 +41,21 @@ class ConsultationResponse(Row, table="consultation_responses"):
     comment: str
     confidential: bool
     reply: str
+
+
+@dataclass(frozen=True)
+class DraftVersion(Row, table="rule_drafts"):
+    """Rules that are being designed, as they were saved. They govern nothing."""
+
+    name: str
+    toml: str
+    """All the keys of a new index, or those that an amendment changes."""
+    day: date
+    based_on: str | None
+    """The index that is amended or was copied."""
+    amends: bool
+    index_id: str
+    """The id chosen for a new index; empty if it is to be made from the index's name."""
+    proposal: int | None
+    """The proposal that this version was sent as."""
+    discarded: bool

@@ -1,14 +1,19 @@
 """The workspace's indices: adopting them, drafting changes to their rules, and proposing those."""
 
+from functools import partial
+
 from indexadmin.workflow import adoption
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.proposals import Proposals
+from indexadmin.workflow.rulebooks import gallery, hints
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.drafting import Drafting
 from indexadmin.workflow.rulebooks.effect import Effect
 from indexadmin.workflow.rulebooks.proposing import RuleProposer
+from indexadmin.workflow.rulebooks.saved import SavedDrafts
 from indexadmin.workflow.rulebooks.updates import ShippedUpdates
+from indexadmin.workflow.rulebooks.vocabulary import vocabulary
 
 __all__ = ["Effect", "RuleDraft", "Rulebooks"]
 
@@ -27,13 +32,26 @@ class Rulebooks:
 
         drafting = Drafting(known)
         self.draft_new = drafting.draft_new
+        self.draft_design = drafting.draft_design
+        self.draft_file = drafting.draft_file
         self.draft_derived = drafting.draft_derived
         self.draft_amendment = drafting.draft_amendment
         self.draft_changes = drafting.draft_changes
         self.amended = drafting.amended
         self.effect = drafting.effect
-        self.vocabulary = drafting.vocabulary
+        self.vocabulary = partial(vocabulary, known)
+        self.formula_previews = partial(hints.formula_previews, known)
+        self.next_reviews = partial(hints.next_reviews, known)
+        self.not_adopted = partial(gallery.not_adopted, known)
         self.next_day = drafting.next_day
+
+        saved = SavedDrafts(connection, known)
+        self.saved_drafts = saved.all
+        self.drafts_table = saved.table
+        self.open_draft = saved.open
+        self.save_draft = saved.save
+        self.discard_draft = saved.discard
+        self.find = saved.find
 
         shipped = ShippedUpdates(known)
         self.updates = shipped.updates

@@ -17,7 +17,7 @@ from indexadmin.core.sheet import Sheet
 
 @dataclass(frozen=True)
 class RuleDraft:
-    """Nothing of it is stored until it is proposed."""
+    """It governs nothing until it is proposed and approved."""
 
     document: Document
     """The keys as they should be from `day`, with parameters filled in."""
@@ -29,6 +29,12 @@ class RuleDraft:
     """A new index's id, if it is not to be made from the name."""
     written: Document | None = None
     """An amendment's keys, if they came from a file and are to be kept as they are."""
+    saved_as: str = ""
+    """Its name among the workspace's drafts, once it is saved."""
+    saved_entry: int = 0
+    """The audit entry of the saved version that it goes on from."""
+    left_out: tuple[date, ...] = ()
+    """The days of amendments in the file that it was opened from."""
 
     @property
     def id(self) -> str:
@@ -37,6 +43,14 @@ class RuleDraft:
         name = unicodedata.normalize("NFKD", str(self.document.get("name", "")))
         made = "-".join(re.findall(r"[a-z0-9]+", re.sub("[&\u0300-\u036f]", "", name.lower())))
         return self.index or made or "new-index"
+
+    @property
+    def title(self) -> str:
+        return str(self.document.get("name", "Unnamed"))
+
+    @property
+    def kind(self) -> str:
+        return f"Amendment from {words.day(self.day)}" if self.amends else "New index"
 
     @property
     def is_derived(self) -> bool:
@@ -77,6 +91,12 @@ class RuleDraft:
 
     def cautions(self) -> list[str]:
         """What the author and the approver might otherwise miss."""
+        if self.left_out:
+            days = words.listing(map(words.day, self.left_out))
+            return [
+                f"The file's amendments of {days} are merged into these rules, without their "
+                "dates. To keep the dates, propose the file itself with 'index propose'."
+            ]
         if self.original is None:
             return []
         parted = amending.parted(self.original, self.day, self.document)

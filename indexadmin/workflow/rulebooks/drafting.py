@@ -2,30 +2,21 @@
 
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 from indexadmin.core import words
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.derived.sources import index_of
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
-from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.workflow import catalogue
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import Effect, effect_of
+from indexadmin.workflow.rulebooks.gallery import designs
 
 _NOT_AMENDED = ("effective", "note", "amendments", "id", "extends", "family", "template")
-_RETURNS = {"total_return": "total return", "net_return": "net total return"}
-_NAME_AN_INDEX = (
-    "parent",
-    "siblings",
-    "index",
-    "indices",
-    "reserve",
-    "market",
-    "apart_from",
-    "exempt_members_of",
-)
 
 
 class Drafting:
@@ -44,6 +35,19 @@ class Drafting:
         if "derived" not in document:
             document |= {"base": self._fresh_base(document)}
         return RuleDraft(document, today, original)
+
+    def draft_design(self, design: str) -> RuleDraft:
+        """A new index that starts from one of the gallery's designs."""
+        if (document := designs().get(design)) is None:
+            known = words.listing(designs(), "or")
+            raise Refusal(f"There is no design '{design}'. Choose {known}.")
+        return RuleDraft(document | {"base": self._fresh_base(document)}, self._known.today)
+
+    def draft_file(self, file: str | Path) -> RuleDraft:
+        """A new index with the latest rules of a TOML file."""
+        found = catalogue.find(Path(file))
+        days = tuple(each["effective"] for each in found.amendments)
+        return RuleDraft(found.document_on(None), self._known.today, index=found.id, left_out=days)
 
     def draft_derived(self, underlying: str) -> RuleDraft:
         """A new index that follows an index or imported series, from its first day."""
@@ -100,34 +104,6 @@ class Drafting:
     ) -> Effect:
         """What the draft's rules give on the latest data, beside what the original's give."""
         return effect_of(self._known, draft, universe, progress)
-
-    def vocabulary(self) -> dict[str, dict[str, str]]:
-        """What a key may name, by its unit or by the key, with what each value stands for."""
-        market, names = self._known.market, self._known.rulebooks.names()
-        imported = market.facts("series")
-        series = dict.fromkeys(sorted(set(imported.get("name", ()))), "imported")
-        for index, rulebook in self._known.rulebooks.adopted().items():
-            series[index] = names[index]
-            if not rulebook.on().derived:
-                series |= {f"{index}:{k}": f"{names[index]}, {v}" for k, v in _RETURNS.items()}
-        columns = {
-            str(column) for name in market.universe_names() for column in market.universe(name)[1]
-        }
-        fields = dict.fromkeys(sorted(columns), "")
-        fields |= {name: "" for name in sorted(MEASURES) if name not in fields}
-        calendars = {
-            WEEKDAYS.name,
-            *(
-                str(it.document.get("calendar", ""))
-                for it in self._known.rulebooks.available().values()
-            ),
-        }
-        return dict.fromkeys(_NAME_AN_INDEX, names) | {
-            "series": series,
-            "field": fields,
-            "fields": fields,
-            "calendar": dict.fromkeys(sorted(calendars - {""}), ""),
-        }
 
     def next_day(self, index: str) -> date:
         """The first weekday after today, and after the last published level."""

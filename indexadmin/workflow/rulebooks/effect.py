@@ -1,5 +1,6 @@
 """What a draft of rules would do, beside what the standing rules do, on the same data."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
@@ -10,8 +11,11 @@ from indexadmin.core import performance, words
 from indexadmin.core.derived.calculate import calculate
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import MissingData, Refusal
+from indexadmin.core.formulas.evaluation import UnknownName
+from indexadmin.core.formulas.parsing import parse
 from indexadmin.core.progress import Progress
 from indexadmin.core.review import tables
+from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.why import verdict
 from indexadmin.core.rulebook import Document, Rulebook
@@ -46,6 +50,8 @@ class Effect:
     sheet: Sheet
     """A row for each security or, for a derived index, each day."""
     notes: list[str] = field(default_factory=list)
+    outcome: Outcome | None = None
+    """The trial review under the new rules, for an index of securities."""
 
     def summary(self) -> Sheet:
         rows = [(name, *values) for name, values in self.figures.items()]
@@ -78,7 +84,29 @@ def effect_of(known: Known, draft: RuleDraft, universe: str | None, progress: Pr
     )
     fresh = [each for each in new.warnings if not old or each not in old.warnings]
     sheet = Sheet.of("Effect on constituents", _securities(old, new), _SECURITIES)
-    return Effect(basis, _figures(old, new), sheet, [*new.breaches, *notes, *fresh])
+    return Effect(basis, _figures(old, new), sheet, [*new.breaches, *notes, *fresh], new)
+
+
+def trial_context(
+    known: Known, draft: RuleDraft, fields: Mapping[str, str], universe: str | None
+) -> Context:
+    """What the draft's trial reads, with these fields and none of its other rules."""
+    setting = ("currency", "calendar", "parent")
+    document = {key: draft.document[key] for key in setting if key in draft.document} | {
+        "name": draft.title,
+        "base": {"date": known.today, "value": 1},
+        "fields": fields,
+        "weighting": {"method": "equal"},
+    }
+    review = _trial_review(known, draft.edited(document), universe)
+    # Unknown names are waived here, so that each formula can be refused on its own.
+    names = dict.fromkeys(name for text in fields.values() for name in parse(text).names)
+    review = replace(review, overrides=tuple(map(_waiver, names)))
+    return _outcome(known, review, document)[0].context
+
+
+def _waiver(column: str) -> dict[str, str]:
+    return {"kind": "waive", "reason": "A trial.", "column": column}
 
 
 def _trial_review(known: Known, draft: RuleDraft, universe: str | None) -> ReviewDraft:
@@ -107,8 +135,8 @@ def _outcome(known: Known, review: ReviewDraft, document: Document) -> tuple[Out
                 known, review, Rulebook(review.index_id, document)
             ).outcome, review
         except MissingData as missing:
-            waiver = {"kind": "waive", "reason": "A trial.", "column": missing.column}
-            if waiver in review.overrides:
+            waiver = _waiver(missing.column)
+            if waiver in review.overrides or isinstance(missing, UnknownName):
                 raise
             review = replace(review, overrides=(*review.overrides, waiver))
         except Refusal as refusal:

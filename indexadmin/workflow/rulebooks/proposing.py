@@ -26,6 +26,7 @@ from indexadmin.workflow.proposals import Proposals, Proposer
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.drafting import Drafting
 from indexadmin.workflow.rulebooks.papers import papers
+from indexadmin.workflow.rulebooks.saved import SavedDrafts
 from indexadmin.workflow.rulebooks.updates import ShippedUpdates
 
 
@@ -37,18 +38,15 @@ class RuleProposer(Proposer):
         self._proposals = proposals
 
     def propose(self, draft: RuleDraft, reason: str) -> int:
-        if not draft.amends:
-            return self.propose_new(draft.rulebook, reason)
+        """A saved draft is saved again as it was sent, with the proposal's number."""
         with self._connection.act("analyst", "Propose"):
-            current = self._known.rulebooks.get(draft.id)
-            if current.document_on(draft.day) != draft.before:
-                raise Refusal(
-                    f"The rules of {current.name} have changed since you began. Amend them afresh."
-                )
-            changes = replace(draft, original=current).changes
-            if current.amended(draft.day, changes).document_on(draft.day) != draft.document:
-                raise Refusal("Text in braces, such as {name}, would be taken for a parameter.")
-            return self.propose_amendment(draft.id, draft.day, changes, reason)
+            if draft.amends:
+                proposal = self._propose_changes(draft, reason)
+            else:
+                proposal = self.propose_new(draft.rulebook, reason)
+            if draft.saved_as:
+                SavedDrafts(self._connection, self._known).save(draft, proposal)
+            return proposal
 
     def propose_file(self, file: str | Path, reason: str) -> list[int]:
         """Proposes each rulebook in a TOML file as a new index."""
@@ -131,6 +129,17 @@ class RuleProposer(Proposer):
         rulebook, effective = proposed_rules(proposal)
         self._check(rulebook, effective)
         store_rulebook(self._connection.entry, self._known, rulebook, proposal.id)
+
+    def _propose_changes(self, draft: RuleDraft, reason: str) -> int:
+        current = self._known.rulebooks.get(draft.id)
+        if current.document_on(draft.day) != draft.before:
+            raise Refusal(
+                f"The rules of {current.name} have changed since you began. Amend them afresh."
+            )
+        changes = replace(draft, original=current).changes
+        if current.amended(draft.day, changes).document_on(draft.day) != draft.document:
+            raise Refusal("Text in braces, such as {name}, would be taken for a parameter.")
+        return self.propose_amendment(draft.id, draft.day, changes, reason)
 
     def _propose(
         self, rulebook: Rulebook, title: str, effective: date | None, reason: str, **more: Any

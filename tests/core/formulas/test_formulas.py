@@ -118,6 +118,7 @@ def test_what_is_not_a_formula_is_refused_with_its_cause(formula, fault):
     ("formula", "expected"),
     [
         ("-2 ** 2 + yield * 100", [-1, 3, NAN]),
+        ("52_week_low * 1_000", [1000, 2000, 3000]),
         ("3% < yield <= 7%", [0, 1, NAN]),
         ("prefix(gics, 2)", ["45", "10", ""]),
         ("prefix(gics, 2) in [10, 55]", [0, 1, NAN]),
@@ -128,7 +129,11 @@ def test_what_is_not_a_formula_is_refused_with_its_cause(formula, fault):
     ],
 )
 def test_codes_dates_and_percentages(formula, expected):
-    columns = {"yield": [0.03, 0.07, None], "gics": ["4510", "1010", None]}
+    columns = {
+        "52_week_low": [1, 2, 3],
+        "yield": [0.03, 0.07, None],
+        "gics": ["4510", "1010", None],
+    }
     listed = pd.to_datetime(["2020-05-01", "2022-01-03", None])
     assert worked_out(formula, **columns, listed_on=listed) == pytest.approx(expected, nan_ok=True)
 
