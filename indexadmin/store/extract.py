@@ -1,4 +1,4 @@
-"""A part of the workspace that can leave the building, and still be checked against its hashes."""
+"""A copy of part of the workspace, for outsiders, that can still be checked against its hashes."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,7 +23,10 @@ class Extract:
     head: int
 
     def last_entry(self, table: str) -> int:
-        """Passphrases and meetings stay at home. Files travel as files, not inside the extract."""
+        """The last entry whose rows of this table are copied; 0 for none.
+
+        Users and meetings are confidential. Loaded and issued files go in the pack as files.
+        """
         row_type = TABLES[table]
         private = row_type is User or row_type.__module__ == meetings.__name__
         if private or row_type in (OriginalFile, PublicationContent):

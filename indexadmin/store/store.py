@@ -31,7 +31,7 @@ class Between:
 
 
 @dataclass(frozen=True)
-class Holding:
+class Contains:
     """A condition on a column of lists: one of its items is this text, in either case."""
 
     item: str
@@ -149,7 +149,7 @@ class Store:
     def select(self, row_type: type[R], *, last: int | None = None, **where: Any) -> list[R]:
         """Rows in the order written, or only the `last` few.
 
-        A condition is a value, a list of values, `Between` or `Holding`.
+        A condition is a value, a list of values, `Between` or `Contains`.
         """
         columns = codecs(row_type)
         decoders = [(name, each.decode) for name, each in columns.items() if each.decode]
@@ -247,7 +247,10 @@ class Store:
 
     @property
     def head(self) -> Head:
-        """The later of the trail's end and its seal, so new entries never paper over lost ones."""
+        """The last audit entry, by the trail or by its seal, whichever is later.
+
+        If entries were deleted, new ones are then numbered after the gap, so it still shows.
+        """
         with self.file.reading() as db:
             ends = self.values(AuditEntry, ["entry", "hash"], last=1)
             if self.upto is None:
@@ -317,7 +320,7 @@ class Store:
                     if end is not None:
                         terms.append(f'"{column}" {sign} ?')
                         arguments.append(encode(end))
-            elif isinstance(wanted, Holding):
+            elif isinstance(wanted, Contains):
                 terms.append(f'? COLLATE NOCASE IN (SELECT value FROM json_each("{column}"))')
                 arguments.append(wanted.item)
             elif isinstance(wanted, list):

@@ -180,7 +180,10 @@ class Proposals:
             entry.securities.update(proposal.terms.securities)
 
     def _put_into_effect(self, approved: list[Proposal]) -> None:
-        """Each was worked out without the others, so none may change what another comes to."""
+        """Applies them one by one, and refuses any whose result the earlier ones have changed.
+
+        Each was worked out without the others, so that is not the result that its approver saw.
+        """
         mixed = len({self._proposer(each).batch(each) for each in approved}) > 1
         for proposal in sorted(approved, key=lambda each: self._proposer(each).decided_late):
             if mixed and self._is_outdated(proposal):

@@ -53,7 +53,7 @@ class Reproduction:
 
 
 def compare(stored: pd.DataFrame, again: pd.DataFrame) -> list[Difference]:
-    """Row by row of the index, in the columns on record: a later release may give more."""
+    """Rows are matched by label. Only stored columns count, as a later release may add some."""
     found: list[Difference] = []
     for ours, theirs, held in ((stored, again, True), (again, stored, False)):
         alone = ours.index.difference(theirs.index)

@@ -72,7 +72,7 @@ class ProposalDialog(FormDialog):
             row(
                 button("Switch user…", lambda: SignInDialog(self, page.workspace).open()),
                 None,
-                button(f"Withdraw{all_of_them}", self._withdraw),
+                button(f"Withdraw{all_of_them or ' the proposal'}", self._withdraw),
                 button(f"Reject{all_of_them}", self._reject, "danger"),
             )
         )

@@ -23,7 +23,7 @@ from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
 from indexadmin.importing.table import LISTED_PROBLEMS
 from indexadmin.workflow import securities
-from indexadmin.workflow.actions.reach import reach
+from indexadmin.workflow.actions.affected import affected
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.reading import Reading
@@ -66,29 +66,29 @@ def check(
     *,
     skip_known: bool = False,
 ) -> Checked:
-    """`replaced` numbers the actions on record that these stand for."""
+    """`replaced` has the numbers of the actions on record that these would amend."""
     stored, replaced, notes = known.actions, list(replaced), []
     in_force, pending = stored.in_force(), stored.pending()
     old = in_force[in_force["action"].isin(replaced)]
     on_record = in_force[~in_force["action"].isin(replaced)]
     waiting = pending[(pending["change"] == "new") & ~pending["action"].isin(replaced)]
     _refuse_impossible_terms(table)
-    table, strangers = _under_own_ids(known, table.reset_index(drop=True), on_record)
+    table, not_found = _under_own_ids(known, table.reset_index(drop=True), on_record)
     if skip_known and (seen := _on_record(known, table)).any():
         notes.append(
             f"{words.count(seen.sum(), 'action is', 'actions are')} already on record, and "
             "left as they stand."
         )
         table = table[~seen].reset_index(drop=True)
-    if table.empty or strangers:
-        return Checked(table, old, tuple(strangers), notes=tuple(notes))
+    if table.empty or not_found:
+        return Checked(table, old, tuple(not_found), notes=tuple(notes))
     found = _cautions(known, table, on_record, waiting) + list(_others_named(known, table))
-    indices, consequences = reach(known, pd.concat([table, old], ignore_index=True))
+    indices, consequences = affected(known, pd.concat([table, old], ignore_index=True))
     return Checked(
         table,
         old,
         tuple(dict.fromkeys(each.text for each in found if each.impossible)),
-        (*consequences, *_worded([each for each in found if not each.impossible], table)),
+        (*consequences, *_labelled([each for each in found if not each.impossible], table)),
         tuple(notes),
         indices,
     )
@@ -100,17 +100,17 @@ def check_file(known: Known, reading: Reading) -> Checked:
     return check(known, in_full(_by_listing(known, table.frame)), skip_known=True)
 
 
-def ending(known: Known, rows: pd.DataFrame) -> Checked:
+def check_cancellation(known: Known, rows: pd.DataFrame) -> Checked:
     """A cancellation is always possible, but may reach into published levels."""
-    indices, consequences = reach(known, rows)
+    indices, consequences = affected(known, rows)
     return Checked(rows, rows, warnings=consequences, indices=indices)
 
 
-def again(known: Known, proposal: Proposal) -> Checked:
-    """A proposal that is not in force, against what the workspace knows."""
+def check_proposal(known: Known, proposal: Proposal) -> Checked:
+    """Checks a proposal's actions once more, against what is known now."""
     rows = known.actions.proposed(proposal.id)
     if proposal.terms.payload["change"] == "cancellation":
-        return ending(known, rows)
+        return check_cancellation(known, rows)
     return check(known, rows[list(COLUMNS)], rows["action"])
 
 
@@ -137,7 +137,10 @@ def _by_listing(known: Known, rows: pd.DataFrame) -> pd.DataFrame:
 def _under_own_ids(
     known: Known, table: pd.DataFrame, on_record: pd.DataFrame
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A notice may give a new ticker or an ISIN. An acquirer or a child may be a stranger."""
+    """The actions under the workspace's ids, and a message for each security that is not found.
+
+    A notice may give a new ticker or an ISIN. An acquirer or a spun-off company need not be known.
+    """
     renamings = pd.concat([each[each["type"] == "ticker_change"] for each in (on_record, table)])
     table = tickers.under_first_ids(table, "ex_date", tickers.aliases(renamings))
     children = table.loc[table["type"] == "spin_off", "other_id"]
@@ -147,10 +150,10 @@ def _under_own_ids(
     # A child's ticker may be one that another company once had.
     own |= {child: child for child in children}
     needed = {*table["id"], *table.loc[table["type"] == "add", "other_id"].dropna()}
-    strangers = [securities.not_found(name, meanings[name]) for name in sorted(needed - own.keys())]
+    not_found = [securities.not_found(name, meanings[name]) for name in sorted(needed - own.keys())]
     own = dict(zip(named, named, strict=True)) | own
     ids = {name: table[name].map(own) for name in ("id", "other_id")}
-    return table.assign(**ids).astype(dict.fromkeys(ids, "str")), strangers
+    return table.assign(**ids).astype(dict.fromkeys(ids, "str")), not_found
 
 
 def _on_record(known: Known, table: pd.DataFrame) -> Mask:
@@ -236,7 +239,7 @@ def _others_named(known: Known, table: pd.DataFrame) -> Iterator[Caution]:
     )
 
 
-def _worded(found: list[Caution], table: pd.DataFrame) -> Iterator[str]:
+def _labelled(found: list[Caution], table: pd.DataFrame) -> Iterator[str]:
     """Among several actions, each warning says which it is about."""
     ids, days, types = table["id"].tolist(), as_days(table["ex_date"]), table["type"].tolist()
     for row, text, _ in dict.fromkeys(found):

@@ -137,7 +137,7 @@ class Actions:
         reason = require_reason(reason, "Cancelling an action")
         with self._connection.act("analyst", "Propose"):
             rows = self._changeable(numbers)
-            checked, ended = checking.ending(self._known, rows), rows["action"].tolist()
+            checked, ended = checking.check_cancellation(self._known, rows), rows["action"].tolist()
             title = f"Cancel {_title(rows)}"
             return self._submit("cancellation", checked, title, reason, numbers=ended)
 
@@ -171,7 +171,10 @@ class Actions:
         )
 
     def _changeable(self, numbers: Iterable[int]) -> pd.DataFrame:
-        """One change at a time, so that an approver always sees the terms that it replaces."""
+        """The terms in force of these actions. One with a change already pending is refused.
+
+        An approver then always sees the very terms that a change replaces.
+        """
         numbers, in_force, pending = set(numbers), self.in_force(), self.pending()
         if len(waiting := pending[pending["action"].isin(numbers)]):
             number, proposal = waiting[["action", "proposal"]].iloc[0]
@@ -199,7 +202,7 @@ class _ActionProposer(Proposer):
         return papers.of_proposal(known, proposal).sheets()
 
     def on_approval(self, proposal: Proposal) -> None:
-        checking.again(self._known, proposal).require_possible()
+        checking.check_proposal(self._known, proposal).require_possible()
         self._connection.entry.add(ApprovedActions(proposal.id))
 
 

@@ -176,17 +176,19 @@ class _Story:
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 
     def _meet(self) -> None:
-        desk = self.member.meetings
-        meeting = desk.call()
-        desk.attend(meeting.id, ["analyst", "member", "chair"], chair="chair")
+        meetings = self.member.meetings
+        meeting = meetings.call()
+        meetings.attend(meeting.id, ["analyst", "member", "chair"], chair="chair")
         for item in meeting.items:
             if item.proposals:
-                desk.decide(item.id, {"member": "for", "chair": "for"}, "The rules were followed.")
+                meetings.decide(
+                    item.id, {"member": "for", "chair": "for"}, "The rules were followed."
+                )
             else:
-                desk.note(item.id, "No action is needed.")
-        desk.assign(meeting.items[0].id, "Report on the liquidity of the additions.", "analyst")
-        desk.close(meeting.id)
-        desk.export_minutes(meeting.id, self.folder)
+                meetings.note(item.id, "No action is needed.")
+        meetings.assign(meeting.items[0].id, "Report on the liquidity of the additions.", "analyst")
+        meetings.close(meeting.id)
+        meetings.export_minutes(meeting.id, self.folder)
 
     def _open(self, indices: tuple[str, ...], dates: ReviewDates) -> list[int]:
         return [self.analyst.reviews.open(index, dates.effective).id for index in indices]

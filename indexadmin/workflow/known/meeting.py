@@ -72,7 +72,7 @@ class Item:
 
     @property
     def fingerprint(self) -> str:
-        """Its proposal's or, as in an announcement, one of all its proposals together."""
+        """That of its proposal or, if it has several, a hash of all of theirs."""
         prints = [each.terms.fingerprint for each in self.proposals]
         return fingerprint(*prints) if len(prints) > 1 else "".join(prints)
 

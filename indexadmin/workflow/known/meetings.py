@@ -48,7 +48,7 @@ class StoredMeetings:
         return [u for u in self._accounts.all() if u.active and "member" in u.roles]
 
     def conflicted(self, proposals: Collection[int]) -> set[str]:
-        """Who has a standing conflict of interest in any of these proposals."""
+        """Who has declared, and not withdrawn, a conflict in any of these proposals."""
         return {
             each.login
             for each in self._conflicts()

@@ -149,7 +149,7 @@ class StoredReviews:
         return [found for index in drawn if (found := self.find(index, draft.effective))]
 
     def universe_for(self, index: str) -> str:
-        """The universe last loaded or reviewed with the index, or else with one it rests on."""
+        """The universe last used for the index or, failing that, for one that it is drawn from."""
         names = self._market.universe_names()
         if not names:
             raise Refusal("No universe is loaded yet. Load one first.")

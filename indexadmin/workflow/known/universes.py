@@ -54,21 +54,24 @@ class Universes:
     def completed(
         self, name: str, day: date, table: pd.DataFrame
     ) -> tuple[pd.DataFrame, list[str]]:
-        """A table as the edition of that day, with what earlier ones lend it and notes of that."""
+        """The table with the companies and codes carried over from earlier editions, and notes."""
         wanted = {"company", *editions.CLASSIFICATIONS}
         # Files of one layout have the same detail, so only the latest of each can add any.
-        lenders = {
+        earlier = {
             each.columns: each
             for each in self.editions(name).values()
             if each.day < day and each.columns & wanted
         }
-        newest_first = sorted(lenders.values(), key=lambda each: each.day, reverse=True)
+        newest_first = sorted(earlier.values(), key=lambda each: each.day, reverse=True)
         return editions.carried(table, [(each.day, self.as_loaded(each)) for each in newest_first])
 
     def share_classes(
         self, name: str, day: date, table: pd.DataFrame
     ) -> dict[tuple[str, ...], Load]:
-        """The groups accepted by a day, since a file last stated companies, each with its load."""
+        """The groups of lines that staff accepted as one company, each with the load that asked.
+
+        Answers given before the last file with a `company` column no longer count.
+        """
         stated = [each for each in self.editions(name).values() if "company" in each.columns]
         since = max((each.listed for each in stated if each.day <= day), default=date.min)
         ids, answers = set(table["id"]), {}

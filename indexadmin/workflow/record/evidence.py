@@ -169,7 +169,7 @@ def _verify_extract(
 
 
 def _against_record(exhibits: Exhibits, digests: dict[str, str]) -> Iterator[str]:
-    """Whoever edits a file can edit its checksum too, but not the hashes of the audit trail."""
+    """Compares the files with the extract, since whoever edits one could edit its checksum too."""
     expected = {name: hashlib.sha256(text).hexdigest() for name, text in exhibits.written().items()}
     expected |= {name: load.sha256 for name, load in exhibits.inputs().items()}
     expected |= {name: each.sha256 for name, each in exhibits.outputs().items()}

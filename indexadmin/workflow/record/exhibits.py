@@ -1,4 +1,4 @@
-"""The readable half of an evidence pack. All of it is derived from the pack's own extract."""
+"""An evidence pack's CSV files and rulebook. Each can be made again from the pack's extract."""
 
 from collections.abc import Sequence
 from typing import Any

@@ -1,4 +1,4 @@
-"""Reading the audit trail, and putting the record to the test."""
+"""Reading the audit trail, verifying the workspace, and reproducing and packing a review."""
 
 import hashlib
 from datetime import UTC, date
@@ -10,7 +10,7 @@ from indexadmin.core.sheet import Sheet
 from indexadmin.publishing.files import safe_name, staged, write_whole
 from indexadmin.store import verification
 from indexadmin.store.chain import Head
-from indexadmin.store.store import Holding
+from indexadmin.store.store import Contains
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.verification import Verification
 from indexadmin.workflow.connection import Connection
@@ -57,7 +57,7 @@ class Record:
         """Oldest first. `person` is a user name; the days are in UTC, and both are included."""
         where: dict[str, object] = {"user": person.strip().casefold()} if person else {}
         for column, item in (("indices", index), ("securities", security)):
-            where |= {column: Holding(item.strip())} if item else {}
+            where |= {column: Contains(item.strip())} if item else {}
         return [
             entry
             for entry in self._store.select(AuditEntry, last=None, **where)

@@ -54,6 +54,11 @@ def events(known: Known, review: int) -> list[Event]:
         for each in store.select(Publication)
         if set(numbers).intersection(each.proposals)
     ]
+    for proposal in known.proposals.about("withdrawal", [str(review)]):
+        terms, refused = proposal.terms, proposal.status in ("rejected", "withdrawn", "void")
+        what = "Proposed to reopen" if terms.payload["reopen"] else "Proposed to withdraw"
+        detail = f"{terms.note} That proposal is {proposal.status}." if refused else terms.note
+        found.append(Event(terms.entry, terms.at, name(terms.by), what, detail))
     return sorted(found, key=lambda event: event.entry)
 
 

@@ -32,7 +32,7 @@ _DECIDED = 100
 
 
 @dataclass(frozen=True)
-class Docket:
+class ActionProposals:
     """The proposals, and what the user may do about them."""
 
     proposals: dict[int, Proposal]
@@ -73,8 +73,8 @@ class Docket:
 class Approvals(QStackedWidget):
     def __init__(self, page: Page) -> None:
         super().__init__()
-        self._page, self._desk = page, page.workspace.proposals
-        self._docket = Docket({}, {}, "", False, False, False)
+        self._page, self._proposals = page, page.workspace.proposals
+        self._proposed = ActionProposals({}, {}, "", False, False, False)
         self._shown: Proposal | None = None
         self.list = WordyList("Proposals")
         self.list.setSelectionMode(WordyList.SelectionMode.ExtendedSelection)
@@ -102,19 +102,19 @@ class Approvals(QStackedWidget):
 
     @property
     def proposal(self) -> Proposal | None:
-        return self._docket.proposals.get(self.list.number or 0)
+        return self._proposed.proposals.get(self.list.number or 0)
 
-    def set(self, docket: Docket) -> None:
+    def set(self, proposed: ActionProposals) -> None:
         """After a decision, the next proposal that is waiting takes its place."""
-        was, self._docket = self.proposal, docket
-        self.setCurrentIndex(bool(docket.proposals))
-        kept = was and docket.proposals.get(was.id)
-        decided = was and kept and was.status != kept.status and docket.waiting
+        was, self._proposed = self.proposal, proposed
+        self.setCurrentIndex(bool(proposed.proposals))
+        kept = was and proposed.proposals.get(was.id)
+        decided = was and kept and was.status != kept.status and proposed.waiting
         self.select(kept.id if kept and not decided else None)
 
     def select(self, number: int | None) -> None:
-        decided = [each for each in reversed(self._docket.proposals.values()) if each.decision]
-        listed = [*self._docket.waiting, *decided[:_DECIDED]]
+        decided = [each for each in reversed(self._proposed.proposals.values()) if each.decision]
+        listed = [*self._proposed.waiting, *decided[:_DECIDED]]
         listed += [each for each in decided[_DECIDED:] if each.id == number]
         with QSignalBlocker(self.list):
             self.list.clear()
@@ -128,7 +128,7 @@ class Approvals(QStackedWidget):
     @property
     def _selected(self) -> list[int]:
         """The selected proposals that are waiting."""
-        return [each.id for each in self._docket.waiting if each.id in self.list.numbers]
+        return [each.id for each in self._proposed.waiting if each.id in self.list.numbers]
 
     def _offer_several(self) -> None:
         count = len(self._selected)
@@ -140,7 +140,7 @@ class Approvals(QStackedWidget):
             return
         self._card.title.setText(proposal.terms.title)
         self.status.set(proposal.status, TONES.get(proposal.status, "muted"))
-        self.story.setText(self._docket.story(proposal))
+        self.story.setText(self._proposed.story(proposal))
         self._offer(proposal)
         if proposal != self._shown:
             self.papers.say("Working out the effect…")
@@ -152,14 +152,14 @@ class Approvals(QStackedWidget):
         )
 
     def _offer(self, proposal: Proposal) -> None:
-        docket, pending = self._docket, proposal.status == "pending"
-        may_decide = docket.is_member and proposal.terms.by != docket.login
+        proposed, pending = self._proposed, proposal.status == "pending"
+        may_decide = proposed.is_member and proposal.terms.by != proposed.login
         self._original.setVisible("sha256" in proposal.terms.payload)
-        self._withdraw.setVisible(pending and docket.is_analyst)
+        self._withdraw.setVisible(pending and proposed.is_analyst)
         self._reject.setVisible(pending and may_decide)
-        self._approve.setVisible(pending and may_decide and not docket.needs_meeting)
-        self._meeting.setVisible(pending and docket.needs_meeting)
-        self._switch.setVisible(pending and not may_decide and not docket.needs_meeting)
+        self._approve.setVisible(pending and may_decide and not proposed.needs_meeting)
+        self._meeting.setVisible(pending and proposed.needs_meeting)
+        self._switch.setVisible(pending and not may_decide and not proposed.needs_meeting)
         self._approve.setEnabled(False)
 
     def _show(self, proposal: Proposal, papers: Papers) -> None:
@@ -174,7 +174,7 @@ class Approvals(QStackedWidget):
             ReasonDialog(
                 self._page,
                 "Approve",
-                lambda reason: self._desk.approve(*seen, seen=seen, reason=reason),
+                lambda reason: self._proposals.approve(*seen, seen=seen, reason=reason),
                 ok="Approve",
                 intro=f"{proposal.terms.title}. A reason is optional.",
                 notice="Approved.",
@@ -182,10 +182,10 @@ class Approvals(QStackedWidget):
             ).open()
 
     def _ask_to_reject(self) -> None:
-        self._ask_why("Reject", self._desk.reject, "Rejected.")
+        self._ask_why("Reject", self._proposals.reject, "Rejected.")
 
     def _ask_to_withdraw(self) -> None:
-        self._ask_why("Withdraw", self._desk.withdraw, "Withdrawn.")
+        self._ask_why("Withdraw", self._proposals.withdraw, "Withdrawn.")
 
     def _ask_why(self, verb: str, decide: Callable[..., None], notice: str) -> None:
         if proposal := self.proposal:
@@ -203,13 +203,13 @@ class Approvals(QStackedWidget):
 
     def _save_original(self) -> None:
         if proposal := self.proposal:
-            name, desk = (
+            name, actions = (
                 Path(proposal.terms.payload["file_name"]).name,
                 self._page.workspace.actions,
             )
             if path := choosers.save_file(self, "Save the original file", name):
                 self._page.change(
                     "Save the original file",
-                    lambda _: desk.save_original(proposal.id, path),
+                    lambda _: actions.save_original(proposal.id, path),
                     notice=f"Wrote {path.name}.",
                 )

@@ -54,7 +54,7 @@ class EntryDialog(FormDialog):
     ) -> None:
         title = f"Amend action {amending}" if amending else "New corporate action"
         super().__init__(parent, title, "Send for approval", width=1000)
-        self._desk, self._known, self._sent = workspace.actions, known, sent
+        self._actions, self._known, self._sent = workspace.actions, known, sent
         self._amending = amending
         self._seen: Action | None = None
         self.security = SecurityPicker(known.securities)
@@ -86,9 +86,9 @@ class EntryDialog(FormDialog):
             raise Refusal("Look at the effect first.")
         self.perform(
             lambda _: (
-                self._desk.propose_amendment(number, action, note)
+                self._actions.propose_amendment(number, action, note)
                 if number
-                else self._desk.propose(action, note)
+                else self._actions.propose(action, note)
             ),
             self._sent,
             "Sent. It counts once a committee member approves it.",
@@ -157,7 +157,7 @@ class EntryDialog(FormDialog):
         self.notice.setText(f"{action.id} {action.noun()} on {when}: {action.describe()}")
         Runner.of(self).run(
             "Working out the effect",
-            lambda _: self._desk.preview(action, self._amending),
+            lambda _: self._actions.preview(action, self._amending),
             lambda papers: self._show(action, papers),
             refused=lambda refusal: self._refused(refusal) if self._is_typed(action) else None,
             owner=self,

@@ -10,7 +10,7 @@ from indexadmin.core.actions import Action
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page, Target
-from indexadmin.gui.pages.actions.approvals import Approvals, Docket
+from indexadmin.gui.pages.actions.approvals import ActionProposals, Approvals
 from indexadmin.gui.pages.actions.entry import EntryDialog, choices
 from indexadmin.gui.pages.actions.month import Month
 from indexadmin.gui.pages.actions.register import Register
@@ -44,7 +44,7 @@ class ActionsPage(Page):
     def refresh(self) -> None:
         workspace = self.workspace
         self.load(
-            lambda _: (workspace.actions.listing(), Docket.of(workspace), workspace.today),
+            lambda _: (workspace.actions.listing(), ActionProposals.of(workspace), workspace.today),
             lambda found: self._show(*found),
         )
 
@@ -85,8 +85,8 @@ class ActionsPage(Page):
         self.refresh()
         self.arrive(Target("proposal", number))
 
-    def _show(self, listing: Sheet, docket: Docket, today: date) -> None:
-        table, waiting = listing.table, len(docket.waiting)
+    def _show(self, listing: Sheet, proposed: ActionProposals, today: date) -> None:
+        table, waiting = listing.table, len(proposed.waiting)
         days = table.loc[table["in_force"], "ex_date"].to_numpy("datetime64[D]")
         ahead = int(((days >= today) & (days <= today + _AHEAD)).sum())
         self.header.subtitle.setText(
@@ -94,6 +94,6 @@ class ActionsPage(Page):
             f"{words.count(waiting, 'proposal')} waiting for approval"
         )
         self.tabs.setTabText(1, f"Approvals ({waiting:,})" if waiting else "Approvals")
-        self.register.set(listing, docket)
-        self.approvals.set(docket)
+        self.register.set(listing, proposed)
+        self.approvals.set(proposed)
         self.month.set(listing, today)

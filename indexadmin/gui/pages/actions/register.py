@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
-from indexadmin.gui.pages.actions.approvals import TONES, Docket
+from indexadmin.gui.pages.actions.approvals import TONES, ActionProposals
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets.basics import (
     button,
@@ -42,8 +42,8 @@ class Register(QWidget):
 
     def __init__(self, page: Page, new: Callable[[], object]) -> None:
         super().__init__()
-        self._page, self._desk = page, page.workspace.actions
-        self._docket: Docket | None = None
+        self._page, self._actions = page, page.workspace.actions
+        self._proposed: ActionProposals | None = None
         advice = "Enter one from its notice, or import a file of them."
         self.table = Table(
             "corporate actions",
@@ -65,8 +65,8 @@ class Register(QWidget):
         self.table.selected.connect(self._describe)
         self.card.hide()
 
-    def set(self, listing: Sheet, docket: Docket) -> None:
-        self._docket = docket
+    def set(self, listing: Sheet, proposed: ActionProposals) -> None:
+        self._proposed = proposed
         self.table.set_sheet(listing, {"status": STATUSES})
         self.card.setVisible(len(listing.table) > 0)
         if self.table.key is None:
@@ -76,7 +76,7 @@ class Register(QWidget):
     def _describe(self) -> None:
         table, numbers = self.table.model.sheet.table, self.table.keys
         chosen = table[table["action"].isin(numbers)]
-        may = bool(numbers and self._docket and self._docket.is_analyst)
+        may = bool(numbers and self._proposed and self._proposed.is_analyst)
         may = may and bool((chosen["status"] == "Approved").all())
         self._amend.setEnabled(may and len(numbers) == 1)
         self._cancel.setEnabled(may)
@@ -91,11 +91,11 @@ class Register(QWidget):
         self._terms.setText(f"{action['terms']}\nEx-date {words.day(action['ex_date'].date())}")
         self._security.setText(f"Go to {literal(action['id'])}")
         self._security.setAccessibleName("Go to the security")
-        self._page.load(lambda _: self._desk.history(numbers[0]), self._show_history, "history")
+        self._page.load(lambda _: self._actions.history(numbers[0]), self._show_history, "history")
 
     def _show_history(self, history: list[Version]) -> None:
         clear(self._history)
-        if self._docket is None or self.table.keys != [history[0].number]:
+        if self._proposed is None or self.table.keys != [history[0].number]:
             return
         for version in reversed(history):
             action, proposal = version.action, version.proposal
@@ -105,7 +105,7 @@ class Register(QWidget):
             link = button("Effect", show, "link")
             link.setAccessibleName(f"Proposal {proposal.id}")
             terms = label(f"{action.describe()}, {words.day(action.ex_date)}", wrap=True)
-            story = label(self._docket.story(proposal), "caption", True)
+            story = label(self._proposed.story(proposal), "caption", True)
             self._history.addLayout(column(row(step, None, link), terms, story, spacing=2))
 
     def _go_to_security(self) -> None:
@@ -119,7 +119,7 @@ class Register(QWidget):
         ReasonDialog(
             self._page,
             f"Cancel {which}",
-            lambda reason: self._desk.propose_cancellation(*numbers, reason=reason),
+            lambda reason: self._actions.propose_cancellation(*numbers, reason=reason),
             self.proposal.emit,
             ok="Send for approval",
             intro="Nothing changes until a committee member approves. The history stays on record.",

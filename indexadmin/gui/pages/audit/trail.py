@@ -46,9 +46,10 @@ class TrailTab(QWidget):
         self.table = Table(
             "audit",
             key="entry",
-            hidden=("reason", "user", "indices", "securities", "hash"),
+            hidden=("reason", "user", "indices", "securities", "hash", "note"),
             empty=EmptyState("No entries match", "", ("Clear the filters", self.clear), "search"),
         )
+        self._notes: dict[int, str] = {}
         self._facts, self._detail = column(spacing=10), QStackedWidget()
         self._card = Card(
             "Entry",
@@ -139,6 +140,7 @@ class TrailTab(QWidget):
 
     def _show(self, entries: list[AuditEntry], sheet: Sheet) -> None:
         self._entries = {each.entry: each for each in entries}
+        self._notes = dict(zip(sheet.table["entry"], sheet.table["note"], strict=True))
         self.table.set_sheet(sheet)
         wanted, self._wanted = self._wanted, None
         if entries and (wanted or self.table.key is None):
@@ -157,6 +159,7 @@ class TrailTab(QWidget):
             entry.action: entry.summary,
             "Why": entry.reason,
             "Who and when": f"{who}\n{entry.at.astimezone(UTC):%Y-%m-%d %H:%M:%S} UTC",
+            "Note": self._notes[entry.entry],
             "Indices": words.listing(entry.indices),
             "Securities": words.listing(entry.securities, most=20),
             "Rows": words.listing(tables),

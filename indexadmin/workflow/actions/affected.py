@@ -15,24 +15,24 @@ _DAY = timedelta(1)
 _LEAVE_WEIGHTS = ("dividend", "dividend_correction", "name_change", "suspension")
 
 
-def reach(known: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The indices, and warnings."""
+def affected(known: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The indices that the actions concern, and warnings of restatements and voided reviews."""
     table, adopted = table.sort_values("ex_date"), known.rulebooks.adopted()
     holding = [index for index in adopted if len(table) and not adopted[index].on().derived]
     held = {index: mask for index in holding if (mask := _held(known, index, table)).any()}
-    days, weighty = as_days(table["ex_date"]), ~table["type"].isin(_LEAVE_WEIGHTS).to_numpy()
+    days, moves_weights = as_days(table["ex_date"]), ~table["type"].isin(_LEAVE_WEIGHTS).to_numpy()
     priced = table["type"].isin(REMOVALS) & table["price"].notna() | (table["type"] == "bankruptcy")
-    felt = {
-        index: _first_felt(known, index, days[mask], priced.to_numpy()[mask])
+    first_days = {
+        index: _first_days_changed(known, index, days[mask], priced.to_numpy()[mask])
         for index, mask in held.items()
     }
     return tuple(held), (
-        *_restatement(known, felt),
-        *_reviews(known, {index: days[mask & weighty] for index, mask in held.items()}),
+        *_restatement(known, first_days),
+        *_reviews(known, {index: days[mask & moves_weights] for index, mask in held.items()}),
     )
 
 
-def _first_felt(known: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
+def _first_days_changed(known: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
     """The first level that each action changes: an exit price falls on the close before."""
     through = known.levels.calculated_to(index)
     if through is None or not priced.any():
@@ -44,9 +44,9 @@ def _first_felt(known: Known, index: str, ex_dates: Days, priced: Mask) -> Days:
     return np.sort(days)
 
 
-def _restatement(known: Known, felt: dict[str, Days]) -> Iterator[str]:
+def _restatement(known: Known, first_days: dict[str, Days]) -> Iterator[str]:
     published: dict[str, date] = {}
-    for index, days in felt.items():
+    for index, days in first_days.items():
         start, through = known.levels.started(index), known.levels.calculated_to(index)
         if start and through:
             late = days[(days > as_days(start.date)) & (days <= as_days(through))]
