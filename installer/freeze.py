@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import notices
 from PySide6.QtGui import QGuiApplication, QImage, QPainter
@@ -30,12 +31,34 @@ def draw_icon(target: Path) -> None:
     application.shutdown()
 
 
+def library_path() -> dict[str, str]:
+    """The environment for PyInstaller, in which it finds Python's own libraries first.
+
+    A conda Python has its own OpenSSL and SQLite, and does not start with the system's.
+    """
+    base, environment = Path(sys.base_prefix), dict(os.environ)
+    if (base / "conda-meta").is_dir():
+        name, folder = ("PATH", "Library/bin") if os.name == "nt" else ("LD_LIBRARY_PATH", "lib")
+        environment[name] = os.pathsep.join(filter(None, [str(base / folder), os.getenv(name)]))
+    return environment
+
+
+def run_demo(program: Path) -> None:
+    """A build can lack a module or a library, and say nothing until it is used."""
+    with TemporaryDirectory() as folder:
+        done = subprocess.run([program, "demo", "--out", folder], capture_output=True)
+    if done.returncode:
+        sys.exit(f"The build cannot run the demo:\n{done.stderr.decode(errors='replace')}")
+
+
 def main() -> None:
     BUILD.mkdir(exist_ok=True)
     draw_icon(BUILD / "indexadmin.png")
     pyinstaller = [sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level", "WARN"]
-    subprocess.run([*pyinstaller, HERE / "indexadmin.spec"], cwd=HERE.parent, check=True)
+    recipe = HERE / "indexadmin.spec"
+    subprocess.run([*pyinstaller, recipe], cwd=HERE.parent, env=library_path(), check=True)
     folder = DIST / "indexadmin"
+    run_demo(folder / "indexadmin")
     text = notices.collect(BUILD / "bundled.txt")
     for place in (folder, DIST / "indexadmin.app" / "Contents" / "Resources"):
         if place.is_dir():
