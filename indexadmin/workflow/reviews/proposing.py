@@ -1,5 +1,7 @@
 """Proposing a review: its result is stored as it stands, for a second person to approve."""
 
+import pandas as pd
+
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
@@ -9,7 +11,7 @@ from indexadmin.store.tables.reviews import ReviewFigures
 from indexadmin.workflow import review_calculation
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.known.reviews import PARTS, Review
+from indexadmin.workflow.known.reviews import PARTS, Part, Review
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import review_record
 from indexadmin.workflow.review_calculation import ReviewCalculation
@@ -36,11 +38,12 @@ class Proposing:
             results = []
             for done, review in enumerate(found):
                 progress(done / len(found) / 2, f"Working out {review.index_name}")
-                results.append(self._ready(review))
+                calculation = self._ready(review)
+                results.append((calculation, review_record.parts_of(self._known, calculation)))
             proposals = []
-            for done, (review, calculation) in enumerate(zip(found, results, strict=True)):
+            for done, (review, result) in enumerate(zip(found, results, strict=True)):
                 progress((1 + done / len(found)) / 2, f"Proposing {review.index_name}")
-                proposals.append(self._propose(review, calculation, note))
+                proposals.append(self._propose(review, *result, note))
         return proposals
 
     def _ready(self, review: Review) -> ReviewCalculation:
@@ -55,9 +58,14 @@ class Proposing:
             raise Refusal(f"{review.title} cannot be proposed. {' '.join(obstacles)}")
         return attempt.finished()
 
-    def _propose(self, review: Review, calculation: ReviewCalculation, note: str) -> int:
+    def _propose(
+        self,
+        review: Review,
+        calculation: ReviewCalculation,
+        parts: dict[Part, pd.DataFrame],
+        note: str,
+    ) -> int:
         draft = review.draft
-        parts = review_record.parts_of(self._known, calculation)
         proposal = self._proposals.submit(
             "review",
             str(review.id),
