@@ -1,6 +1,5 @@
 """Commands that run a rulebook on files, with no workspace."""
 
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +8,7 @@ import click
 from indexadmin.cli.common import DAY, FILE, note, print_table, progress, stacked
 from indexadmin.workflow import standalone
 
+_FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _REVIEW_ARGUMENTS = stacked(
     click.argument("rulebook"),
     click.argument("universe", type=FILE),
@@ -16,6 +16,8 @@ _REVIEW_ARGUMENTS = stacked(
     click.option("--as-of", type=DAY, help="The review's effective date; picks the rules."),
     click.option("--fx", type=FILE, help="Exchange rates, for prices in other currencies."),
     click.option("--waive", multiple=True, metavar="COLUMN", help="Skip rules that lack it."),
+    click.option("--history", type=_FOLDER, help="Prices, actions and so on, as for backtest."),
+    click.option("--reference", type=DAY, help="The last day whose closes are read."),
 )
 
 
@@ -49,10 +51,9 @@ def schedule(rulebook: str, year: int) -> None:
 
 @click.command()
 @click.argument("rulebook")
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", type=_FOLDER)
 @click.option("--base-date", type=DAY, help="Start on this day, not the rulebook's.")
-def backtest(rulebook: str, folder: Path, base_date: date | None) -> None:
+@click.option("--with-parents", is_flag=True, help="Run its parents too, on the same universe.")
+def backtest(**arguments: Any) -> None:
     """Calculate levels over history, from a folder with a file per kind of data."""
-    print_table(
-        standalone.backtest(rulebook, folder, base_date=base_date, note=note, progress=progress)
-    )
+    print_table(standalone.backtest(**arguments, note=note, progress=progress))

@@ -18,6 +18,7 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
         "average": "Between reviews, a company enters at the average company's weight.",
         "none": "No security is added between reviews.",
     },
+    "headline": "An addition takes its index shares from {}, where that index holds it.",
     "addition_limit": "A company enters at no more than {}.",
     "share_updates": {
         "at_once": "Changes of shares and IWF apply at once.",
@@ -28,6 +29,20 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
     "share_months": "Shares are updated in {}.",
     "share_day": "The share update applies after the close of {}.",
     "share_freeze": "Until that update, shares are frozen from the close of {}.",
+    "iwf_threshold": "The share update leaves out a change of IWF below {}.",
+    "iwf_months": "Every change of IWF is made in {}.",
+    "review_shares": {
+        "latest": "A review between share updates uses the latest share counts.",
+        "in_force": "A review between share updates keeps the constituents' share counts.",
+    },
+    "shares_from": {
+        "actions": "The share update takes the counts given by corporate actions.",
+        "parent": "The share update takes the parent index's share counts.",
+    },
+    "index_shares_at": {
+        "reference": "A review's index shares are fixed at the reference date's closes.",
+        "effective": "A review's weights hold exactly at the close of its effective date.",
+    },
     "rights": {
         "taken_up": "Rights are taken up.",
         "weight_kept": "A rights issue leaves the security's weight as it was.",
@@ -35,6 +50,10 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
     "spin_offs": {
         "kept": "A spun-off company stays until a review.",
         "removed": "A spun-off company leaves at its first traded close.",
+        "screened": (
+            "From its first traded close, a spun-off company is held only if the screens and the "
+            "ranking admit it."
+        ),
     },
     "spin_off_proceeds": {
         "index": "When a spun-off company leaves, its value is spread over the index.",

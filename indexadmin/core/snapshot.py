@@ -1,100 +1,178 @@
 """The universe as a review sees it: one day's prices with a later day's shares."""
 
+import hashlib
+from bisect import bisect_right
+from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from indexadmin.core.actions import tickers
 from indexadmin.core.actions.adjusting import Adjuster, adjuster_of
 from indexadmin.core.actions.rolling import Rolled
-from indexadmin.core.actions.table import REPRICING
-from indexadmin.core.arrays import Floats, as_date, as_days, latest_on_or_before
+from indexadmin.core.actions.table import REPRICING, SPLITS
+from indexadmin.core.arrays import Floats, as_date
 from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
+from indexadmin.core.source import InputSource
 from indexadmin.core.universe import Universe
 
+PriceChoice = Literal["latest", "market", "universe"]
+"""The later of the last close and the universe's own price, the close alone, or the universe's
+wherever it has one."""
+
 _AS_OF_EFFECTIVE = ("shares", "iwf", "foreign_limit", "price", "market_cap", "gics", "icb", "rbics")
+_NEEDING_A_CLOSE = tuple(kind for kind in REPRICING if kind not in SPLITS)
+"""The actions whose price adjustment depends on the close before them."""
 
 
-def snapshot(
-    universe: Universe, as_of: date, market: Market, reference: date, effective: date
-) -> Universe:
-    """A universe dated `as_of`, as a review with these dates sees it.
-
-    Prices are the last closes up to the reference date (or the universe's own where those are
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Prices are the last closes up to the reference date (or the universe's own where those are
     later), adjusted for actions up to the effective date. All else is as of the effective date:
     spun-off companies are in, and those deleted, merged or bankrupt are out.
     """
-    return _Edition(universe, as_of, adjuster_of(market), True).seen(reference, effective)
+
+    universe: Universe
+    as_of: date
+    """The date of the edition that it was taken from."""
+    priced_on: date
+    unpriced_spin_offs: frozenset[str]
+    """Companies to be spun off after the reference date, and of which no price is known yet."""
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(self.universe.ids)
+
+    @cached_property
+    def digest(self) -> str:
+        table = self.universe.table().sort_index(axis=1)
+        text = table.to_csv(float_format="%.12g", lineterminator="\n")
+        return hashlib.sha256(text.encode()).hexdigest()
 
 
-class Universes:
-    """A universe through time. Each date in its `date` column lists the whole universe."""
+def snapshot(
+    source: InputSource,
+    name: str,
+    reference: date,
+    effective: date,
+    *,
+    prices: PriceChoice = "latest",
+    listed: date | None = None,
+    changes_until: date | None = None,
+) -> Snapshot:
+    """A universe as a review with these dates sees it. Reviews on the same dates share one.
 
-    def __init__(
-        self, table: pd.DataFrame, as_of: date, market: Market, own_prices: bool = True
-    ) -> None:
-        """`as_of` dates rows without a date. Without `own_prices`, only the market's count."""
-        self._adjuster, self._own_prices = adjuster_of(market), own_prices
-        days = as_days(table["date"]) if "date" in table else as_days([as_of]).repeat(len(table))
-        days = np.where(np.isnat(days), np.datetime64(as_of), days)
-        table = tickers.under_first_ids(table.assign(date=days), "date", self._adjuster.aliases)
-        self._table, self._dated, self.days = table.drop(columns="date"), days, np.unique(days)
-        self._editions: dict[int, _Edition] = {}
+    It is the latest edition up to the effective date, with the scores and the like of the
+    reference date's. `listed` asks instead for the one edition in force on that day. Where there
+    is none so early, the first stands in.
+    `changes_until` takes in the delistings and reclassifications up to a later day.
+    """
 
-    @property
-    def ids(self) -> list[str]:
-        """Every security that is ever listed."""
-        return list(dict.fromkeys(self._table["id"].tolist()))
+    own_prices = prices != "market"
 
-    def seen(self, reference: date, effective: date) -> Universe:
-        """The snapshot of the latest listing. Its scores and the like are the reference date's."""
-        then, now = latest_on_or_before(self.days, as_days([reference, effective])).tolist()
-        if now < 0:
-            first = f"; the first is dated {self.days[0]}" if len(self.days) else ""
+    def take() -> Snapshot:
+        days = source.universe_dates(name)
+        if not days or (days[0] > effective and listed is None):
+            first = f"; the first is dated {days[0]}" if days else ""
             raise Refusal(f"There is no universe on or before {effective}{first}.")
-        self._editions = {at: each for at, each in self._editions.items() if at >= then}
-        universe = self._edition(now).seen(reference, effective)
-        if 0 <= then < now:
-            return _with_figures_of(self._edition(then).first, universe)
-        return universe
+        then, now = (
+            days[max(bisect_right(days, listed or day) - 1, 0)] for day in (reference, effective)
+        )
+        market = _market(source, name, sorted({then, now}), reference, effective, own_prices)
+        closes = market.prices.days
+        at = int(closes.searchsorted(np.datetime64(reference), "right"))
+        last_close = as_date(closes[at - 1]) if at else date.min
+        # A later edition is of use only with closes that take its prices back to the reference.
+        now = then if own_prices and last_close < then else now
+        edition = _edition(market, source.universe(name, now), now, prices)
+        universe = edition.seen(reference, effective, changes_until)
+        if then < now:
+            universe = _with_figures_of(source.universe(name, then), universe)
+        actions = edition.adjuster.actions
+        children = actions.texts("other_id")[actions.rows(("spin_off",), reference, effective)]
+        if len(children):
+            children = universe.ids[
+                universe.mask(children) & np.isnan(universe.numbers_or("price"))
+            ]
+        priced_on = max(then, last_close) if own_prices else last_close
+        return Snapshot(universe, now, priced_on, frozenset(children))
 
-    def review_before(self, day: date) -> pd.DataFrame | None:
-        """The figures of the index's last review before a day, by id, where they are known."""
-        return None
+    key = "snapshot", name, reference, effective, prices, listed, changes_until
+    return source.cached(key, take)
 
-    def _edition(self, at: int) -> "_Edition":
-        if at not in self._editions:
-            universe, as_of = Universe(self._table[self._dated == self.days[at]]), self.days[at]
-            self._editions[at] = _Edition(
-                universe, as_date(as_of), self._adjuster, self._own_prices
-            )
-        return self._editions[at]
+
+def edition_on(source: InputSource, name: str, day: date) -> Universe:
+    """The universe as last listed by a day or, failing that, as first listed."""
+    if not (days := source.universe_dates(name)):
+        raise Refusal(f"The universe '{name}' is not loaded.")
+    return source.universe(name, days[max(bisect_right(days, day) - 1, 0)])
+
+
+def _market(
+    source: InputSource,
+    name: str,
+    editions: list[date],
+    reference: date,
+    effective: date,
+    own: bool,
+) -> Market:
+    """With the last close of every security, from however long ago."""
+    as_of, universe = editions[0], source.universe(name, editions[-1])
+    since = min(as_of, reference)
+    actions = adjuster_of(source.market(reference, reference, since)).actions
+    rows = actions.rows(_NEEDING_A_CLOSE, since, effective)
+    day = min(reference, as_date(actions.ex_date[rows[0]] - 1)) if len(rows) else reference
+    priced = universe.numbers_or("price") > 0
+    if universe.has("market_cap") and not priced.all():
+        day = min(day, as_of)  # A supplied market cap is at the close of the edition's date.
+    # A close from before the universe's own price is of no use.
+    priced &= own & ~universe.mask(actions.ids(rows))
+    start = min(
+        source.priced_since(universe.ids[priced], day, as_of),
+        source.priced_since(universe.ids[~priced], day),
+    )
+    return source.market(start, reference, min(start, since))
+
+
+_EDITIONS: WeakKeyDictionary[Market, "_Edition"] = WeakKeyDictionary()
+
+
+def _edition(market: Market, universe: Universe, as_of: date, prices: PriceChoice) -> "_Edition":
+    """The one last used with this market, if it is the same, since it is already part rolled."""
+    last = _EDITIONS.get(market)
+    if not (last and last.first is universe and last.choice == prices):
+        last = _EDITIONS[market] = _Edition(universe, as_of, adjuster_of(market), prices)
+    return last
 
 
 class _Edition:
     """One day's listing. It remembers how far it has been rolled, since reviews come in order."""
 
-    def __init__(self, universe: Universe, as_of: date, adjuster: Adjuster, own: bool) -> None:
-        self.as_of, self.adjuster, self.own_prices = as_of, adjuster, own
+    def __init__(
+        self, universe: Universe, as_of: date, adjuster: Adjuster, choice: PriceChoice
+    ) -> None:
+        self.as_of, self.adjuster, self.choice = as_of, adjuster, choice
         self.first = universe
         for label in ("currency", "country", "company", "exchange"):
             universe.texts_or(label)  # Read once here, it is shared by every snapshot.
         universe.distinct("currency")
         self._start = self._latest = Rolled.start(self._with_size(universe), as_of)
 
-    def seen(self, reference: date, effective: date) -> Universe:
-        start = self._latest if self.as_of <= self._latest.day <= effective else self._start
-        self._latest = start.to(effective, self.adjuster)
-        universe = self._latest.universe
-        prices = self._prices(universe, reference, effective)
+    def seen(self, reference: date, effective: date, changes_until: date | None) -> Universe:
+        latest = self._latest
+        start = latest if self.as_of <= latest.day <= effective else self._start
+        rolled = self._latest = start.to(effective, self.adjuster)
+        if changes_until:
+            rolled = rolled.with_changes_to(changes_until, self.adjuster.actions)
+        prices = self._prices(rolled.universe, reference, effective)
         columns = {"price": prices}
-        if universe.has("market_cap"):
-            columns["market_cap"] = self._market_caps(universe, prices)
-        return universe.with_columns(columns).only(self._latest.listed)
+        if rolled.universe.has("market_cap"):
+            columns["market_cap"] = self._market_caps(rolled.universe, prices)
+        return rolled.universe.with_columns(columns).only(rolled.listed)
 
     def _with_size(self, universe: Universe) -> Universe:
         """Where only a market cap is given, the share count that it implies."""
@@ -126,10 +204,11 @@ class _Edition:
     def _prices(self, universe: Universe, reference: date, effective: date) -> Floats:
         adjuster, currencies = self.adjuster, universe.texts_or("currency")
         prices, since = adjuster.last_closes(universe.ids, reference)
-        if self.own_prices and universe.has("price"):
+        if self.choice != "market" and universe.has("price"):
             own = np.isnan(prices)
             if self.as_of <= reference:
-                own |= (since < np.datetime64(self.as_of)) & (universe.numbers("price") > 0)
+                later = (since < np.datetime64(self.as_of)) | (self.choice == "universe")
+                own |= later & (universe.numbers("price") > 0)
             prices[own], since[own] = universe.numbers("price")[own], self.as_of
         prices = adjuster.adjusted(universe.ids, currencies, prices, since, effective)
         for row in adjuster.actions.rows(("spin_off",), None, effective):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from indexadmin.core.arrays import Days, Floats, as_days
 from indexadmin.store.row import Json, Row, codecs, encode
 from indexadmin.store.store import Between, Entry, Store
-from indexadmin.store.tables.levels import Level, SavedClose
+from indexadmin.store.tables.levels import Level
 
 FIGURES = (
     "level",
@@ -70,10 +70,12 @@ def get(
     return table[table["level"].notna()].reset_index(drop=True)
 
 
-def standing(store: Store, row_type: type[Row], index: str, start: date | None) -> pd.DataFrame:
+def standing(
+    store: Store, row_type: type[Row], index: str, start: date | None, end: date | None = None
+) -> pd.DataFrame:
     """The rows of a dated table that were written with the levels that stand."""
     names = [name for name in codecs(row_type) if name != "index_id"]
-    rows = store.values(row_type, names, index_id=index, date=Between(start))
+    rows = store.values(row_type, names, index_id=index, date=Between(start, end))
     table = pd.DataFrame(rows, columns=names)
     days = sorted(set(table["date"]))
     written = dict(store.values(Level, ["date", "entry"], index_id=index, date=days))
@@ -100,9 +102,9 @@ def last_two(store: Store, index: str, until: date) -> list[tuple[float, int | N
     return [latest[day] for day in sorted(latest) if latest[day][0] is not None][-2:]
 
 
-def save_close(entry: Entry, index: str, day: date, terms: Json, tables: dict[str, Arrays]) -> None:
-    """Text goes in the JSON. Numbers and dates are packed, which is many times quicker."""
-    packed, described = [], {name: dict[str, Any]() for name in tables}
+def packed(terms: Json, tables: dict[str, Arrays]) -> bytes:
+    """Text goes in a line of JSON. Numbers and dates follow as bytes, which is far quicker."""
+    blobs, described = [], {name: dict[str, Any]() for name in tables}
     for table, columns in tables.items():
         for name, values in columns.items():
             if values.dtype == object:
@@ -110,28 +112,21 @@ def save_close(entry: Entry, index: str, day: date, terms: Json, tables: dict[st
             else:
                 dtype = values.dtype.newbyteorder("<")
                 described[table][name] = {"dtype": dtype.str, "count": len(values)}
-                packed.append(values.astype(dtype).tobytes())
-    state = b"".join([encode([terms, described]).encode(), b"\n", *packed])
-    entry.add(SavedClose(index, day, zlib.compress(state, 1)))
+                blobs.append(values.astype(dtype).tobytes())
+    return zlib.compress(b"".join([encode([terms, described]).encode(), b"\n", *blobs]), 1)
 
 
-def saved_close(
-    store: Store, index: str, until: date | None = None
-) -> tuple[date, Json, dict[str, Arrays]] | None:
-    """The close saved last, of those up to a day."""
-    rowid = store.highest(SavedClose, "rowid", index_id=index, date=Between(None, until))
-    if (close := store.latest(SavedClose, rowid=rowid)) is None:
-        return None
-    line, _, packed = zlib.decompress(close.state).partition(b"\n")
+def unpacked(stored: bytes) -> tuple[Json, dict[str, Arrays]]:
+    line, _, blobs = zlib.decompress(stored).partition(b"\n")
     (terms, tables), offset = json.loads(line), 0
     for columns in tables.values():
         for name, described in columns.items():
             if isinstance(described, list):
                 columns[name] = np.array(described, object)
             else:
-                columns[name] = np.frombuffer(packed, offset=offset, **described).copy()
+                columns[name] = np.frombuffer(blobs, offset=offset, **described).copy()
                 offset += columns[name].nbytes
-    return close.date, terms, tables
+    return terms, tables
 
 
 def _finite(names: list[str], values: tuple[float, ...]) -> Json:

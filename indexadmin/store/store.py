@@ -17,7 +17,7 @@ from indexadmin.store import backups, chain, schema
 from indexadmin.store.chain import Head
 from indexadmin.store.database import WorkspaceFile
 from indexadmin.store.row import Row, codecs, encode
-from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.tables.audit import AuditEntry, FormatUsed
 
 R = TypeVar("R", bound=Row)
 
@@ -138,6 +138,7 @@ class Store:
             # Another copy may have got there first.
             if (old := self.file.pragma("user_version")) < schema.FORMAT:
                 schema.build(self.file.db)
+                entry.add(FormatUsed(schema.FORMAT))
                 entry.summary = f"Migrated the workspace from format {old} to {schema.FORMAT}"
 
     def at(self, entry: int) -> Self:

@@ -1,33 +1,34 @@
 """Gathering a review's inputs from the workspace, and running the rules on them."""
 
-import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import cached_property
-
-import pandas as pd
+from functools import cached_property, partial
 
 from indexadmin.core import words
-from indexadmin.core.actions.adjusting import joined_up
 from indexadmin.core.errors import Refusal
-from indexadmin.core.market import Market
-from indexadmin.core.review import current, stages
-from indexadmin.core.review.context import Context
+from indexadmin.core.levels.policy import Policy
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.maintenance.checks import Trigger
+from indexadmin.core.review import inputs, stages
+from indexadmin.core.review.inputs import Incumbents, ReviewRequest
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.stages import Stages
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.rules import Rules
-from indexadmin.core.snapshot import Universes, snapshot
-from indexadmin.core.universe import Universe
+from indexadmin.core.schedule import ReviewDates
+from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.core.snapshot import Snapshot
+from indexadmin.store import levels
+from indexadmin.store.tables.levels import FailedCapCheck
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.editions import FUND_QUANTITIES
+from indexadmin.workflow.known.resets import ApprovedReview
 from indexadmin.workflow.known.reviews import Review
-
-_HISTORY = timedelta(days=6 * 366)
-"""Enough prices for the longest look-back of any measure."""
 
 
 class WaitsForReview(Refusal):
@@ -47,28 +48,6 @@ class EmptyParent(Refusal):
 
 
 @dataclass(frozen=True, eq=False)
-class Snapshot:
-    """The universe as a review sees it. Reviews on the same dates share one."""
-
-    universe: Universe
-    as_of: date
-    priced_on: date
-    from_a_fund: bool
-    """Whether its shares are a fund's quantities, so that only their proportions mean anything."""
-
-    @cached_property
-    def ids(self) -> frozenset[str]:
-        return frozenset(self.universe.ids)
-
-    @cached_property
-    def digest(self) -> str:
-        table = self.universe.table().sort_index(axis=1)
-        return hashlib.sha256(
-            table.to_csv(float_format="%.12g", lineterminator="\n").encode()
-        ).hexdigest()
-
-
-@dataclass(frozen=True, eq=False)
 class ReviewCalculation:
     """A review's outcome, with what it was worked from."""
 
@@ -77,6 +56,8 @@ class ReviewCalculation:
     snapshot: Snapshot
     outcome: Outcome
     notes: tuple[str, ...]
+    held: Positions | None
+    """The holdings going into its close, if the index is calculated."""
 
     @property
     def warnings(self) -> list[str]:
@@ -95,6 +76,8 @@ class ReviewCalculation:
         """Of the inputs, the rules, the overrides and the result."""
         draft, context, held = self.draft, self.outcome.context, self.outcome.held
         ids = context.universe.ids
+        # Where index shares are fixed at the effective date's close, no price is being approved.
+        priced = self.outcome.rules.calculation.index_shares_at == "reference"
         return fingerprint(
             [
                 draft.index_id,
@@ -104,7 +87,7 @@ class ReviewCalculation:
                 draft.occasion,
             ],
             [
-                self.snapshot.digest,
+                self.snapshot.digest if priced else "",
                 sorted(context.current),
                 ids[self.outcome.screening.pool].tolist(),
             ],
@@ -113,7 +96,7 @@ class ReviewCalculation:
             ids[held].tolist(),
             # Rounded, so that another machine's last bits do not void an approval.
             [f"{weight:.10f}" for weight in self.outcome.weights[held].tolist()],
-            [f"{rate:.10g}" for rate in context.fx[held].tolist()],
+            [f"{rate:.10g}" for rate in context.fx[held].tolist() if priced],
         )
 
 
@@ -125,6 +108,8 @@ class PartialReview:
     stages: Stages | None
     calculation: ReviewCalculation | None
     stop: Refusal | None
+    from_a_fund: bool = False
+    """Whether its shares are a fund's quantities, so that only their proportions mean anything."""
 
     @property
     def stop_stage(self) -> str | None:
@@ -166,18 +151,24 @@ def constituents_of(known: Known, review: Review) -> frozenset[str]:
     return on_latest_data(known, review.draft).finished().outcome.constituents
 
 
-def holdings(known: Known, draft: ReviewDraft) -> pd.Series | None:
-    """The index shares going into a review, if the index is calculated.
+def snapshot_for(known: Known, draft: ReviewDraft) -> Snapshot:
+    rules = known.rulebooks.get(draft.index_id).on(draft.effective)
+    return inputs.snapshot_for(known.source, rules, _request(draft))
 
-    Once it is proposed they stay as they were known then, so that running end of day cannot
-    move a result that rests on current weights, and void its approval.
-    """
-    then = _as_proposed(known, draft)
-    if then.levels.calculated_to(draft.index_id) is None:
+
+def unanswered_breach(known: Known, index: str) -> Trigger | None:
+    """The earliest failed cap check that no approved review has answered."""
+    if (last := known.levels.calculated_to(index)) is None:
         return None
-    from indexadmin.workflow.levels import projecting
-
-    return projecting.holdings_before(then, draft.index_id, draft.effective, draft.reference)
+    reviews = [e for e in known.membership.resets(index, last) if isinstance(e, ApprovedReview)]
+    since = max((each.day + timedelta(1) for each in reviews if each.day <= last), default=None)
+    table = levels.standing(known.store, FailedCapCheck, index, since)
+    for when, reason, effective in table[["date", "reason", "effective"]].to_numpy():
+        dates = ReviewDates(date.fromisoformat(effective), when.date(), reconstitution=False)
+        answers = (e for e in reviews if e.caps_only or e.day <= dates.effective)
+        if not any(each.day >= dates.reference for each in answers):
+            return Trigger(dates.reference, reason, dates)
+    return None
 
 
 def _as_proposed(known: Known, draft: ReviewDraft) -> Known:
@@ -185,125 +176,101 @@ def _as_proposed(known: Known, draft: ReviewDraft) -> Known:
     return known if entry is None else known.at(entry)
 
 
+def _request(draft: ReviewDraft) -> ReviewRequest:
+    return ReviewRequest(
+        ReviewDates(draft.effective, draft.reference, draft.reconstitution),
+        draft.universe,
+        tuple(Override(**each) for each in draft.overrides),
+        caps_only=bool(draft.caps_only),
+    )
+
+
 def _run(known: Known, draft: ReviewDraft, rulebook: Rulebook | None = None) -> PartialReview:
     rulebook = rulebook or known.rulebooks.get(draft.index_id)
-    rules, seen, context = rulebook.on(draft.effective), None, None
+    rules, request = rulebook.on(draft.effective), _request(draft)
     try:
-        seen = snapshot_for(known, draft)
-        context = _context(known, draft, rules, seen)
-        members = _members(known, draft, rules)
-        removed_on = {
-            index: known.membership.removals(index, draft.effective)
-            for index in (draft.index_id, *members)
-        }
-        context = replace(context, members=members, removed_on=removed_on)
-        context, estimated = _with_current_weights(known, draft, rules, context)
+        seen = inputs.snapshot_for(known.source, rules, request)
+        if rules.calculation.index_shares_at == "effective":
+            # Its weights are approved ahead, so closes that come after the proposal do not count.
+            priced = inputs.snapshot_for(
+                _as_proposed(known, draft).source, rules, request
+            ).priced_on
+            dates = replace(request.dates, reference=min(draft.reference, priced))
+            request = replace(request, dates=dates)
+            seen = inputs.snapshot_for(known.source, rules, request)
     except Refusal as refusal:
-        begun = Stages(rules, context, stop=refusal) if context else None
-        return PartialReview(seen, begun, None, refusal)
+        return PartialReview(None, None, None, refusal)
+    fund, held = _is_from_a_fund(known, draft.universe, seen.as_of), _held(known, draft)
+    try:
+        incumbents = _incumbents(known, draft, rules, request.dates, held)
+        gathered = inputs.review_inputs(known.source, rules, request, incumbents)
+    except Refusal as refusal:
+        # The universe can still be shown, with the index's own constituents marked.
+        current = Incumbents(known.membership.on(draft.index_id, draft.effective) or frozenset())
+        begun = None
+        with suppress(Refusal):
+            context = inputs.review_inputs(known.source, rules, request, current).context
+            begun = Stages(rules, context, stop=refusal)
+        return PartialReview(seen, begun, None, refusal, fund)
+    context, estimated = gathered.context, False
+    if context.current and context.current_weights is None:
+        context = replace(context, current_weights=inputs.estimated_weights(rules, context))
+        estimated = context.current_weights is not None and context.previous is None
     ran = stages.run(rules, context)
     if ran.outcome is None:
-        return PartialReview(seen, ran, None, ran.stop)
-    notes = _notes(known, draft, rules, seen, members)
+        return PartialReview(seen, ran, None, ran.stop, fund)
+    notes = [*_notes(known, draft, rules, seen, incumbents.members, fund), *gathered.notes]
     if estimated:
         notes.append("Current weights are estimated, by applying the rules to today's members.")
-    calculation = ReviewCalculation(
-        draft, rulebook.document_on(draft.effective), seen, ran.outcome, tuple(notes)
-    )
-    return PartialReview(seen, ran, calculation, None)
+    document = rulebook.document_on(draft.effective)
+    calculation = ReviewCalculation(draft, document, seen, ran.outcome, tuple(notes), held)
+    return PartialReview(seen, ran, calculation, None, fund)
 
 
-def snapshot_for(known: Known, draft: ReviewDraft) -> Snapshot:
-    dates = draft.universe, draft.reference, draft.effective
-    return known.cache.get("review snapshot", dates, lambda: _snapshot(known, draft))
+def _held(known: Known, draft: ReviewDraft) -> Positions | None:
+    """Once it is proposed they stay as they were known then, so that running end of day cannot
+    move a result that rests on current weights, and void its approval."""
+    then = _as_proposed(known, draft)
+    if then.levels.calculated_to(draft.index_id) is None:
+        return None
+    return Simulator(then.membership, draft.reference).held(draft.index_id, draft.effective)
 
 
-def _snapshot(known: Known, draft: ReviewDraft) -> Snapshot:
-    # With nothing as early as the reference date, the first universe after it stands in.
-    first = min(known.market.universe_dates(draft.universe), default=draft.reference)
-    day = min(max(draft.reference, first), draft.effective)
-    as_of, table = known.market.universe(draft.universe, day)
-    market = _market(known, draft)
-    closes = market.prices.days
-    priced_on = max(as_of, closes[-1].item()) if len(closes) else as_of
-    later, listing = known.market.universe(draft.universe, draft.effective)
-    edition = known.market.editions(draft.universe)[as_of]
-    fund = FUND_QUANTITIES in edition.listing.notes and not any(
+def _incumbents(
+    known: Known, draft: ReviewDraft, rules: Rules, dates: ReviewDates, held: Positions | None
+) -> Incumbents:
+    index, day = draft.index_id, draft.effective
+    found = known.membership.incumbents(index, rules, dates, partial(_alongside, known, day))
+    for parent in (each for each in rules.parent if each not in found.members):
+        raise EmptyParent(
+            parent,
+            f"{rules.name} is drawn from {known.rulebooks.get(parent).name}, which has no "
+            f"constituents on {words.day(day)}. Load its members, or review it.",
+        )
+    if Policy(rules).keeps_counts:
+        projection = Simulator(known.membership, draft.reference)
+        counts = (projection.held(each, day) for each in (index, *rules.parent))
+        found = replace(found, counts=tuple(filter(None, counts)))
+    return replace(found, index_shares=held.index_shares_of if held else None)
+
+
+def _alongside(known: Known, day: date, index: str) -> frozenset[str] | None:
+    """Another index's own review counts even while it is a draft."""
+    if (review := known.reviews.find(index, day)) is None:
+        return None
+    try:
+        return constituents_of(known, review)
+    except WaitsForReview:
+        raise
+    except Refusal:
+        raise WaitsForReview(review.id, review.index_name) from None
+
+
+def _is_from_a_fund(known: Known, universe: str, as_of: date) -> bool:
+    edition = known.market.editions(universe)[as_of]
+    return FUND_QUANTITIES in edition.listing.notes and not any(
         {"shares", "market_cap"} & each.layout.keys() for each in edition.supplements
     )
-    # A later edition's shares and IWFs count, if there are closes to take its prices back to.
-    if later > as_of and len(closes) and closes[-1].item() >= as_of:
-        editions = [table.assign(date=as_of), listing.assign(date=later)]
-        universes = Universes(pd.concat(editions), as_of, market)
-        seen = universes.seen(draft.reference, draft.effective)
-        return Snapshot(seen, later, priced_on, fund)
-    universe = snapshot(Universe(table), as_of, market, draft.reference, draft.effective)
-    return Snapshot(universe, as_of, priced_on, fund)
-
-
-def _context(known: Known, draft: ReviewDraft, rules: Rules, seen: Snapshot) -> Context:
-    rolls = known.membership.until(draft.index_id, draft.effective)
-    proposals = [roll.proposal for roll in rolls if roll.proposal]
-    return Context(
-        seen.universe,
-        rules.currency,
-        effective=draft.effective,
-        reference=draft.reference,
-        reconstitution=draft.reconstitution,
-        current=known.membership.on(draft.index_id, draft.effective) or frozenset(),
-        previous=known.reviews.carried(proposals[-1]) if proposals else None,
-        market=joined_up(_market(known, draft)),
-        calendar=known.market.calendar(rules.calendar),
-        overrides=tuple(Override(**each) for each in draft.overrides),
-    )
-
-
-def _with_current_weights(
-    known: Known, draft: ReviewDraft, rules: Rules, context: Context
-) -> tuple[Context, bool]:
-    """Also whether they are only an estimate."""
-    if not context.current:
-        return context, False
-    held = holdings(known, draft)
-    weights = None if held is None else current.from_holdings(context, held)
-    estimated = weights is None and context.previous is None
-    if weights is None:
-        weights = current.weights(rules, context)
-    return replace(context, current_weights=weights), estimated and weights is not None
-
-
-def _market(known: Known, draft: ReviewDraft) -> Market:
-    return known.market.between(draft.reference - _HISTORY, draft.reference)
-
-
-def _members(known: Known, draft: ReviewDraft, rules: Rules) -> dict[str, frozenset[str]]:
-    """Other indices as they will be on the effective date, their own open reviews included."""
-    members = {}
-    siblings = rules.maintenance.siblings
-    for index in dict.fromkeys((*rules.indices_read(), *siblings)):
-        # Two indices that read each other, as in a migration, each see the other as it is today.
-        mutual = index in siblings or draft.index_id in (
-            index,
-            *known.rulebooks.rests_on(index),
-        )
-        mutual = mutual and index not in rules.parent
-        alongside = None if mutual else known.reviews.find(index, draft.effective)
-        if alongside:
-            try:
-                members[index] = constituents_of(known, alongside)
-            except WaitsForReview:
-                raise
-            except Refusal:
-                raise WaitsForReview(alongside.id, alongside.index_name) from None
-        elif (ids := known.membership.on(index, draft.effective)) is not None:
-            members[index] = ids
-        elif index in rules.parent:
-            raise EmptyParent(
-                index,
-                f"{rules.name} is drawn from {known.rulebooks.get(index).name}, which has no "
-                f"constituents on {words.day(draft.effective)}. Load its members, or review it.",
-            )
-    return members
 
 
 def _notes(
@@ -311,10 +278,11 @@ def _notes(
     draft: ReviewDraft,
     rules: Rules,
     seen: Snapshot,
-    members: dict[str, frozenset[str]],
+    members: Mapping[str, frozenset[str]],
+    from_a_fund: bool,
 ) -> list[str]:
     notes = known.market.universe_notes(draft.universe, seen.as_of)
-    if seen.from_a_fund:
+    if from_a_fund:
         notes.append(FUND_QUANTITIES)
     editions = known.market.universe_dates(draft.universe)
     if unused := [day for day in editions if seen.as_of < day <= draft.effective]:

@@ -1,6 +1,7 @@
 """Running a rulebook on files, with no workspace."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -8,36 +9,32 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.calendars import exchange_calendar
+from indexadmin.core.calendars import WEEKDAYS, exchange_calendar
 from indexadmin.core.derived.calculate import calculate
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
-from indexadmin.core.levels.backtest import backtest as run_backtest
 from indexadmin.core.market import Market, withholding_rates
 from indexadmin.core.prices import Prices
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.review import outcome, screening
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.inputs import Incumbents, ReviewRequest, review_inputs
 from indexadmin.core.review.overrides import Override
-from indexadmin.core.rulebook import Rulebook, merged
+from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.rules import Rules
-from indexadmin.core.universe import Universe
+from indexadmin.core.schedule import ReviewDates
+from indexadmin.core.simulation.backtest import backtest_family, rebased
+from indexadmin.core.source import FileInputs
 from indexadmin.importing import Source, Table, read_table
 from indexadmin.workflow import catalogue
 
 Note = Callable[[str], None]
 
-_BACKTEST_KINDS = (
-    "universe",
-    "members",
-    "prices",
-    "fx",
-    "withholding",
-    "actions",
-    "series",
-    "fundamentals",
-)
+_TABLES = ("actions", "series", "fundamentals")
+"""The kinds of data that a `Market` holds as they are read."""
+_HISTORY_KINDS = ("prices", "fx", "withholding", *_TABLES)
+_BACKTEST_KINDS = ("universe", "members", *_HISTORY_KINDS)
 
 
 def _unheard(text: str) -> None:
@@ -60,11 +57,14 @@ def screen(
     as_of: date | None = None,
     fx: str | Path | None = None,
     waive: Iterable[str] = (),
+    history: str | Path | None = None,
+    reference: date | None = None,
     note: Note = _unheard,
 ) -> pd.DataFrame:
     """`id,eligible,reasons` for every security in the universe."""
     rules = catalogue.find(rulebook).on(as_of)
-    result = screening.screen(rules, _context(rules, universe, current, as_of, fx, waive, note))
+    context = _context(rules, universe, current, as_of, fx, waive, history, reference, note)
+    result = screening.screen(rules, context)
     for warning in result.warnings:
         note(warning)
     reasons = ["; ".join(result.reasons(row)) for row in range(len(result.eligible))]
@@ -80,11 +80,14 @@ def weigh(
     as_of: date | None = None,
     fx: str | Path | None = None,
     waive: Iterable[str] = (),
+    history: str | Path | None = None,
+    reference: date | None = None,
     note: Note = _unheard,
 ) -> pd.DataFrame:
     """`id,weight` of the constituents, heaviest first."""
     rules = catalogue.find(rulebook).on(as_of)
-    result = outcome.review(rules, _context(rules, universe, current, as_of, fx, waive, note))
+    context = _context(rules, universe, current, as_of, fx, waive, history, reference, note)
+    result = outcome.review(rules, context)
     if result.breaches:
         raise Refusal(f"The weights break the rulebook's limits. {' '.join(result.breaches)}")
     for warning in result.warnings:
@@ -111,43 +114,63 @@ def backtest(
     folder: str | Path,
     *,
     base_date: date | None = None,
+    with_parents: bool = False,
     note: Note = _unheard,
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """Levels over history, reviews included, from a folder with a file per kind of data."""
     book = catalogue.find(rulebook)
-    if base_date:
-        book = Rulebook(book.id, merged(book.document, {"base": {"date": base_date}}))
-    tables = _read_folder(Path(folder), note, part(progress, 0, 0.5))
-    frames = {kind: table.frame for kind, table in tables.items()}
-    market = Market(
-        prices=tables["prices"].prices if "prices" in tables else Prices.empty(),
-        fx=ExchangeRates(frames.get("fx")),
-        withholding=withholding_rates(frames.get("withholding", pd.DataFrame())),
-        **{kind: frames[kind] for kind in ("actions", "series", "fundamentals") if kind in frames},
-    )
-    rules = book.on()
-    if rules.derived:
+    book = rebased(book, base_date) if base_date else book
+    tables = _read_folder(Path(folder), _BACKTEST_KINDS, note, part(progress, 0, 0.5))
+    market = _market(tables)
+    if book.on().derived:
         derived = calculate(book, Sources.of(market))
         levels, notes = derived.table, list(derived.notes)
     else:
         if missing := [f"{kind}.csv" for kind in ("universe", "prices") if kind not in tables]:
             raise Refusal(f"{folder} has no {words.listing(missing, 'or')}.")
-        members = frames["members"]["id"] if "members" in frames else None
-        calendar = exchange_calendar(rules.calendar)
-        history = run_backtest(
-            book, frames["universe"], members, market, calendar, part(progress, 0.5, 1)
-        )
-        levels, notes = history.levels, history.notes
+        rulebooks = _with_parents(book, Path(rulebook).parent) if with_parents else {book.id: book}
+        source = FileInputs(rulebooks, tables["universe"].frame, book.on().base.date, market)
+        members = tables["members"].frame["id"] if "members" in tables else None
+        *parents, own = backtest_family(source, book.id, members, part(progress, 0.5, 1))
+        levels = own.history.levels
+        notes = [f"{each.index}: {text}" for each in parents for text in each.warnings]
+        notes += own.warnings
     for text in notes:
         note(text)
     return levels
 
 
-def _read_folder(folder: Path, note: Note, progress: Progress) -> dict[str, Table]:
+def _with_parents(rulebook: Rulebook, folder: Path) -> dict[str, Rulebook]:
+    """The indices that it is drawn from or kept out of. A file beside it comes first."""
+    found = [rulebook]
+    for each in found:
+        rules = each.on()
+        read = rules.indices_read() if rules.selection.method == "all" else ()
+        for index in (*rules.parent, *rules.selection.reserves(), *read * bool(rules.parent)):
+            if index not in {known.id for known in found}:
+                beside = folder / f"{index}.toml"
+                other = catalogue.find(beside if beside.is_file() else index)
+                found.append(Rulebook(index, other.document))
+    return {each.id: each for each in found}
+
+
+def _market(tables: dict[str, Table]) -> Market:
+    frames = {kind: table.frame for kind, table in tables.items() if kind != "prices"}
+    return Market(
+        prices=tables["prices"].prices if "prices" in tables else Prices.empty(),
+        fx=ExchangeRates(frames.get("fx")),
+        withholding=withholding_rates(frames.get("withholding", pd.DataFrame())),
+        **{kind: frames[kind] for kind in _TABLES if kind in frames},
+    )
+
+
+def _read_folder(
+    folder: Path, kinds: Iterable[str], note: Note, progress: Progress = silent
+) -> dict[str, Table]:
     """`prices.csv`, `universe.xlsx` and so on: each file is named after its kind."""
     tables = {}
-    for kind in _BACKTEST_KINDS:
+    for kind in kinds:
         files = sorted(
             file for file in folder.iterdir() if file.stem.lower() == kind and file.is_file()
         )
@@ -165,21 +188,54 @@ def _context(
     as_of: date | None,
     fx: str | Path | None,
     waive: Iterable[str],
+    history: str | Path | None,
+    reference: date | None,
     note: Note,
 ) -> Context:
-    table = _read("universe", universe, note).frame
-    if "date" in table:
-        known = table[table["date"] <= pd.Timestamp(as_of)] if as_of else table
-        table = known[known["date"] == known["date"].max()] if len(known) else table
-    return Context(
-        Universe(table),
-        rules.currency,
-        effective=as_of,
-        reference=as_of or date.today(),
-        current=frozenset(_read("members", current, note).frame["id"] if current else ()),
-        market=Market(fx=ExchangeRates(_read("fx", fx, note).frame if fx else None)),
-        overrides=tuple(Override("waive", "asked for", column=column) for column in waive),
+    if reference and as_of and reference > as_of:
+        raise Refusal("The reference date cannot be after the effective date.")
+    tables = _read_folder(Path(history), _HISTORY_KINDS, note) if history else {}
+    market = _market(tables | ({"fx": _read("fx", fx, note)} if fx else {}))
+    closes = market.prices.days
+    day = reference or as_of or (closes[-1].item() if len(closes) else date.today())
+    table = _edition(_read("universe", universe, note).frame, reference or as_of, universe, note)
+    # Only history is counted in business days, and building a calendar takes a moment.
+    source = FileInputs(
+        {}, table, day, market, exchange_calendar if history else lambda _: WEEKDAYS
     )
+    held = _read("members", current, note).frame if current else pd.DataFrame({"id": []})
+    request = ReviewRequest(
+        ReviewDates(max(as_of or day, day), day),
+        overrides=tuple(Override("waive", "asked for", column=column) for column in waive),
+        prices="universe",
+    )
+    inputs = review_inputs(source, rules, request, Incumbents(frozenset(held["id"])))
+    for text in inputs.notes:
+        note(text)
+    context = inputs.context
+    if "weight" in held and held["weight"].notna().any():
+        if len(blank := held.loc[held["weight"].isna(), "id"]):
+            raise Refusal(f"{Path(current or '').name} has no weight for {words.listing(blank)}.")
+        weights = held.set_index("id")["weight"] / held["weight"].sum()
+        weights = weights.reindex(context.universe.ids, fill_value=0.0)
+        context = replace(context, current_weights=weights.to_numpy(float))
+    return context if as_of or reference else replace(context, effective=None)
+
+
+def _edition(table: pd.DataFrame, day: date | None, file: str | Path, note: Note) -> pd.DataFrame:
+    """The rows of the last date up to the day or, with a note, of the first if all are later."""
+    if "date" not in table or table["date"].isna().all():
+        return table
+    dates = table["date"]
+    known = dates[dates <= pd.Timestamp(day or date.today())]
+    chosen = known.max() if len(known) else dates.min()
+    if not len(known):
+        note(
+            f"{Path(file).name} is dated {chosen:%Y-%m-%d}, after {day or date.today()}. It is "
+            "used all the same, so the result rests on data that was not known on that day."
+        )
+    rows: pd.DataFrame = table[dates == chosen]
+    return rows.drop(columns="date")
 
 
 def _read(kind: str, file: str | Path, note: Note, progress: Progress = silent) -> Table:

@@ -9,7 +9,9 @@ from typing import Self
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.store.schema import FORMAT
 from indexadmin.store.store import Store
+from indexadmin.store.tables.audit import FormatUsed
 from indexadmin.store.tables.people import SettingsChange, User
 from indexadmin.workflow import settings
 from indexadmin.workflow.actions import Actions
@@ -48,7 +50,7 @@ class Workspace:
         self.rulebooks = Rulebooks(connection, known, proposals)
         self.actions = Actions(connection, known, proposals)
         self.reviews = Reviews(connection, known, proposals, publications)
-        self.levels = Levels(self)
+        self.levels = Levels(connection, known, proposals, publications)
         self.data = Data(connection, known, proposals, self.actions)
         self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
         self.briefings = Briefings(connection, known)
@@ -83,6 +85,7 @@ class Workspace:
             Store.creating(path) as store,
             store.writing(clock(), accounts[0].login, "Create") as entry,
         ):
+            entry.add(FormatUsed(FORMAT))
             entry.add(SettingsChange({"administrator": values.administrator}), *accounts)
             entry.summary = f"Created the workspace for {words.listing(u.name for u in accounts)}"
         workspace = cls.open(path, clock=clock)

@@ -8,12 +8,12 @@ import pandas as pd
 
 from indexadmin import Workspace
 from indexadmin.core.calendars import exchange_calendar
-from indexadmin.core.levels.backtest import backtest
 from indexadmin.importing import limits
 from tests.benchmarks import floor, peers
 from tests.benchmarks.history import WIDEST, eventful, plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, memory, peak, python, scaled, timed
 from tests.committee import Committee, file
+from tests.core.levels.made_up import backtest
 
 _RETURNS = ["price_return", "total_return", "net_return"]
 _TWENTY_FIVE_YEARS = 6300

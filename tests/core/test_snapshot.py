@@ -5,14 +5,16 @@ from pytest import approx
 
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.snapshot import snapshot
-from indexadmin.core.universe import Universe
+from indexadmin.core.source import FileInputs
 from tests.core.levels.made_up import BASE, act, day, market, universe
 
 
 def seen(closes, actions, table=None, as_of=BASE):
     """As a review with day 2 for its reference date and day 5 for its effective date sees it."""
     table = universe(closes) if table is None else table
-    found = snapshot(Universe(table), as_of, market(closes, actions), day(2), day(5))
+    found = snapshot(
+        FileInputs({}, table, as_of, market(closes, actions)), "", day(2), day(5), listed=as_of
+    ).universe
     return found.table().set_index("id")
 
 

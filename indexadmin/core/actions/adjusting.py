@@ -25,7 +25,7 @@ from indexadmin.core.market import Market
 
 
 class Adjuster:
-    """A market's prices and actions, joined up through changes of ticker."""
+    """A market's prices and actions, under ids that stay the same through changes of ticker."""
 
     def __init__(self, market: Market) -> None:
         self.aliases = tickers.aliases(market.actions)
@@ -181,7 +181,7 @@ def adjuster_of(market: Market) -> Adjuster:
     return _PREPARED[market]
 
 
-def joined_up(market: Market) -> Market:
+def with_stable_ids(market: Market) -> Market:
     """The market with prices and actions under each security's own id, for rules to read."""
     adjuster = adjuster_of(market)
     if not adjuster.aliases:

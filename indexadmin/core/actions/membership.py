@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from indexadmin.core.actions.action import Action, figure
-from indexadmin.core.rule import Currency
+from indexadmin.core.rule import Currency, Fraction
 
 
 class Add(Action):
@@ -21,6 +21,12 @@ class Add(Action):
     """The constituent that it replaces."""
     reference_date: date | None = None
     """Day of the announcement, whose closes fix a commensurate weight."""
+    shares: PositiveFloat | None = None
+    """Shares outstanding, if not those in the universe."""
+    iwf: Fraction | None = None
+    """Investable weight factor, if not the one in the universe."""
+    currency: Currency | None = None
+    """Currency of its price, if the universe gives none."""
 
     @model_validator(mode="after")
     def _is_announced_first(self) -> Self:

@@ -19,6 +19,7 @@ SPUN_OFF_FROM = "spun_off_from"
 _NOT_INHERITED = ("name", "company", "ticker", "isin", "sedol", "cusip")
 _NOT_INHERITED_FIGURES = ("price", "shares", "market_cap")
 _RENAMED = {"ticker_change": "ticker", "name_change": "name"}
+_LABELLING = (*_RENAMED, "reclassification")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,13 @@ class Rolled:
             rolled = rolled._step(as_date(ex_date - 1), adjuster)._step(as_date(ex_date), adjuster)
         return rolled._step(day, adjuster)
 
+    def with_changes_to(self, day: date, actions: ActionTable) -> Self:
+        """With the delistings and reclassifications up to a later day, but the same shares."""
+        at = self.universe.rows(actions.securities)
+        columns = _relabelled(self.universe, actions, at, ("reclassification",), self.day, day)
+        listed = _still_listed(self.listed, actions, at, self.day, day)
+        return type(self)(self.universe.with_columns(columns), self.day, listed)
+
     def _step(self, day: date, adjuster: Adjuster) -> Self:
         actions = adjuster.actions
         if day == self.day or not len(actions.source):
@@ -50,17 +58,22 @@ class Rolled:
         if universe is not self.universe:
             listed = ~universe.mask(self.universe.ids[~listed])
         at = universe.rows(actions.securities)
-        columns = _relabelled(universe, actions, at, self.day, day)
+        columns = _relabelled(universe, actions, at, _LABELLING, self.day, day)
         if len(rows := _within(actions, at, ("iwf",), self.day, day)):
             columns["iwf"] = universe.numbers_or("iwf", 1)
             _set_latest(columns["iwf"], at[actions.security[rows]], actions.numbers("iwf")[rows])
         columns["shares"] = _shares(universe, adjuster, at, self.day, day)
-        rows = _within(actions, at, (*REMOVALS, "add"), self.day, day)
-        joins = actions.kind[rows] == KIND["add"]
-        counts = joins | (actions.texts("index")[rows] == "")
-        listed = listed.copy()
-        _set_latest(listed, at[actions.security[rows[counts]]], joins[counts])
+        listed = _still_listed(listed, actions, at, self.day, day)
         return type(self)(universe.with_columns(columns), day, listed)
+
+
+def _still_listed(listed: Mask, actions: ActionTable, at: Ints, after: date, until: date) -> Mask:
+    rows = _within(actions, at, (*REMOVALS, "add"), after, until)
+    joins = actions.kind[rows] == KIND["add"]
+    counts = joins | (actions.texts("index")[rows] == "")
+    listed = listed.copy()
+    _set_latest(listed, at[actions.security[rows[counts]]], joins[counts])
+    return listed
 
 
 def _within(
@@ -94,10 +107,15 @@ def _with_children(universe: Universe, actions: ActionTable, after: date, until:
 
 
 def _relabelled(
-    universe: Universe, actions: ActionTable, at: Ints, after: date, until: date
+    universe: Universe,
+    actions: ActionTable,
+    at: Ints,
+    types: tuple[str, ...],
+    after: date,
+    until: date,
 ) -> dict[str, NDArray[Any]]:
     columns: dict[str, NDArray[Any]] = {}
-    for row in _within(actions, at, (*_RENAMED, "reclassification"), after, until):
+    for row in _within(actions, at, types, after, until):
         name = _RENAMED.get(actions.type(row)) or actions.texts("field")[row] or "gics"
         if name not in columns:
             columns[name] = universe.texts_or(name).copy()

@@ -1,6 +1,7 @@
 """A security keeps its id through a change of ticker, whatever its data is filed under."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,13 @@ def under_first_ids(table: pd.DataFrame, dated: str, known: list[Alias]) -> pd.D
             )
         table = table.assign(**{column: ids})
     return table
+
+
+def listed_on(table: pd.DataFrame, day: date, known: list[Alias]) -> pd.DataFrame:
+    """One day's list of securities, each under its own id, without a `date` column."""
+    if known:
+        table = under_first_ids(table.assign(date=np.datetime64(day, "s")), "date", known)
+    return table.drop(columns="date", errors="ignore")
 
 
 def continued(prices: Prices, known: list[Alias]) -> Prices:

@@ -27,6 +27,9 @@ class Calculation(Parameters):
     `replaced`: at the weight of the company it replaces, else as `average`. `average`: at the
     average company's weight. `none`: it waits for a review. The default is `replaced` under equal
     weighting, otherwise `awf_one`."""
+    headline: str | None = None
+    """An equal-weight index from which an addition takes its index shares, in proportion to those
+    of the other constituents. Where that index does not hold it, `additions` applies."""
     addition_limit: Fraction | None = None
     """The most that a company may weigh as it enters between reviews."""
     share_updates: Literal["at_once", "at_reviews", "quarterly"] = "at_once"
@@ -39,11 +42,26 @@ class Calculation(Parameters):
     """The quarterly update applies after this day's close."""
     share_freeze: DateRule | None = None
     """From this day's close until the quarterly update, even a large change waits."""
+    iwf_threshold: Fraction | None = None
+    """A smaller change of IWF is left out of a quarterly update, except in `iwf_months`."""
+    iwf_months: tuple[Month, ...] = ()
+    """The months whose update takes in every change of IWF."""
+    review_shares: Literal["latest", "in_force"] = "latest"
+    """The share counts and IWFs of a review that falls between two quarterly updates: the latest
+    known, or those in force in the index, so that a replacement changes no other constituent."""
+    shares_from: Literal["actions", "parent"] = "actions"
+    """Where a quarterly update finds the new counts: in the corporate actions, or in the parent
+    index as it stands after its own update or review."""
+    index_shares_at: Literal["reference", "effective"] = "reference"
+    """The close at which a review's weights become index shares. With `effective` the weights
+    hold exactly at that close, and an approval covers the weights whatever the closes."""
     rights: Literal["taken_up", "weight_kept"] | None = None
     """Whether the index buys the new shares of a rights issue or keeps the security's weight. The
     default is `taken_up` in a cap-weighted index, otherwise `weight_kept`."""
-    spin_offs: Literal["kept", "removed"] = "kept"
-    """Whether a spun-off company stays until a review, or leaves at its first traded close."""
+    spin_offs: Literal["kept", "removed", "screened"] = "kept"
+    """`kept`: a spun-off company stays until a review. `removed`: it leaves at its first traded
+    close. `screened`: at that close it stays, or joins from the parent index, only if it passes the
+    screens and ranks within the count."""
     spin_off_proceeds: Literal["index", "parent"] = "index"
     """Where the value of a spun-off company goes when it leaves before the next review."""
     divisor_decimals: NonNegativeInt | None = None

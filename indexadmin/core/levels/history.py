@@ -1,36 +1,64 @@
-"""An index's levels over a stretch of days, and all that explains them."""
+"""An index's levels over a run of days, and all that explains them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from datetime import date
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Ints, as_days
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.engine import Engine
-from indexadmin.core.levels.rebalance import Rebalance
-from indexadmin.core.levels.rebalancing import one_way_turnover
-from indexadmin.core.levels.replay import Replay
+from indexadmin.core.levels.holdings import FIGURES
+from indexadmin.core.levels.holdings_log import HoldingsLog, moves
+from indexadmin.core.levels.journal import Entry
+from indexadmin.core.levels.positions import awf
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
+from indexadmin.core.maintenance.checks import Trigger
 
 RETURNS = ["price_return", "total_return", "net_return"]
+
+_NOBODY: Ints = np.zeros(0, np.intp)
+_NO_FIGURES = np.zeros((len(FIGURES), 0))
+_NO_ENTRY = Entry(0, "", _NOBODY, _NOBODY, _NO_FIGURES, _NO_FIGURES, np.zeros(0))
+
+
+class DivisorEvent(NamedTuple):
+    """A rebalancing or an action at a day's open. The divisors are those of the whole open."""
+
+    date: date
+    cause: str
+    id: str
+    """Empty for a rebalancing."""
+    market_value_change: float
+    divisor_before: float
+    divisor_after: float
+    turnover: float | None
+    """One-way, for a rebalancing."""
 
 
 class History:
     """Tables have a `date` column. A change made overnight is dated by the open that it precedes.
 
-    An `action` column is a row's position in `Market.actions`, or -1 for a change by rule.
+    An `action` column is a row's position in `Market.actions`, or -1 for a change that is not one.
     """
 
-    def __init__(self, engine: Engine, rebalances: Iterable[Rebalance], launched: bool) -> None:
-        """`launched` is whether the engine started on the base date, which is then reported."""
-        self._engine, self._rebalances = engine, list(rebalances)
-        self._replay = Replay(engine)
+    def __init__(
+        self,
+        engine: Engine,
+        launched: bool,
+        failed_checks: list[Trigger],
+        open_after: Callable[[State], "Preview"],
+    ) -> None:
+        """`launched` is whether the engine started on the index's first day, to be shown."""
+        self._engine, self._open_after = engine, open_after
+        self.market = engine.data.market
+        self.failed_checks = failed_checks
+        """The closes that failed a cap check."""
         start, count = engine.start, engine.day + 1
         self._shown = slice(0 if launched else 1, count)
         self._dates = engine.days[self._shown].astype("datetime64[s]")
@@ -54,7 +82,7 @@ class History:
             net_factor=net,
             domestic_factor=domestic,
             paid=recent,
-            **engine.book.saved(),
+            **engine.holdings.saved(),
         )
         """The index at the last close, from which the next calculation goes on."""
 
@@ -94,14 +122,14 @@ class History:
 
         A franking gross-up, for one, is a multiple for each dividend.
         """
-        paid, actions = self._paid, self._engine.tape.adjuster.actions
+        paid, actions = self._paid, self._engine.data.adjuster.actions
         points = paid.points * multiples[actions.source[paid.rows]] * (paid.reinvested | specials)
         return paid.by_day(len(self._level), points)[self._shown]
 
     @cached_property
     def dividends(self) -> pd.DataFrame:
         """Each dividend, correction and special payment. Only the first two are `reinvested`."""
-        paid, actions = self._paid, self._engine.tape.adjuster.actions
+        paid, actions = self._paid, self._engine.data.adjuster.actions
         table = {
             "date": self._engine.days[paid.days],
             "id": actions.ids(paid.rows),
@@ -117,41 +145,46 @@ class History:
     @cached_property
     def events(self) -> pd.DataFrame:
         """Actions applied: price, index shares, shares, IWF and AWF, `_before` and `_after`."""
-        return self._replay.events()
+        return _events(self._engine)
 
-    @cached_property
-    def divisor_changes(self) -> pd.DataFrame:
-        """A row for each cause of each change, with the market value that it added or took."""
-        return self._replay.divisor_changes(self.events)
+    def divisor_events(self) -> list[DivisorEvent]:
+        """Rebalancings, then actions. A share count that moves no index shares is left out."""
+        engine, journal = self._engine, self._engine.journal
+        dates, divisors = engine.dates, engine.divisors.tolist()
+        found = [
+            (each.day, each.cause, "", each.value_change, each.turnover)
+            for each in journal.resets[1:]
+        ] + [
+            (each.day, each.cause, security, change, None)
+            for each in journal.entries
+            for security, change in zip(
+                engine.holdings.ids[each.slots].tolist(), each.value_change.tolist(), strict=True
+            )
+            if change or each.cause not in ("shares", "iwf")
+        ]
+        return [
+            DivisorEvent(
+                dates[day], cause, security, change, divisors[day - 1], divisors[day], turnover
+            )
+            for day, cause, security, change, turnover in found
+        ]
 
     @cached_property
     def rebalances(self) -> pd.DataFrame:
         """Each rebalancing's `effective` date, `cause` and one-way `turnover`."""
-        return self._replay.rebalances()
+        resets = self._engine.journal.resets[1:]
+        return pd.DataFrame(
+            {
+                "effective": self._engine.days[[each.day - 1 for each in resets]],
+                "cause": np.array([each.cause for each in resets], object),
+                "turnover": np.array([each.turnover for each in resets]),
+            }
+        )
 
-    def rebalancings(self) -> list[tuple[date, str, float, float]]:
-        """The same without a table: each one's open, cause, turnover and change of market value."""
-        dates, resets = self._engine.dates, self._engine.journal.resets[1:]
-        return [(dates[e.day], e.cause, float(e.turnover), e.value_change) for e in resets]
-
-    def changes(self) -> list[tuple[date, str, str, float]]:
-        """`events` without a table: each one's open, type, security and change of market value.
-
-        A new count of shares that does not reach the index shares is left out.
-        """
-        engine, found = self._engine, []
-        for entry in engine.journal.entries:
-            day, ids = engine.dates[entry.day], engine.book.ids[entry.slots].tolist()
-            found += [
-                (day, entry.cause, security, change)
-                for security, change in zip(ids, entry.value_change.tolist(), strict=True)
-                if change or entry.cause not in ("shares", "iwf")
-            ]
-        return found
-
-    def with_start(self) -> "History":
-        """This history with the close from which it started as its first day."""
-        return History(self._engine, self._rebalances, launched=True)
+    def log(self, after: date | None = None) -> HoldingsLog:
+        """The holdings of the days after one, or of all days, in the form that is stored."""
+        first = 0 if after is None else self._engine.position(after) + 1
+        return HoldingsLog.of(self._engine, first, self._paid)
 
     @property
     def applied_notes(self) -> list[str]:
@@ -161,7 +194,7 @@ class History:
     @cached_property
     def flags(self) -> pd.DataFrame:
         """Prices and exchange rates that were not that day's own. A rate's `id` is its currency."""
-        return self._replay.flags()
+        return self._log.flags()
 
     @cached_property
     def notes(self) -> list[str]:
@@ -176,50 +209,27 @@ class History:
     @cached_property
     def next_open(self) -> "Preview":
         """The open after the last close, on the actions and reviews known so far."""
-        engine = self._engine
-        ahead = Engine(
-            engine.rulebook,
-            self.state,
-            engine.tape.following(),
-            self._rebalances,
-            engine.universes,
-            engine.calendars,
-        )
-        return Preview(ahead)
+        return self._open_after(self.state)
 
     def holdings(self, day: date, at: Literal["close", "next_open"] = "close") -> pd.DataFrame:
         """Constituents with price, index shares, market value and weight, on or before a day."""
-        position = self._position(day)
-        if at == "next_open" and position == self._engine.day:
+        engine, position = self._engine, self._position(day)
+        if at == "next_open" and position == engine.day:
             return self.next_open.holdings
-        return self._replay.holdings(position, at == "next_open")
-
-    def turnover(self, day: date) -> float:
-        """One-way, from a close to the next open: a review and corporate actions together."""
-        close, following = self.holdings(day), self.holdings(day, "next_open")
-        weights = close.merge(following, "outer", "id")[["weight_x", "weight_y"]].fillna(0.0)
-        return one_way_turnover(*weights.to_numpy().T)
+        opened = engine.dates[position + (at == "next_open")]
+        return self._log.holdings(engine.data.adjuster.prices, engine.dates[position], opened)
 
     def contributions(self, day: date) -> pd.DataFrame:
         """Each constituent's part of a day's move, in index points and as a return."""
         if not (position := self._position(day)):
             raise Refusal(f"{words.day(day)} is where this history starts, so it has no move.")
-        start, end = (
-            self._replay.holdings(position - 1, True),
-            self._replay.holdings(position, False),
-        )
-        points = (end["market_value"] - start["market_value"]) / self._engine.divisors[position]
-        paid = self.dividends[self.dividends["date"] == self._engine.days[position]]
-        income = paid[paid["reinvested"]].groupby("id")["points"].sum()
-        table = {
-            "id": end["id"],
-            "opening_weight": start["weight"],
-            "return": end["market_value"] / start["market_value"].replace(0, np.nan) - 1,
-            "points": points,
-            "contribution": points / self._level[position - 1],
-            "dividend_points": income.reindex(end["id"], fill_value=0.0).to_numpy(),
-        }
-        return pd.DataFrame(table)
+        engine, prices = self._engine, self._engine.data.adjuster.prices
+        days = engine.dates[position - 1], engine.dates[position]
+        return moves(self._log, prices, *days, self._level[position - 1], engine.divisors[position])
+
+    @cached_property
+    def _log(self) -> HoldingsLog:
+        return self.log()
 
     def _position(self, day: date) -> int:
         engine = self._engine
@@ -245,19 +255,46 @@ class History:
 class Preview:
     """An open that no close has followed yet."""
 
-    def __init__(self, engine: Engine, routine: bool = True) -> None:
-        engine.open(routine)
-        self._replay = Replay(engine)
-        self.day = engine.dates[1]
+    def __init__(self, engine: Engine) -> None:
+        """The engine has just opened the day after its start."""
+        self._engine, self.day = engine, engine.dates[1]
         self.divisor = float(engine.divisors[1])
         self.level = float(engine.opening_values[1]) / self.divisor
-        self.holdings = self._replay.holdings(0, True)
         self.notes = engine.journal.notes
+        self.log = HoldingsLog.of(engine, 0)
+        ids, journal = engine.holdings.ids, engine.journal
+        self.causes = {"": journal.resets[-1].cause} if len(journal.resets) > 1 else {}
+        """What changed each security. The empty id has the cause of a rebalancing."""
+        self.causes |= {ids[slot]: each.cause for each in journal.entries for slot in each.slots}
+
+    @cached_property
+    def holdings(self) -> pd.DataFrame:
+        engine = self._engine
+        return self.log.holdings(engine.data.adjuster.prices, engine.dates[0], self.day)
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        return self._replay.events()
+        return _events(self._engine)
 
-    @cached_property
-    def divisor_changes(self) -> pd.DataFrame:
-        return self._replay.divisor_changes(self.events)
+
+def _events(engine: Engine) -> pd.DataFrame:
+    entries = [_NO_ENTRY, *engine.journal.entries]
+    sizes = [len(entry.slots) for entry in entries]
+    rows = np.concatenate([entry.rows for entry in entries])
+    table = {
+        "date": as_days(engine.days[np.repeat([entry.day for entry in entries], sizes)]),
+        "id": engine.holdings.ids[np.concatenate([entry.slots for entry in entries])],
+        "type": np.repeat(np.array([entry.cause for entry in entries], object), sizes),
+        "action": np.append(engine.data.adjuster.actions.source, -1)[rows],
+    }
+    before = np.hstack([entry.before for entry in entries])
+    after = np.hstack([entry.after for entry in entries])
+    before[:, before[1] == 0] = np.array([[np.nan], [0], [np.nan], [np.nan], [np.nan]])
+    old, new = (
+        dict(zip(FIGURES[:4], each, strict=False)) | {"awf": awf(*each[1:])}
+        for each in (before, after)
+    )
+    for name in old:
+        table |= {f"{name}_before": old[name], f"{name}_after": new[name]}
+    table["market_value_change"] = np.concatenate([entry.value_change for entry in entries])
+    return pd.DataFrame(table)

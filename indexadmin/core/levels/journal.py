@@ -9,7 +9,7 @@ from indexadmin.core.arrays import Floats, Ints
 
 
 class Entry(NamedTuple):
-    """Securities changed at an open, with their figures as the book holds them."""
+    """Securities changed at an open, with their figures in the order of `FIGURES`."""
 
     day: int
     cause: str
@@ -22,7 +22,7 @@ class Entry(NamedTuple):
 
 
 class Reset(NamedTuple):
-    """The whole book, at the start and after each rebalancing."""
+    """All the holdings, at the start and after each rebalancing."""
 
     day: int
     cause: str

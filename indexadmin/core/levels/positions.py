@@ -1,6 +1,5 @@
 """What an index holds, security by security."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -9,9 +8,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from indexadmin.core.arrays import Floats, Ints, Mask, Texts
+from indexadmin.core.lookup import Lookup
 from indexadmin.core.universe import Universe
-
-Json = dict[str, Any]
 
 LABELS = ("currency", "country", "company", "exchange")
 
@@ -61,23 +59,16 @@ class Positions:
     def arrays(self) -> dict[str, NDArray[Any]]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
-    def to_json(self) -> Json:
-        return {name: listed(values) for name, values in self.arrays().items()}
+    def counts(self) -> pd.DataFrame:
+        """`id,index_shares,shares,iwf`, the IWF being no more than any foreign limit."""
+        figures = {"index_shares": self.index_shares, "shares": self.shares}
+        return pd.DataFrame(
+            {"id": self.ids, **figures, "iwf": np.minimum(self.iwf, self.foreign_limit)}
+        )
 
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> Self:
-        arrays: dict[str, Any] = {
-            name: np.array(values, object if name in ("ids", *LABELS) else float)
-            for name, values in saved.items()
-        }
-        return cls(**arrays)
-
-
-def listed(values: NDArray[Any]) -> list[Any]:
-    """An array as JSON holds it: NaN becomes null, which `np.array(..., float)` reads back."""
-    if values.dtype == float and (missing := np.isnan(values)).any():
-        values = np.where(missing, np.array(None), values)
-    return list(values.tolist())
+    def index_shares_of(self, ids: Texts) -> Floats:
+        """Zero for those that are not held."""
+        return np.append(self.index_shares, 0.0)[Lookup(self.ids).find(ids)]
 
 
 def awf(index_shares: Floats, shares: Floats, iwf: Floats, foreign_limit: Floats) -> Floats:

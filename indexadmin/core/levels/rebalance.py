@@ -1,28 +1,25 @@
 """A review's result on its way into the index."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from itertools import starmap
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from indexadmin.core import words
 from indexadmin.core.actions.adjusting import Adjuster, adjuster_of
 from indexadmin.core.actions.table import REMOVALS, REPRICING, SPLITS, ActionTable
-from indexadmin.core.arrays import Ints, Mask
+from indexadmin.core.arrays import Floats, Ints
+from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.policy import Policy
-from indexadmin.core.levels.positions import Json, Positions
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.lookup import Lookup
 from indexadmin.core.market import Market
-from indexadmin.core.review.context import Context
-from indexadmin.core.review.outcome import Outcome, weigh
-from indexadmin.core.review.screening import Screening
-from indexadmin.core.rules import Rules
-from indexadmin.core.selection import Selected
+from indexadmin.core.review.outcome import Outcome
 
-_FOLLOWED = (*REMOVALS, *REPRICING, "shares", "iwf", "add")
+_ADJUSTING = (*REPRICING, "shares", "iwf")
+"""The actions that change a review's figures while it waits."""
 
 
 class Terms(NamedTuple):
@@ -43,87 +40,79 @@ class Rebalance:
     """It applies after this day's close."""
     positions: Positions
     """The new index shares, with the reference prices from which they were fixed."""
+    weights: Floats
+    """An element for each of the positions."""
     reference: date | None = None
     reflected: frozenset[Terms] | None = None
     """The actions between the two dates that the index shares allow for; if None, all of them."""
+    members: frozenset[str] | None = None
+    """The constituents after it, if additions or deletions since have made them differ."""
     cause: str = "rebalance"
 
     @classmethod
-    def of(cls, outcome: Outcome, final: bool = False) -> Self:
-        """Unless it is `final`, actions entered or cancelled from now on will still adjust it."""
-        context = outcome.context
+    def of(cls, outcome: Outcome) -> Self:
+        """A review that was made knowing every action up to its effective date."""
+        context, held = outcome.context, outcome.held
         if context.effective is None:
             raise Refusal("A review with no effective date cannot be applied to an index.")
-        positions = Positions.of(context.universe, outcome.index_shares, outcome.held)
+        positions = Positions.of(context.universe, outcome.index_shares, held)
         if len(unpriced := positions.ids[~(positions.index_shares > 0)]):
             raise Refusal(
                 f"There is no price for {words.listing(unpriced)} on or before "
                 f"{context.reference or context.effective}."
             )
-        if final:
-            return cls(context.effective, positions, context.reference)
-        known = known_actions(context.market, context.reference, context.effective)
-        return cls(context.effective, positions, context.reference, known)
-
-    def to_json(self) -> Json:
-        return {
-            "effective": self.effective.isoformat(),
-            "positions": self.positions.to_json(),
-            "reference": self.reference and self.reference.isoformat(),
-            "reflected": None if self.reflected is None else sorted(map(list, self.reflected)),
-            "cause": self.cause,
-        }
-
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> Self:
+        cause = "cap_check" if context.caps_only else "rebalance"
         return cls(
-            date.fromisoformat(saved["effective"]),
-            Positions.from_json(saved["positions"]),
-            saved["reference"] and date.fromisoformat(saved["reference"]),
-            None if saved["reflected"] is None else frozenset(starmap(Terms, saved["reflected"])),
-            saved["cause"],
+            context.effective, positions, outcome.weights[held], context.reference, cause=cause
         )
 
-    def late(self, actions: ActionTable, until: date) -> Ints:
-        """The actions up to a day that the index shares do not yet allow for."""
-        if self.reflected is None:
-            return actions.rows(_FOLLOWED, self.effective, until)
-        rows = actions.rows(_FOLLOWED, self.reference or self.effective, until)
-        return rows.compress([_terms(actions, row) not in self.reflected for row in rows])
-
     def followed(
-        self, index: str, rules: Rules, market: Market, until: date | None = None
+        self, policy: Policy, market: Market, calendar: Calendar, until: date | None = None
     ) -> Positions:
         """The positions, adjusted for actions that were entered or cancelled since the review."""
-        adjuster, until = adjuster_of(market), until or self.effective
-        late = self.late(adjuster.actions, until)
-        withdrawn = self.reflected and self.reflected - known_actions(market, self.reference, until)
-        if not (len(late) or withdrawn):
-            return self.positions
-        follower = _Follower(self.positions, Policy(rules), adjuster)
-        for terms in sorted(withdrawn or (), reverse=True):
-            follower.undo(terms)
-        # A count that the review allowed for may come after a late split, so counts go in again.
-        counts = adjuster.actions.rows(("shares", "iwf"), self.reference or self.effective, until)
-        touched = {*adjuster.actions.ids(late), *(terms.id for terms in withdrawn or ())}
-        counts = counts.compress([each in touched for each in adjuster.actions.ids(counts)])
-        for row in np.union1d(late, counts):
-            if adjuster.actions.texts("index")[row] in ("", index):
+        adjuster, until, positions = adjuster_of(market), until or self.effective, self.positions
+        actions, since = adjuster.actions, self.reference or self.effective
+        late = actions.rows(_ADJUSTING, self.effective, until)
+        if self.reflected is not None:
+            late = actions.rows(_ADJUSTING, since, until)
+            late = late.compress([_terms(actions, row) not in self.reflected for row in late])
+        withdrawn: frozenset[Terms] = frozenset()
+        if self.reflected:
+            withdrawn = self.reflected - known_actions(market, self.reference, self.effective)
+        if len(late) or withdrawn:
+            updates = policy.updates_shares(self.effective, calendar)
+            follower = _Follower(positions, policy, adjuster, self.effective, updates)
+            for terms in sorted(withdrawn, reverse=True):
+                follower.undo(terms)
+            # A count that the review allowed for may follow a late split, so counts go in again.
+            counts = actions.rows(("shares", "iwf"), since, until)
+            touched = {*actions.ids(late), *(terms.id for terms in withdrawn)}
+            counts = counts.compress([each in touched for each in actions.ids(counts)])
+            for row in np.union1d(late, counts):
                 follower.apply(row, late, until)
-        return follower.positions.only(follower.positions.index_shares > 0)
+            positions = follower.positions.only(follower.positions.index_shares > 0)
+        if self.members is not None:
+            positions = positions.only(Lookup(positions.ids).mask(self.members))
+        return positions
+
+    def at_its_weights(self, followed: Positions, prices: Floats) -> Positions:
+        """Index shares that give the review's weights at these prices, in the index currency.
+
+        A company spun off since has no weight of its own, and keeps its share of the index.
+        """
+        values, at = followed.index_shares * prices, Lookup(self.positions.ids).find(followed.ids)
+        reviewed = (at >= 0) & (prices > 0)
+        weights = self.weights[at[reviewed]] / self.weights[at[reviewed]].sum()
+        index_shares = followed.index_shares.copy()
+        index_shares[reviewed] = weights * values[reviewed].sum() / prices[reviewed]
+        return replace(followed, index_shares=index_shares)
 
 
 def known_actions(market: Market, reference: date | None, effective: date) -> frozenset[Terms]:
     """What a review made now allows for, as `Rebalance.reflected` keeps it."""
     actions = adjuster_of(market).actions
-    rows = actions.rows(_FOLLOWED, reference or effective, effective)
+    rows = actions.rows((*_ADJUSTING, *REMOVALS), reference or effective, effective)
     return frozenset(_terms(actions, row) for row in rows)
-
-
-def reweighed(rules: Rules, context: Context, members: Mask) -> Outcome:
-    """A review of given members, with no screens and no selection."""
-    context.must_have_rates(members)
-    return weigh(rules, Screening(context, members, (), members), Selected(members), members)
 
 
 def _terms(actions: ActionTable, row: int) -> Terms:
@@ -140,9 +129,13 @@ def _terms(actions: ActionTable, row: int) -> Terms:
 class _Follower:
     """Carries positions that are not yet in the index through actions."""
 
-    def __init__(self, positions: Positions, policy: Policy, adjuster: Adjuster) -> None:
+    def __init__(
+        self, positions: Positions, policy: Policy, adjuster: Adjuster, day: date, updates: bool
+    ) -> None:
+        """`updates` is whether the review's day is that of a quarterly share update."""
         copies = {name: values.copy() for name, values in positions.arrays().items()}
         self.positions, self.policy, self.adjuster = replace(positions, **copies), policy, adjuster
+        self.day, self.updates = day, updates
 
     def undo(self, terms: Terms) -> None:
         for at in np.flatnonzero(self.positions.ids == terms.id).tolist():
@@ -176,9 +169,7 @@ class _Follower:
         positions, actions = self.positions, self.adjuster.actions
         kind = actions.type(row)
         for at in np.flatnonzero(positions.ids == actions.id(row)).tolist():
-            if kind in REMOVALS:
-                positions.index_shares[at] = 0
-            elif kind == "iwf":
+            if kind == "iwf":
                 self._count(at, positions.shares[at], actions.numbers("iwf")[row])
             elif kind == "shares":
                 # Issues that follow, and that the review allowed for, are not applied again.
@@ -189,7 +180,7 @@ class _Follower:
                 taken = [self.adjuster.factor(each, positions.currency[at]) != 1 for each in issues]
                 issued = actions.new_per_old[issues][np.array(taken, bool)].prod()
                 self._count(at, actions.numbers("shares")[row] * issued, positions.iwf[at])
-            elif kind != "add":
+            else:
                 self._reprice(at, row, kind)
 
     def _reprice(self, at: int, row: int, kind: str) -> None:
@@ -223,7 +214,18 @@ class _Follower:
 
     def _count(self, at: int, shares: float, iwf: float) -> None:
         positions = self.positions
+        if self.policy.keeps_counts and self._waits(at, shares, iwf):
+            return
         before = positions.shares[at] * min(positions.iwf[at], positions.foreign_limit[at])
         positions.shares[at], positions.iwf[at] = shares, iwf
         if before > 0 and self.policy.cap_weighted:
             positions.index_shares[at] *= shares * min(iwf, positions.foreign_limit[at]) / before
+
+    def _waits(self, at: int, shares: float, iwf: float) -> bool:
+        """Whether the index itself would keep this change for a later update."""
+        policy, old = self.policy, self.positions.iwf[[at]]
+        if self.updates:
+            return iwf != old[0] and bool(policy.iwf_waits(old, np.array([iwf]), self.day)[0])
+        moved = max(abs(shares / self.positions.shares[at] - 1), abs(iwf - old[0]))
+        small = moved < (policy.calculation.share_threshold or np.inf) - 1e-12
+        return bool(small) and policy.calculation.review_shares == "in_force"

@@ -1,14 +1,13 @@
 """All that an index needs to go on from one close to the next."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, Self
 
 import numpy as np
 
 from indexadmin.core.arrays import Days, Floats, Texts, as_days
-from indexadmin.core.levels.positions import Json, Positions, listed
+from indexadmin.core.levels.positions import Positions
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,21 +20,6 @@ class Paid:
     points: Floats = field(default_factory=lambda: np.array([]))
     """Index points for one unit of the security's currency per share."""
     withheld: Floats = field(default_factory=lambda: np.array([]))
-
-    def to_json(self) -> Json:
-        saved = {each.name: getattr(self, each.name) for each in fields(self)}
-        saved["ex_dates"] = self.ex_dates.astype(str)
-        return {name: listed(values) for name, values in saved.items()}
-
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> Self:
-        return cls(
-            np.array(saved["ids"], object),
-            as_days(saved["ex_dates"]),
-            np.array(saved["currencies"], object),
-            np.array(saved["points"], float),
-            np.array(saved["withheld"], float),
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,27 +45,8 @@ class State:
     """Spun-off companies that are still at a theoretical price."""
     written_off: Mapping[str, float] = field(default_factory=dict)
     """The price before, of those that closed at zero because they are about to leave."""
-    glide: tuple[Mapping[str, float], ...] = ()
+    phase_in: tuple[Mapping[str, float], ...] = ()
     """The steps left of a multi-day rebalancing, each as factors on index shares."""
+    vacancies: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    """Those that left and are not replaced yet: the company, and its value per index point."""
     paid: Paid = field(default_factory=Paid)
-
-    def to_json(self) -> Json:
-        """Plain lists, numbers and text, from which `from_json` restores every bit."""
-        return {each.name: getattr(self, each.name) for each in fields(self)} | {
-            "day": self.day.isoformat(),
-            "positions": self.positions.to_json(),
-            "untraded": list(self.untraded),
-            "glide": list(self.glide),
-            "paid": self.paid.to_json(),
-        }
-
-    @classmethod
-    def from_json(cls, saved: Mapping[str, Any]) -> Self:
-        read: Json = {
-            "day": date.fromisoformat(saved["day"]),
-            "positions": Positions.from_json(saved["positions"]),
-            "untraded": tuple(saved["untraded"]),
-            "glide": tuple(saved["glide"]),
-            "paid": Paid.from_json(saved["paid"]),
-        }
-        return cls(**{**saved, **read})

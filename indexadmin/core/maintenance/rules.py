@@ -1,6 +1,7 @@
 """The `[maintenance]` table of a rulebook."""
 
 from datetime import date
+from typing import Literal
 
 from pydantic import NonNegativeInt
 
@@ -18,6 +19,9 @@ class Maintenance(Parameters):
     """Business days of notice that a change should have."""
     siblings: tuple[str, ...] = ()
     """Indices that share no company with this one. A move between them is one decision."""
+    changes_at_review: Literal["after", "included"] = "after"
+    """Whether an addition, deletion or reclassification at a review's own close applies after the
+    review, or is part of it and so is capped with the rest."""
     cap_checks: tuple[CapCheck, ...] = ()
     """Checks of drifting weights that raise a review when they fail."""
     size_percentile: Fraction | None = None
@@ -27,6 +31,8 @@ class Maintenance(Parameters):
 
     def in_words(self) -> list[str]:
         lines = [check.describe() for check in self.cap_checks]
+        if self.changes_at_review == "included":
+            lines.append("Changes that take effect at a review's close are part of the review.")
         if self.notice_days:
             lines.append(f"Changes have {words.count(self.notice_days, 'business day')} of notice.")
         if self.siblings:

@@ -8,12 +8,15 @@ from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask, as_date
 from indexadmin.core.date_phrases import months_before
 from indexadmin.core.errors import Refusal
+from indexadmin.core.needs import EARLY_DAYS, PriceHistory
 from indexadmin.core.review.context import Context
 from indexadmin.core.rules import Rules
 from indexadmin.core.screens.limits import Limit
 from indexadmin.core.screens.liquidity import average_close
 
 _MONTHS = 3
+HISTORY = PriceHistory(months=_MONTHS, days=EARLY_DAYS + 3)
+"""The closes that the check reads."""
 
 
 @dataclass(frozen=True)

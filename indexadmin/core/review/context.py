@@ -59,6 +59,8 @@ class Context:
     """The rulebook's own formulas, by name. The review fills this in, and `drawn_from` too."""
     drawn_from: tuple[str, ...] = ()
     """The indices of `members` whose constituents are the pool."""
+    caps_only: bool = False
+    """Whether it answers a failed cap check, so that the constituents are only weighted again."""
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
     _fundamentals: dict[date | None, Fundamentals] = field(
         default_factory=dict, init=False, repr=False

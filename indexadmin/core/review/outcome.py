@@ -137,7 +137,11 @@ def choose(rules: Rules, screening: Screening) -> tuple[Selected, Mask]:
     forced_in, forced_out = context.overridden("force_in"), context.overridden("force_out")
     # Those forced out leave before the selection, so that a ranking fills their places.
     allowed = ~context.universe.mask(forced_out) if forced_out else np.True_
-    selection = rules.selection.select(context, screening.eligible & allowed)
+    if context.caps_only:
+        stays = ["This review answers a failed cap check, so it changes no constituent."]
+        selection = Selected(screening.pool, Diagnostics(lambda row: stays))
+    else:
+        selection = rules.selection.select(context, screening.eligible & allowed)
     selected = selection.chosen & screening.pool & allowed
     if forced_in:
         selected = selected | context.universe.mask(forced_in)
@@ -168,6 +172,12 @@ def _first_failure(screening: Screening) -> str:
         return ""
     row = int(failed[0])
     return f" For {screening.context.universe.ids[row]}, {'; '.join(screening.reasons(row))}."
+
+
+def reweighted(rules: Rules, context: Context, members: Mask) -> Outcome:
+    """A review of given members, with no screens and no selection."""
+    context.must_have_rates(members)
+    return weigh(rules, Screening(context, members, (), members), Selected(members), members)
 
 
 def _after_migrations(context: Context) -> Context:

@@ -73,11 +73,11 @@ def screen(rules: Rules, context: Context) -> Screening:
     if rules.derived:
         raise Refusal(f"{rules.name} is calculated from other indices, and has no constituents.")
     context = under_rules(rules, _with_replaced_values(context))
-    context.must_have_rates(pool := context.pool)
+    context.must_have_rates(pool := context.is_current if context.caps_only else context.pool)
     for text in rules.formulas():
         context.formulas.check_names(parse(text), context.waived)
     eligible, results, missing = pool, [], {}
-    for rule in rules.screens:
+    for rule in () if context.caps_only else rules.screens:
         try:
             result = rule.apply(context, eligible)
         except MissingData as lack:

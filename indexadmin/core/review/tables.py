@@ -11,13 +11,18 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.why import verdict
 from indexadmin.core.sectors import Grouping, groups, sectors
+from indexadmin.core.universe import Universe
 
 _IDENTIFIERS = ("name", "ticker", "isin", "sedol", "cusip", "exchange", "country", "gics")
 
 
 def securities(context: Context) -> pd.DataFrame:
     """Who each row of the universe is. An identifier that nobody supplied is empty."""
-    return pd.DataFrame(_identities(context))
+    return identities(context.universe)
+
+
+def identities(universe: Universe) -> pd.DataFrame:
+    return pd.DataFrame(_identities(universe))
 
 
 def inputs(context: Context) -> pd.DataFrame:
@@ -41,7 +46,7 @@ def positions(outcome: Outcome, among: Mask | None = None) -> pd.DataFrame:
     context = outcome.context
     current = context.current_weights
     columns = {
-        **_identities(context),
+        **_identities(context.universe),
         "status": statuses(context, outcome.held),
         "in_pool": outcome.screening.pool,
         "eligible": outcome.screening.eligible,
@@ -146,8 +151,7 @@ def breakdown(outcome: Outcome, by: Grouping) -> pd.DataFrame:
     return table.sort_values(["weight", "parent_weight"], ascending=False, ignore_index=True)
 
 
-def _identities(context: Context) -> dict[str, Texts]:
-    universe = context.universe
+def _identities(universe: Universe) -> dict[str, Texts]:
     columns = {name: universe.texts_or(name) for name in _IDENTIFIERS}
     company = universe.company_names[universe.company]
     return {"id": universe.ids, **columns, "company": company, "sector": sectors(universe)}

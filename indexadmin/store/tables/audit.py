@@ -31,3 +31,10 @@ class Restoration(Row, table="restorations"):
     kept: str
     replaced_head: str
     """The replaced trail's last entry and its hash; empty if it could not be read."""
+
+
+@dataclass(frozen=True)
+class FormatUsed(Row, table="formats"):
+    """The workspace has been in this format since this entry. Format 1 left no such row."""
+
+    format: int

@@ -33,6 +33,8 @@ class Calculated(Row, table="calculations", indexed=("index_id",)):
     absorbed: dt.date | None = None
     """The first day of late inputs that were taken in without changing a published level."""
     restatement: int | None = None
+    release: str | None = None
+    """The version of the application that calculated it. Format 1 did not record it."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,17 @@ class SavedClose(Row, table="saved_closes", indexed=_BY_DAY):
     date: dt.date
     state: bytes
     """Compressed with zlib: a line of JSON, then the little-endian arrays that it describes."""
+
+
+@dataclass(frozen=True)
+class PublishedHoldings(Row, table="published_holdings", indexed=_BY_DAY):
+    """How an index's holdings changed over the days after one close, up to another."""
+
+    index_id: str
+    after: dt.date
+    date: dt.date
+    log: bytes
+    """The tables of a `HoldingsLog`, packed as a saved close is."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ class ReviewDraft(Row, table="reviews"):
     at: datetime
     restores: int = 0
     """For an undo or a redo, the earlier version that this one repeats."""
+    caps_only: bool | None = None
+    """Whether it answers a failed cap check, and so changes no constituent."""
 
 
 @dataclass(frozen=True)

@@ -76,13 +76,13 @@ def _reviews(known: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
 def _held(known: Known, index: str, table: pd.DataFrame) -> Mask:
     """Whether the index is named by each action, or holds its security going into the ex-date."""
     days, ids, others = as_days(table["ex_date"]), table["id"], table["other_id"]
-    rolls = known.membership.rolls(index, days[0].item() - _DAY)
+    periods = known.membership.periods(index, days[0].item() - _DAY)
     held = np.zeros(len(table), bool)
-    # A roll that a removal made starts on its ex-date, so each also covers the next one's day.
-    ends = [*(roll.day for roll in rolls[1:]), date.max]
-    for roll, end in zip(rolls, ends, strict=False):
-        start = as_days(roll.day) + int(roll.after_close)
+    # A period that a removal made starts on its ex-date, so each also covers the next one's day.
+    ends = [*(period.day for period in periods[1:]), date.max]
+    for period, end in zip(periods, ends, strict=False):
+        start = as_days(period.day) + int(period.after_close)
         span = slice(days.searchsorted(start), days.searchsorted(as_days(end), "right"))
         if span.start < span.stop:
-            held[span] |= (ids[span].isin(roll.ids) | others[span].isin(roll.ids)).to_numpy()
+            held[span] |= (ids[span].isin(period.ids) | others[span].isin(period.ids)).to_numpy()
     return np.where(table["index"].isna(), held, table["index"] == index)

@@ -11,6 +11,7 @@ from indexadmin.core.actions import COLUMNS
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels import effects
 
 _FIGURES = ("price", "index_shares", "weight", "divisor")
 _TRIED = 25
@@ -34,8 +35,6 @@ class Effect:
 
 
 def effect(known: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effect:
-    from indexadmin.workflow.levels import effects
-
     notes, problems = list(notes), []
     if len(table) > _TRIED:
         table = table.assign(plain=table["type"] == "dividend")

@@ -19,6 +19,7 @@ from indexadmin.workflow.data import planning
 from indexadmin.workflow.data.holidays import Holidays
 from indexadmin.workflow.data.plan import MAIN_UNIVERSE, TOPICS, Destination, Part, Plan
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.resets import LoadedList
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.reading import Reader, Reading
 
@@ -143,16 +144,12 @@ class Data:
 
     def _must_not_be_a_start(self, load: Load) -> None:
         """No later list counts for a started index, so nothing could take this one's place."""
-        start = self._known.levels.started(load.target) if load.kind == "members" else None
-        if start and not start.proposal:
-            from indexadmin.workflow.levels.family import Family  # slow to import
-
-            anchor = Family.of(self._known).anchor(load.target, start.date, after_close=False)
-            if anchor and anchor.load == load.id:
-                raise Refusal(
-                    f"{self._known.rulebooks.get(load.target).name} started from this list. "
-                    "Change its constituents by a review or a corporate action."
-                )
+        resets = self._known.membership.resets(load.target) if load.kind == "members" else ()
+        if any(isinstance(e, LoadedList) and e.launched and e.load == load.id for e in resets):
+            raise Refusal(
+                f"{self._known.rulebooks.get(load.target).name} started from this list. "
+                "Change its constituents by a review or a corporate action."
+            )
 
     def _add(self, entry: Entry, plan: Plan, new: Part, progress: Progress) -> Load:
         source, table = plan.reading.source, plan.reading.table

@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 
+from indexadmin.core.simulation.family import Family
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known.actions import StoredActions
 from indexadmin.workflow.known.calendars import StoredCalendars
@@ -13,8 +14,8 @@ from indexadmin.workflow.known.proposals import StoredProposals
 from indexadmin.workflow.known.reviews import StoredReviews
 from indexadmin.workflow.known.rulebooks import StoredRulebooks
 from indexadmin.workflow.known.settings import StoredSettings
+from indexadmin.workflow.known.source import WorkspaceInputs
 from indexadmin.workflow.known.users import Accounts
-from indexadmin.workflow.membership import Membership
 
 
 class Known:
@@ -40,7 +41,10 @@ class Known:
         self.reviews = StoredReviews(
             cache, today, self.data, self.market, self.rulebooks, self.proposals, self.levels
         )
-        self.membership = Membership(self)
+        self.source = WorkspaceInputs(
+            cache, self.data, self.actions, self.market, self.rulebooks, self.reviews
+        )
+        self.membership = Family(self.source)
 
     def at(self, entry: int, *, afresh: bool = False) -> "Known":
         """What was known after that audit entry. With `afresh`, no cached value is used."""

@@ -1,9 +1,12 @@
 """The corporate actions on record: each version that was proposed, and those in force."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
-from typing import Literal
+from operator import itemgetter
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from indexadmin.core.actions import COLUMNS, Action, from_row
@@ -18,6 +21,11 @@ from indexadmin.workflow.known.proposals import Proposal, StoredProposals
 Change = Literal["new", "amendment", "cancellation"]
 
 _LAYOUT = {"proposal": "int64", "action": "int64", "change": "str", **DTYPES}
+_Rows = list[tuple[Any, ...]]
+_CHANGES = ["amendment", "cancellation"]
+_LASTING = ["ticker_change", "suspension", "spin_off"]
+"""The actions that still matter however long ago they went ex."""
+_TEXT = pd.StringDtype(na_value=np.nan)
 _BLOCK = 10_000
 """Rows are read and cached this many at a time, so that a new one costs only its block."""
 
@@ -60,6 +68,27 @@ class StoredActions:
         )
         return latest[latest["change"] != "cancellation"].sort_values("action")
 
+    @cached(keep=6)
+    def since(self, day: date) -> pd.DataFrame:
+        """Like `table`, without reading the years before a day, but for the actions that last."""
+        dated = self._rows(ex_date=Between(day, date.max))  # Both ends, or SQLite scans.
+        table = _table(self._in_force(dated + self._undated()))
+        due = table["ex_date"].to_numpy("datetime64[D]") >= np.datetime64(day)
+        return table if due.all() else table[due | table["type"].isin(_LASTING)]
+
+    def changed_after(self, entry: int) -> pd.DataFrame:
+        """The terms approved after an audit entry, and those that they replaced."""
+        approved = self._store.values(ApprovedActions, ["proposal"], entry=Between(entry + 1))
+        new = self._rows(proposal=[proposal for (proposal,) in approved])
+        changed = [action for _, action, change, *_ in new if change in _CHANGES]
+        return _table(
+            new + (self.at(entry)._in_force(self._rows(action=changed)) if changed else [])
+        )
+
+    def at(self, entry: int) -> "StoredActions":
+        cache = self.cache.at(entry)
+        return StoredActions(cache, StoredProposals(cache))
+
     def approved_after(self, entry: int) -> pd.DataFrame:
         """The versions approved after an audit entry, each with its `action` and `change`."""
         approved = self._store.values(ApprovedActions, ["proposal"], entry=Between(entry + 1))
@@ -67,7 +96,7 @@ class StoredActions:
 
     def pending(self) -> pd.DataFrame:
         """The versions that await a decision."""
-        return self.proposed(*(each.id for each in self._proposals.pending("action")))
+        return _table(self._rows(proposal=[each.id for each in self._proposals.pending("action")]))
 
     def proposed(self, *proposals: int) -> pd.DataFrame:
         """The versions in these proposals."""
@@ -92,6 +121,23 @@ class StoredActions:
         return (approved or history)[-1].action
 
     @cached(keep=2)
+    def _undated(self) -> _Rows:
+        """Those read whatever their date: the lasting, and all changes to earlier terms."""
+        return self._rows(type=_LASTING) + self._rows(change=_CHANGES)
+
+    def _rows(self, **where: Any) -> _Rows:
+        return self._store.values(ActionTerms, list(_LAYOUT), **where)
+
+    def _in_force(self, rows: _Rows) -> _Rows:
+        """`rows` must have every amendment and cancellation of the actions among them."""
+        proposals = list({row[0] for row in rows})
+        approved = {
+            n for (n,) in self._store.values(ApprovedActions, ["proposal"], proposal=proposals)
+        }
+        latest = {row[1]: row for row in sorted(rows, key=itemgetter(1, 0)) if row[0] in approved}
+        return [row for row in latest.values() if row[2] != "cancellation"]
+
+    @cached(keep=2)
     def _first_versions(self, count: int) -> pd.DataFrame:
         def block(first: int) -> pd.DataFrame:
             rows = Between(first, min(first + _BLOCK - 1, count))
@@ -99,3 +145,10 @@ class StoredActions:
             return self.cache.get(("action versions", first), (rows,), read, keep=2)
 
         return pd.concat(map(block, range(1, count + 2, _BLOCK)), ignore_index=True)
+
+
+def _table(rows: _Rows) -> pd.DataFrame:
+    cells, table = np.array(rows, object).reshape(-1, len(_LAYOUT)), dict[str, Any]()
+    for (name, dtype), column in zip(_LAYOUT.items(), cells.T, strict=True):
+        table[name] = pd.array(column.tolist(), _TEXT) if dtype == "str" else column.astype(dtype)
+    return pd.DataFrame(table, copy=False)

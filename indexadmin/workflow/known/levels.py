@@ -1,9 +1,15 @@
-"""How far each index has been calculated."""
+"""What has been published of each index: how far it is calculated, and what it held."""
 
-from datetime import date
+from dataclasses import fields
+from datetime import date, timedelta
 
-from indexadmin.store.store import Store
-from indexadmin.store.tables.levels import Calculated, IndexStart
+from indexadmin.core.errors import Refusal
+from indexadmin.core.levels.holdings_log import HoldingsLog
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.levels.state import Paid, State
+from indexadmin.store import levels
+from indexadmin.store.store import Between, Store
+from indexadmin.store.tables.levels import Calculated, IndexStart, PublishedHoldings, SavedClose
 
 
 class StoredLevels:
@@ -17,3 +23,50 @@ class StoredLevels:
 
     def started(self, index: str) -> IndexStart | None:
         return self._store.latest(IndexStart, index_id=index)
+
+    def last_run(self, index: str) -> Calculated | None:
+        return self._store.latest(Calculated, index_id=index)
+
+    def saved_close(self, index: str, until: date | None = None) -> State:
+        """The close saved last, of those up to a day."""
+        return state_of(self._saved(index, until))
+
+    def holdings_log(self, index: str, day: date, currency: str) -> HoldingsLog | None:
+        """From the saved close before a day up to that day. None for days of format 1."""
+        start = self.started(index)
+        first = start is not None and day == start.date
+        close = self._saved(index, day if first else day - timedelta(1))
+        rows = self._store.select(
+            PublishedHoldings, index_id=index, date=Between(close.date), entry=Between(close.entry)
+        )
+        logs, reached = [], None
+        for row in rows:
+            if row.after == (reached or close.date) and (reached is None or reached < day):
+                logs.append(HoldingsLog(**levels.unpacked(row.log)[1]))
+                reached = row.date
+        return (
+            HoldingsLog.joined(state_of(close), currency, logs)
+            if reached and reached >= day
+            else None
+        )
+
+    def _saved(self, index: str, until: date | None) -> SavedClose:
+        rowid = self._store.highest(SavedClose, "rowid", index_id=index, date=Between(None, until))
+        if (close := self._store.latest(SavedClose, rowid=rowid)) is None:
+            raise Refusal(f"{index} has no saved close" + (f" by {until}." if until else "."))
+        return close
+
+
+def saved_close_row(index: str, state: State) -> SavedClose:
+    terms = {each.name: getattr(state, each.name) for each in fields(state) if each.name != "day"}
+    tables = {name: vars(terms.pop(name)) for name in ("positions", "paid")}
+    return SavedClose(index, state.day, levels.packed(terms, tables))
+
+
+def state_of(close: SavedClose) -> State:
+    terms, tables = levels.unpacked(close.state)
+    terms["phase_in"] = tuple(terms.pop("glide", None) or terms.get("phase_in", ()))  # Format 1's.
+    terms["untraded"] = tuple(terms["untraded"])
+    terms["vacancies"] = {key: tuple(value) for key, value in terms.get("vacancies", {}).items()}
+    positions, paid = Positions(**tables["positions"]), Paid(**tables["paid"])
+    return State(close.date, positions=positions, paid=paid, **terms)

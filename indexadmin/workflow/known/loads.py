@@ -41,6 +41,26 @@ class Loads:
         withdrawn = {load for (load,) in self._store.values(Withdrawal, ["load"], load=found)}
         return tuple(load for load in found if load not in withdrawn)
 
+    @cached()
+    def span(self, *kinds: str) -> tuple[date, date] | None:
+        """The first and the last day that the loads in force, of these kinds, reach."""
+        rows = self._store.values(Load, ["id", "first_date", "last_date"], kind=list(kinds))
+        withdrawn = self.withdrawals()
+        if not (rows := [row for row in rows if row[1] and row[0] not in withdrawn]):
+            return None
+        first, last = min(row[1] for row in rows), max(row[2] for row in rows)
+        return date.fromisoformat(first), date.fromisoformat(last)
+
+    def changed_after(self, entry: int) -> list[tuple[Load, bool]]:
+        """Those that came into force after an audit entry, or left it: each, and if it stands."""
+        store, later = self._store, Between(entry + 1)
+        loaded, withdrawn = (
+            {load for (load,) in store.values(table, [column], entry=later)}
+            for table, column in ((Load, "id"), (Withdrawal, "load"))
+        )
+        changed = store.select(Load, id=sorted(loaded ^ withdrawn)) if loaded != withdrawn else []
+        return [(load, load.id in loaded) for load in changed]
+
     def withdrawals(self) -> dict[int, Withdrawal]:
         return {each.load: each for each in self._store.select(Withdrawal)}
 

@@ -9,6 +9,7 @@ from indexadmin.core.market import Market, withholding_rates
 from indexadmin.core.prices import Prices
 from indexadmin.store import prices
 from indexadmin.store.cache import Cache, cached
+from indexadmin.store.tables.data import Load
 from indexadmin.workflow.known.actions import StoredActions
 from indexadmin.workflow.known.calendars import StoredCalendars
 from indexadmin.workflow.known.combining import combined
@@ -34,22 +35,30 @@ class MarketData:
         self.completed = universes.completed
         self.share_classes = universes.share_classes
 
-    def between(self, start: date | None, end: date | None) -> Market:
-        """All that is known, with prices for these days only."""
+    def between(
+        self, start: date | None, end: date | None, actions: pd.DataFrame | None = None
+    ) -> Market:
+        """All that is known, with prices for these days only, and perhaps only some actions."""
         return Market(
             prices=self.prices(start, end),
             fx=self.rates(),
-            actions=self._actions.table(),
+            actions=self._actions.table() if actions is None else actions,
             withholding=withholding_rates(self.facts("withholding")),
             series=self.facts("series"),
             fundamentals=self.facts("fundamentals"),
             trades=self.facts("trades"),
         )
 
-    @cached(keep=1)
+    @cached(keep=3)
     def prices(self, start: date | None, end: date | None) -> Prices:
         loads = self._loads.in_force("prices", start=start, end=end)
         return prices.get(self._store, loads, start, end)
+
+    def priced_on(self, day: date) -> date:
+        """The last day, up to this one, for which closes or a universe are loaded."""
+        loads = self._loads.in_force("prices", "universe", end=day)
+        last = self._store.highest(Load, "last_date", id=list(loads))
+        return min(date.fromisoformat(last), day) if last else day
 
     @cached(keep=2)
     def rates(self) -> ExchangeRates:

@@ -52,6 +52,12 @@ class StoredProposals:
         return self._read({number for (number,) in rows})
 
     @cached()
+    def decided_after(self, entry: int) -> list[Proposal]:
+        """Those whose latest decision came after an audit entry."""
+        later = self._store.values(Decision, ["proposal"], entry=Between(entry + 1))
+        return self._read({number for (number,) in later})
+
+    @cached()
     def _pending(self, kind: str | None) -> list[Proposal]:
         """Found without reading those that are decided, which pile up over the years."""
         store = self._store

@@ -14,12 +14,14 @@ from indexadmin.publishing.daily import TITLES, Format, Kind
 from indexadmin.publishing.document import DRAFT_NOTICE
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import SheetFormat, render_document, render_sheets
-from indexadmin.workflow.desk import Desk
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import factsheets, restating
+from indexadmin.workflow.levels.as_published import AsPublished
 from indexadmin.workflow.levels.daily import daily
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.reissuing import reissued
-from indexadmin.workflow.levels.stretch import Past
+from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.publications.issuing import Issue, document_issues
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -27,7 +29,10 @@ Returns = Literal["price_return", "total_return", "net_return"]
 NoticeFormat = Literal["pdf", "html", "txt", "xlsx", "csv"]
 
 
-class Files(Desk):
+class Files:
+    def __init__(self, connection: Connection, known: Known, publications: Publications) -> None:
+        self._connection, self._known, self._publications = connection, known, publications
+
     def sheet(self, index: str, kind: Kind, day: date | None = None) -> Sheet:
         """The very table that `daily` writes."""
         published = Published(self._known, index)
@@ -43,10 +48,10 @@ class Files(Desk):
         progress: Progress = silent,
     ) -> list[Path]:
         """Of these indices, or all with a level on the day. A derived one has only levels."""
-        workspace, issues = self._workspace, []
-        with workspace.act(("analyst", "member"), "Export daily files") as entry:
+        issues = []
+        with self._connection.act(("analyst", "member"), "Export daily files") as entry:
             chosen = list(indices) or self._calculated(day)
-            past = Past(self._known, chosen)
+            past = AsPublished(self._known)
             for done, index in enumerate(chosen):
                 published = Published(self._known, index, past)
                 progress(done / len(chosen), f"Writing {published.rulebook.name}")
@@ -68,8 +73,8 @@ class Files(Desk):
 
     def proforma_sheets(self, review: int, day: date | None = None) -> list[Sheet]:
         """The very tables that `proforma` writes."""
-        record, found = reissued(self._known, review, day), self._workspace.reviews.get(review)
-        return proforma.sheets(record, self._workspace.publications.imprint([found.proposal]))
+        record, found = reissued(self._known, review, day), self._known.reviews.get(review)
+        return proforma.sheets(record, self._publications.imprint([found.proposal]))
 
     def proforma(
         self,
@@ -79,11 +84,11 @@ class Files(Desk):
         day: date | None = None,
     ) -> list[Path]:
         """An approved review's pro-forma, reissued at the latest closes."""
-        workspace = self._workspace
-        with workspace.act(("analyst", "member"), "Reissue pro-forma"):
-            record, found = reissued(self._known, review, day), workspace.reviews.get(review)
+        known = self._known
+        with self._connection.act(("analyst", "member"), "Reissue pro-forma"):
+            record, found = reissued(self._known, review, day), known.reviews.get(review)
             assert found.proposal is not None
-            imprint = workspace.publications.imprint([found.proposal], found.status)
+            imprint = self._publications.imprint([found.proposal], found.status)
             issues = [
                 Issue(
                     "pro-forma",
@@ -95,7 +100,7 @@ class Files(Desk):
                 )
                 for format in formats
             ]
-            return workspace.publications.issue(issues, imprint, folder)
+            return self._publications.issue(issues, imprint, folder)
 
     def fundamentals(
         self, index: str, folder: str | Path, day: date | None = None, format: SheetFormat = "xlsx"
@@ -131,8 +136,8 @@ class Files(Desk):
         benchmark: str | None = None,
     ) -> Path:
         """`benchmark` is an index or an imported series: by default the parent; empty for none."""
-        profile = factsheets.profile(self._workspace.known, index, day, returns, benchmark)
-        imprint = self._workspace.publications.imprint()
+        profile = factsheets.profile(self._known, index, day, returns, benchmark)
+        imprint = self._publications.imprint()
         issues = document_issues(
             factsheet.document(profile, imprint),
             {"pdf": factsheet.file_name(profile, imprint)},
@@ -146,12 +151,12 @@ class Files(Desk):
         self, proposal: int, folder: str | Path, formats: Sequence[NoticeFormat] = ("pdf",)
     ) -> list[Path]:
         """A restatement's notice. It is a draft unless the restatement is approved."""
-        workspace = self._workspace
-        found = workspace.proposals.get(proposal)
+        known = self._known
+        found = known.proposals.get(proposal)
         sheet = restating.on_record(self._known, found).sheets()[1]
-        names = {each: workspace.rulebooks.get(each).name for each in sheet.table["index"].unique()}
+        names = {each: known.rulebooks.get(each).name for each in sheet.table["index"].unique()}
         notice = restatement.Notice(proposal, found.terms.note, names, sheet)
-        imprint = workspace.publications.imprint([found], found.status)
+        imprint = self._publications.imprint([found], found.status)
         document, banner = restatement.document(notice, imprint), DRAFT_NOTICE * imprint.draft
         issues = []
         for format in formats:
@@ -163,13 +168,13 @@ class Files(Desk):
             name = restatement.file_name(notice, imprint, format)
             about = tuple(names), (proposal,)
             issues.append(Issue("restatement", found.terms.title, name, content, preview, *about))
-        return workspace.publications.issue(issues, imprint, folder)
+        return self._publications.issue(issues, imprint, folder)
 
     def _calculated(self, day: date | None) -> list[str]:
-        workspace = self._workspace
-        started = filter(workspace.levels.calculated_to, workspace.rulebooks.adopted())
-        return [e for e in started if day is None or len(workspace.levels.of(e).levels(day, day))]
+        known = self._known
+        started = filter(known.levels.calculated_to, known.rulebooks.adopted())
+        return [e for e in started if day is None or len(Published(known, e).levels(day, day))]
 
     def _issue(self, issues: Sequence[Issue], folder: str | Path) -> list[Path]:
-        publications = self._workspace.publications
+        publications = self._publications
         return publications.issue(issues, publications.imprint(), folder)

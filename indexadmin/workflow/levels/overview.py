@@ -1,23 +1,18 @@
 """The indices as the window shows them: the family tree, the shipped rulebooks, and a chart."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import pandas as pd
 
 from indexadmin.core import performance, words
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.derived import Derivations
-from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.published import Published
-from indexadmin.workflow.levels.starting import starts_itself
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.levels.starting import starts_itself, statuses
 
 Step = Literal["review", "start", "calculate", "underlying"]
 SERIES = {
@@ -51,45 +46,45 @@ class Member:
     """What it needs before it can have a level."""
 
 
-def members(workspace: Workspace) -> dict[str, Member]:
-    adopted, family, found = workspace.rulebooks.adopted(), Family.of(workspace.known), {}
-    derivations = Derivations(workspace.known)
-    for row in workspace.levels.status().table.to_dict("records"):
-        index, rules = row["index"], adopted[row["index"]].on()
+def members(known: Known) -> dict[str, Member]:
+    adopted, found = known.rulebooks.adopted(), {}
+    derivations = Derivations(known)
+    for row in statuses(known):
+        index, rules = row.id, adopted[row.id].on()
         above = [each for each in (*rules.parent, *derivations.reads(index)) if each in adopted]
-        start, last = workspace.levels.started(index), workspace.levels.calculated_to(index)
-        waiting = [each for each in above if workspace.levels.calculated_to(each) is None]
+        start, last = known.levels.started(index), known.levels.calculated_to(index)
+        waiting = [each for each in above if known.levels.calculated_to(each) is None]
         step: Step | None
         if last:
             step = None
         elif rules.derived:
             step, above = ("underlying", waiting) if waiting else ("start", above)
-        elif not family.anchors.get(index):
+        elif not known.membership.resets(index):
             step = "review"
         else:
-            step = "calculate" if starts_itself(family, index) else "start"
+            step = "calculate" if starts_itself(known, index) else "start"
         found[index] = Member(
             index,
-            row["name"],
+            row.name,
             next(iter(above), None),
             rules.derived is not None,
-            currency=Published(workspace.known, index).currency,
+            currency=Published(known, index).currency,
             places=2 if rules.decimals is None else rules.decimals,
             first=start.date if start else None,
             last=last,
             ends=rules.derived.last_day if rules.derived else None,
-            level=row["level"],
-            change=row["change"],
-            note=row["note"],
+            level=row.level,
+            change=row.change,
+            note=row.note,
             step=step,
         )
     return found
 
 
-def shipped(workspace: Workspace) -> Sheet:
+def shipped(known: Known) -> Sheet:
     """The shipped rulebooks that the workspace has not adopted."""
-    adopted, rows = workspace.rulebooks.adopted(), []
-    for index, rulebook in workspace.rulebooks.available().items():
+    adopted, rows = known.rulebooks.adopted(), []
+    for index, rulebook in known.rulebooks.available().items():
         if index not in adopted:
             keys = rulebook.document_on(None)
             kind = "Derived" if "derived" in keys else "Securities"
@@ -112,19 +107,19 @@ def month_ends(index: Published) -> list[date]:
 
 
 def lines(
-    workspace: Workspace, index: str, series: str, currency: str, others: Sequence[str]
+    known: Known, index: str, series: str, currency: str, others: Sequence[str]
 ) -> pd.DataFrame:
     """By date, one of an index's `SERIES`, then other indices and imported series over its days.
 
     The others stay in their own currencies, which are named where they differ.
     """
-    own = Published(workspace.known, index)
+    own = Published(known, index)
     currency = own.currency if series == "domestic_return" else currency or own.currency
     found = {own.rulebook.name: _levels(own, series, currency)}
-    imported = workspace.market.facts("series")
+    imported = known.market.facts("series")
     for other in others:
-        if other in workspace.rulebooks.adopted():
-            published = Published(workspace.known, other)
+        if other in known.rulebooks.adopted():
+            published = Published(known, other)
             name, values = published.rulebook.name, _levels(published, series, None)
             if published.currency not in ("", currency):
                 name += f" ({published.currency})"

@@ -1,10 +1,7 @@
-"""All that has been published of one index. Holdings are replayed from what was known then."""
-
-from __future__ import annotations
+"""All that has been published of one index."""
 
 from datetime import date, time, timedelta
-from functools import lru_cache
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,35 +10,44 @@ from indexadmin.core import words
 from indexadmin.core.arrays import as_days
 from indexadmin.core.derived.gaps import Gap
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.history import History, Preview
+from indexadmin.core.levels.holdings_log import moves
 from indexadmin.core.ratios import Ratios, month_end
 from indexadmin.core.review import tables
+from indexadmin.core.snapshot import snapshot
 from indexadmin.store import levels
+from indexadmin.store.cache import cached
 from indexadmin.store.store import Between
 from indexadmin.store.tables.levels import IndexEvent, Level
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.as_published import AsPublished, PublishedDay
 from indexadmin.workflow.levels.derived import Derivations
-from indexadmin.workflow.levels.family import Family
 from indexadmin.workflow.levels.quoting import Basis, Quotation, quote
+from indexadmin.workflow.levels.segments import as_published
 from indexadmin.workflow.levels.starting import why_not
-from indexadmin.workflow.levels.stretch import Past, as_published
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
 
 _MONTH = timedelta(31)
 _CONVERTED = ["level", "total_return", "net_return"]
 
 
+class Opened(NamedTuple):
+    """An index at an open."""
+
+    day: date
+    holdings: pd.DataFrame
+    divisor: float
+    causes: dict[str, str]
+    """What changed each security's index shares. The empty id has that of a rebalancing."""
+
+
 class Published:
     """A `day` is the last calculated one on or before it; by default, the last of all."""
 
-    def __init__(self, workspace: Known, index: str, past: Past | None = None) -> None:
-        self._workspace, self._store, self.index = workspace, workspace.store, index
-        self.rulebook = workspace.rulebooks.get(index)
+    def __init__(self, known: Known, index: str, shared: AsPublished | None = None) -> None:
+        self._known, self._store, self.index = known, known.store, index
+        self.rulebook = known.rulebooks.get(index)
         self.is_derived = self.rulebook.on().derived is not None
-        self._past = past or Past(workspace, [index])
-        # Each of a day's files asks for the same replay.
-        self._replayed = lru_cache(1)(self._past.history)
+        self._published = shared or AsPublished(known)
+        self._opened: dict[tuple[date, int], Opened] = {}
 
     def levels(
         self, start: date | None = None, end: date | None = None, currency: str | None = None
@@ -71,31 +77,31 @@ class Published:
         """Empty for a derived index whose rulebook and inputs name none."""
         if not self.is_derived or "currency" in self.rulebook.on().model_fields_set:
             return self.rulebook.on().currency
-        reads = Derivations(self._workspace).reads(self.index)
-        return next((Published(self._workspace, other).currency for other in reads), "")
+        reads = Derivations(self._known).reads(self.index)
+        return next((Published(self._known, other).currency for other in reads), "")
 
     def day(self, day: date | None = None) -> date:
         found = self._store.highest(Level, "date", index_id=self.index, date=Between(None, day))
         if found:
             return date.fromisoformat(found)
-        start, name = self._workspace.levels.started(self.index), self.rulebook.name
+        start, name = self._known.levels.started(self.index), self.rulebook.name
         if start:
             raise Refusal(f"{name} has no level before {words.day(start.date)}.")
-        raise Refusal(f"{name} has no levels. {why_not(Family.of(self._workspace), self.index)}")
+        raise Refusal(f"{name} has no levels. {why_not(self._known, self.index)}")
 
     def constituents(
         self, day: date | None = None, at: Literal["close", "next_open"] = "close"
     ) -> pd.DataFrame:
         """Names, price, FX, shares, IWF, AWF, index shares, market value and weight."""
         day = self.day(day)
-        held = self.history(day).holdings(day) if at == "close" else self.next_open(day).holdings
+        held = self.holdings(day) if at == "close" else self.next_open(day).holdings
         table = self.named(held, day)
         return table.sort_values(["weight", "id"], ascending=[False, True], ignore_index=True)
 
     def contributions(self, day: date | None = None) -> pd.DataFrame:
         """`opening_weight,return,points,contribution,dividend_points` by security, with names."""
         day = self.day(day)
-        table = self.named(self.history(day).contributions(day), day)
+        table = self.named(self.moves(day), day)
         return table.sort_values(["points", "id"], ascending=[False, True], ignore_index=True)
 
     def events(self, start: date | None = None) -> pd.DataFrame:
@@ -116,13 +122,13 @@ class Published:
 
     def flags(self, start: date | None = None, end: date | None = None) -> pd.DataFrame:
         """`date,id,flag,value`: prices and rates not of their day, by default for a month."""
-        day, found = self.day(end), []
-        start = max(start or day - _MONTH, self._first())
-        while True:
-            history = self.history(day)
-            found.append(history.flags)
-            before = history.with_start().days[0]
-            if before < start or before == day:
+        day = self.day(end)
+        start, found = max(start or day - _MONTH, self._first()), list[pd.DataFrame]()
+        while not found or day >= start:
+            log = self.stored(day).log
+            flags = log.flags()
+            found.append(flags[flags["date"] <= pd.Timestamp(day)])
+            if (before := log.changes["date"][0].item()) == day:
                 break
             day = before
         table = pd.concat(found[::-1], ignore_index=True)
@@ -132,14 +138,14 @@ class Published:
         """Of a derived index: the days on which an input had no value, and what stood in."""
         if not self.is_derived:
             return ()
-        return Derivations(self._workspace).history(self.index, self.day()).gaps
+        return Derivations(self._known).history(self.index, self.day()).gaps
 
     def fundamentals(self, day: date | None = None) -> Ratios:
         """The ratios at a close, usually a month's last, from the figures known by then."""
-        day, facts = self.day(day), self._workspace.market.facts("fundamentals")
+        day, facts = self.day(day), self._known.market.facts("fundamentals")
         if facts.empty:
             raise Refusal("No fundamentals are loaded.")
-        context = Family.of(self._workspace).context(self.index, day, frozenset(), day)
+        context = self._known.membership.context(self.index, day, needs=())
         lines = tables.securities(context)[["id", "company"]].assign(
             price=context.optional("price"), fx=context.fx, shares=context.optional("shares")
         )
@@ -155,36 +161,68 @@ class Published:
         window: tuple[time, time] = (time.min, time.max),
     ) -> Quotation:
         """The level at prices other than the close. It is not stored, and changes no other."""
-        return quote(self._workspace, self, basis, day, table, window)
+        adjusts_close = basis == "fair_value"
+        close = self.day(day if adjusts_close or day is None else day - timedelta(1))
+        opened = self.next_open(close)
+        today = close if adjusts_close else opened.day
+        if day not in (None, today):
+            raise Refusal(
+                f"{self.rulebook.name} can be priced for {words.day(today)}, from its close of "
+                f"{words.day(close)}, but not for {day}."
+            )
+        return quote(self._known, opened.holdings, opened.divisor, basis, today, table, window)
 
-    def history(self, day: date) -> History:
-        """The days up to a calculated one, from the saved close before it."""
+    def stored(self, day: date) -> PublishedDay:
         if self.is_derived:
             raise Refusal(f"{self.rulebook.name} is derived from others, and holds no securities.")
-        entry = self._store.highest(Level, "entry", index_id=self.index, date=day)
-        return self._replayed(self.index, day, entry)
+        return self._published.day(self.index, day)
 
-    def next_open(self, day: date) -> Preview:
-        """As the next day was calculated or, for the latest close, on all that is approved."""
-        if self.is_derived:
-            raise Refusal(f"{self.rulebook.name} is derived from others, and holds no securities.")
-        later = levels.get(self._store, self.index, day + timedelta(1), day + _MONTH)["entry"]
-        inputs = self._past.at(int(later.iloc[0]) if len(later) else self._workspace.revision)
-        return inputs.history(self.index, self._past.state(self.index, day), day).next_open
+    def holdings(self, day: date) -> pd.DataFrame:
+        """At a calculated day's close, in order of id and without names."""
+        return self.stored(day).holdings()
+
+    def moves(self, day: date) -> pd.DataFrame:
+        """`contributions` in the same order, without names."""
+        stored = self.stored(day)
+        if not (stored.eve and stored.eve.level and stored.level.divisor):
+            raise Refusal(f"{words.day(day)} is where this history starts, so it has no move.")
+        figures = stored.eve.level, stored.level.divisor
+        return moves(stored.log, stored.prices, stored.eve.date, day, *figures)
+
+    def next_open(self, day: date) -> Opened:
+        """As the next day was published or, for the latest close, on all that is approved."""
+        if (key := (day, self._known.revision)) not in self._opened:
+            self._opened = {key: self._next_open(day)}
+        return self._opened[key]
 
     def named(self, table: pd.DataFrame, day: date) -> pd.DataFrame:
         """With each security's name, identifiers, company and sector, where the universe has it."""
-        names = Family.of(self._workspace).names(self.index, day)
+        try:
+            names = _names(self._known, self._known.membership.universe_of(self.index, day), day)
+        except Refusal:  # The universe has been withdrawn since.
+            then, _ = self._published.at(self._published.level(self.index, self.day(day)).entry)
+            names = _names(then, then.membership.universe_of(self.index, day), day)
         return names.merge(table, "right", "id")
 
+    def _next_open(self, day: date) -> Opened:
+        later = levels.get(self._store, self.index, day + timedelta(1), day + _MONTH)["date"]
+        if len(later) or self.is_derived:
+            stored = self.stored(following := later.iloc[0].date() if len(later) else day)
+            events = levels.standing(self._store, IndexEvent, self.index, following, following)
+            causes = dict(zip(events["id"], events["cause"], strict=True))
+            return Opened(following, stored.opening_holdings(), stored.level.divisor or 0, causes)
+        _, simulator = self._published.at(self._known.revision)
+        opened = simulator.next_open(self.index, self._published.state(self.index, day))
+        return Opened(opened.day, opened.holdings, opened.divisor, opened.causes)
+
     def _first(self) -> date:
-        start = self._workspace.levels.started(self.index)
+        start = self._known.levels.started(self.index)
         return start.date if start else date.min
 
     def _converted(self, table: pd.DataFrame, currency: str) -> pd.DataFrame:
         if not self.currency:
             raise Refusal(f"{self.rulebook.name} has no currency to convert from.")
-        fx = self._workspace.market.rates()
+        fx = self._known.market.rates()
         first = fx.rate(self.currency, currency, self._first())
         growth = fx.rates(self.currency, currency, as_days(table["date"])) / first
         converted = table[_CONVERTED].mul(np.asarray(growth), axis="index")
@@ -195,3 +233,8 @@ class Published:
         if self.is_derived:
             return table.drop(columns=list(levels.FIGURES[1:]), errors="ignore")
         return table.rename(columns={"level": "price_return"})
+
+
+@cached(keep=4)
+def _names(known: Known, universe: str, day: date) -> pd.DataFrame:
+    return tables.identities(snapshot(known.source, universe, day, day, listed=day).universe)

@@ -1,43 +1,42 @@
 """A published level, worked out again from what was known when it was published."""
 
-from __future__ import annotations
-
-from datetime import date, timedelta
-from typing import TYPE_CHECKING
+from datetime import date
 
 import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.store import levels
 from indexadmin.store.tables.audit import AuditEntry
-from indexadmin.store.tables.levels import Calculated
-from indexadmin.workflow.levels.closes import saved
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.as_published import AsPublished, day_before
 from indexadmin.workflow.levels.derived import Derivations
-from indexadmin.workflow.levels.family import Family
-from indexadmin.workflow.levels.inputs import Inputs
+from indexadmin.workflow.levels.segments import first_day
 from indexadmin.workflow.levels.starting import opening
-from indexadmin.workflow.levels.stretch import first_day, onward
 from indexadmin.workflow.reproduction import Reproduction, compare
 
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
+_HELD = ["price", "fx", "index_shares"]
 
 
-def reproduce(workspace: Known, index: str, day: date) -> Reproduction:
-    name = workspace.rulebooks.get(index).on(day).name
-    stored = levels.get(workspace.store, index, day, day)
+def reproduce(known: Known, index: str, day: date) -> Reproduction:
+    name = known.rulebooks.get(index).on(day).name
+    stored = levels.get(known.store, index, day, day)
     if stored.empty:
         raise Refusal(f"{name} has no published level on {words.day(day)}.")
     entry, title = int(stored["entry"].iloc[0]), f"{name}, {words.day(day)}"
-    published = words.day(workspace.store.select(AuditEntry, entry=entry)[0].at.date())
+    published = words.day(known.store.select(AuditEntry, entry=entry)[0].at.date())
+    # With nothing cached, so that the stored inputs themselves are read.
+    then = known.at(entry, afresh=True)
+    run = then.levels.last_run(index)
+    release = f" by version {run.release}" if run and run.release else ""
     basis = (
         f"Worked out again from what was known at audit entry {entry}, when it was published "
-        f"on {published}."
+        f"on {published}{release}."
     )
     try:
-        # With nothing remembered, so that the stored inputs themselves are read.
-        again = _calculated(workspace.at(entry, afresh=True), index, day)
+        again, held = _calculated(then, index, day)
+        on_record = None if held is None else AsPublished(then).day(index, day).holdings()
     except Refusal as refusal:
         return Reproduction.of(title, basis, [(str(day), "level", "stored", str(refusal))])
     stored = stored.drop(columns=["entry", "decimals"]).dropna(axis="columns")
@@ -45,17 +44,23 @@ def reproduce(workspace: Known, index: str, day: date) -> Reproduction:
         each.set_index(each["date"].dt.strftime("%Y-%m-%d")).drop(columns="date")
         for each in (stored, again[again["date"] == pd.Timestamp(day)])
     )
-    return Reproduction.of(title, basis, compare(was, now))
+    differences = compare(was, now)
+    if held is not None and on_record is not None:
+        differences += compare(on_record.set_index("id")[_HELD], held.set_index("id"))
+    return Reproduction.of(title, basis, differences)
 
 
-def _calculated(then: Known, index: str, day: date) -> pd.DataFrame:
-    family, start = Family.of(then), then.levels.started(index)
-    run = then.store.latest(Calculated, index_id=index)
+def _calculated(then: Known, index: str, day: date) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The levels and, for an index of securities, the holdings at the close."""
+    start, run = then.levels.started(index), then.levels.last_run(index)
     assert start is not None and run is not None
-    if family.rulebook(index).on().derived:
+    if then.rulebooks.get(index).on().derived:
         after = run.after if run.after > start.date else None
-        return Derivations(then).onward(index, after, day).table
-    if day == start.date:
-        return first_day(family.rulebook(index), opening(family, start)).table
-    state = saved(then.store, index, day - timedelta(1))
-    return onward(Inputs(family, [index]), index, state, day - timedelta(1), day).table
+        return Derivations(then).calculate_from(index, after, day).table, None
+    simulator = Simulator(then.membership)
+    if eve := day_before(then, index, day):
+        history = simulator.run(index, then.levels.saved_close(index, eve.date), day)
+        return history.daily.rename(columns={"price_return": "level"}), history.holdings(day)
+    state = opening(then, start)
+    held = simulator.run(index, state, day, launched=True).holdings(day)
+    return first_day(simulator, index, state).table, held

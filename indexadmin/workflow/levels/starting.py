@@ -1,121 +1,130 @@
 """An index's first level, and why an index has none."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from datetime import date
 from itertools import starmap
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-import pandas as pd
+import numpy as np
 
 from indexadmin.core import words
+from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import as_days
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
-from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.resets import MembershipReset
+from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import Calculated, IndexStart
-from indexadmin.workflow.levels.anchors import Anchor
+from indexadmin.version import __version__
+from indexadmin.workflow.adoption import adopt
+from indexadmin.workflow.connection import STAFF, Connection
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.known.resets import ApprovedReview, LoadedList
 from indexadmin.workflow.levels.derived import Derivations
-from indexadmin.workflow.levels.family import Family
-from indexadmin.workflow.levels.projecting import Projection
-from indexadmin.workflow.levels.stretch import Stretch, first_day
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
-    from indexadmin.workflow.workspace import Workspace
+from indexadmin.workflow.levels.segments import LevelSegment, first_day
+from indexadmin.workflow.proposals import Proposals
 
 _SEEDING_DAYS = 400
 """How many days a derived index may need behind it, as for a volatility, before it can start."""
-_STATUS = (
-    Column("index", "Index"),
-    Column("name", "Name"),
-    Column("date", "Calculated to", "date"),
-    Column("level", "Level", "level"),
-    Column("change", "Day", "percent"),
-    Column("note", "Note"),
-)
 
 
-def start(workspace: Workspace, index: str, day: date | None, level: float | None) -> IndexStart:
-    with workspace.act(("analyst", "member"), "Start index") as entry:
-        if index not in workspace.rulebooks.adopted():
-            workspace.rulebooks.adopt(index)
-        rules = workspace.rulebooks.get(index).on(day or date.min)
-        if started := workspace.levels.started(index):
+class Status(NamedTuple):
+    """An index's latest level and move or, in `note`, why it has none."""
+
+    id: str
+    name: str
+    day: date | None = None
+    level: float = math.nan
+    change: float = math.nan
+    note: str = ""
+
+
+def start(
+    connection: Connection,
+    known: Known,
+    proposals: Proposals,
+    index: str,
+    day: date | None,
+    level: float | None,
+) -> IndexStart:
+    with connection.act(STAFF, "Start index") as entry:
+        if index not in known.rulebooks.adopted():
+            adopt(connection, known, index)
+        rules = known.rulebooks.get(index).on(day or date.min)
+        if started := known.levels.started(index):
             raise Refusal(f"{rules.name} was started on {words.day(started.date)}.")
         level = rules.base.value if level is None else level
         if not (0 < level < math.inf or (level == 0 and rules.derived)):
             raise Refusal(f"An index cannot start at {level:g}.")
         if rules.derived:
-            started = start_derived(
-                entry, workspace.known, Derivations(workspace.known), index, day, level
-            )
+            started = start_derived(entry, known, Derivations(known), index, day, level)
         else:
-            family = Family.of(workspace.known)
-            started = start_holding(entry, family, index, day or earliest(family, index), level)
+            started = start_holding(entry, known, index, day or earliest(known, index), level)
         entry.summary = entry.summary or f"{rules.name} at {level:,g} on {words.day(started.date)}"
         # Member lists dated after the start no longer count.
-        if workspace.data.loads("members"):
-            workspace.proposals.void_outdated(f"{rules.name} was started")
+        if known.data.loads("members"):
+            proposals.void_outdated(f"{rules.name} was started")
     return started
 
 
-def start_holding(entry: Entry, family: Family, index: str, day: date, level: float) -> IndexStart:
-    workspace, rulebook = family.workspace, family.rulebook(index)
-    if (anchor := family.anchor(index, day)) is None:
+def start_holding(entry: Entry, known: Known, index: str, day: date, level: float) -> IndexStart:
+    family, rulebook = known.membership, known.rulebooks.get(index)
+    if (reset := family.reset_by(index, day)) is None:
         raise Refusal(
             f"{rulebook.name} has no constituents on {words.day(day)}. "
-            f"It can start from {words.day(earliest(family, index))}."
+            f"It can start from {words.day(earliest(known, index))}."
         )
-    if anchor.load and (
-        "member" not in workspace.users.get(entry.user).roles
-        or workspace.data.get(anchor.load).by == entry.user
+    if isinstance(reset, LoadedList) and (
+        "member" not in known.users.get(entry.user).roles
+        or known.data.get(reset.load).by == entry.user
     ):
         raise Refusal(
             f"The constituents of {rulebook.name} come from a loaded list, which nobody has "
             "approved. A committee member other than the person who loaded it must start it."
         )
-    if not family.calendar(rulebook.on(day).calendar).is_open(day):
+    if not family.calendar(index).is_open(day):
         raise Refusal(f"{words.day(day)} is not a business day of {rulebook.on(day).calendar}.")
-    started = IndexStart(index, day, level, anchor.proposal)
-    return _begin(entry, started, first_day(rulebook, opening(family, started, anchor)))
+    proposal = reset.proposal if isinstance(reset, ApprovedReview) else None
+    started = IndexStart(index, day, level, proposal)
+    return _begin(
+        entry, started, first_day(Simulator(family), index, opening(known, started, reset))
+    )
 
 
 def start_derived(
     entry: Entry,
-    workspace: Known,
+    known: Known,
     derivations: Derivations,
     index: str,
     day: date | None,
     level: float,
 ) -> IndexStart:
-    rulebook, refusals = workspace.rulebooks.get(index), []
-    for first in [day] if day else _candidates(workspace, derivations, index):
+    rulebook, refusals = known.rulebooks.get(index), []
+    for first in [day] if day else _candidates(known, derivations, index):
         try:
             table = derivations.history(index, first, (first, level)).outputs.table
         except Refusal as refusal:
             refusals.append(refusal)
         else:
             start = IndexStart(index, first, level, None)
-            return _begin(entry, start, Stretch.of(rulebook, table))
+            return _begin(entry, start, LevelSegment.of(rulebook, table))
     raise refusals[-1]
 
 
-def opening(family: Family, start: IndexStart, anchor: Anchor | None = None) -> State:
+def opening(known: Known, start: IndexStart, reset: MembershipReset | None = None) -> State:
     """The first close: the constituents as last set, followed through the actions since."""
-    index, day, rulebook = start.index_id, start.date, family.rulebook(start.index_id)
-    anchor = anchor or family.anchor(index, day, after_close=bool(start.proposal))
-    if anchor is None or (start.proposal and not anchor.proposal):
+    index, day, rulebook = start.index_id, start.date, known.rulebooks.get(start.index_id)
+    reset = reset or known.membership.reset_by(index, day, after_close=bool(start.proposal))
+    if reset is None or (start.proposal and not reset.is_review):
         raise Refusal(f"The review or list from which {rulebook.name} started no longer stands.")
-    projection = Projection(family, [index], day)
-    state = projection.from_anchor(index, anchor, day).state
-    closes = projection.market(anchor.reference, day).prices.between(day, day)
-    if not pd.notna(closes.of(state.positions.ids).close).any():
+    projection = Simulator(known.membership, priced_until=day)
+    state = projection.from_reset(index, reset, day).history().state
+    closes = adjuster_of(projection.market(day, day)).prices.between(day, day)
+    if np.isnan(closes.of(state.positions.ids).close).all():
         raise Refusal(f"No constituent of {rulebook.name} has a close on {words.day(day)}.")
     places = rulebook.on(day).calculation.divisor_decimals
     if not (divisor := rounded(state.market_value / start.level, places)) > 0:
@@ -123,64 +132,62 @@ def opening(family: Family, start: IndexStart, anchor: Anchor | None = None) -> 
     return replace(state, level=start.level, divisor=divisor, domestic_factor=1.0)
 
 
-def earliest(family: Family, index: str) -> date:
+def earliest(known: Known, index: str) -> date:
     """The base date or, failing that, the first day after it with constituents and prices."""
-    rules = family.rulebook(index).on(date.min)
-    if not family.anchors.get(index):
+    rules = known.rulebooks.get(index).on(date.min)
+    if not (resets := known.membership.resets(index)):
         raise Refusal(f"{rules.name} has no constituents yet. Review it, or load its members.")
-    priced = filter(None, (load.first_date for load in family.workspace.data.loads("prices")))
-    day = max(rules.base.date, family.anchors[index][0].day, min(priced, default=date.min))
-    return family.calendar(rules.calendar).roll(day, "next")
+    priced, _ = known.data.span("prices") or (date.min, date.min)
+    return known.membership.calendar(index).roll(
+        max(rules.base.date, resets[0].day, priced), "next"
+    )
 
 
-def starts_itself(family: Family, index: str) -> bool:
+def starts_itself(known: Known, index: str) -> bool:
     """Whether an approved review takes effect on its base date, which leaves nothing to choose."""
-    base = family.rulebook(index).on(date.min).base.date
-    anchor = family.anchor(index, base)
-    return anchor is not None and bool(anchor.proposal) and anchor.day == base
+    base = known.rulebooks.get(index).on(date.min).base.date
+    reset = known.membership.reset_by(index, base)
+    return reset is not None and reset.is_review and reset.day == base
 
 
-def why_not(family: Family, index: str) -> str:
+def why_not(known: Known, index: str) -> str:
     """What an index that has no level is waiting for."""
-    rules = family.rulebook(index).on(date.min)
+    rules = known.rulebooks.get(index).on(date.min)
     base = words.day(rules.base.date)
     if rules.derived:
-        for other in Derivations(family.workspace).reads(index):
-            if family.workspace.levels.calculated_to(other) is None:
-                return f"It reads {family.rulebook(other).name}, which is not calculated yet."
+        for other in Derivations(known).reads(index):
+            if known.levels.calculated_to(other) is None:
+                return f"It reads {known.rulebooks.get(other).name}, which is not calculated yet."
         return f"It starts by itself if its inputs reach back to {base}. Otherwise start it."
-    if not family.anchors.get(index):
+    if not known.membership.resets(index):
         return "It has no constituents yet. Review it, or load its members."
-    if starts_itself(family, index):
+    if starts_itself(known, index):
         return f"It starts once the closes of its base date, {base}, are calculated."
-    return f"It is not started. It can start from {words.day(earliest(family, index))}."
+    return f"It is not started. It can start from {words.day(earliest(known, index))}."
 
 
-def status(workspace: Known) -> Sheet:
-    family, rows = Family.of(workspace), []
-    for index, rulebook in workspace.rulebooks.adopted().items():
-        row: dict[str, object] = {"index": index, "name": rulebook.on().name, "note": ""}
-        if (run := workspace.store.latest(Calculated, index_id=index)) is None:
-            row["note"] = why_not(family, index)
+def statuses(known: Known) -> list[Status]:
+    found = []
+    for index, rulebook in known.rulebooks.adopted().items():
+        name = rulebook.on().name
+        if (day := known.levels.calculated_to(index)) is None:
+            found.append(Status(index, name, note=why_not(known, index)))
         else:
-            *before, last = starmap(rounded, levels.last_two(workspace.store, index, run.date))
-            row |= {"date": run.date, "level": last}
-            row["change"] = last / before[0] - 1 if before and before[0] else math.nan
-        rows.append(row)
-    table = pd.DataFrame(rows, columns=[column.key for column in _STATUS])
-    kinds = {"date": "datetime64[s]", "level": "float64", "change": "float64"}
-    return Sheet("Indices", table.astype(kinds), _STATUS)
+            *before, last = starmap(rounded, levels.last_two(known.store, index, day))
+            change = last / before[0] - 1 if before and before[0] else math.nan
+            found.append(Status(index, name, day, last, change))
+    return found
 
 
-def _candidates(workspace: Known, derivations: Derivations, index: str) -> list[date]:
-    rules = workspace.rulebooks.get(index).on(date.min)
+def _candidates(known: Known, derivations: Derivations, index: str) -> list[date]:
+    rules = known.rulebooks.get(index).on(date.min)
     assert rules.derived is not None
-    calendar, sources = workspace.market.calendar(rules.calendar), derivations.sources(index)
+    calendar, sources = known.market.calendar(rules.calendar), derivations.sources(index)
     days = rules.derived.calculation_days(sources, calendar, rules.currency)
     return days[days >= as_days([rules.base.date])][:_SEEDING_DAYS].tolist() or [rules.base.date]
 
 
-def _begin(entry: Entry, start: IndexStart, stretch: Stretch) -> IndexStart:
-    entry.add(start, Calculated(start.index_id, start.date, start.date))
-    stretch.write(entry)
+def _begin(entry: Entry, start: IndexStart, segment: LevelSegment) -> IndexStart:
+    entry.add(start, Calculated(start.index_id, start.date, start.date, release=__version__))
+    segment.write(entry)
     return start

@@ -11,10 +11,9 @@ import pandas as pd
 from indexadmin.core import composition, words
 from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import Refusal
-from indexadmin.core.review import current
 from indexadmin.core.review.context import Context
+from indexadmin.core.review.inputs import estimated_weights
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.core.snapshot import snapshot
 from indexadmin.core.universe import Universe
 from indexadmin.publishing.consultation import POSITIONS
 from indexadmin.publishing.meeting import Paper
@@ -119,7 +118,7 @@ def _composition(known: Known, index: str, day: date) -> Reading:
     """One index that cannot be compared says so, rather than holding up the whole pack."""
     try:
         as_of, context = _context(known, index, day)
-        weights = current.weights(known.rulebooks.get(index).on(day), context)
+        weights = estimated_weights(known.rulebooks.get(index).on(day), context)
         if weights is None:
             raise Refusal("Its constituents cannot be weighted from the data loaded.")
         caps = context.optional("float_cap")
@@ -150,21 +149,10 @@ def _against_market(
 
 def _context(known: Known, index: str, day: date) -> tuple[date, Context]:
     """The index's universe at the latest prices, and the date on which it was listed."""
-    rules, rolls = known.rulebooks.get(index).on(day), known.membership.until(index, day)
-    as_of, table = known.market.universe(known.reviews.universe_for(index), day)
-    market = known.market.between(as_of - _YEAR, day)
-    reviews = [roll.proposal for roll in rolls if roll.proposal]
-    previous = known.reviews.stored(reviews[-1], "constituents") if reviews else None
-    return as_of, Context(
-        snapshot(Universe(table), as_of, market, day, day),
-        rules.currency,
-        effective=day,
-        reference=day,
-        current=known.membership.on(index, day) or frozenset(),
-        previous=None if previous is None else previous.set_index("id"),
-        market=market,
-        calendar=known.market.calendar(rules.calendar),
-    )
+    family = known.membership
+    context = family.context(index, day, family.on(index, day) or frozenset())
+    as_of, _ = known.market.universe(family.universe_of(index, day), day)
+    return as_of, replace(context, previous=family.previous_review(index, day))
 
 
 def _methodology(known: Known, day: date) -> Reading:

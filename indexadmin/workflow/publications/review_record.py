@@ -20,7 +20,7 @@ def of_review(known: Known, review: int) -> ReviewRecord:
     if found.is_pinned and found.proposal:
         return of_proposal(known, found.proposal)
     calculation = review_calculation.on_latest_data(known, found.draft).finished()
-    return _record(known, found.draft, result_of(0, calculation), parts_of(known, calculation))
+    return _record(known, found.draft, result_of(0, calculation), parts_of(calculation))
 
 
 def of_proposal(known: Known, proposal: Proposal) -> ReviewRecord:
@@ -31,7 +31,7 @@ def of_proposal(known: Known, proposal: Proposal) -> ReviewRecord:
     draft = then.reviews.drafts()[int(proposal.terms.subject)]
     if "trades" not in parts:  # A workspace of format 1 did not store them.
         again = review_calculation.on_latest_data(then, draft).calculation
-        parts["trades"] = _trades(then, again, parts["constituents"]) if again else pd.DataFrame()
+        parts["trades"] = _trades(again, parts["constituents"]) if again else pd.DataFrame()
     return _record(then, draft, result, parts)
 
 
@@ -40,19 +40,19 @@ def result_of(proposal: int, calculation: ReviewCalculation) -> ReviewResult:
     return ReviewResult(proposal, priced_on, turnover, tuple(calculation.warnings), {})
 
 
-def parts_of(known: Known, calculation: ReviewCalculation) -> dict[Part, pd.DataFrame]:
+def parts_of(calculation: ReviewCalculation) -> dict[Part, pd.DataFrame]:
     constituents = tables.constituents(calculation.outcome)
     return {
         "constituents": constituents,
-        "trades": _trades(known, calculation, constituents),
+        "trades": _trades(calculation, constituents),
         "changes": tables.changes(calculation.outcome),
         "sectors": tables.breakdown(calculation.outcome, "sector"),
     }
 
 
-def _trades(known: Known, calculation: ReviewCalculation, after: pd.DataFrame) -> pd.DataFrame:
-    held = review_calculation.holdings(known, calculation.draft)
-    before = trades.going_in(calculation.outcome, None if held is None else held.reset_index())
+def _trades(calculation: ReviewCalculation, after: pd.DataFrame) -> pd.DataFrame:
+    held = calculation.held
+    before = trades.going_in(calculation.outcome, held.counts() if held else None)
     return trades.between(before, after, calculation.outcome.rules)
 
 

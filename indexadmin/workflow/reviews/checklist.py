@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.actions.adjusting import joined_up
+from indexadmin.core.actions.adjusting import with_stable_ids
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.review import checklist
 from indexadmin.core.review.context import Context
@@ -39,7 +39,7 @@ def needs(known: Known, index: str, effective: date | None = None) -> Sheet:
         when.effective,
         when.reference,
         members={each: ids for each, ids in members.items() if ids},
-        market=joined_up(known.market.between(start, None)),
+        market=with_stable_ids(known.market.between(start, None)),
         calendar=calendar,
     )
     names = known.rulebooks.names()

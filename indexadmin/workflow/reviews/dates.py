@@ -5,10 +5,12 @@ from datetime import date
 from functools import cache
 
 from indexadmin.core import words
+from indexadmin.core.arrays import as_days
 from indexadmin.core.errors import Refusal
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.review_calculation import unanswered_breach
 
 
 def ahead(known: Known, index: str, universe: str) -> list[ReviewDates]:
@@ -65,6 +67,27 @@ def completed(
             return ReviewDates(effective, reference or max(loaded, default=effective)), False
     dates = replace(scheduled, reference=reference or scheduled.reference)
     return dates, dates == scheduled
+
+
+def answer(
+    known: Known, index: str, dates: ReviewDates, reference: date | None
+) -> ReviewDates | None:
+    """The dates of a review off the schedule, if it is one that answers a failed cap check.
+
+    It is if a failure is open by its reference date, or if it has the dates of a monthly check.
+    """
+    rules = known.rulebooks.get(index).on(dates.effective)
+    if not (checks := rules.maintenance.cap_checks):
+        return None
+    breach = unanswered_breach(known, index)
+    if breach and breach.day <= (reference or dates.effective):
+        return ReviewDates(dates.effective, reference or breach.day, reconstitution=False)
+    calendar, day = known.market.calendar(rules.calendar), dates.reference
+    for each in (each for each in checks if each.on and each.weights == "closing"):
+        raised = each.review_after(day, calendar)
+        if raised.effective == dates.effective and each.falls_on(as_days([day]), calendar).any():
+            return raised
+    return None
 
 
 def check(known: Known, draft: ReviewDraft) -> None:

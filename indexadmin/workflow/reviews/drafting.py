@@ -49,6 +49,10 @@ class Drafting:
                 adopt(self._connection, self._known, index)
             universe = universe or self._known.reviews.universe_for(index)
             when, scheduled = dates.completed(known, index, universe, effective, reference)
+            answer = (
+                None if scheduled or reconstitution else dates.answer(known, index, when, reference)
+            )
+            when = answer or when
             if not scheduled and rules.schedule:
                 require_reason(occasion, "A review on dates that are not in the schedule")
             draft = ReviewDraft(
@@ -65,6 +69,7 @@ class Drafting:
                 withdrawn=False,
                 by=entry.user,
                 at=entry.at,
+                caps_only=bool(answer),
             )
             dates.check(known, draft)
             entry.add(draft)

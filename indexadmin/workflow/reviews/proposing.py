@@ -39,7 +39,7 @@ class Proposing:
             for done, review in enumerate(found):
                 progress(done / len(found) / 2, f"Working out {review.index_name}")
                 calculation = self._ready(review)
-                results.append((calculation, review_record.parts_of(self._known, calculation)))
+                results.append((calculation, review_record.parts_of(calculation)))
             proposals = []
             for done, (review, result) in enumerate(zip(found, results, strict=True)):
                 progress((1 + done / len(found)) / 2, f"Proposing {review.index_name}")

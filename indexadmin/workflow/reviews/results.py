@@ -9,13 +9,14 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.review import screen_tables, tables
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.why import Why
+from indexadmin.core.snapshot import Snapshot
 from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow import review_calculation
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.publications import review_record
-from indexadmin.workflow.review_calculation import PartialReview, ReviewCalculation, Snapshot
+from indexadmin.workflow.review_calculation import PartialReview, ReviewCalculation
 from indexadmin.workflow.reviews.history import Event, events
 
 TABLES: dict[str, Callable[[Outcome], pd.DataFrame]] = {

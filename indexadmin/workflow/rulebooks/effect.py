@@ -120,8 +120,8 @@ def _trial_review(known: Known, draft: RuleDraft, universe: str | None) -> Revie
     related = own if draft.amends else [*parents, *own]
     universe = universe or (known.reviews.universe_for(related[0]) if related else names[-1])
     as_of, _ = known.market.universe(universe)
-    rolls = (roll for each in (index, *parents) for roll in known.membership.rolls(each))
-    effective = max([as_of, *(roll.day + timedelta(roll.after_close) for roll in rolls)])
+    periods = (period for each in (index, *parents) for period in known.membership.periods(each))
+    effective = max([as_of, *(period.day + timedelta(period.after_close) for period in periods)])
     return ReviewDraft(
         0, 0, index, universe, effective, as_of, True, "", "", (), False, "", known.now()
     )

@@ -13,7 +13,7 @@ from indexadmin.workflow.levels.derived import Derivations
 class TrialSources(Derivations):
     def read_by(self, rulebook: Rulebook, through: tuple[str, ...] = ()) -> Sources:
         """Published levels or, for a derived index that has none yet, those it would have."""
-        sources, adopted = self.imported, self._workspace.rulebooks.adopted()
+        sources, adopted = self.imported, self._known.rulebooks.adopted()
         through = (*through, rulebook.id)
         for index in dict.fromkeys(map(index_of, series_read(rulebook))):
             if index in through:
@@ -21,7 +21,7 @@ class TrialSources(Derivations):
                 raise Refusal(f"Derived indices cannot form a cycle: {cycle}.")
             if index not in adopted:
                 continue
-            if adopted[index].on().derived and not self._workspace.levels.started(index):
+            if adopted[index].on().derived and not self._known.levels.started(index):
                 outputs = calculate(adopted[index], self.read_by(adopted[index], through)).outputs
             else:
                 outputs = self.offered(index)

@@ -15,9 +15,11 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.sectors import GICS_SECTORS, ICB_INDUSTRIES, sectors
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.simulation.membership import Members
 from indexadmin.core.universe import Universe
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.membership import Roll
+from indexadmin.workflow.known.resets import ApprovedReview
+from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.securities.listed import directory
 
 _DAY = timedelta(1)
@@ -101,8 +103,10 @@ def _classed(code: object, names: dict[str, str]) -> str:
 
 def _stays(known: Known, index: str, security: str) -> Iterator[dict[str, Any]]:
     """`joined` is the first day whose level it counts in, and `left` the last."""
-    rolls = known.membership.rolls(index)
-    runs = [(held, list(run)) for held, run in groupby(rolls, lambda roll: security in roll.ids)]
+    periods = known.membership.periods(index)
+    runs = [
+        (held, list(run)) for held, run in groupby(periods, lambda period: security in period.ids)
+    ]
     calendar = known.market.calendar(known.rulebooks.get(index).on().calendar)
     for at, (held, run) in enumerate(runs):
         if held:
@@ -120,20 +124,18 @@ def _stays(known: Known, index: str, security: str) -> Iterator[dict[str, Any]]:
 
 
 def _weight(
-    known: Known, index: str, security: str, run: list[Roll], left: date | None
+    known: Known, index: str, security: str, run: list[Members], left: date | None
 ) -> dict[str, Any]:
     """At the last calculated close of its stay or, failing that, as a review last set it."""
-    from indexadmin.workflow.levels.published import Published
-
     with suppress(Refusal):
         published = Published(known, index)
         if (day := published.day(left)) >= run[0].day:
-            for weight in _own(published.history(day).holdings(day), security):
+            for weight in _own(published.holdings(day), security):
                 return {"weight": weight, "weighed_on": day, "source": "Close"}
-    for roll in reversed(run):
-        if roll.proposal is not None:
-            for weight in _own(known.reviews.stored(roll.proposal, "constituents"), security):
-                return {"weight": weight, "weighed_on": roll.day, "source": "Review"}
+    for period in reversed(run):
+        if isinstance(review := period.reset, ApprovedReview):
+            for weight in _own(known.reviews.stored(review.proposal, "constituents"), security):
+                return {"weight": weight, "weighed_on": period.day, "source": "Review"}
     return {}
 
 

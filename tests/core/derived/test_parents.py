@@ -11,11 +11,11 @@ from indexadmin.core.derived.parents import outputs_of
 from indexadmin.core.derived.sources import Sources
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates
-from indexadmin.core.levels.backtest import backtest
 from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
 from indexadmin.core.rulebook import Rulebook
 from tests.core.derived.made_up import rulebook
+from tests.core.levels.made_up import backtest
 
 BASE = "2024-01-11"
 DAYS = pd.bdate_range(BASE, periods=4)

@@ -7,10 +7,16 @@ import pandas as pd
 
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.fx import ExchangeRates
-from indexadmin.core.levels.backtest import backtest
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.levels.rebalance import Rebalance
 from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
+from indexadmin.core.resets import MembershipReset
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.simulation.backtest import backtest_family
+from indexadmin.core.simulation.family import Family
+from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.core.source import FileInputs
 
 BASE = date(2024, 3, 4)
 """A Monday. The second Friday of the month is day 4, and the third day 9."""
@@ -52,6 +58,40 @@ def market(closes, actions=(), rates=None, withholding=None, first=0):
 def universe(ids, **columns):
     """By default 100 shares each, of US companies."""
     return pd.DataFrame({"id": list(ids), "shares": 100.0, "country": "US"} | columns)
+
+
+def inputs(book, table, data, calendar=WEEKDAYS, decisions=()):
+    calendars = calendar.get if isinstance(calendar, dict) else lambda name: calendar
+    return FileInputs(
+        {book.id: book}, table, book.on().base.date, data, calendars, {book.id: decisions}
+    )
+
+
+def backtest(book, table, members, data, calendar=WEEKDAYS):
+    return backtest_family(inputs(book, table, data, calendar), book.id, members)[-1].history
+
+
+def simulator(book, table, data, decisions=(), calendar=WEEKDAYS):
+    """As end of day has it: the reviews are given."""
+    return Simulator(Family(inputs(book, table, data, calendar, decisions), [book.id]))
+
+
+def approved(rebalance, before=None):
+    """A review with these index shares. By default it changed nobody."""
+    review = MembershipReset(
+        rebalance.effective, rebalance.reference or rebalance.effective, "", True
+    )
+    ids = frozenset(rebalance.positions.ids)
+    vars(review).update(
+        ids=ids, before=frozenset(before or ids), reflected=rebalance.reflected, rebalance=rebalance
+    )
+    return review
+
+
+def fixed(effective, table, *rest):
+    """A rebalancing to the `index_shares` of a table."""
+    positions = Positions.from_table(table)
+    return Rebalance(effective, positions, np.ones(len(positions.ids)), *rest)
 
 
 def run(closes, actions=(), book=None, table=None, members=None, **data):

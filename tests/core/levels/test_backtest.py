@@ -4,13 +4,15 @@ from pytest import approx
 
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.backtest import backtest
 from indexadmin.core.levels.rounding import rounded
+from indexadmin.core.simulation.backtest import backtest_family
 from tests.core.levels.made_up import (
     QUARTERLY,
     act,
+    backtest,
     day,
     held,
+    inputs,
     levels,
     market,
     rulebook,
@@ -39,7 +41,6 @@ def test_weights_have_drifted_from_the_reference_date_when_they_apply():
     assert held(history, 9, "weight") == approx({"A": 0.75, "B": 0.25})
     assert held(history, 9, "weight", "next_open") == approx({"A": 0.6, "B": 0.4})
     assert history.rebalances["turnover"].tolist() == approx([0.15])
-    assert history.turnover(day(9)) == approx(0.15)
 
 
 def test_a_review_on_a_holiday_moves_to_the_day_before():
@@ -74,9 +75,11 @@ def test_a_universe_that_starts_too_late_is_refused():
 
 
 def test_a_security_joins_at_the_first_review_after_it_lists_and_a_deleted_one_stays_out():
-    history = run(FLAT | {"C": [None] * 2 + [10] * 10}, [act(2, "A", "delete")], EQUAL)
+    data = market(FLAT | {"C": [None] * 2 + [10] * 10}, [act(2, "A", "delete")])
+    (found,) = backtest_family(inputs(EQUAL, universe("ABC"), data), "test")
+    history = found.history
     assert [list(held(history, at)) for at in (0, 9, 10)] == [["A", "B"], ["B"], ["B", "C"]]
-    assert "Left out on 2024-03-04, with no close by 2024-03-04: C." in history.notes
+    assert "Left out on 2024-03-04, with no close by 2024-03-04: C." in found.warnings
 
 
 @pytest.mark.parametrize(

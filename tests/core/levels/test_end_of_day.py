@@ -1,25 +1,37 @@
 """Approved reviews, saved closes, previews, checks and restatements."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
-from indexadmin.core.actions import Add, Delete, Dividend, Reclassification, Rights, Split
+from indexadmin.core.actions import Add, Delete, Dividend, Rights, Split
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.calculate import calculate
-from indexadmin.core.levels.data_checks import check_prices, check_rates
-from indexadmin.core.levels.effects import effect
-from indexadmin.core.levels.family import inherited
-from indexadmin.core.levels.rebalance import Rebalance
+from indexadmin.core.levels.aligned import AlignedMarketData
+from indexadmin.core.levels.rebalance import Rebalance, known_actions
 from indexadmin.core.levels.restatement import restatement
-from indexadmin.core.levels.tape import Tape
-from indexadmin.core.review.context import Context
+from indexadmin.core.review.inputs import ReviewRequest, review_inputs
 from indexadmin.core.review.outcome import review
-from indexadmin.core.snapshot import Universes, snapshot
-from indexadmin.core.universe import Universe
-from tests.core.levels.made_up import BASE, act, day, held, levels, market, rulebook, run, universe
+from indexadmin.core.schedule import ReviewDates
+from indexadmin.core.simulation.data_checks import check_prices, check_rates
+from indexadmin.core.simulation.effects import effect
+from tests.core.levels.made_up import (
+    BASE,
+    act,
+    approved,
+    day,
+    held,
+    inputs,
+    levels,
+    market,
+    rulebook,
+    run,
+    simulator,
+    universe,
+)
 
 FLAT = {each: [10] * 6 for each in "ABC"}
 BOOK = rulebook()
@@ -29,11 +41,12 @@ SPLIT = act(3, "A", "split", ratio=2)
 def after_review(known, actual):
     """A and B are reviewed on day 1 for day 4, knowing some actions; others turn out to hold."""
     then, now = market(FLAT, known), market(FLAT, actual)
-    seen = snapshot(Universe(universe("AB")), BASE, then, day(1), day(4))
-    approved = Rebalance.of(review(BOOK.on(), Context(seen, "USD", day(4), day(1), market=then)))
+    request = ReviewRequest(ReviewDates(day(4), day(1)))
+    context = review_inputs(inputs(BOOK, universe("AB"), then), BOOK.on(), request).context
+    result = Rebalance.of(review(BOOK.on(), context))
+    decided = approved(replace(result, reflected=known_actions(then, day(1), day(4))), "B")
     start = run({"B": [10]}).state
-    tape = Tape(now, WEEKDAYS, BASE, day(5))
-    return held(calculate(BOOK, start, tape, [approved], Universes(universe("ABC"), BASE, now)), 5)
+    return held(simulator(BOOK, universe("ABC"), now, [decided]).run("test", start, day(5)), 5)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +75,7 @@ def test_an_approved_review_follows_actions_until_it_applies(known, actual, expe
 def test_a_saved_close_needs_no_earlier_prices_even_for_a_suspended_security():
     state = run({"A": [10, 12, None], "B": [10] * 3}).state
     recent = market({"B": [11]}, [SPLIT], first=3)
-    history = calculate(BOOK, state, Tape(recent, WEEKDAYS, day(2), day(3)))
+    history = simulator(BOOK, universe("AB"), recent).run("test", state, day(3))
     assert levels(history) == approx([115])
     assert history.flags[["id", "value"]].to_numpy().tolist() == [["A", 6]]
 
@@ -76,8 +89,8 @@ def test_the_next_open_shows_tomorrows_actions_but_the_state_does_not():
 
 def test_an_exit_price_that_comes_too_late_for_the_eve_falls_on_the_ex_date():
     state = run({"A": [10], "B": [10]}).state
-    tape = Tape(market(FLAT, [act(1, "A", "bankruptcy")]), WEEKDAYS, BASE, day(1))
-    history = calculate(BOOK, state, tape)
+    data = market(FLAT, [act(1, "A", "bankruptcy")])
+    history = simulator(BOOK, universe("AB"), data).run("test", state, day(1))
     assert levels(history) == approx([50])
     assert "already set" in history.notes[0]
 
@@ -85,7 +98,7 @@ def test_an_exit_price_that_comes_too_late_for_the_eve_falls_on_the_ex_date():
 def previewed(action):
     data = market(FLAT)
     state = run({"A": [10], "B": [10]}).state
-    return effect(action, BOOK, state, data, WEEKDAYS, Universes(universe("ABC"), BASE, data))
+    return effect(simulator(BOOK, universe("ABC"), data), "test", state, [action])
 
 
 def test_the_effect_of_an_action_at_the_latest_close():
@@ -123,8 +136,8 @@ def test_what_needs_a_look_in_the_prices():
         act(3, "HALTED", "split", ratio=2),
         act(3, "UNSPLIT", "split", ratio=2),
     ]
-    tape = Tape(market(closes, actions), WEEKDAYS, BASE, day(5))
-    found = check_prices(tape, np.array(list(closes), object), np.full(len(closes), "", object))
+    data = AlignedMarketData(market(closes, actions), WEEKDAYS, BASE, day(5))
+    found = check_prices(data, np.array(list(closes), object), np.full(len(closes), "", object))
     assert [each[:3] for each in found] == [
         (day(2), "GAP", "missing price"),
         (day(2), "JUMP", "jump"),
@@ -135,8 +148,8 @@ def test_what_needs_a_look_in_the_prices():
 
 
 def test_only_a_missing_rate_stops_an_index():
-    tape = Tape(market(FLAT, rates={"EUR": [1, 1]}), WEEKDAYS, BASE, day(2))
-    found = check_rates(tape, ["EUR", "JPY", "USD"], "USD")
+    data = AlignedMarketData(market(FLAT, rates={"EUR": [1, 1]}), WEEKDAYS, BASE, day(2))
+    found = check_rates(data, ["EUR", "JPY", "USD"], "USD")
     assert [(each.date, each.id, each.stops) for each in found] == [
         (day(1), "JPY", True),
         (day(2), "EUR", False),
@@ -153,33 +166,3 @@ def test_a_restatement_lists_the_levels_that_change():
     assert table["basis_points"].tolist() == approx([5, -50])
     assert table["in_window"].tolist() == [False, True]
     assert restatement(old, old[1:], day(7), WEEKDAYS, 5).empty
-
-
-def test_a_child_follows_its_parent_through_its_own_screens():
-    screens = [{"method": "one_of", "field": "sector", "values": ["energy"]}]
-    rules = rulebook(parent="parent", screens=screens).on()
-    sectors = ["energy", "energy", "banks", "energy", "banks", "banks"]
-    context = Context(
-        Universe(universe("ABCDEF", sector=sectors)),
-        "USD",
-        current=frozenset("AB"),
-        members={"parent": frozenset("ABC")},
-    )
-    changes = [
-        Delete(id="A", ex_date=BASE, index="parent", price=3),
-        Add(id="D", ex_date=BASE, index="parent", other_id="A"),
-        Add(id="E", ex_date=BASE, index="parent"),
-        Reclassification(id="B", ex_date=BASE, field="sector", value="banks"),
-        *(Reclassification(id=each, ex_date=BASE, field="sector", value="energy") for each in "CF"),
-    ]
-    deletions = [
-        Delete(id="A", ex_date=BASE, index="child", price=3),
-        Delete(id="B", ex_date=BASE, index="child"),
-    ]
-    assert inherited("child", rules, context, changes) == [
-        *deletions,
-        Add(id="C", ex_date=BASE, index="child"),
-        Add(id="D", ex_date=BASE, index="child", other_id="A"),
-    ]
-    closed = rulebook(parent="parent", screens=screens, calculation={"additions": "none"}).on()
-    assert inherited("child", closed, context, changes) == deletions

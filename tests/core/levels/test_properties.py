@@ -1,6 +1,5 @@
 """What must hold for any mixture of actions."""
 
-import json
 import random
 from dataclasses import dataclass, replace
 
@@ -11,14 +10,19 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from indexadmin.core.calendars import WEEKDAYS
-from indexadmin.core.levels.backtest import backtest
-from indexadmin.core.levels.calculate import calculate
-from indexadmin.core.levels.positions import Positions
-from indexadmin.core.levels.rebalance import Rebalance
-from indexadmin.core.levels.state import State
-from indexadmin.core.levels.tape import Tape
-from indexadmin.core.snapshot import Universes
-from tests.core.levels.made_up import BASE, QUARTERLY, act, day, market, rulebook
+from indexadmin.workflow.known.levels import saved_close_row, state_of
+from tests.core.levels.made_up import (
+    BASE,
+    QUARTERLY,
+    act,
+    approved,
+    backtest,
+    day,
+    fixed,
+    market,
+    rulebook,
+    simulator,
+)
 from tests.core.levels.plain import plain_levels
 
 DAYS = 14
@@ -133,23 +137,15 @@ def test_day_by_day_equals_all_at_once_to_the_last_bit(world, calculation):
         world.table(),
     )
     table["index_shares"] = table["shares"] * table["iwf"]
-    first = Rebalance(BASE, Positions.from_table(table[:5]))
-    review = Rebalance(day(9), Positions.from_table(table[table["id"] != "B"]), day(4), frozenset())
-    universes = Universes(table, BASE, data)
-    whole = calculate(book, first, Tape(data, WEEKDAYS, BASE, day(DAYS - 1)), [review], universes)
-
-    step = calculate(book, first, Tape(data, WEEKDAYS, BASE, BASE))
-    days = [step.daily]
+    review = approved(fixed(day(9), table[table["id"] != "B"], day(4), frozenset()), "ABCDE")
+    runner = simulator(book, table, data, [review])
+    state = runner.launch("test", approved(fixed(BASE, table[:5])))
+    whole, days = runner.run("test", state, day(DAYS - 1)), []
     for at in range(1, DAYS):
-        saved = json.dumps([step.state.to_json(), review.to_json()], allow_nan=False)
-        state, pending = json.loads(saved)
-        tape = Tape(data, WEEKDAYS, day(at - 1), day(at))
-        step = calculate(
-            book, State.from_json(state), tape, [Rebalance.from_json(pending)], universes
-        )
-        days.append(step.daily)
+        step = runner.run("test", state_of(saved_close_row("test", state)), day(at))
+        days, state = [*days, step.daily], step.state
     pd.testing.assert_frame_equal(pd.concat(days, ignore_index=True), whole.daily, check_exact=True)
-    assert step.state.to_json() == whole.state.to_json()
+    assert saved_close_row("test", state) == saved_close_row("test", whole.state)
 
 
 @settings(max_examples=8)
@@ -157,11 +153,11 @@ def test_day_by_day_equals_all_at_once_to_the_last_bit(world, calculation):
 def test_holdings_contributions_and_divisor_changes_explain_each_level(world, calculation):
     history = world.backtest(calculation=calculation)
     level, divisor = history.daily["price_return"], history.daily["divisor"]
-    changes = history.divisor_changes.groupby("date")["market_value_change"].sum()
+    changes = pd.DataFrame(history.divisor_events()).groupby("date")["market_value_change"].sum()
     for at in range(1, DAYS):
         assert history.holdings(day(at))["market_value"].sum() / divisor[at] == approx(level[at])
         assert history.contributions(day(at))["points"].sum() == approx(level[at] - level[at - 1])
-        change = changes.get(pd.Timestamp(day(at)), 0)
+        change = changes.get(day(at), 0)
         assert divisor[at] == approx(divisor[at - 1] + change / level[at - 1])
 
 

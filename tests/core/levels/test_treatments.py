@@ -10,9 +10,18 @@ from pytest import approx
 
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.backtest import backtest
 from indexadmin.core.market import withholding_rates
-from tests.core.levels.made_up import act, day, held, levels, market, rulebook, run, universe
+from tests.core.levels.made_up import (
+    act,
+    backtest,
+    day,
+    held,
+    levels,
+    market,
+    rulebook,
+    run,
+    universe,
+)
 
 FLAT = {"A": [10] * 4, "B": [10] * 4}
 PAIR = universe("AB")
@@ -23,9 +32,9 @@ def test_a_capital_repayment_comes_off_the_price_and_the_divisor():
     history = run({"A": [10, 8], "B": [10, 10]}, [act(1, "A", "capital_repayment", amount=2)])
     assert levels(history, "divisor") == approx([20, 18])
     assert levels(history, "total_return") == approx([100, 100])
-    (change,) = history.divisor_changes.itertuples()
+    (change,) = history.divisor_events()
     assert (change.cause, change.id) == ("capital_repayment", "A")
-    assert (change.market_value_before, change.market_value_after) == approx((2000, 1800))
+    assert change.market_value_change == approx(-200)
 
 
 @pytest.mark.parametrize("kind", ["special_dividend", "dividend"])
@@ -69,7 +78,7 @@ def test_a_foreign_limit_holds_when_the_iwf_rises():
 def test_bankruptcy_falls_on_the_level_of_the_day_before():
     history = run(FLAT, [act(2, "A", "bankruptcy")])
     assert levels(history) == approx([100, 50, 50, 50])
-    assert history.divisor_changes.empty
+    assert len(set(levels(history, "divisor"))) == 1
 
 
 @pytest.mark.parametrize(

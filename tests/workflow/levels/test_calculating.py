@@ -7,9 +7,9 @@ from pytest import approx
 
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Cancelled, Refusal
-from indexadmin.core.levels.backtest import backtest
 from indexadmin.store.tables.levels import SavedClose
 from tests.committee import AS_OF, TOP_3, UNIVERSE
+from tests.core.levels.made_up import backtest
 from tests.workflow.levels.desk import START, WEEK, action, march
 
 LEVELS = [100, 890 / 8.5, 920 / 8.5, 950 / 8.5]

@@ -22,8 +22,8 @@ from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import overview
+from indexadmin.workflow.levels.end_of_day import latest_data
 from indexadmin.workflow.levels.overview import Member
-from indexadmin.workflow.levels.run import latest_data
 
 
 class _Read(NamedTuple):
@@ -123,7 +123,7 @@ class IndicesPage(Page):
             if index:
                 dialog.table.select(index)
 
-        work = partial(overview.shipped, self.workspace)
+        work = partial(overview.shipped, self.workspace.known)
         self.runner.run("Reading the shipped rulebooks", lambda _: work(), ask, owner=self)
 
     def _adopted(self, index: str) -> None:
@@ -132,7 +132,7 @@ class IndicesPage(Page):
     def _read(self) -> _Read:
         workspace = self.workspace
         closes = filter(None, (load.last_date for load in workspace.data.loads("prices")))
-        members, pending = overview.members(workspace), workspace.proposals.pending()
+        members, pending = overview.members(workspace.known), workspace.proposals.pending()
         waiting = [each for each in pending if each.terms.kind == "restatement"]
         waiting += [
             e for e in pending if e.terms.kind == "rules" and e.terms.subject not in members

@@ -81,7 +81,7 @@ class PerformanceTab(Tab):
 
     def _work(self, series: str, currency: str, others: tuple[str, ...], index: Published) -> _Read:
         workspace, formula = self.workspace, index.rulebook.on().derived
-        lines = overview.lines(workspace, index.index, series, currency, others)
+        lines = overview.lines(workspace.known, index.index, series, currency, others)
         comparable = {
             other: rulebook.name
             for other, rulebook in workspace.rulebooks.adopted().items()

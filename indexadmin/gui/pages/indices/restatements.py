@@ -20,7 +20,7 @@ from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.overview import SERIES
-from indexadmin.workflow.levels.restating import Restatement
+from indexadmin.workflow.levels.restatement import Restatement
 
 _UNPROPOSED = 0
 """The key of the row for what late inputs would change. Proposals are numbered from 1."""

@@ -65,7 +65,7 @@ class ErrorBanner(Banner):
 
 
 def _from_a_fund(shown: Shown) -> bool:
-    return bool(shown.attempt.snapshot and shown.attempt.snapshot.from_a_fund)
+    return shown.attempt.from_a_fund
 
 
 def _explained(shown: Shown) -> str:

@@ -6,31 +6,33 @@ from itertools import pairwise
 
 import numpy as np
 
-from indexadmin.core.actions import ORDER
 from indexadmin.core.actions.table import KIND, PAYOUTS, REMOVALS, ActionTable
 from indexadmin.core.arrays import Days, Ints
-from indexadmin.core.levels.book import Book
+from indexadmin.core.levels.holdings import Holdings
 
-Batch = tuple[str, Ints, Ints]
-"""Actions of one type and ex-date, no security twice: the type, their rows and their slots."""
+Batch = tuple[date, int, Ints, Ints]
+"""Actions of one ex-date and type, no security twice: those two, their rows and their slots."""
 
 _PAYING = [KIND[name] for name in ("dividend", "dividend_correction", *PAYOUTS)]
 
 
-class Agenda:
-    """An ex-date that is no calculation day counts as the next one that is."""
+class ActionSchedule:
+    """An ex-date that is no calculation day counts as the next one that is.
 
-    def __init__(self, index: str, actions: ActionTable, book: Book, days: Days) -> None:
+    Additions, and deletions from one index, are left out: the simulator decides on those.
+    """
+
+    def __init__(self, actions: ActionTable, holdings: Holdings, days: Days) -> None:
         rows = np.arange(*np.searchsorted(actions.ex_date, days[[0, -1]], "right"))
         if len(rows) < len(actions.securities):
-            slots = book.slots(actions.ids(rows))
+            slots = holdings.slots(actions.ids(rows))
         else:
-            slots = book.slots(actions.securities)[actions.security[rows]]
+            slots = holdings.slots(actions.securities)[actions.security[rows]]
         # A merger matters to the acquirer even where its target was never held.
         wanted = (slots >= 0) | (actions.kind[rows] == KIND["merger"])
+        wanted &= actions.kind[rows] != KIND["add"]
         if "index" in actions.frame:
-            limited = actions.texts("index")[rows]
-            wanted &= (limited == "") | (limited == index)
+            wanted &= actions.texts("index")[rows] == ""
         rows, slots = rows[wanted], slots[wanted]
         kinds, on = actions.kind[rows], np.searchsorted(days, actions.ex_date[rows])
 
@@ -57,23 +59,14 @@ def exit_price(actions: ActionTable, row: int) -> float | None:
     return 0.0 if actions.type(row) == "bankruptcy" else None
 
 
-def newcomers(index: str, actions: ActionTable, after: date, until: date) -> list[str]:
-    """The securities that actions may bring into an index."""
-    added = actions.rows(("add",), after, until)
-    added = added[np.isin(actions.texts("index")[added], ["", index])]
-    spun_off = actions.rows(("spin_off",), after, until)
-    return [*actions.ids(added), *actions.texts("other_id")[spun_off]]
-
-
 def _batches(actions: ActionTable, rows: Ints, slots: Ints, on: Ints) -> dict[int, list[Batch]]:
     kinds, dates = actions.kind[rows], actions.ex_date[rows]
     new = (kinds[1:] != kinds[:-1]) | (dates[1:] != dates[:-1]) | (slots[1:] == slots[:-1])
     starts = np.flatnonzero(np.concatenate([[len(rows) > 0], new]))
     spans = pairwise([*starts.tolist(), len(rows)])
-    types = [each.type for each in ORDER]
     batches: dict[int, list[Batch]] = {}
-    for day, kind, (first, end) in zip(
-        on[starts].tolist(), kinds[starts].tolist(), spans, strict=True
+    for day, ex_date, kind, (first, end) in zip(
+        on[starts].tolist(), dates[starts].tolist(), kinds[starts].tolist(), spans, strict=True
     ):
-        batches.setdefault(day, []).append((types[kind], rows[first:end], slots[first:end]))
+        batches.setdefault(day, []).append((ex_date, kind, rows[first:end], slots[first:end]))
     return batches

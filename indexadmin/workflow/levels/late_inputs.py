@@ -4,14 +4,11 @@ Only what was loaded, withdrawn or decided since an index was last calculated is
 is a suspicion: calculating those days again tells whether a level changes.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cache, partial
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -21,20 +18,17 @@ from indexadmin.core.actions import tickers
 from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.sources import index_of
+from indexadmin.core.simulation.family import MOVING
 from indexadmin.store.row import Json
 from indexadmin.store.tables.actions import ApprovedActions
 from indexadmin.store.tables.data import Load
 from indexadmin.store.tables.levels import Calculated
+from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
-from indexadmin.workflow.levels import recent
 from indexadmin.workflow.levels.derived import held_by
-from indexadmin.workflow.levels.family import MOVING, Family
-
-if TYPE_CHECKING:
-    from indexadmin.workflow.known import Known
 
 Scope = Literal["security", "series", "index", "holdings", "all"]
-_DAY, _BEFORE_JOINING, _EVER = timedelta(1), timedelta(45), date(1700, 1, 1)
+_DAY, _EVER = timedelta(1), date(1700, 1, 1)
 
 
 class Cause(NamedTuple):
@@ -46,7 +40,7 @@ class Cause(NamedTuple):
         return {"day": self.day.isoformat(), "what": self.what}
 
     @classmethod
-    def from_json(cls, saved: Json) -> Cause:
+    def from_json(cls, saved: Json) -> Self:
         return cls(date.fromisoformat(saved["day"]), saved["what"])
 
 
@@ -58,23 +52,29 @@ class _Change:
     """The first day that differs, by security, series or index."""
 
 
-class Lateness:
-    def __init__(self, family: Family) -> None:
-        self._family, self._workspace = family, family.workspace
+class LateInputs:
+    def __init__(self, known: Known) -> None:
+        self._known, self._decided = known, known.proposals.decided_after
         self._changes: dict[tuple[int, date], list[_Change]] = {}
-        self._decided = cache(partial(recent.decided, self._workspace))
+        runs = map(known.levels.last_run, known.rulebooks.adopted())
+        self.runs = {run.index_id: run for run in runs if run}
+        """Each started index's latest calculation."""
 
-    def causes(self, run: Calculated) -> list[Cause]:
+    def by_index(self) -> dict[str, list[Cause]]:
+        """The inputs that may change each index's published levels, earliest first."""
+        return {index: found for index, run in self.runs.items() if (found := self._causes(run))}
+
+    def _causes(self, run: Calculated) -> list[Cause]:
         """Those still open, of the index whose latest calculation this is."""
         since, found = run.entry, list(map(Cause.from_json, run.waiting))
         if refused := self._refusals(run):
             since, found = max(since, *(entry for entry, _ in refused)), []
         if (key := (since, run.date)) not in self._changes:
-            decisions = _decisions(self._workspace, self._decided(since))
-            self._changes[key] = [*_changes(self._workspace, *key), *decisions]
+            decisions = _decisions(self._known, self._decided(since))
+            self._changes[key] = [*_changes(self._known, *key), *decisions]
         for change in self._changes[key]:
             if (day := self._first_day(run.index_id, change)) and day <= run.date:
-                start = self._workspace.levels.started(run.index_id)
+                start = self._known.levels.started(run.index_id)
                 found.append(Cause(max(day, start.date) if start else day, change.what))
         return sorted(set(found))
 
@@ -91,14 +91,14 @@ class Lateness:
         ]
 
     def _first_day(self, index: str, change: _Change) -> date | None:
-        rulebook, keys = self._family.rulebook(index), list(change.days)
+        rulebook, keys = self._known.rulebooks.get(index), list(change.days)
         if rulebook.on().derived and change.scope not in ("all", "series"):
             # What it reads of another's holdings can change although that one's levels do not.
-            found = [self._first_day(each, change) for each in held_by(self._family, rulebook)]
+            found = [self._first_day(each, change) for each in held_by(self._known, rulebook)]
             own = change.days.get(index) if change.scope == "index" else None
             return min(filter(None, [own, *found]), default=None)
         if change.scope == "index":
-            related = {index, *self._workspace.rulebooks.rests_on(index)}
+            related = {index, *self._known.rulebooks.rests_on(index)}
             keys = [key for key in keys if key in related]
         elif change.scope == "series":
             read = set(map(index_of, series_read(rulebook)))
@@ -108,26 +108,25 @@ class Lateness:
         return min((change.days[key] for key in keys), default=None)
 
     def _first_held(self, index: str, days: Mapping[str, date]) -> date | None:
-        rolls = self._family.timeline(index, min(days.values())).rolls
         found = [
-            max(min(days[each] for each in held), roll.day - _BEFORE_JOINING)
-            for roll in rolls
-            if (held := roll.ids.intersection(days))
+            max(min(days[each] for each in held), period.day)
+            for period in self._known.membership.periods(index, min(days.values()))
+            if (held := period.ids.intersection(days))
         ]
         return min(found, default=None)
 
 
-def _changes(workspace: Known, since: int, through: date) -> Iterator[_Change]:
-    then, kinds = workspace.at(since), defaultdict(list)
-    for load, stands in recent.loads_changed(workspace, since):
+def _changes(known: Known, since: int, through: date) -> Iterator[_Change]:
+    then, kinds = known.at(since), defaultdict(list)
+    for load, stands in known.data.changed_after(since):
         if load.kind == "withholding" or (load.first_date and load.first_date <= through):
             kinds[load.kind].append((load, "loaded" if stands else "withdrawn"))
     for kind, own in kinds.items():
         what = words.listing(f"{load.file_name} was {verb}" for load, verb in own)
-        if found := _loaded(then, workspace, [load for load, _ in own], through):
+        if found := _loaded(then, known, [load for load, _ in own], through):
             yield _Change(f"{kind.capitalize()}: {what}", *found)
-    if then.store.count(ApprovedActions) != workspace.store.count(ApprovedActions):
-        yield from _actions(recent.actions_changed(workspace, since), through)
+    if then.store.count(ApprovedActions) != known.store.count(ApprovedActions):
+        yield from _actions(known.actions.changed_after(since), through)
 
 
 def _loaded(
@@ -159,7 +158,7 @@ def _repriced(then: Known, now: Known, first: date, last: date) -> dict[str, dat
     differs = (old != new) & ~(np.isnan(old) & np.isnan(new))
     columns = np.flatnonzero(differs.any(axis=0))
     found = {str(ids[each]): days[differs[:, each].argmax()].item() for each in columns}
-    for alias in tickers.aliases(Family.of(now).actions(first)):
+    for alias in tickers.aliases(now.actions.since(date.max)):
         if alias.ticker in found:
             found[alias.id] = min(found[alias.ticker], found.get(alias.id, date.max))
     return found
@@ -190,13 +189,13 @@ def _actions(rows: pd.DataFrame, through: date) -> Iterator[_Change]:
         yield _Change(f"Action: {name} of {words.listing(days)}", scope, days)
 
 
-def _decisions(workspace: Known, decided: Iterable[Proposal]) -> Iterator[_Change]:
+def _decisions(known: Known, decided: Iterable[Proposal]) -> Iterator[_Change]:
     for proposal in decided:
         if proposal.status in ("approved", "void"):
             terms = proposal.terms
             what = f"{terms.title}: {proposal.status}"
             if terms.kind == "review":
-                draft = workspace.reviews.get(int(terms.subject)).draft
+                draft = known.reviews.get(int(terms.subject)).draft
                 yield _Change(what, "index", {draft.index_id: draft.effective + _DAY})
             elif terms.kind == "rules" and (effective := terms.payload.get("effective")):
                 day = date.fromisoformat(effective)

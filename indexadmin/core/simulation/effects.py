@@ -6,18 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.actions import Action, to_table
+from indexadmin.core.actions import Action, Add, Delete, place, to_table
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.actions.membership import Removal
-from indexadmin.core.calendars import Calendar
+from indexadmin.core.levels.aligned import AlignedMarketData
 from indexadmin.core.levels.engine import Engine
 from indexadmin.core.levels.history import Preview
-from indexadmin.core.levels.replay import Replay
 from indexadmin.core.levels.state import State
-from indexadmin.core.levels.tape import Tape
 from indexadmin.core.market import Market
-from indexadmin.core.rulebook import Rulebook
-from indexadmin.core.snapshot import Universes
+from indexadmin.core.simulation.simulator import IndexRun, Simulator
 
 _SHOWN = ["price", "index_shares", "weight"]
 
@@ -36,37 +33,33 @@ class Effect:
 
 
 def effect(
-    action: Action,
-    rulebook: Rulebook,
-    state: State,
-    market: Market,
-    calendar: Calendar,
-    universes: Universes | None = None,
-    alongside: Sequence[Action] = (),
+    simulator: Simulator, index: str, state: State, actions: Sequence[Action]
 ) -> Effect | None:
-    """As if it alone went ex at the open after the state's close; None if the index is untouched.
+    """As if they alone went ex at the open after the state's close; None if it is untouched.
 
-    Actions `alongside` go ex with it. Terms that are impossible at those closes are refused.
+    Terms that are impossible at those closes are refused.
     """
-    held, opens = set(state.positions.ids), calendar.shift(state.day, 1)
+    run = IndexRun(simulator, index, state, state.day, launched=True)
+    held, data = set(state.positions.ids), run.engine.data
     actions = [
-        each
-        for each in (action, *alongside)
-        if getattr(each, "index", None) in (None, rulebook.id)
+        each.model_copy(update={"ex_date": data.next_day})
+        for each in actions
+        if getattr(each, "index", None) in (None, index)
         and (each.type == "add" or held.intersection(_named(each)))
     ]
     if not actions:
         return None
     named = [security for each in actions for security in _named(each)]
-    table = to_table(
-        each.model_copy(update={"ex_date": opens})
-        for each in actions
-        if each.type != "dividend_correction"
+    table = to_table(each for each in actions if each.type != "dividend_correction")
+    alone = Market(data.adjuster.prices, data.market.fx, table)
+    data = AlignedMarketData(alone, data.calendar, state.day, state.day)
+    engine = Engine(run.rulebook, state, data, run, named)
+    engine.change(
+        sorted((e for e in actions if isinstance(e, Add | Delete) and e.index), key=place)
     )
-    alone = Market(adjuster_of(market).prices, market.fx, table)
-    engine = Engine(rulebook, state, Tape(alone, calendar, state.day, state.day), (), universes)
-    before = Replay(engine).holdings(0, False).set_index("id")
-    opened = Preview(engine, routine=False)
+    engine.open(reviews=False)
+    opened = Preview(engine)
+    before = opened.log.holdings(data.adjuster.prices, state.day).set_index("id")
     ids = pd.Index(list(dict.fromkeys([*named, *opened.events["id"]])), name="id")
     after = opened.holdings.set_index("id")
     ids = ids[ids.isin(before.index) | ids.isin(after.index)]

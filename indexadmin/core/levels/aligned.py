@@ -6,14 +6,14 @@ from datetime import date, timedelta
 import numpy as np
 
 from indexadmin.core.actions.adjusting import adjuster_of
-from indexadmin.core.arrays import Days, Floats, Ints, as_date, as_days
+from indexadmin.core.arrays import Days, Floats, Ints, Texts, as_date, as_days
 from indexadmin.core.calendars import Calendar
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import Quotes
 from indexadmin.core.market import Market
 
 
-class Tape:
+class AlignedMarketData:
     """The calculation days after one close, up to and including another."""
 
     def __init__(self, market: Market, calendar: Calendar, after: date, until: date) -> None:
@@ -46,13 +46,16 @@ class Tape:
             block[:, columns < 0] = np.nan
         return block
 
+    def last_close(self, ids: Texts) -> date:
+        """The last day on which any of these securities has a close, or else `after`."""
+        columns = self.adjuster.prices.columns(ids)
+        for row in reversed(range(len(self.days) if len(ids) else 0)):
+            if not np.isnan(self.closes(row, row + 1, columns)).all():
+                return as_date(self.days[row])
+        return self.after
+
     def quotes(self, base: str, quote: str, days: Days) -> Quotes:
         key = base, quote, days.tobytes()
         if key not in self._quotes:
             self._quotes[key] = self.market.fx.quotes(base, quote, days)
         return self._quotes[key]
-
-    def following(self) -> "Tape":
-        """An empty tape that starts where this one ends."""
-        last = as_date(self.days[-1]) if len(self.days) else self.after
-        return Tape(self.market, self.calendar, last, last)

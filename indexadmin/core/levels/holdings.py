@@ -7,26 +7,28 @@ import numpy as np
 
 from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_date, repeated
 from indexadmin.core.fx import no_rate
+from indexadmin.core.levels.aligned import AlignedMarketData
 from indexadmin.core.levels.positions import LABELS, Positions
 from indexadmin.core.levels.state import State
-from indexadmin.core.levels.tape import Tape
 from indexadmin.core.lookup import Lookup
 
 FIGURES = ("price", "index_shares", "shares", "iwf", "foreign_limit")
 
 
-class Book:
+class Holdings:
     """A slot for each security that the index may come to hold, in order of id.
 
     Sums run over the slots held and no others, so their last bit does not depend on how much
     history is calculated at once.
     """
 
-    def __init__(self, ids: Iterable[str], currency: str, tape: Tape, days: Days) -> None:
+    def __init__(
+        self, ids: Iterable[str], currency: str, data: AlignedMarketData, days: Days
+    ) -> None:
         self.ids: Texts = np.array(sorted(dict.fromkeys(ids)), object)
         self._slots = Lookup(self.ids)
-        self._tape, self._days = tape, days
-        self.price_columns = tape.adjuster.prices.columns(self.ids)
+        self._data, self._days = data, days
+        self.price_columns = data.adjuster.prices.columns(self.ids)
         self.figures = np.zeros((len(FIGURES), len(self.ids)))
         self.price, self.index_shares, self.shares, self.iwf, self.foreign_limit = self.figures
         self.shares_due, self.iwf_due = np.zeros((2, len(self.ids)))
@@ -39,7 +41,8 @@ class Book:
         self.parents: dict[int, int] = {}
         self.untraded: set[int] = set()
         self.written_off: dict[int, float] = {}
-        self.glide: list[Floats] = []
+        self.vacancies: dict[str, tuple[str, float]] = {}
+        self.phase_in: list[Floats] = []
         self.recount()
 
     def restore(self, state: State) -> None:
@@ -51,9 +54,10 @@ class Book:
         self.parents = {slot(child): slot(parent) for child, parent in state.parents.items()}
         self.untraded = set(map(slot, state.untraded))
         self.written_off = {slot(each): price for each, price in state.written_off.items()}
-        for step in state.glide:
-            self.glide.append(np.ones(len(self.ids)))
-            self.glide[-1][self.slots(list(step))] = list(step.values())
+        self.vacancies = dict(state.vacancies)
+        for step in state.phase_in:
+            self.phase_in.append(np.ones(len(self.ids)))
+            self.phase_in[-1][self.slots(list(step))] = list(step.values())
 
     def saved(self) -> dict[str, Any]:
         """The fields of a `State` that `restore` reads."""
@@ -70,7 +74,8 @@ class Book:
             "parents": {ids[child]: ids[parent] for child, parent in sorted(self.parents.items())},
             "untraded": tuple(ids[slot] for slot in sorted(self.untraded)),
             "written_off": {ids[slot]: price for slot, price in sorted(self.written_off.items())},
-            "glide": tuple(where(step != 1, step) for step in self.glide),
+            "vacancies": dict(self.vacancies),
+            "phase_in": tuple(where(step != 1, step) for step in self.phase_in),
         }
 
     def recount(self) -> None:
@@ -80,7 +85,7 @@ class Book:
         """The same slots; as a slice if that is all of them, which spares a copy."""
         self.untraded = {slot for slot in self.untraded if self.index_shares[slot]}
         columns = self.price_columns[self.span]
-        every = np.array_equal(columns, np.arange(len(self._tape.adjuster.prices.ids)))
+        every = np.array_equal(columns, np.arange(len(self._data.adjuster.prices.ids)))
         self.columns: Ints | None = None if every else columns
         """Where the prices of those held are; None if they are all the prices, in order."""
         self.held_currencies: Ints = self.currency_of[self.held]
@@ -89,6 +94,11 @@ class Book:
     def slots(self, ids: Texts | list[str]) -> Ints:
         """Each id's slot, or -1."""
         return self._slots.find(ids)
+
+    def index_shares_of(self, ids: Texts) -> Floats:
+        """Zero for those that are not held."""
+        slots = self.slots(ids)
+        return np.where(slots >= 0, self.index_shares[slots], 0.0)
 
     def _slot(self, security: str) -> int:
         return int(self.slots([security])[0])
@@ -120,7 +130,7 @@ class Book:
             return np.zeros(len(given), np.intp)
         for name in filter(None, dict.fromkeys(given)):
             if name not in self.currencies:
-                quotes = self._tape.quotes(name, self.currencies[0], self._days)
+                quotes = self._data.quotes(name, self.currencies[0], self._days)
                 self.currencies.append(name)
                 self.rates = np.column_stack([self.rates, quotes.rates])
                 self._lacks_rates |= bool(np.isnan(quotes.rates).any())

@@ -1,0 +1,215 @@
+"""The one place where a review's inputs are gathered, whatever the review is for."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions.adjusting import adjuster_of, with_stable_ids
+from indexadmin.core.actions.rolling import SPUN_OFF_FROM
+from indexadmin.core.arrays import Floats, Texts
+from indexadmin.core.caps.limits import CURRENT_WEIGHT
+from indexadmin.core.errors import Refusal
+from indexadmin.core.levels.policy import Policy
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.market import Market
+from indexadmin.core.needs import Needs
+from indexadmin.core.review.context import Context
+from indexadmin.core.review.measures import history_start
+from indexadmin.core.review.outcome import reweighted
+from indexadmin.core.review.overrides import Override
+from indexadmin.core.rules import Rules
+from indexadmin.core.schedule import ReviewDates
+from indexadmin.core.snapshot import PriceChoice, Snapshot, snapshot
+from indexadmin.core.source import InputSource
+from indexadmin.core.universe import Universe
+
+
+@dataclass(frozen=True, eq=False)
+class ReviewRequest:
+    dates: ReviewDates
+    universe: str = ""
+    """Its name."""
+    overrides: tuple[Override, ...] = ()
+    caps_only: bool = False
+    """Whether it answers a failed cap check."""
+    back_history: bool = False
+    """Whether it is simulated, so fundamentals are lagged and those not yet trading left out."""
+    prices: PriceChoice = "latest"
+    listed: date | None = None
+    """Read only the edition of the universe that was in force on this day."""
+    needs: Needs | None = None
+    """What will be read, if not all that a review by the rules reads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbents:
+    """The index going into a review, and the other indices that its rules read."""
+
+    current: frozenset[str] = frozenset()
+    members: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    removed_on: Mapping[str, Mapping[str, date]] = field(default_factory=dict)
+    previous: pd.DataFrame | None = None
+    index_shares: Callable[[Texts], Floats] | None = None
+    """Gives the index shares of any ids, if the holdings are known."""
+    counts: tuple[Positions, ...] = ()
+    """The share counts and IWFs in force. The first holdings that have a security give its own."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReviewInputs:
+    context: Context
+    snapshot: Snapshot
+    notes: tuple[str, ...] = ()
+
+
+def review_inputs(
+    source: InputSource, rules: Rules, request: ReviewRequest, incumbents: Incumbents | None = None
+) -> ReviewInputs:
+    """The universe on the review's dates, with the price history that the rules declare."""
+    held, dates = incumbents or Incumbents(), request.dates
+    calendar, seen = source.calendar(rules.calendar), snapshot_for(source, rules, request)
+    universe, current, members, notes = seen.universe, held.current, held.members, list[str]()
+    market = _market(source, rules, request, seen)
+    if (waiting := seen.unpriced_spin_offs) and not source.first_release:
+        universe, current = universe.only(~universe.mask(waiting)), current - waiting
+        members = {index: ids - waiting for index, ids in members.items()}
+        notes.append(
+            f"No price is known yet for {words.listing(sorted(waiting))}. A spun-off company "
+            "joins with the company that it comes from, on the terms of the spin-off."
+        )
+    if request.back_history:
+        universe = _trading(universe, market, dates, current, notes)
+    policy = Policy(rules)
+    if policy.price_weighted and universe.has(SPUN_OFF_FROM) and not source.first_release:
+        universe = universe.only((universe.texts(SPUN_OFF_FROM) == "") | universe.mask(current))
+    if held.counts:
+        universe = _with_counts_in_force(universe, held.counts, policy, source, dates.effective)
+    context = Context(
+        universe,
+        rules.currency,
+        effective=dates.effective,
+        reference=dates.reference,
+        reconstitution=dates.reconstitution,
+        current=current,
+        members=members,
+        removed_on=held.removed_on,
+        previous=held.previous,
+        market=with_stable_ids(market),
+        calendar=calendar,
+        overrides=request.overrides,
+        back_history=request.back_history,
+        caps_only=request.caps_only,
+    )
+    if held.index_shares and current:
+        values = held.index_shares(universe.ids) * context.optional("price") * context.fx
+        values[np.isnan(values)] = 0
+        if total := float(values.sum()):
+            context = replace(context, current_weights=values / total)
+    return ReviewInputs(context, seen, tuple(notes))
+
+
+def snapshot_for(source: InputSource, rules: Rules, request: ReviewRequest) -> Snapshot:
+    return snapshot(
+        source,
+        request.universe,
+        request.dates.reference,
+        request.dates.effective,
+        prices="market" if request.back_history else request.prices,
+        listed=request.listed,
+        changes_until=None if request.listed else changes_until(source, rules, request.dates),
+    )
+
+
+def changes_until(source: InputSource, rules: Rules, dates: ReviewDates) -> date | None:
+    """The open after the review, if changes that go ex then are part of the review."""
+    if rules.maintenance.changes_at_review == "after":
+        return None
+    return source.calendar(rules.calendar).shift(dates.effective, 1)
+
+
+def estimated_weights(rules: Rules, context: Context) -> Floats | None:
+    """Current weights where the holdings are not known.
+
+    They come from the last review's AWFs or, with only a list of members, from the rules.
+    """
+    members = context.is_current & (context.optional("price") > 0)
+    if not members.any():
+        return None
+    if context.previous is not None and rules.weighting.treatment != "price_weighted":
+        awf = context.previous["awf"].reindex(context.universe.ids).to_numpy(float)
+        awf = np.where(awf > 0, awf, 1.0)  # A member that the last review did not weight.
+        values = np.where(members, np.nan_to_num(awf * context.optional("float_cap")), 0.0)
+        if values.any():
+            return values / float(values.sum())
+    # These are the current weights, so a turnover limit has nothing to start from.
+    waiver = Override("waive", "The weights are being estimated.", column=CURRENT_WEIGHT)
+    context = replace(context, overrides=(*context.overrides, waiver))
+    try:
+        return reweighted(rules, context, members).weights
+    except Refusal:
+        return None
+
+
+def _market(source: InputSource, rules: Rules, request: ReviewRequest, seen: Snapshot) -> Market:
+    reference = request.dates.reference
+    needs = rules.needs() if request.needs is None else request.needs
+    start = history_start(needs, reference, source.calendar(rules.calendar))
+    if start < reference:
+        return source.market(source.priced_since(seen.universe.ids, start), reference, date.min)
+    market = source.market(reference, reference, min(reference, seen.as_of))
+    # Figures per share follow the splits since their report, however long ago that was.
+    return source.market(reference, reference, date.min) if len(market.fundamentals) else market
+
+
+def _trading(
+    universe: Universe, market: Market, dates: ReviewDates, held: frozenset[str], notes: list[str]
+) -> Universe:
+    """Leaves out those whose prices start later. One with none at all is left to the rules."""
+    adjuster, prices = adjuster_of(market), universe.numbers_or("price")
+    if not (early := np.isnan(prices)).any():
+        return universe
+    added = early & universe.mask(held)
+    if added.any():  # It was added after the reference date, and has traded only since.
+        currencies, day = universe.texts_or("currency")[added], dates.effective
+        prices[added] = adjuster.closes(universe.ids[added], currencies, day, day)
+    early &= ~added & (adjuster.prices.columns(universe.ids) >= 0)
+    if early.all():
+        raise Refusal(f"No security has a price on or before {dates.reference}.")
+    if early.any():
+        notes.append(
+            f"Left out on {dates.effective}, with no close by {dates.reference}: "
+            f"{words.listing(universe.ids[early])}."
+        )
+    return universe.with_columns({"price": prices}).only(~early)
+
+
+def _with_counts_in_force(
+    universe: Universe,
+    counts: tuple[Positions, ...],
+    policy: Policy,
+    source: InputSource,
+    day: date,
+) -> Universe:
+    """Constituents keep the share counts and IWFs whose update is not due at this review."""
+    shares, iwf = universe.numbers_or("shares"), universe.numbers_or("iwf", 1)
+    old_shares, old_iwf = shares.copy(), iwf.copy()
+    for held in reversed(counts):
+        rows = universe.rows(held.ids)
+        counted = (rows >= 0) & (held.shares > 0)
+        old_shares[rows[counted]], old_iwf[rows[counted]] = held.shares[counted], held.iwf[counted]
+    if policy.updates_shares(day, source.calendar(policy.rules.calendar)):
+        old_shares, old_iwf = shares, np.where(policy.iwf_waits(old_iwf, iwf, day), old_iwf, iwf)
+    elif policy.calculation.review_shares == "latest":
+        return universe
+    changed = {"shares": (old_shares, shares), "iwf": (old_iwf, iwf)}
+    return universe.with_columns(
+        {
+            name: kept
+            for name, (kept, latest) in changed.items()
+            if not np.array_equal(kept, latest, equal_nan=True)
+        }
+    )

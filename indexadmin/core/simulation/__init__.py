@@ -1,0 +1,1 @@
+"""A family of indices through time. Start at `simulator.py`."""

@@ -1,0 +1,181 @@
+"""The approved reviews and loaded member lists that set each index's constituents."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from indexadmin.core.actions import tickers
+from indexadmin.core.levels.positions import LABELS, Positions
+from indexadmin.core.levels.rebalance import Rebalance, Terms, known_actions
+from indexadmin.core.market import Market
+from indexadmin.core.resets import MembershipReset
+from indexadmin.store.cache import Cache, cached
+from indexadmin.store.store import Between, Store
+from indexadmin.store.tables.data import Load
+from indexadmin.store.tables.levels import IndexStart
+from indexadmin.store.tables.proposals import Decision, Proposed
+from indexadmin.store.tables.reviews import ReviewChange, ReviewConstituent, ReviewDraft
+from indexadmin.workflow.known.actions import StoredActions
+from indexadmin.workflow.known.loads import Loads
+from indexadmin.workflow.known.reviews import StoredReviews
+
+_POSITIONS = ["id", "index_shares", "weight", "price", "shares", "iwf", *LABELS]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ApprovedReview(MembershipReset):
+    """All that it reads was fixed when the review was proposed, so it is safe to cache."""
+
+    proposal: int
+    review: int
+    caps_only: bool
+    store: Store
+    reviews: StoredReviews
+    actions: StoredActions
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        rows = self.store.values(ReviewConstituent, ["id"], proposal=self.proposal)
+        return frozenset(security for (security,) in rows)
+
+    @cached_property
+    def before(self) -> frozenset[str]:
+        changes = self.store.values(ReviewChange, ["id", "status"], proposal=self.proposal)
+        return self.ids.symmetric_difference(security for security, _ in changes)
+
+    @cached_property
+    def pairs(self) -> Mapping[str, str]:
+        draft = self.store.latest(ReviewDraft, review=self.review)
+        overrides = draft.overrides if draft else ()
+        return {each["security"]: each["replaces"] for each in overrides if each.get("replaces")}
+
+    @cached_property
+    def reflected(self) -> frozenset[Terms]:
+        result = self.reviews.result(self.proposal)
+        actions = self.actions.at(result.entry).since(self.reference)
+        known = known_actions(Market(actions=actions), self.reference, self.day)
+        # A company to be spun off that had no price yet was left out, and comes in as a late one.
+        return known - {
+            each
+            for each in known
+            if each.type == "spin_off" and not each.price and each.ex_date > str(result.priced_on)
+            if each.id in self.ids and each.other not in self.ids | self.before
+        }
+
+    @cached_property
+    def rebalance(self) -> Rebalance:
+        table = self.reviews.stored(self.proposal, "constituents")[_POSITIONS].sort_values("id")
+        weights = table.loc[table["index_shares"] != 0, "weight"].to_numpy(float)
+        cause = "cap_check" if self.caps_only else "rebalance"
+        positions = Positions.from_table(table)
+        return Rebalance(self.day, positions, weights, self.reference, self.reflected, cause=cause)
+
+    @cached_property
+    def figures(self) -> pd.DataFrame:
+        return self.reviews.carried(self.proposal)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LoadedList(MembershipReset):
+    load: int
+    loads: Loads
+    aliases: list[tickers.Alias]
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        table = self.loads.table(self.load)
+        table = table[table["date"].dt.date == self.day]
+        return frozenset(tickers.listed_on(table, self.day, self.aliases)["id"])
+
+
+class StoredResets:
+    def __init__(
+        self,
+        cache: Cache,
+        loads: Loads,
+        actions: StoredActions,
+        reviews: StoredReviews,
+        aliases: Callable[[], list[tickers.Alias]],
+    ) -> None:
+        self.cache, self._store = cache, cache.store
+        self._loads, self._actions, self._reviews, self._aliases = loads, actions, reviews, aliases
+
+    def of(self, index: str, since: date = date.min) -> list[MembershipReset]:
+        """In order of time: at least those from the second before `since` on.
+
+        Recent years usually have them, so the cost does not grow with the workspace's age.
+        """
+        recent = self._from(date(max(since.year - 2, 1), 1, 1)).get(index, [])
+        if len(recent) > 1 and recent[1].day < since:
+            return recent
+        return self._from(date.min).get(index, [])
+
+    @cached()
+    def _from(self, first: date) -> dict[str, list[MembershipReset]]:
+        starts = {each.index_id: each for each in self.cache.rows(IndexStart)}
+        found = defaultdict(list)
+        for index, reset in (*self._lists(starts), *self._approved(first, starts)):
+            if reset.day >= first:
+                found[index].append(reset)
+        return {index: sorted(own, key=_moment) for index, own in found.items()}
+
+    def _lists(self, starts: dict[str, IndexStart]) -> Iterator[tuple[str, MembershipReset]]:
+        """Once an index is started, no further list changes it."""
+
+        def counts(load: Load, day: date) -> bool:
+            start = starts.get(load.target)
+            return start is None or (load.entry < start.entry and day <= start.date)
+
+        loads = self._loads.loads("members")
+        lists = [(day, e) for e in loads for day in self._loads.days(e) if counts(e, day)]
+        lists.sort(key=lambda each: each[0])
+        last = {load.target: (day, load.id) for day, load in lists}
+        aliases = self._aliases() if lists else []
+        for day, load in lists:
+            start = starts.get(load.target)
+            launched = bool(start and not start.proposal and last[load.target] == (day, load.id))
+            about = day, day, load.universe, False, launched
+            yield load.target, LoadedList(*about, load=load.id, loads=self._loads, aliases=aliases)
+
+    def _approved(
+        self, first: date, starts: dict[str, IndexStart]
+    ) -> Iterator[tuple[str, MembershipReset]]:
+        """An approved review is found by its proposal, so that editing drafts outdates nothing."""
+        store, launches = self._store, {each.proposal for each in starts.values()}
+        last_proposed = Between(None, store.highest(Proposed, "entry", kind="review") or 0)
+        due = store.values(ReviewDraft, ["review"], effective=Between(first), entry=last_proposed)
+        if not due:
+            return
+        columns = ["review", "index_id", "effective", "reference", "universe", "caps_only"]
+        rows = store.values(ReviewDraft, columns, review=Between(min(due)[0]), entry=last_proposed)
+        drafts = {str(row[0]): row for row in rows}  # Any edit voids an approval, so the latest.
+        proposed = store.values(Proposed, ["id", "subject"], kind="review", subject=list(drafts))
+        numbers = Between(min(proposed, default=[0])[0])
+        outcomes = dict(store.values(Decision, ["proposal", "outcome"], proposal=numbers))
+        for proposal, subject in proposed:
+            if outcomes.get(proposal) == "approved":
+                review, index, effective, reference, universe, caps_only = drafts[subject]
+                dates = date.fromisoformat(effective), date.fromisoformat(reference)
+                yield (
+                    index,
+                    ApprovedReview(
+                        *dates,
+                        universe,
+                        True,
+                        proposal in launches,
+                        proposal=proposal,
+                        review=review,
+                        caps_only=bool(caps_only),
+                        store=store,
+                        reviews=self._reviews,
+                        actions=self._actions,
+                    ),
+                )
+
+
+def _moment(reset: MembershipReset) -> tuple[date, bool]:
+    return reset.day, reset.is_review
