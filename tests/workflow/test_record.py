@@ -71,7 +71,7 @@ def test_an_entry_shows_its_rows_but_no_passphrase(ann):
     (decision,) = ann.record.written(9)
     assert decision.title == "decisions (1 row)"
     assert decision.table[["outcome", "by"]].to_numpy().tolist() == [["approved", "max"]]
-    assert list(ann.record.written(1)[1].table) == ["login", "name", "roles", "active"]
+    assert list(ann.record.written(1)[-1].table) == ["login", "name", "roles", "active"]
 
 
 def test_a_review_is_reproduced_whatever_became_known_later(ann):

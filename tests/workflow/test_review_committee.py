@@ -8,7 +8,8 @@ import pytest
 from indexadmin import Refusal
 from indexadmin.core.review import vacancies
 from indexadmin.workflow.known.levels import StoredLevels
-from indexadmin.workflow.levels import projecting
+from indexadmin.core.levels.positions import Positions
+from indexadmin.core.simulation.simulator import Simulator
 from tests.committee import AS_OF, TOP_3, UNIVERSE, file
 from tests.reviewing import MARCH, siblings
 
@@ -150,9 +151,8 @@ def test_current_weights_are_the_live_ones_until_it_is_proposed(committee, monke
     monkeypatch.setattr(
         StoredLevels, "calculated_to", lambda self, _: None if self._store.upto else MARCH
     )
-    monkeypatch.setattr(
-        projecting, "holdings_before", lambda *_: pd.Series({"A": 10, "B": 10, "C": 20})
-    )
+    live = Positions.from_table(pd.DataFrame({"id": list("ABC"), "index_shares": [10, 10, 20]}))
+    monkeypatch.setattr(Simulator, "held", lambda *_: live)
     assert committee.ann.reviews.work(review.draft).outcome.turnover == pytest.approx(0)
     committee.max.proposals.reject(proposal, reason="Look again.")
     assert committee.ann.reviews.work(review.draft).outcome.turnover == pytest.approx(

@@ -60,13 +60,14 @@ class Exhibits:
         dates = ["version", "effective", "reference", "occasion", "moved", "by", "at", "entry"]
         trail = ["entry", "at", "user", "action", "summary", "reason", "previous", "hash"]
         versions = self._then.store.select(ReviewDraft, review=self.draft.review)
+        stored = self._then.reviews.result(self.proposal.id).layouts
         tables: dict[str, pd.DataFrame] = {
             "overrides": _table(self.draft.overrides, overrides),
             "versions": _table([vars(each) for each in versions], dates),
             "approvals": self._approvals(),
             "inputs": self._loads(),
             "audit": _table([vars(each) for each in self._store.select(AuditEntry)], trail),
-            **{str(part): self._then.reviews.stored(self.proposal.id, part) for part in PARTS},
+            **{str(part): self._then.reviews.stored(self.proposal.id, part) for part in PARTS if part in stored},
         }
         files = {f"{name}.csv": _csv(table) for name, table in tables.items()}
         return {"rulebook.toml": (rulebook.toml if rulebook else "").encode(), **files}
