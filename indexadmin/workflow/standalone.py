@@ -1,6 +1,7 @@
 """Running a rulebook on files, with no workspace."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -203,7 +204,7 @@ def _context(
     source = FileInputs(
         {}, table, day, market, exchange_calendar if history else lambda _: WEEKDAYS
     )
-    held = _read("members", current, note).frame if current else pd.DataFrame({"id": []})
+    held = _current(current, note) if current else pd.DataFrame({"id": []})
     request = ReviewRequest(
         ReviewDates(max(as_of or day, day), day),
         overrides=tuple(Override("waive", "asked for", column=column) for column in waive),
@@ -220,6 +221,14 @@ def _context(
         weights = weights.reindex(context.universe.ids, fill_value=0.0)
         context = replace(context, current_weights=weights.to_numpy(float))
     return context if as_of or reference else replace(context, effective=None)
+
+
+def _current(file: str | Path, note: Note) -> pd.DataFrame:
+    """Today's constituents, with their weights if the file has any."""
+    with suppress(Refusal):
+        if "weight" in _read("constituents", file, _unheard).frame:
+            return _read("constituents", file, note).frame
+    return _read("members", file, note).frame
 
 
 def _edition(table: pd.DataFrame, day: date | None, file: str | Path, note: Note) -> pd.DataFrame:

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 
 from indexadmin import Refusal
-from indexadmin.core.review import vacancies
-from indexadmin.workflow.known.levels import StoredLevels
 from indexadmin.core.levels.positions import Positions
+from indexadmin.core.review import vacancies
 from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.workflow.known.levels import StoredLevels
 from tests.committee import AS_OF, TOP_3, UNIVERSE, file
 from tests.reviewing import MARCH, siblings
 

@@ -67,7 +67,11 @@ class Exhibits:
             "approvals": self._approvals(),
             "inputs": self._loads(),
             "audit": _table([vars(each) for each in self._store.select(AuditEntry)], trail),
-            **{str(part): self._then.reviews.stored(self.proposal.id, part) for part in PARTS if part in stored},
+            **{
+                str(part): self._then.reviews.stored(self.proposal.id, part)
+                for part in PARTS
+                if part in stored
+            },
         }
         files = {f"{name}.csv": _csv(table) for name, table in tables.items()}
         return {"rulebook.toml": (rulebook.toml if rulebook else "").encode(), **files}
