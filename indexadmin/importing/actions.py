@@ -12,6 +12,7 @@ from indexadmin.core.actions.sizes import absurd_terms
 from indexadmin.core.errors import Refusal
 from indexadmin.importing.cells import each_distinct, key
 from indexadmin.importing.findings import Findings
+from indexadmin.importing.kinds import TERMS
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import read_number, shifted
 from indexadmin.importing.records import Records
@@ -32,11 +33,14 @@ def settle(records: Records) -> None:
     """Each row becomes its actions, whose terms are checked against their types."""
     records.require("ex_date")
     _ratio_from_two_columns(records)
-    records.apply_scales("amount")
+    if "type" in records.frame and "special_amount" in records.frame:
+        cause = "stands beside a type; give a special dividend a row of its own"
+        records.reject(records.frame["special_amount"] > 0, "special_amount", cause)
+    records.apply_scales("amount", "special_amount")
     if "amount" in records.frame:
         records.reject(records.percentages("amount"), "amount", "is not an amount per share")
-    records.in_main_units("amount", "price")
-    is_typed = "type" in records.frame or not {"amount", "ratio", "stock_ratio"} & {*records.frame}
+    records.in_main_units("amount", "special_amount", "price")
+    is_typed = "type" in records.frame or not {*TERMS} & {*records.frame}
     parts = []
     for frame in list(_by_type_column(records) if is_typed else _by_terms(records)):
         records.frame = frame
@@ -61,7 +65,12 @@ def _by_type_column(records: Records) -> Iterator[pd.DataFrame]:
     frame = records.frame
     written = frame[name]
     types = written.map(key).map(TYPES).astype("str")
-    frame = frame.assign(type=_special_where_said(types, frame))
+    for pattern, kind in records.findings.vendor.types.items():
+        types = types.mask(types.isna() & written.str.fullmatch(pattern), kind)
+    frame = _own_terms_only(frame.assign(type=_special_where_said(types, frame)))
+    if "ratio" in records.columns:
+        cause = "is a percentage, which suits a stock dividend and not a split"
+        records.reject(records.percentages("ratio") & (types == "split"), "ratio", cause)
     _terms_from_one_column(records, frame)
     notices = written[types.isna()]
     if "details" in frame and name == "type":
@@ -81,6 +90,21 @@ def _by_type_column(records: Records) -> Iterator[pd.DataFrame]:
     yield frame[types.notna() & (frame.index.isin(unread) | ~frame.index.isin(notices.index))]
     for rows in by_position.values():
         yield _with_terms(frame.loc[list(rows)], pd.DataFrame.from_dict(rows, orient="index"))
+
+
+def _own_terms_only(frame: pd.DataFrame) -> pd.DataFrame:
+    """Vendors fill the terms of other types with zeros, and some count only the shares added."""
+    is_cash, is_split = frame["type"].isin(_CASH), frame["type"] == "split"
+    if "stock_ratio" in frame:
+        added = (frame["stock_ratio"] + is_split).where(
+            is_split | (frame["type"] == "stock_dividend")
+        )
+        frame["ratio"] = frame["ratio"].fillna(added) if "ratio" in frame else added
+    if "amount" in frame:
+        frame["amount"] = frame["amount"].mask(~is_cash & (frame["amount"] == 0))
+    if "ratio" in frame:
+        frame["ratio"] = frame["ratio"].mask(is_cash & frame["ratio"].isin([0, 1]))
+    return frame
 
 
 def _with_terms(frame: pd.DataFrame, terms: pd.DataFrame) -> pd.DataFrame:
@@ -117,16 +141,22 @@ def _terms_from_one_column(records: Records, frame: pd.DataFrame) -> None:
 
 
 def _special_where_said(types: pd.Series, frame: pd.DataFrame) -> pd.Series:
-    if "details" not in frame:
-        return types
-    is_special = frame["details"].str.contains(r"(?i)\b(?:special|extra)\b", na=False)
+    is_special = pd.Series(False, frame.index)
+    if "details" in frame:
+        is_special |= frame["details"].str.contains(r"(?i)\b(?:special|extra)\b", na=False)
+    if "is_special" in frame:
+        is_special |= frame["is_special"].fillna(False).astype(bool)
     return types.mask((types == "dividend") & is_special, "special_dividend")
 
 
 def _by_terms(records: Records) -> Iterator[pd.DataFrame]:
     """With no type column, an amount is a dividend and a ratio a split. A row may hold both."""
     frame, findings = records.frame, records.findings
-    terms = frame.reindex(columns=["amount", "ratio", "stock_ratio"]).astype(float)
+    terms = frame.reindex(columns=TERMS).astype(float)
+    if "ratio" in records.columns:  # A calendar of splits writes a stock dividend as 5%.
+        is_added = records.percentages("ratio")
+        terms["stock_ratio"] = terms["stock_ratio"].mask(is_added, terms["ratio"])
+        terms["ratio"] = terms["ratio"].mask(is_added)
     # A history with a row for every day fills its quiet days with zeros, or with a ratio of one.
     terms = terms.where(terms != 0).assign(ratio=terms["ratio"].mask(terms["ratio"].isin([0, 1])))
     quiet = frame.loc[terms.isna().all(axis=1), "id"]
@@ -141,6 +171,9 @@ def _by_terms(records: Records) -> Iterator[pd.DataFrame]:
         yield priceless.assign(type=kind, ratio=terms["ratio"])[has]
     if (has := terms["stock_ratio"].notna()).any():
         yield priceless.assign(type="stock_dividend", ratio=terms["stock_ratio"])[has]
+    paid = bare.drop(columns="price", errors="ignore")
+    if (has := terms["special_amount"].notna()).any():
+        yield paid.assign(type="special_dividend", amount=terms["special_amount"])[has]
     if (has := terms["amount"].notna()).any():
         amounts = terms["amount"]
         if findings.vendor.cash_first and terms["stock_ratio"].notna().any():
@@ -150,7 +183,6 @@ def _by_terms(records: Records) -> Iterator[pd.DataFrame]:
         kind = "special_dividend" if is_special else "dividend"
         findings.note(f"No column gives a type, so each amount is read as a {kind}.")
         types = _special_where_said(pd.Series(kind, frame.index, "str"), frame)
-        paid = bare.drop(columns="price", errors="ignore")
         yield paid.assign(type=types, amount=amounts)[has]
 
 

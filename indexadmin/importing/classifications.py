@@ -7,9 +7,10 @@ from functools import cache
 
 from indexadmin.core.sectors import GICS_SECTORS, ICB_INDUSTRIES
 from indexadmin.importing.cells import key
+from indexadmin.importing.vocabulary import word_list
 from indexadmin.shipped import RESOURCES
 
-_NONE = {*map(key, ("other", "unclassified", "unassigned", "not classified", "sonstige"))}
+_NONE = word_list("cells", "unclassified")
 _CASH = re.compile("(cash|barmittel|liquidit)(and|und|$)")
 _ICB = {key(name): code for code, name in ICB_INDUSTRIES.items()}
 _LEVELS = {"subindustry": 8, "industrygroup": 4, "industry": 6, "sector": 2}

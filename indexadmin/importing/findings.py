@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from indexadmin.core import words
 from indexadmin.importing import limits
-from indexadmin.importing.cells import as_text
+from indexadmin.importing.cells import Row, as_text
 from indexadmin.importing.options import EMPTY_CELL, ReadOptions
 from indexadmin.importing.table import Problem, Question, SetAside
 from indexadmin.importing.vendors import Vendor
@@ -22,6 +22,8 @@ class Findings:
     set_aside: list[SetAside] = field(default_factory=list)
     vendor: Vendor = field(default_factory=Vendor)
     """The known layout that the file has, if any."""
+    titles: list[Row] = field(default_factory=list)
+    """The rows above the table that name no columns."""
     guesses: dict[str, object] = field(default_factory=dict)
     _aside_counts: Counter[str] = field(default_factory=Counter)
 

@@ -5,17 +5,18 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from indexadmin.importing import currencies, header_rows, mapping, wide
+from indexadmin.importing import header_rows, mapping, wide
 from indexadmin.importing.cells import Row, as_text, is_gap, key
 from indexadmin.importing.containers import open_grid
-from indexadmin.importing.dates import is_spelt_date
+from indexadmin.importing.dates import is_plain_date, is_spelt_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.kinds import ID_COLUMNS, KINDS, Kind
 from indexadmin.importing.numbers import is_number
 from indexadmin.importing.options import ReadOptions
-from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.pairs import names_currencies, read_quote
 from indexadmin.importing.source import Source
 from indexadmin.importing.subjects import undated_name
+from indexadmin.importing.vendors import vendor_of
 
 _TELLING = [KINDS[name] for name in ("prices", "universe", "fx", "series", "actions")]
 _EX_DATES = ("exdat", "exday", "exeff", "exdividenddate", "exdivdate")
@@ -44,11 +45,18 @@ class FileGuess:
     def kind(self, securities: Collection[str] = ()) -> str:
         """The likeliest kind. Known securities tell a few columns of prices from index levels."""
         named = {kind: self._named(kind) for kind in KINDS}
+        if any(map(is_plain_date, mapping.sample(self.rows, 0)[:1])):
+            named = {
+                kind: names | {"date", "ex_date"} & {*KINDS[kind].by_name}
+                for kind, names in named.items()
+            }
         has_id = bool(named["universe"] & set(ID_COLUMNS))
         is_listing = bool(named["universe"] & _SIZES)
         terms = named["actions"] & {"ratio", "amount", "other_id", "stock_ratio", "new_shares"}
         is_ex_dated = any(key(as_text(title)).startswith(_EX_DATES) for title in self.header)
         is_history = {"date", "close"} <= named["prices"] and not is_listing
+        is_worded = any(re.search("action|purpose", key(as_text(title))) for title in self.header)
+        terms |= named["actions"] & {"type"} if is_worded else set()
         is_calendar = "ex_date" in named["actions"] and bool(terms) and not is_history
         if is_history and not has_id and self._is_named_as_pair:
             return "fx"
@@ -76,7 +84,7 @@ class FileGuess:
     @property
     def _is_named_as_pair(self) -> bool:
         quote = read_quote(undated_name(self.name))
-        return bool(quote and quote.quote)
+        return bool(quote and quote.quote) and names_currencies(undated_name(self.name))
 
     @property
     def _is_wide(self) -> bool:
@@ -94,8 +102,8 @@ class FileGuess:
         labels = [title.partition(header_rows.FIELD_MARK)[0] for title in titles]
         if wide.runs_across(self.header):
             labels = mapping.sample(self.rows, 0)
-        money = sum(map(_is_money, labels[:100]))
-        if 2 * money > len(labels[:100]):
+        money = sum(map(names_currencies, labels[:100]))
+        if 2 * money > len(labels[:100]) and not any(text in securities for text in labels):
             return "fx"
         if re.search("(?i)dividend|split", self.name) and not re.search("(?i)adj|index", self.name):
             return "actions"
@@ -107,7 +115,7 @@ class FileGuess:
         if "pair" not in named:
             return bool(named & {"quote", "currency"}) and not has_id
         at = next(column.at for column in self._columns("fx") if column.name == "pair")
-        return all(map(_is_money, mapping.sample(self.rows, at)))
+        return all(map(names_currencies, mapping.sample(self.rows, at)))
 
     def _unnamed_cells(self) -> list[str]:
         others = [column.at for column in self._columns("members") if not column.name]
@@ -118,13 +126,8 @@ class FileGuess:
 
     def _columns(self, kind: str) -> list[mapping.Column]:
         findings = Findings(self.name, ReadOptions())
+        findings.vendor = vendor_of(kind, map(as_text, self.header[:100]))
         return mapping.recognise(KINDS[kind], self.header[:100], findings)
-
-
-def _is_money(label: str) -> bool:
-    quote = read_quote(label)
-    sides = [side for side in (quote.base, quote.quote) if side] if quote else []
-    return bool(sides) and all(currencies.currency(side) in currencies.TRADED for side in sides)
 
 
 def guess_file(source: Source) -> FileGuess:
@@ -136,5 +139,11 @@ def guess_file(source: Source) -> FileGuess:
         source.content, "", lambda head: header_rows.fit(best(head), head[:40]), findings
     )
     header = header_rows.read_header(best(grid.head), grid, findings)
+    if header.last > header.first:  # Of several rows of labels, one may name currency pairs.
+        as_rates = header_rows.read_header(KINDS["fx"], grid, findings)
+        if 2 * sum(names_currencies(as_text(cell)) for cell in as_rates.cells) >= len(
+            as_rates.cells
+        ):
+            header = as_rates
     rows = [row for row in grid.head[header.last :] if any(row)][:_ROWS]
     return FileGuess(source.name, header.cells, rows, bool(header.first))

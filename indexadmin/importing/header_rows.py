@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import takewhile
 
 import numpy as np
 
@@ -83,7 +84,8 @@ def _find(kind: Kind, rows: list[Texts], findings: Findings) -> tuple[int, int]:
     if found and (has_no_values(rows[found - 1]) or named > 1):
         return _with_neighbour(kind, rows, found)
     filled = [at for at, row in enumerate(rows) if any(row)][:20]
-    widest = max(filled, key=lambda at: sum(map(bool, rows[at])), default=0)
+    # A header may lack its first title, as over a column of row numbers.
+    widest = max(filled, key=lambda at: sum(map(bool, rows[at][1:])), default=0)
     if filled and (dated == 0 or _is_data(kind, rows[widest], rows[widest + 1 :], findings)):
         return 0, 0
     return (found or widest + bool(filled),) * 2
@@ -139,11 +141,11 @@ def _first_dated(rows: list[Texts]) -> int | None:
 
 
 def _is_dated(kind: Kind, rows: list[Texts], at: int) -> bool:
-    """Whether the first filled row from here on is a date with little but numbers after it."""
-    row = next((row for row in rows[at:] if any(row)), [""])
+    """Whether the rows from here on are each a date with little but numbers after it."""
+    row = next((row for row in rows[at:] if any(map(is_number, row[1:]))), [""])
     cells = [text for text in row[1:] if not is_gap(text)]
     texts = sum(not (is_number(text) or is_date(text)) for text in cells)
-    return bool(kind.wide) and is_date(row[0]) and 4 * texts <= len(cells) and len(row) > 1
+    return bool(kind.wide) and is_date(row[0]) and 3 * texts <= len(cells) and len(row) > 1
 
 
 def _rows_of_stack(kind: Kind, rows: list[Texts], above: list[int], dated: int) -> list[int]:
@@ -216,7 +218,7 @@ def _stacked(kind: Kind, stack: list[Texts], findings: Findings) -> tuple[Texts,
 
 def _merit_as_labels(kind: Kind, row: Texts) -> tuple[int, int, int]:
     """Labels differ from column to column. Of several such rows, codes are better than names."""
-    cells = {text for text in row[1:_LOOKED_AT] if text}
+    cells = {text for text in row[1:_LOOKED_AT] if text[:1] not in "#" and not is_spelt_date(text)}
     quotes = [quote for text in cells if kind.name == "fx" and (quote := read_quote(text))]
     captions = word_list("captions", "labels")
     rank = len(captions) - captions.index(key(row[0])) if key(row[0]) in captions else 0
@@ -250,6 +252,11 @@ def _with_units(kind: Kind, titles: Texts, row: Texts, findings: Findings) -> Te
 def _with_neighbour(kind: Kind, rows: list[Texts], found: int) -> tuple[int, int]:
     """The row below belongs to the header if it has units, or if the two name more together."""
     row = rows[found - 1]
+    # Asian vendors repeat the header in their own language, and may add a row of units.
+    below = rows[found : found + 3]
+    translated = list(takewhile(lambda each: _is_translation(each, row), below))
+    if translated and len(translated) < len(below) and not has_no_values(below[len(translated)]):
+        return found, found + len(translated)
     for first, last in ((found, found + 1), (found - 1, found)):
         if first < 1 or last >= len(rows):
             continue
@@ -266,6 +273,11 @@ def _with_neighbour(kind: Kind, rows: list[Texts], found: int) -> tuple[int, int
             if is_translation or named_fields(kind, both) > named_fields(kind, row):
                 return first, last
     return found, found
+
+
+def _is_translation(row: Texts, header: Texts) -> bool:
+    foreign = sum(not text.isascii() for text in row)
+    return has_no_values(row) and foreign == sum(map(bool, header)) > 2
 
 
 def _is_unit(text: str) -> bool:

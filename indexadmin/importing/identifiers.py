@@ -47,7 +47,7 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     padded = failing.str.zfill(length)
     padded = padded[failing.str.isdigit() & padded.map(lambda code: is_valid(scheme, code))]
     if scheme == "cusip":  # Funds put a foreign line's SEDOL in their column of CUSIPs.
-        padded = padded[~_are_sedols(failing, frame[scheme]).reindex(padded.index)]
+        padded = padded[~_are_sedols(failing, frame).reindex(padded.index)]
     rounded = failing[failing.str.fullmatch(ROUNDED)]
     inside = frame.get("isin", pd.Series(dtype="str")).reindex(rounded.index).str[-1 - length : -1]
     proved = [_was(scheme, code, shown) for code, shown in zip(inside, rounded, strict=True)]
@@ -67,11 +67,19 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
     return mended.drop(lost.index).reindex(frame.index)
 
 
-def _are_sedols(failing: pd.Series, cusips: pd.Series) -> pd.Series:
-    """The codes that pass as SEDOLs, or have a SEDOL's length in a column that kept its zeros."""
-    kept_zeros = bool(cusips.str.fullmatch(r"0\d{8}").any())
-    passes = [is_valid("sedol", code) or (kept_zeros and len(code) == 7) for code in failing]
-    return pd.Series(passes, failing.index, bool)
+def _are_sedols(failing: pd.Series, frame: pd.DataFrame) -> pd.Series:
+    """The codes that pass as SEDOLs, or have a SEDOL's length in a column that kept its zeros.
+
+    One CUSIP in ten that lost two zeros passes as a SEDOL too, but its ISIN still holds it.
+    """
+    kept_zeros = bool(frame["cusip"].str.fullmatch(r"0\d{8}").any())
+    isins = frame.get("isin", pd.Series(dtype="str")).reindex(failing.index).fillna("")
+    found = [
+        (is_valid("sedol", code) or (kept_zeros and len(code) == 7))
+        and not (isin[:2] in ("US", "CA") and isin[2:11] == code.zfill(9))
+        for code, isin in zip(failing, isins, strict=True)
+    ]
+    return pd.Series(found, failing.index, bool)
 
 
 def _was(scheme: str, code: object, shown: str) -> bool:

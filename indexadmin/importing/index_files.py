@@ -7,6 +7,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.importing import funds, securities, vocabulary
+from indexadmin.importing.cells import as_text, key
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.kinds import RETURNS
 from indexadmin.importing.records import Records
@@ -118,9 +119,10 @@ def side_by_side(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         named = {label: _series_of(label) for label in labels.unique()}
         if len(set(named.values())) < len(named):
             named = {label: (label, series) for label, (_, series) in named.items()}
+        usual = _series_in_titles(findings) or RETURNS[0]
         if unmarked := [label or "the level" for label, (_, series) in named.items() if not series]:
-            findings.note(f"Nothing says otherwise, so {words.listing(unmarked)} is price return.")
-        series = labels.map({label: each[1] or RETURNS[0] for label, each in named.items()})
+            findings.note(f"Read {words.listing(unmarked)} as {usual}.")
+        series = labels.map({label: each[1] or usual for label, each in named.items()})
         labels = labels.map({label: each[0] for label, each in named.items()})
         frame = frame.assign(return_type=series)
     frame = frame.assign(index=labels.astype("str"))
@@ -131,6 +133,13 @@ def side_by_side(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         columns["divisor"] = frame["divisor"].where(frame["return_type"] == RETURNS[0])
     table = frame[keys].assign(**columns).groupby(keys, dropna=False, as_index=False).first()
     return table if table["index"].ne("").any() else table.drop(columns="index")
+
+
+def _series_in_titles(findings: Findings) -> str:
+    """The return series that a line such as `Index Level: Net` gives the whole file."""
+    lines = ([*filter(None, map(as_text, row))] for row in findings.titles)
+    captions = vocabulary.word_list("captions", "return_type")
+    return next((_series_of(x[1])[1] for x in lines if len(x) == 2 and key(x[0]) in captions), "")
 
 
 def _series_of(label: str) -> tuple[str, str]:

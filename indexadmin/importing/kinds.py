@@ -148,11 +148,12 @@ _ACTIONS = (
     Field("details", "text", passing=True),
     *(
         Field(name, "number", passing=True)
-        for name in ("stock_ratio", "new_shares", "held_shares", "face_value")
+        for name in ("stock_ratio", "new_shares", "held_shares", "face_value", "special_amount")
     ),
+    Field("is_special", "flag", passing=True),
     *_SCALES,
 )
-TERMS = ("amount", "ratio", "stock_ratio", "new_shares")
+TERMS = ("amount", "ratio", "stock_ratio", "special_amount")
 """The columns that show an action's type where no column gives it."""
 _SERIES = (
     _DATE,

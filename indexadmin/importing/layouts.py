@@ -13,7 +13,7 @@ from indexadmin.importing.header_rows import FIELD_MARK, is_price_field
 from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, Kind
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import is_number, read_number
-from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.pairs import names_currencies
 
 _LABELS = {*ID_COLUMNS, "name", "base", "quote", "pair", "currency", "index", "return_type", "type"}
 _MANY = 30
@@ -44,9 +44,7 @@ def is_wide(kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Fi
         return bool(others) and tickers and 2 * named < len(others) and _are_figures(others, rows)
     if kind.name == "levels" and any(c.name in (*RETURNS, "divisor") for c in others):
         return False
-    if kind.name == "fx" and any(
-        read_quote(c.title) for c in others if not is_price_field(c.title)
-    ):
+    if kind.name == "fx" and any(names_currencies(c.title) for c in others):
         return True
     if kind.name == "series" and len(others) == 1:
         return not (values and findings.options.id)

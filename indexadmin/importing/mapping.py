@@ -1,5 +1,6 @@
 """Which column of its kind each column of a file is."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -14,6 +15,7 @@ from indexadmin.importing.findings import Findings
 from indexadmin.importing.headers import POWERS, Header
 from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, TERMS, Field, Kind
 from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.terms import ratio_in
 
 
 @dataclass(frozen=True)
@@ -184,6 +186,9 @@ def _by_content(
         return column if all(re.fullmatch(r"1[0, ]*([.,]0+)?", text) for text in values) else other
     if column.name == "gics" and "gics" not in title:
         return _classification(kind, column, values, findings)
+    if title == "terms" and column.name == "ratio":
+        is_prose = any(math.isnan(ratio_in(text, "point")) for text in values if len(text) > 9)
+        return column.read_as(kind.by_name["details"]) if is_prose else column
     if column.name == "pair" and values and not any(map(read_quote, values)):
         return other
     if values or column.field is None or column.field.required:
@@ -244,7 +249,8 @@ def missing(kind: Kind, columns: list[Column]) -> list[str]:
         lacking.append("pair")
     if kind.name == "levels" and not names & {"level", *RETURNS}:
         lacking.append("level")
-    if kind.name == "actions" and not names & {"type", "details", *TERMS}:
+    has_terms = names & {"type", "details", *TERMS} or names >= {"new_shares", "held_shares"}
+    if kind.name == "actions" and not has_terms:
         lacking.append("amount")
     if kind.name == "constituents" and not names & {"index_shares", "weight", "shares"}:
         lacking.append("index_shares")

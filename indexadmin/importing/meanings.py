@@ -21,6 +21,7 @@ from indexadmin.importing.pairs import read_quote
 from indexadmin.importing.vocabulary import meanings, word_list
 
 _AMOUNTS = ("amount", "close", "price")
+_TERMS = {"div": "amount", "split": "ratio"}
 _MOST_CHOICES = 6
 
 
@@ -35,8 +36,11 @@ class OtherColumns:
 
     def settle(self) -> None:
         self._find_dates()
-        if not self._has_header:
+        if self._kind.name == "fx":
+            self._find_pairs()
+        elif not self._has_header:
             self._find_codes()
+        self._find_type()
         self._find_ids()
         self._find_values()
         self._check_currencies()
@@ -54,29 +58,59 @@ class OtherColumns:
         elif dated:
             self._ask_which(field.name, dated)
 
+    def _find_pairs(self) -> None:
+        """Columns of currencies or pairs are known by their cells; which is the base is not."""
+        names = {column.name for column in self._columns}
+        if names & {"pair", "base"} and names & {"pair", "quote", "currency"}:
+            return
+        sides = self._free(lambda text: len(text) == 3 and currencies.is_known(text))
+        if names & {"base", "quote", "currency"}:
+            if sides and not {"quote", "currency"} <= names:
+                lacking = [name for name in ("base", "quote") if name not in names]
+                self._findings.ask(
+                    f"Column {sides[0].title} holds currencies. One unit of the base currency "
+                    "buys the rate in the quote currency; which is this?",
+                    "columns",
+                    [*(f"{sides[0].title}={name}" for name in lacking), f"{sides[0].title}="],
+                )
+                self._take(sides[0], lacking[0])
+        elif len(sides) == 2:
+            if self._has_header:
+                self._ask_which("base", sides)
+            self._take(sides[0], "base")
+            self._take(sides[1], "currency")
+        elif labels := sides or self._free(lambda text: bool(read_quote(text))):
+            self._take(labels[0], "currency" if sides else "pair")
+
     def _find_codes(self) -> None:
         """With no header, the columns of currencies and types are known by their cells."""
-        by_name = self._kind.by_name
-        if self._kind.name == "fx":
-            sides = self._free(currencies.is_known)
-            labels = self._free(lambda text: bool(read_quote(text)))
-            found = dict(zip(("base", "quote"), sides, strict=True)) if len(sides) == 2 else {}
-            for name, column in (found or dict(zip(["pair"], labels, strict=False))).items():
-                self._take(column, name)
-        elif "type" in by_name:
-            for column in self._free(lambda text: key(text) in meanings("codes", "actions"))[:1]:
+        tests: dict[str, Callable[[str], bool]] = {
+            "type": lambda text: key(text) in meanings("codes", "actions"),
+            "currency": _is_currency,
+        }
+        for name, test in tests.items():
+            if name in self._kind.by_name and (found := self._free(test)):
+                self._take(found[0], name)
+
+    def _find_type(self) -> None:
+        """A calendar is not all ordinary dividends if some column calls one of them otherwise."""
+        if self._kind.name != "actions" or any(column.name == "type" for column in self._columns):
+            return
+        types = meanings("codes", "actions") | {"stock": "stock_dividend", "scrip": "scrip"}
+        for column in self._free(lambda text: not is_number(text)):
+            named = {types.get(key(text)) for text in self._cells(column) if len(text) > 4}
+            if named - {None, "dividend"}:
                 self._take(column, "type")
-        if "currency" in by_name and self._kind.name != "fx":
-            for column in self._free(lambda text: currencies.currency(text) in currencies.TRADED)[
-                :1
-            ]:
-                self._take(column, "currency")
+                return
 
     def _find_ids(self) -> None:
         name = "name" if self._kind.name == "series" else "id"
         if name not in self._missing() or self._findings.options.id:
             return
         coded = self._free(lambda text: looks_like_ticker(text) and not is_plain_date(text))
+        if named := [c for c in coded if key(c.title) in ("name", "company")]:
+            self._take(named[0], name)
+            return
         coded = [c for c in coded if not is_price_field(c.title) and self._may_be_ids(c)]
         for column in coded if name == "id" else ():
             if scheme := identifiers.scheme_of(self._cells(column)):
@@ -117,16 +151,39 @@ class OtherColumns:
                 self._take(figures[0], "open")
                 if len(figures) == 5 and all(map(str.isdigit, self._cells(figures[4]))):
                     self._take(figures[4], "volume")
-        elif len(figures) == 1 and self._may_be_the_value(figures[0]):
-            self._take(figures[0], kind.wide)
+        elif len(likely := [c for c in figures if self._is_likely(c, len(figures))]) == 1:
+            self._take(likely[0], kind.wide)
+        elif kind.name == "actions":
+            self._find_terms(figures)
         elif figures:
-            self._ask_which(kind.wide, figures)
+            self._ask_which(kind.wide, likely or figures)
 
-    def _may_be_the_value(self, column: Column) -> bool:
-        if self._kind.name == "actions":
-            return False
-        is_rate = self._kind.name == "fx" and bool(re.search("rate|per|usd|eur", key(column.title)))
-        return is_rate or self._is_untitled(column) or key(column.title) == "value"
+    def _is_likely(self, column: Column, rivals: int) -> bool:
+        title = key(column.title)
+        if (
+            rivals == 1
+            and self._kind.name != "actions"
+            and (self._is_untitled(column) or title == "value")
+        ):
+            return True
+        is_other = "%" in column.title or any(word in title for word in word_list("hints", "never"))
+        return not is_other and any(word in title for word in word_list("hints", self._kind.wide))
+
+    def _find_terms(self, figures: list[Column]) -> None:
+        """A calendar's one column of values holds whatever the file's name says that it does."""
+        values = [column for column in self._columns if column.name == "value"]
+        figures = values or figures
+        named = [term for word, term in _TERMS.items() if word in key(self._findings.name)]
+        is_plain = len(figures) == 1 and (values or self._is_untitled(figures[0]))
+        if is_plain and len(named) == 1:
+            self._take(figures[0], named[0])
+        elif 0 < len(figures) <= _MOST_CHOICES:
+            self._findings.ask(
+                "No header is known as a dividend's amount or a split's ratio. Which column is?",
+                "columns",
+                [f"{column.title}={term}" for column in figures for term in _TERMS.values()],
+            )
+            self._take(figures[0], "amount")
 
     def _check_currencies(self) -> None:
         """A price's or dividend's own currency comes before that of the listing."""

@@ -167,8 +167,8 @@ def decimal_mark(
     whole: bool = False,
 ) -> DecimalMark:
     """A column's own cells decide, then the rest of the file, then the custom of its format."""
-    if findings.options.decimal:
-        return findings.options.decimal
+    if known := findings.options.decimal or findings.vendor.decimal:
+        return known
     separator = findings.guesses.get("separator")
     shown = {mark for evidence in others for mark in evidence.votes}
     mark: DecimalMark

@@ -29,9 +29,12 @@ _QUOTED_IN_DOLLARS = ("EUR", "GBP", "AUD", "NZD")
 def read_quote(label: str) -> Quote | None:
     if len(label) > 200:
         return None
-    known = vocabulary.meanings("exchange_rates", "series").get(key(label))
-    if known and key(label) != key(known):
-        return Quote(known[:3], known[4:])
+    for code in map(key, (label, label.rpartition(" ")[2])):
+        known = vocabulary.meanings("exchange_rates", "series").get(code)
+        if known and code != key(known):
+            return Quote(known[:3], known[4:])
+    if found := re.search(r"([A-Z]{3}) ?/ ?(10* ?[A-Z]{3})\b", label):
+        return _pair(found[2], found[1])  # INR / 100 JPY
     if found := _SDMX_KEY.search(label):
         return Quote(found[2], found[1])
     if found := re.fullmatch(r"([A-Z]{3})=(X?)", label):
@@ -39,6 +42,7 @@ def read_quote(label: str) -> Quote | None:
         in_dollars = found[1] in _QUOTED_IN_DOLLARS and not found[2]
         return Quote(found[1], "USD") if in_dollars else Quote("USD", found[1])
     text = _ORDINARY_WORDS.sub("", label).strip(" _.[]")
+    text = text.rpartition(" - ")[2] if "/" in text else text  # JAPAN - YEN/US$
     if re.fullmatch("[A-Za-z]{6}", text) and (pair := _pair(text[:3], text[3:])):
         return pair
     if len(sides := re.split(r"(?i)[ _]per[ _]", text)) == 2:
@@ -49,6 +53,12 @@ def read_quote(label: str) -> Quote | None:
     bracketed = re.fullmatch(r".+\(([A-Z]{3})\)", text)
     single = _side(bracketed[1] if bracketed else text)
     return Quote(single[0], "", single[1]) if single else None
+
+
+def names_currencies(label: str) -> bool:
+    """Whether a label surely names a currency or a pair. `read_quote` takes any three letters."""
+    quote = read_quote(label)
+    return quote is not None and all(currencies.is_known(side) for side in quote[:2] if side)
 
 
 def _pair(first: str, second: str) -> Quote | None:

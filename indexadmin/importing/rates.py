@@ -149,6 +149,9 @@ def _stated_side(
             next((code for code in map(str.upper, way.findall(text)) if _is_traded(code)), None)
             for way in (_PER, _IN)
         )
+        per_unit = re.search(r"(?i)(?<![a-z])([a-z]{3})[ _]per[ _](unit|1)", title)
+        if per_unit and currencies.is_known(per_unit[1]):
+            quote = per_unit[1].upper()
         quote = None if base else quote
     if base:
         findings.note(f"{source}: each rate is the price of one {base}.")

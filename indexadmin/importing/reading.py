@@ -83,7 +83,7 @@ class _Reading:
         self.plain = Plain()
         self.header = header = header_rows.read_header(kind, grid, findings)
         above = grid.head[: max(header.first - 1, 0)]
-        self.as_of, self.titles = shape.as_of(above, findings), [*above, *header.captions]
+        self.as_of, findings.titles = shape.as_of(above, findings), [*above, *header.captions]
         self.is_transposed = False
         self.filters: list[row_filters.RowFilter] = []
         if kind.wide and header.first and wide.runs_across(header.cells):
@@ -167,7 +167,7 @@ class _Reading:
             missing.remove("date")
         only = None
         if missing in (["id"], ["name"], ["pair"]) and (kind.wide or findings.options.id):
-            missing, only = [], subject(kind, self.titles, findings)
+            missing, only = [], subject(kind, findings)
         if missing:
             return self._lacking(table, missing, columns)
         if kind.name == "prices":
@@ -184,9 +184,10 @@ class _Reading:
 
     def _lacking(self, table: Table, missing: list[str], columns: list[Column]) -> Table:
         found = words.listing((column.title[:40] for column in columns), most=12)
+        constant = "--as-of" if missing == ["date"] else f"--constant {missing[0]}=VALUE"
         self.findings.fault(
             f"There is no column for {words.listing(missing, 'or')} among {found}. "
             f"Name one with --column HEADER={missing[0]}, give it a value with "
-            f"--constant {missing[0]}=VALUE, or give the header's row with --header-row."
+            f"{constant}, or give the header's row with --header-row."
         )
         return table

@@ -23,16 +23,18 @@ from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import shifted
 from indexadmin.importing.records import Records
 from indexadmin.importing.values import id_of
+from indexadmin.importing.vocabulary import word_list
 
 DAMAGED = "is a damaged id: it has become a number or a date, or hides a character"
 _CASH_LINE = re.compile(
-    r"[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
-    r"|(?i:cash (and|&) (other|equiv|cash|deriv).*|net (other|current) assets.*"
+    # In the United States, tickers of five letters that end in XX are kept for money market funds.
+    r"[A-Z]{3}XX|[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
+    r"|(?i:cash ?(and|&) ?(other|equiv|cash|deriv).*|net (other|current) assets.*"
     r"|other assets (and|&|less) liabilities.*)"
 )
 _CASH_NAME = re.compile(
     r"\b(cash|us dollars?|pound sterling|japanese yen|money market"
-    r"|futures?|e-?mini|margin)\b|^euro$",
+    r"|futures?|e-?mini|margin|payables?|receivables?)\b|^euro$",
     re.IGNORECASE,
 )
 _TELLING_APART = {
@@ -54,6 +56,8 @@ def without_cash(block: Block, columns: Sequence[Column], findings: Findings) ->
     for column in columns:
         if key(column.title) in ("sector", "sektor", "gicssector"):
             cash |= each_distinct(block.columns[column.at], classifications.is_cash).astype(bool)
+        if key(column.title) in word_list("headers", "cash_flag"):
+            cash |= each_distinct(block.columns[column.at], codes.flag).astype(bool)
     # Funds make up a CUSIP or SEDOL for their cash, so those count only if nothing else is given.
     labels = [cells[name] for name in ("id", "ticker", "isin") if name in cells]
     labels = labels or [cells[name] for name in ID_COLUMNS if name in cells]
@@ -61,9 +65,9 @@ def without_cash(block: Block, columns: Sequence[Column], findings: Findings) ->
     for texts in (each_distinct(label, id_of) for label in labels):
         unnamed &= pd.isna(texts)
         cash |= np.array([bool(text and _CASH_LINE.fullmatch(text)) for text in texts], bool)
-    names = [as_text(cell) for cell in cells.get("name", [""] * len(cash))]
+    names = [as_text(cell) for cell in cells.get("name", cells.get("company", [""] * len(cash)))]
     for row, name in enumerate(names):
-        cash[row] |= bool(_CASH_LINE.fullmatch(name))
+        cash[row] |= len(name) > 5 and bool(_CASH_LINE.fullmatch(name))
         if labels and unnamed[row]:
             cash[row] |= bool(_CASH_NAME.search(name)) or currencies.is_known(name)
     for at in np.flatnonzero(cash):

@@ -81,6 +81,8 @@ class Sifter:
             row = int(block.rows[at])
             texts = _texts(block, int(at))
             keep[at] = any(texts) and not self._sets_aside(row, texts, self._seen + int(at))
+        if block.done == 1:
+            self._under_the_total(block, keep)
         self._check_lengths(block, keep)
         self._seen += int(keep.sum())
         return block.where(keep)
@@ -115,6 +117,15 @@ class Sifter:
             if filled := [text for text in _texts(block, at) if text]:
                 self._findings.leave(block.rows[at], filled[0], reasons.get(at, "text"))
         return end
+
+    def _under_the_total(self, block: Block, keep: Mask) -> None:
+        """Sets aside the last lines after a total, such as a divisor, unless they have tickers."""
+        totals = [line.row for line in self._findings.set_aside[-10:] if line.reason == "a total"]
+        after = np.flatnonzero(keep & (block.rows > max(totals))) if totals else []
+        labels = [as_text(block.columns[self._id][at]) for at in after[:6]]
+        if len(labels) < 6 and all(re.fullmatch(r"[^\W\d][^\dA-Z]+", text) for text in labels):
+            keep[after] = False
+            self._findings.leave_all(block.rows[after].tolist(), labels, "text")
 
     def _is_small_print(self, texts: list[str], is_dated: bool) -> bool:
         filled = [text for text in texts if text]

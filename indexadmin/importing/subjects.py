@@ -24,12 +24,12 @@ _LONE_TICKER = re.compile(
 _WHOSE = {"fx": "currency pair", "series": "series"}
 
 
-def subject(kind: Kind, titles: Sequence[Row], findings: Findings) -> str:
+def subject(kind: Kind, findings: Findings) -> str:
     """The id, currency pair or series name: as given, as found, or else after a question."""
     if findings.options.id:
         return findings.options.id
     stem = re.sub(r"(?i)(\.(csv|txt|xlsx?|ods|zip|gz))+$", "", PurePath(findings.name).name)
-    places = (("title", _in_titles(titles)), ("file's name", _in_name(kind, stem)))
+    places = (("title", _in_titles(findings.titles)), ("file's name", _in_name(kind, stem)))
     for place, found in places:
         for text in found:
             if kind.name != "fx" or ((quote := read_quote(text)) and quote.quote):
@@ -77,6 +77,8 @@ def _in_name(kind: Kind, stem: str) -> Iterator[str]:
         for part in re.split(r"[_ ]|(?<=[a-z])-|-(?=[A-Z]?[a-z])|-(?:EQ|ALL)\b", bare)
     ]
     rest = [part for part in parts if part and not _is_ordinary(part, ordinary)]
+    if kind.name == "series":  # The 50 of "Alder 50" is part of its name.
+        rest = [part for part in parts if part in rest or (rest and re.fullmatch(r"\d\d", part))]
     rest = [stem] if len(stem) <= 3 and stem.isupper() else rest
     if len(rest) == 1 and _TICKER_IN_NAME.fullmatch(rest[0]):
         yield rest[0]

@@ -153,7 +153,7 @@ class Values:
 
     def _ratios(self, column: Column) -> Floats:
         cells, mark = self.block.columns[column.at], self.mark(column)
-        numbers = read_numbers(cells, mark)
+        self.written[column.name] = numbers = read_numbers(cells, mark)
         ratios = in_units(numbers, column)
         ratios[numbers.bad] = each_distinct(cells[numbers.bad], lambda text: ratio_in(text, mark))
         self._reject(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from indexadmin.importing import vocabulary
 from indexadmin.importing.cells import key
+from indexadmin.importing.options import DecimalMark
 
 
 @dataclass(frozen=True)
@@ -15,7 +16,9 @@ class Vendor:
     columns: dict[str, str] = field(default_factory=dict)
     powers: dict[str, int] = field(default_factory=dict)
     keep: dict[str, str] = field(default_factory=dict)
+    types: dict[str, str] = field(default_factory=dict)
     quote_currency: str = ""
+    decimal: DecimalMark | None = None
     signed_prices: bool = False
     cash_first: bool = False
 

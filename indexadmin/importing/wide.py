@@ -25,7 +25,7 @@ from indexadmin.importing.kinds import Field, Kind
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.numbers import Evidence, decimal_mark, is_number, read_numbers
 from indexadmin.importing.options import DateOrder
-from indexadmin.importing.pairs import read_quote
+from indexadmin.importing.pairs import names_currencies, read_quote
 from indexadmin.importing.securities import DAMAGED, is_damaged
 from indexadmin.importing.terms import ratio_in
 from indexadmin.importing.values import in_units, number_faults, reject
@@ -165,8 +165,8 @@ def _without_asides(
         label = column.name
         if any(quotes):
             quote = read_quote(label)
-            is_rate = quote and (quote.quote or not has_pairs or currencies.is_known(quote.base))
-            if not (is_rate or _is_untitled(column)):
+            is_code = quote and label.isupper() and (quote.quote or not has_pairs)
+            if not (is_code or names_currencies(label) or _is_untitled(column)):
                 return True
         if looks_like_ticker(label) and key(label) not in asides:
             return False
@@ -223,6 +223,8 @@ def read(
     # Each column takes the nearest dates to its left.
     owner = np.maximum(np.searchsorted([column.at for column in dates], plain.columns) - 1, 0)
     is_filled = _check_labels(used, values, findings)
+    if count and not used:
+        findings.fault("No column beside the dates holds figures that can be used.")
     order = _common_order(texts, dates, findings)
     found: dict[str, list[Prices]] = {}
     for at, column in enumerate(dates):

@@ -41,6 +41,9 @@ SAMPLES = [
      "2026-03-02,A,Reverse split,10:1,,,Final,x\n2026-03-02,B,Bonus 1:2 / Div 3p,,,GBp,,y"),
     ("actions", "Date,Symbol,Dividends,Stock Splits,stk_div\n2026-03-02,A,1,2,0.1"),
     ("actions", "date,action,ticker,value\n2026-03-02,split,A,4\n2026-03-03,dividend,A,0.4"),
+    ("actions", "Symbol,Date,Old Shares,New Shares,Special Dividend,Is Special,Terms\n"
+     "A,2026-03-02,1,4,2,Y,Dividend of 3p per share"),
+    ("actions", "PERMNO,DISTCD,DIVAMT,FACSHR,EXDT\n10001,5523,0,3,20260304"),
     ("series", "Date,Alder,Birch\n2026-03-02,1,2%\n2026-03-03,1,2"),
     ("levels", "Date,Index Code,Return Type,Index Value,Divisor\n"
      "20260302,X,PR,1,5\n20260302,X,TR,2,"),

@@ -82,3 +82,8 @@ def test_one_level_is_price_return_and_two_indices_stay_apart():
 
 def test_two_levels_for_one_day_are_refused():
     assert "disagrees" in refusal("levels", "date,level\n2026-03-02,5\n2026-03-02,6\n")
+
+
+def test_a_title_can_say_which_return_series_a_file_holds():
+    text = "Index Level :,Net\nCurrency :,USD\n\nDate,Alder World\n2026-03-02,5\n"
+    assert rows("levels", text, "index", "net_return") == [("Alder World", 5)]

@@ -161,6 +161,13 @@ FRANCS = [("2026-03-02", "JPY", "CHF", 0.0058)]
             "JPY;Japanese yen;CHF;2;Hundreds;2026-03-02;0,58\n",
             FRANCS,
         ),
+        ("in.csv", "Date,JPY (CHF / 100 JPY)\n2026-03-02,0.58\n", FRANCS),
+        (
+            "in.csv",
+            ",BBEX3.D.JPY.USD.BB,BBEX3.D.JPY.USD.BB_FLAGS\nunit multiplier,one,\n"
+            "last update,2026-03-03 15:58,\n2026-03-01,.,No value\n2026-03-02,150,\n",
+            YEN,
+        ),
         ("in.csv", "Date,100JPY/CHF\n2026-03-02,0.58\n", FRANCS),
         ("in.csv", "Date;D0;Value\n2026-03-02;JPY100;0.58\n", FRANCS),
         (
@@ -244,6 +251,30 @@ def actions(text, name="in.csv", **options):
             "ts_code,div_proc,stk_div,cash_div,cash_div_tax,ex_date\n"
             "000001.SZ,实施,0.25,0.4,0.5,20260302\n",
             [("stock_dividend", 0.25), ("dividend", 0.4)],
+        ),
+        (
+            "in.csv",
+            "PERMNO,DISTCD,DIVAMT,FACSHR,EXDT\n10001,1232,0.4,0,20260302\n"
+            "10001,1272,2,0,20260303\n10001,5523,0,3,20260304\n",
+            [("dividend", 0.4), ("special_dividend", 2), ("split", 4)],
+        ),
+        ("splits.csv", "Symbol,Ex Date,Ratio\nALD,2026-03-02,5%\n", [("stock_dividend", 0.05)]),
+        ("dividends.csv", "Symbol,Ex Date,Value\nALD,2026-03-02,0.4\n", [("dividend", 0.4)]),
+        ("in.csv", "Symbol,Date,Old Shares,New Shares\nALD,2026-03-02,1,4\n", [("split", 4)]),
+        (
+            "in.csv",
+            "Symbol,Ex Date,Regular Dividend,Special Dividend\nALD,2026-03-02,0.4,2\n",
+            [("special_dividend", 2), ("dividend", 0.4)],
+        ),
+        (
+            "in.csv",
+            "Symbol,Ex Date,Amount,Is Special\nALD,2026-03-02,2,True\n",
+            [("special_dividend", 2)],
+        ),
+        (
+            "in.csv",
+            "Symbol,Ex Date,Amount,Sort\nALD,2026-03-02,2,Special\n",
+            [("special_dividend", 2)],
         ),
     ],
 )

@@ -143,3 +143,13 @@ def test_header_rows_constants_and_filters_reach_any_layout():
         ("2026-03-02", "C", "special_dividend", 3),
     ]
     assert "Y (row 4)" in notes("actions", text, **options)
+
+
+def test_a_cusip_that_passes_as_a_sedol_is_padded_only_if_its_isin_holds_it():
+    assert column("universe", "id,cusip\nA,6711113\n", "cusip") == ["6711113"]
+    assert column("universe", "id,cusip,isin\nA,6711113,US0067111134\n", "cusip") == ["006711113"]
+
+
+def test_a_money_market_fund_and_lines_under_the_total_are_not_securities():
+    text = "Ticker,Shares\nA,1\nABCXX,2\nTotal,3\nDivisor,4\n"
+    assert column("universe", text, "id") == ["A"]
