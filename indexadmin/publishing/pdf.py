@@ -31,7 +31,7 @@ _UNDER_HEADING = 60.0
 """The room needed below a heading, so that it is not left alone at the foot of a page."""
 _KEPT_WHOLE = 340.0
 """A table up to this tall moves to the next page rather than being split."""
-_MOST_OF_A_PAGE = 440.0
+_MOST_OF_A_PAGE = 465.0
 _SMALLEST_SCALE = 0.8
 """A table that would need smaller type than this turns the pages to landscape."""
 _NEARLY_EMPTY = 0.2
