@@ -246,12 +246,18 @@ def fundamentals(
 @_INDEX
 @_ON
 @click.option("--returns", type=click.Choice(get_args(Returns)), default="price_return")
+@click.option("--benchmark", help="An index or a loaded series. By default, the parent.")
 @OUT
 def factsheet(
-    workspace: Workspace, index: str, day: date | None, returns: Returns, out: Path
+    workspace: Workspace,
+    index: str,
+    day: date | None,
+    returns: Returns,
+    benchmark: str | None,
+    out: Path,
 ) -> None:
     """Write an index's factsheet."""
-    wrote(workspace.levels.files.factsheet(index, out, day, returns))
+    wrote(workspace.levels.files.factsheet(index, out, day, returns, benchmark))
 
 
 @levels.command()

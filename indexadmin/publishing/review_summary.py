@@ -11,6 +11,7 @@ from indexadmin.core.review import movers, screen_tables, tables, trades
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.stages import Stages, around_the_cut
 from indexadmin.core.review.vacancies import CANDIDATES, candidates
+from indexadmin.core.review.why import Why
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing import document as model
 from indexadmin.publishing.issue import ReviewRecord
@@ -135,7 +136,15 @@ def of_family(briefings: Sequence[Briefing], note: str = "", more: Sequence[Shee
     ]
     whole = len(changes.table) <= _CHANGES_SHOWN
     printed = [indices, *([] if whole else [changes]), *more]
-    return Reading(note, printed, page, [changes] if whole and len(changes.table) else [])
+
+    def why(security: str) -> Why:
+        """In the first index that it joins or leaves, or else the first of all."""
+        moved = (each for each in briefings if security in set(each.record.changes["id"]))
+        first = next(moved, briefings[0])
+        found = first.stages.why(security)
+        return Why(found.verdict, {"Index": [first.record.index_name], **found.sections})
+
+    return Reading(note, printed, page, [changes] if whole and len(changes.table) else [], why)
 
 
 def cap_status(outcome: Outcome) -> str:

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 
 import pandas as pd
 from openpyxl import load_workbook
+from PIL import Image
 from pypdf import PdfReader
 
 from indexadmin.publishing.issue import Imprint, ReviewRecord
@@ -69,6 +70,12 @@ def record(adds=("Birch",), drops=("Cedar",), name="Example 50", effective=date(
         warnings=["One price is stale."],
         reason="the changes follow the quarterly review",
     )
+
+
+def picture(size=(60, 20), format="PNG"):
+    file = io.BytesIO()
+    Image.new("RGB", size, "green").save(file, format)
+    return file.getvalue()
 
 
 def book(content):

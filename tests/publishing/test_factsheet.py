@@ -1,5 +1,7 @@
 import math
 import statistics
+from dataclasses import replace
+from datetime import date
 from itertools import pairwise
 
 import pandas as pd
@@ -76,3 +78,31 @@ def test_a_new_derived_index_has_no_returns_or_constituents():
 def test_an_index_with_no_levels_is_refused():
     with pytest.raises(Refusal, match="no levels"):
         factsheet.render(factsheet.Profile("New", "EX", "USD", LEVELS[:0]), APPROVED)
+
+
+def test_calendar_years_are_whole_ones():
+    closes = {"2027-06-30": 90, "2027-12-31": 100, "2028-12-29": 110, "2029-12-31": 99}
+    assert performance.by_year(pd.Series(closes)).to_dict() == pytest.approx(
+        {2028: 0.1, 2029: -0.1}
+    )
+    assert list(performance.by_year(pd.Series(closes | {"2030-12-30": 1})).index) == [2028, 2029]
+
+
+def test_back_tested_history_is_marked_and_a_benchmark_stands_beside_the_series():
+    profile = factsheet.Profile(
+        "Example",
+        "EX",
+        "USD",
+        LEVELS,
+        basis="Price return",
+        other_series={"Total return": LEVELS * [1, 1, 1, 1, 1.1]},
+        benchmark=pd.Series(50.0, LEVELS.index, name="Market"),
+        launched=date(2029, 12, 31),
+    )
+    (page,) = pages(factsheet.render(profile, APPROVED))
+    assert "launched on 31 December 2029" in page and "Back-tested" in page
+    assert "Total return 17.13%" in page and "Market 0.00%" in page
+    live = replace(profile, launched=date(2027, 4, 30))
+    assert "ack-tested" not in pages(factsheet.render(live, APPROVED))[0]
+    with pytest.raises(Refusal, match="Market has no level for 30 April 2030"):
+        factsheet.render(replace(profile, benchmark=profile.benchmark[:3]), APPROVED)

@@ -68,7 +68,22 @@ def _moved_by(now: Outcome, row: int, then: Outcome, old: int) -> str:
         _, _, rule = verdict(now, row).rpartition(": ")
         moved = _ranked_figure(now, row, then, old)
         return moved and f"{moved} {words.capitalised(rule)}"
+    if now.selected[row] and then.selected[old]:
+        return _scores(now, row, then, old)
     return ""
+
+
+def _scores(now: Outcome, row: int, then: Outcome, old: int) -> str:
+    """Where the weighting leaves securities out, as in a style index, its scores decide."""
+    earlier = then.uncapped.diagnostics.figures
+    moved = [
+        f"{name.replace('_', ' ')} moved from {earlier[name][old]:.2f} to {values[row]:.2f}"
+        for name, values in now.uncapped.diagnostics.figures.items()
+        if name.endswith("score")
+        and name in earlier
+        and abs(values[row] - earlier[name][old]) >= 0.005
+    ]
+    return words.sentence(f"Its {words.listing(moved)}") if moved else ""
 
 
 def _flipped_screens(now: Outcome, row: int, then: Outcome, old: int) -> list[str]:

@@ -60,7 +60,7 @@ def between(before: pd.DataFrame, after: pd.DataFrame, rules: Rules) -> pd.DataF
     table = pd.DataFrame(
         {key: new[key].where(~deleted, old[key]) for key in (*IDENTIFIERS, "price", "fx")}
     )
-    table[list(IDENTIFIERS)] = table[list(IDENTIFIERS)].fillna("").astype(str)
+    table[list(IDENTIFIERS)] = table[list(IDENTIFIERS)].astype("str").fillna("")
     table = table.astype({"price": float, "fx": float}).assign(
         current_index_shares=old["index_shares"].astype(float).where(~added, 0.0),
         index_shares=new["index_shares"].astype(float).where(~deleted, 0.0),

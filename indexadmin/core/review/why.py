@@ -41,6 +41,10 @@ def verdict(outcome: Outcome, row: int) -> str:
 
 def _grounds(outcome: Outcome, row: int) -> str:
     """Where every eligible security is selected: the parent, and the narrowest pass of a screen."""
+    if (outcome.selected & ~outcome.held).any() and (
+        said := outcome.uncapped.diagnostics.explain(row)
+    ):
+        return said[-1]  # The weighting decides who is in, as it does in a style index.
     facts = ["it is in the parent index"] if outcome.rules.parent else []
     results = [each for _, each in outcome.screening.results if not isinstance(each, Untested)]
     measured = {

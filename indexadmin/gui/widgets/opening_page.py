@@ -10,7 +10,7 @@ from indexadmin.publishing.document import Block, Document
 from indexadmin.publishing.formats import render_document
 
 _SIZES = """<style>
-p, li, td, th {{ font-size: {size}px }}
+body, ul, p, li, td, th {{ font-size: {size}px }}
 h3 {{ font-size: {heading}px; margin-top: 6px; margin-bottom: 4px }}
 table {{ margin-bottom: 6px }}
 ul {{ margin-top: 0; margin-bottom: 6px }}
@@ -25,6 +25,9 @@ class OpeningPage(DocumentPreview):
         super().__init__()
         self._sizes, self._html = _SIZES.format(size=pixels, heading=pixels + 1), ""
         self.setAccessibleName("Summary")
+        font = self.document().defaultFont()
+        font.setPixelSize(pixels)
+        self.document().setDefaultFont(font)
         self.document().setDocumentMargin(12)
 
     def set(self, blocks: Sequence[Block]) -> None:

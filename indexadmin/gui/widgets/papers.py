@@ -149,7 +149,8 @@ class Papers(QWidget):
 
     def _show(self, reading: Reading) -> None:
         place = self.tabs.currentIndex()
-        sheets, self._reading = (*reading.sheets, *reading.unprinted), reading
+        sheets, self._reading = [*reading.sheets, *reading.unprinted], reading
+        sheets.sort(key=lambda each: not (reading.page and each.title == "Changes"))
         self._views = [
             *([reading] if reading.page else []),
             *(view for sheet in sheets for view in (chart(sheet), sheet) if view),

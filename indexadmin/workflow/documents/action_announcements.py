@@ -19,7 +19,7 @@ from indexadmin.workflow.connection import STAFF, Connection, ReasonNeeded
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.actions import Version
 from indexadmin.workflow.publications import Publications
-from indexadmin.workflow.publications.issuing import document_issues, imprint_of
+from indexadmin.workflow.publications.issuing import document_issues, imprint_of, worded_as_approved
 from indexadmin.workflow.securities.listed import directory
 
 _ANNOUNCED = ("add", "delete", "merger", "bankruptcy")
@@ -63,7 +63,7 @@ class ActionAnnouncements:
                 raise ReasonNeeded(f"{' '.join(short)} Going ahead needs a reason.")
             changes, about = [change for _, change in found], versions[0].action.id
             document = announcement.document(
-                changes, imprint, known.settings.get().announcement_template
+                changes, *worded_as_approved(known, imprint, proposals)
             )
             issues = document_issues(
                 document,

@@ -38,6 +38,18 @@ def launch_date(known: Known, index: str) -> date | None:
     return max(start.date, known.store.select(AuditEntry, entry=entry)[0].at.astimezone().date())
 
 
+def comparable(known: Known, index: str) -> dict[str, str]:
+    """What an index can be compared with: other calculated indices, and imported series."""
+    found = {
+        other: rulebook.name
+        for other, rulebook in known.rulebooks.adopted().items()
+        if other != index and known.levels.calculated_to(other)
+    }
+    for name in sorted(set(known.market.facts("series").get("name", ()))):
+        found.setdefault(name, f"{name} (imported)")
+    return found
+
+
 def profile(
     known: Known, index: str, day: date | None, returns: str, benchmark: str | None
 ) -> Profile:

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -78,6 +78,20 @@ def imprint_of(
         audit_head=str(known.store.head),
         style=known.settings.get().house_style,
     )
+
+
+def worded_as_approved(
+    known: Known, imprint: Imprint, proposals: Sequence[Proposal | None]
+) -> tuple[Imprint, str]:
+    """An announcement's imprint and template: as at the last approval or, for a draft, today's.
+
+    One administrator can change the settings, so a later change must not reach approved wording.
+    """
+    approvals = [each.decision.entry for each in proposals if each and each.decision]
+    wording = (known if imprint.draft else known.at(max(approvals))).settings.get()
+    style = replace(imprint.style, contact=wording.contact, disclaimer=wording.disclaimer)
+    imprint = replace(imprint, administrator=wording.administrator, style=style)
+    return imprint, wording.announcement_template
 
 
 def _names(known: Known, logins: Iterable[str]) -> str | None:

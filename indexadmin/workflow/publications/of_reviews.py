@@ -1,7 +1,6 @@
 """A review's publications: its pro-forma and its announcement."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -15,9 +14,14 @@ from indexadmin.publishing.replacements import MembershipChange
 from indexadmin.workflow.connection import STAFF, Connection, ReasonNeeded
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
-from indexadmin.workflow.known.settings import Values
 from indexadmin.workflow.publications import review_record
-from indexadmin.workflow.publications.issuing import Issue, Issuer, document_issues, imprint_of
+from indexadmin.workflow.publications.issuing import (
+    Issue,
+    Issuer,
+    document_issues,
+    imprint_of,
+    worded_as_approved,
+)
 
 ProformaFormat = Literal["xlsx", "csv", "sdc", "trades"]
 
@@ -66,13 +70,10 @@ class ReviewPublications:
         from indexadmin.publishing import announcement
 
         found = self._with_migrations(reviews)
-        wording, imprint = (
-            settings_as_approved(self._known, found),
-            self._imprint(found, release_at),
+        proposals = [each.proposal for each in found]
+        imprint, template = worded_as_approved(
+            self._known, self._imprint(found, release_at), proposals
         )
-        style = replace(imprint.style, contact=wording.contact, disclaimer=wording.disclaimer)
-        imprint = replace(imprint, administrator=wording.administrator, style=style)
-        template = wording.announcement_template or None
         return announcement.document(self._changes(found), imprint, template)
 
     def announce(
@@ -137,14 +138,3 @@ class ReviewPublications:
 
 def _proposals(reviews: Sequence[Review]) -> tuple[int, ...]:
     return tuple(review.proposal.id for review in reviews if review.proposal and review.is_pinned)
-
-
-def settings_as_approved(known: Known, reviews: Sequence[Review]) -> Values:
-    """Those of the last approval or, for a draft, today's.
-
-    One administrator can change the settings, so a later change must not reach approved wording.
-    """
-    decisions = [e.proposal.decision for e in reviews if e.is_approved and e.proposal]
-    if len(decisions) < len(reviews):
-        return known.settings.get()
-    return known.at(max(each.entry for each in decisions if each)).settings.get()

@@ -28,8 +28,11 @@ class ActionsPage(Page):
 
     def build(self) -> None:
         load = button("Import…", lambda: self.go("data", "import", "actions"), icon="import")
+        announce = button(
+            "Announce…", lambda: self.go("publications", "announce actions"), icon="export"
+        )
         new = button("New action…", self.enter, "primary", "add")
-        self.header = PageHeader("Corporate actions", "", load, new)
+        self.header = PageHeader("Corporate actions", "", announce, load, new)
         self.register, self.approvals = Register(self, self.enter), Approvals(self)
         self.month = Month()
         self.tabs = QTabWidget()

@@ -7,6 +7,7 @@ from indexadmin.gui.pages.indices.tab import CloseField
 from indexadmin.gui.widgets.exporting import DOCUMENTS, ExportDialog, Ticks
 from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.levels.factsheets import comparable
 from indexadmin.workflow.levels.overview import SERIES, Member
 from indexadmin.workflow.reviews import Review
 
@@ -53,10 +54,25 @@ class FactsheetDialog(_Exporting):
         returns = {key: name for key, name in SERIES.items() if key != "domestic_return"}
         self.series = self.add("Series", choice(returns))
         self.form.setRowVisible(self.series, not member.is_derived)
+        self.benchmark = self.add("Benchmark", choice({"": "None"}))
+
+        def offer(names: dict[str, str]) -> None:
+            for key, name in names.items():
+                self.benchmark.addItem(name, key)
+            self.benchmark.setCurrentIndex(max(self.benchmark.findData(member.under), 0))
+
+        known = page.workspace.known
+        page.runner.run(
+            "Benchmarks",
+            lambda _: comparable(known, member.id),
+            offer,
+            owner=self,
+            key="benchmarks",
+        )
 
     def submit(self) -> None:
-        day, series = self.day.day, self.series.currentData()
-        self.export(lambda folder, _: [self.files.factsheet(self._index, folder, day, series)])
+        chosen = self.day.day, self.series.currentData(), self.benchmark.currentData()
+        self.export(lambda folder, _: [self.files.factsheet(self._index, folder, *chosen)])
 
 
 class FundamentalsDialog(_Exporting):

@@ -99,6 +99,8 @@ class IndexView(QWidget):
             ("Indicative level and other prices…", self._quote, holds and not member.step),
             ("Reissue pro-forma…", self._reissue, holds),
             ("End or restart…", partial(editor.end_or_restart, page, index), not holds),
+            ("End the index…", partial(page.go, "publications", "end", index), holds),
+            ("Methodology document…", partial(page.go, "publications", "methodology", index), True),
             ("Audit trail", partial(page.go, "audit", "index", index), True),
         ]
 

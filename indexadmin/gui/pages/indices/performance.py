@@ -21,6 +21,7 @@ from indexadmin.gui.widgets.forms import choice
 from indexadmin.gui.widgets.status import Banner
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels import overview
+from indexadmin.workflow.levels.factsheets import comparable
 from indexadmin.workflow.levels.published import Published
 
 _MONTHS = {"": "All dates", "1": "1 month", "3": "3 months", "12": "1 year", "60": "5 years"}
@@ -82,17 +83,16 @@ class PerformanceTab(Tab):
     def _work(self, series: str, currency: str, others: tuple[str, ...], index: Published) -> _Read:
         workspace, formula = self.workspace, index.rulebook.on().derived
         lines = overview.lines(workspace.known, index.index, series, currency, others)
-        comparable = {
-            other: rulebook.name
-            for other, rulebook in workspace.rulebooks.adopted().items()
-            if other != index.index and workspace.levels.calculated_to(other)
-        }
-        for name in sorted(set(workspace.market.facts("series").get("name", ()))):
-            comparable.setdefault(name, f"{name} (imported)")
         # Dividend points are sums that start again from zero, so they have no returns.
         returns = NOTHING if formula and not formula.can_end else overview.returns(lines)
         currencies = workspace.market.between(date.max, date.max).fx.currencies
-        return _Read(lines, returns, overview.markers(index), currencies, comparable)
+        return _Read(
+            lines,
+            returns,
+            overview.markers(index),
+            currencies,
+            comparable(workspace.known, index.index),
+        )
 
     def _show(self, read: _Read) -> None:
         self._read, own = read, self.member.currency

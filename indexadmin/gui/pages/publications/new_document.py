@@ -10,11 +10,11 @@ from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, text_box
 
 
 class MethodologyDialog(ExportDialog):
-    def __init__(self, page: Page, indices: Mapping[str, str]) -> None:
+    def __init__(self, page: Page, indices: Mapping[str, str], index: str | None) -> None:
         intro = "It is written from the rulebook, so it says exactly what is calculated."
         super().__init__(page, "Methodology document", intro)
         self._documents = page.workspace.documents
-        self.index = self.add("Index", choice(indices))
+        self.index = self.add("Index", choice(indices, index))
         self.day = self.add("Rules as of", DateField(page.workspace.today))
         self.formats = self.add("Formats", Ticks("format", DOCUMENTS))
 
@@ -48,11 +48,11 @@ class ActionAnnouncementDialog(ExportDialog):
 
 
 class EndIndexDialog(FormDialog):
-    def __init__(self, page: Page, indices: Mapping[str, str]) -> None:
+    def __init__(self, page: Page, indices: Mapping[str, str], index: str | None) -> None:
         intro = "This is proposed as a change of rules, on which you can then consult users."
         super().__init__(page, "End an index", "Propose", intro, 560)
         self._rulebooks = page.workspace.rulebooks
-        self.index = self.add("Index", choice(indices))
+        self.index = self.add("Index", choice(indices, index))
         self.day = self.add("Last day", DateField(page.workspace.today + timedelta(90)))
         self.reason = self.add("Reason", text_box(), "Users will read this. Name any alternative.")
 

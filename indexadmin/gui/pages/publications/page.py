@@ -31,7 +31,10 @@ _TONES: dict[str, Tone] = {"issued": "good", "draft": "muted", "superseded": "wa
 
 
 class PublicationsPage(Page):
-    """Reveals a `publication` or a `rule change` by its number, or starts `announce actions`."""
+    """Reveals a `publication` or a `rule change` by its number.
+
+    Starts `announce actions`, and `methodology` or `end` for an index.
+    """
 
     help_page = "record#the-register-of-publications"
 
@@ -93,18 +96,24 @@ class PublicationsPage(Page):
             self.rule_changes.table.select(target.key)
         elif target.kind == "announce actions":
             self._announce_actions()
+        elif target.kind in ("methodology", "end"):
+            self._about_an_index(
+                EndIndexDialog if target.kind == "end" else MethodologyDialog, target.key
+            )
 
     def _offer_documents(self) -> None:
         menu = popup_menu(self)
-        menu.addAction("Methodology document…", partial(self._about_an_index, MethodologyDialog))
+        menu.addAction("Methodology document…", lambda: self._about_an_index(MethodologyDialog))
         menu.addAction("Announcement of corporate actions…", self._announce_actions)
-        menu.addAction("Proposal to end an index…", partial(self._about_an_index, EndIndexDialog))
+        menu.addAction("Proposal to end an index…", lambda: self._about_an_index(EndIndexDialog))
         menu.popup(self._new.mapToGlobal(self._new.rect().bottomLeft()))
 
-    def _about_an_index(self, dialog: type[MethodologyDialog | EndIndexDialog]) -> None:
+    def _about_an_index(
+        self, dialog: type[MethodologyDialog | EndIndexDialog], index: str | None = None
+    ) -> None:
         def ask(names: dict[str, str]) -> None:
             if names:
-                dialog(self, names).open()
+                dialog(self, names, index).open()
             else:
                 tell(self, "No index yet", "Add an index on the Indices page first.")
 

@@ -67,7 +67,7 @@ class RuleChanges(QWidget):
         pending, consulted = found.get("status") == "pending", bool(found.get("consultation"))
         for each, possible in (
             (self.consult, pending and not consulted),
-            (self.paper, consulted),
+            (self.paper, pending and consulted),
             (self.close_early, pending and bool(found.get("is_open"))),
             (self.notice, found.get("status") in ("pending", "approved")),
             (self.respond, pending and consulted),

@@ -1,0 +1,200 @@
+"""Trades, alternatives, consultations and the documents written from the record."""
+
+import re
+from datetime import UTC, date, datetime
+
+import pandas as pd
+import pytest
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.overrides import Override
+from indexadmin.publishing.formats import render_document
+from tests.committee import UNIVERSE
+from tests.workflow.levels.desk import WEEK, EndOfDay, action, march
+from tests.workflow.meetings.sitting import BOTH_FOR, propose, sit, text_of
+
+CAP = {"weighting": {"caps": [{"method": "single", "limit": 0.4}]}}
+JUNE = date(2024, 6, 21)
+
+
+def calculated(desk):
+    desk.closes(WEEK)
+    desk.calculate()
+
+
+@pytest.fixture
+def eod(tmp_path):
+    desk = EndOfDay.at(tmp_path / "eod.db", calculated)
+    yield desk
+    desk.committee.close()
+
+
+def said(source):
+    """A document, or a text file of one, on a single line."""
+    text = (
+        source.read_text("utf-8")
+        if hasattr(source, "read_text")
+        else render_document(source, "txt").decode()
+    )
+    return " ".join(text.split())
+
+
+def test_the_trades_are_stored_with_the_proposal_and_exported(eod, tmp_path):
+    eod.load("universe", UNIVERSE.replace("40,10,1", "44,12,1"), as_of=march(20))
+    review = eod.review("top-3", 26, 20, out="C")
+    (path,) = eod.ann.publications.export_proforma(review, tmp_path, ["trades"])
+    assert path.name == "20240320_top-3_trades_20240326.csv"
+    columns = ["ID", "Name", "Current index shares", "New index shares", "Cause"]
+    assert pd.read_csv(path)[columns].to_numpy().tolist() == [
+        ["D", "Dogwood", 0, 10, "Addition"],
+        ["C", "Cedar", 10, 0, "Deletion"],
+        ["A", "Alder", 10, 12, "Reweighting"],
+    ]
+    assert (
+        "ISIN, SEDOL or CUSIP is known for 4" in eod.ann.publications.blank_identifiers(review)[0]
+    )
+    for sheet in eod.ann.publications.proforma_sheets(review):
+        assert not re.search("forced|override:", sheet.shown().to_csv(), re.IGNORECASE)
+
+
+def test_an_alternative_voids_nothing_until_it_is_adopted(committee):
+    ann, desk = committee.ann, committee.max.alternatives
+    propose(ann)
+    swap = desk.add(1, joins="D", leaves="C")
+    capped = desk.add(1, limits={"1.limit": 0.4}, based_on=swap, name="Both")
+    cheaper = desk.add(1, Override("value", "", "A", "price", "1"))
+    comparison = desk.compare(1)
+    assert ann.reviews.get(1).status == "proposed"
+    assert comparison.summary.table["name"].tolist()[1:3] == ["D replaces C", "Both"]
+    assert comparison.summary.table["largest"].tolist() == pytest.approx(
+        [400 / 850, 0.5, 0.4, 300 / 550]
+    )
+    assert comparison.differences(swap).table["id"].tolist()[:2] == ["C", "D"]
+
+    desk.discard(cheaper)
+    amendment = ann.alternatives.adopt(capped, "Cedar is being acquired.")
+    assert ann.reviews.get(1).status == "draft"
+    committee.max.proposals.approve(amendment)
+    assert ann.reviews.table(1).set_index("id")["weight"].to_dict() == pytest.approx(
+        {"A": 0.4, "B": 0.4, "D": 0.2}
+    )
+    assert list(desk.compare(1).alternatives) == [swap, capped]
+
+
+@pytest.mark.parametrize(
+    ("tried", "message"),
+    [
+        ({}, "Say what to try"),
+        ({"joins": "Z"}, "not in the universe"),
+        ({"limits": {"1.limit": 0.1}}, "10% cap"),
+    ],
+)
+def test_an_alternative_that_cannot_be_worked_out_is_not_kept(committee, tried, message):
+    review = committee.ann.reviews.open("top-3").id
+    with pytest.raises(Refusal, match=message):
+        committee.ann.alternatives.add(review, **tried)
+    assert not committee.ann.alternatives.compare(review).alternatives
+
+
+def test_a_consultation_holds_the_decision_and_its_notice_keeps_confidences(eod, tmp_path):
+    ann, desk = eod.ann, eod.ann.consultations
+    proposal = ann.rulebooks.propose_amendment("top-3", JUNE, CAP, "Alder dominates.")
+    desk.open(proposal, date(2024, 4, 19), ["Is 40% right?"])
+    (paper,) = desk.export_paper(proposal, tmp_path, ["txt"])
+    for expected in (
+        "No company may exceed 40%",
+        "Alder dominates.",
+        "Is 40% right?",
+        "Down Alder",
+    ):
+        assert expected in said(paper)
+    desk.reply(desk.respond(proposal, "Open Fund", "for", "Welcome."), "Thank you.")
+    desk.respond(proposal, "Secret Fund", "against", "It costs us.", confidential=True)
+    with pytest.raises(Refusal, match="consulted on this until 19 April 2024"):
+        eod.max.proposals.approve(proposal)
+    assert desk.export_notice(proposal, tmp_path, ["txt"])[0].name.startswith("DRAFT_")
+
+    eod.committee.now = datetime(2024, 4, 22, 12, tzinfo=UTC)
+    eod.max.proposals.approve(proposal)
+    notice = said(*desk.export_notice(proposal, tmp_path, ["txt"]))
+    assert "2 responses: 1 in favour and 1 against" in notice and "Thank you." in notice
+    assert "Secret" not in notice and "costs" not in notice
+    assert desk.responses(proposal).table["respondent"].tolist() == ["Open Fund", "Secret Fund"]
+    history = said(ann.documents.methodology("top-3")).partition("History of amendments")[2]
+    assert "21 June 2024 (not yet in force) Alder dominates. No company may exceed 40%" in history
+
+
+def test_an_index_is_ended_by_the_same_path(eod, tmp_path):
+    with pytest.raises(Refusal, match="already published up to 20 March"):
+        eod.ann.rulebooks.propose_end("top-3", march(19), "Unused.")
+    proposal = eod.ann.rulebooks.propose_end("top-3", march(25), "Unused.")
+    eod.ann.consultations.open(proposal, march(22))
+    eod.ann.consultations.close(proposal, "Its only user has agreed.")
+    eod.max.proposals.approve(proposal)
+    notice = said(*eod.ann.consultations.export_notice(proposal, tmp_path, ["txt"]))
+    assert "Top 3 to end" in notice and "that of the close on 25 March 2024" in notice
+
+
+@pytest.mark.parametrize(
+    ("index", "expected"),
+    [
+        ("sp-500", "migrations from S&P 500, S&P MidCap 400 or S&P SmallCap 600"),
+        ("sp-500-equal-weight", "Index shares rise so that the weight stays the same."),
+        ("example-leveraged", "daily return of S&P 500 (total return)"),
+    ],
+)
+def test_a_methodology_is_in_its_readers_words(committee, index, expected):
+    text = said(committee.ann.documents.methodology(index, date(2024, 7, 1)))
+    assert expected in text and "Corrections policy" in text
+    assert not re.findall(r"[a-z]_[a-z]|sp-\d", text)
+
+
+def test_actions_are_announced_with_their_own_pairs(eod, tmp_path):
+    ann = eod.ann
+    merger = action(25, "C", "merger", other_id="A", ratio=0.5)
+    proposal = ann.actions.propose([merger, action(25, "E", "add", index="top-3", other_id="C")])
+    addition = next(n for n, title in ann.documents.actions_to_announce().items() if "E," in title)
+    assert ann.documents.announce_actions(addition, folder=tmp_path)[0].name.startswith("DRAFT_")
+    eod.max.proposals.approve(proposal)
+    with pytest.raises(Refusal, match="1 business day of notice"):
+        ann.documents.announce_actions(addition, folder=tmp_path)
+    (path,) = ann.documents.announce_actions(
+        addition, folder=tmp_path, formats=["txt"], reason="Late news."
+    )
+    assert path.name == "20240322_top-3_E_announcement.txt"
+    assert "Elm (E) will replace Cedar (C) in Top 3." in said(path)
+    assert "after the close of trading on Friday 22 March 2024" in said(path)
+    assert "Cedar is being acquired by Alder." in said(path)
+
+
+def test_minutes_give_the_decision_the_chair_and_actions_that_return(committee, tmp_path):
+    ann, desk = committee.ann, committee.max.meetings
+    ann.rulebooks.propose_amendment("top-3", JUNE, CAP, "Alder dominates.")
+    item = sit(committee)
+    with pytest.raises(Refusal, match="cannot chair"):
+        desk.attend(1, ["ann", "max", "bo"], chair="ann")
+    desk.attend(1, ["ann", "max", "bo"], chair="max")
+    desk.decide(item, BOTH_FOR, "Sound.")
+    number = desk.assign(item, "Tell the funds", "ann", date(2024, 3, 29))
+    desk.close(1, "Out of time.")
+    minutes = text_of(desk.export_minutes(1, tmp_path))
+    for expected in (
+        "Chair Test Member",
+        "Conflicts of interest None were declared",
+        "No company may exceed 40%",
+        "Tell the funds Test Analyst 2024-03-29 Open",
+    ):
+        assert expected in minutes
+
+    second = desk.call()
+    assert [each.terms.kind for each in second.items][:2] == ["minutes", "actions"]
+    desk.complete(number, "Letters sent.")
+    assert "Done: Letters sent." in said(desk.pack(2))
+    assert "Letters sent" not in said(desk.minutes(1))
+    desk.attend(2, ["max"])
+    desk.decide(second.items[0].id, {"max": "for"}, "A true record.")
+    desk.close(2, "Out of time.")
+    assert [each.title for each in desk.call().items] == [
+        "Minutes of meeting 2 of 11 March 2024",
+        "Any other business",
+    ]
