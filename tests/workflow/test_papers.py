@@ -48,7 +48,7 @@ def test_the_trades_are_stored_with_the_proposal_and_exported(eod, tmp_path):
     assert pd.read_csv(path)[columns].to_numpy().tolist() == [
         ["D", "Dogwood", 0, 10, "Addition"],
         ["C", "Cedar", 10, 0, "Deletion"],
-        ["A", "Alder", 10, 12, "Reweighting"],
+        ["A", "Alder", 10, 12, "Share update"],
     ]
     assert (
         "ISIN, SEDOL or CUSIP is known for 4" in eod.ann.publications.blank_identifiers(review)[0]
@@ -132,6 +132,10 @@ def test_an_index_is_ended_by_the_same_path(eod, tmp_path):
     eod.ann.consultations.close(proposal, "Its only user has agreed.")
     eod.max.proposals.approve(proposal)
     notice = said(*eod.ann.consultations.export_notice(proposal, tmp_path, ["txt"]))
+    eod.closes(dict.fromkeys((21, 22, 25, 26, 27), WEEK[20]))
+    eod.committee.now = datetime(2024, 3, 28, 12, tzinfo=UTC)
+    eod.calculate()
+    assert eod.levels.calculated_to("top-3") == march(25)
     assert "Top 3 to end" in notice and "that of the close on 25 March 2024" in notice
 
 

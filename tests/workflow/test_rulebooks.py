@@ -150,7 +150,7 @@ def test_a_derived_index_is_ended_and_restarted_in_one_step_each(committee):
     rules = rulebooks.get("follower").on()
     assert (rules.base.date, rules.base.value, rules.derived.last_day) == (APRIL, 500, None)
     with pytest.raises(Refusal, match="not a derived index"):
-        rulebooks.propose_end("top-3", APRIL, "No.")
+        rulebooks.propose_restart("top-3", APRIL, 100, "No.")
 
 
 def test_adopting_a_derived_index_brings_its_underlying(committee):

@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from indexadmin.core.arrays import Floats, Mask
+from indexadmin.core import words
+from indexadmin.core.arrays import Floats, Ints, Mask, Texts, quotient, repeated
 from indexadmin.core.errors import Refusal
 from indexadmin.core.performance import TRADING_DAYS
-from indexadmin.core.review import tables
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.rules import Rules
 
 IDENTIFIERS = ("name", "ticker", "isin", "sedol", "cusip", "exchange", "currency")
-_FIGURES = ("price", "fx", "shares", "iwf", "index_shares", "weight")
+_COUNTS = ("index_shares", "shares", "iwf")
 _SAME = 1e-9
 """Relative. Index shares closer than this differ only by floating-point rounding."""
 
@@ -27,75 +30,109 @@ def going_in(outcome: Outcome, holdings: pd.DataFrame | None) -> pd.DataFrame:
     `holdings` has the `id`, `index_shares`, `shares` and `iwf` of the calculated index. Without
     them, the index shares are estimated from the current weights.
     """
-    context, rows = outcome.context, tables.positions(outcome)
+    context, weights = outcome.context, outcome.context.current_weights
+    ids = sorted(context.current) if holdings is None else holdings["id"].tolist()
+    rows = context.universe.rows(ids)
     if holdings is None:
-        ids, weights = sorted(context.current), context.current_weights
-        weighting = outcome.rules.weighting
-        rows["index_shares"] = (
-            np.nan if weights is None else weighting.index_shares(context, weights)
+        unknown = np.full(len(context.universe), np.nan)
+        shares = (
+            unknown if weights is None else outcome.rules.weighting.index_shares(context, weights)
         )
-        holdings = rows.set_index("id").reindex(ids)[["index_shares", "shares", "iwf"]]
-        holdings = holdings.reset_index()
-    known = rows[["id", *IDENTIFIERS, "price", "fx"]].assign(weight=rows["current_weight"])
-    # A security that has left the universe keeps what the holdings say of it.
-    return (
-        known.set_index("id")
-        .reindex(holdings["id"])
-        .combine_first(holdings.set_index("id").drop(columns="weight", errors="ignore"))
-        .reset_index()
+        figures = {
+            "index_shares": shares,
+            "shares": context.optional("shares"),
+            "iwf": context.investable,
+        }
+        counts = {key: _at(values, rows, np.nan) for key, values in figures.items()}
+    else:
+        counts = {key: holdings[key].to_numpy(float) for key in _COUNTS}
+    labels = {key: context.universe.texts_or(key) for key in IDENTIFIERS} | {
+        "currency": context.currencies
+    }
+    return pd.DataFrame(
+        {
+            "id": np.array(ids, object),
+            **{key: _at(values, rows, "") for key, values in labels.items()},
+            "price": _at(context.optional("price"), rows, np.nan),
+            "fx": _at(context.fx, rows, np.nan),
+            **counts,
+        }
     )
 
 
 def between(before: pd.DataFrame, after: pd.DataFrame, rules: Rules) -> pd.DataFrame:
     """A row for every change in index shares, with its cause: additions, deletions, then the rest.
 
-    Both tables have `id` and `index_shares`, and any of the identifiers and other figures.
+    Both tables have `id` and `index_shares`, and any of the identifiers and other figures. Within
+    each group, the largest value comes first.
     """
-    ids = pd.Index(after["id"], name="id").union(pd.Index(before["id"], name="id"))
-    old, new = (
-        each.set_index("id").reindex(index=ids, columns=[*IDENTIFIERS, *_FIGURES])
-        for each in (before, after)
+    ids = np.array(sorted({*before["id"].tolist(), *after["id"].tolist()}), object)
+    old_rows, new_rows = (
+        pd.Index(each["id"]).get_indexer(pd.Index(ids)) for each in (before, after)
     )
-    added, deleted = ~ids.isin(before["id"]), ~ids.isin(after["id"])
-    table = pd.DataFrame(
-        {key: new[key].where(~deleted, old[key]) for key in (*IDENTIFIERS, "price", "fx")}
-    )
-    table[list(IDENTIFIERS)] = table[list(IDENTIFIERS)].astype("str").fillna("")
-    table = table.astype({"price": float, "fx": float}).assign(
-        current_index_shares=old["index_shares"].astype(float).where(~added, 0.0),
-        index_shares=new["index_shares"].astype(float).where(~deleted, 0.0),
-        current_weight=old["weight"].astype(float).where(~added, 0.0),
-        weight=new["weight"].astype(float).where(~deleted, 0.0),
-        cause=np.select([added, deleted], ["Addition", "Deletion"], _causes(old, new, rules)),
-    )
-    table["change"] = table["index_shares"] - table["current_index_shares"]
-    size = (table["change"] * table["price"] * table["fx"]).abs().fillna(0.0)
+    added, deleted = old_rows < 0, new_rows < 0
+    old, new = _figures(before, old_rows), _figures(after, new_rows)
+    price, fx = (np.where(deleted, old[key], new[key]) for key in ("price", "fx"))
+    current = np.where(added, 0.0, old["index_shares"])
+    future = np.where(deleted, 0.0, new["index_shares"])
+    size = np.nan_to_num(np.abs((future - current) * price * fx))
     order = np.lexsort((-size, np.select([added, deleted], [0, 1], 2)))
-    changed = added | deleted | _differs(old["index_shares"], new["index_shares"])
-    return table.take(order[changed[order]].tolist()).reset_index()
+    order = order[(added | deleted | _differs(current, future))[order]]
+    causes = np.where(added, "Addition", np.where(deleted, "Deletion", _causes(old, new, rules)))
+    labels = {
+        key: np.where(deleted, _texts(before, key, old_rows), _texts(after, key, new_rows))
+        for key in IDENTIFIERS
+    }
+    columns = {
+        "id": ids,
+        **labels,
+        "price": price,
+        "current_index_shares": current,
+        "index_shares": future,
+        "change": future - current,
+        "cause": causes,
+    }
+    return pd.DataFrame({key: values[order] for key, values in columns.items()})
 
 
-def _causes(old: pd.DataFrame, new: pd.DataFrame, rules: Rules) -> list[str]:
+def _causes(old: dict[str, Floats], new: dict[str, Floats], rules: Rules) -> Texts:
     """For securities that stay. Shares and IWFs move index shares only under cap weighting."""
     if rules.weighting.treatment != "cap_weighted":
-        return ["Reweighting"] * len(new)
-    old_awf, new_awf = (e["index_shares"] / (e["shares"] * e["iwf"]) for e in (old, new))
-    causes = {
-        "share update": _differs(old["shares"], new["shares"]),
-        "IWF update": _differs(old["iwf"], new["iwf"]),
-        "capping" if rules.weighting.caps else "reweighting": _differs(old_awf, new_awf),
-    }
-    said = (
-        ", ".join(name for name, applies in zip(causes, row, strict=True) if applies)
-        for row in zip(*causes.values(), strict=True)
-    )
-    return [each[:1].upper() + each[1:] or "Reweighting" for each in said]
+        return repeated("Reweighting", len(new["shares"]))
+    old_awf, new_awf = (quotient(e["index_shares"], e["shares"] * e["iwf"]) for e in (old, new))
+    names = ("share update", "IWF update", "capping" if rules.weighting.caps else "reweighting")
+    # Each of the eight combinations of causes is worded once, and picked by its bits.
+    worded = [
+        words.capitalised(", ".join(compress(names, bits))) or "Reweighting"
+        for bits in product((0, 1), repeat=3)
+    ]
+    shares, iwf = (_differs(old[key], new[key]) for key in ("shares", "iwf"))
+    return np.array(worded, object)[4 * shares + 2 * iwf + _differs(old_awf, new_awf)]
 
 
-def _differs(old: pd.Series, new: pd.Series) -> Mask:
+def _differs(old: Floats, new: Floats) -> Mask:
     """False where either is not known."""
-    before, after = old.to_numpy(float), new.to_numpy(float)
-    return np.asarray(np.abs(after - before) > _SAME * np.abs(before))
+    return np.asarray(np.abs(new - old) > _SAME * np.abs(old))
+
+
+def _at(values: NDArray[Any], rows: Ints, absent: object) -> NDArray[Any]:
+    """The values in these rows, and `absent` for a row of -1."""
+    return np.append(values, np.array([absent], values.dtype))[rows]
+
+
+def _figures(table: pd.DataFrame, rows: Ints) -> dict[str, Floats]:
+    return {
+        key: _at(table[key].to_numpy(float), rows, np.nan)
+        if key in table
+        else np.full(len(rows), np.nan)
+        for key in ("price", "fx", *_COUNTS)
+    }
+
+
+def _texts(table: pd.DataFrame, key: str, rows: Ints) -> Texts:
+    if key not in table:
+        return repeated("", len(rows))
+    return _at(table[key].to_numpy(object, na_value=""), rows, "")
 
 
 @dataclass(frozen=True, eq=False)
