@@ -19,6 +19,8 @@ from indexadmin.store.database import Damaged, WorkspaceFile
 from indexadmin.store.row import TABLES, codecs
 from indexadmin.store.store import Store
 from indexadmin.store.tables.audit import AuditEntry, Restoration
+from indexadmin.store.tables.data import OriginalFile
+from indexadmin.store.tables.publications import PublicationContent
 
 LeftOut = Callable[[str, int], bool]
 """Whether an extract goes without the rows that an entry wrote to a table."""
@@ -79,20 +81,24 @@ def verify(
 
 
 def is_untouched(store: Store, entry: int) -> bool:
-    """Whether one entry, and every row that claims to be its own, still agree with its hash."""
+    """Whether one entry, and every row that claims to be its own, still agree with its hash.
+
+    Kept files are passed over: they are large, and each is checked against its own hash when read.
+    """
     columns = list(codecs(AuditEntry))
     rows = [
         dict(zip(columns, r, strict=True)) for r in store.values(AuditEntry, columns, entry=entry)
     ]
     if len(rows) != 1 or not _is_sound(rows[0]):
         return False
-    found = {}
+    recorded = json.loads(rows[0]["contents"])
     for table, row_type in TABLES.items():
-        columns = list(codecs(row_type))
-        count, digest = chain.summarise(columns, store.stream(row_type, columns, entry=entry))
-        if count and row_type is not AuditEntry:
-            found[table] = [count, digest]
-    return bool(found == json.loads(rows[0]["contents"]))
+        if row_type not in (AuditEntry, OriginalFile, PublicationContent):
+            columns = list(codecs(row_type))
+            count, digest = chain.summarise(columns, store.stream(row_type, columns, entry=entry))
+            if recorded.get(table) != ([count, digest] if count else None):
+                return False
+    return True
 
 
 def _structure(held: schema.Outline, current: bool) -> Iterator[str]:

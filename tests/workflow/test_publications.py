@@ -94,9 +94,10 @@ def test_a_changed_file_is_not_passed_off_as_a_copy(ann, path, out):
         ann.publications.save_copy(1, out)
 
 
-def test_the_register_marks_drafts_and_what_was_superseded(committee, ann, out):
+def test_the_register_marks_drafts_and_what_was_superseded(ann, out):
     assert ann.publications.register().table["status"].tolist() == ["issued"] * 2
-    committee.max.proposals.approve(ann.reviews.propose_withdrawal(1, "Look again.", reopen=True))
+    with opened(ann.path, "max") as member:
+        member.proposals.approve(ann.reviews.propose_withdrawal(1, "Look again.", reopen=True))
     ann.publications.export_proforma(1, out, ["csv"])
     register = ann.publications.register().table
     assert register["status"].tolist() == ["superseded", "superseded", "draft"]

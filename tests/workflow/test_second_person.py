@@ -7,10 +7,12 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from indexadmin import Refusal
+from indexadmin.core.actions import Dividend
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.workflow import adoption
 from indexadmin.workflow.publications import Issue
 from tests.committee import AS_OF, PASSPHRASE, TOP_3, UNIVERSE, file
+from tests.store.history import tamper
 
 MARCH_18 = date(2024, 3, 18)
 MARK = "(approved with a passphrase that the proposer set)"
@@ -140,12 +142,16 @@ def test_the_wording_is_the_one_in_force_at_approval(committee, tmp_path):
 
 
 def test_a_backdated_review_tells_its_approver_what_it_restates(committee, started):
-    closes(committee, 18, 19, 20)
+    closes(committee, 18)
+    committee.ann.data.load(
+        "prices", file("date,A,B,C,D,E\n2024-03-19,48,30,15,10,5\n2024-03-20,44,30,15,10,5\n")
+    )
     committee.ann.levels.calculate()
     (proposal,) = committee.ann.reviews.propose(without_a(committee).id)
-    assert "2 days of published levels, 19 March 2024 to 20 March 2024" in shown(
-        committee.max, proposal
-    )
+    said = shown(committee.max, proposal)
+    assert "2 days of published levels, 19 March 2024 to 20 March 2024" in said
+    # With A at 48 the index rose from 850 to 930. Without A it stands still: 850 / 930 - 1.
+    assert "by up to -860.2 bp" in said
 
 
 @pytest.fixture
@@ -267,3 +273,54 @@ def test_a_clock_set_back_is_noticed(committee):
 def test_a_new_workspace_is_not_readable_by_everyone(committee):
     for path in (committee.ann.path, committee.ann.backups.make()):
         assert not path.stat().st_mode & stat.S_IRWXO
+
+
+@pytest.fixture
+def published(committee, started):
+    """To 20 March, with a dividend ahead, and A replaced after the close of the 18th."""
+    ann = committee.ann
+    committee.approve_review(without_a(committee))
+    ann.data.load("withholding", file("country,rate\nUS,0.3\n"))
+    dividends = [Dividend(id="B", ex_date=date(2024, 3, day), amount=0.5) for day in (19, 22)]
+    committee.max.proposals.approve(ann.actions.propose(dividends))
+    for day in (18, 19, 20):
+        closes(committee, day)
+        ann.levels.calculate()
+    return ann
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        "UPDATE levels SET level = 5000 WHERE date = '2024-03-20'",
+        "UPDATE levels SET total_return = 1 WHERE date = '2024-03-19'",
+        "UPDATE review_constituents SET index_shares = 900 WHERE id = 'D'",
+        "UPDATE published_holdings SET after = '2024-03-15' WHERE date = '2024-03-20'",
+        "UPDATE price_days SET close = zeroblob(40) WHERE date = '2024-03-20'",
+        "UPDATE actions SET amount = 5 WHERE ex_date = '2024-03-22'",
+        "UPDATE universe SET name = 'Beech' WHERE id = 'B'",
+        "DELETE FROM index_events",
+    ],
+)
+def test_daily_files_are_refused_if_their_rows_were_edited(published, tmp_path, edit):
+    assert published.levels.files.daily(folder=tmp_path / "before", formats=["csv"])
+    tamper(published.path, edit)
+    with pytest.raises(Refusal, match="changed outside indexadmin"):
+        published.levels.files.daily(folder=tmp_path / "after", formats=["csv"])
+    assert not (tmp_path / "after").exists()
+
+
+@pytest.mark.parametrize("kind", ["universe", "prices", "withholding"])
+def test_withdrawing_loads_leaves_the_published_past_readable(published, tmp_path, kind):
+    def files(folder):
+        days = (date(2024, 3, day) for day in (15, 18, 19, 20))
+        write = published.levels.files.daily
+        paths = (path for day in days for path in write(folder=folder, day=day, formats=["csv"]))
+        return {path.name: path.read_bytes() for path in paths}
+
+    before = files(tmp_path / "before")
+    for load in published.data.loads(kind):
+        published.data.withdraw(load.id, "Tidying up.")
+    assert files(tmp_path / "after") == before
+    assert published.levels.reproduce("top-3", date(2024, 3, 19)).same
+    assert published.record.reproduce(2).same

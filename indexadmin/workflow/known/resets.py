@@ -49,7 +49,8 @@ class ApprovedReview(MembershipReset):
 
     @cached_property
     def pairs(self) -> Mapping[str, str]:
-        draft = self.store.latest(ReviewDraft, review=self.review)
+        then = self.store.at(self.reviews.result(self.proposal).entry)
+        draft = then.latest(ReviewDraft, review=self.review)
         overrides = draft.overrides if draft else ()
         return {each["security"]: each["replaces"] for each in overrides if each.get("replaces")}
 

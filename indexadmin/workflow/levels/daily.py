@@ -13,7 +13,7 @@ from indexadmin.store.cache import cached
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.published import Published
 
-_AHEAD = timedelta(14)
+EVENTS_AHEAD = timedelta(14)
 """How far the event file looks."""
 _RETURN_TYPES = {"price_return": "PR", "level": "PR", "total_return": "TR", "net_return": "NTR"}
 _FIGURES = ("iwf", "awf", "index_shares")
@@ -87,7 +87,7 @@ def _events(known: Known, index: Published, day: date) -> pd.DataFrame:
 
 
 def _ahead(known: Known, index: str, day: date, opens: date) -> Iterator[dict[str, Any]]:
-    history, until = known.membership.members(index, day), day + _AHEAD
+    history, until = known.membership.members(index, day), day + EVENTS_AHEAD
     ahead: list[Action] = [each for each in history.inherited if day < each.ex_date <= until]
     ever = frozenset[str]().union(*(each.ids for each in history.periods))
     for action in _actions(known, day, until):

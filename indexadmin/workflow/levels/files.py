@@ -21,6 +21,7 @@ from indexadmin.workflow.levels.as_published import AsPublished
 from indexadmin.workflow.levels.daily import daily
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.reissuing import reissued
+from indexadmin.workflow.levels.tampering import must_be_untouched
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.publications.issuing import Issue, document_issues
 
@@ -57,6 +58,7 @@ class Files:
                 progress(done / len(chosen), f"Writing {published.rulebook.name}")
                 if day not in (None, close := published.day(day)):
                     raise Refusal(f"{published.rulebook.name} has no level on {day}.")
+                must_be_untouched(self._known, index, close)
                 for kind in (
                     each for each in kinds if each == "levels" or not published.is_derived
                 ):

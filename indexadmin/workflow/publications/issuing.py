@@ -14,8 +14,6 @@ from indexadmin.publishing.files import staged
 from indexadmin.publishing.formats import DocumentFormat, render_document
 from indexadmin.publishing.issue import Imprint
 from indexadmin.store import verification
-from indexadmin.store.store import Entry
-from indexadmin.store.tables.proposals import Decision
 from indexadmin.store.tables.publications import Publication, PublicationContent
 from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.fingerprints import fingerprint
@@ -98,6 +96,20 @@ def _names(known: Known, logins: Iterable[str]) -> str | None:
     return words.listing(map(known.users.name_of, dict.fromkeys(logins))) or None
 
 
+def first_tampered(known: Known, entries: Iterable[int]) -> int | None:
+    """The first of these audit entries whose rows no longer agree with its hash."""
+    store, writing = known.store, known.store.open_entry
+    # An edit adds no row, so the cache is told whenever another program has written to the file.
+    edits = store.file.pragma("data_version"), id(store.file.db)
+    for entry in sorted(entries):
+        if not (writing and entry == writing.number):
+            # A family shares its entries, which are then read once, not once for each index.
+            test = partial(verification.is_untouched, store, entry)
+            if not known.cache.get(("untouched", entry), edits, test, keep=1):
+                return entry
+    return None
+
+
 class Issuer:
     def __init__(self, connection: Connection, known: Known) -> None:
         self._connection, self._known, self._store = connection, known, known.store
@@ -111,7 +123,7 @@ class Issuer:
         paths = [Path(folder) / plain_name(each.file_name) for each in issues]
         with self._connection.act(STAFF, "Export") as entry:
             if not imprint.draft:
-                self._check_untouched({n for each in issues for n in each.proposals}, entry)
+                self._check_untouched({n for each in issues for n in each.proposals})
             _must_not_overwrite(issues)
             for each, path in zip(issues, paths, strict=True):
                 number = self._store.next_id(Publication)
@@ -138,19 +150,15 @@ class Issuer:
             entry.summary = entry.summary or words.listing(path.name for path in paths)
         return paths
 
-    def _check_untouched(self, proposals: Iterable[int], now: Entry) -> None:
+    def _check_untouched(self, proposals: Iterable[int]) -> None:
         """What goes out is what was approved, even if nobody has run Verify since."""
-        state = self._store.file.pragma("data_version")
         for proposal in map(self._known.proposals.get, proposals):
-            for entry in (row.entry for row in (proposal.terms, proposal.decision) if row):
-                # A family is proposed in one entry, which is then read once, not once an index.
-                test = partial(verification.is_untouched, self._store, entry)
-                writing = entry == now.number and Decision in now.written
-                if not (writing or self._known.cache.get("untouched", (entry, state), test)):
-                    raise Refusal(
-                        f"'{proposal.terms.title}' or its approval was changed outside indexadmin. "
-                        "Verify the workspace."
-                    )
+            entries = [row.entry for row in (proposal.terms, proposal.decision) if row]
+            if first_tampered(self._known, entries):
+                raise Refusal(
+                    f"'{proposal.terms.title}' or its approval was changed outside indexadmin. "
+                    "Verify the workspace."
+                )
 
 
 def _must_not_overwrite(issues: Iterable[Issue]) -> None:

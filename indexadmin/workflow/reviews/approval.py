@@ -15,6 +15,7 @@ from indexadmin.workflow import review_calculation
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import Review
+from indexadmin.workflow.levels.backdating import largest_change
 from indexadmin.workflow.proposals import Proposer
 from indexadmin.workflow.publications import review_record
 from indexadmin.workflow.reviews import tables
@@ -75,10 +76,10 @@ def warnings_for_approver(known: Known, proposal: Proposal) -> list[str]:
     if decision := proposal.decision:
         known = known.at(max(decision.entry - 1, proposal.terms.entry))
     draft = known.at(proposal.terms.entry).reviews.drafts()[int(proposal.terms.subject)]
-    return [*_restated(known, draft), *_new_wording(known)]
+    return [*_restated(known, draft, proposal.id), *_new_wording(known)]
 
 
-def _restated(known: Known, draft: ReviewDraft) -> Iterator[str]:
+def _restated(known: Known, draft: ReviewDraft, proposal: int) -> Iterator[str]:
     """Levels after its close that are already published, its children's included."""
     index, day = draft.index_id, draft.effective
     name, last = known.rulebooks.get(index).name, known.levels.calculated_to(index)
@@ -91,10 +92,14 @@ def _restated(known: Known, draft: ReviewDraft) -> Iterator[str]:
         )
         return
     days = levels.get(known.store, index, day + timedelta(1))["date"]
+    try:
+        change = f"The price return changes by up to {largest_change(known, proposal):+,.1f} bp."
+    except Refusal as refusal:
+        change = f"The new levels cannot be worked out. {refusal}"
     yield (
         f"The review of {name} is backdated. Approving it leads to a restatement of "
         f"{words.count(len(days), 'day')} of published levels, {words.day(days.min())} to "
-        f"{words.day(days.max())}, which needs its own approval."
+        f"{words.day(days.max())}, which needs its own approval. {change}"
     )
     adopted, reached = known.rulebooks.adopted(), [index]
     for each in reached:
