@@ -57,6 +57,12 @@ def test_the_trades_are_stored_with_the_proposal_and_exported(eod, tmp_path):
         assert not re.search("forced|override:", sheet.shown().to_csv(), re.IGNORECASE)
 
 
+def test_a_constituent_that_left_the_universe_keeps_its_name(eod):
+    eod.load("universe", UNIVERSE.replace("C,Cedar,40,US,15,10,1\n", ""), as_of=march(20))
+    record = eod.ann.reviews.record(eod.review("top-3", 26, 20))
+    assert record.trades["name"].tolist() == record.changes["name"].tolist() == ["Dogwood", "Cedar"]
+
+
 def test_an_alternative_voids_nothing_until_it_is_adopted(committee):
     ann, desk = committee.ann, committee.max.alternatives
     propose(ann)

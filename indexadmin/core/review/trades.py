@@ -107,7 +107,7 @@ def _causes(old: dict[str, Floats], new: dict[str, Floats], rules: Rules) -> Tex
         for bits in product((0, 1), repeat=3)
     ]
     shares, iwf = (_differs(old[key], new[key]) for key in ("shares", "iwf"))
-    return np.array(worded, object)[4 * shares + 2 * iwf + _differs(old_awf, new_awf)]
+    return np.array(worded, object).take(4 * shares + 2 * iwf + _differs(old_awf, new_awf))
 
 
 def _differs(old: Floats, new: Floats) -> Mask:

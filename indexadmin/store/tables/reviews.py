@@ -87,8 +87,17 @@ class ReviewTrade(Row, table="review_trades", indexed=("proposal",)):
 
     proposal: int
     id: str
+    name: str
+    ticker: str
+    isin: str
+    sedol: str
+    cusip: str
+    exchange: str
+    currency: str
+    price: float | None
     current_index_shares: float | None
     index_shares: float
+    change: float | None
     cause: str
     extra: Json | None
 

@@ -5,6 +5,8 @@ import pandas as pd
 from indexadmin.core import client_words, words
 from indexadmin.core.review import tables, trades
 from indexadmin.core.review.overrides import Override
+from indexadmin.core.sectors import sectors
+from indexadmin.core.universe import Universe
 from indexadmin.publishing.issue import ReviewRecord
 from indexadmin.store.tables.reviews import ReviewDraft, ReviewResult
 from indexadmin.workflow import review_calculation
@@ -12,6 +14,8 @@ from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import PARTS, Part
 from indexadmin.workflow.review_calculation import ReviewCalculation
+
+_EDITIONS_SEARCHED = 12
 
 
 def of_review(known: Known, review: int) -> ReviewRecord:
@@ -56,10 +60,36 @@ def _trades(calculation: ReviewCalculation, after: pd.DataFrame) -> pd.DataFrame
     return trades.between(before, after, calculation.outcome.rules)
 
 
+def _with_departed_named(known: Known, draft: ReviewDraft, table: pd.DataFrame) -> pd.DataFrame:
+    """A constituent that has left the universe is identified as its last edition had it."""
+    if "name" not in table or not (blank := _is_unnamed_deletion(table)).any():
+        return table
+    days = [day for day in known.market.universe_dates(draft.universe) if day <= draft.effective]
+    table = table.copy()
+    for day in reversed(days[-_EDITIONS_SEARCHED:]):
+        _, edition = known.market.universe(draft.universe, day)
+        universe = Universe(edition)
+        rows = universe.rows(table["id"].tolist())
+        found = blank.to_numpy() & (rows >= 0)
+        labels = {key: universe.texts_or(key) for key in trades.IDENTIFIERS if universe.has(key)}
+        for key, texts in (labels | {"sector": sectors(universe)}).items():
+            if key in table:
+                table.loc[found, key] = texts[rows[found]]
+        if not (blank := blank & ~found).any():
+            break
+    return table
+
+
+def _is_unnamed_deletion(table: pd.DataFrame) -> pd.Series:
+    deleted = table["status"] == "Drop" if "status" in table else table["cause"] == "Deletion"
+    return deleted & (table["name"].fillna("") == "")
+
+
 def _record(
     known: Known, draft: ReviewDraft, result: ReviewResult, parts: dict[Part, pd.DataFrame]
 ) -> ReviewRecord:
-    rulebook, changes = known.rulebooks.get(draft.index_id), parts["changes"]
+    rulebook = known.rulebooks.get(draft.index_id)
+    changes, traded = (_with_departed_named(known, draft, parts[e]) for e in ("changes", "trades"))
     rules, indices = rulebook.on(draft.effective), known.rulebooks.mentioned(rulebook)
     made = [Override(**each) for each in draft.overrides]
     listed = pd.concat([parts["constituents"][["id", "name"]], changes[["id", "name"]]]).dropna()
@@ -80,6 +110,6 @@ def _record(
         overrides=overrides,
         warnings=result.warnings,
         reason=draft.occasion,
-        trades=parts["trades"],
+        trades=traded,
         pairs={each.security: each.replaces for each in made if each.replaces},
     )
