@@ -61,6 +61,7 @@ def test_a_constituent_that_left_the_universe_keeps_its_name(eod):
     eod.load("universe", UNIVERSE.replace("C,Cedar,40,US,15,10,1\n", ""), as_of=march(20))
     record = eod.ann.reviews.record(eod.review("top-3", 26, 20))
     assert record.trades["name"].tolist() == record.changes["name"].tolist() == ["Dogwood", "Cedar"]
+    assert eod.levels.files.proforma_sheets(2)[3].table["name"].tolist() == ["Dogwood", "Cedar"]
 
 
 def test_an_alternative_voids_nothing_until_it_is_adopted(committee):

@@ -66,6 +66,9 @@ def _trades(
 ) -> pd.DataFrame:
     context = known.membership.context(record.index_id, record.effective, needs=())
     named = tables.securities(context).merge(before.drop(columns="company"), "right", "id")
+    # The approved trades name any constituent that has left the universe.
+    approved = record.trades.reindex(columns=["id", *trades.IDENTIFIERS]).set_index("id")
+    named = named.set_index("id").combine_first(approved.reindex(named["id"])).reset_index()
     return trades.between(named, after, known.rulebooks.get(record.index_id).on(record.effective))
 
 
