@@ -59,6 +59,7 @@ _SENTENCES: dict[str, str | dict[str, str]] = {
         "index": "When a spun-off company leaves, its value is spread over the index.",
         "parent": "When a spun-off company leaves, its value goes to its parent.",
     },
+    "total_return_launch": "The total and net returns stand at {}.",
     "divisor_decimals": "The divisor is rounded to {} decimal places.",
     "rebalance_days": "Business days over which a review is phased in: {}.",
     "freeze_dates": "A rebalancing takes no step on {}.",
@@ -73,7 +74,9 @@ def calculation_in_words(calculation: Calculation) -> list[str]:
         value = getattr(calculation, name)
         if name not in calculation.model_fields_set or value in (None, ()):
             continue
-        if key.shape.parts and key.shape.parts[0].is_month:
+        if name == "total_return_launch":
+            text = f"{value.value:,g} on {words.day(value.date)}"
+        elif key.shape.parts and key.shape.parts[0].is_month:
             text = words.months(value)
         elif name in ("share_day", "share_freeze"):
             text = spoken(value)

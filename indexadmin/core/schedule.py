@@ -14,6 +14,9 @@ from indexadmin.core.rule import Parameters
 
 Month = Annotated[int, Field(ge=1, le=12)]
 
+_LONGEST_WAIT = 14
+"""In days. No run of exchange holidays is longer."""
+
 
 @dataclass(frozen=True)
 class ReviewDates:
@@ -47,6 +50,12 @@ class Schedule(Parameters):
     """The day whose data the rules read, and whose closes fix the index shares."""
     on_holiday: Literal["previous", "next"] = "previous"
     """The business day to which a date on a holiday moves."""
+    constituent_holidays: bool = False
+    """Whether a review waits for the next business day on which the exchanges of all its old and
+    new constituents are open."""
+    universe_as_of: Literal["effective", "reference"] = "effective"
+    """The day whose universe gives the securities, their shares and IWFs. With `reference`, only
+    corporate actions count after that day."""
     reconstitution_months: tuple[Month, ...] | None = None
     """The months in which membership is chosen afresh, if not at every review."""
     exceptions: tuple[MonthRules, ...] = ()
@@ -59,6 +68,10 @@ class Schedule(Parameters):
         """The last regular review that takes effect before a day."""
         years = (day.year - 1, day.year)
         return [e for year in years for e in self.reviews(year, calendar) if e.effective < day][-1]
+
+    def may_wait(self, scheduled: date, day: date) -> bool:
+        """Whether constituents' holidays could have moved a review from one day to the other."""
+        return self.constituent_holidays and 0 < (day - scheduled).days <= _LONGEST_WAIT
 
     def review_in(self, year: int, month: int, calendar: Calendar) -> ReviewDates:
         own = next((rules for rules in self.exceptions if rules.month == month), None)
@@ -80,6 +93,10 @@ class Schedule(Parameters):
         for own in self.exceptions:
             dated = _dated(own.effective or self.effective, own.reference or self.reference)
             text += f" In {words.months([own.month])}, {dated}."
+        if self.constituent_holidays:
+            text += " A review waits until all its old and new constituents' exchanges are open."
+        if self.universe_as_of == "reference":
+            text += " No universe dated after the reference date is read."
         if self.reconstitution_months:
             text += (
                 f" Membership is chosen afresh only in {words.months(self.reconstitution_months)}."

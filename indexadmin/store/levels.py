@@ -84,9 +84,11 @@ def standing(
     return table.sort_values("date", kind="stable", ignore_index=True)
 
 
-def series(store: Store, index: str, name: str) -> tuple[Days, Floats]:
+def series(store: Store, index: str, name: str, start: date | None = None) -> tuple[Days, Floats]:
     """One of the `FIGURES` as it stands, for a caller that reads many years of it."""
-    rows = np.fromiter(store.stream(Level, ["date", name], index_id=index), _DATED)
+    rows = np.fromiter(
+        store.stream(Level, ["date", name], index_id=index, date=Between(start)), _DATED
+    )
     order = np.argsort(rows["day"].astype(np.int64), kind="stable")
     days, values = rows["day"][order], rows["value"][order]
     stands = ~np.isnan(values)

@@ -12,6 +12,7 @@ from indexadmin.core.levels.policy import Policy
 from indexadmin.core.levels.positions import Positions
 from indexadmin.core.maintenance.checks import Trigger
 from indexadmin.core.review import inputs, stages
+from indexadmin.core.review.exchange_holidays import closed_exchanges, first_common_day
 from indexadmin.core.review.inputs import Incumbents, ReviewRequest
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.overrides import Override
@@ -220,6 +221,12 @@ def _run(known: Known, draft: ReviewDraft, rulebook: Rulebook | None = None) -> 
     if ran.outcome is None:
         return PartialReview(seen, ran, None, ran.stop, fund)
     notes = [*_notes(known, draft, rules, seen, incumbents.members, fund), *gathered.notes]
+    if shut := closed_exchanges(ran.outcome, known.market.calendar, draft.effective):
+        later = first_common_day(ran.outcome, known.market.calendar, draft.effective)
+        notes.append(
+            f"{words.day(draft.effective)} is a holiday on {words.listing(shut)}, where "
+            f"constituents trade. Move the review to {words.day(later)}, as the rules say."
+        )
     if estimated:
         notes.append("Current weights are estimated, by applying the rules to today's members.")
     document = rulebook.document_on(draft.effective)
@@ -285,7 +292,14 @@ def _notes(
     if from_a_fund:
         notes.append(FUND_QUANTITIES)
     editions = known.market.universe_dates(draft.universe)
-    if unused := [day for day in editions if seen.as_of < day <= draft.effective]:
+    frozen = rules.schedule is not None and rules.schedule.universe_as_of == "reference"
+    if frozen and seen.as_of > draft.reference:
+        notes.append(
+            f"The rules read the universe of the reference date, but the first one loaded is of "
+            f"{words.day(seen.as_of)}."
+        )
+    unused = [day for day in editions if seen.as_of < day <= draft.effective]
+    if unused and not frozen:
         notes.append(
             f"The universe of {words.day(unused[-1])} is not used, since there are no closes of "
             "the reference date to go with it. Load them, or move the reference date."

@@ -81,6 +81,8 @@ class Sources:
     fx: ExchangeRates
     calendars: Callable[[str], Calendar]
     indices: Mapping[str, IndexOutputs] = field(default_factory=dict)
+    first_release: bool = False
+    """Whether these are a format 1 workspace's, whose levels must reproduce as published."""
     _found: dict[str, Series | None] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod

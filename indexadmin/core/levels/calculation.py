@@ -3,16 +3,26 @@
 from datetime import date
 from typing import Literal
 
-from pydantic import NonNegativeInt, PositiveInt
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from indexadmin.core.date_phrases import DateRule, EffectiveRule
 from indexadmin.core.rule import Fraction, Parameters
 from indexadmin.core.schedule import Month
 from indexadmin.core.weighting import Treatment
 
+Date = date
 Additions = Literal[
     "awf_one", "largest_awf", "largest_shared_awf", "commensurate", "replaced", "average", "none"
 ]
+
+
+class ReturnLaunch(Parameters):
+    """Where the total and net returns start, if not from the price index's base."""
+
+    date: Date
+    """Their launch date. It has no effect on an index that is started later."""
+    value: PositiveFloat
+    """Their level at that close."""
 
 
 class Calculation(Parameters):
@@ -64,6 +74,8 @@ class Calculation(Parameters):
     screens and ranks within the count."""
     spin_off_proceeds: Literal["index", "parent"] = "index"
     """Where the value of a spun-off company goes when it leaves before the next review."""
+    total_return_launch: ReturnLaunch | None = None
+    """The day and level at which the total and net returns were launched."""
     divisor_decimals: NonNegativeInt | None = None
     """Places to which the divisor is rounded."""
     rebalance_days: PositiveInt = 1

@@ -72,6 +72,12 @@ class History:
         growth = np.vstack([growth, engine.domestic_values[:count] / values])
         growth[:, 0] = start.total_factor, start.net_factor, start.domestic_factor
         self._factors = growth.cumprod(axis=1)
+        launch = engine.rulebook.on(engine.dates[engine.day]).calculation.total_return_launch
+        if launch and launch.date in engine.dates[:count]:
+            # Days before the launch are scaled with it, unless they are already published.
+            at = engine.dates.index(launch.date)
+            scale = launch.value / (self._factors[:2, [at]] * self._level[at])
+            self._factors[:2, 0 if launched else at :] *= scale
         total, net, domestic = self._factors[:, -1].tolist()
         self.state = State(
             engine.dates[engine.day],

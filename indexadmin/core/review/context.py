@@ -61,6 +61,11 @@ class Context:
     """The indices of `members` whose constituents are the pool."""
     caps_only: bool = False
     """Whether it answers a failed cap check, so that the constituents are only weighted again."""
+    first_release: bool = False
+    """Whether it is a format 1 workspace's review, which must reproduce as it was approved.
+
+    Accounts were then read as given, line by line, and fewer blanks were computed.
+    """
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False)
     _fundamentals: dict[date | None, Fundamentals] = field(
         default_factory=dict, init=False, repr=False
@@ -75,7 +80,7 @@ class Context:
             if formula is None:
                 values = self.universe.numbers(name)
             elif self.universe.has(name) and name not in _CONVERTED:
-                values = self.given_or(name, lambda: formula(self))
+                values = self.given_or(name, lambda: formula(self), other_name=False)
             elif np.isnan(values := formula(self)).all() and not np.isnan(self.fx).all():
                 raise MissingData(name)
             self._numbers[name] = values
@@ -88,12 +93,17 @@ class Context:
         except MissingData:
             return np.full(len(self.universe), np.nan)
 
-    def given_or(self, column: str, formula: Callable[[], Floats]) -> Floats:
-        """A column of the universe, with any blanks computed if that is possible."""
+    def given_or(
+        self, column: str, formula: Callable[[], Floats], other_name: bool = True
+    ) -> Floats:
+        """A column of the universe, with any blanks computed if that is possible.
+
+        `other_name` is whether the column is named differently from the measure that reads it.
+        """
         if not self.universe.has(column):
             return formula()
         values = self.universe.numbers(column)
-        if np.isnan(values).any():
+        if np.isnan(values).any() and not (self.first_release and other_name):
             with suppress(MissingData):
                 return np.where(np.isnan(values), formula(), values)
         return values
@@ -152,7 +162,10 @@ class Context:
             universe, shares_on = self.universe, self.effective or self.reference
             basis = Basis(self.market, self.currencies, shares_on, universe.company)
             self._fundamentals[day] = Fundamentals(
-                self.market.fundamentals, universe.ids, day, basis=basis
+                self.market.fundamentals,
+                universe.ids,
+                day,
+                basis=None if self.first_release else basis,
             )
         return self._fundamentals[day]
 
@@ -256,6 +269,8 @@ def company_total(context: Context, lines: Floats) -> Floats:
 
 def company_value(context: Context, values: Floats) -> Floats:
     """A figure about the company: a line without one takes that of another of its lines."""
+    if context.first_release:
+        return values
     company, known = context.universe.company, ~np.isnan(values)
     by_company = np.full(len(company), np.nan)
     by_company[company[known]] = values[known]

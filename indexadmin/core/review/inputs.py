@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,9 @@ from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.snapshot import PriceChoice, Snapshot, snapshot
 from indexadmin.core.source import InputSource
 from indexadmin.core.universe import Universe
+
+_FIRST_RELEASE_HISTORY = timedelta(6 * 366)
+"""A format 1 workspace gave every review this much, and its reviews must reproduce."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +106,7 @@ def review_inputs(
         overrides=request.overrides,
         back_history=request.back_history,
         caps_only=request.caps_only,
+        first_release=source.first_release,
     )
     if held.index_shares and current:
         values = held.index_shares(universe.ids) * context.optional("price") * context.fx
@@ -113,13 +117,14 @@ def review_inputs(
 
 
 def snapshot_for(source: InputSource, rules: Rules, request: ReviewRequest) -> Snapshot:
+    frozen = rules.schedule is not None and rules.schedule.universe_as_of == "reference"
     return snapshot(
         source,
         request.universe,
         request.dates.reference,
         request.dates.effective,
         prices="market" if request.back_history else request.prices,
-        listed=request.listed,
+        listed=request.listed or (request.dates.reference if frozen else None),
         changes_until=None if request.listed else changes_until(source, rules, request.dates),
     )
 
@@ -158,6 +163,8 @@ def _market(source: InputSource, rules: Rules, request: ReviewRequest, seen: Sna
     reference = request.dates.reference
     needs = rules.needs() if request.needs is None else request.needs
     start = history_start(needs, reference, source.calendar(rules.calendar))
+    if start < reference and source.first_release and request.needs is None:
+        return source.market(reference - _FIRST_RELEASE_HISTORY, reference, date.min)
     if start < reference:
         return source.market(source.priced_since(seen.universe.ids, start), reference, date.min)
     market = source.market(reference, reference, min(reference, seen.as_of))

@@ -41,7 +41,11 @@ class _Trading:
         if known.volume is None or not len(known.days):
             raise MissingData(column)
         end = as_date(known.days[-1])
-        if context.reference and (context.reference - end).days > EARLY_DAYS:
+        if (
+            context.reference
+            and (context.reference - end).days > EARLY_DAYS
+            and not context.first_release
+        ):
             raise MissingData(
                 column,
                 f"'{column}' cannot be calculated for {words.day(context.reference)}: the closes "

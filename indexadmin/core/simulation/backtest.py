@@ -2,6 +2,7 @@
 
 from bisect import insort
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -18,6 +19,7 @@ from indexadmin.core.levels.history import History
 from indexadmin.core.levels.policy import Policy
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.resets import DecidedReview, MemberList
+from indexadmin.core.review.exchange_holidays import first_common_day
 from indexadmin.core.review.inputs import Incumbents, ReviewRequest, review_inputs
 from indexadmin.core.review.outcome import Outcome, review
 from indexadmin.core.rulebook import Rulebook, merged
@@ -185,7 +187,11 @@ class _RuleDecisions:
                     )
                     insort(due, (failure.dates, True), key=lambda each: each[0].effective)
             elif dates and dates.effective <= self.until:
-                run.add_review(self._review(run, *due.pop(0)))
+                caps_only = due.pop(0)[1]
+                if (later := self._clear_of_holidays(run, dates, caps_only)) == dates:
+                    run.add_review(self._review(run, dates, caps_only))
+                else:
+                    insort(due, (later, False), key=lambda each: each[0].effective)
             else:
                 break
         return Backtest(
@@ -200,6 +206,15 @@ class _RuleDecisions:
         if out := sorted(listed.ids - outcome.constituents):
             self.notes.append(f"The rules give these members no weight: {words.listing(out)}.")
         return outcome
+
+    def _clear_of_holidays(self, run: IndexRun, dates: ReviewDates, caps_only: bool) -> ReviewDates:
+        schedule = self.rulebook.on(dates.effective).schedule
+        if schedule and schedule.constituent_holidays and not caps_only:
+            with suppress(Refusal):  # The review itself says why it stops.
+                outcome = self._outcome(run, self._priced(run, dates), False)
+                day = first_common_day(outcome, self.source.calendar, dates.effective)
+                return replace(dates, effective=day)
+        return dates
 
     def _review(self, run: IndexRun, dates: ReviewDates, caps_only: bool) -> DecidedReview:
         rules = self.rulebook.on(dates.effective)

@@ -103,6 +103,14 @@ class PublishedHoldings(Row, table="published_holdings", indexed=_BY_DAY):
 
 
 @dataclass(frozen=True)
+class SavedDerivedState(Row, table="derived_states", indexed=("index_id",)):
+    """What a derived index carries on from. Only its latest row counts."""
+
+    index_id: str
+    state: Json
+
+
+@dataclass(frozen=True)
 class RestatedLevel(Row, table="restated_levels", indexed=("proposal",)):
     """A published level beside its correction: as proposed, and again as approved."""
 

@@ -11,6 +11,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.overrides import Override
+from indexadmin.core.schedule import ReviewDates
 from indexadmin.store import frames
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.row import Row
@@ -147,6 +148,15 @@ class StoredReviews:
         rules = self._rulebooks.get(draft.index_id).on(draft.effective)
         drawn = (*rules.parent, *rules.selection.reserves())
         return [found for index in drawn if (found := self.find(index, draft.effective))]
+
+    def opened_for(self, index: str, dates: ReviewDates) -> Review | None:
+        """A scheduled review, on its date or on the later one to which holidays moved it."""
+        schedule = self._rulebooks.get(index).on(dates.effective).schedule
+        if not (schedule and schedule.constituent_holidays):
+            return self.find(index, dates.effective)
+        days = (each.draft.effective for each in self.all(index))
+        moved = (self.find(index, day) for day in days if schedule.may_wait(dates.effective, day))
+        return self.find(index, dates.effective) or next(filter(None, moved), None)
 
     def universe_for(self, index: str) -> str:
         """The universe last used for the index or, failing that, for one that it is drawn from."""

@@ -17,6 +17,7 @@ from indexadmin.store.levels import FIGURES
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import Calculated, IndexEvent, Level
 from indexadmin.version import __version__
+from indexadmin.workflow.adoption import store_calendars
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import starting
@@ -71,6 +72,7 @@ def calculate(
 ) -> list[Report]:
     with connection.act("analyst", "Calculate") as entry:
         latest = latest_data(known)
+        store_calendars(entry, known)
         run = _EndOfDay(known, entry, min(until or latest, latest))
         ordered = in_dependency_order(known.rulebooks.adopted().values())
         for done, rulebook in enumerate(ordered):
@@ -130,7 +132,11 @@ class _EndOfDay:
 
     def _derive(self, last: Calculated, report: Report) -> None:
         again = self._look_back(last, report)
-        segment = self.derivations.calculate_from(last.index_id, last.date, self.until)
+        # The saved state rests on the inputs as they were, so a late one sets it aside.
+        resume = not (self.causes.get(last.index_id) or self.late.rejected_from(last))
+        segment = self.derivations.calculate_from(
+            last.index_id, last.date, self.until, resume=resume
+        )
         filled: set[date] = set()
         if again and not report.waiting:  # A late value may fill a day that had no level.
             filled = set(again.segment.days).difference(again.old["date"].dt.date)

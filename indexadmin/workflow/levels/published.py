@@ -147,11 +147,15 @@ class Published:
             raise Refusal("No fundamentals are loaded.")
         context = self._known.membership.context(self.index, day, needs=())
         lines = tables.securities(context)[["id", "company"]].assign(
-            price=context.optional("price"), fx=context.fx, shares=context.optional("shares")
+            price=context.optional("price"),
+            fx=context.fx,
+            shares=context.optional("shares"),
+            currency=context.currencies,
         )
         held = self.constituents(day)
         others = lines[lines["company"].isin(held["company"]) & ~lines["id"].isin(held["id"])]
-        return month_end(pd.concat([held, others.assign(index_shares=0.0)]), facts, day)
+        lines = pd.concat([held, others.assign(index_shares=0.0)])
+        return month_end(lines, facts, day, context.market)
 
     def quotation(
         self,
@@ -230,6 +234,9 @@ class Published:
 
     def _shown(self, table: pd.DataFrame) -> pd.DataFrame:
         table = as_published(table).drop(columns="decimals")
+        if self.is_derived and table["total_return"].notna().any():  # One with `all_returns`.
+            table = table.assign(price_return=table["level"])
+            return table.drop(columns=list(levels.FIGURES[3:]), errors="ignore")
         if self.is_derived:
             return table.drop(columns=list(levels.FIGURES[1:]), errors="ignore")
         return table.rename(columns={"level": "price_return"})

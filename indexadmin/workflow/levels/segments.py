@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Floats, as_days
+from indexadmin.core.derived.state import DerivedState
 from indexadmin.core.levels.history import History
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
@@ -18,7 +19,12 @@ from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
-from indexadmin.store.tables.levels import FailedCapCheck, IndexEvent, PublishedHoldings
+from indexadmin.store.tables.levels import (
+    FailedCapCheck,
+    IndexEvent,
+    PublishedHoldings,
+    SavedDerivedState,
+)
 from indexadmin.workflow.known.levels import saved_close_row
 
 RETURNS = ("level", "total_return", "net_return", "domestic_return")
@@ -41,6 +47,7 @@ class LevelSegment:
     """At the last close."""
     overlap_row: Floats | None = None
     """The figures of the day before the first, if that was calculated again on the way."""
+    derived_state: DerivedState | None = None
 
     @classmethod
     def of(cls, rulebook: Rulebook, table: pd.DataFrame, notes: Iterable[str] = ()) -> Self:
@@ -75,6 +82,8 @@ class LevelSegment:
         levels.put(entry, self.rulebook.id, self.days, self.decimals, self.figures)
         saves = (saved_close_row(self.rulebook.id, state) for state in self.saves)
         entry.add(*self.facts, *self.holdings, *saves)
+        if self.derived_state:
+            entry.add(SavedDerivedState(self.rulebook.id, self.derived_state.to_json()))
         entry.indices.add(self.rulebook.id)
 
 
@@ -90,8 +99,9 @@ def as_published(table: pd.DataFrame) -> pd.DataFrame:
 def first_day(simulator: Simulator, index: str, state: State) -> LevelSegment:
     row = dict.fromkeys(levels.FIGURES, 0.0) | dict.fromkeys(RETURNS, state.level)
     row |= {"divisor": state.divisor, "market_value": state.market_value}
-    figures = {name: np.array([value], float) for name, value in row.items()}
     history = simulator.run(index, state, state.day, launched=True)
+    row |= {name: history.figures()[name][0] for name in ("total_return", "net_return")}
+    figures = {name: np.array([value], float) for name, value in row.items()}
     holdings = [_holdings_row(index, history, state.day)]
     rulebook = simulator.source.rulebook(index)
     return LevelSegment(rulebook, [state.day], figures, [], [], holdings, [state], state)

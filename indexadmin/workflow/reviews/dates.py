@@ -1,5 +1,6 @@
 """When a review falls, and on which universe."""
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import cache
@@ -7,8 +8,10 @@ from functools import cache
 from indexadmin.core import words
 from indexadmin.core.arrays import as_days
 from indexadmin.core.errors import Refusal
+from indexadmin.core.review.exchange_holidays import first_common_day
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.store.tables.reviews import ReviewDraft
+from indexadmin.workflow import review_calculation
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.review_calculation import unanswered_breach
 
@@ -35,7 +38,7 @@ def upcoming(known: Known, index: str, universe: str | None = None) -> list[Revi
     return [
         each
         for each in scheduled
-        if each.effective > last and not known.reviews.find(index, each.effective)
+        if each.effective > last and not known.reviews.opened_for(index, each)
     ]
 
 
@@ -62,11 +65,30 @@ def completed(
     else:
         year = _year(known, index, effective)
         scheduled = next((dates for dates in year if dates.effective == effective), None)
+        if scheduled is None and (schedule := rulebook.on(effective).schedule):
+            late = (dates for dates in year if schedule.may_wait(dates.effective, effective))
+            scheduled = next((replace(dates, effective=effective) for dates in late), None)
         if scheduled is None:
             loaded = [day for day in known.market.universe_dates(universe) if day <= effective]
             return ReviewDates(effective, reference or max(loaded, default=effective)), False
     dates = replace(scheduled, reference=reference or scheduled.reference)
     return dates, dates == scheduled
+
+
+def clear_of_holidays(known: Known, draft: ReviewDraft) -> ReviewDraft:
+    """A scheduled review, moved past its constituents' exchange holidays if the rules say so.
+
+    One that cannot be calculated yet keeps its date, and warns of any holiday once it can be.
+    """
+    schedule = known.rulebooks.get(draft.index_id).on(draft.effective).schedule
+    if not (schedule and schedule.constituent_holidays):
+        return draft
+    with suppress(Refusal):
+        outcome = review_calculation.calculate(known, draft).outcome
+        draft = replace(
+            draft, effective=first_common_day(outcome, known.market.calendar, draft.effective)
+        )
+    return draft
 
 
 def answer(

@@ -71,6 +71,7 @@ class Drafting:
                 at=entry.at,
                 caps_only=bool(answer),
             )
+            draft = dates.clear_of_holidays(known, draft) if scheduled else draft
             dates.check(known, draft)
             entry.add(draft)
             entry.summary = entry.summary or f"{rules.name}, {words.day(draft.effective)}"

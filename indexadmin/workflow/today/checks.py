@@ -110,9 +110,7 @@ def _not_opened(known: Known, index: str) -> Iterable[ReviewDates]:
     horizon = today + REVIEWS_AHEAD
     for year in sorted({today.year, horizon.year}):
         for dates in rulebook.reviews(year, known.market.calendar):
-            if today <= dates.effective <= horizon and not known.reviews.find(
-                index, dates.effective
-            ):
+            if today <= dates.effective <= horizon and not known.reviews.opened_for(index, dates):
                 yield dates
 
 
