@@ -64,7 +64,9 @@ def _package(name: str) -> tuple[str, str]:
         if "Commercial" not in file.name
     ]
     declared = package.metadata.get_all("License-Expression") or package.metadata.get_all("License")
-    return f"{package.name} {package.version}", _texts(*files) or "\n".join(declared or ())
+    classifiers = package.metadata.get_all("Classifier") or ()
+    declared = declared or [each for each in classifiers if each.startswith("License")]
+    return f"{package.name} {package.version}", _texts(*files) or "\n".join(declared)
 
 
 def _system_libraries(paths: list[str]) -> Iterator[tuple[str, str]]:
