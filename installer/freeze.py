@@ -58,11 +58,11 @@ def main() -> None:
     recipe = HERE / "indexadmin.spec"
     subprocess.run([*pyinstaller, recipe], cwd=HERE.parent, env=library_path(), check=True)
     folder = DIST / "indexadmin"
-    run_demo(folder / "indexadmin")
     text = notices.collect(BUILD / "bundled.txt")
     for place in (folder, DIST / "indexadmin.app" / "Contents" / "Resources"):
         if place.is_dir():
             (place / "THIRD-PARTY-NOTICES.txt").write_text(text, "utf-8")
+    run_demo(folder / "indexadmin")
     if sys.platform == "linux":
         for file in (BUILD / "indexadmin.png", *(HERE / "linux").iterdir()):
             shutil.copy(file, folder)
