@@ -45,7 +45,7 @@ def minor(text: str) -> str | None:
     if re.fullmatch("[A-Z]{2}[a-z]", text) and text.upper() in (*_HUNDREDTHS, *_THOUSANDTHS):
         return text.upper()
     main = _MINOR.get(key(text))
-    return main if main != text.upper() else None
+    return main if main and key(main) != key(text) else None
 
 
 def minor_power(text: str) -> int:

@@ -101,15 +101,22 @@ def _holds_names(
         return True
     titles = {key(column.title) for column in others}
     if kind.name in ("series", "levels"):
-        rest = [column for column in others if column.name != kind.wide]
-        is_history = all(is_price_field(column.title) for column in rest)
-        return not (values and (is_history or {"open", "high"} <= titles))
+        rest = [column.title for column in others if column.name != kind.wide]
+        # Series have names such as Rate and Spread, so only a vendor's fields are a sign there.
+        signs = [t for t in rest if is_price_field(t) and (kind.name == "levels" or t[:3] == "PX_")]
+        return not (
+            values
+            and (
+                {"open", "high"} <= titles
+                or (len(values) == 1 and signs == rest and (rest or kind.name == "levels"))
+            )
+        )
     if values and (share > 0.5 or not all(looks_like_ticker(c.title) for c in values)):
         return False
     all_tickers = all(looks_like_ticker(column.title) for column in figures)
     if not values and share > 0.5 and (not all_tickers or {"high", "low"} <= titles):
         return False
-    if values or _has_daily_bars(others, rows):
+    if any(len(column.title) > 4 for column in values) or _has_daily_bars(others, rows):
         findings.ask(
             f"Are {words.listing((c.title for c in others), most=4)} different securities (wide), "
             "or the figures of one (long)?",
@@ -121,12 +128,18 @@ def _holds_names(
 
 def _has_daily_bars(columns: Sequence[Column], rows: list[Row]) -> bool:
     """Whether four columns side by side are an open, high, low and close, in any language."""
-    starts = range(len(columns) - 3) if len(columns) < _MANY else ()
-    return any(bars(rows, [column.at for column in columns[at : at + 4]]) for at in starts)
+    if len(columns) >= _MANY or len(rows) < 10 or any(looks_like_ticker(c.title) for c in columns):
+        return False
+    places = [column.at for column in columns]
+    return any(are_bars(rows, places[at : at + 4], strictly=True) for at in range(len(places) - 3))
 
 
-def bars(rows: list[Row], places: Sequence[int]) -> tuple[int, int] | None:
-    """Which two of four columns are the high and the low, if they behave as a day's prices do."""
+def are_bars(rows: list[Row], places: Sequence[int], *, strictly: bool = False) -> bool:
+    """Whether four columns behave as a day's open, high, low and close.
+
+    Four securities of about one price may do so too, but they keep their order from day to day.
+    `strictly` therefore asks that the close be both above and below the open.
+    """
     read = [
         [
             read_number(t, "point") or read_number(t, "comma")
@@ -137,14 +150,9 @@ def bars(rows: list[Row], places: Sequence[int]) -> tuple[int, int] | None:
     ]
     figures = np.array([[each[0] for each in row if each] for row in read if all(row)], float)
     if not len(figures):
-        return None
-    most, least = figures.max(axis=1), figures.min(axis=1)
-    highs = [at for at in range(4) if (figures[:, at] == most).all()]
-    lows = [at for at in range(4) if (figures[:, at] == least).all()]
-    if not (highs and lows and (least > 0).all() and np.median(least / most) > 0.9):
-        return None
-    high, low = (1, 2) if 1 in highs and 2 in lows else (highs[0], lows[-1])
-    # Four securities of about one price keep their order, where an open and a close change places.
-    first, second = (figures[:, at] for at in [at for at in range(4) if at not in (high, low)][:2])
-    is_mixed = (first > second).any() and (first < second).any()
-    return (high, low) if is_mixed or (high, low) == (1, 2) else None
+        return False
+    opening, high, low, close = figures.T
+    is_range = (high == figures.max(axis=1)).all() and (low == figures.min(axis=1)).all()
+    is_mixed = (close > opening).any() and (close < opening).any()
+    is_narrow = (low > 0).all() and np.median(low / high) > 0.9
+    return bool(is_range and is_narrow and (is_mixed or not strictly))

@@ -14,6 +14,7 @@ from indexadmin.importing.cells import BLANKS, Row, as_text, is_gap, key, snake_
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.headers import POWERS, Header
 from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, TERMS, Field, Kind
+from indexadmin.importing.numbers import is_number
 from indexadmin.importing.pairs import read_quote
 from indexadmin.importing.terms import ratio_in
 
@@ -180,6 +181,8 @@ def _by_content(
     if column.name == "country" and title in ("location", "standort", "sitz"):
         unknown = sum(not codes.country(text) for text in values)
         return other if 2 * unknown > len(values) else column
+    if column.name == "name" and title == "holdings" and any(map(is_number, values)):
+        return other
     if column.name == "iwf" and column.header.power > 0:
         return other
     if column.name == "quoted_per":

@@ -131,6 +131,8 @@ class OtherColumns:
             return is_code and column.at < 2 and not is_history
         if not self._has_header:
             return True
+        if all(map(_is_currency, cells)):
+            return False
         return len(set(cells)) > 1 and not (is_history and self._kind.name != "actions")
 
     def _find_values(self) -> None:
@@ -140,11 +142,7 @@ class OtherColumns:
             return
         figures = self._free(is_number)
         places = [column.at for column in figures[:4]]
-        if (
-            not self._has_header
-            and len(figures) >= 4
-            and layouts.bars(self._rows, places) == (1, 2)
-        ):
+        if not self._has_header and len(figures) >= 4 and layouts.are_bars(self._rows, places):
             self._findings.note("The figures behave as open, high, low and close, in that order.")
             self._take(figures[3], kind.wide)
             if kind.name == "prices":

@@ -121,7 +121,7 @@ class Sifter:
     def _under_the_total(self, block: Block, keep: Mask) -> None:
         """Sets aside the last lines after a total, such as a divisor, unless they have tickers."""
         totals = [line.row for line in self._findings.set_aside[-10:] if line.reason == "a total"]
-        after = np.flatnonzero(keep & (block.rows > max(totals))) if totals else []
+        after = np.flatnonzero(keep & (block.rows > max(totals, default=np.inf)))
         labels = [as_text(block.columns[self._id][at]) for at in after[:6]]
         if len(labels) < 6 and all(re.fullmatch(r"[^\W\d][^\dA-Z]+", text) for text in labels):
             keep[after] = False

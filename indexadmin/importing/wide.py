@@ -46,7 +46,9 @@ def date_columns(found: Sequence[Column], rows: list[Row]) -> list[Column]:
     """Those that are chosen, headed or filled as dates. DAY is a ticker, and 46083 a price."""
     if chosen := [c for c in found if c.rank < 0 and c.field and c.field.form == "date"]:
         return chosen
-    top, dated, serials = [row for row in rows[:20] if any(row[1:])][:3], [], []
+    top = [row for row in rows[:20] if any(row[1:])][:3]
+    dated: list[Column] = []
+    serials: list[Column] = []
     for column, after in zip(found, [*found[1:], None], strict=True):
         is_named = bool(column.field and column.field.form == "date")
         first = as_text(top[0][column.at]) if top and column.at < len(top[0]) else ""
@@ -79,17 +81,28 @@ def _label_and_field(title: str) -> tuple[str, str] | None:
         return label, name
     if typed := re.fullmatch(r"(.+)\(([A-Z]{1,4})\)(?:~\S+)?", title):
         data_type = vocabulary.meanings("words", "data_types").get(key(typed[2]))
-        return (typed[1], data_type) if data_type else None
+        return (typed[1], data_type.replace("_", " ")) if data_type else None
     title = re.sub(r"^\('(.*)', '(.*)'\)$", r"\1 \2", title)
     gaps = [(title[: gap.start()], title[gap.end() :]) for gap in re.finditer(r" - |[ ._:]", title)]
-    ways = [*gaps, *((after, before) for before, after in reversed(gaps))]
+    # LOW.N is a ticker, where Low.N is a field.
+    ways = [*gaps, *((after, before) for before, after in reversed(gaps) if not before.isupper())]
     return next(((label, name) for label, name in ways if label and is_price_field(name)), None)
 
 
 def has_fields_in_titles(columns: Sequence[Column]) -> bool:
     """Whether every title is a security and one of its fields."""
-    titles = [column.header.name for column in columns[:50] if not _is_untitled(column)]
-    return bool(titles) and all(_label_and_field(t) and not is_price_field(t) for t in titles)
+    titles = [_with_units(c.title).name for c in columns[:200] if not _is_untitled(c)]
+    if not all(not is_price_field(title) and _label_and_field(title) for title in titles):
+        return False
+    names = {key(parts[1]) for parts in map(_label_and_field, titles) if parts}
+    return bool(names & {"close", *vocabulary.headers("prices", "close")})
+
+
+def _with_units(title: str) -> headers.Header:
+    """The title without its units. In Datastream's `ALD(P)`, P is the price and not pence."""
+    if typed := re.fullmatch(r"(\S+\(P\))( \(.+\))?", title):
+        return replace(headers.bracketed(f"x{typed[2] or ''}"), name=typed[1])
+    return headers.bracketed(title)
 
 
 def columns(
@@ -122,7 +135,7 @@ def columns(
 def _labelled(
     kind: Kind, column: Column, title: str, in_titles: bool, findings: Findings
 ) -> Column:
-    header = headers.bracketed(title)
+    header = _with_units(title)
     takes_currency = kind.name in ("prices", "actions")
     if kind.name == "fx" or not (header.power or (takes_currency and header.currency)):
         header = headers.Header(title)

@@ -22,6 +22,7 @@ def closes(text, name="in.csv", **options):
         "Dates,PX_LAST,PX_LAST,PX_VOLUME,PX_VOLUME",
         "Start,02/03/2026\nName,ALDER,BRAMBLE,ALDER - VOL,BRAMBLE - VOL\n"
         "Code,ALD(UP),BRM(UP),ALD(VO),BRM(VO)\nCURRENCY,U$,U$,U$,U$",
+        "Code,ALD(P),BRM(P),ALD(VO),BRM(VO)",
         "Date,ALD.Close,BRM.Close,ALD.Volume,BRM.Volume",
         "Date,Close_ALD,Close_BRM,Adj Close_ALD,Adj Close_BRM",
         "Date,\"('Close', 'ALD')\",\"('Close', 'BRM')\",\"('High', 'ALD')\",\"('High', 'BRM')\"",
@@ -83,11 +84,18 @@ def test_a_history_with_no_header_keeps_its_first_row():
     "text",
     [
         "Date,PRICE,RSI,MACD\n2026-03-02,10.4,55,1\n",
-        "Päivä,Avaus,Ylin,Alin,Päätös\n2026-03-02,10.2,10.6,10.1,10.4\n",
+        "Päivä,Avaus,Ylin,Alin,Päätös\n"
+        + "".join(f"2026-03-{day},10.3,10.6,10.1,10.{2 + day % 3}\n" for day in range(10, 22)),
     ],
 )
 def test_a_file_that_fits_two_layouts_is_asked_about(text):
     assert "--layout wide or --layout long" in refusal("prices", text)
+
+
+@pytest.mark.parametrize("ids", ["A,B,C,D", "a,b,c,d", "O,H,L,C", "A,B,PRC,NAV", "LOW.N,OPEN.O"])
+def test_securities_of_one_price_or_with_odd_tickers_are_still_wide(ids):
+    text = f"date,{ids}\n2026-03-02" + ",10" * len(ids.split(","))
+    assert {id_ for _, id_, _ in closes(text)} == set(ids.split(","))
 
 
 def test_lots_of_a_hundred_shares():

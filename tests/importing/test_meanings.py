@@ -7,7 +7,13 @@ from tests.importing.files import column, notes, refusal, rows, table
 
 @pytest.mark.parametrize(
     ("code", "price", "currency"),
-    [("KWd", 0.25, "KWD"), ("ZAr", 2.5, "ZAR"), ("BWp", 2.5, "BWP"), ("gbp", 250, "GBP")],
+    [
+        ("KWd", 0.25, "KWD"),
+        ("ZAr", 2.5, "ZAR"),
+        ("BWp", 2.5, "BWP"),
+        ("gbp", 250, "GBP"),
+        ("G.B.P.", 250, "GBP"),
+    ],
 )
 def test_a_small_last_letter_is_the_minor_unit(code, price, currency):
     assert rows("universe", f"id,currency,price\nA,{code},250\n") == [("A", currency, price)]
