@@ -9,9 +9,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from indexadmin.core import words
+from indexadmin.core.review.measures import measure_of
 from indexadmin.core.rule import Parameters, Rule
 
 _SPELT_OUT = {"min": "minimum", "max": "maximum"}
+_BOUNDS = ("min", "max", "min_current", "max_current")
 _CAPITALS = {"awf", "fx", "iwf", "ttm"}
 
 
@@ -46,10 +48,12 @@ class Key:
     help: str = ""
     required: bool = False
     default: Any = None
+    title: str = ""
+    """What a form calls it, where its name would not do."""
 
     @property
     def label(self) -> str:
-        return spoken(self.name)
+        return self.title or spoken(self.name)
 
 
 @cache
@@ -62,6 +66,7 @@ def keys_of(model: type[Parameters]) -> dict[str, Key]:
             model.help_for(name),
             field.is_required(),
             None if field.is_required() or field.default_factory else field.default,
+            field.title or "",
         )
         for name, field in model.model_fields.items()
         if not (name == "method" and issubclass(model, Rule))
@@ -96,7 +101,15 @@ def inner(shape: Shape, table: Mapping[str, Any], name: str) -> Shape:
     if not shape.is_table:
         return shape.parts[-1] if shape.parts else shape
     key = keys_of(kind_of(shape.type, table)).get(name)
-    return key.shape if key else Shape(str)
+    return in_table(key, table).shape if key else Shape(str)
+
+
+def in_table(key: Key, table: Mapping[str, Any]) -> Key:
+    """A bound on a figure such as a yield is a percentage, like every other fraction."""
+    is_bound = key.name in _BOUNDS and key.shape.type is float
+    if is_bound and measure_of(str(table.get("field"))).unit == "fraction":
+        return replace(key, shape=replace(key.shape, unit="fraction"))
+    return key
 
 
 def _shape(annotation: Any, notes: list[Any]) -> Shape:

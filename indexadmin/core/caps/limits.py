@@ -69,6 +69,9 @@ class GroupLimit(GroupBy):
         }
         return {key: text for key, text in texts.items() if getattr(self, key) is not None}
 
+    def describe(self) -> str:
+        return words.sentence(words.listing(self.in_words().values()))
+
     def constraints(self, companies: Companies) -> Iterator[Constraint]:
         context, texts = companies.context, self.in_words()
         group, names = self._groups(companies)
@@ -148,6 +151,9 @@ class AverageLimit(Parameters):
                 side = "least" if key.startswith("min") else "most"
                 texts[key] = f"an average {measure.label} of at {side} {bound}"
         return texts
+
+    def describe(self) -> str:
+        return words.sentence(words.listing(self.in_words().values()))
 
     def constraints(self, companies: Companies) -> Iterator[Constraint]:
         context, values = companies.context, companies.context.numbers(self.field)

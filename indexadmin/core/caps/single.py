@@ -1,9 +1,9 @@
 """Limits on each company's own weight."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import PositiveInt
+from pydantic import Field, PositiveInt
 
 from indexadmin.core.arrays import Floats
 from indexadmin.core.caps.cap import (
@@ -28,7 +28,7 @@ class Single(Cap):
     """No company above a limit; the excess goes to the others in proportion."""
 
     method: Literal["single"] = "single"
-    limit: Fraction
+    limit: Annotated[Fraction, Field(title="Cap each company at")]
     """The most that a company may weigh."""
 
     def describe(self) -> str:

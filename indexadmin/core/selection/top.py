@@ -22,6 +22,9 @@ class Places(GroupBy):
     max: Annotated[PositiveInt, Field(title="At most")]
     """The number of places for each group."""
 
+    def describe(self) -> str:
+        return f"At most {self.max} from each {self.label}."
+
 
 class Top(Ranked):
     """A number of the best companies: by default the largest by float cap."""

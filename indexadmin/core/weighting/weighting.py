@@ -1,9 +1,10 @@
 """What every weighting is and reports."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
+from pydantic import Field
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
@@ -38,7 +39,7 @@ class Weighting(Rule):
     holds_caps: ClassVar[bool] = False
     """Whether `weigh` meets the caps itself, so that they are not applied afterwards."""
 
-    caps: tuple[Cap, ...] = ()
+    caps: Annotated[tuple[Cap, ...], Field(title="Limits on weights")] = ()
     """Limits on companies' weights, applied in order. If one would undo another, all are met at
     once by least squares."""
 
@@ -64,7 +65,8 @@ def required(context: Context, field: str, selected: Mask) -> Floats:
     if (lacking := selected & ~(values >= 0)).any():
         raise Refusal(
             f"{words.listing(context.universe.ids[lacking])} cannot be weighted: the "
-            f"{measure_of(field).label} is missing or negative. Supply it, or force them out."
+            f"{measure_of(field).label} is missing or negative. Supply it, or screen or force "
+            "them out."
         )
     return np.where(selected, values, 0.0)
 

@@ -1,11 +1,12 @@
 """The rule editor. Any page opens it through these functions."""
 
-from indexadmin.gui.editor.dialogs import EndDialog, UpdateDialog
+from indexadmin.gui.editor.dialogs import EndDialog, SendDialog, UpdateDialog
 from indexadmin.gui.editor.start import StartDialog
 from indexadmin.gui.editor.window import edit
 from indexadmin.gui.page import Page
+from indexadmin.gui.widgets import choosers
 
-__all__ = ["amend", "end_or_restart", "new_index", "take_update"]
+__all__ = ["SendDialog", "amend", "edit", "end_or_restart", "new_index", "open_file", "take_update"]
 
 
 def new_index(page: Page, based_on: str | None = None) -> None:
@@ -17,6 +18,12 @@ def new_index(page: Page, based_on: str | None = None) -> None:
         lambda vocabulary: StartDialog(page, vocabulary, based_on).open(),
         owner=page,
     )
+
+
+def open_file(page: Page) -> None:
+    """Asks for a TOML file, and opens its rules as a new draft."""
+    if file := choosers.open_file(page, "Open a rulebook file", "Rulebook (*.toml)"):
+        edit(page, lambda: page.workspace.rulebooks.draft_file(file))
 
 
 def amend(page: Page, index: str) -> None:

@@ -8,6 +8,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit, QStackedLayout, QTabWidget, QWidget
 
+from indexadmin.core.review.outcome import Outcome
+from indexadmin.core.review.why import why
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.widgets.basics import clear, column, label, panel, row, scrolled
 from indexadmin.gui.widgets.cards import Card, Figure, KeyFigures
@@ -18,6 +20,7 @@ from indexadmin.workflow.rulebooks import Effect, RuleDraft
 from indexadmin.workflow.rulebooks.effect import headlines
 
 Sentences = dict[str, list[str]]
+_WHY_LINES = 6
 _TONES = {"New: ": "good", "Was: ": "muted"}
 
 
@@ -30,7 +33,8 @@ class Preview(QWidget):
         self.universe = choice({"": "Its usual universe"} | {name: name for name in universes})
         self.universe.setAccessibleName("Universe")
         self.no_effect = EmptyState("Working out the effect…", icon="indices")
-        self.why, self._reasons = label(wrap=True), dict[str, str]()
+        self.why = label(wrap=True)
+        self._outcome: Outcome | None = None
         self.basis = label(role="caption", wrap=True)
         self._notes, self._words, self._changes = (column(spacing=4) for _ in range(3))
         result: QWidget
@@ -38,7 +42,12 @@ class Preview(QWidget):
             self.chart = TimeSeriesChart("Levels under the draft")
             result = Card("", self.chart)
         else:
-            result = self.table = Table("rule-effect", hidden=["sector", "reason"])
+            hidden = ["sector", "reason"]
+            if not draft.before:
+                hidden = ["change", "old_weight", "difference", "reason"]
+            result = self.table = Table(
+                "rule-effect" if draft.before else "rule-trial", hidden=hidden
+            )
             self.table.selected.connect(self._explain)
             self.table.export_banner = "DRAFT"
         self._effect = QStackedLayout()
@@ -62,6 +71,7 @@ class Preview(QWidget):
             scrolled(column(self._changes, None, margin=4)), "Changes"
         )
         self.tabs.addTab(self.toml, "TOML")
+        self.tabs.setCurrentIndex(0 if draft.before else 1)
         self.setLayout(column(self.figures, self.tabs, spacing=6, grow=self.tabs))
 
     def show_draft(self, draft: RuleDraft, now: Sentences, before: Sentences) -> None:
@@ -103,7 +113,7 @@ class Preview(QWidget):
             )
         else:
             self.table.set_sheet(effect.sheet, {"change": {"In": "good", "Out": "bad"}})
-            self._reasons = dict(table[["id", "reason"]].dropna().to_numpy().tolist())
+            self._outcome = effect.outcome
             self._explain(self.table.key)
         self._effect.setCurrentIndex(1)
         self._list(effect.notes)
@@ -121,7 +131,13 @@ class Preview(QWidget):
             each.setEnabled(enabled)
 
     def _explain(self, security: str | None) -> None:
-        self.why.setText(self._reasons.get(security or "", ""))
+        """The verdict, the fields with the security's own numbers, and how it was weighted."""
+        lines, outcome = [], self._outcome
+        if outcome and security and (row := outcome.context.universe.rows([security])[0]) >= 0:
+            found = why(outcome, int(row))
+            lines = [found.verdict, *found.sections.get("Fields", ())]
+            lines += [it for it in found.sections.get("Weight", ()) if "its limit" in it]
+        self.why.setText("\n".join(lines[:_WHY_LINES]))
         self.why.setVisible(bool(self.why.text()))
 
     def _list(self, notes: list[str]) -> None:

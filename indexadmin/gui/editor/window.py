@@ -1,7 +1,7 @@
 """The editor's window: the form on the left, what it means on the right, and undo."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
@@ -19,12 +19,15 @@ from indexadmin.gui.widgets.basics import button, column, label, split
 from indexadmin.gui.widgets.cards import PageHeader
 from indexadmin.gui.widgets.forms import DateField
 from indexadmin.gui.widgets.messages import Dialog, confirm
-from indexadmin.gui.widgets.model_form import Suggestions
 from indexadmin.gui.widgets.status import Banner
+from indexadmin.workflow.connection import STAFF
 from indexadmin.workflow.rulebooks import Effect, RuleDraft
+from indexadmin.workflow.rulebooks.vocabulary import Vocabulary
 
-_PAUSE = 350
-"""Milliseconds without typing that end one step of undo, and bring the preview up to date."""
+_PAUSE = 40
+"""Milliseconds after a keystroke at which the trial starts, unless another follows."""
+_STEP = 600
+"""Milliseconds without typing that end one step of undo."""
 _Key = QKeySequence.StandardKey
 
 
@@ -33,7 +36,7 @@ class Setting:
     """What the editor reads from the workspace as it opens."""
 
     draft: RuleDraft
-    vocabulary: Suggestions
+    vocabulary: Vocabulary
     universes: list[str]
     advice: str
     has_update: bool
@@ -62,19 +65,28 @@ class RuleEditor(Dialog):
         super().__init__(page, "Rule editor")
         self._page, self._rulebooks, self._setting = page, page.workspace.rulebooks, setting
         self._steps, self._at = [setting.draft], 0
+        self._saved = setting.draft
+        """The draft as it was opened or last saved."""
         self.sections = Sections(self.draft.document, setting.vocabulary)
         self.preview = Preview(self.draft, setting.universes)
         self.effective, self.banner = DateField(self.draft.day), Banner()
         self.effective.setAccessibleName("Effective from")
+        self.effective.setParent(self)
+        self.effective.setVisible(self.draft.amends)
         self.undo = button("", lambda: self._step(-1), "quiet", "undo", "Undo")
         self.redo = button("", lambda: self._step(1), "quiet", "redo", "Redo")
+        self.save = button("Save draft", self._save)
+        self.save.setEnabled(page.workspace.may(*STAFF))
         self.send = button("Send for approval…", self._send, "primary")
         self._lay_out()
         self._pause = QTimer(self, interval=_PAUSE, singleShot=True)
-        self._pause.timeout.connect(self.catch_up)
+        self._pause.timeout.connect(self._keep_up)
+        self._typing = QTimer(self, interval=_STEP, singleShot=True)
+        """Runs while further edits still belong to the last step."""
         self.sections.form.edited.connect(self._edited)
         self.effective.dateChanged.connect(self._edited)
-        self.preview.universe.currentIndexChanged.connect(self._show)
+        self.preview.universe.currentIndexChanged.connect(self._change_universe)
+        QShortcut(_Key.Save, self, self.save.click)
         QShortcut(_Key.Undo, self, lambda: self._step(-1))
         QShortcut(_Key.Redo, self, lambda: self._step(1))
         QShortcut(QKeySequence("F1"), self, self._help)
@@ -89,7 +101,11 @@ class RuleEditor(Dialog):
         return self._steps[self._at]
 
     def catch_up(self) -> None:
-        """Makes one step of whatever has been edited since the last."""
+        """Takes in whatever has been edited, and ends the step of undo."""
+        self._keep_up()
+        self._typing.stop()
+
+    def _keep_up(self) -> None:
         self._pause.stop()
         typed = draft = self.draft.edited(self.sections.form.document)
         if draft.amends and self.effective.day != draft.day:
@@ -97,15 +113,16 @@ class RuleEditor(Dialog):
         if draft.document != typed.document:
             self.sections.set(draft.document)
         if draft != self.draft:
-            self._at += 1
+            self._at += not self._typing.isActive()
             self._steps[self._at :] = [draft]
+            self._typing.start()
         self._show()
 
     def reject(self) -> None:
-        if self.sections.form.document == self._setting.draft.document:
+        if self.sections.form.document == self._saved.document:
             self.done(0)
         else:
-            text = "They have not been sent for approval, and are not stored."
+            text = "They are not saved. To keep them, go back and choose Save draft."
             confirm(self, "Discard your changes?", text, "Discard", lambda: self.done(0))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -124,10 +141,11 @@ class RuleEditor(Dialog):
             title, about = f"Amend {name}", "Earlier reviews and levels keep the rules they had."
         else:
             title = "New derived index" if draft.is_derived else "New index"
-            about = f"Starts from the rules of {name}." if name else "Nothing is stored yet."
+            about = f"Starts from the rules of {name}." if name else "Save it to come back to it."
+            title = draft.title if draft.saved_as else title
         dated = [label("Effective from", "muted"), self.effective] if draft.amends else []
-        buttons = (*dated, self.undo, self.redo, button("Cancel", self.reject), self.send)
-        header = PageHeader(title, about, *buttons)
+        buttons = (*dated, self.undo, self.redo, button("Close", self.reject), self.save, self.send)
+        header = self._header = PageHeader(title, about, *buttons)
         header.badge.set("draft")
         body = split((self.sections, 21), (self.preview, 20))
         # The banner is beneath, so that its coming and going moves nothing under the pointer.
@@ -142,7 +160,8 @@ class RuleEditor(Dialog):
 
     def _step(self, by: int) -> None:
         if self._pause.isActive():
-            self.catch_up()
+            self._keep_up()
+        self._typing.stop()
         if 0 <= self._at + by < len(self._steps):
             self._at += by
             self.sections.set(self.draft.document)
@@ -154,6 +173,7 @@ class RuleEditor(Dialog):
         draft, names = self.draft, self._setting.vocabulary["rulebook"]
         self.undo.setEnabled(self._at > 0)
         self.redo.setEnabled(self._at < len(self._steps) - 1)
+        universe = self.preview.universe.currentData() or None
         try:
             now = self.sections.form.parsed().in_words(names)
             before = draft.original.on(draft.day).in_words(names) if draft.original else {}
@@ -163,16 +183,58 @@ class RuleEditor(Dialog):
             self.banner.say(str(refusal), "bad", ("Show me", self.sections.show_fault))
             self.preview.show_invalid()
             self._work_out(lambda _: None)
-            return
-        finally:
-            self.sections.mark(draft.before)
+        else:
+            self._work_out(partial(self._rulebooks.effect, draft, universe))
+        self.sections.mark(draft.before)
+        rulebooks, formulas = self._rulebooks, self.sections.formulas()
+        self._page.runner.run(
+            "Working out the formulas",
+            lambda _: (
+                rulebooks.formula_previews(draft, formulas, universe),
+                rulebooks.next_reviews(draft),
+            ),
+            lambda hints: self.sections.show_hints(*hints),
+            owner=self,
+            key=(id(self), "hints"),
+        )
+
+    def _change_universe(self) -> None:
+        def offer(vocabulary: Vocabulary) -> None:
+            self.sections.vocabulary = vocabulary
+            self._show()
+
         universe = self.preview.universe.currentData() or None
-        self._work_out(partial(self._rulebooks.effect, draft, universe))
+        read = partial(self._rulebooks.vocabulary, universe)
+        self._page.runner.run("Reading the fields", lambda _: read(), offer, owner=self)
+
+    def _to_store(self) -> RuleDraft:
+        """The draft in view, as the next version of the one that was last saved."""
+        saved = self._saved
+        return replace(self.draft, saved_as=saved.saved_as, saved_entry=saved.saved_entry)
+
+    def _save(self) -> None:
+        def saved(draft: RuleDraft) -> None:
+            clash = self._saved.saved_as not in ("", draft.saved_as)
+            note = " Someone else had changed the earlier draft, which stays as it is." * clash
+            self._saved = draft
+            self._header.set(draft.title, f"Saved on the Design page as {draft.saved_as}.{note}")
+
+        self.catch_up()
+        draft = self._to_store()
+        self.save.setEnabled(False)
+        self._page.runner.run(
+            "Saving the draft",
+            lambda _: self._rulebooks.save_draft(draft),
+            saved,
+            ended=lambda: self.save.setEnabled(True),
+            changes=True,
+            owner=self,
+        )
 
     def _advise(self, cautions: list[str]) -> None:
         if cautions:
-            mend = ("Change them all", self._align) if self.draft.aligned() != self.draft else None
-            self.banner.say("\n".join(cautions), "warning", mend)
+            align = ("Change them all", self._align) if self.draft.aligned() != self.draft else None
+            self.banner.say("\n".join(cautions), "warning", align)
         elif self._setting.has_update:
             text = "The shipped rulebook has changed since this workspace took it."
             self.banner.say(text, "info", ("See the changes…", self._update))
@@ -187,7 +249,7 @@ class RuleEditor(Dialog):
             if effect:
                 preview.show_effect(effect)
             else:
-                preview.show_no_effect("Mend the rules to see their effect")
+                preview.show_no_effect("Correct the rules to see their effect")
 
         preview.figures.setEnabled(False)
         self._page.runner.run(
@@ -206,7 +268,7 @@ class RuleEditor(Dialog):
         elif self.draft.amends and not self.draft.changes:
             self.banner.say("Change a rule first: this amendment changes nothing.", "warning")
         else:
-            sending = SendDialog(self, self._rulebooks, self.draft)
+            sending = SendDialog(self, self._rulebooks, self._to_store())
             sending.accepted.connect(self.accept)
             sending.open()
 
@@ -220,5 +282,5 @@ class RuleEditor(Dialog):
 
     def _help(self) -> None:
         window = HelpWindow(self)
-        window.turn_to("rulebooks#the-editor")
+        window.turn_to("design#the-editor")
         window.open()

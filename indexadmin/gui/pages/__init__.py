@@ -26,6 +26,7 @@ SECTIONS = {
         PageEntry("indices", "Indices", "Ctrl+5", "What does each hold, and how has it moved?"),
         PageEntry("securities", "Securities", "Ctrl+6", "Which indices hold a security?"),
         PageEntry("reviews", "Reviews", "Ctrl+7", "Who is in or out, at what weight, and why?"),
+        PageEntry("design", "Design", "Ctrl+8", "How would a new index have performed?"),
     ),
     "Governance": (
         PageEntry("meetings", "Meetings", "Ctrl+9", "What is to be decided, and what was?"),

@@ -110,6 +110,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
     ),
     "&Workspace": (
         Command("New &review…", _page("reviews", "new"), ("Ctrl+Shift+R",)),
+        Command("New &index…", _page("design", "new")),
         Command("New corporate &action…", _page("actions", "new"), ("Ctrl+Shift+A",)),
         Command("&Calculate to date", _page("indices", "calculate"), ("F9",)),
         None,

@@ -81,18 +81,6 @@ def members(known: Known) -> dict[str, Member]:
     return found
 
 
-def shipped(known: Known) -> Sheet:
-    """The shipped rulebooks that the workspace has not adopted."""
-    adopted, rows = known.rulebooks.adopted(), []
-    for index, rulebook in known.rulebooks.available().items():
-        if index not in adopted:
-            keys = rulebook.document_on(None)
-            kind = "Derived" if "derived" in keys else "Securities"
-            rows.append((keys.get("name", index), index, kind, keys.get("methodology", "")))
-    table = pd.DataFrame(rows, columns=["name", "id", "kind", "methodology"])
-    return Sheet.of("Shipped rulebooks", table.sort_values("name", ignore_index=True))
-
-
 def with_changes(index: Published) -> pd.DataFrame:
     """A derived index's figures, with each day's `change` beside its level."""
     table = index.levels()

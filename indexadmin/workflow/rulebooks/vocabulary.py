@@ -1,6 +1,6 @@
 """What the editor offers for each key: indices, series, calendars, lists and the loaded fields."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,8 @@ from indexadmin.core.needs import EARLY_DAYS, Accounts, PriceHistory
 from indexadmin.core.review.grouping import LEVELS
 from indexadmin.core.review.inputs_read import inputs_read
 from indexadmin.core.review.measures import MEASURES, measure_of
+from indexadmin.core.rulebook import Document, Rulebook
+from indexadmin.core.sectors import GICS_SECTORS
 from indexadmin.core.universe import Universe
 from indexadmin.workflow.known import Known
 
@@ -62,7 +64,9 @@ def vocabulary(known: Known, universe: str | None = None) -> Vocabulary:
         **dict.fromkeys(FIELD_KEYS, fields),
         "rulebook": known.rulebooks.names(),
         "series": series,
+        "history": {"prices": "loaded"} if known.data.in_force("prices") else {},
         "group": groups,
+        "codes": dict(GICS_SECTORS),
         "list": dict.fromkeys(sorted(set(market.facts("lists").get("name", ()))), ""),
         "calendar": dict.fromkeys(sorted({WEEKDAYS.name, *calendars} - {"None"}), ""),
         "effective": dict.fromkeys(_EFFECTIVE, ""),
@@ -125,3 +129,15 @@ def _reported(universe: Universe, accounts: pd.DataFrame, figure: str) -> Mask:
 def _coverage_in_words(share: float) -> str:
     """Rounded down, so that 100% means every security."""
     return f"{words.percent(max(int(share * 100), 1) / 100)} covered" if share else NOT_LOADED
+
+
+def lacking(document: Document, offered: Vocabulary) -> list[str]:
+    """What a design reads that is not loaded: columns by name, and price history."""
+    base = {"base": {"date": date(2000, 1, 3), "value": 1}}
+    found = []
+    for need in Rulebook("design", document | base).on().needs():
+        if isinstance(need, PriceHistory) and not offered["history"]:
+            found.append("price history")
+        elif isinstance(need, str) and offered["field"].get(need, NOT_LOADED).endswith(NOT_LOADED):
+            found.append(need)
+    return list(dict.fromkeys(found))

@@ -104,10 +104,10 @@ def test_an_unchanged_amendment_is_not_sent(page):
 def test_closing_asks_before_it_discards(page):
     rules = amending(page)
     type_in(rules, "2", "decimals")
-    click(rules, "Cancel")
+    click(rules, "Close")
     click(dialog(rules), "Cancel")
     assert rules.isVisible()
-    click(rules, "Cancel")
+    click(rules, "Close")
     click(dialog(rules), "Discard")
     assert dialog(page) is None
 
@@ -153,6 +153,7 @@ def test_a_copy_under_a_name_that_looks_like_markup(page, committee):
 
 def test_an_index_from_nothing(page):
     start = starting(page)
+    start.copy.click()
     click(start, "Continue")
     assert "Choose a rulebook" in start.error.text
     start.blank.click()

@@ -115,7 +115,7 @@ def test_rules_are_added_moved_and_removed(shown):
 
 def test_a_fault_in_a_closed_rule_opens_it(shown):
     form = shown(ModelForm(Terms, {"amount": 1, "caps": [{"method": "single", "limit": 2}]}))
-    with pytest.raises(Refusal, match="Caps > 1 > Limit"):
+    with pytest.raises(Refusal, match="Caps > 1 > Cap each company at"):
         form.parsed()
     assert "Must be at most 100%." in words_in(form)
 
@@ -178,6 +178,9 @@ def test_tab_goes_through_a_rule_where_it_is_shown(shown, qtbot):
     QApplication.processEvents()
     limit.setFocus()
     qtbot.keyClick(limit, Qt.Key.Key_Tab)
+    more = form.input("caps", 0).table.more
+    assert form.window().focusWidget() is more
+    qtbot.keyClick(more, Qt.Key.Key_Tab)
     assert form.window().focusWidget() is form.input("caps", 1).opener
 
 

@@ -1,12 +1,15 @@
 """Browsing the shipped rulebooks, and adopting some."""
 
 from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QListWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.rules import RulesInWords
-from indexadmin.gui.widgets.basics import split
+from indexadmin.gui.widgets.basics import row, split
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import FormDialog
 from indexadmin.gui.widgets.table import Table
@@ -18,20 +21,36 @@ class CatalogueDialog(FormDialog):
         super().__init__(page, "Shipped rulebooks", "Adopt", intro, 900)
         self._page, self._adopted = page, adopted
         self._names = dict(zip(shipped.table["id"], shipped.table["name"], strict=True))
-        self.table = Table("shipped rulebooks", multiple=True, hidden=["id", "methodology"])
+        self.table = Table(
+            "shipped rulebooks", multiple=True, hidden=["id", "family", "methodology"]
+        )
         self.words = RulesInWords()
         self._card = Card("Rules", self.words)
-        self.body.addWidget(split((self.table, 1), (self._card, 1)), 1)
-        self.table.set_sheet(shipped)
+        self.families = QListWidget()
+        self.families.setAccessibleName("Families")
+        self.families.setFixedWidth(190)
+        counts = {"All": len(shipped.table), **shipped.table["family"].value_counts().sort_index()}
+        self.families.addItems([f"{family} ({count})" for family, count in counts.items()])
+        self._shipped, self._families = shipped, list(counts)
+        both = split((self.table, 1), (self._card, 1))
+        self.body.addLayout(row(self.families, both, grow=both), 1)
         self.table.selected.connect(self._describe)
-        self.table.select(*shipped.table["id"][:1])
-        self.resize(1120, 640)
+        self.families.currentRowChanged.connect(self._show_family)
+        self.families.setCurrentRow(0)
+        self.resize(1240, 640)
 
     def submit(self) -> None:
         if not (chosen := self.table.keys):
             raise Refusal("Select a rulebook.")
         adopt = self._page.workspace.rulebooks.adopt
         self.perform(lambda _: adopt(*chosen), lambda _: self._adopted(chosen[0]), "Adopted.")
+
+    def _show_family(self, at: int) -> None:
+        table = self._shipped.table
+        table = table[table["family"] == self._families[at]] if at > 0 else table
+        self.table.set_sheet(replace(self._shipped, table=table.reset_index(drop=True)))
+        if self.table.key is None and not self.table.search.text():
+            self.table.select(*table["id"][:1])
 
     def _describe(self, index: str | None) -> None:
         self._card.title.setText(self._names.get(index, "Select a rulebook to read its rules"))

@@ -123,7 +123,7 @@ class IndicesPage(Page):
             if index:
                 dialog.table.select(index)
 
-        work = partial(overview.shipped, self.workspace.known)
+        work = self.workspace.rulebooks.not_adopted
         self.runner.run("Reading the shipped rulebooks", lambda _: work(), ask, owner=self)
 
     def _adopted(self, index: str) -> None:

@@ -65,6 +65,11 @@ class ModelForm(QWidget):
         self.table.edited.connect(self.edited)
         self._layout.addWidget(self.table)
 
+    def refresh_suggestions(self) -> None:
+        """For a caller that has changed the suggestions that it gave."""
+        for each in self.findChildren(Input):
+            each.refresh()
+
     def input(self, *path: str | int) -> Input:
         """The input at a path such as `"caps", 0, "limit"`, or the nearest one that holds it."""
         found: Input = self.table
@@ -98,6 +103,8 @@ class ModelForm(QWidget):
         found = self.input(*path)
         message = _message(details, found.key.shape)
         names = [keys.spoken(each) if isinstance(each, str) else str(each + 1) for each in path]
+        if found.key.title and path[-1:] == (found.key.name,):
+            names[-1] = found.key.title
         named = f"{' > '.join(names)}: {message}" if names else message
         found.complain(message if not path or found.key.name in path[-2:] else named)
         self.faulty.append(found)

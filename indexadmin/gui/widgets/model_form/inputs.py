@@ -1,12 +1,13 @@
 """The inputs for single values and for short lists of them."""
 
 import csv
+import re
 from calendar import month_abbr
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -18,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from indexadmin.core import keys, notation
+from indexadmin.core import keys, notation, words
 from indexadmin.core.keys import Key, Shape
 from indexadmin.gui.widgets.basics import column, label, literal, row
 
@@ -26,6 +27,7 @@ Suggestions = Mapping[str, Mapping[str, str]]
 """By unit, such as `series`, or by key: the values to offer, each with what it stands for."""
 
 _FIGURE_WIDTH = 150
+_BY_LABEL = ("field", "fields", "by", "liquidity", "group")
 
 
 class Input(QWidget):
@@ -52,6 +54,9 @@ class Input(QWidget):
     def parts(self) -> Mapping[Any, "Input"]:
         """Those of them that are in view."""
         return {}
+
+    def refresh(self) -> None:
+        """Shows a change in the suggestions that it was given."""
 
     def complain(self, message: str) -> None:
         self.error.setText(f"✕ {message}" if message else "")
@@ -89,26 +94,62 @@ class Picker(Dropdown):
         super().__init__()
         self.setEditable(True)
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self._values = {
-            f"{value}  ·  {meaning}" if meaning else value: value
-            for value, meaning in offered.items()
-        }
-        self.addItems(list(self._values))
-        self.setCurrentIndex(-1)
+        self._values: dict[str, str] = {}
         completer, line = self.completer(), self.lineEdit()
         assert completer
         assert line
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self.line = line
+        self.offer(offered)
+
+    def offer(self, offered: Mapping[str, str]) -> None:
+        """Replaces the list, and keeps the value."""
+        values = {self.shown(value, meaning): value for value, meaning in offered.items()}
+        if list(values) != list(self._values):
+            value, self._values = self.value, values
+            with QSignalBlocker(self):
+                self.clear()
+                self.addItems(list(values))
+                self.set(value)
+
+    def shown(self, value: str, meaning: str) -> str:
+        return f"{value}  ·  {meaning}" if meaning else value
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 560))
+        super().showPopup()
 
     @property
     def value(self) -> str:
         return self._values.get(self.currentText(), self.currentText().strip())
 
+    def text_of(self, value: str) -> str:
+        return next((text for text, each in self._values.items() if each == value), value)
+
     def set(self, value: str) -> None:
-        self.line.setText(next((k for k, v in self._values.items() if v == value), value))
+        text = self.text_of(value)
+        self.setCurrentIndex(self.findText(text))
+        self.line.setText(text)
         self.line.setCursorPosition(0)
+
+
+class LabelPicker(Picker):
+    """Shows what each value stands for, and not the value: `dividend yield, 80% covered`."""
+
+    @property
+    def value(self) -> str:
+        """A label that is typed in full counts as choosing it."""
+        typed = super().value
+        if typed in self._values.values():
+            return typed
+        labels = {re.split(r" \(|  ·", text)[0].lower(): it for text, it in self._values.items()}
+        return labels.get(typed.lower(), typed)
+
+    def shown(self, value: str, meaning: str) -> str:
+        label, comma, rest = meaning.partition(", ")
+        name = "" if label == value.replace("_", " ") or ":" in value else f" ({value})"
+        return words.capitalised(f"{label}{name}{'  ·  ' if comma else ''}{rest}")
 
 
 class Paragraph(QPlainTextEdit):
@@ -141,11 +182,22 @@ class Typed(Input):
         self.line = QLineEdit(self._written(value), placeholderText=self._placeholder())
         self.line.setCursorPosition(0)
         self.line.textChanged.connect(self._typed)
+        self._sign = label(self._unit(), "muted")
         if key.shape.type is str:
             self._put(self.line)
         else:
             self.line.setFixedWidth(_FIGURE_WIDTH)
-            self._put(self.line, label("%" if key.shape.unit == "fraction" else "", "muted"), None)
+            self._put(self.line, self._sign, None)
+
+    def read_as(self, key: Key) -> None:
+        """Keeps what is typed, and reads it in another unit."""
+        if key.shape != self.key.shape:
+            self.key = key
+            self._sign.setText(self._unit())
+            self._typed(self.line.text())
+
+    def _unit(self) -> str:
+        return "%" if self.key.shape.unit == "fraction" else ""
 
     def _placeholder(self) -> str:
         if self.key.default is not None:
@@ -168,17 +220,43 @@ class Typed(Input):
 
 
 class Picked(Input):
-    def __init__(self, key: Key, value: Any, offered: Mapping[str, str]) -> None:
+    """One of the values suggested under `topic`, or any other."""
+
+    def __init__(self, key: Key, value: Any, suggestions: Suggestions, topic: str) -> None:
         super().__init__(key, value)
-        self.box = Picker(offered)
+        self._suggestions, self._topic = suggestions, topic
+        self.box = (LabelPicker if topic in _BY_LABEL else Picker)(suggestions.get(topic, {}))
+        self.line = self.box.line
         self.box.set(str(value or ""))
-        self.box.line.setPlaceholderText(key.default or ("" if key.required else "Not set"))
+        empty = "Type or choose" if key.required else "Not set"
+        self.line.setPlaceholderText(self.box.text_of(key.default) if key.default else empty)
         self.box.editTextChanged.connect(self._typed)
+        self.box.activated.connect(lambda: self.line.setCursorPosition(0))
         self._put(self.box)
+
+    def refresh(self) -> None:
+        if not self.box.hasFocus():
+            self.box.offer(self._suggestions.get(self._topic, {}))
 
     def _typed(self) -> None:
         self.value = self.box.value or None
         self.edited.emit()
+
+
+class GroupPicked(Picked):
+    """A table's `field` and `digits` as one choice, such as GICS sector. It is typed `gics:2`."""
+
+    def __init__(self, key: Key, table: Mapping[str, Any], suggestions: Suggestions) -> None:
+        given = ":".join(str(table[it]) for it in ("field", "digits") if table.get(it))
+        super().__init__(key, given or None, suggestions, "group")
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        field, _, digits = (self.value or "").partition(":")
+        return {
+            "field": field or None,
+            "digits": int(digits) if digits.isdecimal() else digits or None,
+        }
 
 
 class Prose(Input):
@@ -272,21 +350,23 @@ def as_list(value: Any) -> list[Any]:
     return [value] if isinstance(value, str) else list(value or ())
 
 
-def offered(key: Key, suggestions: Suggestions) -> Mapping[str, str] | None:
+def topic_of(key: Key, suggestions: Suggestions) -> str | None:
+    """The unit or name under which values are suggested for a key, if any are."""
     shape = key.shape.parts[0] if key.shape.parts else key.shape
-    return suggestions.get(shape.unit, suggestions.get(key.name)) if shape.type is str else None
+    topics = (shape.unit, key.name) if shape.type is str else ()
+    return next((each for each in topics if each in suggestions), None)
 
 
 def plain_input(key: Key, value: Any, suggestions: Suggestions) -> Input | None:
     """The input for a key that fits beside its label; None for any other."""
-    shape, values = key.shape, offered(key, suggestions)
+    shape, topic = key.shape, topic_of(key, suggestions)
     if shape.is_table or shape.type is dict:
         return None
     if shape.type is tuple:
         item = shape.parts[0]
         if options := _options(item):
             return Ticks(key, value, options)
-        row_each = item.is_table or item.parts or item.unit == "prose" or values is not None
+        row_each = item.is_table or item.parts or item.unit == "prose" or topic is not None
         return None if row_each else Listed(key, value)
     if options := _options(shape):
         return Chosen(key, value, options)
@@ -294,7 +374,7 @@ def plain_input(key: Key, value: Any, suggestions: Suggestions) -> Input | None:
         return Tick(key, value)
     if shape.unit == "prose":
         return Prose(key, value)
-    return Typed(key, value) if values is None else Picked(key, value, values)
+    return Typed(key, value) if topic is None else Picked(key, value, suggestions, topic)
 
 
 def _options(shape: Shape) -> dict[Any, str]:

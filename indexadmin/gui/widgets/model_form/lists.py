@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import ValidationError
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from indexadmin.core import keys, notation, words
 from indexadmin.core.keys import Key
@@ -15,8 +15,10 @@ from indexadmin.gui.icons import set_icon
 from indexadmin.gui.widgets.basics import button, column, label, row
 from indexadmin.gui.widgets.model_form.inputs import (
     Input,
+    Typed,
     as_list,
 )
+from indexadmin.gui.widgets.model_form.presets import PRESETS, Preset, given
 
 InputFor = Callable[[Key, Any], Input]
 
@@ -27,8 +29,8 @@ class Folded(Input):
     """One table of a list: its sentence, which opens into its form."""
 
     def __init__(self, key: Key, value: Any, input_for: InputFor) -> None:
-        super().__init__(key, value)
-        self._input_for = input_for
+        super().__init__(key, given(value))
+        self._input_for, self._asked = input_for, value
         self.table: Input | None = None
         self.opener = button("", self.toggle, "quiet", "next", "Open")
         self.words = label(wrap=True)
@@ -41,6 +43,10 @@ class Folded(Input):
     def toggle(self) -> None:
         self._open(self.table is None or self.table.isHidden())
 
+    def close_up(self) -> None:
+        if self.table:
+            self._open(False)
+
     def part(self, name: str | int) -> Input | None:
         return self._open(True).part(name)
 
@@ -49,10 +55,13 @@ class Folded(Input):
 
     def _open(self, wanted: bool) -> Input:
         if self.table is None:
-            self.table = self._input_for(self.key, self.value)
+            self.table = self._input_for(self.key, self._asked)
             self.table.body.setContentsMargins(8, 4, 8, 8)
             self.table.edited.connect(self._change)
             self.body.addWidget(self.table)
+            for inner in self.table.parts().values():
+                if isinstance(inner, Items) and len(inner.items) == 1:
+                    inner.items[0].part("")
         self.table.setVisible(wanted)
         set_icon(self.opener, "down" if wanted else "next")
         return self.table
@@ -88,10 +97,17 @@ class Items(Input):
         self.items: list[Input] = []
         self._frames: dict[Input, QWidget] = {}
         self._rows = column(spacing=6)
-        self.add = button("Add", self._append, "link", "add")
+        presets = PRESETS.get(key.shape.parts[0].type, {})
+        self.add = button("Other" if presets else "Add", self._append, "link", "add")
         self.add.setAccessibleName(f"Add to {key.label.lower()}")
-        self.add.setMinimumHeight(30)
-        self.body.insertLayout(0, column(self._rows, row(self.add, None), spacing=4))
+        adding = QGridLayout(verticalSpacing=0)
+        usual = [
+            button(name, partial(self._append, it), "link", "add") for name, it in presets.items()
+        ]
+        for at, each in enumerate([*usual, self.add]):
+            each.setMinimumHeight(26)
+            adding.addWidget(each, *divmod(at, 2), Qt.AlignmentFlag.AlignLeft)
+        self.body.insertLayout(0, column(self._rows, adding, spacing=4))
         for each in self._unpacked(value):
             self._make(each)
 
@@ -127,6 +143,9 @@ class Items(Input):
             frame.setProperty("role", "card")
             frame.setLayout(column(item, margin=4))
             line = item.heading
+        elif isinstance(item, Pair):
+            frame.setLayout(column(item))
+            line = item.last_line
         else:
             frame.setLayout(line := row(item, spacing=2, grow=item))
         for tool in tools:
@@ -137,11 +156,22 @@ class Items(Input):
         self._rows.addWidget(frame)
         return item
 
-    def _append(self) -> None:
-        item = self._make(None)
+    def _append(self, preset: Preset | None = None) -> None:
+        """The keyboard goes to the first thing that is still empty or, in a preset, its figure."""
+        for other in self.items:
+            if isinstance(other, Folded):
+                other.close_up()
+        item = self._make(preset)
         if isinstance(item, Folded):
             item.toggle()
-        item.setFocus()
+        inputs = [
+            each
+            for each in item.findChildren(Input)
+            if each.focusProxy() and each.isVisibleTo(item)
+        ]
+        empty = [each for each in inputs if each.value is None]
+        figures = [each for each in inputs if isinstance(each, Typed)]
+        [*empty, *figures, item][0].setFocus(Qt.FocusReason.TabFocusReason)
         self._change()
 
     def _remove(self, item: Input) -> None:
@@ -172,13 +202,21 @@ class Pair(Input):
 
     def __init__(self, key: Key, value: Any, input_for: InputFor) -> None:
         super().__init__(key, value or (None, None))
+        is_formula = key.shape.parts[1].unit == "formula"
+        names = ("field_name", "formula") if is_formula else (key.name, f"{key.name}_value")
         self.name, self.figure = (
             input_for(Key(name, shape, required=True), each)
-            for name, shape, each in zip(
-                (key.name, f"{key.name}_value"), key.shape.parts, self.value, strict=True
-            )
+            for name, shape, each in zip(names, key.shape.parts, self.value, strict=True)
         )
-        self.body.insertLayout(0, row(self.name, self.figure, grow=self.name))
+        if isinstance(self.name, Typed) and is_formula:
+            self.name.line.setPlaceholderText("A name, such as payout")
+            self.last_line = row(self.figure, spacing=2, grow=self.figure)
+            heading = row(self.name, label("=", "muted"), None)
+            self.body.insertLayout(0, column(heading, self.last_line, spacing=4))
+            self.body.setContentsMargins(0, 0, 0, 8)
+        else:
+            self.last_line = row(self.name, self.figure, grow=self.name)
+            self.body.insertLayout(0, self.last_line)
         self.setFocusProxy(self.name)
         for each in (self.name, self.figure):
             each.edited.connect(self._change)

@@ -11,32 +11,44 @@ from PySide6.QtWidgets import QCheckBox, QLabel, QWidget
 
 from indexadmin.core import keys
 from indexadmin.core.keys import Key, Shape
-from indexadmin.gui.widgets.basics import clear, column, label, panel, row
+from indexadmin.core.review.grouping import GroupBy
+from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row
 from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.model_form.formula import Formula
 from indexadmin.gui.widgets.model_form.inputs import (
     Chosen,
+    GroupPicked,
     Input,
     Suggestions,
+    Typed,
     plain_input,
 )
 from indexadmin.gui.widgets.model_form.lists import Items, Pairs
+from indexadmin.gui.widgets.model_form.presets import METHOD_NAMES, given
 
 _LABEL_WIDTH = 132
 _TOP = Qt.AlignmentFlag.AlignTop
 
 
-def input_for(key: Key, value: Any, suggestions: Suggestions) -> Input:
+def input_for(key: Key, value: Any, suggestions: Suggestions, brief: bool = False) -> Input:
+    if key.shape.unit == "formula":
+        return Formula(key, value, suggestions)
     if plain := plain_input(key, value, suggestions):
         return plain
     if key.shape.is_table:
-        return (Switched if key.shape.optional else Table)(key, value, suggestions)
+        if key.shape.optional:
+            return Switched(key, value, suggestions)
+        return Table(key, value, suggestions, brief=brief)
     return (Pairs if key.shape.type is dict else Items)(
-        key, value, partial(input_for, suggestions=suggestions)
+        key, value, partial(input_for, suggestions=suggestions, brief=True)
     )
 
 
 class Table(Input):
-    """A model's keys. For a family of rules, the `method` first, then the keys of that kind."""
+    """A model's keys. For a family of rules, the `method` first, then the keys of that kind.
+
+    A `brief` table shows only the keys that it must have or was given, until more are asked for.
+    """
 
     def __init__(
         self,
@@ -45,10 +57,12 @@ class Table(Input):
         suggestions: Suggestions,
         without: Collection[str] = (),
         needed: Collection[str] = (),
+        brief: bool = False,
     ) -> None:
-        super().__init__(key, value)
+        super().__init__(key, value and given(value))
+        self._asked = set(value) if brief and value else None
         self._suggestions, self._without, self._needed = suggestions, without, needed
-        self._typed = dict(value or {})
+        self._typed = {name: it for name, it in (value or {}).items() if it is not None}
         """Includes the keys of kinds tried earlier, so that going back to one loses nothing."""
         self.inputs: dict[str, Input] = {}
         self.rows: dict[str, QWidget] = {}
@@ -56,25 +70,52 @@ class Table(Input):
         self._rows = column(spacing=12)
         self.body.setSpacing(12)
         self.body.addLayout(self._rows)
+        self._folded: list[QWidget] = []
         family = key.shape.type
         if keys.is_family(family):
-            kinds = {name: keys.spoken(name) for name in sorted(family.kinds)}
+            names = METHOD_NAMES.get(family, {})
+            kinds = {name: names.get(name) or keys.spoken(name) for name in sorted(family.kinds)}
+            kinds = {name: kinds[name] for name in (*names, *kinds)}
             method = Key("method", Shape(str), default=family.default_method)
             self.method = Chosen(method, self._typed.get("method"), kinds)
             self.method.edited.connect(self._change_kind)
             self._about = _caption("")
-            self.body.insertWidget(0, _beside(self.method, self._about))
+            self.body.insertWidget(0, method_row := _beside(self.method, self._about))
+            self._folded.append(method_row)
         self._fill()
+        if self._asked is not None:
+            self._folded += [
+                row
+                for name, row in self.rows.items()
+                if name not in self._asked and not self.inputs[name].key.required
+            ]
+            for each in self._folded:
+                each.hide()
+        self.more = button("More settings", self.unfold, "link", "down")
+        self.body.addLayout(row(self.more, None))
+        if self._asked is None or not self._folded:
+            self.unfold()
 
     @property
     def model(self) -> Any:
         return keys.kind_of(self.key.shape.type, self._typed)
 
     def part(self, name: str | int) -> Input | None:
+        if name == "digits" and isinstance(self.inputs.get("field"), GroupPicked):
+            name = "field"
+        if self.rows.get(str(name)) in self._folded:
+            self.unfold()
         return self.inputs.get(str(name))
 
     def parts(self) -> Mapping[Any, Input]:
-        return self.inputs
+        return {k: each for k, each in self.inputs.items() if self.rows[k] not in self._folded}
+
+    def unfold(self) -> None:
+        for each in self._folded:
+            if each.isHidden() and self._asked is not None:
+                each.show()
+        self._folded = []
+        self.more.hide()
 
     def _fill(self) -> None:
         for each in self.findChildren(Input):
@@ -82,6 +123,8 @@ class Table(Input):
         clear(self._rows)
         self.inputs, self.rows = {}, {}
         wanted = [key for key in keys.keys_of(self.model).values() if key.name not in self._without]
+        if issubclass(self.model, GroupBy):
+            wanted = [key for key in wanted if key.name != "digits"]
         if keys.is_family(self.key.shape.type):
             chosen = not keys.is_family(self.model)
             self._about.setText(_plain(keys.summary(self.model)) if chosen else "")
@@ -91,15 +134,21 @@ class Table(Input):
         for key in wanted:
             self._add(key)
 
-    def _place(self, key: Key) -> tuple[bool, bool, int]:
-        """What a rule must have, then what it has, then its own keys before its family's."""
+    def _place(self, key: Key) -> tuple[bool, bool, bool, int]:
+        """What a rule must have, then what it has or usually has, then the rest, then its caps."""
         owners = sum(key.name in getattr(each, "model_fields", ()) for each in self.model.__mro__)
-        return not key.required, key.name not in self._typed, owners
+        usual = key.name in (self._asked or self._typed) or key.title
+        return key.name == "caps", not key.required, not usual, 0 if usual else owners
 
     def _add(self, key: Key) -> None:
         if key.name in self._needed:
             key = replace(key, shape=replace(key.shape, optional=False), required=True)
-        made = input_for(key, self._typed.get(key.name), self._suggestions)
+        made: Input
+        if key.name == "field" and issubclass(self.model, GroupBy):
+            made = GroupPicked(key, self._typed, self._suggestions)
+        else:
+            key = keys.in_table(key, self._typed)
+            made = input_for(key, self._typed.get(key.name), self._suggestions)
         made.edited.connect(partial(self._change, key.name))
         self.inputs[key.name] = made
         caption = _caption(key.help, key.shape.choices)
@@ -109,17 +158,22 @@ class Table(Input):
         self._rows.addWidget(self.rows[key.name])
 
     def _change(self, name: str) -> None:
-        self._keep(name, self.inputs[name].value)
+        changed = self.inputs[name]
+        self._keep(changed.keys if isinstance(changed, GroupPicked) else {name: changed.value})
+        if name == "field":
+            for other, key in keys.keys_of(self.model).items():
+                if isinstance(bound := self.inputs.get(other), Typed):
+                    bound.read_as(keys.in_table(key, self._typed))
 
     def _change_kind(self) -> None:
-        self._keep("method", self.method.value, refill=True)
+        self._keep({"method": self.method.value}, refill=True)
 
-    def _keep(self, name: str, value: Any, refill: bool = False) -> None:
-        self._typed = {k: v for k, v in (self._typed | {name: value}).items() if v is not None}
+    def _keep(self, changes: Mapping[str, Any], refill: bool = False) -> None:
+        self._typed = {k: v for k, v in (self._typed | dict(changes)).items() if v is not None}
         if refill:
             self._fill()
         table = {k: v for k, v in self._typed.items() if k in self.model.model_fields}
-        self.value = table if table or self._given is not None else None
+        self.value = given(table) if table or self._given is not None else None
         self.edited.emit()
 
 
@@ -128,7 +182,7 @@ class Switched(Input):
 
     def __init__(self, key: Key, value: Any, suggestions: Suggestions) -> None:
         super().__init__(key, value)
-        self.box = QCheckBox(f"Set {key.label[:1].lower()}{key.label[1:]}")
+        self.box = QCheckBox(key.title or f"Set {key.label[:1].lower()}{key.label[1:]}")
         self.box.setChecked(value is not None)
         self._put(self.box, None)
         self.table = Table(key, value, suggestions)
@@ -152,7 +206,10 @@ class Switched(Input):
 
 def _is_wide(key: Key) -> bool:
     shapes = (key.shape, *key.shape.parts)
-    return any(each.is_table or each.unit == "prose" for each in shapes) or key.shape.type is dict
+    return (
+        any(each.is_table or each.unit in ("prose", "formula") for each in shapes)
+        or key.shape.type is dict
+    )
 
 
 def _plain(docstring: str, choices: Collection[str] = ()) -> str:

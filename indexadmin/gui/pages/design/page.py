@@ -1,0 +1,129 @@
+"""The Design page: the saved drafts of new indices and amendments."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QStackedWidget, QTabWidget
+
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui import editor
+from indexadmin.gui.page import Page, Target
+from indexadmin.gui.pages.indices.rules import RulesInWords, Sections
+from indexadmin.gui.widgets.basics import button, column, label, panel, row, split
+from indexadmin.gui.widgets.cards import PageHeader
+from indexadmin.gui.widgets.messages import confirm
+from indexadmin.gui.widgets.status import EmptyState
+from indexadmin.gui.widgets.table import Table
+from indexadmin.workflow.connection import STAFF
+from indexadmin.workflow.rulebooks.saved import SavedDraft
+
+_TONES = {"Proposed": "warning", "Approved": "good", "Rejected": "bad"}
+
+
+class DesignPage(Page):
+    """Reveals `Target("draft", name)`, `Target("new")` and `Target("open")`."""
+
+    help_page = "design"
+
+    def build(self) -> None:
+        self.drafts: dict[str, SavedDraft] = {}
+        self._may_save = self._may_propose = False
+        new = button("New index…", partial(editor.new_index, self), "primary", "add")
+        from_file = button("Open a rulebook file…", partial(editor.open_file, self), icon="folder")
+        about = "Drafts govern nothing until a second person approves them."
+        header = PageHeader("Design", about, from_file, new)
+        self.table = Table("drafts", key="name", hidden=["name", "kind", "saved_by"])
+        self.table.selected.connect(self._show_draft)
+        self.table.activated.connect(self._edit)
+        self.title, self.words = label(role="strong", wrap=True), RulesInWords()
+        self.edit = button("Edit…", self._edit, icon="edit")
+        self.duplicate = button("Duplicate", self._duplicate)
+        self.discard = button("Discard…", self._discard)
+        self.propose = button("Send for approval…", self._propose)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.words, "Rules")
+        actions = row(self.edit, self.duplicate, self.discard, None, self.propose)
+        detail = panel(column(self.title, actions, self.tabs, spacing=8, grow=self.tabs))
+        advice = "Start from a design such as dividend, low volatility or minimum variance."
+        start = ("Choose a design…", partial(editor.new_index, self))
+        self._stack = QStackedWidget()
+        self._stack.addWidget(EmptyState("No drafts yet", advice, start, "design"))
+        self._stack.addWidget(split((self.table, 2), (detail, 3)))
+        self.lay_out(header, self._stack)
+
+    @property
+    def chosen(self) -> SavedDraft | None:
+        return self.drafts.get(self.table.key)
+
+    def refresh(self) -> None:
+        rulebooks = self.workspace.rulebooks
+        self.load(lambda _: (rulebooks.saved_drafts(), rulebooks.drafts_table()), self._show)
+
+    def reveal(self, target: Target) -> None:
+        if target.kind == "new":
+            editor.new_index(self)
+        elif target.kind == "open":
+            editor.open_file(self)
+        elif target.key in self.drafts:
+            self.table.select(target.key)
+
+    def _show(self, read: tuple[dict[str, SavedDraft], Sheet]) -> None:
+        """A draft that has just been saved for the first time is selected."""
+        drafts, sheet = read
+        added, self.drafts = [name for name in drafts if name not in self.drafts], drafts
+        self._may_save, self._may_propose = (
+            self.workspace.may(*STAFF),
+            self.workspace.may("analyst"),
+        )
+        self.table.set_sheet(sheet, {"status": _TONES})
+        self._stack.setCurrentIndex(bool(drafts))
+        if drafts and (added or not self.chosen):
+            self.table.select([*added, *drafts][0])
+        self._show_draft()
+
+    def _show_draft(self) -> None:
+        saved = self.chosen
+        self.edit.setEnabled(bool(saved))
+        for each in (self.duplicate, self.discard):
+            each.setEnabled(bool(saved) and self._may_save)
+        is_open = saved is not None and saved.status in ("Draft", "Rejected")
+        self.propose.setEnabled(is_open and self._may_propose)
+        if saved is None:
+            self.title.setText("Select a draft.")
+            self.words.set({})
+            return
+        draft = saved.draft
+        facts = [draft.title, draft.kind, f"Saved by {saved.saved_by} as {draft.saved_as}"]
+        self.title.setText("  ·  ".join(facts))
+
+        def in_words(_: object) -> Sections:
+            try:
+                return draft.rulebook.on(draft.day).in_words(self.workspace.rulebooks.names())
+            except Refusal as refusal:
+                return {"Unfinished": [str(refusal)]}
+
+        self.load(in_words, self.words.set, key="rules")
+
+    def _edit(self) -> None:
+        if self.chosen:
+            editor.edit(self, partial(self.workspace.rulebooks.open_draft, self.table.key))
+
+    def _duplicate(self) -> None:
+        assert self.chosen
+        copy = replace(self.chosen.draft, saved_as="", index="")
+        if not copy.amends:
+            copy = copy.edited(copy.document | {"name": f"Copy of {copy.title}"})
+        self.change("Duplicate", lambda _: self.workspace.rulebooks.save_draft(copy))
+
+    def _discard(self) -> None:
+        assert self.chosen
+        name, text = self.table.key, "It leaves this list. A proposal made from it is not affected."
+        discard = partial(
+            self.change, "Discard", lambda _: self.workspace.rulebooks.discard_draft(name)
+        )
+        confirm(self, f"Discard {self.chosen.draft.title}?", text, "Discard", discard)
+
+    def _propose(self) -> None:
+        assert self.chosen
+        editor.SendDialog(self, self.workspace.rulebooks, self.chosen.draft).open()
