@@ -35,7 +35,7 @@ class Market:
     trades: pd.DataFrame = field(default_factory=pd.DataFrame)
     """`date,time,id,price,volume`, with `time` as `HH:MM:SS`."""
     lists: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """`date,name,entry`: lists of securities. Each date gives the whole of a list."""
+    """`date,list,identifier`: lists of securities. Each date gives the whole of a list."""
 
     def withheld(self, country: str, ex_dates: Days) -> Floats:
         """A country's rate on each day; NaN before it has one."""

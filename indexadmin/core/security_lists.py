@@ -39,13 +39,13 @@ def identified(
 
 def edition(lists: pd.DataFrame, name: str, day: date | None) -> tuple[date, list[str]]:
     """The date and entries of a loaded list's latest edition, up to a day."""
-    own = lists[lists["name"] == name] if len(lists) else lists
+    own = lists[lists["list"] == name] if len(lists) else lists
     known = own[own["date"] <= pd.Timestamp(day)] if day and len(own) else own
     if known.empty:
         when = f" dated {words.day(day)} or earlier" if day and len(own) else ""
         raise MissingData(f"list {name}", f"There is no list '{name}'{when}.")
     latest = known["date"].max()
-    return latest.date(), known.loc[known["date"] == latest, "entry"].tolist()
+    return latest.date(), known.loc[known["date"] == latest, "identifier"].tolist()
 
 
 def _hint(entry: str, known: set[str]) -> str:

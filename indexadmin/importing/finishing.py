@@ -12,6 +12,7 @@ from indexadmin.importing.grid import Block
 from indexadmin.importing.kinds import ID_COLUMNS, Kind
 from indexadmin.importing.mapping import Column
 from indexadmin.importing.records import Records
+from indexadmin.importing.subjects import undated_name
 
 
 def _actions(records: Records) -> None:
@@ -48,6 +49,14 @@ def _trades(records: Records) -> None:
     records.in_main_units("price")
 
 
+def _lists(records: Records) -> None:
+    if "list" not in records.frame:
+        findings = records.findings
+        records.frame["list"] = name = findings.options.id or undated_name(findings.name)
+        findings.note(f"The list is called {name}.")
+    records.require("date", "list", "identifier")
+
+
 _STEPS: dict[str, Callable[[Records], None]] = {
     "universe": securities.universe,
     "members": securities.members,
@@ -57,6 +66,7 @@ _STEPS: dict[str, Callable[[Records], None]] = {
     "actions": _actions,
     "fundamentals": _fundamentals,
     "trades": _trades,
+    "lists": _lists,
     "constituents": index_files.constituents,
     "levels": index_files.levels,
     "holidays": lambda records: records.require("calendar", "date"),

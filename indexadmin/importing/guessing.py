@@ -73,6 +73,9 @@ class FileGuess:
             "prices": is_history and (has_id or "name" not in named["series"]),
             "series": {"date", "name", "value"} <= named["series"] and not is_listing,
             "holidays": {"calendar", "date"} <= named["holidays"] and not has_id,
+            "lists": "identifier" in named["lists"]
+            and not is_listing
+            and ("list" in named["lists"] or "exclu" in self.name.lower()),
             "fundamentals": "known_on" in named["fundamentals"]
             or any("period" in key(as_text(title)) for title in self.header),
             "members": named["universe"] <= {*KINDS["members"].by_name} and len(self.header) < 6,

@@ -247,6 +247,13 @@ KINDS = _by_name(
         "calendar,date",
         ("calendar", "date"),
     ),
+    Kind(
+        "lists",
+        "Lists of securities",
+        (_DATE, Field("list", "text"), Field("identifier", "id", required=True)),
+        "date,list,identifier",
+        ("date", "list", "identifier"),
+    ),
 )
 """The kinds that a workspace loads."""
 

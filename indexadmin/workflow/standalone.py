@@ -32,7 +32,7 @@ from indexadmin.workflow import catalogue
 
 Note = Callable[[str], None]
 
-_TABLES = ("actions", "series", "fundamentals")
+_TABLES = ("actions", "series", "fundamentals", "lists")
 """The kinds of data that a `Market` holds as they are read."""
 _HISTORY_KINDS = ("prices", "fx", "withholding", *_TABLES)
 _BACKTEST_KINDS = ("universe", "members", *_HISTORY_KINDS)

@@ -11,7 +11,9 @@ from tests.benchmarks.measuring import Result
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="The benchmark runs on Linux and macOS.")
-@pytest.mark.parametrize("job", ["memory", "workspace", "override", "factors"])
+@pytest.mark.parametrize(
+    "job", ["memory", "workspace", "override", "factors", "least-squares", "variance"]
+)
 def test_a_small_job_agrees_with_its_check(job, monkeypatch):
     monkeypatch.setattr(peers, "installed", lambda name: None)
     assert jobs.run(job, 0.002)

@@ -1,5 +1,6 @@
 """The window: a large table, its longest stalls, and its launch."""
 
+import time
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
@@ -7,9 +8,11 @@ from unittest.mock import patch
 
 import numpy as np
 from PySide6.QtCore import QEvent, QSettings, Qt, QTimer
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin.core.sheet import Column, Sheet
+from indexadmin.gui import editor
 from indexadmin.gui.app import main_window
 from indexadmin.gui.pages import PAGES
 from indexadmin.gui.theme import theme
@@ -20,7 +23,7 @@ from tests.benchmarks.history import plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, now, python, scaled, timed
 from tests.benchmarks.reviews import universe
 from tests.committee import Committee, file
-from tests.gui.driving import click, settle, visit
+from tests.gui.driving import click, dialog, settle, visit
 from tests.gui.importing import drop
 
 _PATIENCE = 900
@@ -98,6 +101,49 @@ def stall(scale, folder):
     committee.close()
     size = f"{history.size}; {len(rows):,} rows"
     yield _slowest("Longest stall of the window", size, stalls)
+
+
+def trial(scale, folder):
+    """From a keystroke in the editor until the new trial and the formula's values are painted."""
+    securities = scaled(3000, scale, 150)
+    history, committee = plain(securities, 300), Committee(folder / "trial.db")
+    last = history.prices.days[-1].item()
+    committee.now = committee.now.replace(year=2026)
+    sectors = np.resize(["10", "20", "30", "40", "45"], securities)
+    table = history.universe.assign(price=history.prices.close[-1], gics=sectors)
+    write_wide(history.prices, folder / "prices.csv")
+    committee.ann.data.load("universe", file(table.to_csv(index=False)), as_of=last)
+    committee.ann.data.load("prices", folder / "prices.csv")
+    draft = committee.ann.rulebooks.draft_design("low-volatility")
+    limits = {"method": "least_squares", "groups": [{"field": "gics", "digits": 2, "band": 0.01}]}
+    weighting = draft.document["weighting"] | {"caps": [limits]}
+    draft, times = draft.edited(draft.document | {"weighting": weighting}), []
+
+    with _window(folder) as window:
+        window.show_workspace(committee.ann)
+        editor.edit(page := visit(window, "design"), lambda: draft)
+        settle(window)
+        rules = dialog(page)
+        click(rules, "Selection")
+        line, shown = rules.sections.form.input("selection", "count").line, rules.preview.figures
+
+        def typed(digit):
+            QTest.keyClick(line, digit)
+            deadline = time.monotonic() + _PATIENCE
+            while shown.figures[0].value != f"10{digit}" or window.runner.busy:
+                assert time.monotonic() < deadline
+                QTest.qWait(2)
+            QApplication.processEvents()
+
+        for digit in "12345":
+            line.setSelection(2, 1)
+            times.append(timed(partial(typed, digit))[0])
+        rules.done(0)
+        window.close_workspace()
+    committee.close()
+    job, seconds = "The editor's trial after a keystroke", float(np.median(times))
+    size = f"{securities:,} securities, a year's volatility"
+    yield Result(job, size, seconds, "", "under 300 ms", seconds < 0.3)
 
 
 def launch(scale, folder):

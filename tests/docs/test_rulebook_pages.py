@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from indexadmin.core import keys
+from indexadmin.core.formulas.functions import FUNCTIONS
 from indexadmin.core.review.measures import MEASURES
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import Schedule
@@ -62,8 +63,20 @@ def test_the_examples_of_other_pages_are_valid_rules(page):
     assert getattr(rules, table).method == example[table]["method"]
 
 
+def test_the_examples_of_the_design_page_are_valid_and_it_lists_every_function():
+    text = (DOCS / "design.md").read_text("utf-8")
+    header = {"name": "Example", "currency": "USD", "base": {"date": date(2024, 1, 2), "value": 1}}
+    examples = re.findall(r"```toml\n(.*?)```", text, re.DOTALL)
+    assert [Rulebook("example", header | tomllib.loads(it)).on().name for it in examples]
+    assert [name for name in FUNCTIONS if f"`{name}(" not in text] == []
+
+
 def test_the_date_phrases_of_the_guide_are_read():
-    rows = [line for line in GUIDE.partition("## Date phrases")[2].splitlines() if "| `" in line]
+    rows = [
+        line
+        for line in GUIDE.partition("## Date phrases")[2].partition("## ")[0].splitlines()
+        if "| `" in line
+    ]
     phrases = re.findall("`(.+?)`", "".join(rows))
     assert len(phrases) == 10
     for phrase in phrases:

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from indexadmin.core.errors import Refusal
+from indexadmin.importing import Source
 from indexadmin.workflow.rulebooks import gallery
 from tests.committee import AS_OF, TOP_3, file
 
@@ -65,6 +66,19 @@ def test_a_file_opens_with_its_latest_rules_and_says_so(committee, tmp_path):
     draft = committee.ann.rulebooks.draft_file(tmp_path / "ours.toml")
     assert (draft.id, draft.document["decimals"]) == ("ours", 1)
     assert "6 January 2031 are merged" in draft.cautions()[0]
+
+
+def test_a_list_is_loaded_from_dated_files_and_a_later_load_corrects_it(committee):
+    data, rulebooks = committee.ann.data, committee.ann.rulebooks
+    draft = rulebooks.draft_new()
+    draft = draft.edited(draft.document | {"screens": [{"method": "list", "list": "exclusions"}]})
+    for day, text in (("01-02", "A\nB"), ("01-02", "a\nC US"), ("12-02", "D")):
+        source = Source(f"exclusions_2024-{day}.csv", f"Ticker\n{text}\n".encode())
+        data.load("lists", source)
+    effect = rulebooks.effect(draft)
+    assert effect.outcome.constituents == set("BCDE")
+    assert effect.notes == ["In 'exclusions', no security matches 'C US' (is it 'C'?)."]
+    assert rulebooks.vocabulary()["list"] == {"exclusions": ""}
 
 
 def test_every_design_runs_on_a_universe_with_its_columns(committee):

@@ -189,6 +189,17 @@ class Holiday(Row, table="holidays", indexed=("load",)):
 
 
 @dataclass(frozen=True)
+class ListEntry(Row, table="lists", indexed=("load",)):
+    """A security on a list that screens read, by whichever identifier the file gave."""
+
+    load: int
+    date: dt.date
+    list: str
+    identifier: str
+    extra: Json | None
+
+
+@dataclass(frozen=True)
 class KeptCalendar(Row, table="calendars", indexed=("name",)):
     """An exchange's published holidays, as they stood when the workspace stored them."""
 
@@ -221,4 +232,5 @@ FACTS: dict[str, type[Row]] = {
     "fundamentals": Fundamental,
     "trades": Trade,
     "holidays": Holiday,
+    "lists": ListEntry,
 }

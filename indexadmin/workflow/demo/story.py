@@ -173,6 +173,10 @@ class _Story:
         analyst.alternatives.add(headline, joins=leaving, name="Keep it until the takeover closes")
         analyst.alternatives.add(headline, limits={"1.limit": 0.06}, name="A cap of 6%")
         analyst.briefings.set_assets({HEADLINE: 40e9, "example-100-equal-weight": 6e9})
+        for design in ("dividend", "low-volatility"):
+            draft = analyst.rulebooks.draft_design(design)
+            named = draft.document | {"name": f"Example {draft.title}"}
+            analyst.rulebooks.save_draft(draft.edited(named))
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 
     def _meet(self) -> None:

@@ -18,6 +18,8 @@ def combined(kind: str, table: pd.DataFrame, loads: pd.Series) -> pd.DataFrame:
         return table
     if kind == "trades":
         return _trades(table, loads)
+    if kind == "lists":  # A load gives the whole of a list on each of its dates.
+        return table[loads == loads.groupby([table["date"], table["list"]]).transform("max")]
     if kind not in _IDENTITY:
         return table.drop_duplicates(ignore_index=True)
     identity = [column for column in _IDENTITY[kind] if column in table]

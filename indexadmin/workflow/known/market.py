@@ -47,6 +47,7 @@ class MarketData:
             series=self.facts("series"),
             fundamentals=self.facts("fundamentals"),
             trades=self.facts("trades"),
+            lists=self.facts("lists"),
         )
 
     @cached(keep=3)

@@ -13,6 +13,7 @@ class Choice:
     standing: str
     """What a review of it would start from, or what it lacks."""
     ready: bool
+    in_use: bool
 
 
 def reviewable(known: Known) -> list[Choice]:
@@ -28,15 +29,16 @@ def reviewable(known: Known) -> list[Choice]:
             continue
         lacking = [parent for parent in rules.parent if parent not in with_members]
         parents = words.listing(rulebooks[each].name for each in lacking or rules.parent)
+        in_use = index in adopted or index in with_members
         if lacking:
             place, standing = 3, f"Needs the members of {parents}"
-        elif index in adopted or index in with_members:
+        elif in_use:
             place, standing = 0, "In use"
         elif rules.parent:
             place, standing = 1, f"Drawn from {parents}"
         else:
             place, standing = 2, "Starts from the whole universe"
-        ranked.append((place, rules.name, Choice(index, rules.name, standing, not lacking)))
+        ranked.append((place, rules.name, Choice(index, rules.name, standing, not lacking, in_use)))
     return [choice for *_, choice in sorted(ranked, key=lambda each: each[:2])]
 
 

@@ -67,7 +67,7 @@ def vocabulary(known: Known, universe: str | None = None) -> Vocabulary:
         "history": {"prices": "loaded"} if known.data.in_force("prices") else {},
         "group": groups,
         "codes": dict(GICS_SECTORS),
-        "list": dict.fromkeys(sorted(set(market.facts("lists").get("name", ()))), ""),
+        "list": dict.fromkeys(sorted(set(market.facts("lists").get("list", ()))), ""),
         "calendar": dict.fromkeys(sorted({WEEKDAYS.name, *calendars} - {"None"}), ""),
         "effective": dict.fromkeys(_EFFECTIVE, ""),
         "reference": dict.fromkeys(_REFERENCE, ""),

@@ -14,8 +14,8 @@ TABLE = sized(
     isin=["US1912161007", None, None, None],
     country=["US", "US", "GB", "GB"],
 )
-EDITIONS = {"date": pd.to_datetime(["2024-01-02", "2024-06-03"]), "entry": ["KO", "PM"]}
-LOADED = Market(lists=pd.DataFrame(EDITIONS).assign(name="Tobacco"))
+EDITIONS = {"date": pd.to_datetime(["2024-01-02", "2024-06-03"]), "identifier": ["KO", "PM"]}
+LOADED = Market(lists=pd.DataFrame(EDITIONS).assign(list="Tobacco"))
 
 
 @pytest.mark.parametrize("keys", [{"method": "one_of", "field": "id"}, {"method": "list"}])

@@ -12,6 +12,7 @@ _NOUNS = {
     "withholding": ("tax rate", "tax rates"),
     "series": ("value", "values"),
     "trades": ("trade", "trades"),
+    "lists": ("list entry", "list entries"),
     "holidays": ("holiday", "holidays"),
     "fundamentals": ("row of fundamentals", "rows of fundamentals"),
 }

@@ -56,13 +56,13 @@ class NewReviewDialog(FormDialog):
         self._ahead: list[ReviewDates] = []
         self._offered: str | None = None
         self.indices = Table("reviewable indices", key="index", hidden=["index"])
-        table = pd.DataFrame(map(vars, choices), columns=["index", "name", "standing", "ready"])
-        tones = [None if each.ready else "muted" for each in choices]
-        self.indices.set_sheet(Sheet("Indices", table, _COLUMNS), {"standing": tones})
+        self._choices = choices
+        self._usual = [it for it in choices if it.in_use or it.index == index] or choices
+        self._list(self._usual)
         self.indices.setMinimumHeight(270)
         self.indices.search.setMaximumWidth(420)
         self.indices.search.setMinimumWidth(320)
-        self.indices.search.setPlaceholderText("Search, such as technology select")
+        self.indices.search.setPlaceholderText("Search these and the shipped rulebooks")
         self.body.insertWidget(0, self.indices, 1)
         self.universe = self.add("Universe", choice(universes))
         self.form.setRowVisible(self.universe, len(universes) > 1)
@@ -85,7 +85,7 @@ class NewReviewDialog(FormDialog):
         self.family.clicked.connect(lambda: self._ask(self.universe.currentData()))
         self.when.currentIndexChanged.connect(self._show_dates)
         self._show_dates()
-        self.indices.select(index or choices[0].index)
+        self.indices.select(index or self._usual[0].index)
         self.indices.search.setFocus()
 
     def submit(self) -> None:
@@ -129,8 +129,14 @@ class NewReviewDialog(FormDialog):
             key="new review",
         )
 
+    def _list(self, choices: list[Choice]) -> None:
+        table = pd.DataFrame(map(vars, choices), columns=["index", "name", "standing", "ready"])
+        tones = [None if each.ready else "muted" for each in choices]
+        self.indices.set_sheet(Sheet("Indices", table, _COLUMNS), {"standing": tones})
+
     def _follow_search(self) -> None:
         """Selects the shortest name that matches, which is the plainest of a set of variants."""
+        self._list(self._choices if self.indices.search.text().strip() else self._usual)
         model = self.indices.model
         if self.indices.search.text().strip() and len(model.rows):
             found = model.sheet.table.iloc[model.rows]
