@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import linprog
 
+from indexadmin.core.calendars import exchange_calendar
 from indexadmin.core.market import Market
 from indexadmin.core.review.outcome import review
 from tests.benchmarks.history import plain
@@ -46,9 +47,8 @@ def minimum_variance(scale, folder):
     book = rules(weighting={"method": "minimum_variance", "shrinkage": 0.2, **limits})
 
     def solve():
-        outcome = review(
-            book, context(table, market=Market(prices), reference=prices.days[-1].item())
-        )
+        known = {"market": Market(prices), "calendar": exchange_calendar("XNYS")}
+        outcome = review(book, context(table, effective=prices.days[-1].item(), **known))
         return outcome.weights[outcome.context.universe.rows(prices.ids)]
 
     seconds, weights = best(solve, scale)
