@@ -59,7 +59,8 @@ def schemes(header: str, texts: list[str]) -> set[str]:
     groups = {code for levels in _gics().values() for code in levels.values()} | _OLD_GICS_GROUPS
     fits = {
         "gics": is_gics(texts) and all(code[:4] in groups for code in codes),
-        "icb": all(code[:2] in ICB_INDUSTRIES and code[3:4] in ("", "0") for code in codes),
+        "icb": None not in map(icb, set(texts))
+        and all(code[:2] in ICB_INDUSTRIES and code[3:4] in ("", "0") for code in codes),
     }
     if all(fits.values()):
         for scheme, levels in (("gics", _LEVELS), ("icb", _ICB_LEVELS)):

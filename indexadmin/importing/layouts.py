@@ -7,7 +7,7 @@ import numpy as np
 from indexadmin.core import words
 from indexadmin.importing import mapping, wide
 from indexadmin.importing.cells import Row, as_text, is_gap, key, looks_like_ticker
-from indexadmin.importing.dates import is_plain_date
+from indexadmin.importing.dates import is_plain_date, is_spelt_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.header_rows import FIELD_MARK, is_price_field
 from indexadmin.importing.kinds import ID_COLUMNS, RETURNS, Kind
@@ -58,6 +58,8 @@ def _has_labels(kind: Kind, columns: Sequence[Column], rows: list[Row]) -> bool:
     has_values = any(column.name == kind.wide for column in columns)
     for column in (column for column in columns if column.name in _LABELS):
         cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
+        if column.rank >= 0 and any(map(is_spelt_date, cells[:3])):
+            continue  # Datastream writes "Code" over its dates.
         if column.rank < 0 or 2 * sum(map(is_number, cells)) < len(cells):
             return True
         may_be_codes = kind.name in ("prices", "actions") or column.rank == 0

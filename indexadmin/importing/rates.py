@@ -185,7 +185,7 @@ def _oddity(quote: Quote, rate: float) -> str:
     expected = _magnitude(quote.quote) / _magnitude(quote.base)
     if not 0.25 < expected < 4 and 0.5 < rate * expected < 2:
         return "inverse"
-    return "hundred" if expected < 1 and 50 < rate / expected < 200 else ""
+    return "hundred" if expected < 0.5 and 50 < rate / expected < 200 else ""
 
 
 def _right_way_up(

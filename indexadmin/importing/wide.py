@@ -58,7 +58,8 @@ def date_columns(found: Sequence[Column], rows: list[Row]) -> list[Column]:
             continue
         cells = mapping.sample(top, column.at)
         is_led = column.at == 0 or _is_untitled(column) or bool(after and _is_untitled(after))
-        is_as_named = is_named and any(map(is_date, cells))
+        is_ticker = column.rank > 0 and column.at > 0 and looks_like_ticker(column.title)
+        is_as_named = is_named and any(map(is_plain_date if is_ticker else is_date, cells))
         is_as_named |= is_named and not (dated or serials) and (column.rank == 0 or not cells)
         if is_as_named or any(map(is_spelt_date, cells)):
             dated.append(column)
@@ -174,6 +175,8 @@ def _without_asides(
     has_pairs = any(quote and quote.quote for quote in quotes)
     first_date = next((column.at for column in spread if column.field is _DATE), 0)
 
+    tickers = sum(looks_like_ticker(column.name) for column in spread)
+
     def is_aside(column: Column) -> bool:
         label = column.name
         if any(quotes):
@@ -186,11 +189,13 @@ def _without_asides(
         cells = [text for text in mapping.sample(rows, column.at) if not is_gap(text)]
         if cells and not any(text[:1].isdigit() or is_number(text) for text in cells):
             return True
-        if _is_untitled(column):
-            return column.at < first_date and all(map(str.isdigit, cells))
-        is_figure = kind.name == "prices" and is_price_field(label) and len(spread) > 2
-        is_counter = key(label) in asides and all(map(str.isdigit, cells))
-        return not looks_like_ticker(label) and (is_figure or is_counter)
+        if cells and all(map(str.isdigit, cells)) and not looks_like_ticker(label):
+            is_row_number = column.at < first_date and (_is_untitled(column) or label == "index")
+            if is_row_number or key(label) in asides:
+                return True
+        # Among tickers, a column such as Volume is not one more.
+        is_odd = kind.name == "prices" and tickers >= len(spread) / 2 > 1
+        return is_odd and is_price_field(label) and not looks_like_ticker(label)
 
     return [
         c.unnamed() if c.name and c.field is not _DATE and c.rank >= 0 and is_aside(c) else c

@@ -98,6 +98,10 @@ def test_securities_of_one_price_or_with_odd_tickers_are_still_wide(ids):
     assert {id_ for _, id_, _ in closes(text)} == set(ids.split(","))
 
 
+def test_a_series_may_be_called_index_and_have_whole_numbers():
+    assert rows("series", "date,index\n2026-03-02,100\n") == [("2026-03-02", "index", 100)]
+
+
 def test_lots_of_a_hundred_shares():
     text = "ts_code,trade_date,close,vol,amount\n000001.SZ,20260302,10.4,12.5,9\n"
     assert rows("prices", text) == [("2026-03-02", "000001.SZ", 10.4, 1250)]
