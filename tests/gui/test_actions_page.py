@@ -199,3 +199,19 @@ def test_a_securitys_page(window, people):
     assert dialog(window, EntryDialog).security.security == "A"
     click(dialog(window), "Cancel")
     assert "no security 'Oak'" in visit(window, "securities", "security", "Oak").problem.text
+
+
+def test_several_proposals_are_decided_together_with_their_warnings_in_view(window, people):
+    for security, amount in (("A", 30), ("B", 0.3)):
+        last = people.ann.actions.propose(Dividend(id=security, ex_date=NEXT, amount=amount))
+    sign_in(window, USERS[1])
+    page = visit(window, "actions", "proposal", last)
+    listed = page.approvals.list
+    first = listed.visualItemRect(listed.item(0)).center()
+    QTest.mouseClick(
+        listed.viewport(), Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, first
+    )
+    click(page, "Decide 2 together…")
+    assert ["pence" in each for each in cells(dialog(page).list, "warnings")] == [True, False]
+    click(dialog(page), "Approve all 2")
+    assert people.ann.actions.table()["id"].tolist() == ["A", "B"]

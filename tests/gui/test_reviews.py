@@ -12,6 +12,7 @@ from PySide6.QtTest import QTest
 from indexadmin import Workspace
 from indexadmin.gui.charts.bars import BarChart
 from indexadmin.gui.charts.scatter import ScatterChart
+from indexadmin.gui.pages.reviews import edits
 from tests.committee import AS_OF, PASSPHRASE, TOP_3, USERS, file
 from tests.gui.driving import (
     cells,
@@ -117,6 +118,19 @@ def test_a_proposer_is_not_offered_approval_and_another_can_reject(window):
     click(page, "Reject…")
     give_reason(window, "Check C.")
     assert page.review.error_banner.text == "Rejected: Check C."
+
+
+def test_changing_an_announced_review_leads_to_a_proposal_to_reopen_it(window, committee, tmp_path):
+    committee.approve_review(review := committee.ann.reviews.open("top-3"))
+    committee.ann.publications.announce(review.id, folder=tmp_path, formats=["txt"])
+    page = visit(window, "reviews", "review", review.id)
+    page.review.edit(edits.ForceOutDialog)
+    give_reason(window, "Wrong data.")
+    assert "Proposed to reopen" in words_in(page)
+    sign_in(window, MAX)
+    click(today := visit(window, "today"), "Read and decide…")
+    click(dialog(today), "Approve")
+    assert committee.ann.reviews.get(review.id).status == "draft"
 
 
 def test_a_change_after_approval_warns_then_voids(window, committee):

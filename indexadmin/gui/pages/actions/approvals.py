@@ -133,6 +133,7 @@ class Approvals(QStackedWidget):
     def _offer_several(self) -> None:
         count = len(self._selected)
         self._several.setText(f"Decide {count} together…")
+        self._several.setAccessibleName(self._several.text())
         self._several.setVisible(count > 1)
 
     def _describe(self) -> None:
