@@ -19,6 +19,7 @@ from indexadmin.cli.review import RELEASE_AT, RELEASE_REASON, print_reviews
 from indexadmin.cli.session import reading, signed_in
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow.publications import ProformaFormat
+from indexadmin.workflow.reviews.family import exportable
 from indexadmin.workflow.reviews.tables import family_sheet
 from indexadmin.workflow.workspace import Workspace
 
@@ -142,6 +143,8 @@ def export(
         parent, day, out, formats, release_at=release_at, reason=reason, progress=progress
     )
     wrote(*paths)
+    exported = exportable(workspace.reviews.family.inspect(parent, day))
+    notes(workspace.publications.blank_identifiers(*(each.id for each in exported)))
 
 
 def _day(workspace: Workspace, parent: str, effective: date | None) -> date:

@@ -130,7 +130,8 @@ class Rulebook:
             rules = self.on(date(year, month, monthrange(year, month)[1]))
             if rules.schedule and month in rules.schedule.months:
                 found.append(rules.schedule.review_in(year, month, calendars(rules.calendar)))
-        return found
+        ends = self.on().ends
+        return [each for each in found if ends is None or each.effective <= ends]
 
     def validate(self) -> None:
         """Refuses a fault in any version, not only the one in force."""

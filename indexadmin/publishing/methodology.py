@@ -70,7 +70,7 @@ def _objective(source: Methodology) -> _Section:
         "Currency": rules.currency if own else "That of the underlying index",
         "Base": f"{rules.base.value:,g} on {words.day(rules.base.date)}",
         "Launch date": words.day(source.launched) if source.launched else "",
-        "Last day": words.day(rules.ends) if rules.ends else "",
+        "Last day": words.day(ends) if (ends := source.rulebook.on().ends) else "",
         "Calculated": "Each day that its inputs have a value" if rules.derived else source.calendar,
         "Published to": ""
         if rules.decimals is None

@@ -1,5 +1,6 @@
 """The committee's papers and the public documents, through the window."""
 
+import re
 from datetime import date
 
 import pytest
@@ -7,7 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 
-from tests.gui.driving import cells, click, dialog, fill, give_reason, settle, visit
+from tests.committee import AS_OF, file
+from tests.gui.driving import cells, click, dialog, fill, give_reason, settle, visit, words_in
 from tests.gui.reviewing import go_to
 from tests.gui.test_meetings_page import press
 from tests.publishing.made_up import picture
@@ -43,6 +45,25 @@ def test_a_review_is_read_on_one_page_and_another_cap_is_tried(window, workspace
     click(page, "Adopt…")
     give_reason(window, "Alder dominates.")
     assert len(workspace.proposals.pending("rules")) == 1
+
+
+def test_a_tab_that_only_a_later_review_has_is_laid_out(window, committee):
+    committee.approve_review(committee.ann.reviews.open("top-3"))
+    page = visit(window, "reviews", "review", committee.ann.reviews.open("top-3").id)
+    visit(window, "reviews", "review", 1)
+    go_to(page, "Summary")
+    bar = page.review.steps[0].tabs.tabBar()
+    assert bar.tabText(1) == "Changes (3)"
+    assert bar.tabRect(1).left() >= bar.tabRect(0).right() and bar.tabRect(1).width() > 0
+
+
+def test_the_family_picker_ticks_only_the_indices_in_use(window, workspace):
+    workspace.data.load("members", file("id\nA\nB\n"), as_of=AS_OF, members_of="sp-500")
+    visit(window, "reviews", "new", "sp-500")
+    click(dialog(window), dialog(window).family.text())
+    click(dialog(window), "Open review")
+    assert re.search(r"^1 of \d{3} ticked", words_in(dialog(window)), re.MULTILINE)
+    dialog(window).reject()
 
 
 def test_the_projector_says_why_and_takes_an_action_item(window, committee):

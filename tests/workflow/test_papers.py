@@ -143,6 +143,7 @@ def test_an_index_is_ended_by_the_same_path(eod, tmp_path):
     eod.committee.now = datetime(2024, 3, 28, 12, tzinfo=UTC)
     eod.calculate()
     assert eod.levels.calculated_to("top-3") == march(25)
+    assert eod.ann.reviews.upcoming("top-3") == []
     assert "Top 3 to end" in notice and "that of the close on 25 March 2024" in notice
 
 

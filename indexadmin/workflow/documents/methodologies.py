@@ -56,7 +56,7 @@ class Methodologies:
         )
 
     def _reviews_ahead(self, rulebook: Rulebook, day: date) -> list[ReviewDates]:
-        last = min(day + timedelta(366), rulebook.on().ends or date.max)
+        last = day + timedelta(366)
         years = range(day.year, last.year + 1)
         dates = (
             each for year in years for each in rulebook.reviews(year, self._known.market.calendar)

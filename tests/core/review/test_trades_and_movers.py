@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from indexadmin.core import client_words
-from indexadmin.core.review import movers, tables, trades
+from indexadmin.core.review import movers, tables, trades, vacancies
 from indexadmin.core.review.outcome import review
 from indexadmin.core.review.overrides import Override
 from tests.core.reviewing import context, rules, sized
@@ -89,6 +89,15 @@ def test_a_stock_that_rises_to_the_cap_is_held_at_it():
     outcome = review(rules(**CAPPED), context(sized({"A": 50, "B": 30, "C": 12, "D": 8})))
     assert tables.capped(outcome).tolist() == [True, False, False, False]
     assert tables.held_at_cap(outcome).tolist() == [False, True, False, False]
+
+
+def test_an_empty_list_of_candidates_names_the_screen_at_fault():
+    screens = [{"field": "adtv_1m", "min": 5, "name": "Liquidity", "applies_to": "additions"}]
+    index = rules(screens=screens, selection={"method": "committee"})
+    outcome = review(index, context(sized({"A": 2, "B": 1}, adtv_1m=[9, np.nan]), "A"))
+    assert "1 fail 'Liquidity'; for B," in vacancies.why_no_candidates(outcome)
+    alone = review(index, context(sized({"A": 2}, adtv_1m=[9]), "A"))
+    assert "wider than the index" in vacancies.why_no_candidates(alone)
 
 
 def test_clients_read_no_column_name_and_no_index_id():

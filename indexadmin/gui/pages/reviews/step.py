@@ -59,7 +59,9 @@ class Step(QWidget):
         current, self._afresh = None if self._afresh else self.tabs.currentWidget(), False
         self.fill(shown, read)
         for name, view in self._views.items():
-            self.tabs.setTabVisible(self.tabs.indexOf(view), name in self._filled)
+            # Setting it to what it already is makes Qt forget that the bar needs laying out.
+            if self.tabs.isTabVisible(at := self.tabs.indexOf(view)) != (name in self._filled):
+                self.tabs.setTabVisible(at, name in self._filled)
         shown_views = [self._views[name] for name in self._filled]
         for place, view in enumerate(shown_views):
             self.tabs.tabBar().moveTab(self.tabs.indexOf(view), place)
