@@ -22,7 +22,7 @@ def universe(in_london, shares=(4, 3, 2, 1)):
 
 @pytest.fixture
 def ann(committee):
-    committee.add_index("waits", TOP_3 | {"schedule": WAITING})
+    committee.add_index("waits", TOP_3 | {"name": "Waits", "schedule": WAITING})
     return committee.ann
 
 
@@ -38,7 +38,7 @@ def test_a_review_waits_for_old_and_new_constituents_only(ann, in_london, curren
     draft = ann.reviews.open("waits").draft
     assert (draft.effective, draft.reference) == (effective, date(2024, 3, 8))
     assert ann.reviews.upcoming("waits")[0].effective.year == 2025
-    assert "Due: Top 3" not in [alert.title for alert in ann.alerts.all(thorough=False)]
+    assert "waits" not in [alert.key for alert in ann.alerts.all(thorough=False)]
 
 
 def test_a_holiday_that_matters_only_later_is_warned_of(ann):
