@@ -115,8 +115,12 @@ def _holds_names(
         )
     if values and (share > 0.5 or not all(looks_like_ticker(c.title) for c in values)):
         return False
-    all_tickers = all(looks_like_ticker(column.title) for column in figures)
-    if not values and share > 0.5 and (not all_tickers or {"high", "low"} <= titles):
+    # With no close, High and Low could as well be the names of two made-up securities.
+    is_sure = {"open", "high", "low"} <= titles or any(
+        not looks_like_ticker(c.title) and key(c.title) not in ("high", "low", "mid")
+        for c in figures
+    )
+    if not values and share > 0.5 and is_sure:
         return False
     if any(len(column.title) > 4 for column in values) or _has_daily_bars(others, rows):
         findings.ask(

@@ -92,7 +92,9 @@ def test_a_file_that_fits_two_layouts_is_asked_about(text):
     assert "--layout wide or --layout long" in refusal("prices", text)
 
 
-@pytest.mark.parametrize("ids", ["A,B,C,D", "a,b,c,d", "O,H,L,C", "A,B,PRC,NAV", "LOW.N,OPEN.O"])
+@pytest.mark.parametrize(
+    "ids", ["A,B,C,D", "a,b,c,d", "O,H,L,C", "LOW,MID,HIGH", "A,B,PRC,NAV", "LOW.N,OPEN.O"]
+)
 def test_securities_of_one_price_or_with_odd_tickers_are_still_wide(ids):
     text = f"date,{ids}\n2026-03-02" + ",10" * len(ids.split(","))
     assert {id_ for _, id_, _ in closes(text)} == set(ids.split(","))
