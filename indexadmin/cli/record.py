@@ -18,7 +18,8 @@ _MOST_FINDINGS = 50
 @click.command()
 @WORKSPACE_PATH
 @click.option("--head", default="", help="A head printed in a publication, as NUMBER:HASH.")
-def verify(workspace: Path, head: str) -> None:
+@click.option("--replay", is_flag=True, help="Also calculate published levels again, and compare.")
+def verify(workspace: Path, head: str, replay: bool) -> None:
     """Check that a workspace, a backup or an evidence pack is intact."""
     result = record.verify(workspace, head, progress)
     progress(1, "")
@@ -27,6 +28,16 @@ def verify(workspace: Path, head: str) -> None:
         notes(result.findings[:_MOST_FINDINGS])
         found = words.count(len(result.findings), "problem")
         raise Refusal(f"{workspace.name} failed verification: {found}.")
+    if replay:
+        with Workspace.open(workspace) as opened:
+            differing = opened.levels.replay(progress)
+        progress(1, "")
+        notes([each.verdict for each in differing[:_MOST_FINDINGS]])
+        if differing:
+            found = words.count(len(differing), "published day")
+            raise Refusal(
+                f"{workspace.name} is intact, but {found} would now come out differently."
+            )
     note(f"{workspace.name} is intact. Audit trail {result.head}")
 
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -80,6 +79,10 @@ class Family:
     def removals(self, index: str, day: date) -> dict[str, date]:
         """The day on which each former constituent last left, up to a day."""
         return self.members(index).removals(day)
+
+    def removed_on(self, indices: Sequence[str], day: date) -> Mapping[str, Mapping[str, date]]:
+        """`removals` by index, traced only if a screen asks, since that takes a whole history."""
+        return _Removals(self, indices, day)
 
     def membership(
         self,
@@ -227,7 +230,7 @@ class Family:
         return Incumbents(
             held(index) or frozenset(),
             members,
-            _Removals(self, (index, *members), day),
+            self.removed_on((index, *members), day),
             self.previous_review(index, day),
         )
 
@@ -346,16 +349,13 @@ class Family:
 
 
 class _Removals(Mapping[str, Mapping[str, date]]):
-    """Traced only when a screen asks, since it takes an index's whole history."""
-
     def __init__(self, family: Family, indices: Sequence[str], day: date) -> None:
-        self._indices = indices
-        self._of = cache(lambda index: family.removals(index, day))
+        self._family, self._indices, self._day = family, indices, day
 
     def __getitem__(self, index: str) -> Mapping[str, date]:
         if index not in self._indices:
             raise KeyError(index)
-        return self._of(index)
+        return self._family.removals(index, self._day)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._indices)

@@ -7,8 +7,12 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.actions import Add, from_table
 from indexadmin.core.actions.table import REMOVALS
 from indexadmin.core.arrays import Days, Mask, as_days
+from indexadmin.core.simulation.entry_checks import addition_warnings
+from indexadmin.core.simulation.family import Family
+from indexadmin.core.source import Overlay
 from indexadmin.workflow.known import Known
 
 _DAY = timedelta(1)
@@ -30,6 +34,15 @@ def affected(known: Known, table: pd.DataFrame) -> tuple[tuple[str, ...], tuple[
         *_restatement(known, first_days),
         *_reviews(known, {index: days[mask & moves_weights] for index, mask in held.items()}),
     )
+
+
+def eligibility(known: Known, table: pd.DataFrame) -> Iterator[str]:
+    """The warnings that a review would give of the additions among new actions."""
+    additions = table[(table["type"] == "add") & table["index"].notna()]
+    after = Family(Overlay(known.source, more_actions=table))
+    for _, own in additions.groupby(["index", "ex_date"]):
+        actions = [each for each in from_table(own) if isinstance(each, Add)]
+        yield from addition_warnings(known.membership, after, actions)
 
 
 def _first_days_changed(known: Known, index: str, ex_dates: Days, priced: Mask) -> Days:

@@ -23,7 +23,7 @@ from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
 from indexadmin.importing.table import LISTED_PROBLEMS
 from indexadmin.workflow import securities
-from indexadmin.workflow.actions.affected import affected
+from indexadmin.workflow.actions.affected import affected, eligibility
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.reading import Reading
@@ -84,6 +84,7 @@ def check(
         return Checked(table, old, tuple(not_found), notes=tuple(notes))
     found = _cautions(known, table, on_record, waiting) + list(_others_named(known, table))
     indices, consequences = affected(known, pd.concat([table, old], ignore_index=True))
+    consequences = (*dict.fromkeys(eligibility(known, table)), *consequences)
     return Checked(
         table,
         old,

@@ -55,6 +55,10 @@ class Levels:
         """A published level and its holdings, worked out again from what was known then."""
         return reproducing.reproduce(self._known, index, day)
 
+    def replay(self, progress: Progress = silent) -> list[Reproduction]:
+        """The published calculations that this release does not reproduce."""
+        return reproducing.differing(self._known, progress)
+
     def holdings_before(self, index: str, effective: date, reference: date) -> pd.Series | None:
         """Index shares by id going into a review, after the actions up to its effective date.
 

@@ -6,9 +6,11 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.store import levels
 from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.tables.levels import Calculated, Level
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.as_published import AsPublished, day_before
 from indexadmin.workflow.levels.derived import Derivations
@@ -19,15 +21,27 @@ from indexadmin.workflow.reproduction import Reproduction, compare
 _HELD = ["price", "fx", "index_shares"]
 
 
-def reproduce(known: Known, index: str, day: date) -> Reproduction:
+def differing(known: Known, progress: Progress = silent) -> list[Reproduction]:
+    """Replays the last day of every calculation that stands. An error carries on to that day."""
+    runs = known.store.values(Calculated, ["index_id", "date", "entry"])
+    found = []
+    for done, (index, day, entry) in enumerate(dict.fromkeys(runs)):
+        progress(done / len(runs), f"Replaying {day}")
+        level = known.store.latest(Level, index_id=index, date=day)
+        if level and level.entry == entry and level.level is not None:
+            found.append(reproduce(known, index, level.date, afresh=False))
+    return [each for each in found if not each.same]
+
+
+def reproduce(known: Known, index: str, day: date, afresh: bool = True) -> Reproduction:
+    """With `afresh` nothing cached is used, so that the stored inputs themselves are read."""
     name = known.rulebooks.get(index).on(day).name
     stored = levels.get(known.store, index, day, day)
     if stored.empty:
         raise Refusal(f"{name} has no published level on {words.day(day)}.")
     entry, title = int(stored["entry"].iloc[0]), f"{name}, {words.day(day)}"
     published = words.day(known.store.select(AuditEntry, entry=entry)[0].at.date())
-    # With nothing cached, so that the stored inputs themselves are read.
-    then = known.at(entry, afresh=True)
+    then = known.at(entry, afresh=afresh)
     run = then.levels.last_run(index)
     release = f" by version {run.release}" if run and run.release else ""
     basis = (

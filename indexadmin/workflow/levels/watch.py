@@ -11,12 +11,16 @@ from indexadmin.core.maintenance.checks import Trigger
 from indexadmin.core.maintenance.size_ranges import HISTORY, SizeCheck, size_check
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.simulation.cap_checks import pro_forma_failure
+from indexadmin.core.simulation.entry_checks import fast_track_offerings
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.store.tables.levels import Level
+from indexadmin.version import __version__
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.late_inputs import Cause, LateInputs
+from indexadmin.workflow.levels.reproducing import reproduce
+from indexadmin.workflow.reproduction import Reproduction
 from indexadmin.workflow.review_calculation import unanswered_breach
 
 
@@ -61,6 +65,22 @@ class Watch:
                 if check := size_check(rules, context, market):
                     found[index] = check
         return found
+
+    def fast_track(self) -> dict[str, list[str]]:
+        """By index, the new listings that its rules would take in before the next review."""
+        known = self._known
+        day = known.market.priced_on(date.max)
+        found = (
+            (e, fast_track_offerings(known.membership, e, day)) for e in known.rulebooks.adopted()
+        )
+        return {index: ids for index, ids in found if ids}
+
+    def changed_treatments(self) -> list[Reproduction]:
+        """Latest days that another release published, and that this one would not reproduce."""
+        runs = map(self._known.levels.last_run, self._known.rulebooks.adopted())
+        earlier = (each for each in runs if each and each.release not in (None, __version__))
+        found = (reproduce(self._known, each.index_id, each.date) for each in earlier)
+        return [each for each in found if not each.same]
 
     def at_zero(self) -> dict[str, date]:
         """Derived indices that wait to be discontinued or restarted, with the day they fell."""

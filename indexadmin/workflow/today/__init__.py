@@ -36,6 +36,8 @@ class Alerts:
             partial(checks.end_of_day, known, levels),
             partial(checks.late_inputs, known, levels),
             partial(checks.size_ranges, known, levels),
+            partial(checks.fast_track, known, levels),
+            partial(checks.changed_treatments, levels),
             partial(checks.zero_levels, known, levels),
             partial(checks.updates, known, rulebooks),
         ]

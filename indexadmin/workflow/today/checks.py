@@ -224,6 +224,21 @@ def size_ranges(known: Known, levels: Levels) -> Found:
             yield Alert("Committee", "Ahead", None, title, check.describe(), "index", index)
 
 
+def fast_track(known: Known, levels: Levels) -> Found:
+    for index, securities in levels.watch.fast_track().items():
+        rules = known.rulebooks.get(index).on()
+        notice = words.count(rules.maintenance.notice_days, "business day")
+        detail = f"It qualifies for {rules.name} now. Enter its addition, with {notice} of notice."
+        for each in securities:
+            yield Alert("Committee", "Now", None, f"Fast track: {each}", detail, "security", each)
+
+
+def changed_treatments(levels: Levels) -> Found:
+    detail = "This release calculates it differently. What was published stands."
+    for each in levels.watch.changed_treatments():
+        yield Alert("Control", "Now", None, each.verdict, detail, "audit")
+
+
 def updates(known: Known, rulebooks: Rulebooks) -> Found:
     waiting = {t.subject for p in known.proposals.pending() if (t := p.terms).kind == "rules"}
     changed = [index for index in rulebooks.updates() if index not in waiting]

@@ -1,0 +1,69 @@
+"""The eligibility of securities that may join an index between its reviews."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+from indexadmin.core import words
+from indexadmin.core.actions import Add
+from indexadmin.core.errors import Refusal
+from indexadmin.core.review.screening import RulesWithoutData, Screening, screen
+from indexadmin.core.selection.broad import Broad
+from indexadmin.core.simulation.family import Family
+
+
+def addition_warnings(before: Family, after: Family, additions: Sequence[Add]) -> Iterator[str]:
+    """What a review would say of one index's additions of one ex-date.
+
+    `after` is the family with the proposal's actions, so that a migration's other half counts.
+    """
+    index, day = additions[0].index or "", additions[0].ex_date
+    rules, ids = before.source.rulebook(index).on(day), [each.id for each in additions]
+    try:
+        screening = _screening(before, index, day - timedelta(1), day, parents=after)
+    except RulesWithoutData as lack:
+        screening, columns = lack.screening, words.listing(set(lack.columns.values()))
+        yield f"Additions to {rules.name} are not tested on what no security has: {columns}."
+    except Refusal as refusal:
+        yield f"Additions to {rules.name} cannot be tested for eligibility. {refusal}"
+        return
+    universe = screening.context.universe
+    for security, row in zip(ids, universe.rows(ids).tolist(), strict=True):
+        if row < 0:
+            continue  # Entering an action warns of a security that is in no universe.
+        if reasons := screening.reasons(row):
+            yield f"{security} is not eligible for {rules.name}: {'; '.join(reasons)}."
+        for sibling in rules.maintenance.siblings:
+            if universe.company_any(universe.mask(after.on(sibling, day) or ()))[row]:
+                name = before.source.rulebook(sibling).on(day).name
+                yield f"{security} would be in both {rules.name} and {name}. Delete it from there."
+
+
+def fast_track_offerings(family: Family, index: str, day: date) -> list[str]:
+    """New listings that the rules would take in now, and that nobody has arranged to add."""
+    selection = family.source.rulebook(index).on(day).selection
+    if not (isinstance(selection, Broad) and selection.fast_track and family.on(index, day)):
+        return []
+    context = family.context(index, day, needs=())
+    fast = [context.universe.ids[each.covers(context)] for each in selection.fast_track]
+    known = (each.ids for each in family.periods(index, day))
+    if not (waiting := set[str]().union(*fast).difference(*known)):
+        return []
+    try:
+        screening = _screening(family, index, day, day, parents=family)
+    except RulesWithoutData as lack:
+        screening = lack.screening
+    return sorted(waiting.intersection(screening.context.universe.ids[screening.eligible]))
+
+
+def _screening(family: Family, index: str, eve: date, day: date, parents: Family) -> Screening:
+    """Others that the screens read are as they were on the eve, since a migrant is exempt."""
+    rules, current = family.source.rulebook(index).on(day), family.on(index, eve, after_close=True)
+    context = family.context(index, eve, current or frozenset(), listed=day, rules=rules)
+    members = {
+        other: parents.on(other, day) if other in rules.parent else family.on(other, eve)
+        for other in rules.indices_read()
+    }
+    held = {other: ids for other, ids in members.items() if ids is not None}
+    removed_on = family.removed_on((index, *held), eve)
+    return screen(rules, replace(context, members=held, removed_on=removed_on))
