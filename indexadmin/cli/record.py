@@ -35,9 +35,7 @@ def verify(workspace: Path, head: str, replay: bool) -> None:
         notes([each.verdict for each in differing[:_MOST_FINDINGS]])
         if differing:
             found = words.count(len(differing), "published day")
-            raise Refusal(
-                f"{workspace.name} is intact, but {found} would now come out differently."
-            )
+            raise Refusal(f"{workspace.name} is intact, but {found} would now differ.")
     note(f"{workspace.name} is intact. Audit trail {result.head}")
 
 

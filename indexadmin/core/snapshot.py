@@ -63,14 +63,18 @@ def snapshot(
     prices: PriceChoice = "latest",
     listed: date | None = None,
     changes_until: date | None = None,
+    closes_until: date | None = None,
 ) -> Snapshot:
     """A universe as a review with these dates sees it. Reviews on the same dates share one.
 
     It is the latest edition up to the effective date, with the scores and the like of the
     reference date's. `listed` asks instead for the one edition in force on that day. Where there
     is none so early, the first stands in.
-    `changes_until` takes in the delistings and reclassifications up to a later day.
+    `changes_until` takes in the delistings and reclassifications up to a later day. A rights
+    issue, special dividend or spin-off after the reference date is measured against the close
+    before it, if that is no later than `closes_until`.
     """
+    closes_until = max(reference, min(closes_until or effective, effective))
 
     own_prices = prices != "market"
 
@@ -82,14 +86,15 @@ def snapshot(
         then, now = (
             days[max(bisect_right(days, listed or day) - 1, 0)] for day in (reference, effective)
         )
-        market = _market(source, name, sorted({then, now}), reference, effective, own_prices)
+        dates = reference, effective, closes_until
+        market = _market(source, name, sorted({then, now}), *dates, own_prices)
         closes = market.prices.days
         at = int(closes.searchsorted(np.datetime64(reference), "right"))
         last_close = as_date(closes[at - 1]) if at else date.min
         # A later edition is of use only with closes that take its prices back to the reference.
         now = then if own_prices and last_close < then else now
         edition = _edition(market, source.universe(name, now), now, prices)
-        universe = edition.seen(reference, effective, changes_until)
+        universe = edition.seen(*dates, changes_until)
         if then < now:
             universe = _with_figures_of(source.universe(name, then), universe)
         actions = edition.adjuster.actions
@@ -101,7 +106,7 @@ def snapshot(
         priced_on = max(then, last_close) if own_prices else last_close
         return Snapshot(universe, now, priced_on, frozenset(children))
 
-    key = "snapshot", name, reference, effective, prices, listed, changes_until
+    key = "snapshot", name, reference, effective, prices, listed, changes_until, closes_until
     return source.cached(key, take)
 
 
@@ -118,6 +123,7 @@ def _market(
     editions: list[date],
     reference: date,
     effective: date,
+    closes_until: date,
     own: bool,
 ) -> Market:
     """With the last close of every security, from however long ago."""
@@ -135,7 +141,8 @@ def _market(
         source.priced_since(universe.ids[priced], day, as_of),
         source.priced_since(universe.ids[~priced], day),
     )
-    return source.market(start, reference, min(start, since))
+    is_later = len(rows) and actions.ex_date[rows[-1]] > np.datetime64(reference)
+    return source.market(start, closes_until if is_later else reference, min(start, since))
 
 
 _EDITIONS: WeakKeyDictionary[Market, "_Edition"] = WeakKeyDictionary()
@@ -162,13 +169,20 @@ class _Edition:
         universe.distinct("currency")
         self._start = self._latest = Rolled.start(self._with_size(universe), as_of)
 
-    def seen(self, reference: date, effective: date, changes_until: date | None) -> Universe:
+    def seen(
+        self, reference: date, effective: date, closes_until: date, changes_until: date | None
+    ) -> Universe:
         latest = self._latest
         start = latest if self.as_of <= latest.day <= effective else self._start
         rolled = self._latest = start.to(effective, self.adjuster)
         if changes_until:
             rolled = rolled.with_changes_to(changes_until, self.adjuster.actions)
-        prices = self._prices(rolled.universe, reference, effective)
+        adjuster = self.adjuster
+        if closes_until < effective and len(
+            adjuster.actions.rows(_NEEDING_A_CLOSE, closes_until, effective)
+        ):
+            adjuster = adjuster.until(closes_until)
+        prices = self._prices(adjuster, rolled.universe, reference, effective)
         columns = {"price": prices}
         if rolled.universe.has("market_cap"):
             columns["market_cap"] = self._market_caps(rolled.universe, prices)
@@ -201,8 +215,10 @@ class _Edition:
         caps[rows] *= np.divide(now, then, out=np.ones(len(rows)), where=(then > 0) & (now >= 0))
         return caps
 
-    def _prices(self, universe: Universe, reference: date, effective: date) -> Floats:
-        adjuster, currencies = self.adjuster, universe.texts_or("currency")
+    def _prices(
+        self, adjuster: Adjuster, universe: Universe, reference: date, effective: date
+    ) -> Floats:
+        currencies = universe.texts_or("currency")
         prices, since = adjuster.last_closes(universe.ids, reference)
         if self.choice != "market" and universe.has("price"):
             own = np.isnan(prices)
@@ -214,24 +230,30 @@ class _Edition:
         for row in adjuster.actions.rows(("spin_off",), None, effective):
             (child,) = universe.rows([adjuster.actions.texts("other_id")[row]])
             if child >= 0 and np.isnan(prices[child]):
-                prices[child] = self._child_price(universe, row, prices, reference, effective)
+                prices[child] = _child_price(adjuster, universe, row, prices, reference, effective)
         return prices
 
-    def _child_price(
-        self, universe: Universe, row: int, prices: Floats, reference: date, effective: date
-    ) -> float:
-        """A child with no close yet is worth what came off its parent's reference price."""
-        adjuster, actions = self.adjuster, self.adjuster.actions
-        (parent,) = universe.rows([actions.id(row)])
-        currency = universe.texts_or("currency")[parent]
-        before = adjuster.price_before(row, currency)
-        price = adjuster.child_price(row, before)
-        if parent >= 0 and before > 0 and as_date(actions.ex_date[row]) > reference:
-            later = actions.rows(REPRICING, reference, effective)
-            later = later[(later >= row) & (actions.security[later] == actions.security[row])]
-            whole = prices[parent] / np.prod([adjuster.factor(each, currency) for each in later])
-            price *= float(whole) / before
-        return price if price > 0 else np.nan
+
+def _child_price(
+    adjuster: Adjuster,
+    universe: Universe,
+    row: int,
+    prices: Floats,
+    reference: date,
+    effective: date,
+) -> float:
+    """A child with no close yet is worth what came off its parent's reference price."""
+    actions = adjuster.actions
+    (parent,) = universe.rows([actions.id(row)])
+    currency = universe.texts_or("currency")[parent]
+    before = adjuster.price_before(row, currency)
+    price = adjuster.child_price(row, before)
+    if parent >= 0 and before > 0 and as_date(actions.ex_date[row]) > reference:
+        later = actions.rows(REPRICING, reference, effective)
+        later = later[(later >= row) & (actions.security[later] == actions.security[row])]
+        whole = prices[parent] / np.prod([adjuster.factor(each, currency) for each in later])
+        price *= float(whole) / before
+    return price if price > 0 else np.nan
 
 
 def _with_figures_of(earlier: Universe, universe: Universe) -> Universe:

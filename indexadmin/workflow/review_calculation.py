@@ -154,7 +154,7 @@ def constituents_of(known: Known, review: Review) -> frozenset[str]:
 
 def snapshot_for(known: Known, draft: ReviewDraft) -> Snapshot:
     rules = known.rulebooks.get(draft.index_id).on(draft.effective)
-    return inputs.snapshot_for(known.source, rules, _request(draft))
+    return inputs.snapshot_for(known.source, rules, _request(known, draft))
 
 
 def unanswered_breach(known: Known, index: str) -> Trigger | None:
@@ -177,18 +177,22 @@ def _as_proposed(known: Known, draft: ReviewDraft) -> Known:
     return known if entry is None else known.at(entry)
 
 
-def _request(draft: ReviewDraft) -> ReviewRequest:
+def _request(known: Known, draft: ReviewDraft) -> ReviewRequest:
+    """Closes loaded after the proposal adjust no price, or each night's would void it."""
+    then = _as_proposed(known, draft).source
+    priced = None if then.first_release else then.last_priced()
     return ReviewRequest(
         ReviewDates(draft.effective, draft.reference, draft.reconstitution),
         draft.universe,
         tuple(Override(**each) for each in draft.overrides),
         caps_only=bool(draft.caps_only),
+        closes_until=priced or draft.reference,
     )
 
 
 def _run(known: Known, draft: ReviewDraft, rulebook: Rulebook | None = None) -> PartialReview:
     rulebook = rulebook or known.rulebooks.get(draft.index_id)
-    rules, request = rulebook.on(draft.effective), _request(draft)
+    rules, request = rulebook.on(draft.effective), _request(known, draft)
     try:
         seen = inputs.snapshot_for(known.source, rules, request)
         if rules.calculation.index_shares_at == "effective":

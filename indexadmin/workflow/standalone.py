@@ -209,6 +209,7 @@ def _context(
         ReviewDates(max(as_of or day, day), day),
         overrides=tuple(Override("waive", "asked for", column=column) for column in waive),
         prices="universe",
+        closes_until=day,
     )
     inputs = review_inputs(source, rules, request, Incumbents(frozenset(held["id"])))
     for text in inputs.notes:

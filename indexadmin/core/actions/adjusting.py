@@ -1,7 +1,9 @@
 """What corporate actions do to a security's price, whichever index holds it."""
 
+from copy import copy
 from dataclasses import replace
 from datetime import date, timedelta
+from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,6 +36,12 @@ class Adjuster:
         self.fx = market.fx
         self._gaps = np.full((2, len(self.prices.ids)), -1)
         """Per column, the last gap found: the row of the close before it, and its last row."""
+
+    def until(self, day: date) -> Self:
+        """The same, knowing no price after a day."""
+        earlier = copy(self)
+        earlier.prices, earlier._gaps = self.prices.between(None, day), np.full_like(self._gaps, -1)
+        return earlier
 
     def last_closes(self, ids: Texts, day: date) -> tuple[Floats, Days]:
         """Each security's last close up to a day, unadjusted, and its date; else NaN and NaT."""

@@ -44,6 +44,8 @@ class ReviewRequest:
     prices: PriceChoice = "latest"
     listed: date | None = None
     """Read only the edition of the universe that was in force on this day."""
+    closes_until: date | None = None
+    """The last close that may be used to adjust the reference prices for an action."""
     needs: Needs | None = None
     """What will be read, if not all that a review by the rules reads."""
 
@@ -118,6 +120,7 @@ def review_inputs(
 
 def snapshot_for(source: InputSource, rules: Rules, request: ReviewRequest) -> Snapshot:
     frozen = rules.schedule is not None and rules.schedule.universe_as_of == "reference"
+    announced_ahead = rules.calculation.index_shares_at == "effective"
     return snapshot(
         source,
         request.universe,
@@ -125,6 +128,8 @@ def snapshot_for(source: InputSource, rules: Rules, request: ReviewRequest) -> S
         request.dates.effective,
         prices="market" if request.back_history else request.prices,
         listed=request.listed or (request.dates.reference if frozen else None),
+        # Weights that are announced ahead rest on nothing later than the reference date.
+        closes_until=request.dates.reference if announced_ahead else request.closes_until,
         changes_until=None if request.listed else changes_until(source, rules, request.dates),
     )
 

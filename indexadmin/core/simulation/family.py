@@ -275,7 +275,10 @@ class Family:
         unlisted = np.array(sorted(joining), object)[context.universe.rows(sorted(joining)) < 0]
         if len(unlisted) and rules.calculation.additions != "none":
             raise Refusal(f"The universe does not list {words.listing(unlisted)}.")
-        others = ((other, self.on(other, eve)) for other in self.followed_by(index))
+        after = not self.source.first_release
+        others = (
+            (other, self.on(other, eve, after_close=after)) for other in self.followed_by(index)
+        )
         context = replace(context, members={k: ids for k, ids in others if ids is not None})
         return followed_changes(
             index,
