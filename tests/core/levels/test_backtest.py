@@ -5,8 +5,11 @@ from pytest import approx
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.rounding import rounded
+from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.simulation.backtest import backtest_family
+from indexadmin.core.source import FileInputs
 from tests.core.levels.made_up import (
+    BASE,
     QUARTERLY,
     act,
     backtest,
@@ -155,3 +158,27 @@ def test_a_pro_forma_that_breaks_a_limit_is_capped_on_later_closes():
     book = rulebook(caps=[0.4], schedule=QUARTERLY, maintenance={"cap_checks": [check]})
     history = run(FLAT | {"A": [10] * 6 + [30] * 6}, book=book)
     assert held(history, 10, "weight")["A"] == approx(0.4)
+
+
+def warnings(closes, actions=(), book=EQUAL):
+    source = inputs(book, universe(closes), market(closes, actions))
+    return " ".join(backtest_family(source, "test")[-1].warnings)
+
+
+def test_a_backtest_gives_the_warnings_of_reviews_and_data_checks():
+    moving = {"A": [10, 11, 12, 11], "B": [10, 10.1, 10, 10.1]}
+    assert warnings(moving) == ""
+    assert "A on 2024-03-06: From 11 to 5.5" in warnings(moving | {"A": [10, 11, 5.5, 5.6]})
+    twice = [act(at, "A", "dividend", amount=0.3) for at in (1, 2)]
+    assert "Is it the same action?" in warnings(moving, twice)
+    assert "A guess." in warnings(moving, book=rulebook(assumed=["A guess."]))
+
+
+def test_a_backtest_refuses_weights_that_a_review_would_refuse():
+    few = rulebook(
+        selection={"method": "supplemented", "minimum": 4, "reserve": "other"}, parent="all"
+    )
+    books = {"test": few, "all": Rulebook("all", EQUAL.document)}
+    books["other"] = Rulebook("other", rulebook(selection={"method": "top", "count": 1}).document)
+    with pytest.raises(Refusal, match="below its minimum of 4"):
+        backtest_family(FileInputs(books, universe("ABC"), BASE, market(FLAT)), "test")
