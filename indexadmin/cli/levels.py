@@ -8,6 +8,7 @@ from typing import Literal, get_args
 import click
 import pandas as pd
 
+from indexadmin.cli import moving_in
 from indexadmin.cli.common import (
     DAY,
     FILE,
@@ -45,7 +46,7 @@ _TABLES = (
 )
 
 
-@click.group()
+@click.group(commands=moving_in.COMMANDS)
 def levels() -> None:
     """Calculate, read, restate and export index levels."""
 
@@ -107,9 +108,9 @@ def show(
 ) -> None:
     """Print an index's levels, or another of its tables."""
     published = workspace.levels.of(index)
-    last = published.day(day)
+    last = published.day(None if table == "levels" else day)
     tables: dict[str, Callable[[], pd.DataFrame]] = {
-        "levels": lambda: published.levels(start, last, currency),
+        "levels": lambda: published.marked_levels(start, day, currency),
         "versions": published.versions,
         "constituents": lambda: published.constituents(last),
         "next-open": lambda: published.constituents(last, "next_open"),

@@ -1,6 +1,6 @@
 """The moments at which an index's constituents are set outright."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -8,13 +8,14 @@ from functools import cached_property
 import pandas as pd
 
 from indexadmin.core.actions import Action
+from indexadmin.core.levels.positions import Positions
 from indexadmin.core.levels.rebalance import Rebalance, Terms
 from indexadmin.core.review.outcome import Outcome
 
 
 @dataclass(frozen=True, eq=False)
 class MembershipReset:
-    """A list of members or a review. Subclasses read their contents only when asked."""
+    """A list of members, a take-over or a review. Subclasses read their contents only when asked."""
 
     day: date
     reference: date
@@ -68,6 +69,24 @@ class MemberList(MembershipReset):
     @cached_property
     def ids(self) -> frozenset[str]:
         return self.members
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OpeningHoldings(MembershipReset):
+    """The index shares with which an index was taken over. They are the day's own."""
+
+    read: Callable[[], pd.DataFrame]
+    """Gives a table as `Positions.from_table` takes it, with each security's `weight`."""
+
+    @cached_property
+    def ids(self) -> frozenset[str]:
+        return frozenset(self.rebalance.positions.ids.tolist())
+
+    @cached_property
+    def rebalance(self) -> Rebalance:
+        table = self.read().sort_values("id")
+        weights = table["weight"].to_numpy(float)
+        return Rebalance(self.day, Positions.from_table(table), weights, self.day)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -39,7 +39,7 @@ class Profile:
     benchmark: pd.Series | None = None
     """Levels by date, under the benchmark's name."""
     launched: date | None = None
-    """Levels before this day are back-tested, unless they are the predecessor's."""
+    """Levels before this day are back-tested."""
     predecessor_until: date | None = None
     """The last day whose level was calculated by a previous administrator."""
 
@@ -83,16 +83,20 @@ def document(profile: Profile, imprint: Imprint) -> model.Document:
 def _marks(profile: Profile, levels: pd.Series) -> list[tuple[str, date, date, str]]:
     """The history that was not calculated live here: a label, its first and last day, a note."""
     first, last, found = levels.index[0].date(), levels.index[-1].date(), []
-    if (until := profile.predecessor_until) and until >= first:
-        note = f"Levels up to {words.day(until)} were calculated by the previous administrator."
-        found.append(("Previous administrator", first, min(until, last), note))
-    elif profile.launched and first < profile.launched:
+    if profile.launched and first < profile.launched:
         note = (
             f"The index was launched on {words.day(profile.launched)}. Levels before then, and the "
             "returns made from them, are back-tested: they are hypothetical, and were calculated "
             "with the benefit of hindsight."
         )
         found.append(("Back-tested", first, min(profile.launched, last), note))
+        first = profile.launched
+    if (until := profile.predecessor_until) and until >= first:
+        note = (
+            f"Levels up to {words.day(until)} are the predecessor's: they were calculated by the "
+            "previous administrator."
+        )
+        found.append(("Previous administrator", first, min(until, last), note))
     return found
 
 

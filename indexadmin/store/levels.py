@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from indexadmin.core.arrays import Days, Floats, as_days
 from indexadmin.store.row import Json, Row, codecs, encode
 from indexadmin.store.store import Between, Entry, Store
-from indexadmin.store.tables.levels import Level
+from indexadmin.store.tables.levels import EarlierLevel, Level
 
 FIGURES = (
     "level",
@@ -26,6 +26,7 @@ FIGURES = (
     "net_dividend_points",
     "special_dividend_points",
 )
+EARLIER = ("level", "total_return", "net_return", "divisor")
 Arrays = dict[str, NDArray[Any]]
 _DATED = np.dtype([("day", "datetime64[D]"), ("value", float)])
 
@@ -41,6 +42,22 @@ def put(
         own["extra"] = [encode(_finite(list(columns), row)) for row in rows]
     values = zip(repeat(index), map(date.isoformat, days), decimals, *own.values())
     entry.add_values(Level, ["index_id", "date", "decimals", *own], values)
+
+
+def put_earlier(entry: Entry, index: str, table: pd.DataFrame, proposal: int | None) -> None:
+    """`table` has `date`, and any of the `EARLIER` figures. SQLite stores NaN as null."""
+    days = np.datetime_as_string(as_days(table["date"])).tolist()
+    figures = table.reindex(columns=list(EARLIER)).to_numpy(float).T.tolist()
+    rows = zip(repeat(index), repeat(proposal), days, *figures)
+    entry.add_values(EarlierLevel, ["index_id", "proposal", "date", *EARLIER], rows)
+
+
+def earlier(store: Store, index: str, entry: int, until: date) -> pd.DataFrame:
+    """The earlier levels that one entry wrote, by date."""
+    where = {"index_id": index, "entry": entry, "date": Between(None, until)}
+    rows = sorted(store.values(EarlierLevel, ["date", *EARLIER], **where), key=lambda row: row[0])
+    table = pd.DataFrame(rows, columns=["date", *EARLIER]).astype(dict.fromkeys(EARLIER, float))
+    return table.assign(date=as_days([row[0] for row in rows]).astype("datetime64[s]"))
 
 
 def versions(

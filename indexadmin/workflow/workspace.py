@@ -25,6 +25,7 @@ from indexadmin.workflow.documents import Documents
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.meetings import Meetings
+from indexadmin.workflow.moving_in import MovingIn
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.record import Record
@@ -51,6 +52,7 @@ class Workspace:
         self.actions = Actions(connection, known, proposals)
         self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(connection, known, proposals, publications)
+        self.moving_in = MovingIn(connection, known, proposals)
         self.data = Data(connection, known, proposals, self.actions)
         self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
         self.briefings = Briefings(connection, known)

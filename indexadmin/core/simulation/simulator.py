@@ -100,7 +100,8 @@ class Simulator:
         fx = self.market(reset.reference, day).fx
         rates = {each: fx.rate(each, rules.currency, day) for each in sorted(set(currencies))}
         to_index = np.array([rates[each] for each in currencies])
-        if reset.rebalance and rules.calculation.index_shares_at == "effective":
+        at_weights = reset.is_review and rules.calculation.index_shares_at == "effective"
+        if reset.rebalance and at_weights:
             positions = reset.rebalance.at_its_weights(positions, positions.price * to_index)
         value = float((positions.price * positions.index_shares * to_index).sum())
         divisor = rounded(value / rules.base.value, rules.calculation.divisor_decimals)

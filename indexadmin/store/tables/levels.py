@@ -17,6 +17,59 @@ class IndexStart(Row, table="index_starts", indexed=("index_id",)):
     level: float
     proposal: int | None
     """The approved review that gave it its first constituents, if one did."""
+    total_return: float | None = None
+    net_return: float | None = None
+    """Where these two series start, if not at `level`."""
+    terms: int | None = None
+    """The audit entry that wrote its `TakeOverTerms`, if it has any."""
+    undone: bool | None = None
+    """True on a later copy of the row, after which the index counts as not started."""
+
+
+@dataclass(frozen=True)
+class TakeOverTerms(Row, table="take_overs", indexed=("index_id",)):
+    """The close from which an index is to go on, with the predecessor's figures for it."""
+
+    index_id: str
+    proposal: int | None
+    """None for a new index that a committee member starts from its parents' members."""
+    date: dt.date
+    level: float
+    total_return: float | None
+    net_return: float | None
+    divisor: float | None
+    launched: dt.date | None
+    """The predecessor's launch date, before which its own levels were back-tested."""
+    universe: str
+    layout: Json
+    """Of its `OpeningHolding` rows. Empty for a derived index."""
+
+
+@dataclass(frozen=True)
+class OpeningHolding(Row, table="opening_holdings", indexed=("index_id",)):
+    index_id: str
+    terms: int
+    id: str
+    index_shares: float
+    price: float
+    shares: float | None
+    iwf: float | None
+    weight: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
+class EarlierLevel(Row, table="earlier_levels", indexed=_BY_DAY):
+    """A level from before an index's start. Those of one entry replace all those before."""
+
+    index_id: str
+    proposal: int | None
+    """If there is one, the row counts only while that is approved."""
+    date: dt.date
+    level: float
+    total_return: float | None
+    net_return: float | None
+    divisor: float | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +88,8 @@ class Calculated(Row, table="calculations", indexed=("index_id",)):
     restatement: int | None = None
     release: str | None = None
     """The version of the application that calculated it. Format 1 did not record it."""
+    undone: bool | None = None
+    """True when the index's start was undone, so that it has no levels."""
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from indexadmin.publishing.document import Document
 from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.publishing.methodology import Methodology
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.factsheets import launch_date
+from indexadmin.workflow.levels.history import launch_date
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.publications.issuing import document_issues, imprint_of
 

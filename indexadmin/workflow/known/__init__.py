@@ -37,7 +37,7 @@ class Known:
         self.calendars = StoredCalendars(cache, self.data)
         self.market = MarketData(cache, self.data, self.actions, self.calendars)
         self.rulebooks = StoredRulebooks(cache, today)
-        self.levels = StoredLevels(store)
+        self.levels = StoredLevels(cache)
         self.reviews = StoredReviews(
             cache, today, self.data, self.market, self.rulebooks, self.proposals, self.levels
         )

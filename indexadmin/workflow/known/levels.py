@@ -3,29 +3,59 @@
 from dataclasses import fields
 from datetime import date, timedelta
 
+import pandas as pd
+
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.holdings_log import HoldingsLog
 from indexadmin.core.levels.positions import Positions
 from indexadmin.core.levels.state import Paid, State
-from indexadmin.store import levels
+from indexadmin.store import frames, levels
+from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between, Store
-from indexadmin.store.tables.levels import Calculated, IndexStart, PublishedHoldings, SavedClose
+from indexadmin.store.tables.levels import (
+    Calculated,
+    EarlierLevel,
+    IndexStart,
+    OpeningHolding,
+    PublishedHoldings,
+    SavedClose,
+    TakeOverTerms,
+)
+from indexadmin.store.tables.proposals import Decision
 
 
 class StoredLevels:
-    def __init__(self, store: Store) -> None:
-        self._store = store
+    def __init__(self, cache: Cache) -> None:
+        self.cache, self._store = cache, cache.store
 
     def calculated_to(self, index: str) -> date | None:
         """The last day with a published level."""
-        days = self._store.values(Calculated, ["date"], last=1, index_id=index)
-        return date.fromisoformat(days[0][0]) if days else None
+        days = self._store.values(Calculated, ["date", "undone"], last=1, index_id=index)
+        return date.fromisoformat(days[0][0]) if days and not days[0][1] else None
 
     def started(self, index: str) -> IndexStart | None:
-        return self._store.latest(IndexStart, index_id=index)
+        start = self._store.latest(IndexStart, index_id=index)
+        return None if start and start.undone else start
+
+    def taken_over(self, index: str) -> TakeOverTerms | None:
+        """The terms on which the index was started, if it began with holdings of its own."""
+        if (start := self.started(index)) and start.terms:
+            return self._store.latest(TakeOverTerms, index_id=index, entry=start.terms)
+        return None
+
+    @cached()
+    def earlier(self, index: str) -> pd.DataFrame:
+        """`date,level,total_return,net_return,divisor` before the start. Do not change it."""
+        start, store = self.started(index), self._store
+        batch = start and store.latest(EarlierLevel, index_id=index)
+        while batch and batch.proposal and not self._is_approved(batch.proposal):
+            batch = store.latest(EarlierLevel, index_id=index, entry=Between(None, batch.entry - 1))
+        until = start.date - timedelta(1) if start else date.min
+        return levels.earlier(store, index, batch.entry if batch else 0, until)
 
     def last_run(self, index: str) -> Calculated | None:
-        return self._store.latest(Calculated, index_id=index)
+        run = self._store.latest(Calculated, index_id=index)
+        return None if run and run.undone else run
 
     def saved_close(self, index: str, until: date | None = None) -> State:
         """The close saved last, of those up to a day."""
@@ -50,11 +80,22 @@ class StoredLevels:
             else None
         )
 
+    def _is_approved(self, proposal: int) -> bool:
+        return self._store.values(Decision, ["outcome"], last=1, proposal=proposal) == [
+            ("approved",)
+        ]
+
     def _saved(self, index: str, until: date | None) -> SavedClose:
         rowid = self._store.highest(SavedClose, "rowid", index_id=index, date=Between(None, until))
         if (close := self._store.latest(SavedClose, rowid=rowid)) is None:
             raise Refusal(f"{index} has no saved close" + (f" by {until}." if until else "."))
         return close
+
+
+def opening_holdings(store: Store, terms: TakeOverTerms) -> pd.DataFrame:
+    return frames.get(
+        store, OpeningHolding, terms.layout, index_id=terms.index_id, terms=terms.entry
+    )
 
 
 def saved_close_row(index: str, state: State) -> SavedClose:

@@ -1,10 +1,10 @@
-"""The approved reviews and loaded member lists that set each index's constituents."""
+"""The approved reviews, take-overs and loaded member lists that set each index's constituents."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -12,14 +12,15 @@ from indexadmin.core.actions import tickers
 from indexadmin.core.levels.positions import LABELS, Positions
 from indexadmin.core.levels.rebalance import Rebalance, Terms, known_actions
 from indexadmin.core.market import Market
-from indexadmin.core.resets import MembershipReset
+from indexadmin.core.resets import MembershipReset, OpeningHoldings
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between, Store
 from indexadmin.store.tables.data import Load
-from indexadmin.store.tables.levels import IndexStart
+from indexadmin.store.tables.levels import IndexStart, TakeOverTerms
 from indexadmin.store.tables.proposals import Decision, Proposed
 from indexadmin.store.tables.reviews import ReviewChange, ReviewConstituent, ReviewDraft
 from indexadmin.workflow.known.actions import StoredActions
+from indexadmin.workflow.known.levels import opening_holdings
 from indexadmin.workflow.known.loads import Loads
 from indexadmin.workflow.known.reviews import StoredReviews
 
@@ -117,9 +118,11 @@ class StoredResets:
 
     @cached()
     def _from(self, first: date) -> dict[str, list[MembershipReset]]:
-        starts = {each.index_id: each for each in self.cache.rows(IndexStart)}
+        latest = {each.index_id: each for each in self.cache.rows(IndexStart)}
+        starts = {index: each for index, each in latest.items() if not each.undone}
         found = defaultdict(list)
-        for index, reset in (*self._lists(starts), *self._approved(first, starts)):
+        resets = *self._lists(starts), *self._taken_over(starts), *self._approved(first, starts)
+        for index, reset in resets:
             if reset.day >= first:
                 found[index].append(reset)
         return {index: sorted(own, key=_moment) for index, own in found.items()}
@@ -138,9 +141,19 @@ class StoredResets:
         aliases = self._aliases() if lists else []
         for day, load in lists:
             start = starts.get(load.target)
-            launched = bool(start and not start.proposal and last[load.target] == (day, load.id))
+            from_a_list = start is not None and not (start.proposal or start.terms)
+            launched = from_a_list and last[load.target] == (day, load.id)
             about = day, day, load.universe, False, launched
             yield load.target, LoadedList(*about, load=load.id, loads=self._loads, aliases=aliases)
+
+    def _taken_over(self, starts: dict[str, IndexStart]) -> Iterator[tuple[str, MembershipReset]]:
+        entries = sorted({each.terms for each in starts.values() if each.terms})
+        for terms in self._store.select(TakeOverTerms, entry=entries) if entries else ():
+            start = starts.get(terms.index_id)
+            if start and start.terms == terms.entry and terms.layout:
+                about = terms.date, terms.date, terms.universe, False, True
+                read = partial(opening_holdings, self._store, terms)
+                yield terms.index_id, OpeningHoldings(*about, read=read)
 
     def _approved(
         self, first: date, starts: dict[str, IndexStart]

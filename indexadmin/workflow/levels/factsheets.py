@@ -9,8 +9,6 @@ from indexadmin.core import methodology, words
 from indexadmin.core.client_words import reworded
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.factsheet import Profile
-from indexadmin.store.tables.audit import AuditEntry
-from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.published import Published
 
@@ -24,18 +22,6 @@ _RATIOS = {
     "pe_trailing": "P/E, trailing",
     "pe_fy1": "P/E, forward",
 }
-
-
-def launch_date(known: Known, index: str) -> date | None:
-    """The day from which the index was live: when its start was decided, if that came later."""
-    if (start := known.levels.started(index)) is None:
-        return None
-    entry = start.entry
-    if start.proposal and (decision := known.proposals.get(start.proposal).decision):
-        entry = decision.entry
-    elif known.rulebooks.get(index).on().derived:
-        entry = known.store.select(RulebookVersion, index_id=index)[0].entry
-    return max(start.date, known.store.select(AuditEntry, entry=entry)[0].at.astimezone().date())
 
 
 def comparable(known: Known, index: str) -> dict[str, str]:
@@ -64,20 +50,23 @@ def profile(
         benchmark = next(calculated, "")
     names = known.rulebooks.mentioned(published.rulebook)
     others = (
-        {} if rules.derived else {n: table[key] for key, n in _SERIES.items() if key != returns}
+        {}
+        if rules.derived
+        else {n: table[key].dropna() for key, n in _SERIES.items() if key != returns}
     )
     return Profile(
         rules.name,
         rules.code or index,
         published.currency,
-        table["level" if rules.derived else returns],
+        table["level" if rules.derived else returns].dropna(),
         None if rules.derived else published.constituents(day),
         "" if rules.derived else _SERIES[returns],
         rules.objective or reworded(methodology.objective(rules), names),
         [] if rules.derived else _ratios(published, day),
         others,
         _benchmark(known, benchmark, returns, published.currency) if benchmark else None,
-        launch_date(known, index),
+        published.marks.launched,
+        published.marks.predecessor_until,
     )
 
 

@@ -14,6 +14,7 @@ from indexadmin.publishing.daily import TITLES, Format, Kind
 from indexadmin.publishing.document import DRAFT_NOTICE
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import SheetFormat, render_document, render_sheets
+from indexadmin.store import levels
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import factsheets, restating
@@ -175,7 +176,7 @@ class Files:
     def _calculated(self, day: date | None) -> list[str]:
         known = self._known
         started = filter(known.levels.calculated_to, known.rulebooks.adopted())
-        return [e for e in started if day is None or len(Published(known, e).levels(day, day))]
+        return [e for e in started if day is None or len(levels.get(known.store, e, day, day))]
 
     def _issue(self, issues: Sequence[Issue], folder: str | Path) -> list[Path]:
         publications = self._publications

@@ -90,7 +90,7 @@ def with_changes(index: Published) -> pd.DataFrame:
 
 def month_ends(index: Published) -> list[date]:
     """Each month's last calculated day, latest first."""
-    days = index.levels()["date"]
+    days = index.levels(index.first)["date"]
     return [day.date() for day in days.groupby(days.dt.to_period("M")).max()][::-1]
 
 

@@ -1,6 +1,7 @@
 """All that has been published of one index."""
 
 from datetime import date, time, timedelta
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,10 +17,10 @@ from indexadmin.core.review import tables
 from indexadmin.core.snapshot import snapshot
 from indexadmin.store import levels
 from indexadmin.store.cache import cached
-from indexadmin.store.store import Between
-from indexadmin.store.tables.levels import IndexEvent, Level
+from indexadmin.store.tables.levels import IndexEvent
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.as_published import AsPublished, PublishedDay
+from indexadmin.workflow.levels import history
+from indexadmin.workflow.levels.as_published import AsPublished, PublishedDay, day_before
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.quoting import Basis, Quotation, quote
 from indexadmin.workflow.levels.segments import as_published
@@ -54,16 +55,35 @@ class Published:
     ) -> pd.DataFrame:
         """`date`, the returns as published, `divisor` and more; for a derived index `level`.
 
-        In another currency, the three returns alone, standing at the same level on the start day.
+        A predecessor's or back-tested levels from before the start come first. In another currency,
+        the three returns alone, standing at the same level on the start day.
         """
         table = levels.get(self._store, self.index, start, end)
+        if (start or date.min) < self.first:
+            days = (earlier := self._known.levels.earlier(self.index))["date"].dt.date
+            if len(earlier := earlier[(days >= (start or date.min)) & (days <= (end or date.max))]):
+                table = pd.concat([earlier, table], ignore_index=True)[table.columns]
         if currency and currency != self.currency and len(table):
             table = self._converted(table, currency)
         return self._shown(table).drop(columns="entry")
 
+    @cached_property
+    def marks(self) -> history.Marks:
+        """Its launch date, and the day up to which its levels are a predecessor's."""
+        return history.marks(self._known, self.index)
+
+    def marked_levels(
+        self, start: date | None = None, end: date | None = None, currency: str | None = None
+    ) -> pd.DataFrame:
+        """`levels`, with each day's `history`: `back-tested`, `predecessor` or `live`."""
+        table = self.levels(start, end, currency)
+        return table.assign(history=self.marks.of(table["date"]))
+
     def versions(self) -> pd.DataFrame:
         """Every version of each day that was restated, with its `version` and audit `entry`."""
         table = self._shown(levels.versions(self._store, self.index))
+        start = self._known.levels.started(self.index)
+        table = table[table["entry"] >= (start.entry if start else np.inf)]
         names = [
             "date",
             *(name for name in table if name == "level" or str(name).endswith("_return")),
@@ -80,13 +100,20 @@ class Published:
         reads = Derivations(self._known).reads(self.index)
         return next((Published(self._known, other).currency for other in reads), "")
 
+    @property
+    def first(self) -> date:
+        """The day from which the workspace itself calculates it."""
+        start = self._known.levels.started(self.index)
+        return start.date if start else date.min
+
     def day(self, day: date | None = None) -> date:
-        found = self._store.highest(Level, "date", index_id=self.index, date=Between(None, day))
-        if found:
-            return date.fromisoformat(found)
-        start, name = self._known.levels.started(self.index), self.rulebook.name
-        if start:
-            raise Refusal(f"{name} has no level before {words.day(start.date)}.")
+        known, name = self._known, self.rulebook.name
+        start, last = known.levels.started(self.index), known.levels.calculated_to(self.index)
+        if start and last:
+            if found := day_before(known, self.index, min(day or last, last) + timedelta(1)):
+                return found.date
+            own = "holdings" if len(known.levels.earlier(self.index)) else "level"
+            raise Refusal(f"{name} has no {own} before {words.day(start.date)}.")
         raise Refusal(f"{name} has no levels. {why_not(self._known, self.index)}")
 
     def constituents(
@@ -123,7 +150,7 @@ class Published:
     def flags(self, start: date | None = None, end: date | None = None) -> pd.DataFrame:
         """`date,id,flag,value`: prices and rates not of their day, by default for a month."""
         day = self.day(end)
-        start, found = max(start or day - _MONTH, self._first()), list[pd.DataFrame]()
+        start, found = max(start or day - _MONTH, self.first), list[pd.DataFrame]()
         while not found or day >= start:
             log = self.stored(day).log
             flags = log.flags()
@@ -219,15 +246,14 @@ class Published:
         opened = simulator.next_open(self.index, self._published.state(self.index, day))
         return Opened(opened.day, opened.holdings, opened.divisor, opened.causes)
 
-    def _first(self) -> date:
-        start = self._known.levels.started(self.index)
-        return start.date if start else date.min
-
     def _converted(self, table: pd.DataFrame, currency: str) -> pd.DataFrame:
         if not self.currency:
             raise Refusal(f"{self.rulebook.name} has no currency to convert from.")
         fx = self._known.market.rates()
-        first = fx.rate(self.currency, currency, self._first())
+        first = fx.rate(self.currency, currency, self.first)
+        # Earlier levels are shown only as far back as there are rates.
+        quoted = ~np.isnan(fx.quotes(self.currency, currency, as_days(table["date"])).rates)
+        table = table[quoted | table["entry"].notna()].reset_index(drop=True)
         growth = fx.rates(self.currency, currency, as_days(table["date"])) / first
         converted = table[_CONVERTED].mul(np.asarray(growth), axis="index")
         return pd.concat([table[["date", "entry", "decimals"]], converted], axis="columns")

@@ -1,0 +1,38 @@
+"""Moving a live index in: taking it over, and proving it beside its predecessor."""
+
+from datetime import date
+
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.moving_in import preview
+from indexadmin.workflow.moving_in.preview import LiveIndex, Preview
+from indexadmin.workflow.moving_in.take_over import TakeOvers
+from indexadmin.workflow.proposals import Proposals
+
+__all__ = ["LiveIndex", "MovingIn"]
+
+
+class MovingIn:
+    """`workspace.moving_in`."""
+
+    def __init__(self, connection: Connection, known: Known, proposals: Proposals) -> None:
+        self._known, take_overs = known, TakeOvers(connection, known, proposals)
+        proposals.register(take_overs)
+        self.preview, self.take_over = take_overs.preview, take_overs.propose
+        self.undo, self.can_undo = take_overs.undo, take_overs.can_undo
+
+    def preview_start(self, index: str, day: date, level: float) -> Preview:
+        """What `levels.start` would store."""
+        return preview.of_start(self._known, index, day, level)
+
+    def family_of(self, index: str, *, shipped: bool = False) -> list[str]:
+        """The adopted indices made from this one, directly or not, that are not started.
+
+        With `shipped`, also those that could be adopted.
+        """
+        books = self._known.rulebooks
+        choices, found = books.available() if shipped else books.adopted(), [index]
+        sources = {other: books.made_from(rulebook) for other, rulebook in choices.items()}
+        for each in found:
+            found += [other for other in choices if other not in found and each in sources[other]]
+        return [each for each in found[1:] if not self._known.levels.started(each)]
