@@ -10,11 +10,13 @@ from indexadmin.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from indexadmin.core.errors import Refusal
+    from indexadmin.workflow.moving_in import LiveIndex
     from indexadmin.workflow.standalone import backtest, rulebooks, schedule, screen, weigh
     from indexadmin.workflow.users import NewUser
     from indexadmin.workflow.workspace import Workspace
 
 __all__ = [
+    "LiveIndex",
     "NewUser",
     "Refusal",
     "Workspace",
@@ -25,7 +27,12 @@ __all__ = [
     "weigh",
 ]
 
-_HOMES = {"Refusal": "core.errors", "NewUser": "workflow.users", "Workspace": "workflow.workspace"}
+_HOMES = {
+    "LiveIndex": "workflow.moving_in",
+    "Refusal": "core.errors",
+    "NewUser": "workflow.users",
+    "Workspace": "workflow.workspace",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -15,7 +15,7 @@ from indexadmin.core.review.outcome import Outcome
 
 @dataclass(frozen=True, eq=False)
 class MembershipReset:
-    """A list of members, a take-over or a review. Subclasses read their contents only when asked."""
+    """A list of members, a take-over or a review. Its contents are read only when asked for."""
 
     day: date
     reference: date

@@ -32,7 +32,7 @@ _LEAST_WEIGHT = 0.95
 
 
 class Stated(NamedTuple):
-    """The predecessor's figures at the close. A return series that is not given starts at `level`."""
+    """The predecessor's figures at the close. A series that is not given starts at `level`."""
 
     level: float
     total_return: float | None = None

@@ -145,10 +145,19 @@ class Derivations:
             self._outputs[index, since] = offer(rulebook, min(since, last))
         return self._outputs[index, since]
 
+    def _with_earlier(self, index: str, own: pd.DataFrame, since: date) -> pd.DataFrame:
+        """After any predecessor's or back-tested levels of the same series."""
+        earlier = self._known.levels.earlier(index)
+        if earlier.empty or own.columns[1] not in earlier:
+            return own
+        earlier = earlier[earlier["date"].dt.date >= since].dropna(subset=[own.columns[1]])
+        return pd.concat([earlier, own], ignore_index=True)[own.columns]
+
     def _of_derived(self, rulebook: Rulebook, since: date) -> IndexOutputs:
         table = self.restated.get(rulebook.id)
         table = levels.get(self._known.store, rulebook.id, since) if table is None else table
         table = table.drop(columns=["entry", "decimals"], errors="ignore").dropna(axis=1, how="all")
+        table = self._with_earlier(rulebook.id, table, since)
         last = table["date"].iloc[-1].date()  # Only its currency and calendar are worked out.
         return replace(self.history(rulebook.id, last, resume=True).outputs, table=table)
 
@@ -160,9 +169,11 @@ class Derivations:
         def stored(name: str) -> pd.DataFrame:
             column = "level" if name == "price_return" else name
             if (again := self.restated.get(index)) is not None:
-                return pd.DataFrame({"date": again["date"], name: again[column]})
-            days, values = levels.series(known.store, index, column, since)
-            return pd.DataFrame({"date": days.astype("datetime64[s]"), name: values})
+                own = again[["date", column]]
+            else:
+                days, values = levels.series(known.store, index, column, since)
+                own = pd.DataFrame({"date": days.astype("datetime64[s]"), column: values})
+            return self._with_earlier(index, own, since).rename(columns={column: name})
 
         table = stored("price_return")
         started, last = known.levels.started(index), as_date(as_days(table["date"])[-1])

@@ -1,4 +1,4 @@
-"""Whose levels an index's history holds: a predecessor's, back-tested ones, or our own live ones."""
+"""Whose levels an index's history holds: a predecessor's, back-tested ones, or live ones."""
 
 from dataclasses import dataclass
 from datetime import date
