@@ -6,7 +6,7 @@ import numpy as np
 
 from indexadmin.core.arrays import Floats, Ints
 from indexadmin.core.caps.constraints import Constraint
-from indexadmin.core.caps.holding import Held
+from indexadmin.core.caps.optimising import Solution
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.companies import Companies
 from indexadmin.core.rule import Rule
@@ -30,7 +30,7 @@ class Capped:
     steps: tuple[Step, ...] = ()
     fallback: str | None = None
     """What the methodology did because its limits could not be met; they are then not checked."""
-    held: Held | None = None
+    solution: Solution | None = None
     """For a cap that holds several limits at once, those limits."""
     warnings: tuple[str, ...] = ()
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from indexadmin.core.arrays import Floats
 from indexadmin.core.caps.cap import Cap, Capped, Step
-from indexadmin.core.caps.holding import Conflict, hold
 from indexadmin.core.caps.least_squares import LeastSquares
+from indexadmin.core.caps.optimising import Conflict, optimise
 from indexadmin.core.caps.solver import Objective
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.review.companies import Companies
@@ -34,16 +34,19 @@ class Capping:
     def breaches(self, weights: Floats) -> list[str]:
         found = []
         for cap, result in zip(self.caps, self.results, strict=False):
-            if result.held:
-                found += result.held.breaches(weights)
+            if result.solution:
+                found += result.solution.breaches(weights)
             elif result.fallback is None:
                 found += cap.breaches(weights, self.companies)
         return [*found, self.conflict] if found and self.conflict else found
 
     def binding(self, at: int) -> list[str]:
         """The limits that hold one company's final weight back."""
-        held = (replace(each.held, weights=self.weights) for each in self.results if each.held)
-        return list(dict.fromkeys(line for each in held for line in each.binding(at)))
+        solved = [each.solution for each in self.results if each.solution]
+        lines = (
+            line for each in solved for line in replace(each, weights=self.weights).binding(at)
+        )
+        return list(dict.fromkeys(lines))
 
 
 def apply_caps(caps: Sequence[Cap], weights: Floats, companies: Companies) -> Capping:
@@ -69,6 +72,8 @@ def apply_caps(caps: Sequence[Cap], weights: Floats, companies: Companies) -> Ca
             raise
         return replace(in_order, conflict=str(conflict))
     warnings = (*(results[at].fallback or "" for at in given_up), *together.warnings)
+    if stop:
+        warnings += (f"The caps are met at once, by least squares. In order, they stop: {stop}",)
     return replace(in_order, results=(replace(together, warnings=warnings),))
 
 
@@ -77,9 +82,11 @@ def _together(caps: Sequence[Cap], capping: Capping) -> Capped:
     constraints = [each for cap in caps for each in cap.constraints(start, companies)]
     with_limits = [cap for cap in caps if isinstance(cap, LeastSquares)]
     relax = [key for cap in with_limits for key in cap.relax]
-    held = hold(Objective.least_squares(start), constraints, start > 0, relax)
+    solution = optimise(Objective.least_squares(start), constraints, start > 0, relax)
     step = Step(
-        "Meet all the caps at once by least squares, since one would undo another", held.weights
+        "Meet all the caps at once by least squares, since one would undo another", solution.weights
     )
     warnings = (it for cap in with_limits for it in cap.limit_warnings(companies))
-    return Capped(held.weights, (step,), held=held, warnings=(*held.warnings, *warnings))
+    return Capped(
+        solution.weights, (step,), solution=solution, warnings=(*solution.warnings, *warnings)
+    )

@@ -8,9 +8,9 @@ from pydantic import model_validator
 from indexadmin.core.arrays import Floats
 from indexadmin.core.caps.cap import Cap, Capped, Step
 from indexadmin.core.caps.constraints import CompanyRange, Constraint, GroupRange, Range
-from indexadmin.core.caps.holding import Held, hold
 from indexadmin.core.caps.limits import Limits
 from indexadmin.core.caps.nearest import nearest
+from indexadmin.core.caps.optimising import Solution, optimise
 from indexadmin.core.caps.solver import Objective
 from indexadmin.core.needs import Needs
 from indexadmin.core.review.companies import Companies
@@ -44,17 +44,19 @@ class LeastSquares(Cap, Limits):
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
         limits, warnings = self.limit_constraints(companies), self.limit_warnings(companies)
-        if not (held := Held(weights, tuple(limits))).breaches(weights):
-            return Capped(weights, held=held, warnings=warnings)
+        if not (solution := Solution(weights, tuple(limits))).breaches(weights):
+            return Capped(weights, solution=solution, warnings=warnings)
         if (capped := _under_upper_limits(weights, limits)) is not None:
-            held = Held(capped, tuple(limits))
+            solution = Solution(capped, tuple(limits))
         else:
-            held = hold(Objective.least_squares(weights), limits, weights > 0, self.relax)
-        step = Step(f"Meet {self.limits_in_words()} by least squares", held.weights)
-        return Capped(held.weights, (step,), held=held, warnings=(*held.warnings, *warnings))
+            solution = optimise(Objective.least_squares(weights), limits, weights > 0, self.relax)
+        step = Step(f"Meet {self.limits_in_words()} by least squares", solution.weights)
+        return Capped(
+            solution.weights, (step,), solution=solution, warnings=(*solution.warnings, *warnings)
+        )
 
     def breaches(self, weights: Floats, companies: Companies) -> list[str]:
-        return Held(weights, tuple(self.limit_constraints(companies))).breaches(weights)
+        return Solution(weights, tuple(self.limit_constraints(companies))).breaches(weights)
 
 
 def _under_upper_limits(weights: Floats, limits: list[Constraint]) -> Floats | None:

@@ -4,7 +4,7 @@ A value is an array of numbers, NaN where missing, or of texts, empty where miss
 are 1 and 0. A missing input gives a missing result, and so does any result that is not finite.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date
 from functools import reduce
 from typing import Any, Protocol
@@ -117,7 +117,7 @@ class Evaluation:
     def texts(self, text: str) -> Texts:
         return _texts(self.values(text))
 
-    def check_names(self, formula: Formula, waived: Iterable[str] = ()) -> None:
+    def check_names(self, formula: Formula, waived: Collection[str] = ()) -> None:
         """Refuses a name that is no field, column, measure or figure of the fundamentals."""
         inputs = self.inputs
         known = {*inputs.fields, *inputs.universe.columns, *MEASURES, *self._figures}
@@ -127,6 +127,13 @@ class Evaluation:
                     name,
                     f"In the formula '{formula.text}', there is no field, column or measure "
                     f"'{name}'{likely(name, known)}.",
+                )
+        for figure in formula.figures:
+            if not inputs.fundamentals.has(figure) and figure not in waived:
+                raise UnknownName(
+                    figure,
+                    f"In the formula '{formula.text}', the fundamentals have no "
+                    f"'{figure}'{likely(figure, self._figures)}.",
                 )
 
     @property
@@ -139,7 +146,7 @@ class Evaluation:
             with np.errstate(all="ignore"):
                 for node in reversed(list(formula.nodes())):
                     if node not in self._values:
-                        self._values[node] = _finite(self._of(node, formula))
+                        self._values[node] = _finite(self._of(node))
         except _NotANumber as fault:
             raise self._not_a_number(formula, fault) from None
         return formula
@@ -152,7 +159,7 @@ class Evaluation:
                 subject = f"{whose} is the text '{fault.values[fault.row]}'"
         return Refusal(f"In the formula '{formula.text}', {subject}, where a number is needed.")
 
-    def _of(self, node: Node, formula: Formula) -> Values:
+    def _of(self, node: Node) -> Values:
         size = len(self.inputs.universe)
         if isinstance(node, Constant):
             value = node.value
@@ -166,7 +173,7 @@ class Evaluation:
             case "prices":
                 return self._from_prices(node.function, *map(int, node.settings))
             case "accounts":
-                return self._years_ago(str(node.settings[0]), int(node.settings[1]), formula)
+                return self._years_ago(str(node.settings[0]), int(node.settings[1]))
         return _per_security(node, [self[each] for each in node.arguments])
 
     def _named(self, name: str) -> Values:
@@ -211,14 +218,8 @@ class Evaluation:
             result = levels[-1] / levels[0] - 1
         return result
 
-    def _years_ago(self, figure: str, years: int, formula: Formula) -> Floats:
+    def _years_ago(self, figure: str, years: int) -> Floats:
         known = self.inputs.fundamentals
-        if not known.has(figure):
-            raise UnknownName(
-                figure,
-                f"In the formula '{formula.text}', the fundamentals have no "
-                f"'{figure}'{likely(figure, self._figures)}.",
-            )
         day = known.day or known.table["date"].max().date()
         return self.inputs.fundamentals_on(months_before(day, 12 * years)).latest(figure)
 

@@ -60,3 +60,9 @@ class Formula:
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(node.name for node in self.nodes() if isinstance(node, Name)))
+
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """The figures of the fundamentals whose earlier values it reads."""
+        calls = (node for node in self.nodes() if isinstance(node, Call))
+        return tuple(str(call.settings[0]) for call in calls if call.function == "years_ago")

@@ -16,6 +16,7 @@ from indexadmin.core.calendars import WEEKDAYS, Calendar
 from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.formulas.evaluation import Evaluation
 from indexadmin.core.formulas.explaining import lacking
+from indexadmin.core.formulas.parsing import likely
 from indexadmin.core.fundamentals import Basis, Fundamentals
 from indexadmin.core.market import Market
 from indexadmin.core.needs import IfAvailable, UnlessGiven, if_available
@@ -77,6 +78,9 @@ class Context:
             return self.formulas.numbers(self.fields[name])
         if name not in self._numbers:
             formula = measure_of(name).formula
+            if formula is None and not self.universe.has(name):
+                hint = likely(name, [*self.fields, *self.universe.columns]) if self.fields else ""
+                raise MissingData(name, f"No security has a value for '{name}'{hint}.")
             if formula is None:
                 values = self.universe.numbers(name)
             elif self.universe.has(name) and name not in _CONVERTED:

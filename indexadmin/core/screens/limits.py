@@ -76,7 +76,7 @@ class Limit(OnField):
 
         def explain(row: int) -> str:
             if np.isnan(values[row]):
-                return f"{self.label} is missing"
+                return f"{self.label} is missing{context.why_missing(self.field, row)}"
             value, bound = shown(row)
             which, misses = ("minimum", "is below") if on_low[row] else ("maximum", "is above")
             verb = "meets" if passed[row] else misses
@@ -127,7 +127,7 @@ class Positive(OnField):
 
         def explain(row: int) -> str:
             if np.isnan(values[row]):
-                return f"{self.label} is missing"
+                return f"{self.label} is missing{context.why_missing(self.field, row)}"
             verdict = "is" if values[row] > 0 else "is not"
             return f"{self.label} {context.show(self.field, values[row])} {verdict} above zero"
 

@@ -51,7 +51,7 @@ class OneOf(OnField):
 
         def explain(row: int) -> str:
             if not codes[row] and not listed[row]:
-                return f"{self.label} is missing"
+                return f"{self.label} is missing{context.why_missing(self.field, row)}"
             which = "excluded" if self.exclude else "eligible"
             if listed[row]:
                 return f"{self.label} {codes[row]} is {which}"

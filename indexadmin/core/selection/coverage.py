@@ -101,7 +101,7 @@ class Coverage(Ranked):
             else:
                 verdict = f"{percent(self.share)} is covered without it"
             before = f"those ahead of it hold {percent(ahead[at], 2)} of {named(names[group[at]])}"
-            return [f"{ranking.standing(at)}, and {before}: {verdict}."]
+            return [f"{ranking.in_words(at)}, and {before}: {verdict}."]
 
         covered = np.bincount(group, part * chosen, len(names))
         short = (covered < self.share - _ROUNDING) & (totals > 0) & (names != "")

@@ -49,7 +49,7 @@ class Ranking:
         own = {} if self.by == "float_cap" else {"ranked_on": self.companies.spread(self.values)}
         return {"rank": self.companies.spread(self.rank.astype(float)), "zone": zone, **own}
 
-    def standing(self, at: int) -> str:
+    def in_words(self, at: int) -> str:
         value = self.companies.context.show(self.by, self.values[at])
         by = "" if self.by == "float_cap" else f" by {measure_of(self.by).label},"
         return f"Ranks {self.rank[at]} of {len(self.rank):,} companies{by} at {value}"

@@ -95,7 +95,7 @@ class Top(Ranked):
                 verdict = f"a current constituent must be in the top {stay}"
             else:
                 verdict = f"it is outside the top {enter}, and all {self.count} places are taken"
-            return [f"{ranking.standing(at)}: {verdict}."]
+            return [f"{ranking.in_words(at)}: {verdict}."]
 
         warnings = []
         if len(companies) < self.count:

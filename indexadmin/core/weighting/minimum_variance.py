@@ -7,9 +7,9 @@ from pydantic import Field
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Floats, Mask
-from indexadmin.core.caps.holding import hold
 from indexadmin.core.caps.least_squares import LeastSquares
 from indexadmin.core.caps.limits import Limits, Share
+from indexadmin.core.caps.optimising import optimise
 from indexadmin.core.caps.solver import Objective
 from indexadmin.core.errors import Refusal
 from indexadmin.core.formulas.functions import MAX_DAYS
@@ -70,23 +70,26 @@ class MinimumVariance(Weighting, Limits):
             *self.relax,
             *(key for it in self.caps if isinstance(it, LeastSquares) for key in it.relax),
         ]
-        held = hold(objective, limits, equal > 0, relax)
-        volatility = np.sqrt(objective.value(held.weights) * variance * TRADING_DAYS)
+        solution = optimise(objective, limits, equal > 0, relax)
+        volatility = np.sqrt(objective.value(solution.weights) * variance * TRADING_DAYS)
         own = returns.std(axis=1, ddof=1) * np.sqrt(TRADING_DAYS)
-        weights = companies.split(held.weights)
+        weights = companies.split(solution.weights)
 
         def explain(row: int) -> list[str]:
             if (at := companies.position(row)) is None:
                 return [f"It is not weighted, {lacks}."]
-            standing = (
+            risks = (
                 f"Its company's volatility is {percent(own[at], 2)}, and the index's least is "
                 f"{percent(volatility, 2)}"
             )
-            if not held.weights[at]:
-                return [f"{standing}: any weight in it would raise that."]
-            return [f"{standing}, with {percent(held.weights[at], 4)} in it.", *held.binding(at)]
+            if not solution.weights[at]:
+                return [f"{risks}: any weight in it would raise that."]
+            return [
+                f"{risks}, with {percent(solution.weights[at], 4)} in it.",
+                *solution.binding(at),
+            ]
 
-        warnings = [*held.warnings, *self.limit_warnings(companies)]
+        warnings = [*solution.warnings, *self.limit_warnings(companies)]
         if (left_out := selected & ~moved).any():
             warnings.append(f"Not weighted, {lacks}: {words.listing(ids[left_out])}.")
         figures = {"daily_volatility": companies.spread(own)}

@@ -92,9 +92,9 @@ class RuleDraft:
     def cautions(self) -> list[str]:
         """What the author and the approver might otherwise miss."""
         if self.left_out:
-            days = words.listing(map(words.day, self.left_out))
+            merged = words.listing(map(words.day, self.left_out))
             return [
-                f"The file's amendments of {days} are merged into these rules, without their "
+                f"The file's amendments of {merged} are merged into these rules, without their "
                 "dates. To keep the dates, propose the file itself with 'index propose'."
             ]
         if self.original is None:

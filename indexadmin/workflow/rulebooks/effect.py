@@ -1,4 +1,4 @@
-"""What a draft of rules would do, beside what the standing rules do, on the same data."""
+"""What a draft of rules would do, beside what the current rules do, on the same data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -100,8 +100,9 @@ def trial_context(
     }
     review = _trial_review(known, draft.edited(document), universe)
     # Unknown names are waived here, so that each formula can be refused on its own.
-    names = dict.fromkeys(name for text in fields.values() for name in parse(text).names)
-    review = replace(review, overrides=tuple(map(_waiver, names)))
+    formulas = [parse(text) for text in fields.values()]
+    names = {name for each in formulas for name in (*each.names, *each.figures)}
+    review = replace(review, overrides=tuple(map(_waiver, sorted(names))))
     return _outcome(known, review, document)[0].context
 
 

@@ -1,6 +1,8 @@
 """What the editor offers for each key: indices, series, calendars, lists and the loaded fields."""
 
 from datetime import date, timedelta
+from functools import reduce
+from operator import and_
 
 import numpy as np
 import pandas as pd
@@ -88,13 +90,13 @@ def _fields(known: Known, name: str | None) -> tuple[dict[str, str], dict[str, s
             lacks_volume = data.volumes and closes.volume is None
             return universe.mask(() if lacks_volume else closes.ids)
         if isinstance(data, Accounts):
-            return np.all([_reported(universe, accounts, it) for it in data.figures], axis=0)
+            return reduce(and_, (_reported(universe, accounts, it) for it in data.figures))
         if universe.has(data):
-            return universe.texts(data) != ""
+            return universe.texts(data).astype(bool)
         if data == "price":
             return covered(PriceHistory())
         if data == "shares":  # A share count is implied by a market cap.
-            return universe.texts_or("market_cap") != ""
+            return universe.texts_or("market_cap").astype(bool)
         if measure_of(data).formula:
             return np.ones(len(universe), bool)
         return _reported(universe, accounts, data)

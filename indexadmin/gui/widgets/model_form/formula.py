@@ -39,8 +39,8 @@ class FormulaBox(Paragraph):
 
     def event(self, event: QEvent) -> bool:
         """Tab would otherwise move the focus before the list of completions could take it."""
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress
-        if is_key and event.key() in _FOR_THE_POPUP and self.popup.isVisible():
+        is_press = event.type() == QEvent.Type.KeyPress and self.popup.isVisible()
+        if is_press and isinstance(event, QKeyEvent) and event.key() in _FOR_THE_POPUP:
             event.ignore()
             return False
         return super().event(event)

@@ -100,7 +100,8 @@ class Items(Input):
         presets = PRESETS.get(key.shape.parts[0].type, {})
         self.add = button("Other" if presets else "Add", self._append, "link", "add")
         self.add.setAccessibleName(f"Add to {key.label.lower()}")
-        adding = QGridLayout(verticalSpacing=0)
+        adding = QGridLayout()
+        adding.setVerticalSpacing(0)
         usual = [
             button(name, partial(self._append, it), "link", "add") for name, it in presets.items()
         ]

@@ -36,7 +36,7 @@ class Conflict(Refusal):
 
 
 @dataclass(frozen=True, eq=False)
-class Held:
+class Solution:
     weights: Floats
     constraints: tuple[Constraint, ...]
     """The limits that the weights meet, as they stand after any relaxation."""
@@ -50,9 +50,9 @@ class Held:
         return [line for each in self.constraints for line in each.breaches(weights)]
 
 
-def hold(
+def optimise(
     objective: Objective, constraints: Sequence[Constraint], allowed: Mask, relax: Sequence[str]
-) -> Held:
+) -> Solution:
     """Only `allowed` companies get weight. `relax` lists the keys of the limits that may give."""
     whole = Region.whole(allowed.astype(float))
 
@@ -62,14 +62,14 @@ def hold(
         return _best(Objective.least_squares(start), whole, some) is not None
 
     if (weights := _best(objective, whole, constraints)) is not None:
-        return Held(weights, tuple(constraints))
+        return Solution(weights, tuple(constraints))
     firm = [each for each in constraints if each.key not in relax]
     if relax and can_hold(firm):
         eased = _relaxed(constraints, relax, can_hold)
         if (weights := _best(objective, whole, eased)) is not None:
             changed = [each.text for each in eased if each not in constraints]
             warning = f"The limits cannot all be met, so some are relaxed: {'; '.join(changed)}."
-            return Held(weights, tuple(eased), (warning,))
+            return Solution(weights, tuple(eased), (warning,))
         firm = list(constraints)
     raise _conflict(firm, can_hold, int(allowed.sum()))
 
