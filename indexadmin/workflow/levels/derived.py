@@ -125,7 +125,8 @@ class Derivations:
             date=Between(state.reads_from, last),
             entry=Between(saved.entry + 1),
         )
-        return None if rewritten else state
+        # A state from beyond the published levels rests on days that were held or withdrawn.
+        return state if last and state.day < last and not rewritten else None
 
     @cached_property
     def imported(self) -> Sources:
