@@ -81,14 +81,14 @@ def checks(workspace: Workspace, until: date | None) -> None:
 @signed_in
 @_UNTIL
 def calculate(workspace: Workspace, until: date | None) -> None:
-    """Calculate every index to date. Fails if any was stopped; the others are kept."""
-    if found := len(workspace.levels.checks(until).table):
+    """Calculate every index to date. Fails if any is held or stopped; the others are kept."""
+    if found := len(workspace.levels.checks(until, warnings_only=True).table):
         note(f"The checks found {words.count(found, 'thing')} to look at.")
     table = workspace.levels.calculate(until, progress).table
     print_table(table)
-    if len(stopped := table[table["outcome"] == "stopped"]):
-        lines = (f"{name} is stopped. {why}" for name, why in stopped[["name", "note"]].to_numpy())
-        raise Refusal("\n".join(lines))
+    if len(stopped := table[table["outcome"].isin(["held", "stopped"])]):
+        rows = stopped[["name", "outcome", "note"]].to_numpy()
+        raise Refusal("\n".join(f"{name} is {outcome}. {why}" for name, outcome, why in rows))
 
 
 @levels.command()

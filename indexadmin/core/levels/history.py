@@ -104,6 +104,11 @@ class History:
         return pd.DataFrame({"date": self._dates, **self.figures()})
 
     @property
+    def engine(self) -> Engine:
+        """For checks that read its holdings and journal. It is not to be advanced."""
+        return self._engine
+
+    @property
     def days(self) -> list[date]:
         return self._engine.dates[self._shown]
 

@@ -135,16 +135,15 @@ class Simulator:
 
         return self.family.source.cached(("held", index, day, at, self.priced_until), project)
 
-    def priced_to(self, index: str, state: State, after: date, until: date) -> date:
-        """The last day between two on which a constituent has a close, or else `after`.
+    def priced_to(self, index: str, ids: Texts, after: date, until: date) -> date:
+        """The last day between two on which one of `ids`, or a later constituent, has a close.
 
-        No level is published for a day until some constituent has closed on it, or later.
+        No level is published for a day until some constituent has closed on it, or later. With no
+        close at all, it is `after`.
         """
         until = max(min(until, self.source.rulebook(index).on().ends or until), after)
-        data = self.aligned(
-            self.market(state.day, until), self.family.calendar(index), after, until
-        )
-        if (day := data.last_close(state.positions.ids)) < until:
+        data = self.aligned(self.market(after, until), self.family.calendar(index), after, until)
+        if (day := data.last_close(ids)) < until:
             later = np.array(list(self.family.on(index, until) or ()), object)
             return max(day, data.last_close(later))
         return day

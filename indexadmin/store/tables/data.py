@@ -99,6 +99,17 @@ class PriceDay(Row, table="price_days", indexed=("load", "date")):
 
 
 @dataclass(frozen=True)
+class SecondClose(Row, table="second_closes", indexed=("load",), searched=("date",)):
+    """A close from a second source, which is compared with the first and never calculated on."""
+
+    load: int
+    date: dt.date
+    id: str
+    close: float
+    extra: Json | None
+
+
+@dataclass(frozen=True)
 class UniverseLine(Row, table="universe", indexed=("load",)):
     load: int
     date: dt.date
@@ -233,4 +244,5 @@ FACTS: dict[str, type[Row]] = {
     "trades": Trade,
     "holidays": Holiday,
     "lists": ListEntry,
+    "second_prices": SecondClose,
 }

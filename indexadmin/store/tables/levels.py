@@ -177,3 +177,24 @@ class RestatedLevel(Row, table="restated_levels", indexed=("proposal",)):
     new: float | None
     basis_points: float | None
     in_window: bool
+
+
+@dataclass(frozen=True)
+class HeldDays(Row, table="held_days"):
+    """All that a calculation held back. The latest row stands."""
+
+    indices: tuple[Json, ...]
+    """Each with its `index`, first held `date`, provisional `level` and `reason`."""
+
+
+@dataclass(frozen=True)
+class ConfirmedException(Row, table="confirmed_exceptions", indexed=("date",)):
+    """A figure that the gate doubted, and that two people found to be right."""
+
+    proposal: int
+    date: dt.date
+    subject: str
+    """A security, currency or series, or else the index."""
+    kind: str
+    detail: str
+    """It quotes the figures, so another figure on the same day is not confirmed."""

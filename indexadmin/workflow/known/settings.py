@@ -5,6 +5,7 @@ import base64
 from pydantic import Field, PositiveInt
 
 from indexadmin.core.rule import Parameters
+from indexadmin.core.simulation.tolerances import Tolerances
 from indexadmin.publishing import palette
 from indexadmin.publishing.house_style import DISCLAIMER, HouseStyle
 from indexadmin.store.store import Store
@@ -28,6 +29,8 @@ class Values(Parameters):
     """How readers reach the firm."""
     disclaimer: str = Field(DISCLAIMER, max_length=10_000)
     """The small print at the end of every document."""
+    tolerances: Tolerances | None = None
+    """What holds a day beyond the faults that always do. None until somebody has chosen."""
 
     @property
     def house_style(self) -> HouseStyle:

@@ -40,12 +40,16 @@ class Levels:
         """Publishes an index's first level: by default its base value, as early as data allows."""
         return starting.start(self._connection, self._known, self._proposals, index, day, level)
 
-    def checks(self, until: date | None = None) -> Sheet:
-        """What needs a look before calculating to a day, by default that of the latest prices."""
-        return tables.checks(checks.findings(self._known, until))
+    def checks(self, until: date | None = None, *, warnings_only: bool = False) -> Sheet:
+        """What needs a look before calculating to a day, by default that of the latest prices.
+
+        With `warnings_only`, the days are not calculated to see what the gate would hold.
+        """
+        reports = [] if warnings_only else end_of_day.inspect(self._known, until)
+        return tables.checks(checks.findings(self._known, until, reports))
 
     def calculate(self, until: date | None = None, progress: Progress = silent) -> Sheet:
-        """Takes every index as far towards a day as its data goes, and says how each fared."""
+        """Calculates every index as far as its data goes, and releases the days that pass."""
         reports = end_of_day.calculate(
             self._connection, self._known, self._proposals, until, progress
         )

@@ -1,7 +1,8 @@
-"""What needs a look before calculating. Nothing here keeps anyone from going ahead."""
+"""What needs a look in the days to be calculated: warnings, and all that would stop an index."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from datetime import date, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from indexadmin.core import words
 from indexadmin.core.actions import Add
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import as_date
+from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
 from indexadmin.core.simulation.backtest import regular_reviews
@@ -22,7 +24,7 @@ from indexadmin.core.snapshot import edition_on
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import restating, starting
-from indexadmin.workflow.levels.end_of_day import latest_data
+from indexadmin.workflow.levels.end_of_day import Report, latest_data
 from indexadmin.workflow.review_calculation import unanswered_breach
 
 _DAY = timedelta(1)
@@ -36,39 +38,66 @@ class _Due(NamedTuple):
 
     index_id: str
     after: date
+    until: date
     held: frozenset[str]
     """At any time in those days."""
 
 
-def findings(known: Known, until: date | None) -> dict[Finding, list[str]]:
-    """Each with the indices that it concerns."""
+class Check(NamedTuple):
+    finding: Finding
+    indices: list[str]
+    stops: bool
+
+
+def findings(known: Known, until: date | None, reports: Iterable[Report]) -> list[Check]:
+    """The warnings, with the exceptions and refusals in the reports of an inspection."""
     latest = latest_data(known)
-    until = min(until or latest, latest)
+    until = min(until or latest, latest, known.today)
     due = list(_due(known, until))
-    concerned: dict[Finding, list[str]] = defaultdict(list)
+    concerned: dict[Finding, dict[str, None]] = defaultdict(dict)
     for check in (_market, _untaxed, _reviews, _undecided, _set_aside, _breaches, _restatements):
         for finding, index in check(known, due, until):
-            concerned[finding] += [index] if index else []
-    return concerned
+            concerned[finding] |= {index: None} if index else {}
+    stopping = {finding for finding in concerned if finding.check in STOPPING}
+    explained = {index for finding in stopping for index in concerned[finding]}
+    for report in reports:
+        found = [each.finding for each in report.exceptions]
+        if report.to and report.stopped and report.index not in explained:
+            day = WEEKDAYS.shift(max([report.to, *report.provisional]), 1)
+            found.append(Finding(day, "", "cannot calculate", report.stopped))
+        if report.held_from and not report.exceptions:
+            found.append(Finding(report.held_from, "", "held with another", report.why_held))
+        for finding in found:
+            stopping.add(finding)
+            concerned[finding][report.index] = None
+    return [Check(each, list(indices), each in stopping) for each, indices in concerned.items()]
 
 
-def _due(known: Known, until: date) -> Iterator[_Due]:
+def _due(known: Known, latest: date) -> Iterator[_Due]:
+    """Each goes as far as its constituents have closes, however far other data may reach."""
+    simulator = Simulator(known.membership)
     for index, rulebook in known.rulebooks.adopted().items():
-        after = known.levels.calculated_to(index)
+        after, until = known.levels.calculated_to(index), latest
+        if rulebook.on().derived:
+            continue
         if after is None and starting.starts_itself(known, index):
             after = rulebook.on(date.min).base.date
-        if after and after < until and not rulebook.on().derived:
+        if after and after < until:
             history = known.membership.members(index, after)
+            with suppress(Refusal):  # A calendar that runs out is reported with the prices.
+                ids = np.array(sorted(history.on(after, after_close=True) or ()), object)
+                until = simulator.priced_to(index, ids, after, until)
             later = [each.ids for each in history.periods if after <= each.day <= until]
-            yield _Due(index, after, frozenset(history.on(after) or ()).union(*later))
+            if after < until:
+                yield _Due(index, after, until, frozenset(history.on(after) or ()).union(*later))
 
 
-def _market(known: Known, due: list[_Due], until: date) -> Found:
+def _market(known: Known, due: list[_Due], _: date) -> Found:
     """Each security is checked once, however many indices hold it."""
     simulator, groups = Simulator(known.membership), defaultdict(list)
     for each in due:
-        groups[known.membership.calendar(each.index_id), each.after].append(each)
-    for (calendar, after), group in groups.items():
+        groups[known.membership.calendar(each.index_id), each.after, each.until].append(each)
+    for (calendar, after, until), group in groups.items():
         currencies: dict[str, str] = {}
         for each in group:
             if each.held - currencies.keys():
@@ -124,16 +153,16 @@ def _untaxed(known: Known, due: list[_Due], until: date) -> Found:
                 found.append((Finding(day, security, "missing tax rate", detail), country))
         return found
 
-    for index, after, _ in due:
+    for index, after, last, _ in due:
         named = set()
         for finding, country in lacking(known.membership.universe_of(index, until), after):
             held = known.membership.on(index, finding.date) or ()
-            if country not in named and finding.id in held:
+            if country not in named and finding.id in held and finding.date <= last:
                 named.add(country)
                 yield finding, index
 
 
-def _reviews(known: Known, due: list[_Due], until: date) -> Found:
+def _reviews(known: Known, due: list[_Due], latest: date) -> Found:
     """Those that should take effect in the days to be calculated, but are not approved."""
     if not due:
         return
@@ -142,7 +171,7 @@ def _reviews(known: Known, due: list[_Due], until: date) -> Found:
     drafts: dict[str, set[date]] = defaultdict(set)
     for index, effective, withdrawn in {review: rest for review, *rest in rows}.values():
         drafts[index] |= set() if withdrawn else {date.fromisoformat(effective)}
-    for index, after, _ in due:
+    for index, after, until, _ in due:
         rulebook = known.rulebooks.get(index)
         approved = {each.day for each in known.membership.resets(index, after) if each.is_review}
         try:
@@ -173,7 +202,8 @@ def _undecided(known: Known, due: list[_Due], until: date) -> Found:
         detail = f"The {what} is not approved, so the levels will not allow for it."
         finding = Finding(action["ex_date"].date(), action["id"], "pending action", detail)
         for each in due:
-            if action["id"] in each.held or action["index"] == each.index_id:
+            concerns = action["id"] in each.held or action["index"] == each.index_id
+            if concerns and finding.date <= each.until:
                 yield finding, each.index_id
 
 
@@ -198,7 +228,7 @@ def _set_aside(known: Known, due: list[_Due], until: date) -> Found:
 
 def _breaches(known: Known, due: list[_Due], until: date) -> Found:
     """A failed cap check keeps its original due date, however many days have failed since."""
-    for index, _, _ in due:
+    for index, *_ in due:
         checked = known.rulebooks.get(index).on().maintenance.cap_checks
         if checked and (breach := unanswered_breach(known, index)):
             detail = (

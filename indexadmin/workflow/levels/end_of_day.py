@@ -1,59 +1,93 @@
-"""Calculate to date: every index, each after those that it reads, in one transaction."""
+"""Calculate to date: every index, each after those that it depends on, in one transaction.
 
-from dataclasses import dataclass, replace
+An index's new days are provisional until they have passed the gate. Only released days are
+stored, so no table, chart or file can show a held one. `inspect` does the same work and stores
+nothing.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from graphlib import TopologicalSorter
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.derived.order import in_dependency_order
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
-from indexadmin.core.progress import Progress
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.simulation.gate import DayException
 from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.store import levels
 from indexadmin.store.levels import FIGURES
 from indexadmin.store.store import Entry
-from indexadmin.store.tables.levels import Calculated, IndexEvent, Level
+from indexadmin.store.tables.levels import Calculated, IndexEvent, IndexStart, Level
 from indexadmin.version import __version__
 from indexadmin.workflow.adoption import store_calendars
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels import starting
+from indexadmin.workflow.levels import held, starting
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.late_inputs import Cause, LateInputs
+from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.recalculating import Recalculated, Recalculator
 from indexadmin.workflow.levels.segments import LevelSegment, calculate_from
 from indexadmin.workflow.proposals import Proposals
 from indexadmin.workflow.review_calculation import unanswered_breach
 
-Outcome = Literal["calculated", "up to date", "stopped", "not started"]
+Outcome = Literal["calculated", "up to date", "held", "stopped", "not started"]
+
+_DAY = timedelta(1)
 
 
 @dataclass
 class Report:
-    """How one index fared."""
+    """How one index fared, or would."""
 
     index: str
     name: str
     to: date | None = None
+    """The last day that is released."""
     days: int = 0
+    """How many were released this time."""
     stopped: str = ""
     waiting: tuple[Cause, ...] = ()
     """The late inputs that would change its published levels."""
     notes: tuple[str, ...] = ()
+    provisional: dict[date, float] = field(default_factory=dict)
+    """The level of every new day, released or held."""
+    exceptions: list[DayException] = field(default_factory=list)
+    held_from: date | None = None
+    """The first day that could be calculated, but is not released."""
+    held_with: str = ""
+    """The name of a held index that it depends on."""
 
     @property
     def outcome(self) -> Outcome:
         if self.to is None:
             return "not started"
+        if self.held_from or self.exceptions:
+            return "held"
         return "stopped" if self.stopped else "calculated" if self.days else "up to date"
+
+    @property
+    def why_held(self) -> str:
+        if not self.exceptions:
+            return f"It depends on {self.held_with}, which is held." if self.held_with else ""
+        first, more = self.exceptions[0].finding, len(self.exceptions) - 1
+        what = words.capitalised(" of ".join(filter(None, [first.check, first.id])))
+        others = f" And {words.count(more, 'more exception')}." if more else ""
+        return f"{what} on {words.day(first.date)}: {first.detail}{others}"
 
     @property
     def note(self) -> str:
         causes = [f"A restatement is waiting. {words.sentence(e.what)}" for e in self.waiting[:1]]
-        return " ".join(filter(None, [self.stopped, *causes, *self.notes]))
+        return " ".join(filter(None, [self.why_held, self.stopped, *causes, *self.notes]))
 
 
 def latest_data(known: Known) -> date:
@@ -61,6 +95,15 @@ def latest_data(known: Known) -> date:
     if (span := known.data.span("prices", "series")) is None:
         raise Refusal("No prices are loaded yet, so there is nothing to calculate.")
     return span[1]
+
+
+def inspect(known: Known, until: date | None = None, progress: Progress = silent) -> list[Report]:
+    """What `calculate` would release and hold. It is cached, so the reports must not be changed."""
+    latest = latest_data(known)
+    day = min(until or latest, latest)
+    return known.cache.get(
+        "end of day", (day, known.today), lambda: _EndOfDay(known, None, day).run(progress), keep=2
+    )
 
 
 def calculate(
@@ -73,98 +116,212 @@ def calculate(
     with connection.act("analyst", "Calculate") as entry:
         latest = latest_data(known)
         store_calendars(entry, known)
-        run = _EndOfDay(known, entry, min(until or latest, latest))
-        ordered = in_dependency_order(known.rulebooks.adopted().values())
-        for done, rulebook in enumerate(ordered):
-            progress(done / len(ordered), f"Calculating {rulebook.on().name}")
-            run.advance(rulebook.id)
+        reports = _EndOfDay(known, entry, min(until or latest, latest)).run(progress)
         progress(1, "Saving")
-        if days := [each.to for each in run.reports.values() if each.to and each.days]:
+        said = []
+        if days := [each.to for each in reports if each.to and each.days]:
             counted = words.count(len(days), "index", "indices")
-            entry.summary = entry.summary or f"Calculated {counted} to {words.day(max(days))}"
-            if known.proposals.pending("restatement"):
+            said.append(f"calculated {counted} to {words.day(max(days))}")
+            if known.proposals.pending("restatement") or known.proposals.pending("retraction"):
                 proposals.void_outdated(
-                    "Levels were calculated", lambda each: each.terms.kind == "restatement"
+                    "Levels were calculated",
+                    lambda each: each.terms.kind in ("restatement", "retraction"),
                 )
-    return list(run.reports.values())
+        holds = list(_holds(reports))
+        if held.record(entry, known, holds):
+            said.append(f"held {words.count(len(holds), 'index', 'indices')}")
+        entry.summary = entry.summary or words.capitalised(", and ".join(said))
+        if entry.written and not entry.summary:
+            entry.summary = "Calculated, with no day to release or hold"
+    return reports
+
+
+def _holds(reports: Iterable[Report]) -> Iterable[held.Hold]:
+    for each in reports:
+        if each.outcome == "held":
+            day = each.held_from or each.exceptions[0].finding.date
+            level = each.provisional.get(day, math.nan)
+            yield held.Hold(each.index, day, level if math.isfinite(level) else None, each.why_held)
 
 
 class _EndOfDay:
-    def __init__(self, known: Known, entry: Entry, until: date) -> None:
+    def __init__(self, known: Known, entry: Entry | None, until: date) -> None:
+        """With no entry to write to, derived indices read the provisional levels of others."""
         self.known, self.entry, self.until = known, entry, until
         self.rulebooks = known.rulebooks.adopted()
         self.simulator, self.derivations = Simulator(known.membership), Derivations(known)
         self.recalculator = Recalculator(known, self.simulator, self.derivations, known.today)
+        self.ahead = self.derivations if entry else Derivations(known)
         self.late = LateInputs(known)
         self.causes = self.late.by_index()
-        self.reports: dict[str, Report] = {}
+        self.gate = held.gate(known, self.simulator)
+        self.reports = {
+            each.id: Report(each.id, each.on().name)
+            for each in in_dependency_order(self.rulebooks.values())
+        }
+        self.read = {other for index in self.reports for other in self.derivations.reads(index)}
 
-    def advance(self, index: str) -> None:
-        rules = self.rulebooks[index].on()
-        report = self.reports[index] = Report(index, rules.name)
+    def run(self, progress: Progress) -> list[Report]:
+        graph = {index: self._depends_on(index) for index in self.reports}
+        # Overflow is reported by the gate, as a figure that is not finite.
+        with np.errstate(over="ignore", invalid="ignore"):
+            for done, index in enumerate(TopologicalSorter(graph).static_order()):
+                progress(done / len(graph), f"Calculating {self.reports[index].name}")
+                self._advance(self.reports[index])
+        return list(self.reports.values())
+
+    def _depends_on(self, index: str) -> list[str]:
+        """Those whose levels it reads, or whose changes of constituents it follows."""
+        if self.rulebooks[index].on().derived:
+            return self.derivations.reads(index)
+        return [each for each in self.known.membership.followed_by(index) if each in self.reports]
+
+    def _advance(self, report: Report) -> None:
+        index, rules = report.index, self.rulebooks[report.index].on()
         try:
-            last = self.late.runs.get(index) or self._start(index, report)
+            last, first_close = self.late.runs.get(index), None
+            if last is None:
+                last, first_close = self._start(report)
             report.to = last.date
-            (self._derive if rules.derived else self._value)(last, report)
+            if rules.derived:
+                self._derive(last, report)
+            else:
+                self._value(last, first_close, report)
         except Refusal as refusal:
             report.stopped = str(refusal)
         for other in self.derivations.reads(index) if rules.derived and report.to else ():
-            if self.reports[other].stopped:
-                report.stopped = f"It reads {self.rulebooks[other].name}, which is stopped."
+            if (read := self.reports[other]).stopped:
+                report.stopped = f"It reads {read.name}, which is stopped."
+            if read.held_from and not (rules.ends and rules.ends < read.held_from):
+                report.held_from = min(read.held_from, report.held_from or date.max)
+                report.held_with = read.name
         breach = rules.maintenance.cap_checks and unanswered_breach(self.known, index)
         if breach:
             due = words.day(breach.dates.effective)
             report.notes += (f"{breach.reason} It is due to be capped after the close of {due}.",)
 
-    def _start(self, index: str, report: Report) -> Calculated:
+    def _start(self, report: Report) -> tuple[Calculated, State | None]:
+        """With nothing to write to, it also gives the first close, which would have been saved."""
+        index, known, entry = report.index, self.known, self.entry
         rules = self.rulebooks[index].on(date.min)
-        base, known = rules.base, self.known
-        if base.date > self.until or not (rules.derived or starting.starts_itself(known, index)):
+        base, first_close = rules.base, None
+        can_start = entry if rules.derived else starting.starts_itself(known, index)
+        if base.date > min(self.until, known.today) or not can_start:
             raise Refusal(starting.why_not(known, index))
-        if rules.derived:
-            starting.start_derived(
-                self.entry, known, self.derivations, index, base.date, base.value
-            )
+        if entry is None:
+            reset = known.membership.reset_by(index, base.date)
+            start = IndexStart(index, base.date, base.value, None)
+            first_close = starting.opening(known, start, reset)
+        elif rules.derived:
+            starting.start_derived(entry, known, self.derivations, index, base.date, base.value)
         else:
-            starting.start_holding(self.entry, known, index, base.date, base.value)
-        report.days = 1
-        return Calculated(index, base.date, base.date, release=__version__, entry=self.entry.number)
+            starting.start_holding(entry, known, index, base.date, base.value)
+        report.days, report.provisional = 1, {base.date: base.value}
+        number = entry.number if entry else known.revision
+        run = Calculated(index, base.date, base.date, release=__version__, entry=number)
+        return run, first_close
 
     def _derive(self, last: Calculated, report: Report) -> None:
-        again = self._look_back(last, report)
+        index, again = last.index_id, self._look_back(last, report)
         # The saved state rests on the inputs as they were, so a late one sets it aside.
-        resume = not (self.causes.get(last.index_id) or self.late.rejected_from(last))
-        segment = self.derivations.calculate_from(
-            last.index_id, last.date, self.until, resume=resume
-        )
+        resume = not (self.causes.get(index) or self.late.rejected_from(last))
         filled: set[date] = set()
         if again and not report.waiting:  # A late value may fill a day that had no level.
             filled = set(again.segment.days).difference(again.old["date"].dt.date)
-        segment.keep([day > last.date or day in filled for day in segment.days])
-        if segment.days:
-            self._write(last, segment, report, None)
 
-    def _value(self, last: Calculated, report: Report) -> None:
+        def up_to(until: date) -> LevelSegment | None:
+            until = max(until, last.date)
+            segment = self.ahead.calculate_from(index, last.date, until, resume=resume)
+            segment.keep([day > last.date or day in filled for day in segment.days])
+            return segment if segment.days else None
+
+        if segment := up_to(self.until):
+            days = sorted([last.date, *segment.days])
+            report.exceptions += self.gate.of_inputs(
+                index, self.ahead.sources(index, days[0]), days
+            )
+            self._release(last, segment, up_to, report, None)
+
+    def _value(self, last: Calculated, first_close: State | None, report: Report) -> None:
         """An index of securities. It usually goes on by replaying from its last saved close."""
-        index, again = last.index_id, self._look_back(last, report)
-        saved = self.known.levels.saved_close(index)
-        if (until := self.simulator.priced_to(index, saved, last.date, self.until)) <= last.date:
+        index, again, gate = last.index_id, self._look_back(last, report), self.gate
+        saved = first_close or self.known.levels.saved_close(index)
+        ids, ends = saved.positions.ids, self.rulebooks[index].on().ends
+        report.exceptions += gate.of_later_closes(index, ids, min(self.until, ends or date.max))
+        until = self.simulator.priced_to(index, ids, last.date, min(self.until, gate.today))
+        if until <= last.date:
+            report.exceptions += [] if first_close else held.at_next_open(self.known, gate, index)
             return
-        close, corrections, absorbed = None, list[IndexEvent](), None
+        start, corrections, absorbed = first_close, list[IndexEvent](), None
         if rejected := self.late.rejected_from(last):
-            (close, corrections), absorbed = self._corrected(last, rejected), rejected
+            (start, corrections), absorbed = self._corrected(last, rejected), rejected
         elif again and not report.waiting:
-            close, absorbed = again.segment.state, again.first
-        usual = not (close or report.waiting) and last.release is not None
-        if (segment := self._replayed(last, saved, until) if usual else None) is None:
-            # Today's inputs do not lead from the saved close to the published one, or something
-            # stops the index. Either way it goes on from the published close.
-            close = close or self.recalculator.published.state(index, last.date)
-            if (segment := self._as_far_as_possible(index, close, until, report)) is None:
+            start, absorbed = again.segment.state, again.first
+
+        def up_to(until: date) -> LevelSegment | None:
+            usual = not (start or report.waiting) and last.release is not None
+            if (segment := self._replayed(last, saved, until) if usual else None) is None:
+                # Today's inputs do not lead from the saved close to the published one, or
+                # something stops the index. Either way it goes on from the published close.
+                close = start or self.recalculator.published.state(index, last.date)
+                if (segment := self._as_far_as_possible(index, close, until, report)) is None:
+                    return None
+                segment.saves.insert(0, close)
+            segment.facts += [replace(each, date=segment.days[0]) for each in corrections]
+            return segment
+
+        if (segment := up_to(until)) is None:
+            return
+        histories, first = segment.histories, segment.days[0]
+
+        def holdings(day: date) -> pd.DataFrame:
+            if day <= last.date and not first_close:
+                published = Published(self.known, index)
+                return published.holdings(published.day(day))
+            return next((e for e in histories if day <= e.state.day), histories[-1]).holdings(day)
+
+        report.exceptions += gate.of_holdings(index, histories, last.date)
+        # A late list that is taken in without a restatement changes the index on its next day.
+        since = absorbed - _DAY if absorbed else last.date
+        report.exceptions += gate.of_lists(index, since, first, segment.days[-1], holdings)
+        self._release(last, segment, up_to, report, absorbed)
+
+    def _release(
+        self,
+        last: Calculated,
+        segment: LevelSegment,
+        up_to: Callable[[date], LevelSegment | None],
+        report: Report,
+        absorbed: date | None,
+    ) -> None:
+        """Releases the days before the first that has an exception, here or in an index above."""
+        index, days = last.index_id, segment.days
+        report.provisional |= dict(zip(days, segment.figures["level"].tolist(), strict=True))
+        report.exceptions += self.gate.of_levels(index, days, segment.figures)
+        report.exceptions.sort(key=lambda each: (each.finding.date, -abs(each.effect)))
+        limit = report.exceptions[0].finding.date if report.exceptions else date.max
+        for other in map(self.reports.__getitem__, self._depends_on(index)):
+            if other.held_from and other.held_from <= min(limit, days[-1]):
+                limit, report.held_with = other.held_from, other.name
+        report.held_from = next((day for day in days if day >= limit), None)
+        if not (passed := [day for day in days if day < limit]) and self.entry:
+            return
+        released = segment
+        if self.entry and report.held_from:
+            if (shorter := up_to(passed[-1])) is None:
                 return
-            segment.saves.insert(0, close)
-        segment.facts += [replace(each, date=segment.days[0]) for each in corrections]
-        self._write(last, segment, report, absorbed)
+            released = shorter
+        notes = tuple(dict.fromkeys(released.notes))
+        report.to, report.days = max([last.date, *passed]), report.days + len(passed)
+        report.notes += tuple(note for note in notes if note not in last.notes)
+        if self.entry:
+            released.write(self.entry)
+            waiting = tuple(cause.to_json() for cause in report.waiting)
+            span = index, last.date, report.to
+            self.entry.add(Calculated(*span, notes, waiting, absorbed, release=__version__))
+        elif index in self.read:
+            tables = [levels.get(self.known.store, index), segment.table]
+            self.ahead.restated[index] = pd.concat(tables).sort_values("date", ignore_index=True)
 
     def _look_back(self, last: Calculated, report: Report) -> Recalculated | None:
         """Late inputs wait for a decision only if they would change a published level."""
@@ -221,14 +378,3 @@ class _EndOfDay:
         change = right.market_value - published.market_value
         event = (last.index_id, last.date, "correction", "", change, published.divisor, divisor)
         return close, [IndexEvent(*event, None)]
-
-    def _write(
-        self, last: Calculated, segment: LevelSegment, report: Report, absorbed: date | None
-    ) -> None:
-        segment.write(self.entry)
-        notes = tuple(dict.fromkeys(segment.notes))
-        waiting = tuple(cause.to_json() for cause in report.waiting)
-        report.to, report.days = max(last.date, *segment.days), report.days + len(segment.days)
-        report.notes += tuple(note for note in notes if note not in last.notes)
-        span = last.index_id, last.date, report.to
-        self.entry.add(Calculated(*span, notes, waiting, absorbed, release=__version__))

@@ -48,6 +48,8 @@ class LevelSegment:
     overlap_row: Floats | None = None
     """The figures of the day before the first, if that was calculated again on the way."""
     derived_state: DerivedState | None = None
+    histories: list[History] = field(default_factory=list)
+    """The calculations that it came from, for the gate to check."""
 
     @classmethod
     def of(cls, rulebook: Rulebook, table: pd.DataFrame, notes: Iterable[str] = ()) -> Self:
@@ -124,6 +126,7 @@ def calculate_from(
         figures, events = history.figures(), history.divisor_events()
         figures["level"] = figures["price_return"]
         days += history.days
+        segment.histories.append(history)
         blocks.append(np.column_stack([figures[name] for name in levels.FIGURES]))
         segment.facts += [IndexEvent(index, *each) for each in events if each.date > after]
         segment.facts += [

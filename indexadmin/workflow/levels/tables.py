@@ -1,13 +1,12 @@
 """The layouts of end of day's tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.core.simulation.data_checks import Finding
-from indexadmin.workflow.levels.checks import STOPPING
+from indexadmin.workflow.levels.checks import Check
 from indexadmin.workflow.levels.end_of_day import Report
 from indexadmin.workflow.levels.starting import Status
 
@@ -47,11 +46,11 @@ def end_of_day(reports: Iterable[Report]) -> Sheet:
     return _sheet("End of day", rows, _END_OF_DAY)
 
 
-def checks(findings: Mapping[Finding, list[str]]) -> Sheet:
+def checks(findings: Iterable[Check]) -> Sheet:
     """Those that stop an index come first."""
     rows = [
-        (each.check in STOPPING, each.date, each.check, each.id, each.detail, " ".join(indices))
-        for each, indices in findings.items()
+        (stops, each.date, each.check, each.id, each.detail, " ".join(indices))
+        for each, indices, stops in findings
     ]
     rows.sort(key=lambda row: (not row[0], *row[1:]))
     return _sheet("Checks", rows, _CHECKS, stops="bool")

@@ -3,7 +3,7 @@
 It holds 10 index shares each of A, B and C, at 40, 30 and 15: a value of 850 and a divisor of 8.5.
 """
 
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -35,6 +35,12 @@ class EndOfDay:
             self.closes({8: START, 15: START})
             self.review("top-3")
         committee.now = datetime(2024, 3, 21, 12, tzinfo=UTC)
+        self._wait_for_the_data()
+
+    def _wait_for_the_data(self):
+        """No day after today is released, so the clock keeps up with the closes."""
+        _, last = self.ann.known.data.span("prices", "series")
+        self.committee.now = max(self.committee.now, datetime.combine(last, time(12), UTC))
 
     @classmethod
     def at(cls, path, *stages):
@@ -56,7 +62,9 @@ class EndOfDay:
         return self.load("prices", "date,id,close\n" + "".join(lines))
 
     def load(self, kind, text, **options):
-        return self.ann.data.load(kind, file(text, f"{kind}.csv"), **options)
+        loads = self.ann.data.load(kind, file(text, f"{kind}.csv"), **options)
+        self._wait_for_the_data()
+        return loads
 
     def approve(self, *actions):
         self.max.proposals.approve(self.ann.actions.propose(list(actions)))

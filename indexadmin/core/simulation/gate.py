@@ -1,0 +1,345 @@
+"""Decides which calculated days may be released, and which are held for a second look.
+
+A day is held while it has an exception that nobody has confirmed. Some faults always make one;
+`Tolerances` add others. The days before the first held one are released, and those after it wait.
+
+To add a kind of exception, write a method that yields `DayException`s and list it in `of_levels`,
+if it reads only the levels, or in `of_holdings`. Put its threshold in `Tolerances`, and quote the
+doubted figures in its detail, since a confirmation holds only for those very words.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.actions import tickers
+from indexadmin.core.actions.action import figure
+from indexadmin.core.actions.adjusting import adjuster_of
+from indexadmin.core.arrays import Floats, Texts, as_date, as_days
+from indexadmin.core.derived.currency import Converted
+from indexadmin.core.derived.rates import Pair
+from indexadmin.core.derived.sources import Sources
+from indexadmin.core.fx import ExchangeRates
+from indexadmin.core.levels.aligned import AlignedMarketData
+from indexadmin.core.levels.history import History
+from indexadmin.core.market import Market
+from indexadmin.core.prices import Prices
+from indexadmin.core.simulation.data_checks import (
+    JUMP,
+    Finding,
+    Move,
+    price_moves,
+    rate_moves,
+    series_moves,
+)
+from indexadmin.core.simulation.provisional import ProvisionalDays
+from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.core.simulation.tolerances import LARGE_MOVE, Tolerances
+
+UNCONFIRMABLE = ("not finite", "future date")
+"""No reason makes these right. The input must be corrected or withdrawn."""
+
+Key = tuple[date, str, str, str]
+"""What a confirmation covers: the date, the subject, the check and the detail."""
+
+_DAY = timedelta(1)
+_HALF = 0.5 - 1e-12
+_MANY = 10
+"""So many constituents never all close unchanged."""
+
+
+class DayException(NamedTuple):
+    """A reason to hold an index from the finding's date on."""
+
+    index_id: str
+    finding: Finding
+    effect: float = math.nan
+    """On the level, in basis points. For missing closes or constituents, their weight."""
+
+    @property
+    def key(self) -> Key:
+        """A security's close is confirmed once, for every index that holds it."""
+        found = self.finding
+        return found.date, found.id or self.index_id, found.check, found.detail
+
+
+Found = Iterator[DayException]
+
+
+class Gate:
+    """It keeps what it finds of each security, so that all the indices of one task share it."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        tolerances: Tolerances,
+        today: date,
+        is_confirmed: Callable[[Key], bool] = lambda key: False,
+        second_source: Callable[[date, date], Prices] = lambda start, end: Prices.empty(),
+    ) -> None:
+        self._simulator, self._family, self._source = simulator, simulator.family, simulator.source
+        self.tolerances, self.today = tolerances, today
+        self._is_confirmed, self._second_source = is_confirmed, second_source
+        self._size = JUMP if tolerances.move_bp is None else LARGE_MOVE
+        self._checked: dict[AlignedMarketData, set[str]] = defaultdict(set)
+        self._moves: dict[AlignedMarketData, dict[str, set[Move]]] = defaultdict(dict)
+        self._second: dict[AlignedMarketData, AlignedMarketData] = {}
+
+    def of_levels(
+        self, index: str, days: Sequence[date], figures: Mapping[str, Floats]
+    ) -> list[DayException]:
+        """Of any index's new days. `figures` has its `level`, and any other series."""
+        checks = (self._not_finite, self._after_today, self._sign_off)
+        return self._open(chain.from_iterable(check(index, days, figures) for check in checks))
+
+    def of_holdings(
+        self, index: str, histories: Sequence[History], after: date
+    ) -> list[DayException]:
+        """Of the days after a close, from the calculations that led to them, in order."""
+        parts = []
+        for history in histories:
+            data, since = history.engine.data, max(after, history.engine.start.day)
+            if (last := history.state.day) > since:
+                data = self._simulator.aligned(data.market, data.calendar, since, last)
+                parts.append(ProvisionalDays(history, data))
+        checks = (self._closes, self._rates, self._repeated, self._second_prices)
+        found = (each for days in parts for check in checks for each in check(index, days))
+        return self._open(chain(found, self._coverage(index, parts)))
+
+    def of_inputs(self, index: str, sources: Sources, days: Sequence[date]) -> list[DayException]:
+        """Of the loaded series and rates that a derived index reads, after the first of `days`."""
+        rules, dates, moves = self._source.rulebook(index).on(days[-1]), as_days(days), []
+        formula = rules.derived
+        assert formula is not None
+        # An index that is dated by an interest rate has no level among its inputs.
+        for name in set(formula.dated_by()) - {getattr(formula, "rate", None)}:
+            if (series := sources.series(name)).imported:
+                used = np.isin(series.days, dates)
+                moves += series_moves(name, series.days[used], series.values[used])
+        pairs: Sequence[Pair] = getattr(formula, "exposures", ())
+        for pair in [formula.pair(sources)] if isinstance(formula, Converted) else pairs:
+            name, fx = pair.spot or pair.currency or "", sources.fx
+            if pair.spot:
+                spot = sources.series(pair.spot)
+                quotes = {"date": spot.days, "base": name, "quote": rules.currency}
+                fx = ExchangeRates(pd.DataFrame(quotes | {"rate": spot.values}))
+            moves += rate_moves(fx, name, rules.currency, dates, math.inf)
+        return self._open(DayException(index, each.finding) for each in moves)
+
+    def of_later_closes(self, index: str, ids: Texts, until: date) -> list[DayException]:
+        """A constituent's close that is dated after today. No day is calculated for it."""
+        if until <= self.today:
+            return []
+        prices = self._prices(self.today + _DAY, until, ids)
+        quoted = ~np.isnan(prices.close)
+        for row in np.flatnonzero(quoted.any(axis=1))[:1]:
+            detail = "There are closes for a day that has not come. Withdraw their load."
+            return [
+                DayException(index, Finding(as_date(prices.days[row]), "", "future date", detail))
+            ]
+        return []
+
+    def of_lists(
+        self,
+        index: str,
+        since: date,
+        first: date,
+        close: date,
+        holdings: Callable[[date], pd.DataFrame],
+    ) -> list[DayException]:
+        """Changes that loaded lists make after `since`, up to the open that follows a close.
+
+        One person can load a list, so nobody has approved them. `first` is the first day that is
+        not released. `holdings` gives `id` and `weight` at the index's last close up to a day.
+        """
+        family, found = self._family, []
+        lists = [
+            (other, reset.day)
+            for other in family.rests_on(index)
+            for reset in family.resets(other, since)
+            if not reset.is_review and reset.day > since
+        ]
+        for other, day in lists:
+            calendar = family.calendar(index)
+            if (opens := calendar.roll(max(day, first), "next")) > calendar.shift(close, 1):
+                continue
+            listed = frozenset[str]().union(*self._change(other, day, since, by_list=True))
+            before, after = self._change(index, day, since)
+            leaving, joining = sorted(before & listed), sorted(after & listed)
+            if not (leaving or joining):
+                continue
+            held = holdings(day - _DAY)
+            weight = float(held.loc[held["id"].isin(leaving), "weight"].sum())
+            is_most = weight > 1 - _HALF or 2 * len(leaving) > len(held)
+            if is_most or self.tolerances.membership:
+                changes = [f"removes {words.listing(leaving)}"] * bool(leaving)
+                changes += [f"adds {words.listing(joining)}"] * bool(joining)
+                detail = (
+                    f"A loaded list of {self._source.rulebook(other).name} {', and '.join(changes)}"
+                    + (". That is over half of the index." if is_most else ".")
+                )
+                finding = Finding(opens, "", "unapproved change", detail)
+                found.append(DayException(index, finding, weight * 10_000))
+        return self._open(found)
+
+    def _open(self, found: Iterable[DayException]) -> list[DayException]:
+        return [each for each in found if not self._is_confirmed(each.key)]
+
+    def _not_finite(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:
+        """A derived index's working figures may be blank, as before a volatility is known."""
+        is_derived = "divisor" not in figures
+        table = np.array([figures["level"]] if is_derived else list(figures.values()))
+        for row in np.flatnonzero(~np.isfinite(table).all(axis=0))[:1]:
+            detail = "A level or the divisor is not a finite number. Look for an absurd input."
+            yield DayException(index, Finding(days[row], "", "not finite", detail))
+
+    def _after_today(self, index: str, days: Sequence[date], _: Mapping[str, Floats]) -> Found:
+        for day in [day for day in days if day > self.today][:1]:
+            detail = "There are inputs for a day that has not come. Withdraw their load."
+            yield DayException(index, Finding(day, "", "future date", detail))
+
+    def _sign_off(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:
+        if self.tolerances.sign_off:
+            series = [figures[e] for e in ("level", "total_return", "net_return") if e in figures]
+            for day, *levels in zip(days, *series, strict=True):
+                quoted = words.listing(dict.fromkeys(f"{level:,.4f}" for level in levels))
+                yield DayException(index, Finding(day, "", "sign-off", f"It closes at {quoted}."))
+
+    def _closes(self, index: str, days: ProvisionalDays) -> Found:
+        jump_bp, move_bp = self.tolerances.jump_bp, self.tolerances.move_bp
+        moves = self._price_moves(days)
+        slots = days.engine.holdings.slots(list(moves))
+        for slot in slots[slots >= 0].tolist():
+            for move in moves[days.ids[slot]]:
+                row = days.row_of(move.date)
+                # An exit price takes the place of the close.
+                if days.index_shares[row, slot] and days.closes[row, slot] == move.after:
+                    effect = days.price_effect(row, slot, move.after - move.before)
+                    if (
+                        move.check == "hundredfold"
+                        or (move.exceeds(JUMP) and _beyond(effect, jump_bp))
+                        or _beyond(effect, move_bp)
+                    ):
+                        yield DayException(index, move.finding, effect)
+
+    def _price_moves(self, days: ProvisionalDays) -> Mapping[str, set[Move]]:
+        """By security. One with no recent close is set beside the price that the index carried."""
+        data, start, holdings = days.data, days.engine.start, days.engine.holdings
+        checked, moves = self._checked[data], self._moves[data]
+        if new := sorted(set(days.ids.tolist()) - checked):
+            ids = np.array(new, object)
+            currencies = holdings.labels["currency"][holdings.slots(ids)]
+            last, _ = data.adjuster.last_closes(ids, data.after)
+            checked.update(ids[~np.isnan(last)])
+            held = start.positions
+            for at in np.flatnonzero(np.isin(held.ids, list(set(ids[np.isnan(last)])))):
+                if (security := held.ids[at]) not in start.untraded:
+                    terms = held.ids[[at]], held.currency[[at]], held.price[[at]]
+                    adjusted = data.adjuster.adjusted(*terms, as_days([start.day]), data.after)
+                    last[new.index(security)] = adjusted[0]
+            for move in price_moves(data, ids, currencies, self._size, last):
+                moves.setdefault(move.id, set()).add(move)
+        return moves
+
+    def _rates(self, index: str, days: ProvisionalDays) -> Found:
+        engine, fx = days.engine, days.data.market.fx
+        own, *foreign = engine.holdings.currencies
+        for code, currency in enumerate(foreign, 1):
+            dates = engine.days[days.first - 1 : engine.day + 1]
+            paid_on, paid_in = engine.dividends.rates_used
+            for move in rate_moves(fx, currency, own, dates, self._size):
+                row = days.row_of(move.date)
+                weight = days.weights[row, engine.holdings.currency_of == code].sum()
+                if weight or days.first + row in paid_on[paid_in == code]:
+                    value = weight * engine.values[days.first + row]
+                    effect = days.effect(row, value * (1 - move.before / move.after))
+                    if move.check != "rate jump" or _beyond(effect, self.tolerances.move_bp):
+                        yield DayException(index, move.finding, effect)
+
+    def _repeated(self, index: str, days: ProvisionalDays) -> Found:
+        """The day before's file, sent again under the new date."""
+        engine = days.engine
+        if self.tolerances.coverage is None or len(engine.holdings.held) < _MANY:
+            return
+        eves = slice(days.first - 1, engine.day)
+        local = engine.domestic_values[days.rows] / engine.divisors[days.rows]
+        same = np.isclose(local, engine.values[eves] / engine.divisors[eves], 1e-12, 0)
+        for row in np.flatnonzero(same & (days.coverage >= _HALF)).tolist():
+            detail = "Every close is the same as on the day before."
+            yield DayException(index, Finding(days.day_of(row), "", "repeated closes", detail))
+
+    def _second_prices(self, index: str, days: ProvisionalDays) -> Found:
+        if (most := self.tolerances.second_source) is None:
+            return
+        if (data := days.data) not in self._second:
+            prices = self._second_source(data.after + _DAY, data.until)
+            prices = tickers.continued(prices, data.adjuster.aliases)
+            self._second[data] = AlignedMarketData(
+                Market(prices), data.calendar, data.after, data.until
+            )
+        if not len((second := self._second[data]).adjuster.prices.ids):
+            return
+        ours = days.closes
+        theirs = second.closes(0, len(data.days), second.adjuster.prices.columns(days.ids))
+        differs = (np.abs(ours - theirs) > most * theirs) & (days.index_shares != 0)
+        for row, slot in np.argwhere(differs & ~days.marked("exit price")).tolist():
+            used, other = ours[row, slot], theirs[row, slot]
+            detail = f"The close is {figure(used)}, but the second source has {figure(other)}."
+            finding = Finding(days.day_of(row), days.ids[slot], "second source", detail)
+            yield DayException(index, finding, days.price_effect(row, slot, used - other))
+
+    def _coverage(self, index: str, parts: Sequence[ProvisionalDays]) -> Found:
+        """With no tolerance, a thin day passes once a later one has half of the weight priced."""
+        least, is_trailing = self.tolerances.coverage or 0, True
+        for days in reversed(parts):
+            coverage = days.coverage
+            held = coverage < least - 1e-12
+            if is_trailing:
+                later = np.logical_or.accumulate(coverage[::-1] >= _HALF)[::-1]
+                if (thin := ~later & (coverage < _HALF)).any() and self._priced_later(parts[-1]):
+                    thin[:], later[:] = False, True
+                held, is_trailing = held | thin, not later.any()
+            for row in np.flatnonzero(held).tolist():
+                slots = np.flatnonzero(days.unpriced[row])
+                largest = days.ids[slots[np.argsort(-days.weights[row, slots], kind="stable")]]
+                detail = (
+                    f"{words.percent(max(coverage[row], 0), 2)} of the weight is priced. There is "
+                    f"no close for {words.listing(largest, most=4)}."
+                )
+                finding = Finding(days.day_of(row), "", "coverage", detail)
+                yield DayException(index, finding, float(days.weights[row, slots].sum()) * 10_000)
+
+    def _priced_later(self, days: ProvisionalDays) -> bool:
+        """Whether half of the weight is priced on a day beyond those that were asked for."""
+        last = min(self._source.last_priced() or date.min, self.today)
+        if last <= days.data.until:
+            return False
+        prices = self._prices(days.data.until + _DAY, last, days.ids)
+        quoted = ~np.isnan(prices.close[np.is_busday(prices.days)])
+        return bool((quoted @ days.weights[-1] >= _HALF).any())
+
+    def _prices(self, start: date, end: date, ids: Texts) -> Prices:
+        market = self._source.market(start, end, date.max)
+        return adjuster_of(market).prices.between(start, end).of(ids)
+
+    def _change(
+        self, index: str, day: date, since: date, by_list: bool = False
+    ) -> tuple[set[str], set[str]]:
+        """Those that leave an index at a day's open, and those that join it."""
+        leaving, joining = set[str](), set[str]()
+        for before, after in pairwise(self._family.periods(index, since)):
+            if after.day == day and not after.after_close and (after.reset or not by_list):
+                leaving |= before.ids - after.ids
+                joining |= after.ids - before.ids
+        return leaving, joining
+
+
+def _beyond(effect: float, tolerance: float | None) -> bool:
+    return tolerance is not None and not abs(effect) <= tolerance

@@ -1,0 +1,100 @@
+"""The workspace's gate, and the record of what it holds."""
+
+from datetime import date, timedelta
+from functools import cache, partial
+from typing import NamedTuple
+
+import pandas as pd
+
+from indexadmin.core.prices import Prices
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.core.simulation.gate import DayException, Gate, Key
+from indexadmin.core.simulation.simulator import Simulator
+from indexadmin.core.simulation.tolerances import Tolerances
+from indexadmin.store.store import Between, Entry
+from indexadmin.store.tables.data import SecondClose
+from indexadmin.store.tables.levels import ConfirmedException, HeldDays
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.published import Published
+
+_COLUMNS = (
+    Column("index", "Index"),
+    Column("date", "Held from", "date"),
+    Column("level", "Provisional level", "level"),
+    Column("reason", "Reason"),
+)
+
+
+class Hold(NamedTuple):
+    index_id: str
+    day: date
+    level: float | None
+    reason: str
+
+
+def gate(known: Known, simulator: Simulator) -> Gate:
+    tolerances = known.settings.get().tolerances or Tolerances()
+
+    @cache
+    def confirmed_on(day: date) -> set[tuple[str, ...]]:
+        return set(known.store.values(ConfirmedException, ["subject", "kind", "detail"], date=day))
+
+    def is_confirmed(key: Key) -> bool:
+        return key[1:] in confirmed_on(key[0])
+
+    return Gate(simulator, tolerances, known.today, is_confirmed, partial(_second_source, known))
+
+
+def at_next_open(known: Known, gate: Gate, index: str) -> list[DayException]:
+    """The unapproved changes that wait at the open after the index's last released close."""
+
+    def holdings(day: date) -> pd.DataFrame:
+        published = Published(known, index)
+        return published.holdings(published.day(day))
+
+    last = known.levels.calculated_to(index)
+    return gate.of_lists(index, last, last + timedelta(1), last, holdings) if last else []
+
+
+def open_is_held(known: Known, index: str, day: date) -> bool:
+    """Whether the next-open and event files of a day would give out a change that is held."""
+    if not known.data.loads("members") or day != known.levels.calculated_to(index):
+        return False
+    return bool(at_next_open(known, gate(known, Simulator(known.membership)), index))
+
+
+def holds(known: Known) -> list[Hold]:
+    """What the last calculation held back."""
+    row = known.store.latest(HeldDays)
+    return [
+        Hold(each["index"], date.fromisoformat(each["date"]), each["level"], each["reason"])
+        for each in (row.indices if row else ())
+    ]
+
+
+def held_days(known: Known) -> Sheet:
+    """The same as a table, with the indices' names."""
+    rows = [(known.rulebooks.get(index).name, *rest) for index, *rest in holds(known)]
+    return Sheet.of_rows("Held days", rows, _COLUMNS)
+
+
+def record(entry: Entry, known: Known, now: list[Hold]) -> bool:
+    """Writes nothing if the same is held as before. Returns whether it wrote of a new hold."""
+    if now == holds(known):
+        return False
+    rows = (
+        {"index": index, "date": day.isoformat(), "level": level, "reason": reason}
+        for index, day, level, reason in now
+    )
+    entry.add(HeldDays(tuple(rows)))
+    entry.indices.update(each.index_id for each in now)
+    return bool(now)
+
+
+def _second_source(known: Known, start: date, end: date) -> Prices:
+    if not (loads := known.data.in_force("second_prices", start=start, end=end)):
+        return Prices.empty()
+    columns = ["date", "id", "close"]
+    rows = known.store.values(SecondClose, columns, load=list(loads), date=Between(start, end))
+    table = pd.DataFrame(rows, columns=columns).drop_duplicates(["date", "id"], keep="last")
+    return Prices.from_long(table)
