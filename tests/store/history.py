@@ -37,8 +37,8 @@ def play(path, outbox):
     people.close()
 
 
-def opened(path, login="ann"):
-    workspace = Workspace.open(path, clock=lambda: datetime(2024, 3, 12, 13, tzinfo=UTC))
+def opened(path, login="ann", day=12):
+    workspace = Workspace.open(path, clock=lambda: datetime(2024, 3, day, 13, tzinfo=UTC))
     workspace.sign_in(login, PASSPHRASE)
     return workspace
 

@@ -15,4 +15,7 @@ def test_a_killed_calculation_publishes_every_index_or_none(eod):
             days = {workspace.levels.calculated_to(index) for index in ("top-3", "twice")}
         assert days == {march(20) if done else None}
 
-    survives_kills(eod.ann.path, lambda path: opened(path).levels.calculate(), agree, points=3)
+    def calculate(path):
+        opened(path, day=21).levels.calculate()
+
+    survives_kills(eod.ann.path, calculate, agree, points=3)
