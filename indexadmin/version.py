@@ -1,3 +1,3 @@
 """The release number. It stands here so that any module can read it without a circle."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
