@@ -2,6 +2,7 @@
 
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import click
 import pandas as pd
@@ -16,6 +17,7 @@ from indexadmin.cli.common import (
     notes,
     print_table,
     progress,
+    stacked,
     wrote,
 )
 from indexadmin.cli.session import REASON, reading, signed_in
@@ -26,6 +28,11 @@ from indexadmin.workflow.workspace import Workspace
 
 _INDEX = click.argument("index")
 _EFFECTIVE = click.option("--effective", type=DAY, required=True, help="The day it applies from.")
+_BACKTEST_OPTIONS = stacked(
+    click.option("--from", "--base-date", "start", type=DAY, help="The first day."),
+    click.option("--to", "end", type=DAY, help="The last day; by default the last close."),
+    click.option("--universe", help="The universe to choose from."),
+)
 
 
 @click.group()
@@ -134,6 +141,20 @@ def effect(
     for name, (old, new) in result.figures.items():
         note(f"{name}: {new or 'none'}" + (f", against {old}" if old else ""))
     print_table(result.sheet.shown())
+
+
+@index.command()
+@reading
+@click.argument("rulebook")
+@_BACKTEST_OPTIONS
+def backtest(workspace: Workspace, rulebook: str, **options: Any) -> None:
+    """Calculate levels over history on the workspace's data. Nothing is stored.
+
+    RULEBOOK is an index, a saved draft, a shipped id or a file.
+    """
+    result = workspace.backtests.run(rulebook, **options, progress=progress)
+    notes([*result.caveats, *result.notes])
+    print_table(result.levels)
 
 
 @index.command()

@@ -155,6 +155,8 @@ class Overlay:
     """Closes and exchange rates stand still after this day, and no dividend is paid."""
     whole_market: Market | None = None
     """Read once, it serves every request of a long calculation."""
+    universe_name: str | None = None
+    """The universe of every index that has had no review or list."""
     _cache: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -171,7 +173,7 @@ class Overlay:
         return self.under.resets(index, since)
 
     def default_universe(self, index: str) -> str:
-        return self.under.default_universe(index)
+        return self.universe_name or self.under.default_universe(index)
 
     def universe_dates(self, name: str) -> Sequence[date]:
         return self.under.universe_dates(name)

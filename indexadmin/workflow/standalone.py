@@ -25,7 +25,7 @@ from indexadmin.core.review.overrides import Override
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.rules import Rules
 from indexadmin.core.schedule import ReviewDates
-from indexadmin.core.simulation.backtest import backtest_family, rebased
+from indexadmin.core.simulation.backtest import backtest_family, rebased, with_parents
 from indexadmin.core.source import FileInputs
 from indexadmin.importing import Source, Table, read_table
 from indexadmin.workflow import catalogue
@@ -143,17 +143,13 @@ def backtest(
 
 
 def _with_parents(rulebook: Rulebook, folder: Path) -> dict[str, Rulebook]:
-    """The indices that it is drawn from or kept out of. A file beside it comes first."""
-    found = [rulebook]
-    for each in found:
-        rules = each.on()
-        read = rules.indices_read() if rules.selection.method == "all" else ()
-        for index in (*rules.parent, *rules.selection.reserves(), *read * bool(rules.parent)):
-            if index not in {known.id for known in found}:
-                beside = folder / f"{index}.toml"
-                other = catalogue.find(beside if beside.is_file() else index)
-                found.append(Rulebook(index, other.document))
-    return {each.id: each for each in found}
+    """A file beside the rulebook comes before a shipped one of the same id."""
+
+    def find(index: str) -> Rulebook:
+        beside = folder / f"{index}.toml"
+        return catalogue.find(beside if beside.is_file() else index)
+
+    return with_parents(rulebook, find)
 
 
 def _market(tables: dict[str, Table]) -> Market:

@@ -16,6 +16,7 @@ from indexadmin.store.tables.people import SettingsChange, User
 from indexadmin.workflow import settings
 from indexadmin.workflow.actions import Actions
 from indexadmin.workflow.alternatives import Alternatives
+from indexadmin.workflow.backtests import Backtests
 from indexadmin.workflow.backups import Backups
 from indexadmin.workflow.briefings import Briefings
 from indexadmin.workflow.connection import Clock, Connection, wall_clock
@@ -49,6 +50,7 @@ class Workspace:
         self.proposals = proposals = Proposals(connection, known)
         self.publications = publications = Publications(connection, known)
         self.rulebooks = Rulebooks(connection, known, proposals)
+        self.backtests = Backtests(connection, known, self.rulebooks.candidate)
         self.actions = Actions(connection, known, proposals)
         self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(connection, known, proposals, publications)

@@ -1,7 +1,7 @@
 """The simulator with the rules deciding each review, on what was known at the time."""
 
 from bisect import insort
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
@@ -54,8 +54,12 @@ class Backtest:
             for warning in each.outcome.warnings:
                 days.setdefault(warning, []).append(each.day)
         reviewed = [f"{_at(dates)}: {warning}" for warning, dates in days.items()]
-        checked = doubts(self._run.engine, self.members)
-        return list(dict.fromkeys([*self.notes, *self.history.notes, *reviewed, *checked]))
+        return list(dict.fromkeys([*self.notes, *self.history.notes, *reviewed, *self.doubts]))
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """The constituents' unexplained jumps, stale closes and doubtful actions."""
+        return doubts(self._run.engine, self.members)
 
 
 def backtest(
@@ -92,16 +96,7 @@ def backtest_family(
         name: each if earliest <= each.on().base.date <= base else rebased(each, base)
         for name, each in source.rulebooks.items()
     }
-    reads = {name: each.on().indices_read() for name, each in rulebooks.items()}
-    order: list[str] = []
-
-    def after_those_read(name: str, through: tuple[str, ...]) -> None:
-        if name in rulebooks and name not in (*order, *through):
-            for other in reads[name]:
-                after_those_read(other, (*through, name))
-            order.append(name)
-
-    after_those_read(index, ())
+    order = in_reading_order(rulebooks, index)
     roots = [name for name in order if rulebooks.keys().isdisjoint(rulebooks[name].on().parent)]
     family = Family(replace(source, rulebooks=rulebooks), unnamed_additions=roots)
     return [
@@ -113,6 +108,32 @@ def backtest_family(
         )
         for done, name in enumerate(order)
     ]
+
+
+def with_parents(rulebook: Rulebook, find: Callable[[str], Rulebook | None]) -> dict[str, Rulebook]:
+    """It and the indices that it is drawn from or kept out of, as far as `find` gives them."""
+    found = [rulebook]
+    for each in found:
+        rules = each.on()
+        read = rules.indices_read() if rules.selection.method == "all" else ()
+        for index in (*rules.parent, *rules.selection.reserves(), *read * bool(rules.parent)):
+            if index not in {known.id for known in found} and (other := find(index)):
+                found.append(Rulebook(index, other.document))
+    return {each.id: each for each in found}
+
+
+def in_reading_order(rulebooks: Mapping[str, Rulebook], index: str) -> list[str]:
+    """Each rulebook after those whose constituents it reads, ending with this index."""
+    order: list[str] = []
+
+    def after_those_read(name: str, through: tuple[str, ...]) -> None:
+        if name in rulebooks and name not in (*order, *through):
+            for other in rulebooks[name].on().indices_read():
+                after_those_read(other, (*through, name))
+            order.append(name)
+
+    after_those_read(index, ())
+    return order
 
 
 def rebased(rulebook: Rulebook, day: date) -> Rulebook:

@@ -52,6 +52,7 @@ class Rulebooks:
         self.save_draft = saved.save
         self.discard_draft = saved.discard
         self.find = saved.find
+        self.candidate = saved.candidate
 
         shipped = ShippedUpdates(known)
         self.updates = shipped.updates

@@ -13,6 +13,7 @@ import tomli_w
 from indexadmin.core import amending, words
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
+from indexadmin.workflow.backtests import Candidate
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,12 @@ class RuleDraft:
         if self.amends and self.original:
             return self.original.amended(self.day, self.changes)
         return Rulebook(self.id, self.document)
+
+    @property
+    def candidate(self) -> Candidate:
+        """For a backtest, an amendment's rules are taken to have always applied."""
+        title = f"{self.title}, amended" if self.amends else self.title
+        return Candidate(Rulebook(self.id, self.document), title, is_draft=True)
 
     def edited(self, document: Document) -> Self:
         return replace(self, document=document, written=None)

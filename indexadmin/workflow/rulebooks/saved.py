@@ -17,6 +17,7 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.rulebooks import DraftVersion
 from indexadmin.workflow import catalogue
+from indexadmin.workflow.backtests import Candidate
 from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
@@ -79,6 +80,15 @@ class SavedDrafts:
         if isinstance(name, str) and name in self.all():
             return self.open(name).rulebook
         return catalogue.find(name)
+
+    def candidate(self, name: str | Path) -> Candidate:
+        """What `find` finds, as it is backtested."""
+        adopted = self._known.rulebooks.adopted()
+        if isinstance(name, str) and name not in adopted and name in self.all():
+            return self.open(name).candidate
+        rulebook = self.find(name)
+        is_index = isinstance(name, str) and name in self._known.rulebooks.names()
+        return Candidate(rulebook, rulebook.name, folder=None if is_index else Path(name).parent)
 
     def save(self, draft: RuleDraft, proposal: int | None = None) -> RuleDraft:
         """Keeps the draft, finished or not, and returns it with the name that it is saved as.

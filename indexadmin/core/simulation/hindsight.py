@@ -1,0 +1,114 @@
+"""Where a backtest knows more than the committee could have known at the time."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+from indexadmin.core import words
+from indexadmin.core.calendars import Calendar
+from indexadmin.core.market import Market
+from indexadmin.core.needs import Accounts, IfAvailable, Need, UnlessGiven
+from indexadmin.core.review.measures import measure_of, price_histories
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.rules import Rules
+from indexadmin.core.simulation.backtest import Backtest, regular_reviews
+from indexadmin.core.simulation.family import Family
+from indexadmin.core.simulation.membership import Members
+
+_YEAR = timedelta(366)
+_SURVIVORS = (
+    "Companies that failed, were taken over or dropped out before then are missing, which "
+    "flatters the returns."
+)
+
+
+def first_start(
+    rulebook: Rulebook, calendar: Calendar, priced_from: date, not_before: date, last: date
+) -> date:
+    """The first business day from which every review has the closes that its rules read.
+
+    If the prices are too short for any such day, they are left to the rules to judge.
+    """
+    first = calendar.roll(max(priced_from, not_before), "next")
+    histories = set(price_histories(rulebook.on(first).needs()))
+
+    def has_history(day: date) -> bool:
+        return all(each.start(day, calendar, at_least=True) >= priced_from for each in histories)
+
+    days = [first + timedelta(n) for n in range((last - first).days)]
+    at = bisect_left(days, True, key=lambda day: has_history(calendar.roll(day, "next")))
+    if not histories or at == len(days):
+        return first
+    day = calendar.roll(days[at], "next")
+    # A review soon after the start may have a reference date before it.
+    for dates in regular_reviews(rulebook, calendar, day, min(day + _YEAR, last - timedelta(1))):
+        day = day if has_history(dates.reference) else dates.effective
+    return day
+
+
+def backdate_members(family: Family, index: str, day: date) -> None:
+    """Lets an index's first known members stand for the days since `day`."""
+    actual = family.members(index)
+    first = Members(day, False, actual.periods[0].ids)
+    family.decided[index] = replace(actual, periods=[first, *actual.periods])
+
+
+def of_universe(name: str, editions: Sequence[date], start: date) -> list[str]:
+    first = words.day(editions[0])
+    if editions[0] > start:
+        return [
+            f"Survivors only: the universe '{name}' of {first} stands in for all earlier days. "
+            f"{_SURVIVORS} Its share counts, sectors and other figures were not known then either."
+        ]
+    if len(editions) == 1:
+        return [
+            f"One universe: '{name}' is loaded only as of {first}. No later listing can join, and "
+            "its figures never change. If it was compiled after that day, it holds survivors only."
+        ]
+    return []
+
+
+def of_members(name: str, first: date) -> list[str]:
+    return [
+        f"Survivors only: the members of {name} on {words.day(first)} stand in for all earlier "
+        f"days. {_SURVIVORS}"
+    ]
+
+
+def of_accounts(rules: Rules, market: Market) -> list[str]:
+    table = market.fundamentals
+    read = _reads_accounts(rules.needs(), set(table.columns) - {"date", "id", "known_on"})
+    undated = int(table["known_on"].isna().sum()) if "known_on" in table else len(table)
+    if not (read and undated):
+        return []
+    return [
+        f"Fundamentals with no known-on date: {undated:,} of {len(table):,} rows do not say when "
+        "they were published. A reporting delay is assumed, but figures that came out later, or "
+        "were restated, are used before anyone knew them."
+    ]
+
+
+def of_prices(result: Backtest) -> list[str]:
+    found, history = [], result.history
+    if result.doubts:
+        found.append(
+            "Unexplained jumps or doubtful prices: the returns include moves that no corporate "
+            f"action explains, such as a split that is not loaded. The first is {result.doubts[0]}"
+        )
+    if len(history.days) > 1 and not history.figures()["dividend_points"].any():
+        found.append("No dividend is loaded for a constituent, so total return is price return.")
+    return found
+
+
+def _reads_accounts(needs: Iterable[Need], figures: set[str]) -> bool:
+    def reads(need: Need) -> bool:
+        if isinstance(need, IfAvailable):
+            return reads(need.need)
+        if isinstance(need, UnlessGiven):
+            return any(map(reads, need.needs))
+        if isinstance(need, str):
+            return need in figures or any(map(reads, measure_of(need).needs))
+        return isinstance(need, Accounts)
+
+    return any(map(reads, needs))
