@@ -184,13 +184,7 @@ class _RuleDecisions:
 
     def run(self, members: Iterable[str] | None, progress: Progress) -> Backtest:
         first = self._decided(self._first_outcome(members), launched=True)
-        self.family.decided[self.index].periods.append(Members(self.base, False, first.ids, first))
-        state = self.simulator.launch(self.index, first)
-        run = IndexRun(
-            self.simulator, self.index, state, self.until, launched=True, candidates=self.candidates
-        )
-        run.membership.history.periods[:] = self.family.decided[self.index].periods
-        run.membership.ids, self.family.decided[self.index] = first.ids, run.membership.history
+        run = self._launched(first)
         due = [
             (e, False) for e in regular_reviews(self.rulebook, self.calendar, self.base, self.until)
         ]
@@ -218,6 +212,17 @@ class _RuleDecisions:
         return Backtest(
             self.index, run.history(), self.reviews, run.membership.history, self.notes, run
         )
+
+    def _launched(self, first: DecidedReview) -> IndexRun:
+        """From here on the family reads the index's constituents from this run, as it goes."""
+        start = Members(self.base, False, first.ids, first)
+        self.family.decided[self.index] = MembershipHistory([start])
+        state = self.simulator.launch(self.index, first)
+        run = IndexRun(
+            self.simulator, self.index, state, self.until, launched=True, candidates=self.candidates
+        )
+        self.family.decided[self.index] = run.membership.starting_with(start)
+        return run
 
     def _first_outcome(self, members: Iterable[str] | None) -> Outcome:
         if members is None:

@@ -135,6 +135,11 @@ class Membership:
         self._traded: dict[date, set[str]] = defaultdict(set)
         """By the open after their first close, the spun-off companies to be screened then."""
 
+    def starting_with(self, start: Members) -> MembershipHistory:
+        """Records the review behind the first constituents. The history grows as it advances."""
+        self.ids, self.history.periods[:] = start.ids, [start]
+        return self.history
+
     def remove_spun_off(self, state: State) -> None:
         """Takes up the spun-off companies that were waiting to be removed at a saved close."""
         if self._rulebook.on(state.day).calculation.spin_offs == "removed":
