@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 
 import pandas as pd
 import pytest
@@ -51,6 +51,7 @@ def test_an_action_counts_only_once_another_person_approves_it(people):
 
 
 def test_an_approved_split_reaches_the_levels(people):
+    people.now += timedelta(1)
     approved(people, SPLIT)
     people.ann.data.load("prices", file("date,A,B,C\n2024-03-20,22,30,15\n"))
     people.ann.levels.calculate()
