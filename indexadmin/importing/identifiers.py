@@ -31,18 +31,20 @@ def scheme_of(codes: Sequence[str]) -> str | None:
 
 
 def checked(frame: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """Mends the codes that a check digit proves to be damaged, and reports all that fail."""
+    """Repairs the codes that a check digit proves to be damaged, and reports all that fail."""
     for scheme in SCHEMES:
         if scheme in frame:
             codes = frame[scheme].str.upper()
             failing = [code for code in codes.dropna().unique() if not is_valid(scheme, code)]
             frame = frame.assign(**{scheme: codes})
             if failing:
-                frame[scheme] = _mended(frame, scheme, codes[codes.isin(failing)], findings)
+                frame[scheme] = _repaired(frame, scheme, codes[codes.isin(failing)], findings)
     return frame
 
 
-def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Findings) -> pd.Series:
+def _repaired(
+    frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Findings
+) -> pd.Series:
     label, length = scheme.upper(), SCHEMES[scheme][1]
     padded = failing.str.zfill(length)
     padded = padded[failing.str.isdigit() & padded.map(lambda code: is_valid(scheme, code))]
@@ -62,9 +64,9 @@ def _mended(frame: pd.DataFrame, scheme: str, failing: pd.Series, findings: Find
         if len(codes):
             where = _places(failing[codes.index].items())
             findings.note(f"{words.count(len(codes), label)} {what}: {where}.")
-    mended = frame[scheme].copy()
-    mended.loc[padded.index], mended.loc[restored.index] = padded, restored
-    return mended.drop(lost.index).reindex(frame.index)
+    repaired = frame[scheme].copy()
+    repaired.loc[padded.index], repaired.loc[restored.index] = padded, restored
+    return repaired.drop(lost.index).reindex(frame.index)
 
 
 def _are_sedols(failing: pd.Series, frame: pd.DataFrame) -> pd.Series:

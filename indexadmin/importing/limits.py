@@ -16,6 +16,8 @@ CELLS = 30_000_000
 SPARSE_CELLS = 500_000
 """A sheet that spans more must have one cell in `SPARSENESS` filled, or it has a stray cell."""
 SPARSENESS = 300
+SKIPPED_CELLS = 2_000_000
+"""Of a web page or XML spreadsheet, where one attribute can stand for any number of cells."""
 NUMBER_CHARACTERS = 100
 LARGEST_NUMBER = 1e30
 """Products of a few such numbers still fit a float."""

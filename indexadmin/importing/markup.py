@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 
 from indexadmin.importing import limits
 from indexadmin.importing.cells import Row
+from indexadmin.importing.workbook_survey import Survey
 
 
 class _Tables(HTMLParser):
@@ -53,7 +54,7 @@ class _Tables(HTMLParser):
 
     def _pad(self, cells: int) -> None:
         self._cells += max(cells, 0)
-        limits.check(self.name, self._cells, limits.CELLS, "cells")
+        limits.check(self.name, self._cells, limits.SKIPPED_CELLS, "merged or skipped cells")
         self._open[-1][-1].extend([""] * cells)
 
 
@@ -68,6 +69,7 @@ def tables(name: str, text: str) -> dict[str, list[Row]]:
     found: dict[str, list[Row]] = {}
     for number, rows in enumerate(parser.tables, 1):
         width = max(map(len, rows), default=0)
-        limits.check(name, width * len(rows), limits.CELLS, "cells")
+        filled = sum(len(row) - row.count("") for row in rows)
+        Survey(len(rows), width, filled).check_size(name, f"Table {number}")
         found[f"Table {number}"] = [[*row, *[""] * (width - len(row))] for row in rows]
     return found

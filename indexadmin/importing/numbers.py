@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -161,16 +161,15 @@ class Evidence:
 def decimal_mark(
     header: str,
     own: Evidence,
-    others: Iterable[Evidence],
+    shown: Collection[DecimalMark],
     findings: Findings,
     *,
     whole: bool = False,
 ) -> DecimalMark:
-    """A column's own cells decide, then the rest of the file, then the custom of its format."""
+    """A column's own cells decide, then the marks `shown` in other columns, then custom."""
     if known := findings.options.decimal or findings.vendor.decimal:
         return known
     separator = findings.guesses.get("separator")
-    shown = {mark for evidence in others for mark in evidence.votes}
     mark: DecimalMark
     if own.votes:
         mark = "comma" if own.votes["comma"] > own.votes["point"] else "point"

@@ -134,12 +134,12 @@ class _Reading:
         findings, width = self.findings, len(self.header.cells)
         named = {column.name: column.at for column in columns if column.at < width}
         id_at = next((named[name] for name in ID_COLUMNS if name in named), None)
-        sifter, cells = shape.Sifter(self.kind, self.header.cells, id_at, findings), 0
+        data_rows, cells = shape.DataRows(self.kind, self.header.cells, id_at, findings), 0
         for block in self.grid.blocks(self.header.last, width, self.plain):
             cells += len(block.rows) * width
             limits.check(findings.name, cells, most_cells or cells, "cells or more")
             self.progress(0.9 * block.done, f"Reading {findings.name}")
-            block = sifter.data(block)
+            block = data_rows.of(block)
             for each in self.filters:
                 block = each.applied(block, findings)
             if columns:

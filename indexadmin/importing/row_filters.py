@@ -1,6 +1,8 @@
 """Which rows of a table are used, and the cells that the user's choices add or change."""
 
-from collections.abc import Callable, Sequence
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,7 +16,7 @@ from indexadmin.importing.grid import Block
 from indexadmin.importing.kinds import Kind
 from indexadmin.importing.mapping import Column, sample
 from indexadmin.importing.options import EMPTY_CELL
-from indexadmin.importing.vocabulary import listed, word_list
+from indexadmin.importing.vocabulary import word_list
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,13 @@ def filters(
     for column in columns:
         title, kept = column.title, options.keep_rows.get(column.title)
         usual = findings.vendor.keep.get(key(title))
-        if kept is None and usual and listed(usual)[0] in sample(rows, column.at):
+        if kept is None and usual and split_values(usual)[0] in sample(rows, column.at):
             kept = usual
         if kept:
-            reason = f"not having {title} {words.listing(listed(kept), 'or')}"
+            reason = f"not having {title} {words.listing(split_values(kept), 'or')}"
             found.append(RowFilter(column, _matcher(kept, when=False), reason))
         if dropped := options.drop_rows.get(title):
-            reason = f"having {title} {words.listing(listed(dropped), 'or')}"
+            reason = f"having {title} {words.listing(split_values(dropped), 'or')}"
             found.append(RowFilter(column, _matcher(dropped, when=True), reason))
         if kept is None and kind.wide and column.is_free:
             if key(title) in word_list("headers", "status"):
@@ -57,8 +59,21 @@ def filters(
     return found
 
 
+def split_values(text: str) -> list[str]:
+    """A filter's values, written as a line of CSV so that one with a comma can be quoted."""
+    return [
+        value.strip()
+        for value in next(csv.reader([" ".join(text.split())], skipinitialspace=True), [])
+    ]
+
+
+def join_values(values: Iterable[str]) -> str:
+    csv.writer(line := io.StringIO(), lineterminator="").writerow(values)
+    return line.getvalue()
+
+
 def _matcher(values: str, *, when: bool) -> Callable[[str], bool]:
-    wanted = {value.casefold() for value in (*listed(values), values)}
+    wanted = {value.casefold() for value in split_values(values)}
     return lambda text: ((text.casefold() or EMPTY_CELL) in wanted) == when
 
 
@@ -82,7 +97,7 @@ def ask_about_statuses(block: Block, columns: Sequence[Column], findings: Findin
                     f"Column {title} has {words.listing(map(repr, unclear))}. Are those rows to "
                     "be set aside, or used?",
                     "drop_rows",
-                    [f"{title}={','.join(unclear[:20])}", f"{title}="],
+                    [f"{title}={join_values(unclear[:20])}", f"{title}="],
                 )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import Mask, Texts
+from indexadmin.core.arrays import Ints, Mask, Texts
 from indexadmin.importing.cells import Row, as_text, is_gap
 from indexadmin.importing.dates import dates_in, is_date, is_plain_date
 from indexadmin.importing.findings import Findings
@@ -53,7 +53,7 @@ def as_of(titles: Sequence[Row], findings: Findings) -> date | None:
     return None
 
 
-class Sifter:
+class DataRows:
     """Takes blank lines, totals, remarks and repeated headers out of the rows of a table."""
 
     def __init__(self, kind: Kind, header: Row, id_at: int | None, findings: Findings) -> None:
@@ -66,7 +66,7 @@ class Sifter:
         self._seen = 0
         self._is_odd = cache(self._may_not_be_data)
 
-    def data(self, block: Block) -> Block:
+    def of(self, block: Block) -> Block:
         odd = np.zeros(len(block.rows), bool)
         for column in {self._first, self._id}:
             odd |= self._odd(block.columns[column])
@@ -77,6 +77,8 @@ class Sifter:
         if block.done == 1:
             end = self._end_of_table(block, odd)
             keep[end:] = odd[end:] = False
+        empty = _empty_rows(block, odd)
+        keep[empty] = odd[empty] = False
         for at in np.flatnonzero(odd):
             row = int(block.rows[at])
             texts = _texts(block, int(at))
@@ -217,6 +219,17 @@ class Sifter:
                 f"Fewer cells than the header has, so the last are read as gaps: "
                 f"{'row' if len(short) == 1 else 'rows'} {words.listing(short, most=5)}."
             )
+
+
+def _empty_rows(block: Block, among: Mask) -> Ints:
+    """Found without a look at each, since spreadsheets save empty rows by the million."""
+    rows = np.flatnonzero(among)
+    for cells in block.columns:
+        if not len(rows := rows[np.asarray(cells[rows], object) == ""]):
+            break
+    longer = [row for row, cells in block.ragged.items() if len(cells) > len(block.columns)]
+    empty: Ints = rows[~np.isin(block.rows[rows], longer)]
+    return empty
 
 
 def _texts(block: Block, at: int) -> list[str]:

@@ -87,6 +87,7 @@ class Values:
             for column in columns
             if (column.field.form in ("number", "ratio") if column.field else _has_figures(column))
         }
+        self._marks_shown = {mark for each in self._evidence.values() for mark in each.votes}
         self.written: dict[str, Numbers] = {}
         """Each number column before its header's units are applied."""
 
@@ -96,8 +97,8 @@ class Values:
 
     def mark(self, column: Column) -> DecimalMark:
         whole = column.name in _COUNTS and not column.header.power
-        own, others = self._evidence[column.at], self._evidence.values()
-        return decimal_mark(column.title, own, others, self.findings, whole=whole)
+        own = self._evidence[column.at]
+        return decimal_mark(column.title, own, self._marks_shown, self.findings, whole=whole)
 
     def _known(self, column: Column) -> Any:
         assert column.field

@@ -44,7 +44,7 @@ def runs_across(header: Row) -> bool:
 
 def date_columns(found: Sequence[Column], rows: list[Row]) -> list[Column]:
     """Those that are chosen, headed or filled as dates. DAY is a ticker, and 46083 a price."""
-    if chosen := [c for c in found if c.rank < 0 and c.field and c.field.form == "date"]:
+    if chosen := [c for c in found if c.rank < 0 and c.name in ("date", "ex_date")]:
         return chosen
     top = [row for row in rows[:20] if any(row[1:])][:3]
     dated: list[Column] = []
@@ -80,6 +80,8 @@ def _label_and_field(title: str) -> tuple[str, str] | None:
     label, mark, name = title.rpartition(FIELD_MARK)
     if mark:
         return label, name
+    if len(title) > 100:
+        return None
     if typed := re.fullmatch(r"(.+)\(([A-Z]{1,4})\)(?:~\S+)?", title):
         data_type = vocabulary.meanings("words", "data_types").get(key(typed[2]))
         return (typed[1], data_type.replace("_", " ")) if data_type else None

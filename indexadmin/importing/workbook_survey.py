@@ -11,6 +11,10 @@ from typing import IO
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.importing import limits
+
 _CELL = re.compile(rb"<(?:\w+:)?c(?: ([^>]*))?(?<!/)>")
 _ADDRESS = re.compile(rb"""\br=["']([A-Z]{1,7})(\d{1,10})["']""")
 _UNCALCULATED = re.compile(rb'<c r="(\w+)"[^>]*><f\b[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
@@ -31,6 +35,15 @@ class Survey:
     merged: list[str] = field(default_factory=list)
     uncalculated: list[str] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
+
+    def check_size(self, name: str, title: str) -> None:
+        area = self.rows * self.columns
+        limits.check(name, area, limits.CELLS, "cells")
+        if area > max(limits.SPARSE_CELLS, limits.SPARSENESS * self.filled):
+            raise Refusal(
+                f"The sheet {title} of {name} reaches to cell {address(self.rows, self.columns)} "
+                f"but has only {words.count(self.filled, 'filled cell')}. Delete the stray ones."
+            )
 
 
 def address(row: int, column: int) -> str:

@@ -59,7 +59,7 @@ def _zipped(name: str, content: bytes, archive: ZipFile, also: str | None) -> Wo
     elif "content.xml" in parts:
         surveys = workbook_survey.of_ods(archive.open("content.xml"))
     for title, survey in surveys.items():
-        _check_size(name, title, survey)
+        survey.check_size(name, title)
     book, found = CalamineWorkbook.from_filelike(io.BytesIO(content)), {}
     for about in book.sheets_metadata:
         if about.visible == SheetVisibleEnum.Visible or about.name == also:
@@ -72,16 +72,6 @@ def _zipped(name: str, content: bytes, archive: ZipFile, also: str | None) -> Wo
     if is_xlsx and (has_formats or any(survey.has_errors for survey in surveys.values())):
         _as_shown(content, found)
     return Workbook(found, surveys)
-
-
-def _check_size(name: str, title: str, survey: Survey) -> None:
-    area = survey.rows * survey.columns
-    limits.check(name, area, limits.CELLS, "cells")
-    if area > max(limits.SPARSE_CELLS, limits.SPARSENESS * survey.filled):
-        raise Refusal(
-            f"The sheet {title} of {name} reaches to cell {address(survey.rows, survey.columns)} "
-            f"but has only {words.count(survey.filled, 'filled cell')}. Delete the stray ones."
-        )
 
 
 def _cell(value: object) -> Cell:
@@ -165,7 +155,7 @@ def _xls(name: str, content: bytes, also: str | None) -> Workbook:
             survey.filled = sum(len(row) - row.count("") for row in rows)
             survey.merged = [address(top + 1, left + 1) for top, _, left, _ in sheet.merged_cells]
             survey.hidden_rows = [at + 1 for at, row in sheet.rowinfo_map.items() if row.hidden]
-            _check_size(name, sheet.name, survey)
+            survey.check_size(name, sheet.name)
             found.sheets[sheet.name] = [row + [""] * (survey.columns - len(row)) for row in rows]
             found.surveys[sheet.name] = survey
     return found

@@ -159,3 +159,8 @@ def test_a_cusip_that_passes_as_a_sedol_is_padded_only_if_its_isin_holds_it():
 def test_a_money_market_fund_and_lines_under_the_total_are_not_securities():
     text = "Ticker,Shares\nA,1\nABCXX,2\nTotal,3\nDivisor,4\n"
     assert column("universe", text, "id") == ["A"]
+
+
+def test_a_filters_value_can_hold_a_comma():
+    text = 'id,name\nA,"Alder, Inc"\nB,Inc\nC,Cedar\n'
+    assert column("universe", text, "id", drop_rows={"name": '"Alder, Inc",Cedar'}) == ["B"]

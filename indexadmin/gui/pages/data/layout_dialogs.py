@@ -10,7 +10,7 @@ from indexadmin.gui.pages.data.grid import heading_of
 from indexadmin.gui.widgets.forms import FormDialog, choice
 from indexadmin.importing import KINDS, Table
 from indexadmin.importing.options import EMPTY_CELL
-from indexadmin.importing.vocabulary import listed
+from indexadmin.importing.row_filters import join_values, split_values
 
 Added = Callable[[str, str, str], object]
 """Takes an option of `ReadOptions`, the header or column that it is about, and its value."""
@@ -33,10 +33,10 @@ class RowFilterDialog(FormDialog):
     def submit(self) -> None:
         items = map(self.values.item, range(self.values.count()))
         ticked = [item.text() for item in items if item.checkState() == Qt.CheckState.Checked]
-        if not (values := [*ticked, *listed(self.others.text())]):
+        if not (values := [*ticked, *split_values(self.others.text())]):
             raise Refusal("Tick or type at least one value.")
         self.accept()
-        self._added(self.way.currentData(), self.header.currentData(), ",".join(values))
+        self._added(self.way.currentData(), self.header.currentData(), join_values(values))
 
     def _list_values(self) -> None:
         self.values.clear()
