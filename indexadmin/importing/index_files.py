@@ -1,6 +1,7 @@
 """An index as someone else calculates it: its constituents, or its levels."""
 
 import re
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -35,10 +36,13 @@ def constituents(records: Records) -> None:
 def own_keys_as_ids(records: Records) -> None:
     """In the provider layout we put the id under STOCK KEY. A provider puts a number there."""
     frame = records.frame
-    if "stock_key" in frame and "id" not in frame and "ticker" in frame:
-        keys = frame["stock_key"].astype("str")
-        is_ours = not keys.dropna().str.isdigit().all()
-        frame["id"] = keys.fillna(frame["ticker"]) if is_ours else frame["ticker"].fillna(keys)
+    if "stock_key" not in frame:
+        return
+    keys = frame["stock_key"].astype("str")
+    # The layout always has columns for tickers and RICs, and either may be empty.
+    choices = [frame[name] for name in ("ticker", "id") if name in frame]
+    is_ours = not keys.dropna().str.isdigit().all()
+    frame["id"] = reduce(pd.Series.fillna, [keys, *choices] if is_ours else [*choices, keys])
 
 
 def _shares_held(records: Records) -> None:

@@ -30,6 +30,11 @@ def test_our_provider_layout_comes_back_as_it_was_written():
     assert (read.as_of, set(read.frame["index"])) == (date(2026, 3, 2), {"EX"})
 
 
+def test_our_provider_layout_needs_no_tickers():
+    content = provider.constituent_file(HELD.drop(columns="ticker"), "X", "X", date(2026, 3, 2))
+    assert column("constituents", content, "id") == ["A1", "005930"]
+
+
 def test_a_providers_stock_key_is_not_the_id_and_its_rates_are_turned_over():
     text = (
         "TICKER\tSTOCK KEY\tCURRENCY CODE\tLOCAL PRICE\tFX RATE\tINDEX SHARES\tINDEX MARKET CAP\n"
