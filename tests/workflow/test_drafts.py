@@ -51,6 +51,15 @@ def test_a_saved_amendment_keeps_only_its_changes(committee):
     assert rulebooks.get("top-3").amendments[-1]["decimals"] == 2
 
 
+def test_an_amendment_adds_and_removes_fields(committee):
+    committee.add_index("ours", TOP_3 | {"fields": {"a": "price", "b": "a * 2"}})
+    rulebooks = committee.ann.rulebooks
+    draft = rulebooks.draft_amendment("ours")
+    draft = draft.edited(draft.document | {"fields": {"a": "price", "c": "a * 3"}})
+    committee.max.proposals.approve(rulebooks.propose(draft, "Thrice."))
+    assert rulebooks.get("ours").on().fields == {"a": "price", "c": "a * 3"}
+
+
 def test_an_unfinished_draft_can_be_saved_but_not_proposed(committee):
     rulebooks = committee.ann.rulebooks
     draft = rulebooks.draft_new()

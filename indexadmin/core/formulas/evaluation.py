@@ -67,6 +67,7 @@ class Inputs(Protocol):
     def fundamentals(self) -> Fundamentals: ...
     def fundamentals_on(self, day: date | None) -> Fundamentals: ...
     def numbers(self, name: str) -> Floats: ...
+    def given_or(self, column: str, formula: Callable[[], Floats]) -> Floats: ...
     def window(self, closes: int, skip: int = 0) -> Window: ...
 
 
@@ -120,7 +121,7 @@ class Evaluation:
     def check_names(self, formula: Formula, waived: Collection[str] = ()) -> None:
         """Refuses a name that is no field, column, measure or figure of the fundamentals."""
         inputs = self.inputs
-        known = {*inputs.fields, *inputs.universe.columns, *MEASURES, *self._figures}
+        known = {*inputs.fields, *inputs.universe.columns, *MEASURES, *self.reported}
         for name in formula.names:
             if name not in known and name not in waived:
                 raise UnknownName(
@@ -133,11 +134,12 @@ class Evaluation:
                 raise UnknownName(
                     figure,
                     f"In the formula '{formula.text}', the fundamentals have no "
-                    f"'{figure}'{likely(figure, self._figures)}.",
+                    f"'{figure}'{likely(figure, self.reported)}.",
                 )
 
     @property
-    def _figures(self) -> set[str]:
+    def reported(self) -> set[str]:
+        """The figures that the fundamentals have."""
         return set(map(str, self.inputs.fundamentals.table)) - {"date", "id", "known_on"}
 
     def _worked_out(self, formula: Formula) -> Formula:
@@ -182,8 +184,8 @@ class Evaluation:
             return self.values(inputs.fields[name])
         if universe.has(name) and universe.holds_text(name):
             return universe.texts(name)
-        if not universe.has(name) and name in self._figures and not _is_calculated(name):
-            return inputs.fundamentals.latest(name)
+        if name in self.reported and not _is_calculated(name):
+            return inputs.given_or(name, lambda: inputs.fundamentals.latest(name))
         return inputs.numbers(name)
 
     def _across(self, node: Call) -> Floats:

@@ -74,6 +74,12 @@ def screen(rules: Rules, context: Context) -> Screening:
         raise Refusal(f"{rules.name} is calculated from other indices, and has no constituents.")
     context = under_rules(rules, _with_replaced_values(context))
     context.must_have_rates(pool := context.is_current if context.caps_only else context.pool)
+    for override in context.overrides:
+        if override.kind == "value" and override.column in rules.fields:
+            raise Refusal(
+                f"'{override.column}' is worked out by a formula, so it cannot be replaced for "
+                f"{override.security}. Remove that override, and replace one of its inputs."
+            )
     for text in rules.formulas():
         context.formulas.check_names(parse(text), context.waived)
     eligible, results, missing = pool, [], {}

@@ -1,12 +1,14 @@
 """A review's outcome as the tables that people read and funds trade from."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Floats, Mask, Texts, quotient
+from indexadmin.core.errors import Refusal
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.outcome import Outcome
 from indexadmin.core.review.why import verdict
@@ -26,12 +28,15 @@ def identities(universe: Universe) -> pd.DataFrame:
 
 
 def inputs(context: Context) -> pd.DataFrame:
-    """The universe as the rules read it, largest first."""
+    """The universe as the rules read it, largest first, with the rulebook's own fields."""
     table = context.universe.table().assign(
         sector=sectors(context.universe),
         float_cap=context.optional("float_cap"),
         is_current=context.is_current,
     )
+    for name, text in context.fields.items():
+        with suppress(Refusal):  # The review itself says why a field has no values.
+            table[f"{name}_field" if name in table else name] = context.formulas.values(text)
     table = table.sort_values("float_cap", ascending=False, kind="stable")
     return table.dropna(axis="columns", how="all")
 

@@ -21,7 +21,7 @@ class StartDialog(FormDialog):
         intro = "Choose where to start. You can change every rule afterwards."
         super().__init__(page, "New index", "Continue", intro, width=1000)
         self._page, self._vocabulary = page, vocabulary
-        ours = column(label("A design", "strong"), spacing=6)
+        ours = column(label("A design", "strong"), spacing=9)
         self.designs: dict[str, QRadioButton] = {}
         for name, document in gallery.designs().items():
             about, absent = document["objective"], lacking(document, vocabulary)
@@ -33,7 +33,7 @@ class StartDialog(FormDialog):
             picker.setAccessibleName(name)
             picker.line.setPlaceholderText("Type any part of a name")
             picker.set(based_on or "")
-        others = column(label("Something else", "strong"), spacing=6)
+        others = column(label("Something else", "strong"), spacing=9)
         self.copy = self._way(
             others,
             "Copy a rulebook",
@@ -54,7 +54,7 @@ class StartDialog(FormDialog):
             side.addStretch(1)
             both.addLayout(side, stretch)
         self.body.addLayout(both)
-        self.resize(1000, 620)
+        self.resize(1000, 570)
         (self.copy if based_on else next(iter(self.designs.values()))).setChecked(True)
 
     def submit(self) -> None:

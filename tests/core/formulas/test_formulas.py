@@ -8,6 +8,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.formulas.functions import FUNCTIONS
 from indexadmin.core.formulas.parsing import FormulaError, parse
 from indexadmin.core.review.outcome import review
+from indexadmin.core.review.overrides import Override
 from indexadmin.core.review.screening import screen
 from indexadmin.core.review.why import why
 from indexadmin.core.rulebook import Rulebook
@@ -194,6 +195,18 @@ def test_a_security_is_not_weighted_on_a_missing_figure():
     assert outcome.warnings == [
         "Not weighted, for want of 'payout': C (dps / eps divides by zero); D (eps is missing)."
     ]
+
+
+def test_an_override_replaces_an_input_and_never_a_field():
+    book = rules(fields=PAYOUT, screens=[{"field": "payout", "max": 0.8}])
+
+    def replacing(column):
+        return context(PAYERS, overrides=(Override("value", "A reason.", "D", column, 2.0),))
+
+    assert eligible(book, replacing("eps")) == {"A", "D"}
+    assert screen(book, context(PAYERS)).reasons(3) == ["payout is missing, since eps is missing"]
+    with pytest.raises(Refusal, match="'payout' is worked out by a formula"):
+        screen(book, replacing("payout"))
 
 
 def test_comparisons_look_across_the_parent_before_any_screen():

@@ -80,6 +80,8 @@ def test_a_figure_is_read_as_it_was_known_then():
     table = pd.DataFrame(reports, columns=["date", "known_on", "profit"]).assign(id="A")
     known = market(fundamentals=table.astype({"date": "M8[s]", "known_on": "M8[s]"}))
     assert worked_out("profit / years_ago(profit, 2)", known)[0] == 2.5
+    given = context(sized({"A": 1, "B": 1}, profit=[None, 7]), market=known)
+    assert list(given.formulas.numbers("profit")) == [5, 7]
     assert np.isnan(worked_out("years_ago(profit, 3)", known)[0])
     with pytest.raises(MissingData, match=r"no 'proft' \(is it 'profit'"):
         worked_out("years_ago(proft, 1)", known)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QListWidget
 
 from indexadmin.core.errors import Refusal
@@ -31,6 +32,8 @@ class CatalogueDialog(FormDialog):
         self.families.setFixedWidth(190)
         counts = {"All": len(shipped.table), **shipped.table["family"].value_counts().sort_index()}
         self.families.addItems([f"{family} ({count})" for family, count in counts.items()])
+        for at in range(len(counts)):
+            self.families.item(at).setSizeHint(QSize(0, 30))
         self._shipped, self._families = shipped, list(counts)
         both = split((self.table, 1), (self._card, 1))
         self.body.addLayout(row(self.families, both, grow=both), 1)

@@ -79,11 +79,14 @@ class SelectionStep(Step):
             return
         self.view("Around the cut", lambda: self._cut)
         rank = Column("rank", "Rank", "count")
+        figure = Column("float_cap", "Float cap", "money")
+        if "ranked_on" in near:
+            figure = Column("ranked_on", "Figure ranked on", "number")
         self.cut.set(
             near["rank"],
-            near["float_cap"],
+            near[figure.key],
             near["id"].tolist(),
-            (rank, Column("float_cap", "Float cap", "money")),
+            (rank, figure),
             groups={name: near["status"] == status for status, name in _GROUPS.items()},
             x_lines={
                 _ENDS[zone] if len(ends) > 1 else "The cut": last + 0.5
