@@ -1,0 +1,1 @@
+"""An index set beside someone else's figures for it: the gaps, and their likely causes."""

@@ -1,0 +1,290 @@
+"""An index set beside any file of its levels or its constituents."""
+
+import re
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import cache
+from typing import Literal
+
+import pandas as pd
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.reconciling import levels as level_gaps
+from indexadmin.core.reconciling.causes import Cause, likely_cause
+from indexadmin.core.reconciling.constituents import differences
+from indexadmin.core.reconciling.levels import SERIES, TOLERANCE, Break, beyond
+from indexadmin.core.review.tables import identities
+from indexadmin.core.sheet import Column, Sheet
+from indexadmin.importing import ReadOptions, Table, read_table
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.reissuing import reissued
+from indexadmin.workflow.moving_in import their_files
+from indexadmin.workflow.moving_in.ours import Ours
+from indexadmin.workflow.moving_in.their_files import File
+from indexadmin.workflow.publications import review_record
+
+Against = Literal["close", "next-open", "pro-forma"]
+_EXPLAINED = 40
+"""Each cause reads a day's holdings, so only this many of the largest breaks are given one."""
+_GAPS = (
+    Column("date", "Date", "date"),
+    Column("series", "Series"),
+    Column("ours", "Ours", "number"),
+    Column("theirs", "Theirs", "number"),
+    Column("gap_bp", "Gap (bp)", "points"),
+)
+_BREAKS = (
+    Column("began", "Began", "date"),
+    Column("series", "Series"),
+    Column("move_bp", "Move (bp)", "points"),
+    Column("closed", "Closed", "date"),
+    Column("cause", "Likely cause"),
+)
+_DIFFERENCES = (
+    Column("id", "ID"),
+    Column("field", "Field"),
+    Column("ours", "Ours", "number"),
+    Column("theirs", "Theirs", "number"),
+    Column("impact_bp", "Effect (bp)", "points"),
+    Column("cause", "Likely cause"),
+)
+FIELDS = {
+    "membership": "Membership",
+    "price": "Price",
+    "fx": "Exchange rate",
+    "shares": "Shares",
+    "iwf": "IWF",
+    "index_shares": "Index shares",
+    "weight": "Weight",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Reconciliation:
+    kind: Literal["levels", "constituents"]
+    table: pd.DataFrame
+    """`date,series,ours,theirs,gap_bp`, or `id,field,ours,theirs,impact_bp,cause`."""
+    agrees: bool
+    verdict: str
+    tolerance: float
+    notes: list[str]
+    breaks: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Of levels: `began,series,move_bp,closed,cause,id`."""
+
+    def sheet(self) -> Sheet:
+        if self.kind == "levels":
+            return Sheet.of("Gaps", self.table.replace({"series": SERIES}), _GAPS)
+        return Sheet.of("Differences", self.table.replace({"field": FIELDS}), _DIFFERENCES)
+
+    def breaks_sheet(self) -> Sheet:
+        return Sheet.of("Breaks", self.breaks.replace({"series": SERIES}), _BREAKS)
+
+    def chart(self) -> pd.DataFrame:
+        """The gap by day, with a column for each series."""
+        return level_gaps.by_day(self.table).rename(columns=SERIES)
+
+    def breaks_in_words(self) -> list[str]:
+        return [
+            f"{SERIES[each['series']]} breaks on {words.day(each['began'])}, by "
+            f"{each['move_bp']:+,.2f} bp. {each['cause']}".strip()
+            for each in self.breaks.to_dict("records")
+        ]
+
+
+def reconcile(
+    known: Known,
+    index: str,
+    file: File,
+    day: date | None = None,
+    tolerance: float = TOLERANCE,
+    *,
+    against: Against | None = None,
+    code: str = "",
+    options: ReadOptions | None = None,
+) -> Reconciliation:
+    """Sets the index beside a file of levels or of constituents. It stores nothing.
+
+    With a `day`, levels are compared for that day alone. Constituents are compared with our close,
+    unless the file is recognised as a next-open file or a pro-forma, or `against` says so.
+    """
+    must_be_a_tolerance(tolerance)
+    rulebook, table = known.rulebooks.get(index), _read(file, options or ReadOptions())
+    rows = their_files.own_rows(table, rulebook, code)
+    if table.kind == "constituents":
+        return _constituents(known, index, table, rows, day, tolerance, against or _layout(table))
+    ours = Ours(known, index)
+    theirs = their_files.levels_in(rows, table.name, ours.published.currency)
+    return of_levels(ours, theirs, table.name, tolerance, day, day, list(table.notes))
+
+
+def must_be_a_tolerance(tolerance: float) -> None:
+    if not 0 <= tolerance < float("inf"):
+        raise Refusal(f"The tolerance must be zero or more basis points, not {tolerance:g}.")
+
+
+def of_levels(
+    ours: Ours,
+    theirs: pd.DataFrame,
+    name: str,
+    tolerance: float,
+    start: date | None = None,
+    end: date | None = None,
+    notes: list[str] | None = None,
+) -> Reconciliation:
+    if ours.published.is_derived and "price_return" in theirs:
+        theirs = theirs.rename(columns={"price_return": "level"})
+    whole = level_gaps.gaps(ours.levels, theirs)
+    whole = whole[whole["date"].dt.date <= (end or date.max)]
+    table = whole[whole["date"].dt.date >= (start or date.min)].reset_index(drop=True)
+    if table.empty:
+        raise Refusal(
+            f"{name} has no level in common with {ours.published.rulebook.name}"
+            + (" in that period." if start or end else f", which runs to {words.day(ours.last)}.")
+        )
+    first, last = table["date"].iloc[0], table["date"].iloc[-1]
+    found = level_gaps.breaks(whole, tolerance)
+    found = [each for each in found if (each.closed or date.max) > first.date()]
+    bad = table.loc[beyond(table["gap_bp"], tolerance), "date"].nunique()
+    days, largest = words.count(table["date"].nunique(), "day"), max(table["gap_bp"], key=abs)
+    verdict = f"{bad:,} of {days} are beyond" if bad else f"All of {days} are within"
+    verdict = verdict.replace("1 of", "One of").replace(" are ", " is ") if bad == 1 else verdict
+    verdict += f" {tolerance:g} bp, to {words.day(last)}. The largest gap is {largest:+z,.2f} bp."
+    notes = [*(notes or ()), *_unpaired(ours, theirs, max(first, pd.Timestamp(ours.published.first)), last)]
+    if last.date() > ours.released_to:
+        notes.append(f"Our levels after {words.day(ours.released_to)} are held, and provisional.")
+    breaks = _explained(ours, theirs, found)
+    return Reconciliation("levels", table, not bad, verdict, tolerance, notes, breaks)
+
+
+def _read(file: File, options: ReadOptions) -> Table:
+    """As constituents if it lists securities, and otherwise as levels."""
+    source, tables = their_files.source_of(file), []
+    for kind in ("constituents", "levels"):
+        tables.append(table := read_table(kind, source, options))
+        if table.is_clean and len(table.frame):
+            return table
+    # The reading that got furthest says best what is wrong.
+    return max(tables, key=lambda each: len(each.frame)).require_clean()
+
+
+def _unpaired(ours: Ours, theirs: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:
+    own, other = (set(e.loc[e["date"].between(first, last), "date"]) for e in (ours.levels, theirs))
+    return [
+        f"Only {who} have a level for {words.listing(map(words.day, sorted(days)), most=3)}."
+        for who, days in (("we", own - other), ("they", other - own))
+        if days
+    ]
+
+
+def _explained(ours: Ours, theirs: pd.DataFrame, found: list[Break]) -> pd.DataFrame:
+    our_day, rows = cache(ours.day), []
+    largest = sorted(found, key=lambda each: -abs(each.move_bp))[:_EXPLAINED]
+
+    def divisor_moved(table: pd.DataFrame, each: Break) -> bool:
+        days = table["date"].dt.date.isin([each.eve, each.began])
+        return "divisor" in table and table.loc[days, "divisor"].nunique() > 1
+
+    for each in found:
+        only_theirs = divisor_moved(theirs, each) and not divisor_moved(ours.levels, each)
+        cause = likely_cause(each, our_day, only_theirs) if each in largest else Cause()
+        rows.append((each.began, each.series, each.move_bp, each.closed, *cause))
+    table = pd.DataFrame(rows, columns=[*(column.key for column in _BREAKS), "id"])
+    return table.astype({"began": "datetime64[s]", "closed": "datetime64[s]", "move_bp": float})
+
+
+def _layout(table: Table) -> Against:
+    """Our own files say what they are, by their names or their columns."""
+    if re.search(r"(?i)pro[-_ ]?forma|_PRO\.SDC$", table.name) or "fingerprint" in table.frame:
+        return "pro-forma"
+    return "next-open" if re.search(r"(?i)_open\.\w+$|_ADJ\.SDC$", table.name) else "close"
+
+
+def _constituents(
+    known: Known,
+    index: str,
+    table: Table,
+    rows: pd.DataFrame,
+    day: date | None,
+    tolerance: float,
+    against: Against,
+) -> Reconciliation:
+    dated = rows["date"].max().date() if "date" in rows and rows["date"].notna().any() else None
+    if against == "pro-forma":
+        held, what = _pro_forma(known, index, table, rows, day or dated)
+        notes = []
+    else:
+        held, what, listed = _holdings(known, index, against, day, dated, table.as_of)
+        rows, notes = their_files.on_day(rows, table.name, listed)
+    match = their_files.matched(known, rows, table.name, held)
+    # A line that we do not hold is still named by our id, if the universe has it.
+    others = match.unmatched
+    if len(others) and known.market.universe_names():
+        universe = identities(known.membership.context(index, dated or known.today, needs=()).universe)
+        rest = their_files.matched(known, others, table.name, universe[~universe["id"].isin(held["id"])])
+        others = pd.concat([rest.lines, rest.unmatched])
+    others = others.assign(id=others["id"].mask(others["id"].isin(held["id"]), others["id"] + " (theirs)"))
+    theirs = _in_our_currencies(known, index, pd.concat([match.lines, others]), held, dated or day)
+    found = differences(held, theirs)
+    count = words.count(len(found.table), "difference")
+    verdict = f"{count} from {what}, adding up to {found.gap_bp:+z,.2f} bp."
+    verdict = verdict if len(found.table) else f"It agrees with {what}."
+    notes = [*table.notes, *notes, *match.notes, *found.notes]
+    return Reconciliation("constituents", found.table, found.agree(tolerance), verdict, tolerance, notes)
+
+
+def _holdings(
+    known: Known,
+    index: str,
+    against: Against,
+    day: date | None,
+    dated: date | None,
+    as_of: date | None,
+) -> tuple[pd.DataFrame, str, date]:
+    """Ours with their identifiers, what they are in words, and the date that their file should have."""
+    ours = Ours(known, index)
+    published = ours.published
+    if against == "next-open":
+        close = published.day(day or (dated - timedelta(1) if dated else as_of))
+        opened = published.next_open(close)
+        return published.named(opened.holdings, close), f"our open of {words.day(opened.day)}", opened.day
+    day = day or dated or as_of or ours.last
+    if day < published.first or pd.Timestamp(day) not in set(ours.levels["date"]):
+        raise Refusal(
+            f"{published.rulebook.name} has no close on {words.day(day)}. Its holdings run from "
+            f"{words.day(published.first)} to {words.day(ours.last)}."
+        )
+    what = f"our {'provisional ' * (day > ours.released_to)}close of {words.day(day)}"
+    return published.named(ours.holdings(day), day), what, day
+
+
+def _pro_forma(
+    known: Known, index: str, table: Table, rows: pd.DataFrame, day: date | None
+) -> tuple[pd.DataFrame, str]:
+    """Of the first approved review to take effect from the file's date, at the file's closes."""
+    day, reviews = day or table.as_of, known.reviews.approved(index)
+    if "effective_date" in rows and rows["effective_date"].dtype.kind == "M":
+        day = rows["effective_date"].max().date()
+    due = [each for each in reviews if day and each.draft.effective >= day] or reviews[-1:]
+    if not due:
+        raise Refusal(f"{known.rulebooks.get(index).name} has no approved review, so no pro-forma.")
+    record = review_record.of_review(known, due[0].id)
+    if table.as_of and record.priced_on < table.as_of <= record.effective:
+        record = reissued(known, due[0].id, table.as_of)
+    return record.constituents, f"our pro-forma for {words.day(record.effective)}"
+
+
+def _in_our_currencies(
+    known: Known, index: str, theirs: pd.DataFrame, held: pd.DataFrame, day: date | None
+) -> pd.DataFrame:
+    """A fund may print every price in its own currency, and a line that we lack needs a rate."""
+    if "currency" not in theirs or "price" not in theirs:
+        return theirs
+    home, rates = known.rulebooks.get(index).on().currency, known.market.rates()
+    theirs = theirs.reset_index(drop=True).reindex(columns=theirs.columns.union(["fx"], sort=False))
+    own = theirs["id"].map(held.set_index("id")["currency"].replace("", home))
+    converted = own.notna() & theirs["currency"].notna() & (own != theirs["currency"])
+    theirs.loc[converted, ["price", "fx"]] = float("nan")
+    lacking = own.isna() & theirs["currency"].notna() & theirs["fx"].isna()
+    theirs.loc[lacking, "fx"] = [rates.rate(e, home, day) for e in theirs.loc[lacking, "currency"]]
+    return theirs
