@@ -2,22 +2,37 @@
 
 from datetime import date
 from pathlib import Path
+from typing import get_args
 
 import click
 
-from indexadmin.cli.common import DAY, FILE, note, notes, print_table, progress
+from indexadmin.cli.common import (
+    DAY,
+    FILE,
+    OUT,
+    formats_option,
+    note,
+    notes,
+    print_table,
+    progress,
+    wrote,
+)
 from indexadmin.cli.read import read_options
-from indexadmin.cli.session import REASON, signed_in
+from indexadmin.cli.session import REASON, reading, signed_in
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.core.reconciling.levels import TOLERANCE
 from indexadmin.importing import ReadOptions
+from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.workflow.moving_in import LiveIndex
+from indexadmin.workflow.moving_in.reconciling import Against
 from indexadmin.workflow.workspace import Workspace
 
 _INDEX = click.argument("index")
 _CODE = click.option(
     "--code", default="", help="What the files call the index, if they hold several."
 )
+_TOLERANCE = click.option("--tolerance", type=float, default=TOLERANCE, help="In basis points.")
 
 
 def _children(
@@ -110,4 +125,89 @@ def undo_take_over(workspace: Workspace, index: str, reason: str) -> None:
     note(f"No longer started: {words.listing(workspace.moving_in.undo(index, reason))}.")
 
 
-COMMANDS = take_over, undo_take_over
+@click.command()
+@reading
+@_INDEX
+@click.argument("file", type=FILE, required=False)
+@click.option("--date", "day", type=DAY, help="By default the file's own days.")
+@_TOLERANCE
+@click.option("--against", type=click.Choice(get_args(Against)), help="Which of our holdings.")
+@_CODE
+@read_options
+def reconcile(
+    workspace: Workspace,
+    index: str,
+    file: Path | None,
+    day: date | None,
+    tolerance: float,
+    against: Against | None,
+    code: str,
+    options: ReadOptions,
+) -> None:
+    """Compare an index with a file of levels or constituents, or else with its parallel run.
+
+    Fails for a gap beyond the tolerance, or a difference in membership.
+    """
+    area = workspace.moving_in
+    if file:
+        found = area.reconcile(
+            index, file, day, tolerance, against=against, code=code, options=options
+        )
+    else:
+        found = area.parallel_run(index, day, day)
+    print_table(found.table)
+    notes([*found.notes, *found.breaks_in_words()])
+    if not found.agrees:
+        raise Refusal(found.verdict)
+    note(found.verdict)
+
+
+@click.command()
+@signed_in
+@_INDEX
+@_TOLERANCE
+@click.option("--files", default="", help="The official files' names in the inbox, as `*.SDL`.")
+@_CODE
+@click.option("--end", "reason", metavar="REASON", help="End the parallel run instead.")
+def parallel_run(
+    workspace: Workspace, index: str, tolerance: float, files: str, code: str, reason: str | None
+) -> None:
+    """Hold any day on which an index is too far from its official level."""
+    if reason is None:
+        workspace.moving_in.start_parallel_run(index, tolerance, files, code)
+        note(f"{index} must now stay within {tolerance:g} bp of its official levels.")
+    else:
+        workspace.moving_in.end_parallel_run(index, reason)
+        note(f"The parallel run of {index} has ended.")
+
+
+@click.command()
+@signed_in
+@_INDEX
+@click.argument("file", type=FILE)
+def load_official(workspace: Workspace, index: str, file: Path) -> None:
+    """Load the official levels of a parallel run."""
+    days = workspace.moving_in.load_official(file, index)
+    note(f"Loaded {words.count(days, 'new or changed day')}.")
+
+
+@click.command()
+@signed_in
+@_INDEX
+@click.option("--from", "start", type=DAY, help="By default the first day compared.")
+@click.option("--to", "end", type=DAY, help="By default the last.")
+@formats_option(DocumentFormat)
+@OUT
+def sign_off_report(
+    workspace: Workspace,
+    index: str,
+    start: date | None,
+    end: date | None,
+    formats: tuple[DocumentFormat, ...],
+    out: Path,
+) -> None:
+    """Write the report of a parallel run."""
+    wrote(*workspace.moving_in.export_sign_off(index, out, start, end, formats))
+
+
+COMMANDS = take_over, undo_take_over, reconcile, parallel_run, load_official, sign_off_report

@@ -17,6 +17,7 @@ from indexadmin.core.levels.positions import Positions, awf
 from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
 from indexadmin.core.needs import Needs
+from indexadmin.core.reconciling.levels import TOLERANCE
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.inputs import Incumbents, ReviewRequest, review_inputs
 from indexadmin.core.review.outcome import Outcome, review
@@ -25,8 +26,6 @@ from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.source import InputSource
 from indexadmin.core.universe import Universe
 
-TOLERANCE = 1.0
-"""In basis points: how far the level that the holdings give may be from the stated one."""
 _LEAST_WEIGHT = 0.95
 """A fund's weights fall a little short of 100% for its cash. Any less, and lines are missing."""
 

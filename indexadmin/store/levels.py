@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from indexadmin.core.arrays import Days, Floats, as_days
 from indexadmin.store.row import Json, Row, codecs, encode
 from indexadmin.store.store import Between, Entry, Store
-from indexadmin.store.tables.levels import EarlierLevel, Level
+from indexadmin.store.tables.levels import Level
 
 FIGURES = (
     "level",
@@ -26,7 +26,7 @@ FIGURES = (
     "net_dividend_points",
     "special_dividend_points",
 )
-EARLIER = ("level", "total_return", "net_return", "divisor")
+OUTSIDE = ("level", "total_return", "net_return", "divisor")
 Arrays = dict[str, NDArray[Any]]
 _DATED = np.dtype([("day", "datetime64[D]"), ("value", float)])
 
@@ -44,20 +44,22 @@ def put(
     entry.add_values(Level, ["index_id", "date", "decimals", *own], values)
 
 
-def put_earlier(entry: Entry, index: str, table: pd.DataFrame, proposal: int | None) -> None:
-    """`table` has `date`, and any of the `EARLIER` figures. SQLite stores NaN as null."""
+def put_outside(entry: Entry, row_type: type[Row], table: pd.DataFrame, **key: Any) -> None:
+    """Levels that were not calculated here: `date`, and any of the `OUTSIDE` figures."""
     days = np.datetime_as_string(as_days(table["date"])).tolist()
-    figures = table.reindex(columns=list(EARLIER)).to_numpy(float).T.tolist()
-    rows = zip(repeat(index), repeat(proposal), days, *figures)
-    entry.add_values(EarlierLevel, ["index_id", "proposal", "date", *EARLIER], rows)
+    # SQLite stores NaN as null.
+    figures = table.reindex(columns=list(OUTSIDE)).to_numpy(float).T.tolist()
+    rows = zip(*map(repeat, key.values()), days, *figures, strict=False)
+    entry.add_values(row_type, [*key, "date", *OUTSIDE], rows)
 
 
-def earlier(store: Store, index: str, entry: int, until: date) -> pd.DataFrame:
-    """The earlier levels that one entry wrote, by date."""
-    where = {"index_id": index, "entry": entry, "date": Between(None, until)}
-    rows = sorted(store.values(EarlierLevel, ["date", *EARLIER], **where), key=lambda row: row[0])
-    table = pd.DataFrame(rows, columns=["date", *EARLIER]).astype(dict.fromkeys(EARLIER, float))
-    return table.assign(date=as_days([row[0] for row in rows]).astype("datetime64[s]"))
+def outside(store: Store, row_type: type[Row], **where: Any) -> pd.DataFrame:
+    """The same, in order of date, with each day's latest row."""
+    latest = {row[0]: row[1:] for row in store.values(row_type, ["date", *OUTSIDE], **where)}
+    days = sorted(latest)
+    table = pd.DataFrame([latest[day] for day in days], columns=list(OUTSIDE), dtype=float)
+    table.insert(0, "date", as_days(days).astype("datetime64[s]"))
+    return table
 
 
 def versions(

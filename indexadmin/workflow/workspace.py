@@ -54,7 +54,7 @@ class Workspace:
         self.actions = Actions(connection, known, proposals)
         self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(connection, known, proposals, publications)
-        self.moving_in = MovingIn(connection, known, proposals)
+        self.moving_in = MovingIn(connection, known, proposals, publications)
         self.data = Data(connection, known, proposals, self.actions)
         self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
         self.briefings = Briefings(connection, known)

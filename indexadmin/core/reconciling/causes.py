@@ -40,7 +40,11 @@ def likely_cause(found: Break, our_day: OurDays, their_divisor_moved: bool = Fal
     closing = our_day(found.closed) if found.closed else None
     if found.series == "price_return":
         return _in_prices(found, day, closing, their_divisor_moved)
-    return _in_tax(found, day) if found.series == "net_return" and _taxed(found, day) else _in_dividends(found, day, closing)
+    return (
+        _in_tax(found, day)
+        if found.series == "net_return" and _taxed(found, day)
+        else _in_dividends(found, day, closing)
+    )
 
 
 def _in_prices(found: Break, day: OurDay, closing: OurDay | None, divisor_moved: bool) -> Cause:
@@ -69,7 +73,9 @@ def _in_prices(found: Break, day: OurDay, closing: OurDay | None, divisor_moved:
         what = "rebalancing" if "" in changed else f"change of {words.listing(sorted(changed))}"
         return Cause(f"Our {what} that day may not be theirs. Reconcile the constituents.")
     if found.drifts or divisor_moved:
-        sign = "Their divisor moved and ours did not" if divisor_moved else "The gap moves every day"
+        sign = (
+            "Their divisor moved and ours did not" if divisor_moved else "The gap moves every day"
+        )
         return Cause(
             f"A missing replacement or rebalancing. {sign}, so the holdings differ. "
             "Reconcile the constituents."
@@ -100,7 +106,9 @@ def _in_dividends(found: Break, day: OurDay, closing: OurDay | None) -> Cause:
 def _taxed(found: Break, day: OurDay) -> bool:
     """Whether some rate of tax on that day's dividends would close the gap."""
     gross, net = day.moves["dividend_bp"].sum(), day.moves["net_dividend_bp"].sum()
-    return bool(gross > 0 and not found.closed and 0.02 * gross < net - found.move_bp < 1.02 * gross)
+    return bool(
+        gross > 0 and not found.closed and 0.02 * gross < net - found.move_bp < 1.02 * gross
+    )
 
 
 def _in_tax(found: Break, day: OurDay) -> Cause:

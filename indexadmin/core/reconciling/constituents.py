@@ -46,7 +46,8 @@ def differences(ours: pd.DataFrame, theirs: pd.DataFrame) -> Differences:
     """
     ids = pd.Index(ours["id"]).union(pd.Index(theirs["id"]))
     ours, given = (
-        each.set_index("id").reindex(index=ids, columns=[*_FIGURES, "awf", "weight", "market_value"])
+        each.set_index("id")
+        .reindex(index=ids, columns=[*_FIGURES, "awf", "weight", "market_value"])
         .astype(float)
         for each in (ours, theirs)
     )
@@ -124,7 +125,9 @@ def _index_shares(
 def _rows(field: str, ours: pd.Series, theirs: pd.Series, change: pd.Series) -> pd.DataFrame:
     ids = change.index
     figures = {"ours": ours[ids], "theirs": theirs[ids], "impact_bp": change}
-    return pd.DataFrame({"id": ids, "field": field, **{k: v.to_numpy() for k, v in figures.items()}})
+    return pd.DataFrame(
+        {"id": ids, "field": field, **{k: v.to_numpy() for k, v in figures.items()}}
+    )
 
 
 def _causes(table: pd.DataFrame, ratios: pd.DataFrame) -> list[str]:
@@ -155,4 +158,8 @@ def _of_figure(field: str, ours: float, theirs: float, ratios: pd.Series) -> str
         return f"A {terms} split that only {'they' if count < 1 else 'we'} have applied so far."
     if field == "price":
         return ""
-    return f"A missed split, {terms}." if count < 1 else f"A {terms} split that only we applied, or a missed reverse split."
+    return (
+        f"A missed split, {terms}."
+        if count < 1
+        else f"A {terms} split that only we applied, or a missed reverse split."
+    )

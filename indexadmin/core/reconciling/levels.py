@@ -5,20 +5,20 @@ tells of a fault is therefore the day on which the gap *moves*. A price break mo
 series, so the total and net returns are judged by how far their gaps differ from the price gap.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, as_days
 
 SERIES = {
     "price_return": "Price return",
+    "level": "Level",
     "total_return": "Total return",
     "net_return": "Net total return",
-    "level": "Level",
 }
 TOLERANCE = 1.0
 """In basis points, unless the user gives another."""
@@ -42,6 +42,25 @@ class Break:
     """The gap on its last day."""
     drifts: bool
     """Whether the gap goes on moving from day to day, as when the holdings differ."""
+
+
+@dataclass(frozen=True, eq=False)
+class Official:
+    """The levels that a parallel run must follow."""
+
+    levels: pd.DataFrame
+    tolerance: float
+
+    def failures(
+        self, days: Sequence[date], ours: Mapping[str, Sequence[float]]
+    ) -> Iterator[tuple[date, float, str]]:
+        """Each day beyond the tolerance, with its largest gap and a sentence on that."""
+        table = gaps(pd.DataFrame({"date": as_days(days), **ours}), self.levels)
+        table = table[beyond(table["gap_bp"], self.tolerance)]
+        worst = table["gap_bp"].abs().round(6).groupby(table["date"]).idxmax()
+        for day, series, own, theirs, gap in table.loc[worst].to_numpy():
+            quoted = f"Our {SERIES[series].lower()} is {own:,.4f}, and the official {theirs:,.4f}"
+            yield day.date(), gap, f"{quoted}: a gap of {gap:+,.2f} bp."
 
 
 def gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
@@ -98,7 +117,9 @@ def _of(series: str, gap: pd.Series, tolerance: float) -> Iterator[Break]:
                 float(moves[start]),
                 days[end] if end < len(days) else None,
                 float(values[stop - 1]),
-                drifts=bool(len(later) and np.median(later) > max(tolerance / 4, abs(moves[start]) / 20)),
+                drifts=bool(
+                    len(later) and np.median(later) > max(tolerance / 4, abs(moves[start]) / 20)
+                ),
             )
 
 

@@ -1,6 +1,12 @@
 """Recognising a split from the ratio between two figures."""
 
-_RATIOS = ((5, 4), (4, 3), (3, 2), (5, 2), *((n, 1) for n in (*range(2, 11), 15, 20, 25, 30, 40, 50)))
+_RATIOS = (
+    (5, 4),
+    (4, 3),
+    (3, 2),
+    (5, 2),
+    *((n, 1) for n in (*range(2, 11), 15, 20, 25, 30, 40, 50)),
+)
 _BOTH_WAYS = (*_RATIOS, *((old, new) for new, old in _RATIOS))
 
 

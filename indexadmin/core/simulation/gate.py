@@ -29,8 +29,10 @@ from indexadmin.core.derived.sources import Sources
 from indexadmin.core.fx import ExchangeRates
 from indexadmin.core.levels.aligned import AlignedMarketData
 from indexadmin.core.levels.history import History
+from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.market import Market
 from indexadmin.core.prices import Prices
+from indexadmin.core.reconciling.levels import SERIES, Official
 from indexadmin.core.simulation.data_checks import (
     JUMP,
     Finding,
@@ -83,10 +85,12 @@ class Gate:
         today: date,
         is_confirmed: Callable[[Key], bool] = lambda key: False,
         second_source: Callable[[date, date], Prices] = lambda start, end: Prices.empty(),
+        official: Callable[[str, date], Official | None] = lambda index, since: None,
     ) -> None:
         self._simulator, self._family, self._source = simulator, simulator.family, simulator.source
         self.tolerances, self.today = tolerances, today
         self._is_confirmed, self._second_source = is_confirmed, second_source
+        self._official = official
         self._size = JUMP if tolerances.move_bp is None else LARGE_MOVE
         self._checked: dict[AlignedMarketData, set[str]] = defaultdict(set)
         self._moves: dict[AlignedMarketData, dict[str, set[Move]]] = defaultdict(dict)
@@ -96,7 +100,7 @@ class Gate:
         self, index: str, days: Sequence[date], figures: Mapping[str, Floats]
     ) -> list[DayException]:
         """Of any index's new days. `figures` has its `level`, and any other series."""
-        checks = (self._not_finite, self._after_today, self._sign_off)
+        checks = (self._not_finite, self._after_today, self._sign_off, self._parallel_run)
         return self._open(chain.from_iterable(check(index, days, figures) for check in checks))
 
     def of_holdings(
@@ -211,6 +215,17 @@ class Gate:
             for day, *levels in zip(days, *series, strict=True):
                 quoted = words.listing(dict.fromkeys(f"{level:,.4f}" for level in levels))
                 yield DayException(index, Finding(day, "", "sign-off", f"It closes at {quoted}."))
+
+    def _parallel_run(
+        self, index: str, days: Sequence[date], figures: Mapping[str, Floats]
+    ) -> Found:
+        """A day whose official level has not come is released without it."""
+        if official := days and self._official(index, days[0]):
+            rulebook = self._source.rulebook(index)
+            places = [rulebook.on(day).decimals for day in days]
+            ours = {e: list(map(rounded, figures[e], places)) for e in SERIES if e in figures}
+            for day, gap, detail in official.failures(days, ours):
+                yield DayException(index, Finding(day, "", "parallel run", detail), gap)
 
     def _closes(self, index: str, days: ProvisionalDays) -> Found:
         jump_bp, move_bp = self.tolerances.jump_bp, self.tolerances.move_bp

@@ -73,6 +73,34 @@ class EarlierLevel(Row, table="earlier_levels", indexed=_BY_DAY):
 
 
 @dataclass(frozen=True)
+class ParallelRun(Row, table="parallel_runs"):
+    """An index that is checked against official levels at end of day. The latest row stands."""
+
+    index_id: str
+    tolerance: float
+    """In basis points."""
+    files: str
+    """The pattern of the official files' names in the inbox, or empty."""
+    code: str
+    """What those files call the index, or empty."""
+    ended: bool
+
+
+@dataclass(frozen=True)
+class OfficialLevel(Row, table="official_levels", indexed=_BY_DAY):
+    """A later row for the same day replaces it."""
+
+    index_id: str
+    sha256: str
+    """Of the file that it came from."""
+    date: dt.date
+    level: float | None
+    total_return: float | None
+    net_return: float | None
+    divisor: float | None
+
+
+@dataclass(frozen=True)
 class Calculated(Row, table="calculations", indexed=("index_id",)):
     """An index taken to a close, on everything that was known at this entry."""
 

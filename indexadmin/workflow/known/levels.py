@@ -16,7 +16,9 @@ from indexadmin.store.tables.levels import (
     Calculated,
     EarlierLevel,
     IndexStart,
+    OfficialLevel,
     OpeningHolding,
+    ParallelRun,
     PublishedHoldings,
     SavedClose,
     TakeOverTerms,
@@ -50,8 +52,26 @@ class StoredLevels:
         batch = start and store.latest(EarlierLevel, index_id=index)
         while batch and batch.proposal and not self._is_approved(batch.proposal):
             batch = store.latest(EarlierLevel, index_id=index, entry=Between(None, batch.entry - 1))
-        until = start.date - timedelta(1) if start else date.min
-        return levels.earlier(store, index, batch.entry if batch else 0, until)
+        days, entry = (
+            Between(None, start and start.date - timedelta(1)),
+            batch.entry if batch else 0,
+        )
+        return levels.outside(store, EarlierLevel, index_id=index, entry=entry, date=days)
+
+    @cached()
+    def parallel_runs(self) -> dict[str, ParallelRun]:
+        """Those that have not ended, by index."""
+        latest = {each.index_id: each for each in self.cache.rows(ParallelRun)}
+        return {
+            index: run for index, run in latest.items() if not run.ended and self.started(index)
+        }
+
+    def parallel_run(self, index: str) -> ParallelRun | None:
+        return self.parallel_runs().get(index)
+
+    def official(self, index: str, since: date | None = None) -> pd.DataFrame:
+        """The levels that were loaded for its parallel run, in the columns of `earlier`."""
+        return levels.outside(self._store, OfficialLevel, index_id=index, date=Between(since))
 
     def last_run(self, index: str) -> Calculated | None:
         run = self._store.latest(Calculated, index_id=index)

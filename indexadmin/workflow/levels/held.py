@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from indexadmin.core.prices import Prices
+from indexadmin.core.reconciling.levels import Official
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.simulation.gate import DayException, Gate, Key
 from indexadmin.core.simulation.simulator import Simulator
@@ -42,7 +43,12 @@ def gate(known: Known, simulator: Simulator) -> Gate:
     def is_confirmed(key: Key) -> bool:
         return key[1:] in confirmed_on(key[0])
 
-    return Gate(simulator, tolerances, known.today, is_confirmed, partial(_second_source, known))
+    def official(index: str, since: date) -> Official | None:
+        run = known.levels.parallel_run(index)
+        return run and Official(known.levels.official(index, since), run.tolerance)
+
+    second_source = partial(_second_source, known)
+    return Gate(simulator, tolerances, known.today, is_confirmed, second_source, official)
 
 
 def at_next_open(known: Known, gate: Gate, index: str) -> list[DayException]:

@@ -9,6 +9,7 @@ import pandas as pd
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.store.tables.levels import EarlierLevel
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.known import Known
 
@@ -43,7 +44,8 @@ def record(entry: Entry, index: str, table: pd.DataFrame, proposal: int | None =
     `divisor`. With a `proposal`, they count only while it is approved. They are a
     predecessor's if the index is taken over, and otherwise back-tested.
     """
-    levels.put_earlier(entry, index, table.rename(columns={"price_return": "level"}), proposal)
+    table = table.rename(columns={"price_return": "level"})
+    levels.put_outside(entry, EarlierLevel, table, index_id=index, proposal=proposal)
 
 
 def marks(known: Known, index: str) -> Marks:

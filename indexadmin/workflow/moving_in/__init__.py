@@ -1,13 +1,16 @@
 """Moving a live index in: taking it over, and proving it beside its predecessor."""
 
 from datetime import date
+from functools import partial
 
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.moving_in import preview
+from indexadmin.workflow.moving_in import preview, reconciling
+from indexadmin.workflow.moving_in.parallel import ParallelRuns
 from indexadmin.workflow.moving_in.preview import LiveIndex, Preview
 from indexadmin.workflow.moving_in.take_over import TakeOvers
 from indexadmin.workflow.proposals import Proposals
+from indexadmin.workflow.publications import Publications
 
 __all__ = ["LiveIndex", "MovingIn"]
 
@@ -15,11 +18,18 @@ __all__ = ["LiveIndex", "MovingIn"]
 class MovingIn:
     """`workspace.moving_in`."""
 
-    def __init__(self, connection: Connection, known: Known, proposals: Proposals) -> None:
+    def __init__(
+        self, connection: Connection, known: Known, proposals: Proposals, publications: Publications
+    ) -> None:
         self._known, take_overs = known, TakeOvers(connection, known, proposals)
         proposals.register(take_overs)
         self.preview, self.take_over = take_overs.preview, take_overs.propose
         self.undo, self.can_undo = take_overs.undo, take_overs.can_undo
+        self.reconcile = partial(reconciling.reconcile, known)
+        runs = ParallelRuns(connection, known, publications)
+        self.start_parallel_run, self.end_parallel_run = runs.start, runs.end
+        self.is_official, self.load_official = runs.is_official, runs.load_official
+        self.parallel_run, self.export_sign_off = runs.reconciliation, runs.export_sign_off
 
     def preview_start(self, index: str, day: date, level: float) -> Preview:
         """What `levels.start` would store."""

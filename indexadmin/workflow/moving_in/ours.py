@@ -32,7 +32,11 @@ class Ours:
             later = self._provisional.levels
         elif self._is_held and self.published.is_derived:
             with suppress(Refusal):
-                later = Derivations(self._known).calculate_from(self.index, self.released_to, None).published()
+                later = (
+                    Derivations(self._known)
+                    .calculate_from(self.index, self.released_to, None)
+                    .published()
+                )
         if later is not None:
             table = pd.concat([table, later[later["date"] > pd.Timestamp(self.released_to)]])
         return table.reset_index(drop=True)
@@ -75,6 +79,8 @@ class Ours:
             simulator, last = Simulator(known.membership), self.released_to
             with suppress(Refusal):  # End of day says what stops it.
                 state = AsPublished(known).state(self.index, last)
-                until = simulator.priced_to(self.index, state.positions.ids, last, min(span[1], known.today))
+                until = simulator.priced_to(
+                    self.index, state.positions.ids, last, min(span[1], known.today)
+                )
                 return simulator.run(self.index, state, until)
         return None

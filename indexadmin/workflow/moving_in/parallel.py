@@ -49,8 +49,13 @@ class ParallelRuns:
 
     def end(self, index: str, reason: str) -> None:
         """It lifts a check, so it takes a committee member."""
-        name, reason = self._known.rulebooks.get(index).name, require_reason(reason, "Ending a parallel run")
-        with self._connection.act("member", "End parallel run", name, reason=reason, indices=[index]) as entry:
+        name, reason = (
+            self._known.rulebooks.get(index).name,
+            require_reason(reason, "Ending a parallel run"),
+        )
+        with self._connection.act(
+            "member", "End parallel run", name, reason=reason, indices=[index]
+        ) as entry:
             entry.add(replace(self._running(index), ended=True))
 
     def is_official(self, file_name: str) -> bool:
@@ -76,7 +81,9 @@ class ParallelRuns:
                 new = self._changed(run.index_id, new[new["date"].dt.date >= published.first])
                 if len(new):
                     sha256 = originals.put(entry, source.content)
-                    levels.put_outside(entry, OfficialLevel, new, index_id=run.index_id, sha256=sha256)
+                    levels.put_outside(
+                        entry, OfficialLevel, new, index_id=run.index_id, sha256=sha256
+                    )
                     entry.indices.add(run.index_id)
                     count += len(new)
             if count:
@@ -88,7 +95,10 @@ class ParallelRuns:
     ) -> Reconciliation:
         """Our levels beside the official ones that were loaded, at the run's tolerance."""
         known = self._known
-        run, official = known.store.latest(ParallelRun, index_id=index), known.levels.official(index)
+        run, official = (
+            known.store.latest(ParallelRun, index_id=index),
+            known.levels.official(index),
+        )
         if run is None or official.empty:
             raise Refusal(f"No official levels of {known.rulebooks.get(index).name} are loaded.")
         theirs = official.rename(columns={"level": "price_return"})

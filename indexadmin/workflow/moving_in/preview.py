@@ -17,10 +17,11 @@ from indexadmin.core.levels.history import RETURNS
 from indexadmin.core.levels.positions import Positions
 from indexadmin.core.levels.state import State
 from indexadmin.core.progress import Progress, silent
+from indexadmin.core.reconciling.levels import TOLERANCE
 from indexadmin.core.review import tables
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.simulation.backtest import regular_reviews
-from indexadmin.core.taking_over import TOLERANCE, HandOver, Stated, gap_bp
+from indexadmin.core.taking_over import HandOver, Stated, gap_bp
 from indexadmin.importing import ReadOptions, Table
 from indexadmin.store.tables.levels import IndexStart
 from indexadmin.workflow.known import Known

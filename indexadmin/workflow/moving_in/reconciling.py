@@ -150,7 +150,10 @@ def of_levels(
     verdict = f"{bad:,} of {days} are beyond" if bad else f"All of {days} are within"
     verdict = verdict.replace("1 of", "One of").replace(" are ", " is ") if bad == 1 else verdict
     verdict += f" {tolerance:g} bp, to {words.day(last)}. The largest gap is {largest:+z,.2f} bp."
-    notes = [*(notes or ()), *_unpaired(ours, theirs, max(first, pd.Timestamp(ours.published.first)), last)]
+    notes = [
+        *(notes or ()),
+        *_unpaired(ours, theirs, max(first, pd.Timestamp(ours.published.first)), last),
+    ]
     if last.date() > ours.released_to:
         notes.append(f"Our levels after {words.day(ours.released_to)} are held, and provisional.")
     breaks = _explained(ours, theirs, found)
@@ -168,7 +171,9 @@ def _read(file: File, options: ReadOptions) -> Table:
     return max(tables, key=lambda each: len(each.frame)).require_clean()
 
 
-def _unpaired(ours: Ours, theirs: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp) -> list[str]:
+def _unpaired(
+    ours: Ours, theirs: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp
+) -> list[str]:
     own, other = (set(e.loc[e["date"].between(first, last), "date"]) for e in (ours.levels, theirs))
     return [
         f"Only {who} have a level for {words.listing(map(words.day, sorted(days)), most=3)}."
@@ -220,17 +225,25 @@ def _constituents(
     # A line that we do not hold is still named by our id, if the universe has it.
     others = match.unmatched
     if len(others) and known.market.universe_names():
-        universe = identities(known.membership.context(index, dated or known.today, needs=()).universe)
-        rest = their_files.matched(known, others, table.name, universe[~universe["id"].isin(held["id"])])
+        universe = identities(
+            known.membership.context(index, dated or known.today, needs=()).universe
+        )
+        rest = their_files.matched(
+            known, others, table.name, universe[~universe["id"].isin(held["id"])]
+        )
         others = pd.concat([rest.lines, rest.unmatched])
-    others = others.assign(id=others["id"].mask(others["id"].isin(held["id"]), others["id"] + " (theirs)"))
+    others = others.assign(
+        id=others["id"].mask(others["id"].isin(held["id"]), others["id"] + " (theirs)")
+    )
     theirs = _in_our_currencies(known, index, pd.concat([match.lines, others]), held, dated or day)
     found = differences(held, theirs)
     count = words.count(len(found.table), "difference")
     verdict = f"{count} from {what}, adding up to {found.gap_bp:+z,.2f} bp."
     verdict = verdict if len(found.table) else f"It agrees with {what}."
     notes = [*table.notes, *notes, *match.notes, *found.notes]
-    return Reconciliation("constituents", found.table, found.agree(tolerance), verdict, tolerance, notes)
+    return Reconciliation(
+        "constituents", found.table, found.agree(tolerance), verdict, tolerance, notes
+    )
 
 
 def _holdings(
@@ -241,13 +254,17 @@ def _holdings(
     dated: date | None,
     as_of: date | None,
 ) -> tuple[pd.DataFrame, str, date]:
-    """Ours with their identifiers, what they are in words, and the date that their file should have."""
+    """Our holdings with identifiers, their name in words, and the date the file should have."""
     ours = Ours(known, index)
     published = ours.published
     if against == "next-open":
         close = published.day(day or (dated - timedelta(1) if dated else as_of))
         opened = published.next_open(close)
-        return published.named(opened.holdings, close), f"our open of {words.day(opened.day)}", opened.day
+        return (
+            published.named(opened.holdings, close),
+            f"our open of {words.day(opened.day)}",
+            opened.day,
+        )
     day = day or dated or as_of or ours.last
     if day < published.first or pd.Timestamp(day) not in set(ours.levels["date"]):
         raise Refusal(
