@@ -198,6 +198,7 @@ def reproduce(workspace: Workspace, index: str, day: date) -> None:
 @signed_in
 @click.argument("indices", nargs=-1)
 @_ON
+@click.option("--from", "since", type=DAY, help="Write the files of every day from this one.")
 @click.option("--kind", "kinds", type=click.Choice(KINDS), multiple=True, default=KINDS)
 @formats_option(Format)
 @OUT
@@ -205,13 +206,14 @@ def export(
     workspace: Workspace,
     indices: tuple[str, ...],
     day: date | None,
+    since: date | None,
     kinds: tuple[Kind, ...],
     formats: tuple[Format, ...],
     out: Path,
 ) -> None:
     """Write the daily level, close, next-open and event files."""
     paths = workspace.levels.files.daily(
-        *indices, folder=out, day=day, kinds=kinds, formats=formats, progress=progress
+        *indices, folder=out, day=day, since=since, kinds=kinds, formats=formats, progress=progress
     )
     wrote(*paths)
 

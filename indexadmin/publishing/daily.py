@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Literal
+from typing import Literal, get_args
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from indexadmin.publishing.formats import render_sheets
 Kind = Literal["levels", "close", "open", "events"]
 Format = Literal["xlsx", "csv", "sdc"]
 
+FORMATS: tuple[Format, ...] = get_args(Format)
 TITLES: dict[Kind, str] = {
     "levels": "Levels",
     "close": "Close",
@@ -90,9 +91,7 @@ class Daily:
         return Sheet.of(TITLES[self.kind], table.assign(**absent)[keys], columns)
 
     def file_name(self, format: Format) -> str:
-        if format == "sdc":
-            return provider.file_name(self.kind, self.code, self.day)
-        return f"{self.day:%Y%m%d}_{safe_name(self.code)}_{self.kind}.{format}"
+        return f"{self.day:%Y%m%d}_{safe_name(self.code)}{_ending(self.kind, format)}"
 
     def render(self, format: Format) -> bytes:
         if format in ("xlsx", "csv"):
@@ -112,3 +111,18 @@ class Daily:
             index_key=self.index_id,
             date=pd.Timestamp(self.effective),
         )
+
+
+def understood(file_name: str) -> tuple[date, Kind, Format]:
+    """The day, kind and format that a daily file's name gives."""
+    day = date.fromisoformat(file_name[:8])
+    return next(
+        (day, kind, format)
+        for kind in TITLES
+        for format in FORMATS
+        if file_name.endswith(_ending(kind, format))
+    )
+
+
+def _ending(kind: Kind, format: Format) -> str:
+    return provider.ENDINGS[kind] if format == "sdc" else f"_{kind}.{format}"

@@ -8,7 +8,7 @@ import secrets
 import shutil
 import time
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -65,20 +65,45 @@ def write_whole(path: Path | str, content: bytes) -> None:
 
 @contextmanager
 def staged(path: Path, content: bytes, if_late: str = _UNCHANGED) -> Iterator[None]:
-    """The file is on the disk before the block, and takes its name only if the block succeeds.
-
-    `if_late` says where things stand if that last step is refused.
-    """
-    partial = path.parent / _PARTIAL.format(secrets.token_hex(6))
-    try:
-        _stage(partial, path, content)
+    """`staging`, for one file."""
+    with staging() as stage:
+        stage(path, content, if_late)
         yield
-        _replace(partial, path, if_late)
+
+
+@contextmanager
+def staging() -> Iterator[Callable[[Path, bytes, str], None]]:
+    """Gives a function that puts a file on the disk. It takes its name only if the block succeeds.
+
+    The function's last argument says where things stand if that last step is refused. The other
+    files then still take their names.
+    """
+    waiting: dict[Path, tuple[Path, str]] = {}
+    refusals = []
+
+    def stage(path: Path, content: bytes, if_late: str) -> None:
+        partial = path.parent / _PARTIAL.format(secrets.token_hex(6))
+        waiting[partial] = path, if_late
+        _stage(partial, path, content)
+
+    try:
+        yield stage
+        folders = {partial.parent for partial in waiting}
+        for partial in list(waiting):
+            try:
+                _replace(partial, *waiting[partial])
+                del waiting[partial]
+            except Refusal as refusal:
+                refusals.append(refusal)
     finally:
-        with suppress(OSError):
-            partial.unlink()
-    _sync_folder(path.parent)
-    _sweep(path.parent)
+        for partial in waiting:
+            with suppress(OSError):
+                partial.unlink()
+    for folder in folders:
+        _sync_folder(folder)
+        _sweep(folder)
+    if refusals:
+        raise refusals[0]
 
 
 def _stage(partial: Path, path: Path, content: bytes) -> None:

@@ -16,7 +16,7 @@ from indexadmin.publishing.files import safe_name
 
 Kind = Literal["close", "open", "proforma", "levels", "events"]
 
-_ENDINGS: dict[Kind, str] = {
+ENDINGS: dict[Kind, str] = {
     "close": "_CLS.SDC",
     "open": "_ADJ.SDC",
     "proforma": "_PRO.SDC",
@@ -100,7 +100,7 @@ EVENTS = (
 
 
 def file_name(kind: Kind, code: str, day: date, *, draft: bool = False) -> str:
-    name = f"{day:%Y%m%d}_{safe_name(code)}{_ENDINGS[kind]}"
+    name = f"{day:%Y%m%d}_{safe_name(code)}{ENDINGS[kind]}"
     return f"{DRAFT}_{name}" if draft else name
 
 

@@ -89,6 +89,12 @@ def get(
     return table[table["level"].notna()].reset_index(drop=True)
 
 
+def days(store: Store, index: str, start: date, end: date) -> list[date]:
+    """Those on which a level stands."""
+    latest = dict(store.values(Level, ["date", "level"], index_id=index, date=Between(start, end)))
+    return [date.fromisoformat(day) for day in sorted(latest) if latest[day] is not None]
+
+
 def standing(
     store: Store, row_type: type[Row], index: str, start: date | None, end: date | None = None
 ) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from indexadmin.store.row import Row
 
 
 @dataclass(frozen=True)
-class Publication(Row, table="publications"):
+class Publication(Row, table="publications", searched=("id", "file_name")):
     id: int
     kind: str
     title: str
@@ -28,3 +28,9 @@ class PublicationContent(Row, table="publication_contents", indexed=("publicatio
     content: bytes
     preview: str
     """HTML."""
+    pack: int | None = None
+    """For a file that was compressed with others, the publication whose `content` holds them all,
+    as one Zstandard frame. The others' is empty."""
+    start: int | None = None
+    size: int | None = None
+    """Which bytes of the decompressed pack are this file."""

@@ -1,7 +1,9 @@
 """What end of day publishes. Every file goes on the register of publications."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from itertools import groupby, product
+from operator import attrgetter
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -15,18 +17,21 @@ from indexadmin.publishing.document import DRAFT_NOTICE
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import SheetFormat, render_document, render_sheets
 from indexadmin.store import levels
-from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import factsheets, restating
 from indexadmin.workflow.levels.as_published import AsPublished
 from indexadmin.workflow.levels.daily import daily
+from indexadmin.workflow.levels.held import open_is_held
 from indexadmin.workflow.levels.published import Published
+from indexadmin.workflow.levels.register import DailyFile
 from indexadmin.workflow.levels.reissuing import reissued
 from indexadmin.workflow.levels.tampering import must_be_untouched
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.publications.issuing import Issue, document_issues
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
+_OF_NEXT_OPEN: tuple[Kind, ...] = ("open", "events")
 Returns = Literal["price_return", "total_return", "net_return"]
 NoticeFormat = Literal["pdf", "html", "txt", "xlsx", "csv"]
 
@@ -45,34 +50,68 @@ class Files:
         *indices: str,
         folder: str | Path,
         day: date | None = None,
+        since: date | None = None,
         kinds: Sequence[Kind] = KINDS,
         formats: Sequence[Format] = ("xlsx",),
         progress: Progress = silent,
     ) -> list[Path]:
-        """Of these indices, or all with a level on the day. A derived one has only levels."""
-        issues = []
-        with self._connection.act(("analyst", "member"), "Export daily files") as entry:
-            chosen = list(indices) or self._calculated(day)
-            past = AsPublished(self._known)
-            for done, index in enumerate(chosen):
-                published = Published(self._known, index, past)
-                progress(done / len(chosen), f"Writing {published.rulebook.name}")
-                if day not in (None, close := published.day(day)):
+        """Of these indices, or all with a level on the day; with `since`, of each day from then."""
+        with self._connection.act(STAFF, "Export daily files"):
+            for published in (Published(self._known, index) for index in indices):
+                if published.day(day) != day and day and not since:
                     raise Refusal(f"{published.rulebook.name} has no level on {day}.")
-                must_be_untouched(self._known, index, close)
-                for kind in (
-                    each for each in kinds if each == "levels" or not published.is_derived
-                ):
-                    file = daily(self._known, published, kind, close)
-                    title = f"{TITLES[kind]} of {file.name}, {words.day(close)}"
-                    issues += [
-                        Issue("daily", title, file.file_name(f), file.render(f), indices=(index,))
-                        for f in formats
-                    ]
-            if not issues:
-                raise Refusal("There are no levels to export" + (f" for {day}." if day else "."))
-            entry.summary = entry.summary or words.listing((e.file_name for e in issues), most=4)
-            return self._issue(issues, folder)
+            first = since or day
+            if due := self.due(*indices, since=first, until=day, kinds=kinds, formats=formats):
+                return self.write(due, folder, progress)
+            if self.due(*indices, since=first, until=day) and {*kinds} <= {*_OF_NEXT_OPEN}:
+                raise Refusal(
+                    "There is no next-open or event file to export. A derived index has none, and "
+                    "another index has none while a change at its next open is held."
+                )
+            when = f" from {since}" * bool(since) + f" {'to' if since else 'for'} {day}" * bool(day)
+            raise Refusal(f"There are no levels to export{when}.")
+
+    def due(
+        self,
+        *indices: str,
+        since: date | None = None,
+        until: date | None = None,
+        kinds: Sequence[Kind] = KINDS,
+        formats: Sequence[Format] = ("xlsx",),
+    ) -> list[DailyFile]:
+        """The files of these indices, or all, for each released day or without `since` the last.
+
+        A derived index has only levels. Any other has no next-open or event file while a change at
+        its next open is held.
+        """
+        known, found = self._known, list[DailyFile]()
+        for index in dict.fromkeys(indices or known.rulebooks.adopted()):
+            if not (last := known.levels.calculated_to(index)):
+                continue
+            published, last = Published(known, index), min(last, until or last)
+            if last < published.first:
+                continue
+            first = max(since or published.day(last), published.first)
+            for day in levels.days(known.store, index, first, last):
+                lacking: Sequence[Kind] = ()
+                if published.is_derived:
+                    lacking = ("close", *_OF_NEXT_OPEN)
+                elif {*kinds} & {*_OF_NEXT_OPEN} and open_is_held(known, index, day):
+                    lacking = _OF_NEXT_OPEN
+                wanted = (kind for kind in kinds if kind not in lacking)
+                found += [DailyFile(index, day, *each) for each in product(wanted, formats)]
+        # The indices of one day share its prices, which are then read once.
+        return sorted(found, key=attrgetter("day"))
+
+    def write(
+        self, files: Sequence[DailyFile], folder: str | Path, progress: Progress = silent
+    ) -> list[Path]:
+        """Issues these daily files in one audit entry. The paths are in the same order."""
+        with self._connection.act(STAFF, "Export daily files") as entry:
+            summary = entry.summary
+            paths = self._issue(self._rendered(files, progress), folder)
+            entry.summary = summary or words.listing((path.name for path in paths), most=4)
+        return paths
 
     def proforma_sheets(self, review: int, day: date | None = None) -> list[Sheet]:
         """The very tables that `proforma` writes."""
@@ -88,7 +127,7 @@ class Files:
     ) -> list[Path]:
         """An approved review's pro-forma, reissued at the latest closes."""
         known = self._known
-        with self._connection.act(("analyst", "member"), "Reissue pro-forma"):
+        with self._connection.act(STAFF, "Reissue pro-forma"):
             record, found = reissued(self._known, review, day), known.reviews.get(review)
             assert found.proposal is not None
             imprint = self._publications.imprint([found.proposal], found.status)
@@ -173,11 +212,20 @@ class Files:
             issues.append(Issue("restatement", found.terms.title, name, content, preview, *about))
         return self._publications.issue(issues, imprint, folder)
 
-    def _calculated(self, day: date | None) -> list[str]:
-        known = self._known
-        started = filter(known.levels.calculated_to, known.rulebooks.adopted())
-        return [e for e in started if day is None or len(levels.get(known.store, e, day, day))]
+    def _rendered(self, files: Sequence[DailyFile], progress: Progress) -> Iterator[Issue]:
+        known, past, done = self._known, AsPublished(self._known), 0
+        for (index, day), own in groupby(files, attrgetter("index_id", "day")):
+            published = Published(known, index, past)
+            progress(done / len(files), f"Writing {published.rulebook.name}")
+            must_be_untouched(known, index, day)
+            for kind, alike in groupby(own, attrgetter("kind")):
+                file = daily(known, published, kind, day)
+                title = f"{TITLES[kind]} of {file.name}, {words.day(day)}"
+                for each in alike:
+                    name, content = file.file_name(each.format), file.render(each.format)
+                    yield Issue("daily", title, name, content, indices=(index,))
+                    done += 1
 
-    def _issue(self, issues: Sequence[Issue], folder: str | Path) -> list[Path]:
+    def _issue(self, issues: Iterable[Issue], folder: str | Path) -> list[Path]:
         publications = self._publications
         return publications.issue(issues, publications.imprint(), folder)

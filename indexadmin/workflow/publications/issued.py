@@ -5,6 +5,7 @@ from pathlib import Path, PureWindowsPath
 
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.files import safe_name, write_whole
+from indexadmin.store import issued
 from indexadmin.store.store import Store
 from indexadmin.store.tables.publications import Publication, PublicationContent
 from indexadmin.workflow.publications.preview import Preview, preview
@@ -23,11 +24,10 @@ class IssuedFiles:
         raise Refusal(f"There is no publication {publication}.")
 
     def content(self, publication: int) -> PublicationContent:
-        issued = self.get(publication)
-        found = self._store.latest(PublicationContent, publication=publication)
-        if found is None or hashlib.sha256(found.content).hexdigest() != issued.sha256:
+        listed, found = self.get(publication), issued.get(self._store, publication)
+        if found is None or hashlib.sha256(found.content).hexdigest() != listed.sha256:
             raise Refusal(
-                f"{issued.file_name} is no longer as it was issued. Verify the workspace."
+                f"{listed.file_name} is no longer as it was issued. Verify the workspace."
             )
         return found
 

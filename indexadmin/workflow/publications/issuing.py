@@ -10,10 +10,10 @@ from pathlib import Path
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.publishing.document import Document
-from indexadmin.publishing.files import staged
+from indexadmin.publishing.files import staging
 from indexadmin.publishing.formats import DocumentFormat, render_document
 from indexadmin.publishing.issue import Imprint
-from indexadmin.store import verification
+from indexadmin.store import issued, verification
 from indexadmin.store.tables.publications import Publication, PublicationContent
 from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.fingerprints import fingerprint
@@ -114,19 +114,23 @@ class Issuer:
     def __init__(self, connection: Connection, known: Known) -> None:
         self._connection, self._known, self._store = connection, known, known.store
 
-    def issue(self, issues: Sequence[Issue], imprint: Imprint, folder: str | Path) -> list[Path]:
-        """Puts files on the register and writes them.
+    def issue(self, issues: Iterable[Issue], imprint: Imprint, folder: str | Path) -> list[Path]:
+        """Puts files on the register and writes them, holding only a few in memory at a time.
 
         They take their names only after the outermost action has committed, so none ever exists
         without its record.
         """
-        paths = [Path(folder) / plain_name(each.file_name) for each in issues]
+        paths, named, checked = list[Path](), dict[str, Issue](), set[int]()
+        pack, packed_bytes = dict[int, bytes](), 0
         with self._connection.act(STAFF, "Export") as entry:
-            if not imprint.draft:
-                self._check_untouched({n for each in issues for n in each.proposals})
-            _must_not_overwrite(issues)
-            for each, path in zip(issues, paths, strict=True):
-                number = self._store.next_id(Publication)
+            stage = entry.on_commit.enter_context(staging())
+            for number, each in enumerate(issues, self._store.next_id(Publication)):
+                if not imprint.draft:
+                    self._check_untouched(set(each.proposals) - checked)
+                    checked.update(each.proposals)
+                path = Path(folder) / plain_name(each.file_name)
+                first = named.setdefault(path.name.casefold(), replace(each, content=b""))
+                _must_not_overwrite(first, each)
                 entry.add(
                     Publication(
                         id=number,
@@ -141,12 +145,21 @@ class Issuer:
                         release_at=imprint.release_at,
                         by=entry.user,
                         at=entry.at,
-                    ),
-                    PublicationContent(number, each.content, each.preview),
+                    )
                 )
+                if each.kind == "daily":
+                    pack[number], packed_bytes = each.content, packed_bytes + len(each.content)
+                else:
+                    entry.add(PublicationContent(number, each.content, each.preview))
+                if packed_bytes >= issued.PACK_BYTES:
+                    issued.put_pack(entry, pack)
+                    pack, packed_bytes = {}, 0
                 entry.indices.update(each.indices)
                 if_late = f"It is on the register as publication {number}; save a copy from there."
-                entry.on_commit.enter_context(staged(path, each.content, if_late))
+                stage(path, each.content, if_late)
+                paths.append(path)
+            if pack:
+                issued.put_pack(entry, pack)
             entry.summary = entry.summary or words.listing(path.name for path in paths)
         return paths
 
@@ -161,13 +174,10 @@ class Issuer:
                 )
 
 
-def _must_not_overwrite(issues: Iterable[Issue]) -> None:
-    """An earlier release let two indices have the same code."""
-    first: dict[str, Issue] = {}
-    for each in issues:
-        other = first.setdefault(plain_name(each.file_name).casefold(), each)
-        if other.indices != each.indices:
-            raise Refusal(
-                f"'{other.title}' and '{each.title}' would both be written as {each.file_name}. "
-                "Amend the 'code' of one index, and until then export them to separate folders."
-            )
+def _must_not_overwrite(first: Issue, other: Issue) -> None:
+    """Of two files with one name. An earlier release let two indices have the same code."""
+    if first.indices != other.indices:
+        raise Refusal(
+            f"'{first.title}' and '{other.title}' would both be written as {other.file_name}. "
+            "Amend the 'code' of one index, and until then export them to separate folders."
+        )
