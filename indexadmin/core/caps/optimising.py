@@ -18,10 +18,10 @@ from indexadmin.core.caps.constraints import (
     ThresholdTotal,
     TurnoverLimit,
 )
-from indexadmin.core.caps.solver import Objective, Region, minimise
+from indexadmin.core.caps.solver import Objective, Region, TooTight, minimise
 from indexadmin.core.errors import Refusal
 
-_MOST_STEPS = 2**14
+_MOST_STEPS = 2**30
 """A limit that is eased this far no longer limits anything."""
 _MOST_TRIES = 300
 """How many problems one search may solve."""
@@ -59,7 +59,10 @@ def optimise(
     def can_hold(some: Sequence[Constraint]) -> bool:
         # Whether limits can be met does not depend on the objective, so the cheapest will do.
         start = objective.centre if objective.centre.any() else allowed / allowed.sum()
-        return _best(Objective.least_squares(start), whole, some) is not None
+        try:
+            return _best(Objective.least_squares(start), whole, some) is not None
+        except TooTight:
+            return False
 
     if (weights := _best(objective, whole, constraints)) is not None:
         return Solution(weights, tuple(constraints))
@@ -164,7 +167,9 @@ def _relaxed(
         kept = [each for other, each in settled.items() if other != at and other not in yielding]
         if can_hold([*kept, settled[at]]):
             continue
-        too_few, enough = 0, _MOST_STEPS
+        too_few, enough = 0, 8
+        while enough < _MOST_STEPS and not can_hold([*kept, settled[at].eased(enough)]):
+            too_few, enough = enough, enough * 8
         while enough - too_few > 1:
             steps = (too_few + enough) // 2
             if can_hold([*kept, settled[at].eased(steps)]):

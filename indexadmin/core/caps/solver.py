@@ -20,6 +20,10 @@ _NEAR = 1e-10
 _FINISHING_ROUNDS = 12
 
 
+class TooTight(Refusal):
+    """The solver can neither meet the limits nor prove that they conflict."""
+
+
 @dataclass(frozen=True, eq=False)
 class Objective:
     """Minimise sum(diagonal x (w - centre)²) + |factors w|²."""
@@ -119,7 +123,7 @@ def minimise(objective: Objective, region: Region) -> Floats | None:
             weights = np.where(weights < _NEAR / 10, 0, weights).clip(region.lower, region.upper)
             if region.violation(weights) <= _NEAR:
                 return weights
-    raise Refusal(
+    raise TooTight(
         "The limits leave so little room that the weights cannot be found reliably. Ease one."
     )
 

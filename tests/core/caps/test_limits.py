@@ -96,6 +96,12 @@ def test_limits_give_way_in_order_and_no_further_than_needed(order, eased):
     assert result.breaches == []
 
 
+def test_a_limit_can_give_way_many_times_over():
+    result = capped(sized([9998, 1, 1]), limit=0.5, multiple=1, relax=["multiple"])
+    assert list(result.weights) == pytest.approx([0.5, 0.25, 0.25])
+    assert result.warnings[0].endswith("universe weight, eased by 249900%.")
+
+
 def test_an_average_refuses_a_constituent_without_the_figure():
     with pytest.raises(Refusal, match="for want of 'carbon': S001"):
         capped(FOUR | {"carbon": [1, None, 1, 1]}, averages=[{"field": "carbon", "max": 1}])
