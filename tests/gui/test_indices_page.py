@@ -94,11 +94,14 @@ def test_calculating_lists_what_needs_a_look_then_how_each_fared(window, eod, ch
 
     visit(window, "indices", "index", "early")
     click(page, "Start calculation…")
-    fill(dialog(window).level, "ten")
-    click(dialog(window), "Start")
-    assert "ten" in dialog(window).error.text
-    fill(dialog(window).level, "10")
-    click(dialog(window), "Start")
+    asking = dialog(window)
+    assert (asking.level.text(), asking.ok.isEnabled()) == ("", False)
+    for typed, said in (("ten", "ten"), ("10", "It can start on 15 March 2024.")):
+        fill(asking.level, typed)
+        asking.pause.timeout.emit()
+        settle(window)
+        assert said in asking.preview.verdict.text
+    click(asking, "Start")
     assert eod.published("early", "level") == [10]
     assert page.tree.standing(page.tree.member) == ("10.00", "▲ to 2024-03-15", "warning")
 

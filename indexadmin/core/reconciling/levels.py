@@ -5,14 +5,14 @@ tells of a fault is therefore the day on which the gap *moves*. A price break mo
 series, so the total and net returns are judged by how far their gaps differ from the price gap.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats, as_days
+from indexadmin.core.arrays import Floats
 
 SERIES = {
     "price_return": "Price return",
@@ -51,11 +51,9 @@ class Official:
     levels: pd.DataFrame
     tolerance: float
 
-    def failures(
-        self, days: Sequence[date], ours: Mapping[str, Sequence[float]]
-    ) -> Iterator[tuple[date, float, str]]:
+    def failures(self, ours: pd.DataFrame) -> Iterator[tuple[date, float, str]]:
         """Each day beyond the tolerance, with its largest gap and a sentence on that."""
-        table = gaps(pd.DataFrame({"date": as_days(days), **ours}), self.levels)
+        table = gaps(ours, self.levels)
         table = table[beyond(table["gap_bp"], self.tolerance)]
         worst = table["gap_bp"].abs().round(6).groupby(table["date"]).idxmax()
         for day, series, own, theirs, gap in table.loc[worst].to_numpy():

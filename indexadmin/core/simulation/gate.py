@@ -224,7 +224,9 @@ class Gate:
             rulebook = self._source.rulebook(index)
             places = [rulebook.on(day).decimals for day in days]
             ours = {e: list(map(rounded, figures[e], places)) for e in SERIES if e in figures}
-            for day, gap, detail in official.failures(days, ours):
+            for day, gap, detail in official.failures(
+                pd.DataFrame({"date": as_days(days), **ours})
+            ):
                 yield DayException(index, Finding(day, "", "parallel run", detail), gap)
 
     def _closes(self, index: str, days: ProvisionalDays) -> Found:

@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Unit
@@ -29,16 +30,18 @@ class TimeSeriesChart(Chart):
         unit: Unit = "level",
         *,
         events: Sequence[tuple[date, str]] = (),
+        shaded: Sequence[tuple[str, date, date]] = (),
         rebase: bool = False,
     ) -> None:
         """One line per column, indexed by date; those after the first are comparisons.
 
         `rebase` starts every line at 100 on the first day that all of them have a value.
+        `shaded` are periods to set apart, each with a label, its first day and its last.
         """
         lines = lines.astype(float).dropna(how="all").sort_index()
         if rebase and len(common := lines.dropna()):
             lines = 100 * lines.loc[common.index[0] :] / common.iloc[0]
-        self.lines, self._unit = lines, unit
+        self.lines, self._unit, self._shaded = lines, unit, shaded
         self._x = _seconds(lines.index)
         self._events = [text for _, text in events]
         self._event_x = _seconds(pd.Index([day for day, _ in events]))
@@ -61,6 +64,8 @@ class TimeSeriesChart(Chart):
 
     def _lines(self) -> None:
         values = self.lines.to_numpy()
+        for name, first, last in self._shaded:
+            self._shade(name, *_seconds(pd.Index([first, last])))
         for n in reversed(range(values.shape[1])):
             known = np.isfinite(values[:, n])
             pen = pg.mkPen(theme.series(n), width=1.2 if n else 1.8)
@@ -83,6 +88,17 @@ class TimeSeriesChart(Chart):
         self.plot.enableAutoRange()
         if len(self._x) == 1:
             self.plot.setXRange(self._x[0] - 3 * _DAY, self._x[0] + 3 * _DAY)
+
+    def _shade(self, name: str, first: float, last: float) -> None:
+        tint, pen = QColor(theme.colour("muted")), pg.mkPen(theme.colour("line"))
+        tint.setAlpha(28)
+        region = pg.LinearRegionItem((first, last), brush=tint, pen=pen, movable=False)
+        region.setZValue(-10)
+        anchors = [(0, 0), (0, 0)]
+        pg.InfLineLabel(
+            region.lines[0], name, position=1, anchors=anchors, color=theme.colour("muted")
+        )
+        self.plot.addItem(region, ignoreBounds=True)
 
 
 def _date_axis() -> pg.DateAxisItem:

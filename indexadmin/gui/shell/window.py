@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
@@ -19,6 +19,7 @@ from indexadmin.gui.shell.sidebar import application_icon
 from indexadmin.gui.shell.welcome import Welcome
 from indexadmin.gui.shell.workspace_view import WorkspaceView
 from indexadmin.gui.widgets.exporting import OpenOffer
+from indexadmin.gui.widgets.file_field import dropped_files
 from indexadmin.gui.widgets.messages import room_on_screen, tell
 from indexadmin.gui.widgets.toast import Toast
 from indexadmin.workflow.workspace import Workspace
@@ -108,11 +109,11 @@ class MainWindow(QMainWindow):
         tell(self, f"indexadmin {__version__}", f"{text}\n\nErrors are logged in {log_file()}.")
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _files(event.mimeData()):
+        if dropped_files(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if files := _files(event.mimeData()):
+        if files := dropped_files(event.mimeData()):
             event.acceptProposedAction()
             # After the drop has ended, so that the program it came from is not kept waiting.
             QTimer.singleShot(0, self, lambda: self._receive(files))
@@ -134,7 +135,3 @@ class MainWindow(QMainWindow):
             self.go("data", Target("import", files))
         else:
             self.toast.say("Create or open a workspace first, then drop the file again.")
-
-
-def _files(dragged: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in dragged.urls() if url.isLocalFile()]

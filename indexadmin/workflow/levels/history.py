@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from indexadmin.core import words
 from indexadmin.store import levels
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.audit import AuditEntry
@@ -25,6 +26,15 @@ class Marks:
         """`back-tested`, `predecessor` or `live` for each day."""
         before = [days < pd.Timestamp(self.launched), days <= pd.Timestamp(self.predecessor_until)]
         return pd.Series(np.select(before, ["back-tested", "predecessor"], "live"), days.index)
+
+    def in_words(self, first: date) -> str:
+        """Of a history that begins on this day. Empty if all of it is live."""
+        said = []
+        if self.launched and first < self.launched:
+            said.append(f"Launched on {words.day(self.launched)}; earlier levels are back-tested.")
+        if self.predecessor_until:
+            said.append(f"Levels up to {words.day(self.predecessor_until)} are the predecessor's.")
+        return " ".join(said)
 
     def spans(self, first: date, last: date) -> list[tuple[str, date, date]]:
         """The parts of a period that were not calculated live here, each with a label."""

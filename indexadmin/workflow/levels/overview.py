@@ -12,9 +12,14 @@ from indexadmin.core.sheet import Column, Sheet
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.published import Published
-from indexadmin.workflow.levels.starting import starts_itself, statuses
+from indexadmin.workflow.levels.starting import (
+    awaits_take_over,
+    started_parents,
+    starts_itself,
+    statuses,
+)
 
-Step = Literal["review", "start", "calculate", "underlying"]
+Step = Literal["review", "start", "calculate", "underlying", "approval"]
 SERIES = {
     "price_return": "Price return",
     "total_return": "Total return",
@@ -44,6 +49,8 @@ class Member:
     note: str
     step: Step | None
     """What it needs before it can have a level."""
+    can_undo: bool = False
+    """Whether it was taken over, and no day has been released since."""
 
 
 def members(known: Known) -> dict[str, Member]:
@@ -57,10 +64,12 @@ def members(known: Known) -> dict[str, Member]:
         step: Step | None
         if last:
             step = None
+        elif awaits_take_over(known, index):
+            step = "approval"
         elif rules.derived:
             step, above = ("underlying", waiting) if waiting else ("start", above)
         elif not known.membership.resets(index):
-            step = "review"
+            step = "start" if started_parents(known, index) else "review"
         else:
             step = "calculate" if starts_itself(known, index) else "start"
         found[index] = Member(
@@ -77,13 +86,16 @@ def members(known: Known) -> dict[str, Member]:
             change=row.change,
             note=row.note,
             step=step,
+            can_undo=bool(
+                start and start.date == last and Published(known, index).marks.predecessor_until
+            ),
         )
     return found
 
 
 def with_changes(index: Published) -> pd.DataFrame:
     """A derived index's figures, with each day's `change` beside its level."""
-    table = index.levels()
+    table = index.marked_levels()
     table.insert(2, "change", table["level"] / table["level"].shift().where(lambda s: s > 0) - 1)
     return table
 

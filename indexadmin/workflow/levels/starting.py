@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from itertools import starmap
@@ -249,6 +250,23 @@ def earliest(known: Known, index: str) -> date:
     return known.membership.calendar(index).roll(max(rules.base.date, *firsts, priced), "next")
 
 
+def first_possible(known: Known, index: str) -> date:
+    """`earliest`, or for a derived index the first day on which its inputs let it start."""
+    if not known.rulebooks.get(index).on().derived:
+        return earliest(known, index)
+    derivations = Derivations(known)
+    days = _candidates(known, derivations, index)
+    for day in days:
+        with suppress(Refusal):
+            derivations.history(index, day, (day, 100.0))
+            return day
+    return days[0]
+
+
+def awaits_take_over(known: Known, index: str) -> bool:
+    return any(index in each.terms.indices for each in known.proposals.pending("take-over"))
+
+
 def starts_itself(known: Known, index: str) -> bool:
     """Whether an approved review takes effect on its base date, which leaves nothing to choose."""
     base = known.rulebooks.get(index).on(date.min).base.date
@@ -260,13 +278,13 @@ def why_not(known: Known, index: str) -> str:
     """What an index that has no level is waiting for."""
     rules = known.rulebooks.get(index).on(date.min)
     base = words.day(rules.base.date)
+    if awaits_take_over(known, index):
+        return "Its take-over is waiting for approval."
     if rules.derived:
         for other in Derivations(known).reads(index):
             if known.levels.calculated_to(other) is None:
                 return f"It reads {known.rulebooks.get(other).name}, which is not calculated yet."
         return f"It starts by itself if its inputs reach back to {base}. Otherwise start it."
-    if any(index in each.terms.indices for each in known.proposals.pending("take-over")):
-        return "Its take-over is waiting for approval."
     if not known.membership.resets(index) and not started_parents(known, index):
         return "It has no constituents yet. Review it, or load its members."
     if starts_itself(known, index):

@@ -5,7 +5,7 @@ from functools import partial
 
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.moving_in import preview, reconciling
+from indexadmin.workflow.moving_in import preview, reconciling, their_files
 from indexadmin.workflow.moving_in.parallel import ParallelRuns
 from indexadmin.workflow.moving_in.preview import LiveIndex, Preview
 from indexadmin.workflow.moving_in.take_over import TakeOvers
@@ -24,7 +24,7 @@ class MovingIn:
         self._known, take_overs = known, TakeOvers(connection, known, proposals)
         proposals.register(take_overs)
         self.preview, self.take_over = take_overs.preview, take_overs.propose
-        self.undo, self.can_undo = take_overs.undo, take_overs.can_undo
+        self.undo = take_overs.undo
         self.reconcile = partial(reconciling.reconcile, known)
         runs = ParallelRuns(connection, known, publications)
         self.start_parallel_run, self.end_parallel_run = runs.start, runs.end
@@ -34,6 +34,19 @@ class MovingIn:
     def preview_start(self, index: str, day: date, level: float) -> Preview:
         """What `levels.start` would store."""
         return preview.of_start(self._known, index, day, level)
+
+    def candidates(self) -> dict[str, str]:
+        """The names of the indices that are not started, by id, the adopted ones first."""
+        names = self._known.rulebooks.names()
+        return {
+            index: name for index, name in names.items() if not self._known.levels.started(index)
+        }
+
+    def date_of(self, file: their_files.File) -> date | None:
+        """The day that a constituent file is for, if it says."""
+        table = their_files.read("constituents", file)
+        days = table.frame["date"].dropna() if "date" in table.frame else ()
+        return max(days).date() if len(days) else table.as_of
 
     def family_of(self, index: str, *, shipped: bool = False) -> list[str]:
         """The adopted indices made from this one, directly or not, that are not started.

@@ -32,7 +32,12 @@ class ParallelRuns:
         self._connection, self._known, self._publications = connection, known, publications
 
     def start(
-        self, index: str, tolerance: float = TOLERANCE, files: str = "", code: str = ""
+        self,
+        index: str,
+        tolerance: float = TOLERANCE,
+        files: str = "",
+        code: str = "",
+        official: File | None = None,
     ) -> None:
         """From now on, a day whose gap from the official level is beyond the tolerance is held.
 
@@ -46,6 +51,8 @@ class ParallelRuns:
         with self._connection.act(role, "Start parallel run", summary, indices=[index]) as entry:
             Published(self._known, index).day()  # Says why it has no levels.
             entry.add(ParallelRun(index, tolerance, files.strip(), code.strip(), ended=False))
+            if official:
+                self.load_official(official, index)
 
     def end(self, index: str, reason: str) -> None:
         """It lifts a check, so it takes a committee member."""

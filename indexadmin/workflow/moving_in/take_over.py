@@ -97,12 +97,6 @@ class TakeOvers(Proposer):
             self._proposals.void_outdated(f"{proposal.terms.title} was undone")
         return [start.index_id for start in starts]
 
-    def can_undo(self, index: str) -> bool:
-        terms = self._known.levels.taken_over(index)
-        return bool(
-            terms and terms.proposal and self._known.levels.calculated_to(index) == terms.date
-        )
-
     def fingerprint_now(self, proposal: Proposal) -> str:
         return self._fingerprint(_terms(self._known, proposal))
 

@@ -8,7 +8,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.rulebooks import Rulebooks
-from indexadmin.workflow.today import checks, controls
+from indexadmin.workflow.today import checks, controls, moving_in
 from indexadmin.workflow.today.alert import Alert, Subject, Topic, Urgency
 from indexadmin.workflow.today.tables import sheet
 
@@ -25,6 +25,7 @@ class Alerts:
             partial(checks.open_reviews, known),
             partial(checks.reviews_due, known),
             partial(checks.provisional_holidays, known),
+            partial(moving_in.not_started, known),
             partial(checks.ex_dates, known),
             partial(checks.committee, known),
             partial(controls.marked_approvals, known),
@@ -35,6 +36,7 @@ class Alerts:
             partial(checks.cap_breaches, known, levels),
             partial(checks.end_of_day, known, levels),
             partial(checks.late_inputs, known, levels),
+            partial(moving_in.parallel_gaps, known),
             partial(checks.size_ranges, known, levels),
             partial(checks.fast_track, known, levels),
             partial(checks.changed_treatments, levels),

@@ -21,6 +21,7 @@ Subject = Literal[
     "calculate",
     "index",
     "zero",
+    "reconcile",
     "update",
     "meeting",
     "audit",

@@ -1,24 +1,20 @@
-"""Starting an index, and "Calculate to date": what needs a look, the run, and how each fared."""
+"""Calculate to date: what needs a look, the run, and how each fared."""
 
 from collections.abc import Mapping
 from datetime import date
 
 from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QLineEdit
 
-from indexadmin.core import notation, words
-from indexadmin.core.errors import Refusal
-from indexadmin.core.keys import Shape
+from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.tab import NOTHING
 from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets.basics import button, column, label, row
-from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
+from indexadmin.gui.widgets.forms import DateField, FormDialog
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.gui.widgets.table_model import Tones
-from indexadmin.workflow.levels.overview import Member
 
 _OUTCOMES = {
     "Calculated": "good",
@@ -40,32 +36,6 @@ _MENDED_AT: dict[str, Link] = {
     "restatement": ("See the restatement", "indices", "restatement", ""),
 }
 """By check. The others are about a security."""
-
-
-class StartDialog(FormDialog):
-    def __init__(self, page: Page, member: Member) -> None:
-        intro = f"{member.note} Starting publishes its first level, and cannot be undone."
-        super().__init__(page, f"Start {member.name}", "Start", intro, 540)
-        self._levels, self._index = page.workspace.levels, member.id
-        base = page.workspace.rulebooks.get(member.id).on(date.min).base
-        ways = {"earliest": "As early as the data allows", "chosen": "On a day that I choose"}
-        self.when = self.add("First close", choice(ways))
-        self.day = self.add("Day", DateField(page.workspace.today))
-        self.form.setRowVisible(self.day, False)
-        self.when.currentIndexChanged.connect(lambda at: self.form.setRowVisible(self.day, at > 0))
-        hint = "The base value or, for an index calculated elsewhere so far, its level that day."
-        self.level = self.add("Level", QLineEdit(str(base.value).removesuffix(".0")), hint)
-
-    def submit(self) -> None:
-        day = self.day.day if self.when.currentData() == "chosen" else None
-        try:
-            level = notation.read(self.level.text().strip(), Shape(float))
-        except ValueError as error:
-            raise Refusal(str(error)) from None
-        self.perform(
-            lambda _: self._levels.start(self._index, day, level),
-            notice=lambda start: f"Started on {words.day(start.date)}. Now calculate to date.",
-        )
 
 
 class _Listing(FormDialog):

@@ -10,19 +10,23 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 from indexadmin.core import words
 from indexadmin.gui import editor
 from indexadmin.gui.page import Page
-from indexadmin.gui.pages.indices.calculating import StartDialog
 from indexadmin.gui.pages.indices.exporting import FactsheetDialog, ReissueDialog
 from indexadmin.gui.pages.indices.holdings import ConstituentsTab, DivisorTab, FundamentalsTab
 from indexadmin.gui.pages.indices.levels import LevelsTab
 from indexadmin.gui.pages.indices.needs import NeedsTab
 from indexadmin.gui.pages.indices.performance import PerformanceTab
 from indexadmin.gui.pages.indices.quoting import QuotationDialog
+from indexadmin.gui.pages.indices.reconciling import ReconcileTab
 from indexadmin.gui.pages.indices.rules import RulesTab
+from indexadmin.gui.pages.indices.starting import StartDialog
 from indexadmin.gui.pages.indices.tab import Tab
+from indexadmin.gui.pages.indices.taking_over import take_over
 from indexadmin.gui.pages.indices.tree import level_of, move_of
 from indexadmin.gui.widgets.basics import ElidedLabel, button, column, label, restyle, row
+from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.status import Action, Banner
+from indexadmin.workflow.levels import starting
 from indexadmin.workflow.levels.overview import Member, Step
 from indexadmin.workflow.reviews import Review
 
@@ -36,6 +40,7 @@ class IndexView(QWidget):
         self.name, self.about = ElidedLabel(role="heading"), ElidedLabel(role="caption")
         self.level, self.change = label(role="figure"), label(role="strong")
         self.factsheet = button("Factsheet…", lambda: FactsheetDialog(page, self.member).open())
+        self.take_over = button("Take over…", lambda: take_over(page, self.member.id))
         more = button("More", icon="down")
         self.menu = QMenu(more)
         more.setMenu(self.menu)
@@ -43,12 +48,13 @@ class IndexView(QWidget):
         self.performance, self.constituents = PerformanceTab(page), ConstituentsTab(page)
         self.levels, self.divisor = LevelsTab(page), DivisorTab(page)
         self.fundamentals, self.rules = FundamentalsTab(page), RulesTab(page)
-        self.checklist = NeedsTab(page)
+        self.checklist, self.reconcile = NeedsTab(page), ReconcileTab(page)
         self._tabs: tuple[Tab, ...] = (
             self.performance,
             self.constituents,
             self.levels,
             self.divisor,
+            self.reconcile,
             self.fundamentals,
             self.rules,
             self.checklist,
@@ -60,7 +66,7 @@ class IndexView(QWidget):
         self.tabs.currentChanged.connect(self._turn)
         named = column(self.name, self.about, spacing=2)
         latest = row(self.level, self.change)
-        top = row(named, latest, row(self.factsheet, more), spacing=16, grow=named)
+        top = row(named, latest, row(self.factsheet, self.take_over, more), spacing=16, grow=named)
         self.setLayout(column(top, self.needs, self.tabs, spacing=6, grow=self.tabs))
 
     def show_index(self, member: Member) -> None:
@@ -74,6 +80,7 @@ class IndexView(QWidget):
         self.change.setText(move)
         restyle(self.change, tone=tone)
         self.factsheet.setVisible(member.last is not None)
+        self.take_over.setVisible(member.step not in (None, "approval"))
         self.menu.clear()
         for text, act, applies in self._commands(member):
             if applies:
@@ -89,6 +96,10 @@ class IndexView(QWidget):
             self.tabs.setCurrentWidget(current)
         current.show_index(member)
 
+    def prefer(self, tab: Tab) -> None:
+        """Shows this tab from now on, for each index that has it."""
+        self._preferred = tab
+
     def _commands(self, member: Member) -> list[tuple[str, Callable[[], object], bool]]:
         page, index, holds = self._page, member.id, not member.is_derived
         return [
@@ -96,6 +107,7 @@ class IndexView(QWidget):
             ("Amend rules…", partial(editor.amend, page, index), True),
             ("New index from this one…", partial(editor.new_index, page, index), True),
             ("Start calculation…", self._start, member.step == "start"),
+            ("Undo take-over…", self._undo_take_over, member.can_undo),
             ("Indicative level and other prices…", self._quote, holds and not member.step),
             ("Reissue pro-forma…", self._reissue, holds),
             ("End or restart…", partial(editor.end_or_restart, page, index), not holds),
@@ -109,6 +121,7 @@ class IndexView(QWidget):
         steps: dict[Step, Action] = {
             "review": ("New review…", partial(go, "reviews", "new", member.id)),
             "start": ("Start calculation…", self._start),
+            "approval": ("Go to Today", partial(go, "today")),
             "calculate": ("Calculate now…", partial(go, "indices", "calculate")),
             "underlying": ("Go to that index", partial(go, "indices", "index", member.under)),
         }
@@ -125,7 +138,17 @@ class IndexView(QWidget):
         self._preferred.show_index(self.member)
 
     def _start(self) -> None:
-        StartDialog(self._page, self.member).open()
+        page, member = self._page, self.member
+        page.load(
+            lambda _: starting.first_possible(self._workspace.known, member.id),
+            lambda day: StartDialog(page, member, day).open(),
+            "dialog",
+        )
+
+    def _undo_take_over(self) -> None:
+        undo = partial(self._workspace.moving_in.undo, self.member.id)
+        intro = "Every index of this take-over goes back to having no levels or holdings."
+        ReasonDialog(self._page, "Undo take-over", undo, ok="Undo", intro=intro).open()
 
     def _quote(self) -> None:
         member = self.member

@@ -77,7 +77,7 @@ def _levels(member: Member, view: str, index: Published) -> Sheet:
     if view == "versions":
         table = index.versions()
     else:
-        table = overview.with_changes(index) if index.is_derived else index.levels()
+        table = overview.with_changes(index) if index.is_derived else index.marked_levels()
     table = table.dropna(axis="columns", how="all").iloc[::-1].reset_index(drop=True)
     first = [key for key in ("date", "version", "entry") if key in table]
     sheet = Sheet.of(f"{member.name} levels", table, [*first, *table.columns.drop(first)])

@@ -15,6 +15,7 @@ from indexadmin.gui.pages.indices.catalogue import CatalogueDialog
 from indexadmin.gui.pages.indices.exporting import DailyDialog
 from indexadmin.gui.pages.indices.index import IndexView
 from indexadmin.gui.pages.indices.restatements import RestatementsView
+from indexadmin.gui.pages.indices.taking_over import take_over
 from indexadmin.gui.pages.indices.tree import FamilyTree
 from indexadmin.gui.widgets.basics import button, split
 from indexadmin.gui.widgets.cards import PageHeader
@@ -45,6 +46,7 @@ class IndicesPage(Page):
         self.add_menu = QMenu(add)
         self.add_menu.addAction("Adopt a shipped rulebook…", self.browse)
         self.add_menu.addAction("New index…", partial(editor.new_index, self))
+        self.add_menu.addAction("Take over a live index…", partial(take_over, self))
         add.setMenu(self.add_menu)
         self._daily = button("Daily files…", self.export_daily, icon="export")
         self._for_family = (
@@ -58,7 +60,7 @@ class IndicesPage(Page):
         self.tree, self.index = FamilyTree(), IndexView(self)
         self.tree.selected.connect(self._select)
         self.restatements = RestatementsView(self)
-        advice = "Adopt one of the shipped rulebooks, or write your own with Add index."
+        advice = "Adopt one of the shipped rulebooks, or choose Add index for other ways."
         browse = ("Browse shipped rulebooks…", self.browse)
         self._empty = EmptyState("No indices yet", advice, browse, "indices")
         self._family = split((self.tree, 24), (self.index, 76))
@@ -84,6 +86,12 @@ class IndicesPage(Page):
             self.calculate()
         elif target.kind == "daily":
             self.export_daily()
+        elif target.kind == "take over":
+            take_over(self, target.key)
+        elif target.kind == "reconcile":
+            self.index.prefer(self.index.reconcile)
+            self.tree.select(target.key)
+            self.show_family()
         elif target.kind in ("index", "zero") and target.key not in self.tree.members:
             self.browse(target.key)
         elif target.kind in ("index", "zero"):

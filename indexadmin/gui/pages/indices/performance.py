@@ -22,6 +22,7 @@ from indexadmin.gui.widgets.status import Banner
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels import overview
 from indexadmin.workflow.levels.factsheets import comparable
+from indexadmin.workflow.levels.history import Marks
 from indexadmin.workflow.levels.published import Published
 
 _MONTHS = {"": "All dates", "1": "1 month", "3": "3 months", "12": "1 year", "60": "5 years"}
@@ -36,6 +37,7 @@ class _Read(NamedTuple):
     markers: list[tuple[date, str]]
     currencies: list[str]
     comparable: dict[str, str]
+    marks: Marks
 
 
 class PerformanceTab(Tab):
@@ -60,7 +62,8 @@ class PerformanceTab(Tab):
         self.chart = TimeSeriesChart("Levels", "")
         self.returns = Table("index returns", key="Returns", compact=True)
         controls = row(self.series, self.currency, self.period, self.events, None, self.compare)
-        parts = controls, self._chips, self.trouble, self.chart, self.returns
+        self.history = ElidedLabel(role="caption")
+        parts = controls, self._chips, self.trouble, self.chart, self.returns, self.history
         self.setLayout(column(Card("", *parts, grow=self.chart)))
 
     def forget(self) -> None:
@@ -92,6 +95,7 @@ class PerformanceTab(Tab):
             overview.markers(index),
             currencies,
             comparable(workspace.known, index.index),
+            index.marks,
         )
 
     def _show(self, read: _Read) -> None:
@@ -99,6 +103,8 @@ class PerformanceTab(Tab):
         self.trouble.say("")
         refill(self.currency, {"": own} | {each: each for each in read.currencies if each != own})
         self._offer(read.comparable)
+        self.history.setText(read.marks.in_words(read.lines.index[0].date()))
+        self.history.setVisible(bool(self.history.text()))
         self.returns.set_sheet(read.returns)
         self.returns.setVisible(len(read.returns.columns) > 1)
         grid = self.returns.view
@@ -129,11 +135,14 @@ class PerformanceTab(Tab):
                 window = performance.since(lines.iloc[:, 0].dropna(), start)
                 lines = lines.loc[window.index[0] :] if len(window) else lines
             events = self._read.markers if self.events.isChecked() else ()
-            self.chart.set(lines, events=events, rebase=len(lines.columns) > 1)
+            days = pd.DatetimeIndex(lines.index).date
+            spans = self._read.marks.spans(days[0], days[-1])
+            self.chart.set(lines, events=events, shaded=spans, rebase=len(lines.columns) > 1)
 
     def _clear(self) -> None:
         self.chart.clear()
         self.returns.hide()
+        self.history.hide()
 
     def _add(self) -> None:
         if other := self.compare.currentData():

@@ -24,6 +24,7 @@ _WAYS: dict[Subject, tuple[str, str, str]] = {
     "restatement": ("See the restatement…", "indices", "restatement"),
     "calculate": ("Calculate to date…", "indices", "calculate"),
     "index": ("Go to the index", "indices", "index"),
+    "reconcile": ("See the breaks", "indices", "reconcile"),
     "zero": ("End or restart it…", "indices", "zero"),
     "update": ("See the changes…", "today", "update"),
     "audit": ("Go to the audit trail", "audit", "entry"),

@@ -1,0 +1,233 @@
+"""Taking over a live index: its files and levels, its family, and a check before it is proposed."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QStackedWidget, QWidget
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.core.sheet import Sheet
+from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.starting import PreviewPanel, number_in
+from indexadmin.gui.widgets.basics import (
+    FittedLineEdit,
+    clear,
+    column,
+    label,
+    literal,
+    panel,
+    row,
+    scrolled,
+)
+from indexadmin.gui.widgets.cards import StepBar
+from indexadmin.gui.widgets.file_field import FileField
+from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
+from indexadmin.workflow.moving_in import LiveIndex
+
+_STEPS = ("Files and levels", "Family", "Check and send")
+_SERIES = ("Price return", "Total return", "Net return")
+
+
+def take_over(page: Page, index: str | None = None) -> None:
+    candidates = page.workspace.moving_in.candidates
+    page.load(
+        lambda _: candidates(), lambda names: TakeOverDialog(page, names, index).open(), "dialog"
+    )
+
+
+def _figure(name: str) -> QLineEdit:
+    field = FittedLineEdit("", 130)
+    field.setAccessibleName(name)
+    return field
+
+
+class FamilyList(QWidget):
+    """The indices made from the one taken over, each with a tick and its three levels."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: dict[str, tuple[QCheckBox, list[QLineEdit]]] = {}
+        self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
+        self.search.setAccessibleName("Search the family")
+        self.search.textChanged.connect(self._filter)
+        self._advice, self._grid = label(role="muted", wrap=True), QGridLayout()
+        self._grid.setColumnStretch(0, 1)
+        area = scrolled(column(self._grid, None, margin=4))
+        self.setLayout(column(self._advice, self.search, area, spacing=8, grow=area))
+
+    def set(self, names: Mapping[str, str]) -> None:
+        if list(names) == list(self.rows) and names:
+            return
+        clear(self._grid)
+        self.rows = {}
+        self.search.setVisible(bool(names))
+        self._advice.setText(
+            "Tick those to take over in the same pass. One with no rows in the constituent file "
+            "starts from its parent's members. Give its levels, unless the past levels have them."
+            if names
+            else "No other index is made from this one."
+        )
+        for at, (index, name) in enumerate(names.items()):
+            tick, figures = QCheckBox(literal(name)), [_figure(f"{name} {e}") for e in _SERIES]
+            self._grid.addWidget(tick, at, 0)
+            for place, (field, series) in enumerate(zip(figures, _SERIES, strict=True), 1):
+                field.setPlaceholderText(series)
+                field.textEdited.connect(partial(self._tick, tick))
+                self._grid.addWidget(field, at, place)
+            self.rows[index] = tick, figures
+        self._filter()
+
+    def chosen(self) -> list[LiveIndex]:
+        return [
+            LiveIndex(index, None, number_in(level), number_in(total), number_in(net))
+            for index, (tick, (level, total, net)) in self.rows.items()
+            if tick.isChecked()
+        ]
+
+    def _tick(self, tick: QCheckBox, text: str) -> None:
+        tick.setChecked(tick.isChecked() or bool(text))
+
+    def _filter(self) -> None:
+        wanted = self.search.text().casefold().split()
+        for index, (tick, figures) in self.rows.items():
+            text = f"{index} {tick.text().replace('&&', '&')}".casefold()
+            for each in (tick, *figures):
+                each.setVisible(tick.isChecked() or all(word in text for word in wanted))
+
+
+class TakeOverDialog(FormDialog):
+    """It can be sent only from the last step, and only as that step shows it."""
+
+    def __init__(self, page: Page, names: Mapping[str, str], index: str | None) -> None:
+        super().__init__(page, "Take over a live index", "Next", width=900)
+        self._page, self._area, self._names = page, page.workspace.moving_in, names
+        self.steps, self._stack = StepBar(_STEPS), QStackedWidget()
+        self.index = self.add("Index", choice({"": "Choose an index…"} | dict(names), index))
+        self.file = self.add(
+            "Constituents",
+            FileField("Constituent file"),
+            "The predecessor's file for one close, with index shares, AWFs or weights.",
+        )
+        self.day = self.add("At the close of", DateField(page.workspace.today))
+        self.day.setFixedWidth(130)
+        self.history = self.add(
+            "Past levels",
+            FileField("File of past levels", "Optional: drop a file here"),
+            "They are marked as the predecessor's. A figure left empty below is taken from them.",
+        )
+        self.figures = [_figure(name) for name in (*_SERIES, "Divisor")]
+        named = (column(label(e.accessibleName(), "caption"), e, spacing=2) for e in self.figures)
+        self.form.addRow("Levels that day", row(*named, None, spacing=12))
+        self.has_launch, self.launched = QCheckBox("Its levels are back-tested before"), DateField()
+        self.launched.setAccessibleName("Launch date")
+        self.launched.setEnabled(False)
+        self.has_launch.toggled.connect(self.launched.setEnabled)
+        self.form.addRow("Launch date", row(self.has_launch, self.launched, None))
+        self.code = self.add(
+            "Its code", QLineEdit(placeholderText="Only if the files hold several indices")
+        )
+        self.family, self.preview = FamilyList(), PreviewPanel()
+        self.reason = QLineEdit(placeholderText="Optional: a note for the approver")
+        self.reason.setAccessibleName("Note")
+        self.body.removeItem(self.form)
+        check = column(self.preview, self.reason, spacing=8, grow=self.preview)
+        for each in (panel(self.form), self.family, panel(check)):
+            self._stack.addWidget(each)
+        self.body.addWidget(self.steps)
+        self.body.addWidget(self._stack, 1)
+        self.steps.changed.connect(self._turn)
+        self.file.changed.connect(self._date_from_file)
+        self.index.currentIndexChanged.connect(lambda: self.family.set({}))
+        self.resize(1120, 680)
+
+    def submit(self) -> None:
+        family, day, reason = self._family(), self.day.day, self.reason.text().strip()
+        if self.steps.current < len(_STEPS) - 1:
+            self.steps.set_current(self.steps.current + 1)
+            return
+        self.perform(
+            lambda progress: self._area.take_over(
+                *family, day=day, reason=reason, progress=progress
+            ),
+            lambda _: self._page.go("indices", "index", family[0].index),
+            "Sent. It takes effect once a committee member approves it.",
+        )
+
+    def _family(self) -> list[LiveIndex]:
+        if not (index := self.index.currentData()):
+            raise Refusal("Choose the index to take over.")
+        level, total, net, divisor = map(number_in, self.figures)
+        launched = self.launched.day if self.has_launch.isChecked() else None
+        files, code = (self.file.path, self.history.path), self.code.text().strip()
+        first = LiveIndex(index, files[0], level, total, net, divisor, files[1], launched, code)
+        return [first, *self.family.chosen()]
+
+    def _turn(self, step: int) -> None:
+        self._stack.setCurrentIndex(step)
+        self.error.say("")
+        self._page.runner.withdraw((id(self), "step"))
+        is_last, index = step == len(_STEPS) - 1, self.index.currentData()
+        self.ok.setText("Send for approval" if is_last else "Next")
+        self.ok.setAccessibleName(self.ok.text())
+        self.ok.setEnabled(not is_last)
+        if is_last:
+            self._check()
+        elif step and index:
+            self._page.runner.run(
+                "Finding its family",
+                lambda _: self._area.family_of(index, shipped=True),
+                lambda found: self.family.set({e: n for e, n in self._names.items() if e in found}),
+                owner=self,
+                key=(id(self), "step"),
+            )
+
+    def _check(self) -> None:
+        try:
+            family, day = self._family(), self.day.day
+        except Refusal as refusal:
+            self.preview.say(str(refusal), "bad")
+            return
+        self.preview.say("Working it out…")
+        self._page.runner.run(
+            "Valuing the holdings",
+            lambda progress: self._area.preview(*family, day=day, progress=progress).sheets(),
+            self._show,
+            refused=lambda refusal: self.preview.say(str(refusal), "bad"),
+            owner=self,
+            key=(id(self), "step"),
+        )
+
+    def _show(self, sheets: list[Sheet]) -> None:
+        count = words.count(len(sheets[0].table), "index", "indices")
+        ready = f"{count} can go on from the close of {words.day(self.day.day)}."
+        remedy = ("Add them from the file", self._add_unmatched) if len(sheets[-1].table) else None
+        self.ok.setEnabled(self.preview.set(sheets, ready, remedy))
+
+    def _add_unmatched(self) -> None:
+        workspace, family, day = self._page.workspace, self._family(), self.day.day
+
+        def add(_: object) -> None:
+            for each in self._area.preview(*family, day=day).indices:
+                if each.moment and len(each.unmatched):
+                    reason = f"Held by {each.name} at its take-over."
+                    workspace.securities.add(each.unmatched, day, reason, each.moment.universe)
+
+        self._page.change("Add securities", add, lambda _: self._check(), refused=self.refuse)
+
+    def _date_from_file(self) -> None:
+        def show(day: date | None) -> None:
+            if day:
+                self.day.set(day)
+
+        self.error.say("")
+        if path := self.file.path:
+            self._page.runner.run(
+                "Reading the file",
+                lambda _: self._area.date_of(path),
+                show,
+                refused=self.refuse,
+                owner=self,
+                key=(id(self), "file"),
+            )
