@@ -161,7 +161,8 @@ def test_the_tree_is_a_family_and_can_be_searched(window, eod):
     settle(window)
     tabs = page.index.tabs
     offered = [tabs.tabText(at) for at in range(tabs.count()) if tabs.isTabVisible(at)]
-    assert (page.index.name.text(), offered) == ("Short", ["Performance", "Levels", "Rules"])
+    assert page.index.name.text() == "Short"
+    assert offered == ["Performance", "Levels", "Reconcile", "Rules", "What it needs"]
     visit(window, "indices", "index", "whole")
     assert (page.index.name.text(), page.tree.search.text()) == ("Whole", "")
 

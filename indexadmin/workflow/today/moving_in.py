@@ -14,12 +14,13 @@ _LISTED = 3
 
 
 def not_started(known: Known) -> Iterator[Alert]:
-    """Leaves out those that have ended, and those that are only waiting for their approval."""
+    """Leaves out those that have ended, and those that a review or take-over is about to start."""
+    in_hand = {e.draft.index_id for e in known.reviews.all() if e.is_open or e.status == "proposed"}
     waiting = {
         index: rulebook.name
         for index, rulebook in known.rulebooks.adopted().items()
         if not (known.levels.calculated_to(index) or starting.awaits_take_over(known, index))
-        if not rulebook.on().ends
+        if not (rulebook.on().ends or index in in_hand or starting.starts_itself(known, index))
     }
     if len(waiting) > _LISTED:
         title, names = (
