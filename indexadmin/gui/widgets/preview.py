@@ -3,6 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QTextOption
 from PySide6.QtWidgets import QTextBrowser
 
 # A browser's margins and type sizes would leave a table too little room in half a window.
@@ -23,6 +24,8 @@ class DocumentPreview(QTextBrowser):
         self.setProperty("role", "paper")
         self.setAccessibleName("Document preview")
         self.document().setDocumentMargin(22)
+        # By default Qt breaks a word rather than widen its column.
+        self.setWordWrapMode(QTextOption.WrapMode.WordWrap)
 
     def setHtml(self, text: str, more_style: str = "</head>") -> None:
         style = _COMPACT.replace("FAMILY", self.fontInfo().family()).replace("</head>", more_style)
