@@ -33,7 +33,7 @@ def followed_changes(
     they go whatever the screens say.
     """
     listed = [e for e in changes if isinstance(e, Add | Delete) and e.index in context.members]
-    own = [each for each in listed if each.index in rules.parent]
+    own = [e for e in changes if isinstance(e, Add | Delete) and e.index in rules.parent]
     adds = {each.id: each for each in own if isinstance(each, Add)}
     moves = [each for each in changes if isinstance(each, Reclassification)]
     then, now = dict(context.members), dict(context.members)

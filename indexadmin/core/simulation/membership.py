@@ -18,6 +18,7 @@ from indexadmin.core.levels.policy import Policy
 from indexadmin.core.levels.state import State
 from indexadmin.core.resets import MembershipReset
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.source import InputSource
 
 _DAY = timedelta(1)
 
@@ -72,6 +73,9 @@ class MembershipHistory:
 
 class Relatives(Protocol):
     """What an index's membership asks of its family."""
+
+    @property
+    def source(self) -> InputSource: ...
 
     def screened(
         self,
@@ -309,7 +313,8 @@ class Membership:
         for action in (each for day in sorted(days) for each in self._moves.get(day, ())):
             touched |= {action.id, *([action.other_id] if isinstance(action, SpinOff) else [])}
             if isinstance(action, SpinOff):
-                if not review.allows_for(action) or action.other_id in called_off:
+                late = not review.allows_for(action) or action.other_id in called_off
+                if late and not self._has_left(action):
                     ids = self._after(ids, action)
             elif isinstance(action, Removal):
                 # The review may add again one that it knew to have left this index.
@@ -320,6 +325,11 @@ class Membership:
         left = touched & review.before & ids - self.ids
         return ids - left | joined if left or joined else ids
 
+    def _has_left(self, spin_off: SpinOff) -> bool:
+        """Whether its company has been in the index, and has been removed or screened out."""
+        has_left = spin_off.id in self.ids and spin_off.other_id not in self.ids
+        return has_left and not self._family.source.first_release
+
     def _orphans(self, review: MembershipReset, ids: frozenset[str], ex_date: date) -> set[str]:
         """Those that a review brought in although the parent has lost them since."""
         if not self._handed or self._rulebook.on(review.day).selection.reserves():
@@ -327,7 +337,13 @@ class Membership:
         days = (day for day in self._handed if review.reference < day <= ex_date)
         changes = (each.action for day in days for each in self._handed[day])
         lost = {each.id for each in changes if isinstance(each, Delete)}
-        return self._outside_parents(lost & ids, review.day, after_close=True)
+        orphans = self._outside_parents(lost & ids, review.day, after_close=True)
+        if self._family.source.first_release:
+            # There a parent's review brought a removed spin-off back, but not for its children.
+            moves = (each for day in self._moves for each in self._moves[day])
+            late = (e for e in moves if isinstance(e, SpinOff) and not review.allows_for(e))
+            orphans |= lost & ids & {each.other_id for each in late}
+        return orphans
 
     def _differences(
         self, reset: MembershipReset, ids: frozenset[str], ex_date: date

@@ -165,7 +165,7 @@ class Simulator:
     def closes(self, ids: Texts, currencies: Texts, day: date, until: date) -> Floats:
         """The last closes up to `day`, of any age, adjusted for actions up to `until`."""
         start = self.source.priced_since(ids, day)
-        return adjuster_of(self.source.market(start, day, start)).closes(
+        return adjuster_of(self.source.market(start, max(day, until), start)).closes(
             ids, currencies, day, until
         )
 

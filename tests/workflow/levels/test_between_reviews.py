@@ -269,3 +269,14 @@ def test_the_events_file_has_a_row_for_every_change_of_index_shares(eod):
     eod.calculate(18)
     table = eod.levels.files.sheet("top-3", "events", march(18)).table.set_index("id")
     assert table["new_index_shares"].to_dict() == approx({"A": 20, "B": 10, "C": 0, "K": 10})
+
+
+def test_a_removed_spin_off_does_not_come_back_with_an_announced_review(eod, tmp_path):
+    eod.index("removing", calculation={"spin_offs": "removed"})
+    eod.closes(TO_THE_28TH)
+    eod.closes(dict.fromkeys((19, 20, 21, 22), (4,)), "K")
+    review = eod.review("removing", 21, 18)
+    eod.ann.publications.announce(review, folder=tmp_path, formats=["txt"], reason="A test.")
+    eod.approve(action(19, "A", "spin_off", other_id="K", ratio=1, price=4))
+    eod.calculate(22)
+    assert ["K" in eod.shares("removing", day) for day in (19, 20, 22)] == [True, False, False]

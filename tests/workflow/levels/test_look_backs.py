@@ -93,3 +93,14 @@ def test_a_spun_off_company_is_removed_however_late_it_first_trades(eod):
     eod.load("prices", "date,id,close\n2025-03-18,K,4\n")
     held = [eod.ann.membership.on("removing", date(2025, 3, day)) for day in (18, 19)]
     assert ["K" in each for each in held] == [True, False]
+
+
+def test_a_phased_review_measures_a_special_dividend_against_the_close_before_it(eod):
+    eod.index("phased", calculation={"rebalance_days": 2})
+    eod.closes({18: START, 19: (50, *START[1:]), 20: (45, *START[1:]), 21: (45, *START[1:])})
+    eod.approve(action(20, "A", "special_dividend", amount=5))
+    eod.review("phased", 20, 18, out="B")
+    eod.calculate(21)
+    # A's reference close of 40 becomes 36, so the others are worth 660 of 960 with B, and half
+    # of B's 300 is shared among them in the first step.
+    assert eod.shares("phased", 21)["B"] == approx(10 * 660 / 960 / 2)
