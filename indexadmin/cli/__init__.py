@@ -33,6 +33,7 @@ COMMANDS = {
     "review": "review",
     "what-if": "what_if",
     "levels": "levels",
+    "run": "gate",
     "family": "family",
     "action": "action",
     "security": "security",

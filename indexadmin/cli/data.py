@@ -38,6 +38,7 @@ _FILE_ARGUMENTS = stacked(
     click.option("--universe", default=MAIN_UNIVERSE, help="The universe's name."),
     click.option("--members-of", metavar="INDEX", help="The index whose constituents these are."),
     click.option("--supplement", is_flag=True, help="Add the file's columns to the universe."),
+    click.option("--second-source", is_flag=True, help="Prices to compare, not to calculate on."),
     click.option("--join-on", metavar="COLUMN", help="The identifier that joins a supplement."),
     click.option("--accept", multiple=True, metavar="TOPIC", help=f"Answer yes to {_TOPIC}"),
     click.option("--decline", multiple=True, metavar="TOPIC", help="Answer no."),

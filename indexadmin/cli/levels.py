@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import click
 import pandas as pd
 
-from indexadmin.cli import moving_in
+from indexadmin.cli import gate, moving_in
 from indexadmin.cli.common import (
     DAY,
     FILE,
@@ -30,7 +30,6 @@ from indexadmin.workflow.levels.quoting import Basis, read_figures
 from indexadmin.workflow.workspace import Workspace
 
 _INDEX = click.argument("index")
-_UNTIL = click.option("--until", type=DAY, help="By default the last day with data.")
 _ON = click.option("--date", "day", type=DAY, help="By default the last day calculated.")
 _TABLES = (
     "levels",
@@ -46,7 +45,7 @@ _TABLES = (
 )
 
 
-@click.group(commands=moving_in.COMMANDS)
+@click.group(commands=(*gate.COMMANDS, *moving_in.COMMANDS))
 def levels() -> None:
     """Calculate, read, restate and export index levels."""
 
@@ -71,7 +70,7 @@ def start(workspace: Workspace, index: str, day: date | None, level: float | Non
 
 @levels.command()
 @reading
-@_UNTIL
+@gate.UNTIL
 def checks(workspace: Workspace, until: date | None) -> None:
     """List what needs a look before calculating."""
     print_table(workspace.levels.checks(until).table)
@@ -79,7 +78,7 @@ def checks(workspace: Workspace, until: date | None) -> None:
 
 @levels.command()
 @signed_in
-@_UNTIL
+@gate.UNTIL
 def calculate(workspace: Workspace, until: date | None) -> None:
     """Calculate every index to date. Fails if any is held or stopped; the others are kept."""
     if found := len(workspace.levels.checks(until, warnings_only=True).table):
@@ -168,12 +167,13 @@ def quote(
 @levels.command()
 @reading
 @click.argument("indices", nargs=-1)
-def restatement(workspace: Workspace, indices: tuple[str, ...]) -> None:
+@click.option("--inputs", is_flag=True, help="Print the changed inputs instead, old and new.")
+def restatement(workspace: Workspace, indices: tuple[str, ...], inputs: bool) -> None:
     """Print the published levels that late inputs would change."""
     found = workspace.levels.restatement(*indices)
     notes(f"{index}: {cause.what}" for index, own in found.causes.items() for cause in own)
     notes(f"{index} cannot be restated. {why}" for index, why in found.problems.items())
-    print_table(found.table)
+    print_table(workspace.levels.changed_inputs(*indices).table if inputs else found.table)
 
 
 @levels.command()

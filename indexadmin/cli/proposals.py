@@ -5,6 +5,7 @@ import pandas as pd
 
 from indexadmin.cli.common import note, print_table
 from indexadmin.cli.session import REASON, reading, signed_in
+from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.workflow.workspace import Workspace
 
@@ -50,6 +51,10 @@ def approve(
         raise Refusal("Give a --fingerprint for every proposal, or for none.")
     seen = dict(zip(proposals, fingerprints, strict=False))
     workspace.proposals.approve(*proposals, seen=seen, reason=reason)
+    for proposal in proposals:
+        if wrong := len(workspace.gate.to_reissue(proposal)):
+            files = words.count(wrong, "daily file is", "daily files are")
+            note(f"{files} superseded. To write them again, run 'levels reissue' for {proposal}.")
 
 
 @proposals.command()

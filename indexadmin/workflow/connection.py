@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Literal
@@ -14,12 +15,13 @@ from indexadmin.store.tables.audit import AuditEntry
 from indexadmin.store.tables.people import User
 
 Clock = Callable[[], datetime]
-Role = Literal["analyst", "member", "administrator", "reader"]
+Role = Literal["analyst", "member", "administrator", "operator", "reader"]
 
 ROLES: dict[Role, str] = {
     "analyst": "Analyst",
     "member": "Committee member",
     "administrator": "Administrator",
+    "operator": "Operator",
     "reader": "Read-only",
 }
 STAFF: tuple[Role, ...] = ("analyst", "member")
@@ -46,6 +48,7 @@ class Connection:
     def __init__(self, store: Store, clock: Clock = wall_clock, cache: Cache | None = None) -> None:
         self.store, self.now, self.cache = store, clock, cache or Cache(store)
         self.login: str | None = None
+        self._granted: ContextVar[tuple[Role, ...]] = ContextVar("granted", default=())
         self.after_change: list[Callable[[], None]] = []
         """Each is called once an action that changed something has been committed."""
 
@@ -97,10 +100,19 @@ class Connection:
         roles = (role,) if isinstance(role, str) else role or tuple(ROLES)
         if not user.active:
             raise Refusal(f"{action}: {user.name} is deactivated.")
-        if not set(roles).intersection(user.roles):
+        if not set(roles).intersection((*user.roles, *self._granted.get())):
             needed = words.listing((ROLES[each].lower() for each in roles), "or")
             raise Refusal(f"{action}: {user.name} does not have the role of {needed}.")
         return user
+
+    @contextmanager
+    def granting(self, role: Role) -> Iterator[None]:
+        """Lends the user a role for the steps of one task, which has made its own check."""
+        token = self._granted.set((role,))
+        try:
+            yield
+        finally:
+            self._granted.reset(token)
 
     @contextmanager
     def act(

@@ -22,13 +22,16 @@ class Settings:
         self.get = stored.get
 
     def change(self, **values: Any) -> None:
-        """`logo` is the path of a PNG or JPEG file, or empty for none."""
+        """`logo` is the path of a PNG or JPEG file, or empty. `tolerances` replaces them all."""
         with self._connection.act("administrator", "Change settings") as entry:
             old = self.get().model_dump()
             new = checked(old | _with_logo_read(values)).model_dump()
             if changed := {name: value for name, value in new.items() if value != old[name]}:
                 entry.add(SettingsChange(changed))
                 entry.summary = f"Changed {', '.join(changed).replace('_', ' ')}"
+            if chosen := changed.get("tolerances"):
+                on = (f"{k}={v}" for k, v in chosen.items() if v is not None and v is not False)
+                entry.summary += f" ({', '.join(on) or 'all off'})"
 
     def specimen(self, **values: Any) -> Document:
         """A made-up announcement as it would look after `change(**values)`. Nothing is stored."""
@@ -56,7 +59,7 @@ def checked(values: dict[str, Any]) -> Values:
         settings = Values.model_validate(values)
     except ValidationError as error:
         fault = error.errors()[0]
-        raise Refusal(f"Setting '{fault['loc'][0]}': {fault['msg']}.") from None
+        raise Refusal(f"Setting '{fault['loc'][-1]}': {fault['msg']}.") from None
     if not re.fullmatch("#[0-9A-Fa-f]{6}", settings.colour):
         raise Refusal(f"'{settings.colour}' is not a colour written as #RRGGBB, such as #14304F.")
     if settings.announcement_template:

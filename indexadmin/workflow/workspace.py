@@ -9,6 +9,7 @@ from typing import Self
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
+from indexadmin.core.simulation.tolerances import Tolerances
 from indexadmin.store.schema import FORMAT
 from indexadmin.store.store import Store
 from indexadmin.store.tables.audit import FormatUsed
@@ -23,6 +24,7 @@ from indexadmin.workflow.connection import Clock, Connection, wall_clock
 from indexadmin.workflow.consultations import Consultations
 from indexadmin.workflow.data import Data
 from indexadmin.workflow.documents import Documents
+from indexadmin.workflow.gate import Gate
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.meetings import Meetings
@@ -56,6 +58,7 @@ class Workspace:
         self.levels = Levels(connection, known, proposals, publications)
         self.moving_in = MovingIn(connection, known, proposals, publications)
         self.data = Data(connection, known, proposals, self.actions)
+        self.gate = Gate(connection, known, proposals, self.levels, self.data, self.moving_in)
         self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
         self.briefings = Briefings(connection, known)
         self.consultations = Consultations(connection, known, publications)
@@ -72,6 +75,7 @@ class Workspace:
         users: Iterable[NewUser],
         *,
         clock: Clock = wall_clock,
+        tolerances: Tolerances | None = None,
     ) -> Self:
         """A new workspace, signed in as its first user, who is also made an administrator."""
         path, first_users = Path(path), list(users)
@@ -91,6 +95,8 @@ class Workspace:
         ):
             entry.add(FormatUsed(FORMAT))
             entry.add(SettingsChange({"administrator": values.administrator}), *accounts)
+            if tolerances:
+                entry.add(SettingsChange({"tolerances": tolerances.model_dump()}))
             entry.summary = f"Created the workspace for {words.listing(u.name for u in accounts)}"
         workspace = cls.open(path, clock=clock)
         workspace.connection.login = accounts[0].login

@@ -26,6 +26,7 @@ _DUTIES: dict[Role, str] = {
     "analyst": "loads data and proposes",
     "member": "approves what others propose",
     "administrator": "manages users and settings",
+    "operator": "starts the unattended run, and nothing else",
     "reader": "changes nothing",
 }
 

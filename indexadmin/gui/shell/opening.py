@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from indexadmin.core.errors import Refusal
+from indexadmin.core.simulation.tolerances import RECOMMENDED
 from indexadmin.gui.dialogs.recovery import offer_recovery
 from indexadmin.gui.dialogs.users import PASSPHRASE_HINT, SignInDialog, repeated
 from indexadmin.gui.runner import Runner
@@ -121,7 +122,10 @@ class NewWorkspaceDialog(FormDialog):
             raise Refusal("Give the file’s whole path, or choose it with Browse.")
         path = choosers.with_suffix(path, [SUFFIX, ".sqlite", ".sqlite3"])
         users = [self.analyst.user(), self.member.user()]
-        self.perform(lambda _: Workspace.create(path, organisation, users), self._created)
+        self.perform(
+            lambda _: Workspace.create(path, organisation, users, tolerances=RECOMMENDED),
+            self._created,
+        )
 
     def _browse(self) -> None:
         if path := choosers.save_file(self, "New workspace", f"Indices{SUFFIX}", _KINDS):

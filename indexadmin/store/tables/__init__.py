@@ -11,6 +11,7 @@ from indexadmin.store.tables import (
     publications,
     reviews,
     rulebooks,
+    runs,
 )
 
 __all__ = [
@@ -24,4 +25,5 @@ __all__ = [
     "publications",
     "reviews",
     "rulebooks",
+    "runs",
 ]

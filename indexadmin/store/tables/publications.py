@@ -34,3 +34,11 @@ class PublicationContent(Row, table="publication_contents", indexed=("publicatio
     start: int | None = None
     size: int | None = None
     """Which bytes of the decompressed pack are this file."""
+
+
+@dataclass(frozen=True)
+class Superseded(Row, table="superseded", indexed=("proposal",)):
+    """A file that an approved correction showed to be wrong."""
+
+    publication: int
+    proposal: int

@@ -61,6 +61,7 @@ class Data:
         join_on: str | None = None,
         answers: Mapping[str, bool] | None = None,
         options: ReadOptions | None = None,
+        second_source: bool = False,
         progress: Progress = silent,
     ) -> list[Load]:
         """Loads a file, all or nothing. Returns the new loads: none if it is already in force.
@@ -72,7 +73,9 @@ class Data:
         options = options or ReadOptions()
         options = options.changed(as_of=as_of) if as_of else options
         reading = self.read(kind, file, options, part(progress, 0, 0.6))
-        destination = Destination(universe, supplement, join_on, members_of, answers or {})
+        destination = Destination(
+            universe, supplement, join_on, members_of, answers or {}, second_source
+        )
         return self.commit(reading, destination, part(progress, 0.6, 1))
 
     def preview(self, reading: Reading, destination: Destination | None = None) -> Plan:

@@ -98,6 +98,8 @@ class Destination:
     members_of: str | None = None
     answers: Mapping[str, bool] = field(default_factory=dict)
     """By topic for all its offers, or by `topic=id` for one."""
+    second_source: bool = False
+    """Keeps a file of closes only to compare with those that levels are calculated on."""
 
     def offer(
         self, topic: str, ids: tuple[str, ...], text: str, before: bool | None = None

@@ -32,6 +32,8 @@ def plan(known: Known, reading: Reading, destination: Destination, compare: bool
         raise Refusal("Only a file of the kind 'universe' can add columns to a universe.")
     if table.kind not in ("universe", "members") and destination.members_of:
         raise Refusal("Only a universe or a list of members can be an index's members.")
+    if table.kind != "prices" and destination.second_source:
+        raise Refusal("Only a file of prices can be a second source.")
     if not (len(table.frame) or np.isfinite(table.prices.close).any()):
         if table.is_clean:
             made.obstacles.append(f"{table.name} has no rows to load.")
@@ -114,6 +116,11 @@ def _prices(known: Known, plan: Plan, compare: bool) -> None:
     part = Part("prices", "", table.frame, prices)
     if not part.rows:
         plan.obstacles.append(f"No price of {table.name} is left to load.")
+        return
+    if plan.destination.second_source:
+        part = Part("second_prices", "", prices.to_long()[["date", "id", "close"]])
+        part.in_force = is_repeated(known, part)
+        plan.parts.append(part)
         return
     plan.parts.append(part)
     is_repeat = is_repeated(known, part)

@@ -39,13 +39,17 @@ def index_names(known: Known) -> dict[str, str]:
     return {index: each.name for index, each in rulebooks if "derived" not in each.document}
 
 
+def title_of(kind: str) -> str:
+    return "Second source's prices" if kind == "second_prices" else KINDS[kind].title
+
+
 def register(known: Known) -> Sheet:
     """Every load, newest first."""
     status, people = _statuses(known), {each.login: each.name for each in known.users.all()}
     rows = [
         vars(load)
         | {
-            "what": "More columns" if load.supplement else KINDS[load.kind].title,
+            "what": "More columns" if load.supplement else title_of(load.kind),
             "of": known.rulebooks.get(load.target).name if load.kind == "members" else load.target,
             "first_date": None if load.first_date == load.last_date else load.first_date,
             "by": people.get(load.by, load.by),

@@ -29,6 +29,7 @@ class Levels:
         restatements = Restatements(connection, known, proposals)
         proposals.register(restatements)
         self.restatement, self.propose_restatement = restatements.find, restatements.propose
+        self.changed_inputs = restatements.inputs
         self.watch = Watch(known)
         self.files = Files(connection, known, publications)
 

@@ -34,6 +34,21 @@ class Recalculated:
     """`date,series,old,new,basis_points,in_window`."""
 
 
+def differences(
+    known: Known, index: str, old: pd.DataFrame, new: pd.DataFrame, found_on: date
+) -> pd.DataFrame:
+    """The published levels that another history of the index changes or lacks."""
+    rules = known.rulebooks.get(index).on(known.levels.calculated_to(index))
+    names = {} if rules.derived else {"level": "price_return"}
+    return restatement(
+        old.rename(columns=names),
+        new.rename(columns=names),
+        found_on,
+        known.market.calendar(rules.calendar),
+        rules.calculation.correction_days,
+    )
+
+
 class Recalculator:
     def __init__(
         self, known: Known, simulator: Simulator, derivations: Derivations, found_on: date
@@ -45,8 +60,11 @@ class Recalculator:
             AsPublished(known),
         )
 
-    def recalculate(self, run: Calculated, first: date) -> Recalculated:
-        """From `first` to the end of the index's latest calculation."""
+    def recalculate(self, run: Calculated, first: date, priced: bool = False) -> Recalculated:
+        """From `first` to the end of the index's latest calculation.
+
+        With `priced`, it ends at the last day that still has a close, so later ones have no level.
+        """
         index, first = run.index_id, self._reaching_back(run.index_id, first)
         after = stands.date if (stands := day_before(self._known, index, first)) else None
         rules = self._known.rulebooks.get(index).on(run.date)
@@ -54,24 +72,19 @@ class Recalculator:
             segment = self.derivations.calculate_from(index, after, run.date)
             segment.keep([day >= first for day in segment.days])
         else:
-            segment = self._holdings(index, after, run.date)
+            segment = self._holdings(index, after, run.date, priced)
         old = as_published(levels.get(self._store, index, after))
         kept = old["date"] < pd.Timestamp(first)
         new = pd.concat([old[kept], segment.published()])
-        names = {} if rules.derived else {"level": "price_return"}
-        differences = restatement(
-            old.rename(columns=names),
-            new.rename(columns=names),
-            self._found_on,
-            self._known.market.calendar(rules.calendar),
-            rules.calculation.correction_days,
-        )
-        return Recalculated(first, after, segment, old[~kept], differences)
+        changed = differences(self._known, index, old, new, self._found_on)
+        return Recalculated(first, after, segment, old[~kept], changed)
 
-    def _holdings(self, index: str, after: date | None, until: date) -> LevelSegment:
+    def _holdings(self, index: str, after: date | None, until: date, priced: bool) -> LevelSegment:
         start = self._known.levels.started(index)
         assert start is not None
         state = self.published.state(index, after) if after else opening(self._known, start)
+        if priced:
+            until = self.simulator.priced_to(index, state.positions.ids, state.day, until)
         segment = calculate_from(self.simulator, index, state, state.day, until)
         segment.saves.insert(0, state)
         if after is None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 
 import pandas as pd
 
@@ -36,6 +37,12 @@ class Restatement:
 
     def __bool__(self) -> bool:
         return not self.table.empty
+
+    @property
+    def firsts(self) -> dict[str, date]:
+        """Each index's first day that changes."""
+        days = self.table.groupby("index", sort=False)["date"].min()
+        return {str(index): day.date() for index, day in days.items()}
 
     def summary(self) -> Sheet:
         rows = [

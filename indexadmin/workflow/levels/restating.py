@@ -18,11 +18,14 @@ from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.levels.as_published import day_before
+from indexadmin.workflow.levels.changed_inputs import MARKET_DATA, changed_inputs
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.late_inputs import Cause, LateInputs
 from indexadmin.workflow.levels.recalculating import Recalculated, Recalculator
 from indexadmin.workflow.levels.restatement import KEYS, Restatement
 from indexadmin.workflow.proposals import Proposals, Proposer
+from indexadmin.workflow.publications.superseding import supersede
 
 
 class Restatements(Proposer):
@@ -35,6 +38,10 @@ class Restatements(Proposer):
     def find(self, *indices: str) -> Restatement:
         """What late inputs would change, in these indices or all, and in those derived."""
         return find(self._known, indices)
+
+    def inputs(self, *indices: str) -> Sheet:
+        """Each input behind that restatement, as it was used and as it now stands."""
+        return changed_inputs(self._known, self.find(*indices).firsts)
 
     def propose(self, *indices: str, reason: str) -> int:
         known, reason = self._known, require_reason(reason, "A restatement")
@@ -61,7 +68,7 @@ class Restatements(Proposer):
                 note=reason,
                 indices=spans,
             )
-            _record(entry, number, found)
+            record(entry, number, found)
         return number
 
     def fingerprint_now(self, proposal: Proposal) -> str:
@@ -69,19 +76,28 @@ class Restatements(Proposer):
         return _fingerprint(_again(self._known, proposal), ends)
 
     def details(self, known: Known, proposal: Proposal) -> list[Sheet]:
-        return on_record(known, proposal).sheets()
+        found, decision = on_record(known, proposal), proposal.decision
+        is_approved = decision and proposal.status == "approved"
+        then = known.at(decision.entry - 1 if decision and is_approved else proposal.terms.entry)
+        return [*found.sheets(), changed_inputs(then, found.firsts)]
 
     def on_approval(self, proposal: Proposal) -> None:
         """Days that were calculated while it waited are restated with it."""
         entry, found = self._connection.entry, _again(self._known, proposal)
+        inputs = changed_inputs(self._known, found.firsts).table["input"]
         for index, again in found.recalculated.items():
+            # The eve's files give the holdings at the first open, and the actions ahead.
+            first = found.firsts[index]
+            eve = day_before(self._known, index, first)
+            told = eve.date if eve and not inputs.isin(MARKET_DATA).all() else None
+            supersede(entry, self._known, proposal.id, index, first, told)
             again.segment.write(entry)
             gone = again.old.loc[~again.old["date"].isin(again.segment.table["date"]), "date"]
             levels.put(entry, index, gone.dt.date.tolist(), [None] * len(gone), {})
             after = again.after or again.old["date"].iloc[0].date()
             last = max([after, *again.segment.days])
             entry.add(Calculated(index, after, last, restatement=proposal.id, release=__version__))
-        _record(entry, proposal.id, found)
+        record(entry, proposal.id, found)
 
 
 def find(known: Known, indices: Iterable[str], found_on: date | None = None) -> Restatement:
@@ -113,7 +129,7 @@ def _find(known: Known, wanted: frozenset[str], found_on: date) -> Restatement:
         if not (found := sorted(e for e in (*found, *late.get(index, ())) if e.day <= run.date)):
             continue
         try:
-            again = recalculator.recalculate(run, found[0].day)
+            again = recalculator.recalculate(run, found[0].day, priced=True)
         except Refusal as refusal:
             problems[index] = str(refusal)
             continue
@@ -129,7 +145,7 @@ def _find(known: Known, wanted: frozenset[str], found_on: date) -> Restatement:
 
 def on_record(known: Known, proposal: Proposal) -> Restatement:
     """As it was approved or, failing that, proposed."""
-    if proposal.terms.kind != "restatement":
+    if proposal.terms.kind not in ("restatement", "retraction"):
         raise Refusal(f"Proposal {proposal.id} is not a restatement.")
     store, spans = known.store, proposal.terms.payload["indices"]
     entry = store.highest(RestatedLevel, "entry", proposal=proposal.id)
@@ -179,7 +195,7 @@ def _fingerprint(found: Restatement, ends: Mapping[str, object]) -> str:
     )
 
 
-def _record(entry: Entry, proposal: int, found: Restatement) -> None:
+def record(entry: Entry, proposal: int, found: Restatement) -> None:
     table = found.table.assign(date=found.table["date"].dt.strftime("%Y-%m-%d"))
     rows = ([proposal, *row] for row in table.astype(object).to_numpy().tolist())
     entry.add_values(RestatedLevel, ["proposal", "index_id", *KEYS[1:]], rows)

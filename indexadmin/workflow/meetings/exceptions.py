@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.held import held_days
 
 _BREACHES = (
     Column("index", "Index"),
@@ -32,5 +33,6 @@ def cap_breaches(known: Known) -> Sheet:
 
 OPEN: dict[str, tuple[str, Callable[[Known], Sheet]]] = {
     "breaches": ("Open cap breaches", cap_breaches),
+    "held": ("Held days", held_days),
 }
 """By kind of agenda item, its title and its table. It is listed while the table has rows."""

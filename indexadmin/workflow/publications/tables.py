@@ -3,6 +3,7 @@
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store.tables.publications import Publication
 from indexadmin.workflow.known import Known
+from indexadmin.workflow.publications.superseding import superseded
 
 _COLUMNS = (
     Column("id", "No.", "count"),
@@ -19,16 +20,18 @@ _COLUMNS = (
 
 
 def register(known: Known) -> Sheet:
-    """Everything issued. It is superseded if an approval it went out on is now void."""
+    """Everything issued. It is superseded if its approval is now void, or its day was corrected."""
     voided = {
         each.id: each.decision.entry
         for each in known.proposals.all()
         if each.decision and each.status == "void"
     }
     names = {user.login: user.name for user in known.users.all()}
+    wrong = superseded(known)
     rows = [
         vars(each)
-        | {"at": each.at.date(), "status": _status(each, voided)}
+        | {"at": each.at.date()}
+        | {"status": "superseded" if each.id in wrong else _status(each, voided)}
         | {"by": names.get(each.by, each.by)}
         for each in known.store.select(Publication)
     ]

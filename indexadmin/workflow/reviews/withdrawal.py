@@ -1,5 +1,7 @@
 """Taking back a review that funds have been told of, which needs a second person."""
 
+from datetime import timedelta
+
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
@@ -10,6 +12,7 @@ from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.known.reviews import Review
 from indexadmin.workflow.proposals import Proposals, Proposer
 from indexadmin.workflow.publications import review_record
+from indexadmin.workflow.publications.superseding import supersede
 from indexadmin.workflow.reviews import tables
 from indexadmin.workflow.reviews.drafting import Drafting
 
@@ -56,6 +59,10 @@ class WithdrawalProposer(Proposer):
         bound = self._known.reviews.together(review)
         approvals = [each.proposal for each in bound if each.proposal and each.is_pinned]
         self._proposals.record(approvals, "void", terms.note)
+        for draft in (each.draft for each in bound):
+            if self._known.levels.calculated_to(draft.index_id) == draft.effective:
+                days = draft.effective + timedelta(1), draft.effective
+                supersede(self._connection.entry, self._known, proposal.id, draft.index_id, *days)
         if not terms.payload["reopen"]:
             drafting = Drafting(self._connection, self._known, self._proposals)
             drafting.store_withdrawal(review, terms.note)

@@ -17,6 +17,7 @@ from tests.committee import AS_OF, PASSPHRASE, TOP_3, UNIVERSE, Committee, file
 START = (40, 30, 15, 10, 5)
 WEEK = {18: (44, 30, 15, 10, 5), 19: (44, 33, 15, 10, 5), 20: (44, 33, 18, 10, 5)}
 """Closes by day of March. They leave `top-3` worth 890, 920 and 950."""
+AS_WRITTEN = {"minor-units": False}
 
 
 def march(day):
@@ -59,7 +60,7 @@ class EndOfDay:
             for security, close in zip(ids, row, strict=True)
             if close is not None
         ]
-        return self.load("prices", "date,id,close\n" + "".join(lines))
+        return self.load("prices", "date,id,close\n" + "".join(lines), answers=AS_WRITTEN)
 
     def load(self, kind, text, **options):
         loads = self.ann.data.load(kind, file(text, f"{kind}.csv"), **options)

@@ -243,8 +243,8 @@ class DataPage(Page):
             "Withdraw this load",
             partial(self.workspace.data.withdraw, load.id),
             ok="Withdraw",
-            intro=f"The {KINDS[load.kind].title.lower()} from {load.file_name} will no longer be "
-            "used, but stay on record. An approval that rests on this load becomes void."
+            intro=f"The {views.title_of(load.kind).lower()} from {load.file_name} will no longer "
+            "be used, but stay on record. An approval that rests on this load becomes void."
             + "".join(f" Load {each.id}, from the same file, is not affected." for each in others),
             notice=f"Withdrew load {load.id}.",
         ).open()

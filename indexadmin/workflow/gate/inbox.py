@@ -1,0 +1,183 @@
+"""Loading the new files in a folder, with nobody there to answer a question."""
+
+import errno
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from indexadmin.core import words
+from indexadmin.core.errors import Refusal
+from indexadmin.importing import KINDS, Source
+from indexadmin.importing.cells import as_text
+from indexadmin.importing.guessing import guess_file
+from indexadmin.importing.subjects import undated_name
+from indexadmin.store.tables.data import Load
+from indexadmin.store.tables.runs import InboxFile
+from indexadmin.workflow.connection import Connection
+from indexadmin.workflow.data import Data, Destination, Reading
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.moving_in import MovingIn
+from indexadmin.workflow.reading import Reader
+
+if sys.platform == "linux":
+    import fcntl
+    import signal
+
+SECOND_SOURCE = "second-source"
+"""The inbox's folder for closes that are only compared."""
+SETTLE_SECONDS = 2.0
+"""A file is read once it has been left alone for so long."""
+_STALLED = 600
+"""Seconds."""
+_UNFINISHED = (".part", ".partial", ".tmp", ".temp", ".filepart", ".crdownload", ".download")
+_NOT_DATA = (".", "~$", "Thumbs.db", "desktop.ini")
+_LOADED_FIRST = ("holidays", "universe", "members")
+"""Other files are checked against these."""
+
+
+class Line(NamedTuple):
+    """A line of a run's report."""
+
+    step: str
+    subject: str
+    outcome: str
+    detail: str = ""
+
+
+class Inbox:
+    def __init__(
+        self, connection: Connection, known: Known, data: Data, moving_in: MovingIn, folder: Path
+    ) -> None:
+        self._connection, self._known, self._data, self._folder = connection, known, data, folder
+        self._reader, self._moving_in = Reader(known), moving_in
+
+    def load(self, settle: float) -> Iterator[Line]:
+        """Each file is its own transaction. Of two for one day, the newer is loaded last."""
+        new = []
+        for path, is_finished in self._files(settle):
+            name = path.relative_to(self._folder).as_posix()
+            try:
+                if not is_finished:
+                    yield Line("load", name, "unread", "It is still being written.")
+                elif self._was_read(name, source := Source.of(path)):
+                    continue
+                elif self._moving_in.is_official(source.name):
+                    yield self._store_official(name, source)
+                else:
+                    new.append((name, self._read(source)))
+            except Refusal as refusal:
+                yield Line("load", name, "unread", str(refusal))
+        for name, reading in sorted(new, key=lambda each: each[1].table.kind not in _LOADED_FIRST):
+            try:
+                yield self._store(name, reading)
+            except Refusal as refusal:
+                yield Line("load", name, "unread", str(refusal))
+
+    def _files(self, settle: float) -> list[tuple[Path, bool]]:
+        """Oldest first, each with whether its writer has finished."""
+        folders = [self._folder, *filter(Path.is_dir, [self._folder / SECOND_SOURCE])]
+        try:
+            paths = [path for folder in folders for path in folder.iterdir()]
+        except OSError as error:
+            raise Refusal(f"The inbox {self._folder} cannot be read: {error.strerror}.") from None
+        paths = [each for each in paths if each.is_file() and not each.name.startswith(_NOT_DATA)]
+        before = {path: _stamp(path) for path in paths}
+        newest = max((changed for changed, _ in before.values()), default=0)
+        time.sleep(min(max(newest + settle - time.time(), 0), settle))
+        return [
+            (path, before[path] == _stamp(path) and not _is_being_written(path))
+            for path in sorted(paths, key=lambda path: (before[path][0], path.name))
+        ]
+
+    def _was_read(self, name: str, source: Source) -> bool:
+        """A file that is left in the inbox must not undo a correction, or a withdrawal."""
+        store = self._known.store
+        if seen := store.latest(InboxFile, name=name):
+            return seen.sha256 == source.digest
+        return bool(store.values(Load, ["id"], file_name=name, sha256=source.digest))
+
+    def _read(self, source: Source) -> Reading:
+        """A layout is known if it was loaded before, or if it can mean only one thing."""
+        seen, kind = guess_file(source), self._reader.guess_kind(source)
+        is_known = self._reader.kept_layout(seen.layout) is not None
+        is_known |= seen.has_header and set(map(as_text, seen.header)) <= set(KINDS[kind].by_name)
+        if is_known or kind == "prices":
+            reading = self._reader.read(kind, source)
+            ids = set(reading.table.prices.ids)
+            if is_known or 2 * len(ids & self._known.market.universe_ids()) > len(ids):
+                return reading
+        raise Refusal("No file of this layout has been loaded. Import the first one by hand.")
+
+    def _store(self, name: str, reading: Reading) -> Line:
+        line = Line("load", name, "nothing new")
+        with self._marking_as_read(name, reading.source):
+            destination = self._destination(name, reading)
+            if reading.table.kind == "actions":
+                if number := self._data.propose_actions(reading, destination, "From the inbox."):
+                    line = Line("load", name, "proposed", f"Proposal {number} needs approval.")
+            elif loads := self._data.commit(reading, destination):
+                what = [f"{words.count(each.rows, 'row')} of {each.kind}." for each in loads]
+                line = Line("load", name, "loaded", " ".join([*what, *loads[0].notes]))
+        return line
+
+    def _store_official(self, name: str, source: Source) -> Line:
+        with self._marking_as_read(name, source):
+            days = words.count(self._moving_in.load_official(source), "day")
+        return Line("load", name, "loaded", f"Official levels of {days}.")
+
+    @contextmanager
+    def _marking_as_read(self, name: str, source: Source) -> Iterator[None]:
+        with self._connection.act("analyst", "Load") as entry:
+            yield
+            entry.add(InboxFile(name, source.digest))
+            entry.summary = entry.summary or f"{name} has nothing new"
+
+    def _destination(self, name: str, reading: Reading) -> Destination:
+        """A universe or a list goes where the last file of its name, but for the date, went."""
+        kind, known, stem = reading.table.kind, self._known, undated_name(reading.source.name)
+        if kind not in ("universe", "members"):
+            return Destination(second_source=name.startswith(f"{SECOND_SOURCE}/"))
+        listings = known.data.loads("universe") + known.data.loads("members")
+        alike = [each for each in listings if undated_name(each.file_name) == stem]
+        entry = max((each.entry for each in alike), default=0)
+        latest = {each.kind: each for each in alike if each.entry == entry}
+        members_of = latest["members"].target if "members" in latest else None
+        if kind == "members" and members_of:
+            return Destination(members_of=members_of)
+        if kind == "universe" and (load := latest.get("universe")):
+            return Destination(load.target, load.supplement, members_of=members_of)
+        if kind == "universe" and len(names := known.market.universe_names()) == 1:
+            only = Destination(names[0])
+            if self._data.preview(reading, only).unlike is None:
+                return only
+        whose = "index" if kind == "members" else "universe"
+        raise Refusal(f"Its name does not tell its {whose}. Import the first such file by hand.")
+
+
+def _stamp(path: Path) -> tuple[float, int]:
+    """When it was last changed, and its size."""
+    with suppress(OSError):  # One that has gone is refused when it is read.
+        return (status := path.stat()).st_mtime, status.st_size
+    return 0, 0
+
+
+def _is_being_written(path: Path) -> bool:
+    """By its name or, where the system can tell, because a program has it open for writing."""
+    if path.suffix.lower() in _UNFINISHED:
+        return True
+    try:
+        if sys.platform == "win32":
+            path.rename(path)
+        elif sys.platform == "linux":
+            with path.open("rb") as file:
+                # A writer that arrives during the lease is announced by a signal that is ignored.
+                fcntl.fcntl(file, fcntl.F_SETSIG, signal.SIGURG)
+                fcntl.fcntl(file, fcntl.F_SETLEASE, fcntl.F_RDLCK)
+    except OSError as error:
+        in_use = getattr(error, "winerror", None) == 32
+        # Some network shares refuse every lease, so only a recent file is taken at their word.
+        return in_use or (error.errno == errno.EAGAIN and time.time() - _stamp(path)[0] < _STALLED)
+    return False

@@ -1,0 +1,117 @@
+"""An operator's runs, after `top-3` has closed at 100 on Friday 15 March."""
+
+import hashlib
+import sys
+
+import pandas as pd
+import pytest
+
+from indexadmin import Refusal, Workspace
+from indexadmin.workflow.gate import outbox
+from tests.committee import PASSPHRASE
+from tests.workflow.levels.desk import WEEK, march
+
+
+def with_an_operator(eod):
+    eod.calculate()
+    eod.ann.users.add("night", "Night", PASSPHRASE, ("operator",))
+
+
+STAGES = (with_an_operator,)
+
+
+class Night:
+    def __init__(self, workspace, folder):
+        self.workspace, self.inbox, self.outbox = workspace, folder / "in", folder / "out"
+        self.inbox.mkdir()
+
+    def put(self, name, day, closes):
+        rows = (f"{march(day)},{id},{close}\n" for id, close in zip("ABC", closes, strict=False))
+        (self.inbox / name).write_text("date,id,close\n" + "".join(rows))
+
+    def run(self):
+        return self.workspace.gate.run(self.inbox, self.outbox, formats=["csv"], settle=0)
+
+    def days(self):
+        """Those in the outbox, every file of which the manifest must vouch for."""
+        files = list(self.outbox.glob("2024*"))
+        listed = dict(pd.read_csv(self.outbox / "manifest.csv").to_numpy())
+        assert listed == {e.name: hashlib.sha256(e.read_bytes()).hexdigest() for e in files}
+        return sorted({int(each.name[6:8]) for each in files})
+
+
+@pytest.fixture
+def night(eod, tmp_path):
+    with Workspace.open(eod.ann.path, clock=lambda: eod.committee.now) as workspace:
+        workspace.sign_in("night", PASSPHRASE)
+        yield Night(workspace, tmp_path)
+
+
+def test_an_operator_takes_files_from_inbox_to_outbox_and_can_do_nothing_else(eod, night):
+    night.put("monday.csv", 18, WEEK[18])
+    done = night.run()
+    assert done.problems == [] and night.days() == [15, 18]
+    assert "monday.csv,loaded" in done.report.read_text() and done.report.parent != night.outbox
+    entry = eod.ann.revision
+    assert night.run().problems == [] and eod.ann.revision == entry
+    operator = night.workspace
+    for act in (
+        operator.levels.calculate,
+        lambda: operator.data.load("prices", night.inbox / "monday.csv"),
+        lambda: operator.levels.files.daily(folder=night.outbox),
+        lambda: eod.max.gate.run(night.inbox, night.outbox),
+    ):
+        with pytest.raises(Refusal, match="does not have the role"):
+            act()
+
+
+def test_a_held_day_goes_out_once_corrected_and_a_restated_one_goes_out_again(eod, night):
+    night.put("monday.csv", 18, (44000, 30, 15))
+    assert "Hundredfold of A" in night.run().problems[0] and night.days() == [15]
+    eod.ann.gate.correct_close("A", march(18), 44, "It was mistyped.")
+    assert night.run().problems == [] and night.days() == [15, 18]
+    eod.ann.gate.correct_close("A", march(18), 45, "The vendor corrected it.")
+    eod.restate()
+    assert night.run().problems == [] and night.days() == [15, 18]
+    assert "105.88" in (night.outbox / "20240318_top-3_levels.csv").read_text()  # 900 / 8.5
+
+
+def test_files_that_are_unknown_bad_or_unfinished_are_reported_and_the_rest_go_on(eod, night):
+    night.put("monday.csv", 18, WEEK[18])
+    night.put("tuesday.csv.part", 19, WEEK[19])
+    night.put("wednesday.csv", 20, (44, "oops", 15))
+    (night.inbox / "odd.csv").write_text("Thing,Size\nA,1\n")
+    (night.inbox / "actions.csv").write_text("ex_date,id,type,ratio\n2024-03-25,A,split,2\n")
+    unread = dict(each.split(": unread. ") for each in night.run().problems)
+    assert sorted(unread) == ["odd.csv", "tuesday.csv.part", "wednesday.csv"]
+    assert "oops" in unread["wednesday.csv"] and night.days() == [15, 18]
+    assert [each.terms.by for each in eod.ann.proposals.pending()] == ["night"]
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS does not tell of open files.")
+def test_a_file_that_its_writer_still_has_open_is_skipped(night):
+    night.put("monday.csv", 18, (44, 30, 1))
+    with (night.inbox / "monday.csv").open("a"):
+        assert night.run().problems == ["monday.csv: unread. It is still being written."]
+    assert night.run().problems == []
+
+
+def test_a_run_that_died_before_its_manifest_is_made_good_by_the_next(night, monkeypatch):
+    def die(*_):
+        raise KeyboardInterrupt
+
+    night.put("monday.csv", 18, WEEK[18])
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(outbox, "write_whole", die)
+        night.run()
+    (night.outbox / "20240318_top-3_close.csv").unlink()
+    assert night.run().problems == [] and night.days() == [15, 18]
+    assert len(list(night.outbox.glob("20240318*"))) == 4
+
+
+def test_a_file_that_cannot_be_written_keeps_back_no_other_and_stays_owed(night):
+    (blocked := night.outbox / "20240315_top-3_open.csv").mkdir(parents=True)
+    (problem,) = night.run().problems
+    assert "it is a folder" in problem and len(list(night.outbox.glob("2024*"))) == 4
+    blocked.rmdir()
+    assert night.run().problems == [] and blocked.is_file() and night.days() == [15]
