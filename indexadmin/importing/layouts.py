@@ -160,5 +160,5 @@ def are_bars(rows: list[Row], places: Sequence[int], *, strictly: bool = False) 
     opening, high, low, close = figures.T
     is_range = (high == figures.max(axis=1)).all() and (low == figures.min(axis=1)).all()
     is_mixed = (close > opening).any() and (close < opening).any()
-    is_narrow = (low > 0).all() and np.median(low / high) > 0.9
+    is_narrow = (low > 0).all() and np.median(low - 0.9 * high) > 0
     return bool(is_range and is_narrow and (is_mixed or not strictly))
