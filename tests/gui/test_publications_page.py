@@ -23,7 +23,10 @@ def test_the_newest_is_shown_with_its_approver(window):
     assert page.viewer.currentWidget().model.rowCount() == 3
 
 
-def test_a_draft_workbook_is_shown_a_sheet_at_a_time(window, workspace, tmp_path):
+def test_a_draft_workbook_is_shown_a_sheet_at_a_time(window, workspace, path, tmp_path):
+    reopening = workspace.reviews.propose_withdrawal(1, "The wrong company left.", reopen=True)
+    with opened(path, "max") as member:
+        member.proposals.approve(reopening)
     workspace.reviews.remove_override(1, "C")
     workspace.publications.export_proforma(1, tmp_path)
     page = visit(window, "publications")

@@ -134,6 +134,8 @@ class Membership:
         self._due = [day for day in {*self._moves, *self._handed} if day > start.day]
         heapify(self._due)
         self._day = start.day
+        self.trades_until = date.max
+        """A spun-off company whose first close is later than this is not removed."""
         self._leaving: dict[str, date] = {}
         """The first day out of each that must go although no action says so."""
         self._traded: dict[date, set[str]] = defaultdict(set)
@@ -380,7 +382,7 @@ class Membership:
                     heappush(self._due, opens)
 
     def _leave_after(self, security: str, close: date | None) -> None:
-        if close:
+        if close and close <= self.trades_until:
             self._leaving[security] = opens = self._calendar.shift(close, 1)
             heappush(self._due, opens)
 

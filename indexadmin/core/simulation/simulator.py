@@ -209,6 +209,8 @@ class IndexRun:
         self._reviews = self._approved_reviews(state.day, until)
         reviews = [reset for _, reset in self._reviews]
         self.membership = self._family.resumed(index, state, reviews, follows_after)
+        if self.first_release and simulator.priced_until:
+            self.membership.trades_until = simulator.priced_until
         market = simulator.market(min([state.day, *(each.reference for each in reviews)]), until)
         data = simulator.aligned(market, self._family.calendar(index), state.day, until)
         joining = self.membership.candidates(data.next_day).union(*(each.ids for each in reviews))
