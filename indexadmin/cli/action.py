@@ -32,7 +32,7 @@ from indexadmin.workflow import securities
 from indexadmin.workflow.workspace import Workspace
 
 _NUMBER = click.argument("number", type=int)
-_NOTE = click.option("--note", "remark", default="", help="A word for the approver.")
+_NOTE = click.option("--note", "remark", default="", help="A note for the approver.")
 _TERMS = click.argument("terms", nargs=-1, metavar="[TERM=VALUE]...")
 _NOTICE = stacked(
     click.argument("name", metavar="SECURITY"),
@@ -91,7 +91,7 @@ def list_types() -> None:
 
 @action.command("list")
 @reading
-@click.option("--security", "name", help="Only this one's; give any identifier.")
+@click.option("--security", "name", help="Only this security's actions; give any identifier.")
 @click.option("--from", "start", type=DAY, help="The first ex-date.")
 @click.option("--to", "end", type=DAY, help="The last ex-date.")
 @click.option("--in-force", is_flag=True, help="Only those approved and not cancelled.")
@@ -148,7 +148,7 @@ def import_file(workspace: Workspace, file: Path, remark: str, options: ReadOpti
 @_TERMS
 @REASON
 def amend(workspace: Workspace, number: int, terms: tuple[str, ...], reason: str) -> None:
-    """Propose other terms, or another ex_date. TERM= empties a term."""
+    """Propose new terms or a new ex_date for an action. TERM= empties a term."""
     old = workspace.actions.get(number)
     amended = _with_terms(old.model_dump() | {"type": old.type}, terms)
     _report(workspace, workspace.actions.propose_amendment(number, amended, reason))
@@ -167,7 +167,7 @@ def cancel(workspace: Workspace, numbers: tuple[int, ...], reason: str) -> None:
 @reading
 @_NUMBER
 def history(workspace: Workspace, number: int) -> None:
-    """Print each version of an action, and what became of it."""
+    """Print each version of an action, and its outcome."""
     rows = [
         {
             "proposal": each.proposal.id,
@@ -197,7 +197,7 @@ def original(workspace: Workspace, proposal: int, file: Path) -> None:
 def _report(workspace: Workspace, proposal: int) -> None:
     terms = workspace.proposals.get(proposal).terms
     notes([*terms.payload.get("notes", ()), *terms.payload["warnings"]])
-    note(f"Proposal {proposal}: {terms.title}. It counts once a committee member approves it.")
+    note(f"Proposal {proposal}: {terms.title}. It applies once a committee member approves it.")
 
 
 @action.command()

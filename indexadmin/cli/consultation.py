@@ -31,7 +31,9 @@ def list_changes(workspace: Workspace) -> None:
 @signed_in
 @_PROPOSAL
 @click.option("--closes", type=DAY, required=True, help="The last day for responses.")
-@click.option("--question", "questions", multiple=True, help="By default, three usual ones.")
+@click.option(
+    "--question", "questions", multiple=True, help="By default, three standard questions."
+)
 def open_consultation(
     workspace: Workspace, proposal: int, closes: date, questions: tuple[str, ...]
 ) -> None:
@@ -58,7 +60,7 @@ def paper(
 @click.option("--position", type=click.Choice(list(POSITIONS)), required=True)
 @click.option("--comment", default="")
 @click.option("--received", type=DAY, help="By default, today.")
-@click.option("--confidential", is_flag=True, help="The notice counts it, and says no more.")
+@click.option("--confidential", is_flag=True, help="The notice counts it but gives no details.")
 def respond(
     workspace: Workspace,
     proposal: int,

@@ -126,7 +126,7 @@ def show(workspace: Workspace, load: int, skipped: bool) -> None:
 @click.argument("name", default=MAIN_UNIVERSE)
 @click.option("--as-of", type=DAY, help="The edition in force on this day; default: the latest.")
 def universe(workspace: Workspace, name: str, as_of: date | None) -> None:
-    """Print a universe, as all its files together give it."""
+    """Print a universe, combined from all its files."""
     day, table = workspace.market.universe(name, as_of)
     notes([f"The edition of {words.day(day)}.", *workspace.market.universe_notes(name, as_of)])
     print_table(importing.with_defaults(table))
@@ -159,7 +159,7 @@ def withdraw(workspace: Workspace, load: int, reason: str) -> None:
 def holidays(
     workspace: Workspace, calendar: str, days: tuple[date, ...], whole_year: bool, reason: str
 ) -> None:
-    """Close a calendar on these days."""
+    """Add these days to a calendar's holidays."""
     workspace.data.add_holidays(calendar, days, reason, whole_year=whole_year)
 
 

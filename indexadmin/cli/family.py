@@ -59,7 +59,7 @@ def plan(workspace: Workspace, parent: str, effective: date | None) -> None:
 @click.option("--effective", type=DAY, help="By default, the next date in the schedule.")
 @click.option("--reference", type=DAY, help="With --occasion; by default, the latest universe's.")
 @click.option("--universe", help="The universe's name, if the workspace has several.")
-@click.option("--occasion", default="", help="Why all are reviewed on dates off the schedule.")
+@click.option("--occasion", default="", help="The reason for reviews outside the schedule.")
 def open_family(
     workspace: Workspace,
     parent: str,
@@ -98,7 +98,7 @@ def show(workspace: Workspace, parent: str, effective: date | None) -> None:
 @signed_in
 @_PARENT
 @_MONTH
-@click.option("--note", "text", default="", help="A word for the approver.")
+@click.option("--note", "text", default="", help="A note for the approver.")
 def propose(workspace: Workspace, parent: str, effective: date | None, text: str) -> None:
     """Send for approval every review that has no obstacle."""
     desk, day = workspace.reviews.family, _day(workspace, parent, effective)

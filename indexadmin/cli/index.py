@@ -81,7 +81,7 @@ def needs(workspace: Workspace, index: str, effective: date | None) -> None:
 @signed_in
 @click.argument("indices", nargs=-1, required=True)
 def adopt(workspace: Workspace, indices: tuple[str, ...]) -> None:
-    """Take shipped rulebooks into the workspace, with those they are made from."""
+    """Add shipped rulebooks to the workspace, with those they depend on."""
     workspace.rulebooks.adopt(*indices)
 
 

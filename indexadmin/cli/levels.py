@@ -72,7 +72,7 @@ def start(workspace: Workspace, index: str, day: date | None, level: float | Non
 @reading
 @gate.UNTIL
 def checks(workspace: Workspace, until: date | None) -> None:
-    """List what needs a look before calculating."""
+    """List the data problems to check before calculating."""
     print_table(workspace.levels.checks(until).table)
 
 
@@ -169,7 +169,7 @@ def quote(
 @click.argument("indices", nargs=-1)
 @click.option("--inputs", is_flag=True, help="Print the changed inputs instead, old and new.")
 def restatement(workspace: Workspace, indices: tuple[str, ...], inputs: bool) -> None:
-    """Print the published levels that late inputs would change."""
+    """Print the published levels that late data would change."""
     found = workspace.levels.restatement(*indices)
     notes(f"{index}: {cause.what}" for index, own in found.causes.items() for cause in own)
     notes(f"{index} cannot be restated. {why}" for index, why in found.problems.items())
@@ -181,7 +181,7 @@ def restatement(workspace: Workspace, indices: tuple[str, ...], inputs: bool) ->
 @click.argument("indices", nargs=-1)
 @REASON
 def restate(workspace: Workspace, indices: tuple[str, ...], reason: str) -> None:
-    """Propose that restatement for approval."""
+    """Propose to restate the levels that late data would change."""
     note(f"Proposal {workspace.levels.propose_restatement(*indices, reason=reason)} is waiting.")
 
 
@@ -190,7 +190,7 @@ def restate(workspace: Workspace, indices: tuple[str, ...], reason: str) -> None
 @_INDEX
 @click.argument("day", type=DAY)
 def reproduce(workspace: Workspace, index: str, day: date) -> None:
-    """Work a published level out again from what was known then, and print any differences."""
+    """Recalculate a published level from the data known then, and print any differences."""
     print_reproduction(workspace.levels.reproduce(index, day))
 
 

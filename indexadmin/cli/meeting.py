@@ -96,7 +96,7 @@ def agenda(workspace: Workspace, meeting: int) -> None:
 @signed_in
 @_MEETING
 def refresh(workspace: Workspace, meeting: int) -> None:
-    """Add what has come up, and drop what no longer waits."""
+    """Add new items to the agenda, and drop what is no longer pending."""
     _print_agenda(workspace.meetings.refresh(meeting))
 
 
@@ -196,7 +196,7 @@ def done(workspace: Workspace, action: int, outcome: str) -> None:
 @_ITEM
 @click.argument("member")
 @REASON
-@click.option("--withdraw", is_flag=True, help="The conflict no longer stands.")
+@click.option("--withdraw", is_flag=True, help="The conflict no longer applies.")
 def conflict(workspace: Workspace, item: int, member: str, reason: str, withdraw: bool) -> None:
     """Declare a member's conflict of interest in an item."""
     desk = workspace.meetings
@@ -212,7 +212,7 @@ def conflict(workspace: Workspace, item: int, member: str, reason: str, withdraw
 @click.option("--abstain", metavar="USER", multiple=True, help="A member who abstains.")
 @REASON
 @click.option("--remark", nargs=2, multiple=True, metavar="USER TEXT", help="A member's reason.")
-@click.option("--fingerprint", default="", help="The item's, as the committee saw it.")
+@click.option("--fingerprint", default="", help="The item's fingerprint, as the committee saw it.")
 def vote(
     workspace: Workspace,
     item: int,

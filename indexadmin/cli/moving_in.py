@@ -55,7 +55,7 @@ def _children(
 @signed_in
 @_INDEX
 @click.argument("file", type=FILE, required=False)
-@click.option("--date", "day", type=DAY, required=True, help="The close from which it goes on.")
+@click.option("--date", "day", type=DAY, required=True, help="The close at which it is taken over.")
 @click.option("--level", type=float, help="The price return; by default the history's.")
 @click.option("--total-return", type=float)
 @click.option("--net-return", type=float)
@@ -71,7 +71,7 @@ def _children(
     callback=_children,
     help="Another index of the family, to take over in the same pass.",
 )
-@click.option("--family", is_flag=True, help="Also every adopted index that is made from it.")
+@click.option("--family", is_flag=True, help="Also every adopted index that is based on it.")
 @click.option("--preview", is_flag=True, help="Show the result, and propose nothing.")
 @click.option("--reason", default="", help="For the approver.")
 @read_options
@@ -93,7 +93,7 @@ def take_over(
     reason: str,
     options: ReadOptions,
 ) -> None:
-    """Propose that an index go on from a predecessor's constituents and levels."""
+    """Propose to continue an index from its predecessor's constituents and levels."""
     area, named = workspace.moving_in, {each.index for each in children}
     first = LiveIndex(
         index, file, level, total_return, net_return, divisor, history, launched, code

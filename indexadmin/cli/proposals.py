@@ -41,7 +41,12 @@ def show(workspace: Workspace, proposal: int) -> None:
 @proposals.command()
 @signed_in
 @_PROPOSALS
-@click.option("--fingerprint", "fingerprints", multiple=True, help="The one you saw, for each.")
+@click.option(
+    "--fingerprint",
+    "fingerprints",
+    multiple=True,
+    help="The fingerprint that you saw, once for each proposal.",
+)
 @click.option("--reason", default="", help="A remark for the record.")
 def approve(
     workspace: Workspace, proposals: tuple[int, ...], fingerprints: tuple[str, ...], reason: str
@@ -71,5 +76,5 @@ def reject(workspace: Workspace, proposals: tuple[int, ...], reason: str) -> Non
 @_PROPOSALS
 @REASON
 def withdraw(workspace: Workspace, proposals: tuple[int, ...], reason: str) -> None:
-    """Take back proposals that are not yet decided."""
+    """Withdraw proposals that are not yet decided."""
     workspace.proposals.withdraw(*proposals, reason=reason)

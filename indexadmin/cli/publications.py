@@ -32,5 +32,5 @@ def list_publications(workspace: Workspace) -> None:
 @click.argument("publication", type=int)
 @OUT
 def save(workspace: Workspace, publication: int, out: Path) -> None:
-    """Save the very file that was issued."""
+    """Save an exact copy of a file that was issued."""
     wrote(workspace.publications.save_copy(publication, out))

@@ -81,7 +81,7 @@ def show(workspace: Workspace, entry: int) -> None:
 @reading
 @click.argument("review", type=int)
 def reproduce(workspace: Workspace, review: int) -> None:
-    """Work a review out again from what was known then, and print any differences."""
+    """Recalculate a review from the data known then, and print any differences."""
     print_reproduction(workspace.record.reproduce(review))
 
 
@@ -97,7 +97,7 @@ def print_reproduction(again: record.Reproduction) -> None:
 @reading
 @click.argument("review", type=int)
 @OUT
-@click.option("--user", envvar="INDEXADMIN_USER", help="Who takes it, for the audit trail.")
+@click.option("--user", envvar="INDEXADMIN_USER", help="Who exports it, for the audit trail.")
 def evidence(workspace: Workspace, review: int, out: Path, user: str | None) -> None:
     """Write a review's evidence pack."""
     if user:

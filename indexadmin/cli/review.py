@@ -69,7 +69,7 @@ def list_reviews(workspace: Workspace) -> None:
 @click.option("--effective", type=DAY, help="By default, the next date in the schedule.")
 @click.option("--reference", type=DAY, help="By default, the schedule's.")
 @click.option("--universe", help="The universe's name, if the workspace has several.")
-@click.option("--occasion", default="", help="Why a review is held off the schedule.")
+@click.option("--occasion", default="", help="The reason for a review outside the schedule.")
 def open_review(
     workspace: Workspace,
     index: str,
@@ -218,7 +218,7 @@ def waive(workspace: Workspace, review: int, column: str, reason: str) -> None:
 @click.option("--security", default="")
 @click.option("--column", default="")
 def remove_override(workspace: Workspace, review: int, security: str, column: str) -> None:
-    """Take back the override of a security, a value or a waived column."""
+    """Remove the override of a security, a value or a waived column."""
     print_reviews([workspace.reviews.remove_override(review, security, column)])
 
 
@@ -231,7 +231,7 @@ def remove_override(workspace: Workspace, review: int, security: str, column: st
 def move_dates(
     workspace: Workspace, review: int, effective: date, reference: date, reason: str
 ) -> None:
-    """Give a review other dates."""
+    """Change a review's dates."""
     print_reviews([workspace.reviews.move_dates(review, effective, reference, reason)])
 
 
@@ -250,7 +250,7 @@ def withdraw(workspace: Workspace, review: int, reason: str) -> None:
 @REASON
 @click.option("--reopen", is_flag=True, help="Make it a draft again, to be corrected.")
 def propose_withdrawal(workspace: Workspace, review: int, reason: str, reopen: bool) -> None:
-    """Ask to take back a review that is announced or in a next-open file."""
+    """Propose to withdraw a review that is announced or in a next-open file."""
     number = workspace.reviews.propose_withdrawal(review, reason, reopen=reopen)
     print_table(pd.DataFrame({"proposal": [number]}))
 
@@ -258,7 +258,7 @@ def propose_withdrawal(workspace: Workspace, review: int, reason: str, reopen: b
 @review.command()
 @signed_in
 @_REVIEWS
-@click.option("--note", "text", default="", help="A word for the approver.")
+@click.option("--note", "text", default="", help="A note for the approver.")
 def propose(workspace: Workspace, reviews: tuple[int, ...], text: str) -> None:
     """Send reviews for approval; see 'proposals'."""
     made = workspace.reviews.propose(*reviews, note=text, progress=progress)

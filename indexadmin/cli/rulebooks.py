@@ -15,7 +15,12 @@ _REVIEW_ARGUMENTS = stacked(
     click.option("--current", type=FILE, help="Today's constituents."),
     click.option("--as-of", type=DAY, help="The review's effective date; picks the rules."),
     click.option("--fx", type=FILE, help="Exchange rates, for prices in other currencies."),
-    click.option("--waive", multiple=True, metavar="COLUMN", help="Skip rules that lack it."),
+    click.option(
+        "--waive",
+        multiple=True,
+        metavar="COLUMN",
+        help="Skip the rules that need this column, if there is no data for it.",
+    ),
     click.option("--history", type=_FOLDER, help="Prices, actions and so on, as for backtest."),
     click.option("--reference", type=DAY, help="The last day whose closes are read."),
 )
@@ -30,7 +35,7 @@ def rulebooks() -> None:
 @click.command()
 @_REVIEW_ARGUMENTS
 def screen(**arguments: Any) -> None:
-    """Say which securities are eligible, and why not."""
+    """List which securities are eligible, and why the others are not."""
     print_table(standalone.screen(**arguments, note=note))
 
 

@@ -18,7 +18,7 @@ _USER = click.option(
     required=True,
     help="Who acts; or set INDEXADMIN_USER. The passphrase is asked for, or INDEXADMIN_PASSPHRASE.",
 )
-REASON = click.option("--reason", required=True, help="Why, for the record.")
+REASON = click.option("--reason", required=True, help="The reason, kept in the audit trail.")
 
 
 def reading(command: Command) -> Command:

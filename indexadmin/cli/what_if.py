@@ -40,7 +40,7 @@ def add(
     based_on: int | None,
     name: str,
 ) -> None:
-    """Work out an alternative, and keep it beside the review."""
+    """Calculate an alternative, and keep it beside the review."""
     workspace.alternatives.add(
         review,
         *(Override("value", "", *each) for each in values),
@@ -77,7 +77,7 @@ def show(workspace: Workspace, alternative: int) -> None:
 @_ALTERNATIVE
 @REASON
 def adopt(workspace: Workspace, alternative: int, reason: str) -> None:
-    """Make its overrides the review's, and propose its change of rules."""
+    """Apply an alternative's overrides to the review, and propose its change of rules."""
     if proposal := workspace.alternatives.adopt(alternative, reason):
         note(f"The change of rules is proposal {proposal}.")
 

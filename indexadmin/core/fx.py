@@ -10,7 +10,7 @@ from indexadmin.core.arrays import Days, Floats, Mask, as_days, latest_on_or_bef
 from indexadmin.core.errors import Refusal
 
 CARRY_DAYS = 5
-"""Business days for which a rate stands in for a missing one."""
+"""Business days for which the last rate is carried forward."""
 
 
 @dataclass(frozen=True)

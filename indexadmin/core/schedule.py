@@ -98,9 +98,7 @@ class Schedule(Parameters):
         if self.universe_as_of == "reference":
             text += " No universe dated after the reference date is read."
         if self.reconstitution_months:
-            text += (
-                f" Membership is chosen afresh only in {words.months(self.reconstitution_months)}."
-            )
+            text += f" Membership is reselected only in {words.months(self.reconstitution_months)}."
         return text
 
 

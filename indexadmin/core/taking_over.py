@@ -143,7 +143,7 @@ class HandOver:
             divisor = rounded(value / stated.level, self.rules.calculation.divisor_decimals)
         if not divisor > 0:
             raise Refusal(
-                f"{self.rules.name} cannot go on from {stated.level:g}: its divisor would be 0."
+                f"{self.rules.name} cannot continue from {stated.level:g}: its divisor would be 0."
             )
         return with_returns(State(self.day, stated.level, divisor, value, held), stated)
 
@@ -171,7 +171,7 @@ class HandOver:
                         "whole of one index."
                     )
                 notes.append(
-                    "The file has no index shares, so they are worked out from its "
+                    "The file has no index shares, so they are derived from its "
                     f"{column.replace('_', ' ')}s, and are only as exact as those."
                 )
                 prices = held.price * self.fx(held)

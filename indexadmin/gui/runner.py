@@ -1,4 +1,4 @@
-"""The one way that work leaves the interface thread."""
+"""Runs work on a background thread, so that the window stays responsive."""
 
 import gc
 import time

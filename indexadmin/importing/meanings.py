@@ -275,7 +275,7 @@ class OtherColumns:
         self._columns[column.at] = replace(column.read_as(self._kind.by_name[name]), rank=1)
 
     def _ask_which(self, name: str, candidates: Sequence[Column]) -> None:
-        """Until it is answered, the first stands in."""
+        """Until the user answers, the first choice is used."""
         if len(candidates) <= _MOST_CHOICES:
             titles = [column.title for column in candidates]
             self._findings.ask(

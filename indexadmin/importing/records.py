@@ -119,7 +119,7 @@ class Records:
         if stated.notna().any():
             given = self.frame.get("currency", stated)
             differs = stated.notna() & given.notna() & (stated != given)
-            self.reject(differs, name, "is in another currency than its row gives")
+            self.reject(differs, name, "is not in the currency that its row gives")
             self.frame["currency"] = given.fillna(stated)
 
     def drop_repeats(self, keys: Sequence[str]) -> None:

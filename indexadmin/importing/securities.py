@@ -235,7 +235,7 @@ def _keep_other_currencies_apart(records: Records) -> None:
         if (theirs.notna() & (theirs != frame["currency"])).any():
             records.frame = frame = frame.rename(columns={"market_cap": "market_cap_given"})
             records.findings.note(
-                "The market caps are in another currency than the prices, so they are kept as "
+                "The market caps are not in the currency of the prices, so they are kept as "
                 "market_cap_given."
             )
     for name, column in records.columns.items():

@@ -42,7 +42,7 @@ class RuleChange:
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """What the change would do. Each part that could not be worked out has a note instead."""
+    """What the change would do. Each part that could not be calculated has a note instead."""
 
     basis: str = ""
     sheets: Sequence[Sheet] = ()

@@ -27,7 +27,7 @@ _UNCHANGED = "Nothing was changed."
 _IN_USE = "it is open in another program, such as a spreadsheet. Close it and try again"
 _CAUSES = {
     errno.ENOSPC: "the disk is full",
-    errno.EDQUOT: "your share of the disk is full",
+    errno.EDQUOT: "your disk quota is used up",
     errno.EROFS: "the folder is read-only",
     errno.EACCES: "the folder is read-only, or you may not write to it",
     errno.EPERM: "the folder is read-only, or you may not write to it",

@@ -143,7 +143,7 @@ def _securities(source: Methodology) -> Iterator[_Section]:
         [
             model.Facts([*([] if by_price else [methodology.INDEX_SHARES]), *methodology.FORMULAS]),
             model.Paragraph(
-                "A security with no close stands at its last one, adjusted for actions since. An "
+                "A security with no close keeps its last one, adjusted for actions since. An "
                 f"exchange rate is carried forward for up to {CARRY_DAYS} business days; "
                 "after that, no level is calculated until there is a rate."
             ),

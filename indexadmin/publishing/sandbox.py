@@ -41,7 +41,7 @@ class LimitedSandbox(ImmutableSandboxedEnvironment):
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
         if operator == "**" and (abs(right) > 100 or abs(left) > 1e15):
-            raise OverflowError("This power is too large to work out")
+            raise OverflowError("This power is too large to calculate")
         if operator == "%" and isinstance(left, str) and _WIDE_FORMAT.search(left):
             raise OverflowError("This format is too wide")
         for items, times in ((left, right), (right, left)):

@@ -266,7 +266,7 @@ class Store:
         The entry's number is above `after`, as well as above every number in the trail.
         """
         if self.upto is not None:
-            raise Refusal("The workspace as it stood in the past cannot be changed.")
+            raise Refusal("A past view of the workspace is read-only.")
         if outer := self.open_entry:
             yield outer
             return

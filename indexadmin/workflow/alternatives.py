@@ -168,7 +168,7 @@ class Alternatives:
                 changes=tomli_w.dumps(keys),
                 status="kept",
             )
-            # One that cannot be worked out at all is refused, and not kept.
+            # One that cannot be calculated at all is refused, and not kept.
             _outcome(self._known, base.draft, tried)
             name = " ".join(name.split()) or _in_words(base.document, tried).removesuffix(".")
             entry.add(replace(tried, name=name))

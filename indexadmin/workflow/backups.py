@@ -19,7 +19,7 @@ INTERVAL = timedelta(hours=1)
 
 
 class Backups:
-    trouble = ""
+    last_failure = ""
     """Why the last automatic backup failed; empty if it did not."""
 
     def __init__(self, connection: Connection, settings: StoredSettings) -> None:
@@ -43,10 +43,10 @@ class Backups:
         try:
             backups.make(self._store.file, backups.next_path(path, "automatic"))
             backups.rotate(path, self._settings.get().backups_kept)
-            self.trouble = ""
+            self.last_failure = ""
         except Refusal as refusal:
-            self.trouble = f"The change is saved, but the automatic backup failed. {refusal}"
-            logging.getLogger("indexadmin").warning(self.trouble)
+            self.last_failure = f"The change is saved, but the automatic backup failed. {refusal}"
+            logging.getLogger("indexadmin").warning(self.last_failure)
 
     def restore(self, backup: str | Path, reason: str) -> Path | None:
         """Returns where the replaced file is kept. Users and passphrases stay as they are now."""

@@ -1,4 +1,4 @@
-"""The one path by which anything is proposed, approved, rejected or made void."""
+"""The one path by which anything is proposed, approved, rejected or voided."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping

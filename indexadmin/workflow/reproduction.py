@@ -1,4 +1,4 @@
-"""Working a past figure out again from what was known then, and setting it beside the record."""
+"""Recalculating a past figure from the data known then, and comparing it with the record."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

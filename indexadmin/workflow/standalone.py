@@ -238,7 +238,7 @@ def _edition(table: pd.DataFrame, day: date | None, file: str | Path, note: Note
     if not len(known):
         note(
             f"{Path(file).name} is dated {chosen:%Y-%m-%d}, after {day or date.today()}. It is "
-            "used all the same, so the result rests on data that was not known on that day."
+            "used all the same, so the result depends on data that was not known on that day."
         )
     rows: pd.DataFrame = table[dates == chosen]
     return rows.drop(columns="date")

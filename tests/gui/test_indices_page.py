@@ -60,11 +60,11 @@ def from_menu(menu, text):
     settle(menu)
 
 
-def test_calculating_lists_what_needs_a_look_then_how_each_fared(window, eod, chosen, tmp_path):
+def test_calculating_lists_the_checks_then_each_result(window, eod, chosen, tmp_path):
     eod.derive("early", base=1, method="leveraged", underlying="top-3", factor=1)
     eod.closes({21: (88, None, 18, 10, 5)})
     page = visit(window, "indices", "index", "early")
-    assert page.index.needs.text == "It reads Top 3, which is not calculated yet."
+    assert page.index.needs.text == "It depends on Top 3, which is not calculated yet."
     click(page, "Go to that index")
     assert page.index.name.text() == "Top 3"
 
@@ -74,7 +74,7 @@ def test_calculating_lists_what_needs_a_look_then_how_each_fared(window, eod, ch
     assert asking.verdict.text.startswith("2 things need a look.")
     asking.day.set(march(20))
     settle(window)
-    assert "Nothing needs a look" in words_in(asking)
+    assert "No problems found" in words_in(asking)
     click(asking, "Calculate")
     outcome = dialog(window)
     assert cells(outcome.table, "outcome") == ["▲ Not started", "✓ Calculated"]
@@ -210,7 +210,7 @@ def test_constituents_contributions_and_the_divisor(window, eod):
     assert cells(tab.table, "points")[0] == f"{30 / 8.5:.4f}"
     tab.day.set(march(15))
     settle(window)
-    assert "has no move" in words_in(tab.table)
+    assert "has no return" in words_in(tab.table)
 
     tab = open_index(window, tab="divisor")
     assert cells(tab.table, "market_value_change") == ["150.00"]
@@ -310,7 +310,7 @@ def test_other_prices(window, eod, chosen, tmp_path):
     page = visit(window, "indices")
     from_menu(page.index.menu, "Indicative level and other prices…")
     asking = dialog(window)
-    click(asking, "Work it out")
+    click(asking, "Calculate")
     assert asking.error.text.startswith("Choose a file.")
     for basis, text, value in (
         ("indicative", "price\nA,50", 1010),
@@ -320,14 +320,14 @@ def test_other_prices(window, eod, chosen, tmp_path):
         (tmp_path / "now.csv").write_text(f"id,{text}\n")
         chosen.append(tmp_path / "now.csv")
         click(asking, "Choose file…")
-        click(asking, "Work it out")
+        click(asking, "Calculate")
         assert f": {value / 8.5:.2f}" in asking.answer.text
     choose(asking.basis, "vwap")
-    click(asking, "Work it out")
+    click(asking, "Calculate")
     assert f"21 March 2024: {930 / 8.5:.2f}" in asking.answer.text
     asking.hours[0].setTime(QTime(10, 30))
     assert asking.answer.text == ""
-    click(asking, "Work it out")
+    click(asking, "Calculate")
     assert cells(asking.table, "price")[0] == "48.00"
 
 

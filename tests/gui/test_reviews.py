@@ -138,7 +138,7 @@ def test_a_change_after_approval_warns_then_voids(window, committee):
     page = visit(window, "reviews", "review", review.id)
     click_row(go_to(page, "Universe"), 4)
     click(page, "Force in…")
-    assert "makes its approval void" in dialog(window).voiding.text
+    assert "cancels its approval" in dialog(window).voiding.text
     give_reason(window, "Balance.")
     assert "void" in page.review.error_banner.text
     go_to(page, "Approve and announce")
@@ -177,7 +177,7 @@ def test_an_optional_screen_without_data_does_not_pass_silently(window, committe
     screen = {"method": "flag", "name": "Options", "field": "options", "optional": True}
     committee.add_index("optioned", TOP_3 | {"screens": [screen]})
     click(reviewing(window, "optioned"), "Warnings")
-    assert "Passed 'Options' untested, for want of data: 5 securities." in dialog(window).text
+    assert "Passed 'Options' untested, for lack of data: 5 securities." in dialog(window).text
 
 
 @pytest.mark.parametrize(("header", "told"), [("Quantity", True), ("Shares", False)])

@@ -106,7 +106,7 @@ def test_a_market_cap_beside_pence_is_checked_against_the_shares():
 
 def test_a_currency_sign_gives_or_contradicts_the_currency():
     assert column("universe", "id,price\nA,€5\nB,£6\n", "currency") == ["EUR", "GBP"]
-    assert "another currency" in refusal("universe", "id,currency,price\nA,USD,€5\n")
+    assert "not in the currency" in refusal("universe", "id,currency,price\nA,USD,€5\n")
 
 
 def test_a_fraction_that_may_be_a_percentage_is_asked_about():

@@ -107,7 +107,7 @@ def capped_sector(weights):
     return large(weights, 0.045 + 0.005 * steps), 0.45 + 0.05 * steps
 
 
-# By id: the most for the heaviest company, for the second, and a further figure with its limit.
+# By id: the most for the largest company, for the second, and a further figure with its limit.
 LIMITS = {
     "select-sector-20-": (0.19, 0.19, None),
     "select-sector-25-20-": (0.23, 0.19, lambda w: (large(w, 0.048), 0.50)),

@@ -59,7 +59,7 @@ def test_a_failed_backup_is_reported_and_the_change_stands(path):
     backups.folder_of(path).write_text("in the way")
     with opened(path) as ann:
         ann.settings.change(quorum=2)
-        assert "automatic backup failed" in ann.backups.trouble
+        assert "automatic backup failed" in ann.backups.last_failure
         assert ann.settings.get().quorum == 2
 
 

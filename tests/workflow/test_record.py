@@ -38,9 +38,9 @@ def rows(content):
     return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
-def repack(pack, changes, mend_checksums):
+def repack(pack, changes, update_checksums):
     files = {name: text for name, text in (contents(pack) | changes).items() if text is not None}
-    if mend_checksums:
+    if update_checksums:
         del files["SHA256SUMS"]
         sums = (f"{hashlib.sha256(text).hexdigest()}  {name}\n" for name, text in files.items())
         files["SHA256SUMS"] = "".join(sums)
@@ -157,7 +157,7 @@ def test_a_pack_is_verified_without_the_workspace(ann, path, pack):
     assert not verify(pack, "11:00000000").intact
 
 
-@pytest.mark.parametrize("mend_checksums", [False, True])
+@pytest.mark.parametrize("update_checksums", [False, True])
 @pytest.mark.parametrize(
     ("name", "text", "finding"),
     [
@@ -167,8 +167,8 @@ def test_a_pack_is_verified_without_the_workspace(ann, path, pack):
         ("../extra.txt", b"", "was added"),
     ],
 )
-def test_a_changed_pack_fails(pack, name, text, finding, mend_checksums):
-    repack(pack, {name: text}, mend_checksums)
+def test_a_changed_pack_fails(pack, name, text, finding, update_checksums):
+    repack(pack, {name: text}, update_checksums)
     (found,) = verify(pack).findings
     assert found.startswith(f"{name} {finding}")
 
@@ -177,7 +177,7 @@ def test_a_changed_extract_fails(pack, tmp_path):
     extract = tmp_path / "extract"
     extract.write_bytes(contents(pack)["extract.sqlite"])
     tamper(extract, "DELETE FROM decisions WHERE entry = 9")
-    repack(pack, {"extract.sqlite": extract.read_bytes()}, mend_checksums=True)
+    repack(pack, {"extract.sqlite": extract.read_bytes()}, update_checksums=True)
     assert "'decisions', 1 row was removed" in verify(pack).findings[0]
 
 
@@ -189,7 +189,7 @@ def test_a_pack_fails_if_its_weights_no_longer_come_out(pack, monkeypatch):
 
 def test_a_cut_or_foreign_zip_is_explained(pack):
     whole = pack.read_bytes()
-    repack(pack, {"manifest.json": None}, mend_checksums=True)
+    repack(pack, {"manifest.json": None}, update_checksums=True)
     assert "not an evidence pack" in verify(pack).findings[0]
     pack.write_bytes(whole[:-100])
     assert "damaged or cut short" in verify(pack).findings[0]

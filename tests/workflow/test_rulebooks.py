@@ -91,7 +91,7 @@ def test_a_draft_of_rules_that_have_since_changed_is_refused(committee):
         ({"decimals": 2, "parameters": {"size": 1}}, "uses the parameter 'size'"),
         ({"parameters": 3}, "'parameters' must be a table"),
         ({"effective": APRIL}, "not 'effective'"),
-        ({"parent": "top-3"}, "drawn from itself"),
+        ({"parent": "top-3"}, "its own parent"),
         ({"parent": "sp-500-ttm-jpy"}, "has no constituents"),
         (follower("P") | {"unset": ["schedule", "selection"]}, "cannot make an index derived"),
     ],

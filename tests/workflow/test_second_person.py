@@ -73,7 +73,7 @@ def test_a_second_person_takes_an_announced_review_back(committee, announced, re
     bo = committee.bo
     proposal = bo.reviews.propose_withdrawal(announced, "Wrong data.", reopen=reopen)
     assert bo.reviews.get(announced).status == "announced"
-    assert "The announcement has gone out" in shown(bo, proposal)
+    assert "The announcement has been issued" in shown(bo, proposal)
     with pytest.raises(Refusal, match="already waiting"):
         bo.reviews.propose_withdrawal(announced, "Again.")
     with pytest.raises(Refusal, match="Nobody approves their own"):
@@ -81,7 +81,7 @@ def test_a_second_person_takes_an_announced_review_back(committee, announced, re
     committee.max.proposals.approve(proposal)
     assert bo.reviews.get(announced).status == status
     assert bo.publications.register().table["status"].tolist() == ["superseded"]
-    assert "The announcement has gone out" in shown(bo, proposal)
+    assert "The announcement has been issued" in shown(bo, proposal)
 
 
 def test_a_withdrawal_comes_before_a_meeting_like_any_proposal(committee, announced):
@@ -93,7 +93,7 @@ def test_a_withdrawal_comes_before_a_meeting_like_any_proposal(committee, announ
 def test_a_review_that_has_not_gone_out_is_withdrawn_without_approval(committee):
     review = committee.ann.reviews.open("top-3")
     committee.approve_review(review)
-    with pytest.raises(Refusal, match="has not gone out"):
+    with pytest.raises(Refusal, match="has not been published"):
         committee.ann.reviews.propose_withdrawal(review.id, "Not needed.")
     assert committee.ann.reviews.withdraw(review.id, "Not needed.").status == "withdrawn"
 

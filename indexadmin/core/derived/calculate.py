@@ -122,7 +122,7 @@ def _resumed(period: Period, sources: Sources, state: DerivedState) -> Run:
     known, day = _calculation_days(period, sources, None), np.datetime64(state.day)
     days = known[(known >= day) & (known <= np.datetime64(period.last))]
     if day not in days[:1]:
-        raise Refusal(f"The index cannot carry on from {day}: its series have no value that day.")
+        raise Refusal(f"The index cannot continue from {day}: its series have no value that day.")
     base = np.datetime64(period.base.date), period.base.value
     run = Run(
         sources, calendar, period.currency, known[known < day], days, *base, state.figures, True

@@ -1,4 +1,4 @@
-"""Days on which a series had no value, and what stood in for it."""
+"""Days on which a series had no value, and the value used instead."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -18,7 +18,7 @@ class Gap:
     carried_from: date
     value: float
     calculated: bool = True
-    """Whether the value stood in on those days; if not, the index has no level on them."""
+    """Whether the value was carried forward on those days. If not, they have no level."""
 
     def describe(self) -> str:
         first, last = words.day(self.days[0]), words.day(self.days[-1])

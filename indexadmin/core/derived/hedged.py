@@ -256,7 +256,7 @@ class MultiCurrencyHedged(WithHedge):
             sold.append((weight, Contract.of(run, each, each.forward_spread, remaining)))
         covered = {run.currency, *(each.currency for each in self.exposures)}
         if left := [code for code in run.sources.group(self._weights) if code not in covered]:
-            run.notes.append(f"Not hedged, for want of an exposure: {words.listing(left)}.")
+            run.notes.append(f"Not hedged, for lack of an exposure: {words.listing(left)}.")
         return self.rolled(run, sold, self.reference_lag)
 
     @property

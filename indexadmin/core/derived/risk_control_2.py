@@ -41,7 +41,7 @@ class RiskControl2(WithInterest, WithTarget):
         borrowed = ", and every position is borrowed" if self.excess_return else ""
         return (
             f"{self.underlying} and {self.bond} are mixed for {self.target_in_words()}. The weight "
-            f"of the first is {self.trading_in_words()}. Where no mix will do, {fallback} is held "
+            f"of the first is {self.trading_in_words()}. If no mix fits, {fallback} is held "
             f"with cash. Cash bears {self.interest_in_words()}{borrowed}. "
             f"{self.volatility_in_words()}"
         )

@@ -116,7 +116,7 @@ class FixedTilt(Tilt):
             kept = None if due else _drifted(tilting.stocks, figure)
             if kept is None and not due and current_weights(tilting.stocks) is not None:
                 tilting.warnings.append(
-                    f"The {month_name[month]} part has no earlier weights, so is set afresh."
+                    f"The {month_name[month]} part has no earlier weights, so it is reset."
                 )
             tilting.figures[figure] = tilting.weights if kept is None else kept
             parts.append(tilting.figures[figure])

@@ -88,7 +88,7 @@ def likely(name: str, known: Iterable[str]) -> str:
 
 def _syntax_of(text: str) -> ast.expr:
     if not text:
-        raise FormulaError("there is nothing to work out")
+        raise FormulaError("there is nothing to calculate")
     try:
         return ast.parse(_TOKEN.sub(_blanked, text), mode="eval").body
     except (RecursionError, MemoryError):

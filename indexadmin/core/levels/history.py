@@ -233,7 +233,9 @@ class History:
     def contributions(self, day: date) -> pd.DataFrame:
         """Each constituent's part of a day's move, in index points and as a return."""
         if not (position := self._position(day)):
-            raise Refusal(f"{words.day(day)} is where this history starts, so it has no move.")
+            raise Refusal(
+                f"{words.day(day)} is the first day of this history, so it has no return."
+            )
         engine, prices = self._engine, self._engine.data.adjuster.prices
         days = engine.dates[position - 1], engine.dates[position]
         return moves(self._log, prices, *days, self._level[position - 1], engine.divisors[position])

@@ -43,7 +43,7 @@ class CapCheck(Parameters):
     limit: Fraction | None = None
     """The most that a company may weigh."""
     second_limit: Fraction | None = None
-    """The most that the second heaviest company may weigh."""
+    """The most that the second largest company may weigh."""
     total: Fraction | None = None
     """The most that the companies above `threshold`, or the `largest`, may weigh together."""
     threshold: Fraction | None = None
@@ -115,7 +115,7 @@ class CapCheck(Parameters):
         return ReviewDates(effective, day, reconstitution=False)
 
     def _limits(
-        self, first: str = "the heaviest company", second: str = "the second heaviest"
+        self, first: str = "the largest company", second: str = "the second largest"
     ) -> list[tuple[str, float]]:
         group = f"the {self.largest} heaviest"
         if self.threshold:

@@ -124,14 +124,14 @@ class Context:
         return f", since {lacking(self.formulas, self.fields[name], row)}"
 
     def lacking(self, name: str, rows: Mask) -> str:
-        """Which rows have no value, and why: `for want of payout: KO and PM (eps is missing)`."""
+        """Which rows have no value, and why: `for lack of payout: KO and PM (eps is missing)`."""
         by_cause: dict[str, list[str]] = {}
         for row in np.flatnonzero(rows).tolist():
             known = not np.isnan(self.numbers(name)[row])
             cause = "" if known else self.why_missing(name, row).removeprefix(", since ")
             by_cause.setdefault(cause and f" ({cause})", []).append(self.universe.ids[row])
         groups = "; ".join(words.listing(ids) + cause for cause, ids in by_cause.items())
-        return f"for want of '{name}': {groups}"
+        return f"for lack of '{name}': {groups}"
 
     def window(self, closes: int, skip: int = 0) -> Window:
         """The last business days up to the reference date, or to `skip` days before it."""

@@ -138,7 +138,7 @@ def choose(rules: Rules, screening: Screening) -> tuple[Selected, Mask]:
     # Those forced out leave before the selection, so that a ranking fills their places.
     allowed = ~context.universe.mask(forced_out) if forced_out else np.True_
     if context.caps_only:
-        stays = ["This review answers a failed cap check, so it changes no constituent."]
+        stays = ["This review follows a failed cap check, so it changes no constituent."]
         selection = Selected(screening.pool, Diagnostics(lambda row: stays))
     else:
         selection = rules.selection.select(context, screening.eligible & allowed)

@@ -48,7 +48,7 @@ class Screening:
     def warnings(self) -> list[str]:
         """Neither a lack of data nor a list entry that matches nothing passes silently."""
         untested = [
-            f"Passed '{rule.title}' untested, for want of data: "
+            f"Passed '{rule.title}' untested, for lack of data: "
             f"{words.count(count, 'security', 'securities')}."
             for rule, result in self.results
             if result.untested is not None
@@ -77,7 +77,7 @@ def screen(rules: Rules, context: Context) -> Screening:
     for override in context.overrides:
         if override.kind == "value" and override.column in rules.fields:
             raise Refusal(
-                f"'{override.column}' is worked out by a formula, so it cannot be replaced for "
+                f"'{override.column}' is calculated by a formula, so it cannot be replaced for "
                 f"{override.security}. Remove that override, and replace one of its inputs."
             )
     for text in rules.formulas():

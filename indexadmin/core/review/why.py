@@ -88,7 +88,7 @@ def field_lines(context: Context, row: int) -> list[str]:
         try:
             lines.append(worked(context.formulas, name, row))
         except Refusal as refusal:
-            lines.append(f"{name} cannot be worked out. {refusal}")
+            lines.append(f"{name} cannot be calculated. {refusal}")
     return lines
 
 

@@ -60,7 +60,7 @@ class TopShare(Screen):
     keep: Fraction
     """The share that passes."""
     keywords: tuple[str, ...] = ()
-    """Where no security has the first field, a score of these in `description` stands in for it."""
+    """Where no security has the first field, a score of these in `description` is used instead."""
 
     def needs(self) -> Needs:
         return (*self.fields, *if_available("float_cap", *["description"] * bool(self.keywords)))

@@ -19,7 +19,7 @@ class Screened:
     margin: Floats | None = None
     """How far inside (+) or outside (-) the threshold each row is, as a fraction of it."""
     untested: Mask | None = None
-    """Rows that passed for want of data, which the review warns of."""
+    """Rows that passed for lack of data, which the review warns of."""
     warnings: tuple[str, ...] = ()
 
 

@@ -89,7 +89,7 @@ class Coverage(Ranked):
             if self.within and not grouped[at] and not held:
                 return [f"It has no {self.within.label}, so it is not selected."]
             if held:
-                verdict = "membership is not chosen afresh at this review"
+                verdict = "membership is not reselected at this review"
             elif turns[at] == ENTERS:
                 verdict = f"the best {percent(enter)} are always selected"
             elif turns[at] == STAYS and chosen[at]:

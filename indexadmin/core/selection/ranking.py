@@ -108,4 +108,4 @@ class Ranked(Selection):
 def ungrouped_warning(companies: Companies, ungrouped: Mask, field: str) -> list[str]:
     if not ungrouped.any():
         return []
-    return [f"Not selected, for want of '{field}': {words.listing(companies.names[ungrouped])}."]
+    return [f"Not selected, for lack of '{field}': {words.listing(companies.names[ungrouped])}."]

@@ -47,7 +47,7 @@ class AllEligible(Selection):
     def select(self, context: Context, eligible: Mask) -> Selected:
         if not holds_membership(context):
             return Selected(eligible)
-        waits = "Membership is not chosen afresh at this review."
+        waits = "Membership is not reselected at this review."
         return Selected(eligible & context.is_current, Diagnostics(lambda row: [waits]))
 
 

@@ -77,7 +77,7 @@ class Top(Ranked):
             if (at := companies.position(row)) is None:
                 return [ranking.why_unranked(row)]
             if held:
-                verdict = "membership is not chosen afresh at this review"
+                verdict = "membership is not reselected at this review"
             elif at in passed_over:
                 places, code = self.per[passed_over[at]], groups[passed_over[at]][at]
                 full = f"{places.named(code)} already has its {words.count(places.max, 'place')}"

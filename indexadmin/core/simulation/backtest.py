@@ -43,7 +43,7 @@ class Backtest:
     """The first is that of the base date."""
     members: MembershipHistory
     notes: list[str]
-    """What was left out, stood in for or capped again."""
+    """Notes on what was left out, substituted or capped again."""
     _run: IndexRun
 
     @cached_property

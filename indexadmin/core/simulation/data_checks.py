@@ -112,7 +112,7 @@ def doubts(engine: Engine, members: MembershipHistory) -> list[str]:
         held += [e.finding for e in rate_moves(data.market.fx, currency, own, engine.days[:-1])]
     told = [f"{each.id} on {each.date}: {each.detail}" for each in held[:_MOST_TOLD]]
     more = words.count(len(held) - _MOST_TOLD, "later close or action", "later closes or actions")
-    return told + [f"The checks also doubt {more}."] * (len(held) > _MOST_TOLD)
+    return told + [f"The checks also flag {more}."] * (len(held) > _MOST_TOLD)
 
 
 def check_rates(
@@ -202,7 +202,7 @@ def rate_moves(
         if inverted:
             check, why = "inverted rate", f". The rate from {inverted[0]} seems to be inverted."
         elif _moved(before, after, _BEYOND_BELIEF - 1):
-            check, why = "implausible rate", ", which is beyond belief."
+            check, why = "implausible rate", ", which is implausible."
         elif _moved(before, after, size):
             check, why = "rate jump", f" ({after / before - 1:+.0%})."
         else:

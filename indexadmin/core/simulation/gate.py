@@ -144,7 +144,7 @@ class Gate:
         prices = self._prices(self.today + _DAY, until, ids)
         quoted = ~np.isnan(prices.close)
         for row in np.flatnonzero(quoted.any(axis=1))[:1]:
-            detail = "There are closes for a day that has not come. Withdraw their load."
+            detail = "There are closes dated in the future. Withdraw their load."
             return [
                 DayException(index, Finding(as_date(prices.days[row]), "", "future date", detail))
             ]
@@ -201,12 +201,12 @@ class Gate:
         is_derived = "divisor" not in figures
         table = np.array([figures["level"]] if is_derived else list(figures.values()))
         for row in np.flatnonzero(~np.isfinite(table).all(axis=0))[:1]:
-            detail = "A level or the divisor is not a finite number. Look for an absurd input."
+            detail = "A level or the divisor is not a finite number. Look for an extreme input."
             yield DayException(index, Finding(days[row], "", "not finite", detail))
 
     def _after_today(self, index: str, days: Sequence[date], _: Mapping[str, Floats]) -> Found:
         for day in [day for day in days if day > self.today][:1]:
-            detail = "There are inputs for a day that has not come. Withdraw their load."
+            detail = "There is data dated in the future. Withdraw their load."
             yield DayException(index, Finding(day, "", "future date", detail))
 
     def _sign_off(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:

@@ -58,7 +58,7 @@ def of_universe(name: str, editions: Sequence[date], start: date) -> list[str]:
     first = words.day(editions[0])
     if editions[0] > start:
         return [
-            f"Survivors only: the universe '{name}' of {first} stands in for all earlier days. "
+            f"Survivors only: the universe '{name}' of {first} is used for all earlier days. "
             f"{_SURVIVORS} Its share counts, sectors and other figures were not known then either."
         ]
     if len(editions) == 1:
@@ -71,7 +71,7 @@ def of_universe(name: str, editions: Sequence[date], start: date) -> list[str]:
 
 def of_members(name: str, first: date) -> list[str]:
     return [
-        f"Survivors only: the members of {name} on {words.day(first)} stand in for all earlier "
+        f"Survivors only: the members of {name} on {words.day(first)} are used for all earlier "
         f"days. {_SURVIVORS}"
     ]
 

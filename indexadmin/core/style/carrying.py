@@ -53,7 +53,7 @@ def carry(context: Context, previous: pd.DataFrame, selected: Mask, segments: Te
     if (previous["weight"] > 0).all():
         raise Refusal(
             "The last review's style scores cover only its constituents, so they cannot be "
-            "carried on. Make this review a reconstitution."
+            "carried forward. Make this review a reconstitution."
         )
     before = pd.DataFrame(Styles.read(previous).figures(), index=previous.index)
     scored = before.dropna(subset="growth_score")

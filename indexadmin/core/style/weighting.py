@@ -117,7 +117,7 @@ class ByStyle(Weighting):
                 "the parent's constituents.",
             )
         if context.current and not context.reconstitution:
-            warnings += ("No earlier review set style scores, so they were set afresh.",)
+            warnings += ("No earlier review set style scores, so they were calculated anew.",)
         return styles, Diagnostics(scores.explain, scores.figures(), warnings=warnings)
 
     def _carried_on(self, context: Context, carried: Carried) -> tuple[Styles, Diagnostics]:

@@ -54,7 +54,7 @@ class MinimumVariance(Weighting, Limits):
     def weigh(self, context: Context, selected: Mask) -> Weighed:
         line_returns, ids = context.window(self.days + 1).price_returns(), context.universe.ids
         moved = np.ptp(line_returns, axis=0) > 0
-        lacks = f"for want of {self.days} daily returns that vary"
+        lacks = f"for lack of {self.days} daily returns that vary"
         if not (selected & moved).any():
             raise Refusal(f"No selected security can be weighted, {lacks}.")
         companies = Companies.among(context, selected & moved)

@@ -73,6 +73,6 @@ def required(context: Context, field: str, selected: Mask) -> Floats:
 
 def in_proportion(sizes: Floats) -> Floats:
     if not (total := sizes.sum()) > 0:
-        raise Refusal("The selected securities have nothing to be weighted by: all are zero.")
+        raise Refusal("The selected securities cannot be weighted: all their values are zero.")
     weights: Floats = sizes / total
     return weights

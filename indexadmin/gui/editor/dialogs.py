@@ -39,7 +39,7 @@ class SendDialog(Proposing):
         else:
             intro = f"The new index is called {draft.rulebook.name}."
             super().__init__(parent, "Propose the index", intro)
-            hint = "Commands and other rulebooks use it. It can never be changed."
+            hint = "Commands and other rulebooks refer to this id. It cannot be changed later."
             self.index = self.add("ID", QLineEdit(draft.id), hint)
         self.ask_why()
         self.cautions = Banner()
@@ -86,7 +86,7 @@ class UpdateDialog(Proposing):
         super().__init__(
             parent,
             f"Update {rulebooks.get(index).name}",
-            "The shipped rulebook has changed since this workspace took it. "
+            "The shipped rulebook has changed since you adopted it. "
             "This makes the same changes here, as an amendment.",
         )
         self.day = self.add("Effective from", DateField(rulebooks.next_day(index)))

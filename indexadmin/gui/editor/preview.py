@@ -30,9 +30,11 @@ class Preview(QWidget):
         self._old = "Now" if draft.amends else "Original"
         self.figures = KeyFigures()
         self.figures.set(*(Figure(name, "–", " ") for name in headlines(draft)))
-        self.universe = choice({"": "Its usual universe"} | {name: name for name in universes})
+        self.universe = choice(
+            {"": "The index's usual universe"} | {name: name for name in universes}
+        )
         self.universe.setAccessibleName("Universe")
-        self.no_effect = EmptyState("Working out the effect…", icon="indices")
+        self.no_effect = EmptyState("Calculating the effect…", icon="indices")
         self.why = label(wrap=True)
         self._outcome: Outcome | None = None
         self.basis = label(role="caption", wrap=True)
@@ -90,7 +92,7 @@ class Preview(QWidget):
             self._changes.addWidget(label(change, wrap=True))
             self._changes.addSpacing(8)
         if not changes:
-            self._changes.addWidget(label("No key is changed yet.", "muted"))
+            self._changes.addWidget(label("No rule has been changed yet.", "muted"))
 
     def show_invalid(self) -> None:
         """Greys out what was shown of the last valid draft."""

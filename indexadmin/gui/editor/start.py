@@ -47,7 +47,7 @@ class StartDialog(FormDialog):
             self.underlying,
         )
         self.blank = self._way(
-            others, "Start from nothing", "Every security of the universe, weighted by float cap."
+            others, "Start from scratch", "Every security of the universe, weighted by float cap."
         )
         both = row(spacing=32)
         for side, stretch in ((ours, 3), (others, 2)):

@@ -50,7 +50,7 @@ def edit(page: Page, start: Callable[[], RuleDraft]) -> None:
         draft, rulebooks, advice = start(), workspace.rulebooks, ""
         waiting = [each.terms for each in workspace.proposals.pending()]
         if any((each.kind, each.subject) == ("rules", draft.id) for each in waiting):
-            advice = "Another change to these rules is waiting. Approving either voids the other."
+            advice = "Another change to these rules is waiting. Approving one cancels the other."
         if not workspace.may("analyst"):
             advice = "You can try changes here, but only an analyst can send them for approval."
         update = draft.amends and draft.id in rulebooks.updates()
@@ -188,7 +188,7 @@ class RuleEditor(Dialog):
         self.sections.mark(draft.before)
         rulebooks, formulas = self._rulebooks, self.sections.formulas()
         self._page.runner.run(
-            "Working out the formulas",
+            "Calculating the formulas",
             lambda _: (
                 rulebooks.formula_previews(draft, formulas, universe),
                 rulebooks.next_reviews(draft),
@@ -236,7 +236,7 @@ class RuleEditor(Dialog):
             align = ("Change them all", self._align) if self.draft.aligned() != self.draft else None
             self.banner.say("\n".join(cautions), "warning", align)
         elif self._setting.has_update:
-            text = "The shipped rulebook has changed since this workspace took it."
+            text = "The shipped rulebook has changed since you adopted it."
             self.banner.say(text, "info", ("See the changes…", self._update))
         else:
             self.banner.say(self._setting.advice)
@@ -253,7 +253,7 @@ class RuleEditor(Dialog):
 
         preview.figures.setEnabled(False)
         self._page.runner.run(
-            "Working out the effect",
+            "Calculating the effect",
             work,
             shown,
             refused=lambda why: preview.show_no_effect("The effect cannot be shown", str(why)),

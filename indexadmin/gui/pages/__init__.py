@@ -17,19 +17,23 @@ class PageEntry:
 
 
 SECTIONS = {
-    "": (PageEntry("today", "Today", "Ctrl+1", "What needs me?"),),
+    "": (PageEntry("today", "Today", "Ctrl+1", "What needs my attention?"),),
     "Every day": (
         PageEntry("data", "Data", "Ctrl+2", "Which files are loaded, and for what dates?"),
-        PageEntry("actions", "Corporate actions", "Ctrl+3", "What does each do to our indices?"),
+        PageEntry(
+            "actions", "Corporate actions", "Ctrl+3", "What does an action do to each index?"
+        ),
     ),
     "Index management": (
-        PageEntry("indices", "Indices", "Ctrl+5", "What does each hold, and how has it moved?"),
+        PageEntry(
+            "indices", "Indices", "Ctrl+5", "What does each index hold, and how has it moved?"
+        ),
         PageEntry("securities", "Securities", "Ctrl+6", "Which indices hold a security?"),
         PageEntry("reviews", "Reviews", "Ctrl+7", "Who is in or out, at what weight, and why?"),
         PageEntry("design", "Design", "Ctrl+8", "How would a new index have performed?"),
     ),
     "Governance": (
-        PageEntry("meetings", "Meetings", "Ctrl+9", "What is to be decided, and what was?"),
+        PageEntry("meetings", "Meetings", "Ctrl+9", "What is on the agenda, and what was decided?"),
         PageEntry("publications", "Publications", "Ctrl+0", "What was issued, and when?"),
         PageEntry("audit", "Audit", "Ctrl+Shift+T", "Who did what, when and why?"),
     ),

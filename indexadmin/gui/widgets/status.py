@@ -1,4 +1,4 @@
-"""Saying how things stand: badges, banners and empty states."""
+"""Status indicators: badges, banners and empty states."""
 
 from collections.abc import Callable
 

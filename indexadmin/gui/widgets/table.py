@@ -212,7 +212,7 @@ class Table(QFrame):
                     f"{column_.heading}: {condition}",
                     partial(self.filter, column_.key, ""),
                 )
-                self._chips.addWidget(button(f"{text}  ✕", lift, "chip", tip="Lift this filter"))
+                self._chips.addWidget(button(f"{text}  ✕", lift, "chip", tip="Remove this filter"))
         self._chips.addStretch(1)
         self._select(self._selection)
 

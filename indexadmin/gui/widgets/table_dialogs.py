@@ -1,4 +1,4 @@
-"""Filtering the shared table by a column, and taking what it shows elsewhere."""
+"""Filtering the shared table by a column, and copying or exporting what it shows."""
 
 import csv
 import io

@@ -112,7 +112,7 @@ class Calculated(Row, table="calculations", indexed=("index_id",)):
     waiting: tuple[Json, ...] = ()
     """Late inputs that would change published levels, and await a decision."""
     absorbed: dt.date | None = None
-    """The first day of late inputs that were taken in without changing a published level."""
+    """The first day of late inputs that were accepted without changing a published level."""
     restatement: int | None = None
     release: str | None = None
     """The version of the application that calculated it. Format 1 did not record it."""

@@ -18,7 +18,7 @@ class ReviewDraft(Row, table="reviews"):
     reference: date
     reconstitution: bool
     occasion: str
-    """Why it is held, as the announcement will say; empty for a regular review."""
+    """The reason for this review, for the announcement; empty for a regular review."""
     moved: str
     """The reason for dates other than those it was opened with."""
     overrides: tuple[Json, ...]

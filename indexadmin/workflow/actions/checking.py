@@ -232,7 +232,7 @@ def _others_named(known: Known, table: pd.DataFrame) -> Iterator[Caution]:
     yield from each((kind == "add") & index.isna(), "It names no index, so {id} joins none.")
     yield from each(
         (kind == "merger") & table["ratio"].notna() & ~table["other_id"].isin(listed),
-        "The acquirer {other_id} is not known here, so no index takes up its new shares.",
+        "The acquirer {other_id} is not known here, so its new shares join no index.",
     )
     yield from each(
         (kind == "ticker_change") & table["value"].isin(listed) & (table["value"] != table["id"]),

@@ -24,7 +24,7 @@ class Effect:
     """Two rows for each index and security: `when` is `Before`, then `After`."""
     notes: tuple[str, ...]
     problems: tuple[str, ...]
-    """Why it could not be worked out for an index, whose calculation is then likely to stop."""
+    """Why it could not be calculated for an index, whose calculation is then likely to stop."""
 
     @property
     def changed(self) -> list[bool]:
@@ -48,7 +48,7 @@ def effect(known: Known, table: pd.DataFrame, notes: Iterable[str] = ()) -> Effe
         rows = effects.effect(known, table)
     except Refusal as refusal:
         rows = effects.effect(known, table.head(0))
-        problems.append(f"The effect cannot be worked out. {refusal}")
+        problems.append(f"The effect cannot be calculated. {refusal}")
     rows["name"] = rows["index"].map(lambda index: known.rulebooks.get(index).name)
     failed = rows["weight_before"].isna() & rows["weight_after"].isna()
     problems += _noted(rows[failed])

@@ -118,7 +118,7 @@ class Actions:
             progress(0.7, "Recording the actions")
             title = f"{words.count(len(checked.table), 'corporate action')} from {name}"
             proposal = self._submit("new", checked, title, note, payload=payload)
-            progress(0.9, "Sealing the record")
+            progress(0.9, "Updating the audit trail")
         return proposal
 
     def propose_amendment(self, number: int, action: Action, reason: str) -> int:

@@ -57,7 +57,7 @@ def _edition(known: Known, plan: Plan, frame: pd.DataFrame, day: date, compare: 
         for load in found[day].supplements:
             latest = overlaid(latest, known.data.table(load.id))
         files = words.listing(load.file_name for load in found[day].supplements)
-        plan.notes.append(f"The columns from {files} stay laid over this edition.")
+        plan.notes.append(f"The columns from {files} still apply to this edition.")
     part = Part("universe", name, frame, groups=_groups(known, plan, latest, day))
     plan.parts.append(part)
     listings = {each.listed: each.listing for each in found.values()}

@@ -109,9 +109,9 @@ class Data:
                 entry.summary = f"Loaded {what} from {name}"
                 if bad := reading.table.left_out:
                     entry.summary += f", leaving out {words.count(len(bad), 'problem')}"
-                progress(0.9, "Checking what rests on it")
+                progress(0.9, "Checking what depends on it")
                 self._proposals.void_outdated(f"{name} was loaded")
-                progress(0.95, "Sealing the record")
+                progress(0.95, "Updating the audit trail")
         return added
 
     def propose_actions(

@@ -57,14 +57,14 @@ TOPICS = {
     ),
     OTHER_CURRENCIES: Topic(
         "Other currencies",
-        "These prices are in another currency than the universe gives. Load them as they are?",
+        "These prices are not in the currency that the universe gives. Load them as they are?",
         "Load them",
         "Leave them out",
         required=True,
     ),
     NAMESAKES: Topic(
         "Namesakes",
-        "A series of this name is loaded, with quite other values. Is this the same series?",
+        "A series of this name is loaded, with very different values. Is this the same series?",
         "Replace its values",
         "Keep both",
         required=True,

@@ -1,4 +1,4 @@
-"""Setting a file beside what the workspace already holds."""
+"""Comparing a file with what the workspace already holds."""
 
 from dataclasses import replace
 

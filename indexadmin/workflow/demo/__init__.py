@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part, silent
-from indexadmin.workflow.demo.cast import DEMO_PASSPHRASE, DEMO_USERS
+from indexadmin.workflow.demo.users import DEMO_PASSPHRASE, DEMO_USERS
 
 __all__ = ["DEMO_PASSPHRASE", "DEMO_USERS", "create_demo", "run_demo"]
 

@@ -16,8 +16,8 @@ from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import ReviewDates, Schedule
 from indexadmin.importing import Source
 from indexadmin.shipped import RESOURCES
-from indexadmin.workflow.demo.cast import DEMO_PASSPHRASE, DEMO_USERS
 from indexadmin.workflow.demo.market import generate
+from indexadmin.workflow.demo.users import DEMO_PASSPHRASE, DEMO_USERS
 from indexadmin.workflow.workspace import Workspace
 
 HEADLINE = "example-100"

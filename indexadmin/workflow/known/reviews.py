@@ -48,7 +48,7 @@ class Review:
     index_name: str
     status: Status
     proposal: Proposal | None
-    """The latest, even if it was rejected or made void."""
+    """The latest, even if it was rejected or voided."""
     has_gone_out: bool = False
     """Whether funds have been told of it: in an announcement or, once its close is calculated,
     in the next-open file. Neither new data nor one person can then undo its approval."""

@@ -1,4 +1,4 @@
-"""What needs a look in the days to be calculated: warnings, and all that would stop an index."""
+"""The checks on the days to be calculated: warnings, and anything that would stop an index."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -136,7 +136,7 @@ def _currencies(known: Known, due: _Due, until: date) -> dict[str, str]:
 
 
 def _untaxed(known: Known, due: list[_Due], until: date) -> Found:
-    """Each country's first dividend whose net amount cannot be worked out."""
+    """Each country's first dividend whose net amount cannot be calculated."""
     first = min((each.after for each in due), default=until)
     actions = adjuster_of(Market(actions=known.actions.since(first))).actions
     rates = cache(known.market.withholding)
@@ -192,14 +192,14 @@ def _reviews(known: Known, due: list[_Due], latest: date) -> Found:
 def _undecided(known: Known, due: list[_Due], until: date) -> Found:
     for proposal in known.proposals.pending("rules"):
         terms = proposal.terms
-        detail = f"'{terms.title}' is not approved, so the levels will not allow for it."
+        detail = f"'{terms.title}' is not approved, so the levels will leave it out."
         effective = terms.payload.get("effective")
         if effective and (day := date.fromisoformat(effective)) <= until:
             yield Finding(day, "", "pending rules", detail), terms.subject
     pending = known.actions.pending()
     for action in pending[pending["ex_date"] <= pd.Timestamp(until)].to_dict("records"):
         what = f"{action['type'].replace('_', ' ')} in proposal {action['proposal']}"
-        detail = f"The {what} is not approved, so the levels will not allow for it."
+        detail = f"The {what} is not approved, so the levels will leave it out."
         finding = Finding(action["ex_date"].date(), action["id"], "pending action", detail)
         for each in due:
             concerns = action["id"] in each.held or action["index"] == each.index_id
@@ -245,4 +245,7 @@ def _restatements(known: Known, due: list[_Due], until: date) -> Found:
         yield Finding(causes[0].day, "", "restatement", detail), index
     for index, problem in found.problems.items():
         if run := known.levels.last_run(index):
-            yield Finding(run.date, "", "restatement", f"A late input fails. {problem}"), index
+            yield (
+                Finding(run.date, "", "restatement", f"Late data cannot be applied. {problem}"),
+                index,
+            )

@@ -45,7 +45,7 @@ class Derivations:
     def __init__(self, known: Known) -> None:
         self._known = known
         self.restated: dict[str, pd.DataFrame] = {}
-        """Whole histories that stand in for the published ones."""
+        """Whole histories to use instead of the published ones."""
         self._outputs: dict[tuple[str, date], IndexOutputs] = {}
 
     def reads(self, index: str) -> list[str]:
@@ -141,7 +141,7 @@ class Derivations:
         if (index, since) not in self._outputs:
             rulebook = self._known.rulebooks.get(index)
             if (last := self._known.levels.calculated_to(index)) is None:
-                raise Refusal(f"It reads {rulebook.name}, which is not calculated yet.")
+                raise Refusal(f"It depends on {rulebook.name}, which is not calculated yet.")
             offer = self._of_derived if rulebook.on().derived else self._of_securities
             self._outputs[index, since] = offer(rulebook, min(since, last))
         return self._outputs[index, since]

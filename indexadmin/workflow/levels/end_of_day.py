@@ -47,7 +47,7 @@ _DAY = timedelta(1)
 
 @dataclass
 class Report:
-    """How one index fared, or would."""
+    """One index's result in an end-of-day run, or in a trial of one."""
 
     index: str
     name: str
@@ -191,7 +191,7 @@ class _EndOfDay:
             report.stopped = str(refusal)
         for other in self.derivations.reads(index) if rules.derived and report.to else ():
             if (read := self.reports[other]).stopped:
-                report.stopped = f"It reads {read.name}, which is stopped."
+                report.stopped = f"It depends on {read.name}, which is stopped."
             if read.held_from and not (rules.ends and rules.ends < read.held_from):
                 report.held_from = min(read.held_from, report.held_from or date.max)
                 report.held_with = read.name
@@ -330,7 +330,7 @@ class _EndOfDay:
         try:
             again = self.recalculator.recalculate(last, causes[0].day)
         except Refusal as refusal:
-            report.waiting, report.notes = tuple(causes), (f"It cannot be worked out. {refusal}",)
+            report.waiting, report.notes = tuple(causes), (f"It cannot be calculated. {refusal}",)
             return None
         report.waiting = tuple(causes) if len(again.differences) else ()
         return again

@@ -1,4 +1,4 @@
-"""Inputs that changed after the days they bear on were published.
+"""Inputs that changed after the days that they affect were published.
 
 Only what was loaded, withdrawn or decided since an index was last calculated is looked at. A find
 is a suspicion: calculating those days again tells whether a level changes.

@@ -162,7 +162,7 @@ class Published:
         return table[table["date"] >= pd.Timestamp(start)].reset_index(drop=True)
 
     def gaps(self) -> tuple[Gap, ...]:
-        """Of a derived index: the days on which an input had no value, and what stood in."""
+        """Of a derived index: the days on which an input had no value, and what was used."""
         if not self.is_derived:
             return ()
         return Derivations(self._known).history(self.index, self.day()).gaps
@@ -191,7 +191,7 @@ class Published:
         table: pd.DataFrame | None = None,
         window: tuple[time, time] = (time.min, time.max),
     ) -> Quotation:
-        """The level at prices other than the close. It is not stored, and changes no other."""
+        """The level at prices other than the close. It is not stored or published."""
         adjusts_close = basis == "fair_value"
         close = self.day(day if adjusts_close or day is None else day - timedelta(1))
         opened = self.next_open(close)
@@ -216,7 +216,9 @@ class Published:
         """`contributions` in the same order, without names."""
         stored = self.stored(day)
         if not (stored.eve and stored.eve.level and stored.level.divisor):
-            raise Refusal(f"{words.day(day)} is where this history starts, so it has no move.")
+            raise Refusal(
+                f"{words.day(day)} is the first day of this history, so it has no return."
+            )
         figures = stored.eve.level, stored.level.divisor
         return moves(stored.log, stored.prices, stored.eve.date, day, *figures)
 

@@ -1,4 +1,4 @@
-"""A published level, worked out again from what was known when it was published."""
+"""A published level, recalculated from the data known when it was published."""
 
 from datetime import date
 
@@ -45,7 +45,7 @@ def reproduce(known: Known, index: str, day: date, afresh: bool = True) -> Repro
     run = then.levels.last_run(index)
     release = f" by version {run.release}" if run and run.release else ""
     basis = (
-        f"Worked out again from what was known at audit entry {entry}, when it was published "
+        f"Recalculated from the data known at audit entry {entry}, when it was published "
         f"on {published}{release}."
     )
     try:

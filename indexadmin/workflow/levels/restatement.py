@@ -1,4 +1,4 @@
-"""A restatement: the published levels that late inputs would change."""
+"""A restatement: the published levels that late data would change."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace

@@ -226,7 +226,7 @@ def opening(known: Known, start: IndexStart, reset: MembershipReset | None = Non
         return close_on(known, terms)
     reset = reset or known.membership.reset_by(index, day, after_close=bool(start.proposal))
     if reset is None or (start.proposal and not reset.is_review):
-        raise Refusal(f"The review or list from which {rulebook.name} started no longer stands.")
+        raise Refusal(f"The review or list from which {rulebook.name} started was withdrawn.")
     projection = Simulator(known.membership, priced_until=day)
     state = projection.from_reset(index, reset, day).history().state
     closes = adjuster_of(projection.market(day, day)).prices.between(day, day)
@@ -283,7 +283,9 @@ def why_not(known: Known, index: str) -> str:
     if rules.derived:
         for other in Derivations(known).reads(index):
             if known.levels.calculated_to(other) is None:
-                return f"It reads {known.rulebooks.get(other).name}, which is not calculated yet."
+                return (
+                    f"It depends on {known.rulebooks.get(other).name}, which is not calculated yet."
+                )
         return f"It starts by itself if its inputs reach back to {base}. Otherwise start it."
     if not known.membership.resets(index) and not started_parents(known, index):
         return "It has no constituents yet. Review it, or load its members."

@@ -39,7 +39,7 @@ _NEIGHBOURS = timedelta(10)
 def must_be_untouched(known: Known, index: str, day: date) -> None:
     if entry := first_tampered(known, {*_of_index(known, index, day), *_of_market(known, day)}):
         raise Refusal(
-            f"The files of {known.rulebooks.get(index).name} for {words.day(day)} rest on audit "
+            f"The files of {known.rulebooks.get(index).name} for {words.day(day)} depend on audit "
             f"entry {entry}, whose rows were changed outside indexadmin. Verify the workspace."
         )
 

@@ -1,4 +1,4 @@
-"""What needs the committee between reviews."""
+"""Events between reviews that need the committee's attention."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace

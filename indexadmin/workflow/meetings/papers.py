@@ -1,4 +1,4 @@
-"""What there is to read for each kind of item."""
+"""The supporting papers for each kind of agenda item."""
 
 from dataclasses import replace
 from datetime import date, timedelta

@@ -37,7 +37,7 @@ class Voting:
             if chair:
                 user = self._known.users.get(chair)
                 if user.login not in users or "member" not in user.roles:
-                    raise Refusal(f"{user.name} cannot chair: that takes a member who is present.")
+                    raise Refusal(f"{user.name} cannot chair: that needs a member who is present.")
                 chair = user.login
             chair = found.terms.chair if chair is None else chair or None
             return self._editor.amend(found, present=tuple(users), guests=guests, chair=chair)

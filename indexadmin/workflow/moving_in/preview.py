@@ -386,7 +386,7 @@ def _first_review(known: Known, found: IndexPreview, together: Mapping[str, Posi
             found.close.positions, others, not due or due[0].reconstitution
         )
     except Refusal as refusal:
-        found.say("Note", [f"{title} cannot be worked out yet. {refusal}"])
+        found.say("Note", [f"{title} cannot be calculated yet. {refusal}"])
         return
     context = outcome.context
     now = (

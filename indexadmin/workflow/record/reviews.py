@@ -18,7 +18,7 @@ def of_review(known: Known, proposal: Proposal) -> Reproduction:
     then = past.reviews
     review = then.get(int(terms.subject))
     basis = (
-        f"Worked out again from what was known at audit entry {terms.entry}, when it was proposed "
+        f"Recalculated from the data known at audit entry {terms.entry}, when it was proposed "
         f"on {words.day(terms.at.date())}."
     )
     try:

@@ -94,7 +94,9 @@ class Record:
         proposal, draft = self._proposal(review), known.reviews.get(review).draft
         path = Path(folder) / f"{draft.effective:%Y%m%d}_{safe_name(draft.index_id)}_evidence.zip"
         if findings := self.verify(progress=part(progress, 0, 0.3)).findings:
-            raise Refusal(f"The workspace is not intact, so it is no evidence. {findings[0]}")
+            raise Refusal(
+                f"The workspace is not intact, so it cannot serve as evidence. {findings[0]}"
+            )
         content = evidence.pack(known, proposal, part(progress, 0.3, 1))
         if not user:
             write_whole(path, content)

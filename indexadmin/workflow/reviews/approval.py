@@ -48,7 +48,7 @@ class ReviewProposer(Proposer):
         review, *bound = self._known.reviews.together(int(proposal.terms.subject))
         if waiting := [each.title for each in bound if not each.is_approved]:
             raise Refusal(
-                f"A migration binds {review.index_name} to the review of "
+                f"A migration links {review.index_name} to the review of "
                 f"{words.listing(waiting)}. Approve them together."
             )
         for parent in self._known.reviews.sources(review):
@@ -95,7 +95,7 @@ def _restated(known: Known, draft: ReviewDraft, proposal: int) -> Iterator[str]:
     try:
         change = f"The price return changes by up to {largest_change(known, proposal):+,.1f} bp."
     except Refusal as refusal:
-        change = f"The new levels cannot be worked out. {refusal}"
+        change = f"The new levels cannot be calculated. {refusal}"
     yield (
         f"The review of {name} is backdated. Approving it leads to a restatement of "
         f"{words.count(len(days), 'day')} of published levels, {words.day(days.min())} to "
@@ -113,7 +113,7 @@ def _restated(known: Known, draft: ReviewDraft, proposal: int) -> Iterator[str]:
         for each in reached[1:]
         if (known.levels.calculated_to(each) or date.min) > day
     ]:
-        yield f"The published levels of {words.listing(names)} rest on it, and may be restated too."
+        yield f"The published levels of {words.listing(names)} depend on it, and may also change."
 
 
 def _new_wording(known: Known) -> Iterator[str]:
@@ -125,6 +125,6 @@ def _new_wording(known: Known) -> Iterator[str]:
         (entry,) = known.store.select(AuditEntry, entry=change.entry)
         yield (
             f"{known.users.name_of(entry.user)} changed the wording of announcements on "
-            f"{words.day(entry.at.astimezone().date())}. Approval fixes it, so read the "
+            f"{words.day(entry.at.astimezone().date())}. Approval locks that wording, so read the "
             "draft announcement first."
         )

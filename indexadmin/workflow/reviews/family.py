@@ -152,7 +152,7 @@ class Families:
             if occasion.strip():
                 special, _ = dates.completed(known, parent, universe, effective, reference)
             elif reference:
-                raise Refusal("Say the occasion for dates that are not the schedule's.")
+                raise Refusal("Give the occasion for reviews outside the schedule.")
             chosen = _chosen(self.plan(parent, effective, special), indices)
             name = known.rulebooks.get(parent).name
             entry.summary = f"{words.count(len(chosen), 'review')} in the family of {name}"
@@ -194,7 +194,7 @@ class Families:
         """A review that stops has an obstacle, as has one that waits for it; the rest go on."""
         stored, reviews, lines = self._known.reviews, self.reviews(parent, day), []
         for done, review in enumerate(reviews):
-            progress(done / len(reviews), f"Working out {review.index_name}")
+            progress(done / len(reviews), f"Calculating {review.index_name}")
             lines.append(self._line(review))
         held_up = {line.review.id for line in lines if line.obstacle}
         for at, line in enumerate(lines):

@@ -37,7 +37,7 @@ class Proposing:
             # All are calculated before any is stored, since storing one outdates cached values.
             results = []
             for done, review in enumerate(found):
-                progress(done / len(found) / 2, f"Working out {review.index_name}")
+                progress(done / len(found) / 2, f"Calculating {review.index_name}")
                 calculation = self._ready(review)
                 results.append((calculation, review_record.parts_of(calculation)))
             proposals = []

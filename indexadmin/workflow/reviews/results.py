@@ -1,4 +1,4 @@
-"""What a review comes to: its calculation, its tables and its explanations."""
+"""A review's results: its calculation, its tables and its explanations."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""A waiver is applied or refused. Funds read each one, so none may stand without effect."""
+"""Refusing a waiver that has no effect, since funds would read of it in the pro-forma."""
 
 from collections.abc import Collection
 from dataclasses import replace

@@ -29,7 +29,7 @@ class WithdrawalProposer(Proposer):
         with self._connection.act("analyst", "Propose"):
             found = self._known.reviews.get(review)
             if not found.has_gone_out:
-                raise Refusal(f"{found.title} has not gone out, so this needs no approval.")
+                raise Refusal(f"{found.title} has not been published, so this needs no approval.")
             for other in self._proposals.pending(self.kind):
                 if other.terms.subject == str(review):
                     raise Refusal(f"'{other.terms.title}' is already waiting for a decision.")
@@ -86,13 +86,15 @@ class WithdrawalProposer(Proposer):
 def _consequences(known: Known, review: Review, bound: list[Review]) -> list[str]:
     draft, found = review.draft, []
     if review.status == "announced":
-        found.append("The announcement has gone out. It will be superseded; tell its recipients.")
+        found.append(
+            "The announcement has been issued. It will be superseded; tell its recipients."
+        )
     if known.levels.calculated_to(draft.index_id) == draft.effective:
         found.append(
             f"The next-open files of {words.day(draft.effective)} have this review in them. "
             "Issue them again before the open."
         )
-    found += [f"A migration binds it to {each.title}, which becomes a draft." for each in bound]
+    found += [f"A migration links it to {each.title}, which becomes a draft." for each in bound]
     children = [
         each.title
         for each in known.reviews.all()
@@ -100,7 +102,5 @@ def _consequences(known: Known, review: Review, bound: list[Review]) -> list[str
         if review in known.reviews.sources(each)
     ]
     if children:
-        found.append(
-            f"Reviews drawn from it have gone out too, and will stand: {words.listing(children)}."
-        )
+        found.append(f"Published reviews based on it stay as they are: {words.listing(children)}.")
     return found

@@ -31,7 +31,7 @@ def papers(then: Known, new: Rulebook, effective: date | None, proposed: date) -
         notes += [effect.basis, *effect.notes]
         sheets += [effect.summary(), _moved(effect.sheet)]
     except Refusal as refusal:
-        notes.append(f"The effect could not be worked out. {refusal}")
+        notes.append(f"The effect could not be calculated. {refusal}")
     sheets.insert(2, Sheet.of("Notes", pd.DataFrame({"note": notes})))
     return sheets
 

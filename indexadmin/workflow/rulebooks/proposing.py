@@ -134,7 +134,7 @@ class RuleProposer(Proposer):
         current = self._known.rulebooks.get(draft.id)
         if current.document_on(draft.day) != draft.before:
             raise Refusal(
-                f"The rules of {current.name} have changed since you began. Amend them afresh."
+                f"The rules of {current.name} have changed since you began. Amend them again."
             )
         changes = replace(draft, original=current).changes
         if current.amended(draft.day, changes).document_on(draft.day) != draft.document:
@@ -188,7 +188,7 @@ class RuleProposer(Proposer):
         family = [rulebook]
         for member in family:
             if rulebook.id in member.on().parent:
-                raise Refusal(f"{rulebook.name} would be drawn from itself.")
+                raise Refusal(f"{rulebook.name} would be its own parent.")
             listed = {each.id for each in family}
             family += [
                 self._known.rulebooks.get(each)

@@ -42,7 +42,7 @@ def impact(known: Known, proposal: Proposal, progress: Progress) -> Impact:
     try:
         effect = effect_of(known, draft, None, progress)
     except Refusal as refusal:
-        return Impact(notes=[f"The effect could not be worked out. {refusal}"])
+        return Impact(notes=[f"The effect could not be calculated. {refusal}"])
     figures = [Column("figure", "Figure"), Column("old", _PRESENT), Column("new", _PROPOSED)]
     sheets = [Sheet.of("In summary", effect.summary().table, figures)]
     table = effect.sheet.table

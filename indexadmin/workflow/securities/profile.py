@@ -1,4 +1,4 @@
-"""One security: who it is, its closes, and the indices that hold or held it."""
+"""One security: its identifiers, its closes, and the indices that hold or held it."""
 
 from collections.abc import Iterator
 from contextlib import suppress

@@ -81,7 +81,7 @@ def open_reviews(known: Known) -> Found:
         for review in reviews:
             detail, decision = advice[status], review.proposal and review.proposal.decision
             if decision and decision.outcome == "void":
-                detail = words.sentence(f"Its proposal is void: {decision.reason}")
+                detail = words.sentence(f"Its proposal is no longer valid: {decision.reason}")
             yield Alert("Review", urgency, day, review.index_name, detail, "review", review.id)
 
 
@@ -192,7 +192,7 @@ def end_of_day(known: Known, levels: Levels) -> Found:
     if max(closes, default=last) <= last:
         if (idle := WEEKDAYS.count(last, known.today)) > 2:
             detail = f"The last level is {idle} weekdays old. Load the closes since."
-            yield Alert("Data", "Soon", last, "Prices are behind", detail, "import")
+            yield Alert("Data", "Soon", last, "Prices are out of date", detail, "import")
         return
     detail = f"Levels stop at {words.day(last)}; closes run to {words.day(max(closes))}."
     yield Alert("Next step", "Now", max(closes), "Calculate to date", detail, "calculate")
@@ -213,7 +213,7 @@ def late_inputs(known: Known, levels: Levels) -> Found:
     if causes := sorted({cause for each in late.values() for cause in each}):
         names = words.listing((known.rulebooks.get(index).name for index in late), most=2)
         detail = words.sentence(words.listing((cause.what for cause in causes), most=3))
-        title = f"A late input changes {names}"
+        title = f"Late data changes {names}"
         yield Alert("Data", "Now", causes[0].day, title, detail, "restatement")
 
 
@@ -234,7 +234,7 @@ def fast_track(known: Known, levels: Levels) -> Found:
 
 
 def changed_treatments(levels: Levels) -> Found:
-    detail = "This release calculates it differently. What was published stands."
+    detail = "This release calculates it differently. The published figures are unchanged."
     for each in levels.watch.changed_treatments():
         yield Alert("Control", "Now", None, each.verdict, detail, "audit")
 
@@ -242,7 +242,7 @@ def changed_treatments(levels: Levels) -> Found:
 def updates(known: Known, rulebooks: Rulebooks) -> Found:
     waiting = {t.subject for p in known.proposals.pending() if (t := p.terms).kind == "rules"}
     changed = [index for index in rulebooks.updates() if index not in waiting]
-    detail = "The shipped rulebook has changed since this workspace took it."
+    detail = "The shipped rulebook has changed since you adopted it."
     for index in changed[:_LISTED]:
         title = f"Newer rules for {known.rulebooks.get(index).name}"
         yield Alert("Committee", "Ahead", None, title, detail, "update", index)

@@ -1,4 +1,4 @@
-"""Alerts that a control may have been got round: a borrowed passphrase, a clock set back."""
+"""Alerts that a control may have been bypassed: a borrowed passphrase, a clock set back."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -47,7 +47,7 @@ def clock_set_back(known: Known) -> Iterator[Alert]:
         if now < (at := datetime.fromisoformat(stored)) - clock.TOLERANCE:
             detail = (
                 f"It says {clock.in_utc(now)}, but the last audit entry is dated "
-                f"{clock.in_utc(at)}. Put it right before you change anything."
+                f"{clock.in_utc(at)}. Correct it before you change anything."
             )
             yield Alert(
                 "Control", "Now", None, "This computer's clock is behind", detail, "audit", entry

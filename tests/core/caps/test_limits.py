@@ -103,7 +103,7 @@ def test_a_limit_can_give_way_many_times_over():
 
 
 def test_an_average_refuses_a_constituent_without_the_figure():
-    with pytest.raises(Refusal, match="for want of 'carbon': S001"):
+    with pytest.raises(Refusal, match="for lack of 'carbon': S001"):
         capped(FOUR | {"carbon": [1, None, 1, 1]}, averages=[{"field": "carbon", "max": 1}])
 
 
@@ -235,4 +235,4 @@ def test_minimum_variance_leaves_out_a_short_history_and_holds_its_caps():
     caps = [{"method": "single", "limit": 0.5}]
     result = review(rules(weighting={"method": "minimum_variance", "days": 30, "caps": caps}), seen)
     assert (result.weights[0], result.weights[3]) == (0.5, 0)
-    assert result.warnings == ["Not weighted, for want of 30 daily returns that vary: S003."]
+    assert result.warnings == ["Not weighted, for lack of 30 daily returns that vary: S003."]

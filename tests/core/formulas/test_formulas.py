@@ -193,7 +193,7 @@ def test_a_security_is_not_weighted_on_a_missing_figure():
     outcome = review(book, context(PAYERS))
     assert list(outcome.weights) == pytest.approx([1 / 7, 6 / 7, 0, 0])
     assert outcome.warnings == [
-        "Not weighted, for want of 'payout': C (dps / eps divides by zero); D (eps is missing)."
+        "Not weighted, for lack of 'payout': C (dps / eps divides by zero); D (eps is missing)."
     ]
 
 
@@ -205,7 +205,7 @@ def test_an_override_replaces_an_input_and_never_a_field():
 
     assert eligible(book, replacing("eps")) == {"A", "D"}
     assert screen(book, context(PAYERS)).reasons(3) == ["payout is missing, since eps is missing"]
-    with pytest.raises(Refusal, match="'payout' is worked out by a formula"):
+    with pytest.raises(Refusal, match="'payout' is calculated by a formula"):
         screen(book, replacing("payout"))
 
 

@@ -54,7 +54,7 @@ def test_a_company_without_the_figure_is_not_ranked():
     table = sized({"A": 1, "B": 1}, eps=[None, 2])
     result = outcome({"method": "top", "count": 1}, table, fields={"score": "eps * 2"})
     assert verdict(result, 0) == "It has no score, so it is not ranked, since eps is missing."
-    assert result.warnings == ["Not ranked, for want of 'score': A (eps is missing)."]
+    assert result.warnings == ["Not ranked, for lack of 'score': A (eps is missing)."]
 
 
 @pytest.mark.parametrize(

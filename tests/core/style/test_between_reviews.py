@@ -136,7 +136,7 @@ def test_with_no_earlier_review_styles_are_set_afresh_and_the_committee_is_told(
     parent = {"parent": frozenset(JUNE["id"])}
     outcome = run(JUNE, reconstitution=False, current=frozenset({"S000"}), members=parent)
     assert outcome.weights == approx(run(JUNE).weights)
-    assert "set afresh" in outcome.warnings[0]
+    assert "calculated anew" in outcome.warnings[0]
 
 
 def test_without_a_parent_they_are_not_set_from_the_constituents_alone():

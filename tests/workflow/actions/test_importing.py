@@ -55,7 +55,7 @@ def test_one_impossible_row_refuses_the_whole_file(people, line, cause):
 
 def test_a_cancelled_import_leaves_nothing(people):
     def stop(fraction, doing):
-        if doing == "Sealing the record":
+        if doing == "Updating the audit trail":
             raise Cancelled
 
     with pytest.raises(Cancelled):

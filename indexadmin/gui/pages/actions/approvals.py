@@ -15,7 +15,7 @@ from indexadmin.gui.dialogs.proposals import open_proposals
 from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.papers import PapersView
-from indexadmin.gui.pages.actions.wordy_list import WordyList
+from indexadmin.gui.pages.actions.wrapped_list import WrappedList
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column, label, panel, row, split
@@ -76,8 +76,8 @@ class Approvals(QStackedWidget):
         self._page, self._proposals = page, page.workspace.proposals
         self._proposed = ActionProposals({}, {}, "", False, False, False)
         self._shown: Proposal | None = None
-        self.list = WordyList("Proposals")
-        self.list.setSelectionMode(WordyList.SelectionMode.ExtendedSelection)
+        self.list = WrappedList("Proposals")
+        self.list.setSelectionMode(WrappedList.SelectionMode.ExtendedSelection)
         self.list.currentRowChanged.connect(self._describe)
         self.list.itemSelectionChanged.connect(self._offer_several)
         self._several = button("", lambda: open_proposals(page, self._selected), "primary")
@@ -94,7 +94,7 @@ class Approvals(QStackedWidget):
         self._card = Card(
             "Proposal", self.story, self.papers, buttons, buttons=[self.status], grow=self.papers
         )
-        advice = "Every action, amendment and cancellation comes here for a second person."
+        advice = "Every action, amendment and cancellation comes here for approval."
         self.addWidget(EmptyState("Nothing has been proposed", advice, icon="check"))
         self.addWidget(
             split((panel(column(self.list, self._several, grow=self.list)), 5), (self._card, 18))
@@ -144,7 +144,7 @@ class Approvals(QStackedWidget):
         self.story.setText(self._proposed.story(proposal))
         self._offer(proposal)
         if proposal != self._shown:
-            self.papers.say("Working out the effect…")
+            self.papers.say("Calculating the effect…")
         self._page.load(
             lambda _: self._page.workspace.actions.papers(proposal.id),
             partial(self._show, proposal),

@@ -91,7 +91,7 @@ class EntryDialog(FormDialog):
                 else self._actions.propose(action, note)
             ),
             self._sent,
-            "Sent. It counts once a committee member approves it.",
+            "Sent. It applies once a committee member approves it.",
         )
 
     def _lay_out(self) -> None:
@@ -156,7 +156,7 @@ class EntryDialog(FormDialog):
         when = words.day(action.ex_date)
         self.notice.setText(f"{action.id} {action.noun()} on {when}: {action.describe()}")
         Runner.of(self).run(
-            "Working out the effect",
+            "Calculating the effect",
             lambda _: self._actions.preview(action, self._amending),
             lambda papers: self._show(action, papers),
             refused=lambda refusal: self._refused(refusal) if self._is_typed(action) else None,

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCalendarWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
-from indexadmin.gui.pages.actions.wordy_list import WordyList
+from indexadmin.gui.pages.actions.wrapped_list import WrappedList
 from indexadmin.gui.theme import GLYPHS, theme
 from indexadmin.gui.widgets.basics import button, column, label, split
 from indexadmin.gui.widgets.cards import Card
@@ -101,7 +101,7 @@ class Month(QWidget):
         self._actions = pd.DataFrame()
         self.setEnabled(False)
         self.grid = Grid()
-        self.list = WordyList("Actions of the day")
+        self.list = WrappedList("Actions of the day")
         self._count = label(role="caption")
         moves = [
             label(f"{GLYPHS['warning']} Not yet approved   ", "caption"),

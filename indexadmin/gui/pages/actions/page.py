@@ -13,7 +13,7 @@ from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages.actions.approvals import ActionProposals, Approvals
 from indexadmin.gui.pages.actions.entry import EntryDialog, choices
 from indexadmin.gui.pages.actions.month import Month
-from indexadmin.gui.pages.actions.register import Register
+from indexadmin.gui.pages.actions.register import ActionList
 from indexadmin.gui.pages.actions.terms import Choices
 from indexadmin.gui.widgets.basics import button
 from indexadmin.gui.widgets.cards import PageHeader
@@ -33,7 +33,7 @@ class ActionsPage(Page):
         )
         new = button("New action…", self.enter, "primary", "add")
         self.header = PageHeader("Corporate actions", "", announce, load, new)
-        self.register, self.approvals = Register(self, self.enter), Approvals(self)
+        self.register, self.approvals = ActionList(self, self.enter), Approvals(self)
         self.month = Month()
         self.tabs = QTabWidget()
         self.tabs.addTab(self.register, "Actions")

@@ -51,7 +51,9 @@ class PapersView(QWidget):
         elif checked.indices:
             self.effect.empty.set("No figure changes, or none can be shown")
         else:
-            self.effect.empty.set("No index is affected", "None holds the security on that day.")
+            self.effect.empty.set(
+                "No index is affected", "No index holds the security on that day."
+            )
         changed = ["info" if differs else None for differs in effect.changed]
         self.effect.set_sheet(effect.sheet, {"when": changed})
         self.terms.set_sheet(papers.terms)

@@ -35,7 +35,7 @@ STATUSES: dict[str, Tone] = {
 }
 
 
-class Register(QWidget):
+class ActionList(QWidget):
     amend = Signal(int)
     proposal = Signal(int)
     """The number of a proposal to show."""
@@ -123,5 +123,5 @@ class Register(QWidget):
             self.proposal.emit,
             ok="Send for approval",
             intro="Nothing changes until a committee member approves. The history stays on record.",
-            notice="Sent. The cancellation counts once a committee member approves it.",
+            notice="Sent. The cancellation applies once a committee member approves it.",
         ).open()

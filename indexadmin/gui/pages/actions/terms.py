@@ -225,7 +225,7 @@ class TermsForm(QWidget):
 def _currency(text: str) -> str:
     """`GBp` in capitals would be a hundred times as much."""
     if text in ("GBp", "ZAc") or text.upper() in ("GBX", "ZAC", "ILA"):
-        raise Refusal(f"{text} is a minor unit. Give the amount in the main one, as prices are.")
+        raise Refusal(f"{text} is a minor unit. Give the amount in the main unit, like the prices.")
     return text.upper()
 
 

@@ -72,7 +72,7 @@ class BackupsTab(QWidget):
             ok="Restore",
             intro=(
                 f"The workspace goes back to {backup.name}, for everyone who has it open. Work "
-                "done since then leaves the workspace, and is kept among the backups. Users and "
+                "done since then is removed, and kept in a backup. Users and "
                 "passphrases stay as they are."
             ),
             notice="Restored. The replaced workspace is among the backups.",

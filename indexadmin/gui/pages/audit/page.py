@@ -38,7 +38,7 @@ class AuditPage(Page):
         self.lay_out(self.header, self.verdict, self.tabs)
 
     def refresh(self) -> None:
-        self.verdict.say(self.workspace.backups.trouble, "warning")
+        self.verdict.say(self.workspace.backups.last_failure, "warning")
         self.load(lambda _: self.workspace.record.head, self._show_head, "head")
         for tab in (self.trail, self.reviews, self.backups):
             tab.refresh()
@@ -61,7 +61,7 @@ class AuditPage(Page):
         )
 
     def _show_head(self, head: str) -> None:
-        self.header.set("Audit", f"Who did what, when and why. The trail ends at {head[:24]}…")
+        self.header.set("Audit", f"Who did what, when and why. The latest entry is {head[:24]}…")
 
     def _show_verdict(self, result: Verification) -> None:
         if result.intact:

@@ -75,7 +75,7 @@ class ReviewsTab(QWidget):
     def __init__(self, page: Page) -> None:
         super().__init__()
         self._page, self._record = page, page.workspace.record
-        advice = "Once a review is proposed, it can be worked out again from what was known then."
+        advice = "Once a review is proposed, it can be recalculated from the data known then."
         self.table = Table(
             "reviews on record", empty=EmptyState("No review is on record", advice, icon="reviews")
         )

@@ -183,7 +183,7 @@ class TrailTab(QWidget):
 class RowsDialog(Dialog):
     def __init__(self, parent: QWidget, entry: int, sheets: list[Sheet]) -> None:
         super().__init__(parent, f"Rows written by entry {entry}")
-        self.table = Table("audit rows", empty="This entry wrote no rows", key="")
+        self.table = Table("audit rows", empty="This entry stored no data", key="")
         self.which = choice(sheet.title for sheet in sheets)
         self.which.setAccessibleName("Table")
         self.which.setMinimumWidth(280)

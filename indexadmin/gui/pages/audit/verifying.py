@@ -31,7 +31,7 @@ class VerifyDialog(FormDialog):
         self.head = self.add(
             "Head",
             QLineEdit(placeholderText="Optional, such as 14:daa6049e5a20"),
-            "As printed after 'Audit trail' on a publication or minutes. It exposes a trail "
+            "As printed after 'Audit trail' on a publication or minutes. It detects a trail "
             "that has since been shortened or rewritten.",
         )
 

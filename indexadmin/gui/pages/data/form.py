@@ -44,7 +44,7 @@ CHOICES: dict[str, dict[str, str]] = {
         "year-first": "Year first",
     },
     "utc_dates": {"as-written": "The day written", "next-day": "The next day"},
-    "pair_order": {"base-first": "The one priced", "quote-first": "The one it is priced in"},
+    "pair_order": {"base-first": "Base currency", "quote-first": "Quote currency"},
 }
 _CAPTIONS = {
     "header_row": "Header row",

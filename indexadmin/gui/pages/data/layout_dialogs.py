@@ -1,4 +1,4 @@
-"""The ways to a layout that the importer does not know: a row filter, and a constant column."""
+"""Dialogs for a layout that the importer does not know: a row filter and a constant column."""
 
 from collections.abc import Callable
 

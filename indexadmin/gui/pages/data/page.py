@@ -244,7 +244,7 @@ class DataPage(Page):
             partial(self.workspace.data.withdraw, load.id),
             ok="Withdraw",
             intro=f"The {views.title_of(load.kind).lower()} from {load.file_name} will no longer "
-            "be used, but stay on record. An approval that rests on this load becomes void."
+            "be used, but stay on record. Any approval that depends on this load is cancelled."
             + "".join(f" Load {each.id}, from the same file, is not affected." for each in others),
             notice=f"Withdrew load {load.id}.",
         ).open()

@@ -1,4 +1,4 @@
-"""The questions that stand between a file and its load, asked one at a time."""
+"""The questions to answer before a file can be loaded, asked one at a time."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
@@ -89,7 +89,11 @@ def _worded(question: Question, answer: str) -> str:
         return "A header" if int(answer) else "Data"
     if question.option == "columns":
         if chosen.endswith("currency") and f"{header}=market_currency" in question.choices:
-            return "In that column’s" if chosen == "currency" else "All in the fund’s"
+            return (
+                "In that column’s currency"
+                if chosen == "currency"
+                else "All in the fund’s currency"
+            )
         if chosen in _SCALES:
             return _SCALES[chosen]
         return f"{header} is {heading_of(chosen)}" if chosen else f"Leave out {header}"

@@ -33,7 +33,7 @@ class HolidaysDialog(FormDialog):
         self._workspace = workspace
         self.calendar = self.add("Calendar", choice(calendars), "An exchange’s MIC, such as XNYS.")
         self.calendar.setEditable(True)
-        self.days = self.add("Closed on", text_box(), "One date to a line, such as 2027-01-04.")
+        self.days = self.add("Closed on", text_box(), "One date per line, such as 2027-01-04.")
         self.whole_year = QCheckBox("These are all the holidays of their year")
         self.form.addRow("", self.whole_year)
         self.reason = self.add("Reason", QLineEdit(), "Kept in the audit trail.")
@@ -55,7 +55,7 @@ class ConfirmHolidaysDialog(FormDialog):
         intro = "Check these estimates against the exchange’s notice."
         super().__init__(parent, f"{year} holidays of {calendar}", "Confirm", intro, 520)
         self._workspace, self._calendar, self._year = workspace, calendar, year
-        self.days = self.add("Closed on", text_box(), "One date to a line, weekends left out.")
+        self.days = self.add("Closed on", text_box(), "One date per line, weekends left out.")
         self.days.setPlainText("\n".join(map(str, days)))
         self.days.setFixedHeight(280)
         self.reason = self.add("Reason", QLineEdit(), "Such as the notice that you checked.")

@@ -31,7 +31,7 @@ class DesignPage(Page):
         self._may_save = self._may_propose = False
         new = button("New index…", partial(editor.new_index, self), "primary", "add")
         from_file = button("Open a rulebook file…", partial(editor.open_file, self), icon="folder")
-        about = "Drafts govern nothing until a second person approves them."
+        about = "A draft has no effect until a second person approves it."
         header = PageHeader("Design", about, from_file, new)
         self.table = Table("drafts", key="name", hidden=["name", "kind", "saved_by"])
         self.table.selected.connect(self._show_draft)

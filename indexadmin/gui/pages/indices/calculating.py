@@ -1,4 +1,4 @@
-"""Calculate to date: what needs a look, the run, and how each fared."""
+"""Calculate to date: the data checks, the run, and each index's result."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -122,7 +122,7 @@ class CalculateDialog(_Listing):
 
     def _show(self, checks: Sheet) -> None:
         found, stops = len(checks.table), checks.table["stops"]
-        self.table.empty.set("Nothing needs a look", "No price or rate is missing, stale or odd.")
+        self.table.empty.set("No problems found", "No price or rate is missing, stale or suspect.")
         self.table.set_sheet(checks, {"stops": ["bad" if each else None for each in stops]})
         self.table.toolbar.setVisible(bool(found))
         self.table.select(0)
@@ -132,7 +132,7 @@ class CalculateDialog(_Listing):
             said += f"{stops.sum():,} will stop the indices named; the others go ahead."
         else:
             said += (
-                "None stops the calculation, but a published level is changed only by restating."
+                "None stops the calculation. Once published, a level changes only by a restatement."
             )
         self.verdict.say(said * bool(found), "bad" if stops.any() else "warning")
 
@@ -162,7 +162,7 @@ class OutcomeDialog(_Listing):
             or "There are no indices yet"
         )
         if any(restate):
-            said += " Late inputs would change published levels."
+            said += " Late data would change published levels."
             self.verdict.say(
                 said, "warning", ("See the restatement", lambda: self._go("restatement"))
             )

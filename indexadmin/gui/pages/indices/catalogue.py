@@ -18,7 +18,7 @@ from indexadmin.gui.widgets.table import Table
 
 class CatalogueDialog(FormDialog):
     def __init__(self, page: Page, shipped: Sheet, adopted: Callable[[str], object]) -> None:
-        intro = "Adopting a rulebook makes it an index of this workspace, with those it rests on."
+        intro = "Adopting a rulebook makes it an index of this workspace, with those it depends on."
         super().__init__(page, "Shipped rulebooks", "Adopt", intro, 900)
         self._page, self._adopted = page, adopted
         self._names = dict(zip(shipped.table["id"], shipped.table["name"], strict=True))

@@ -104,7 +104,7 @@ class DivisorTab(_HoldingsTab):
         self.setLayout(column(self.table, self.foot, spacing=4, grow=self.table))
 
     def reload(self) -> None:
-        caption = "The divisor takes up each change of market value, so that the level does not."
+        caption = "The divisor offsets each change of market value, so the level does not move."
         self.read(_divisors, lambda sheet: self.present(sheet, caption, "No change so far"))
 
     def security(self) -> str | None:

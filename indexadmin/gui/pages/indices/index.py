@@ -1,4 +1,4 @@
-"""One index: how it stands, what can be done with it, and its tabs."""
+"""One index: its status, its actions menu and its tabs."""
 
 from collections.abc import Callable
 from datetime import date

@@ -1,4 +1,4 @@
-"""An index's published levels, their earlier versions, and what stood in for missing inputs."""
+"""An index's published levels, their earlier versions, and what was used for missing inputs."""
 
 from dataclasses import replace
 from functools import partial
@@ -17,8 +17,8 @@ from indexadmin.workflow.levels.published import Published
 _VIEWS = {"levels": "As published", "versions": "Restated days", "gaps": "Gaps in the inputs"}
 _EMPTY = {"versions": "No level has been restated", "gaps": "No input was missing"}
 _CAPTIONS = {
-    "levels": "Select a day to work its level out again from what was known then.",
-    "versions": "Every version is kept. The highest is the one that stands.",
+    "levels": "Select a day to recalculate its level from the data known then.",
+    "versions": "Every version is kept. The highest number is the current one.",
 }
 _HEADINGS = SERIES | {"domestic_return": "Domestic return", "entry": "Audit entry"}
 _UNITS: dict[str, Unit] = {"change": "percent", "volatility": "percent", "target": "percent"}
@@ -44,7 +44,11 @@ class LevelsTab(TableTab):
 
     def reload(self) -> None:
         view, member = self.view.currentData(), self.member
-        scope = "" if member.is_derived else "Prices and rates of the last month not of their day."
+        scope = (
+            ""
+            if member.is_derived
+            else "Prices and rates that were carried forward in the last month."
+        )
         self.reproduce.setVisible(view == "levels")
 
         def show(sheet: Sheet) -> None:

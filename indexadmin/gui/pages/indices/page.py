@@ -164,7 +164,7 @@ class IndicesPage(Page):
         if self._restating:
             self.header.set(
                 "Restatements",
-                "The window is the number of days that a rulebook gives for corrections.",
+                "The correction window is the number of days that a rulebook allows.",
             )
             self.waiting.say("")
             self._stack.setCurrentWidget(self.restatements)
@@ -183,7 +183,9 @@ class IndicesPage(Page):
             return
         if set(late) - covered:
             see = ("See whether levels change", partial(self.show_restatements, None))
-            self.waiting.say("Inputs have arrived for days already published.", "info", see)
+            self.waiting.say(
+                "New data has arrived for days that are already published.", "info", see
+            )
         elif read.waiting:
             first, others = read.waiting[0].terms, len(read.waiting) - 1
             more = f", and {others} more" if others else ""

@@ -58,12 +58,12 @@ class PerformanceTab(Tab):
         self.compare.setMinimumWidth(170)
         self.compare.view().setMinimumWidth(320)
         self.compare.activated.connect(self._add)
-        self.trouble, self._chips = Banner(), row(spacing=6)
+        self.problems, self._chips = Banner(), row(spacing=6)
         self.chart = TimeSeriesChart("Levels", "")
         self.returns = Table("index returns", key="Returns", compact=True)
         controls = row(self.series, self.currency, self.period, self.events, None, self.compare)
         self.history = ElidedLabel(role="caption")
-        parts = controls, self._chips, self.trouble, self.chart, self.returns, self.history
+        parts = controls, self._chips, self.problems, self.chart, self.returns, self.history
         self.setLayout(column(Card("", *parts, grow=self.chart)))
 
     def forget(self) -> None:
@@ -73,7 +73,7 @@ class PerformanceTab(Tab):
 
     def refuse(self, refusal: Refusal) -> None:
         self._clear()
-        self.trouble.say(str(refusal), "bad")
+        self.problems.say(str(refusal), "bad")
 
     def reload(self) -> None:
         member, others = self.member, tuple(self._compared)
@@ -100,7 +100,7 @@ class PerformanceTab(Tab):
 
     def _show(self, read: _Read) -> None:
         self._read, own = read, self.member.currency
-        self.trouble.say("")
+        self.problems.say("")
         refill(self.currency, {"": own} | {each: each for each in read.currencies if each != own})
         self._offer(read.comparable)
         self.history.setText(read.marks.in_words(read.lines.index[0].date()))

@@ -35,8 +35,8 @@ _FILES = {
 
 class QuotationDialog(FormDialog):
     def __init__(self, page: Page, member: Member, next_open: date) -> None:
-        intro = "The level at prices other than the close. It is not stored, and changes no other."
-        super().__init__(page, f"Other prices of {member.name}", "Work it out", intro, 760)
+        intro = "The level at prices other than the close. It is not stored or published."
+        super().__init__(page, f"Other prices of {member.name}", "Calculate", intro, 760)
         self._page, self._member, self._next_open = page, member, next_open
         self._file: Path | None = None
         self.cancel.setText("Close")

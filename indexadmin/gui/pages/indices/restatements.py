@@ -50,12 +50,12 @@ class RestatementsView(QWidget):
         self._page, self._workspace = page, page.workspace
         self.wanted: int | None = None
         """The proposal to select at the next refresh."""
-        advice = "A late or corrected input never changes a level unless it is approved here."
+        advice = "Late or corrected data never changes a level unless it is approved here."
         empty = EmptyState("No published level needs restating", advice, icon="good")
         self.list = Table("restatements", compact=True, empty=empty)
         listed = Card("", self.list)
         listed.body.setContentsMargins(4, 4, 4, 4)
-        self.trouble, self.standing, self._buttons = Banner(), label(wrap=True), row()
+        self.problems, self.standing, self._buttons = Banner(), label(wrap=True), row()
         self.summary = Table("restatement summary", key="")
         self.levels = Table("restatement levels", key="")
         tabs = QTabWidget()
@@ -64,7 +64,7 @@ class RestatementsView(QWidget):
         above = row(self.standing, self._buttons, spacing=16, grow=self.standing)
         self._chosen = panel(column(above, tabs, spacing=4, grow=tabs))
         parts = split((listed, 1), (self._chosen, 4), vertical=True)
-        self.setLayout(column(self.trouble, parts, grow=parts))
+        self.setLayout(column(self.problems, parts, grow=parts))
         self._chosen.hide()
         self.list.selected.connect(self._select)
 
@@ -80,7 +80,7 @@ class RestatementsView(QWidget):
         rows: list[tuple[object, ...]] = []
         if found:
             causes = dict.fromkeys(cause.what for each in found.causes.values() for cause in each)
-            title = f"Late inputs would change {words.count(len(found.causes), 'index', 'indices')}"
+            title = f"Late data would change {words.count(len(found.causes), 'index', 'indices')}"
             rows.append((_UNPROPOSED, "Not proposed", title, next(iter(causes)), "", None))
         for number, each in proposals.items():
             terms, status = each.terms, each.status.capitalize()
@@ -95,12 +95,10 @@ class RestatementsView(QWidget):
         problems = read.found.problems.items()
         said = (f"{get(index).name} cannot be restated. {why}" for index, why in problems)
         if problems or read.found or not read.late:
-            self.trouble.say("\n".join(said), "bad")
+            self.problems.say("\n".join(said), "bad")
         else:
-            harmless = (
-                "The late inputs change no published level. The next calculation takes them in."
-            )
-            self.trouble.say(harmless, "good")
+            harmless = "The late data changes no published level. The next calculation will use it."
+            self.problems.say(harmless, "good")
         self.list.set_sheet(read.listing, {"status": _TONES})
         self.list.select(*[key for key in (self.wanted, self.list.key, *keys) if key in keys][:1])
         self.wanted = None
@@ -130,11 +128,11 @@ class RestatementsView(QWidget):
 
     def _how_it_stands(self, proposal: Proposal | None) -> str:
         if proposal is None:
-            return "The published levels stand until a restatement is proposed and approved."
+            return "The published levels stay until a restatement is proposed and approved."
         if (decision := proposal.decision) is None:
             if self._workspace.proposals.needs_meeting:
-                return "The published levels stand until a meeting approves this."
-            return "The published levels stand until a second person approves this."
+                return "The published levels stay until a meeting approves this."
+            return "The published levels stay until a second person approves this."
         who = ""
         if proposal.status != "void":
             who = f" by {self._workspace.proposals.deciders([decision])}"
@@ -206,5 +204,5 @@ class RestatementsView(QWidget):
             f"{verb} the restatement",
             lambda reason: decide(proposal.id, reason=reason),
             ok=verb,
-            intro=f"{proposal.terms.title}. The published levels stand.",
+            intro=f"{proposal.terms.title}. The published levels are unchanged.",
         ).open()

@@ -93,7 +93,7 @@ class RulesTab(Tab):
             see = partial(self.page.go, "today", "proposal", terms.id)
             self.news.say(f"Waiting for approval: {terms.title}.", "info", ("Read it", see))
         else:
-            said = "The shipped rulebook has changed since this workspace took it."
+            said = "The shipped rulebook has changed since you adopted it."
             see = partial(editor.take_update, self.page, self.member.id)
             self.news.say(said * read.has_update, "info", ("See the changes…", see))
 

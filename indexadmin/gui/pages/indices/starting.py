@@ -114,7 +114,7 @@ class StartDialog(FormDialog):
     def _edited(self) -> None:
         self.ok.setEnabled(False)
         self._page.runner.withdraw((id(self), "preview"))
-        self.preview.say("Working it out…" if self.level.text() else "Give its first level.")
+        self.preview.say("Calculating…" if self.level.text() else "Give its first level.")
         self.pause.start()
 
     def _work_out(self) -> None:
@@ -126,7 +126,7 @@ class StartDialog(FormDialog):
         if level is not None:
             area, ready = self._page.workspace.moving_in, f"It can start on {words.day(day)}."
             self._page.runner.run(
-                "Working out the first close",
+                "Calculating the first close",
                 lambda _: area.preview_start(self._index, day, level).sheets(),
                 lambda sheets: self.ok.setEnabled(self.preview.set(sheets, ready)),
                 owner=self,

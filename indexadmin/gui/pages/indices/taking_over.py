@@ -67,7 +67,7 @@ class FamilyList(QWidget):
             "Tick those to take over in the same pass. One with no rows in the constituent file "
             "starts from its parent's members. Give its levels, unless the past levels have them."
             if names
-            else "No other index is made from this one."
+            else "No other index is based on this one."
         )
         for at, (index, name) in enumerate(names.items()):
             tick, figures = QCheckBox(literal(name)), [_figure(f"{name} {e}") for e in _SERIES]
@@ -189,7 +189,7 @@ class TakeOverDialog(FormDialog):
         except Refusal as refusal:
             self.preview.say(str(refusal), "bad")
             return
-        self.preview.say("Working it out…")
+        self.preview.say("Calculating…")
         self._page.runner.run(
             "Valuing the holdings",
             lambda progress: self._area.preview(*family, day=day, progress=progress).sheets(),
@@ -201,7 +201,7 @@ class TakeOverDialog(FormDialog):
 
     def _show(self, sheets: list[Sheet]) -> None:
         count = words.count(len(sheets[0].table), "index", "indices")
-        ready = f"{count} can go on from the close of {words.day(self.day.day)}."
+        ready = f"{count} can continue from the close of {words.day(self.day.day)}."
         remedy = ("Add them from the file", self._add_unmatched) if len(sheets[-1].table) else None
         self.ok.setEnabled(self.preview.set(sheets, ready, remedy))
 

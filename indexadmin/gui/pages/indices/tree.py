@@ -25,7 +25,7 @@ _WAITING: dict[Step, str] = {
     "review": "No constituents yet",
     "start": "Not started",
     "calculate": "Not calculated yet",
-    "underlying": "Waits for its underlying",
+    "underlying": "Waiting for its underlying",
 }
 
 

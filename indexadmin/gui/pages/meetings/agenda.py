@@ -29,7 +29,7 @@ class AgendaList(QWidget):
         self._add = button("Add", self._offer_additions, icon="add")
         self._up = button("", partial(self._move, -1), "quiet", "control-up", "Move up")
         self._down = button("", partial(self._move, 1), "quiet", "control-down", "Move down")
-        self._split = button("Split…", self._ask_split, "quiet", tip="Decide some by themselves")
+        self._split = button("Split…", self._ask_split, "quiet", tip="Decide some separately")
         self._remove = button("", self._take_off, "quiet", "close", "Remove from the agenda")
         again = button("", self.bring_up_to_date, "quiet", "refresh", "Refresh the agenda")
         tools = self._add, again, None, self._split, self._up, self._down, self._remove

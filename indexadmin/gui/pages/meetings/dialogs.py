@@ -60,7 +60,7 @@ class BusinessDialog(FormDialog):
 
 class SplitDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, item: Item) -> None:
-        intro = "The proposals you tick become the next item, and are decided by themselves."
+        intro = "The proposals you tick become the next item, and are decided separately."
         super().__init__(parent, "Split item", "Split", intro, 620)
         self._desk, self._item = workspace.meetings, item
         self.boxes = {each.id: QCheckBox(literal(each.terms.title)) for each in item.proposals}
@@ -158,7 +158,7 @@ class VoteDialog(FormDialog):
         for login in item.voters:
             name = shown.users[login].name
             self.ballots[login] = self.add(name, Ballot(name, self._count))
-        self.reason = self.add("Reasons", text_box(), "The committee’s, for the minutes.")
+        self.reason = self.add("Reasons", text_box(), "The committee’s reason, for the minutes.")
         self.tally = Badge("No votes yet")
         self.body.addLayout(row(button("All in favour", self._unanimous), None, self.tally))
 

@@ -103,7 +103,7 @@ class MeetingView(QWidget):
 
     def _ask_to_cancel(self) -> None:
         cancel = partial(self._desk.cancel, self._shown.meeting.id)
-        intro = "Its proposals stay waiting."
+        intro = "Its proposals stay pending."
         ReasonDialog(self, "Cancel the meeting", cancel, ok="Cancel meeting", intro=intro).open()
 
     def _ask_to_close(self) -> None:

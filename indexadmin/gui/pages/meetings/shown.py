@@ -82,5 +82,5 @@ class Shown:
             return "", "info"
         can_record = self.may_record and self.login in item.voters
         if item.is_quorate and not can_record:
-            return f"{self.standings[item.id]} One who may vote must sign in to record it.", "info"
+            return f"{self.standings[item.id]} A voting member must sign in to record it.", "info"
         return self.standings[item.id], "info" if item.is_quorate else "warning"

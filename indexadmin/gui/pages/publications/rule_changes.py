@@ -120,7 +120,7 @@ class ConsultDialog(FormDialog):
         self._desk, self._proposal = page.workspace.consultations, proposal
         self.closes = self.add("Closes", DateField(page.workspace.today + timedelta(30)))
         self.questions = self.add(
-            "Questions", text_box("\n".join(USUAL_QUESTIONS), 130), "One to a line."
+            "Questions", text_box("\n".join(USUAL_QUESTIONS), 130), "One per line."
         )
 
     def submit(self) -> None:
@@ -136,7 +136,7 @@ class ResponseDialog(FormDialog):
         self.received = self.add("Received", DateField(page.workspace.today))
         self.position = self.add("Position", choice(POSITIONS))
         self.comment = self.add("Comment", text_box(height=120))
-        self.confidential = QCheckBox("Confidential: the notice counts it, and says no more")
+        self.confidential = QCheckBox("Confidential: the notice counts it but gives no details")
         self.form.addRow("", self.confidential)
 
     def submit(self) -> None:

@@ -103,7 +103,9 @@ class ApprovalStep(Step):
         if read.announcement:
             self.preview.setHtml(read.announcement)
         else:
-            self.preview.setPlainText("There is nothing to announce while the review stops.")
+            self.preview.setPlainText(
+                "There is nothing to announce until the review can be completed."
+            )
         for each in (self.proforma, self.announce):
             each.setEnabled(bool(read.announcement) and read.standing.may_export)
         restyle(self.announce, role="primary" if review.status == "approved" else "")
@@ -154,7 +156,7 @@ def _state(shown: Shown, standing: Permissions) -> tuple[str, str]:
     """Where the review stands, and what comes next."""
     review, day = shown.review, words.day(shown.review.draft.effective)
     if review.is_open and shown.obstacles:
-        return "Not ready to propose", "Deal with what the message above says first."
+        return "Not ready to propose", "First fix the problem shown above."
     if review.is_open:
         return "Ready to propose", "Nothing is published until a second person has approved it."
     if review.status == "proposed":

@@ -29,10 +29,10 @@ class ProposeDialog(FormDialog):
     def __init__(
         self, parent: QWidget, workspace: Workspace, reviews: list[Review], caution: str
     ) -> None:
-        intro = "The result is stored as it stands. Any change afterwards makes the proposal void."
+        intro = "The result is stored as it stands. Any later change cancels the proposal."
         super().__init__(parent, f"Propose {named(reviews)}", "Propose", intro)
         self._desk, self._reviews = workspace.reviews, [each.id for each in reviews]
-        self.note = self.add("Note", text_box(), "Optional: a word for the approver.")
+        self.note = self.add("Note", text_box(), "Optional: a note for the approver.")
         warning = Banner()
         self.body.addWidget(warning)
         warning.say(caution, "warning")
@@ -50,7 +50,7 @@ class ApproveDialog(FormDialog):
 
     def __init__(self, parent: QWidget, workspace: Workspace, standing: Permissions) -> None:
         reviews = standing.waiting
-        intro = "What you approve is what will be published. Any change afterwards voids it."
+        intro = "What you approve is what will be published. Any later change cancels the approval."
         super().__init__(parent, f"Approve {named(reviews)}", "Approve", intro)
         self._desk = workspace.proposals
         self._seen = {p.id: p.terms.fingerprint for each in reviews if (p := each.proposal)}

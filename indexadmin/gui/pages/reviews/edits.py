@@ -148,7 +148,7 @@ class MoveDatesDialog(EditDialog):
 
 class WithdrawDialog(EditDialog):
     title, verb = "Withdraw the review", "Withdraw"
-    intro = "It stays on the record, and cannot be taken up again."
+    intro = "It stays on the record, and cannot be reopened."
 
     def edit(self, reason: str) -> tuple[Callable[[], object], str]:
         return lambda: self.desk.withdraw(self.number, reason), "The review is withdrawn."
@@ -164,7 +164,10 @@ class ProposeWithdrawalDialog(FormDialog):
         )
         super().__init__(parent, self.title, "Send for approval", intro, 520)
         self._reviews, self._number = workspace.reviews, review
-        ways = {"reopen": "Reopen it as a draft, to correct it", "withdraw": "Withdraw it for good"}
+        ways = {
+            "reopen": "Reopen it as a draft, to correct it",
+            "withdraw": "Withdraw it permanently",
+        }
         self.way = self.add("Proposal", choice(ways))
         self.reason = self.add("Reason", text_box(height=56))
 

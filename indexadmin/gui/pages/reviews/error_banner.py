@@ -1,4 +1,4 @@
-"""The banner that says why a review cannot go on, and offers the way on."""
+"""The banner that says why a review is blocked, and offers a way to fix it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -42,7 +42,7 @@ class ErrorBanner(Banner):
         elif review.is_open and decision and decision.outcome == "void":
             cause = words.sentence(decision.reason)
             self.say(
-                f"What was proposed or approved is void, and must be proposed again. {cause}",
+                f"The proposal or approval is no longer valid. Propose the review again. {cause}",
                 "warning",
             )
         elif _from_a_fund(shown) and shown.worked and _MISFITS in shown.worked.outcome.exhibits:

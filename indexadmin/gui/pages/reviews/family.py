@@ -104,7 +104,7 @@ class FamilyView(QWidget):
             Figure("Approved", f"{sum(line.review.is_approved for line in lines):,}"),
         )
         left = (
-            f"Held up, so left as drafts: {named([line.review for line in held_up])}."
+            f"Blocked, so left as drafts: {named([line.review for line in held_up])}."
             if held_up
             else ""
         )
@@ -130,7 +130,7 @@ class FamilyView(QWidget):
         others = (
             f", as {'is' if len(held_up) == 2 else 'are'} {words.count(len(held_up) - 1, 'other')}"
         )
-        text = f"{first.index_name} is held up{others if len(held_up) > 1 else ''}."
+        text = f"{first.index_name} is blocked{others if len(held_up) > 1 else ''}."
         rest = " The rest can go ahead." if len(held_up) < total else ""
         self.error_banner.say(text + rest, "warning", ("See why", partial(self._open, first.id)))
 

@@ -74,7 +74,8 @@ class NewReviewDialog(FormDialog):
             "Effective", panel(row(self.effective, label("on data of"), self.reference, None))
         )
         self.occasion = self.add(
-            "Occasion", QLineEdit(placeholderText="Why it is held, as the announcement will say")
+            "Occasion",
+            QLineEdit(placeholderText="The reason for this review, for the announcement"),
         )
         self.family = QCheckBox("With its whole family")
         self.form.addRow("", row(self.family, None))
@@ -97,7 +98,7 @@ class NewReviewDialog(FormDialog):
         page, desk = self._page, self._workspace.reviews
         if self.family.isChecked():
             if not scheduled and not occasion:
-                raise Refusal("Say the occasion for dates that are not in the schedule.")
+                raise Refusal("Give the reason for a review outside the schedule.")
             special = None if scheduled else when
 
             def choose(plan: list[Planned]) -> None:

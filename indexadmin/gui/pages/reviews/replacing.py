@@ -92,7 +92,7 @@ class ReplaceDialog(EditDialog):
             return
         number = self.number
         Runner.of(self).run(
-            "Working out the balance",
+            "Calculating the balance",
             lambda _: desk.preview(number, *desk.replacement(number, leaving, joining, "")),
             self._show_effect,
             refused=self.refuse,

@@ -78,7 +78,7 @@ class Shown:
         if not self.review.is_pinned:
             return ""
         what = "approval" if self.review.is_approved else "proposal"
-        text = f"This review is {self.review.status}. Any change makes its {what} void"
+        text = f"This review is {self.review.status}. Any change cancels its {what}"
         if self.bound:
             text += f", and that of {words.listing(each.index_name for each in self.bound)}"
         again = (

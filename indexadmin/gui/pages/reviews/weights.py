@@ -1,4 +1,4 @@
-"""The fifth step: how much of each."""
+"""The fifth step: each constituent's weight, before and after the caps."""
 
 from collections.abc import Sequence
 

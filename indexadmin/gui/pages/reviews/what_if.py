@@ -36,7 +36,10 @@ class WhatIf(QWidget):
         self.adopt, self.discard = button("Adopt…", self._adopt), button("Discard", self._discard)
         self.said = ElidedLabel(role="muted")
         self.table = Table("review alternatives", key="alternative", compact=True, wrap=True)
-        none = EmptyState("No differences to show", "Trying an alternative voids nothing.")
+        none = EmptyState(
+            "No differences to show",
+            "Trying an alternative does not affect the review or its approval.",
+        )
         self.differences = Table("review differences", compact=True, empty=none)
         self.table.selected.connect(self._describe)
         both = split((self.table, 2), (self.differences, 3), vertical=True)
@@ -84,7 +87,7 @@ class WhatIf(QWidget):
 
 class AlternativeDialog(FormDialog):
     def __init__(self, page: Page, shown: Shown, comparison: Comparison) -> None:
-        intro = "It is worked out beside the review, on the same data. The review does not change."
+        intro = "It is calculated beside the review, on the same data. The review does not change."
         super().__init__(page, "Try an alternative", "Try", intro, 600)
         assert shown.stages
         self._desk, self._review = page.workspace.alternatives, shown.review.id

@@ -1,4 +1,4 @@
-"""One security: who it is, its closes, its indices, its actions and its audit history."""
+"""One security: its identifiers, its closes, its indices, its actions and its audit history."""
 
 from dataclasses import dataclass, replace
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""What needs me?"""
+"""The Today page: what needs the user's attention."""
 
 from collections import Counter
 
@@ -34,7 +34,7 @@ _WAYS: dict[Subject, tuple[str, str, str]] = {
 _NEEDS_A_KEY = ("action", "meeting")
 _COUNTED: dict[Topic, str] = {
     "Approval": "Approvals waiting",
-    "Review": "Reviews in hand or due",
+    "Review": "Reviews open or due",
     "Ex-date": "Ex-dates ahead",
     "Cap breach": "Cap breaches",
     "Data": "Data problems",
@@ -48,7 +48,9 @@ class TodayPage(Page):
         self._alerts: list[Alert] = []
         self.header, self.figures = PageHeader("Today"), KeyFigures()
         calm = EmptyState(
-            "Nothing needs you", "Approvals, reviews and problems appear here.", icon="good"
+            "Nothing needs your attention",
+            "Approvals, reviews and problems appear here.",
+            icon="good",
         )
         self.table = Table("today", key="", multiple=True, empty=calm)
         self.table.selected.connect(self._select)
