@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Literal, get_args
 
 import pandas as pd
@@ -9,6 +10,7 @@ import pandas as pd
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing import provider
+from indexadmin.publishing.delimited import Cells, csv_file
 from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import render_sheets
 
@@ -80,21 +82,21 @@ class Daily:
     """The close, which names the file."""
     effective: date
     """The day for which its figures hold: for the next open, the day after."""
-    table: pd.DataFrame
+    table: Cells
 
     def sheet(self) -> Sheet:
         """Always the same columns, so that a fund's loader can rely on them."""
-        columns = (*_INDEX, *_COLUMNS[self.kind])
-        keys = [each if isinstance(each, str) else each.key for each in columns]
-        table = self._labelled()
-        absent = {key: None for key in keys if key not in table}
-        return Sheet.of(TITLES[self.kind], table.assign(**absent)[keys], columns)
+        layout, cells = _layout(self.kind), self._labelled()
+        table = pd.DataFrame({each.key: cells.get(each.key) for each in layout})
+        return Sheet(TITLES[self.kind], table, layout)
 
     def file_name(self, format: Format) -> str:
         return f"{self.day:%Y%m%d}_{safe_name(self.code)}{_ending(self.kind, format)}"
 
     def render(self, format: Format) -> bytes:
-        if format in ("xlsx", "csv"):
+        if format == "csv":
+            return csv_file(_layout(self.kind), self._labelled())
+        if format == "xlsx":
             return render_sheets([self.sheet()], format)
         if format != "sdc":
             raise Refusal(f"A daily file can be exported as xlsx, csv or sdc, not '{format}'.")
@@ -104,13 +106,16 @@ class Daily:
             return provider.event_file(self._labelled())
         return provider.constituent_file(self._labelled(), self.name, self.code, self.effective)
 
-    def _labelled(self) -> pd.DataFrame:
-        return self.table.assign(
-            index_name=self.name,
-            index_code=self.code,
-            index_key=self.index_id,
-            date=pd.Timestamp(self.effective),
-        )
+    def _labelled(self) -> Cells:
+        index = {"index_name": self.name, "index_code": self.code, "index_key": self.index_id}
+        return {**self.table, **index, "date": pd.Timestamp(self.effective)}
+
+
+@cache
+def _layout(kind: Kind) -> tuple[Column, ...]:
+    columns = (*_INDEX, *_COLUMNS[kind])
+    keys = [each if isinstance(each, str) else each.key for each in columns]
+    return Sheet.of("", pd.DataFrame(columns=keys), columns).columns
 
 
 def understood(file_name: str) -> tuple[date, Kind, Format]:

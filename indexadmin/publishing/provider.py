@@ -5,12 +5,13 @@ Each layout pairs our column with the provider's heading. A column the table lac
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
-from indexadmin.core.sheet import Column, Sheet
-from indexadmin.publishing import cells, delimited
+from indexadmin.core.sheet import Column
+from indexadmin.publishing.delimited import END_OF_LINE, Cells, Dialect, cells_of, row_count
 from indexadmin.publishing.document import DRAFT
 from indexadmin.publishing.files import safe_name
 
@@ -23,6 +24,7 @@ ENDINGS: dict[Kind, str] = {
     "levels": ".SDL",
     "events": ".SDE",
 }
+_TABS = Dialect("\t", compact=True)
 _INDEX = (
     Column("index_name", "INDEX NAME"),
     Column("index_code", "INDEX CODE"),
@@ -105,44 +107,33 @@ def file_name(kind: Kind, code: str, day: date, *, draft: bool = False) -> str:
 
 
 def constituent_file(
-    table: pd.DataFrame, index_name: str, index_code: str, day: date, *, draft: bool = False
+    table: pd.DataFrame | Cells, index_name: str, index_code: str, day: date, *, draft: bool = False
 ) -> bytes:
     """The close, next-open and pro-forma files. Both market caps are in the index currency."""
-    numbers = table.reindex(columns=["price", "fx", "shares", "index_shares"]).astype(float)
-    price = numbers["price"] * numbers["fx"]
-    table = table.assign(
-        index_name=index_name,
-        index_code=index_code,
-        date=pd.Timestamp(day),
-        market_cap=price * numbers["shares"],
-        market_value=table.get("market_value", price * numbers["index_shares"]),
+    cells = cells_of(table)
+    price, fx, shares, index_shares = (
+        np.asarray(cells.get(key, np.full(row_count(cells), np.nan)), float)
+        for key in ("price", "fx", "shares", "index_shares")
     )
-    return _render(table, CONSTITUENTS, draft)
+    cells.setdefault("market_value", price * fx * index_shares)
+    cells |= {"index_name": index_name, "index_code": index_code, "date": day}
+    return _render(cells | {"market_cap": price * fx * shares}, CONSTITUENTS, draft)
 
 
-def level_file(table: pd.DataFrame, *, draft: bool = False) -> bytes:
+def level_file(table: pd.DataFrame | Cells, *, draft: bool = False) -> bytes:
     """A row for each index and return type."""
-    return _render(table, LEVELS, draft)
+    return _render(cells_of(table), LEVELS, draft)
 
 
-def event_file(table: pd.DataFrame, *, draft: bool = False) -> bytes:
+def event_file(table: pd.DataFrame | Cells, *, draft: bool = False) -> bytes:
     """A row for each index and corporate action."""
-    return _render(table, EVENTS, draft)
+    return _render(cells_of(table), EVENTS, draft)
 
 
-def _render(table: pd.DataFrame, layout: Sequence[Column], draft: bool) -> bytes:
-    table = table.reindex(columns=[column.key for column in layout])
+def _render(cells: dict[str, Any], layout: Sequence[Column], draft: bool) -> bytes:
+    rows = row_count(cells)
     if draft:
         # The layout has no place for a status, and a further column would break loaders.
-        names = table["index_name"].astype(object).fillna("")
-        table["index_name"] = [f"{DRAFT} {name}" for name in names]
-    sheet = Sheet("", table, tuple(layout))
-    columns = [[each.heading, *map(_field, cells.values(sheet, each))] for each in layout]
-    rows = [*zip(*columns, strict=True), ("LINE COUNT:", len(table))]
-    return delimited.lines(rows, "\t").encode()
-
-
-def _field(value: cells.Value) -> cells.Value:
-    if isinstance(value, date):
-        return f"{value:%Y%m%d}"
-    return cells.one_line(value) if isinstance(value, str) else value
+        names = pd.Series(np.full(rows, cells.get("index_name"), object)).fillna("")
+        cells["index_name"] = np.array([f"{DRAFT} {name}" for name in names], object)
+    return f"{_TABS.lines(layout, cells)}LINE COUNT:\t{rows}{END_OF_LINE}".encode()

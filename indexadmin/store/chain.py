@@ -5,9 +5,13 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from itertools import islice
 from typing import Any, Self
 
 from indexadmin.core.errors import Refusal
+
+_BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -34,15 +38,18 @@ class Head:
 def summarise(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> tuple[int, str]:
     """How many rows there are, and their digest.
 
-    Nulls are left out, so a migration that adds a column changes no digest.
+    It is the SHA-256 of each row in turn as a JSON object with sorted keys, in which a blob stands
+    as its own hash. Nulls are left out, so a migration that adds a column changes no digest.
     """
-    count, digest = 0, hashlib.sha256()
-    for row in rows:
-        values = {
-            name: value for name, value in zip(columns, row, strict=True) if value is not None
-        }
-        digest.update(_CANONICAL.encode(values).encode())
-        count += 1
+    count, digest, remaining = 0, hashlib.sha256(), iter(rows)
+    # Encoding a batch by columns is several times quicker than encoding each row.
+    while batch := list(islice(remaining, _BATCH)):
+        by_name = dict(zip(columns, zip(*batch, strict=True), strict=True))
+        filled = [name for name in sorted(by_name) if by_name[name].count(None) < len(batch)]
+        members = [_members(name, by_name[name]) for name in filled] or [[""] * len(batch)]
+        objects = [each[2:] for each in map("".join, zip(*members, strict=True))]
+        digest.update(("{" + "}{".join(objects) + "}").encode())
+        count += len(batch)
     return count, digest.hexdigest()
 
 
@@ -52,6 +59,17 @@ def entry_hash(stored: Mapping[str, Any]) -> str:
     return summarise(columns, [[stored[name] for name in columns]])[1]
 
 
-_CANONICAL = json.JSONEncoder(
-    sort_keys=True, default=lambda blob: {"sha256": hashlib.sha256(blob).hexdigest()}
-)
+def _members(name: str, values: Sequence[Any]) -> list[str]:
+    """Each value as `, "name": value`, or nothing for a null. JSON text has no raw line break."""
+    lead, encoder = _encoder(name)
+    text = f"{lead}{encoder.encode(values)[1:-1]}\n"
+    return text.replace(f"{lead}null\n", "\n").split("\n")[:-1]
+
+
+@cache
+def _encoder(name: str) -> tuple[str, json.JSONEncoder]:
+    lead = f", {json.dumps(name)}: "
+    return lead, json.JSONEncoder(
+        separators=(f"\n{lead}", ": "),
+        default=lambda blob: {"sha256": hashlib.sha256(blob).hexdigest()},
+    )

@@ -86,7 +86,8 @@ def build(path, indices, years, securities=3500):
             _closes(entry, random, universe, days)
             _actions(entry, random, universe, members, days)
             _levels(entry, random, members, days[days < np.datetime64(REVIEWED)])
-            _reviews(entry, members, years)
+            for age in reversed(range(4 * years + 1)):
+                add_reviews(entry, members, REVIEWED - age * _QUARTER, age < 4)
         workspace.levels.calculate(CALCULATED_TO)
 
 
@@ -175,20 +176,19 @@ def _levels(entry, random, members, days):
         entry.add_values(Level, names, ((index, day, *[level] * 3) for day, level in rows))
 
 
-def _reviews(entry, members, years):
-    number, extra = entry.store.next_id(Proposed), json.dumps({"country": "US", "currency": "USD"})
+def add_reviews(entry, members, effective, with_constituents=True):
+    """An approved review of each index, whose index shares are its members' float-adjusted ones."""
+    extra = json.dumps({"country": "US", "currency": "USD"})
     columns = ["proposal", "id", "price", "shares", "iwf", "index_shares", "extra"]
-    for age in reversed(range(4 * years + 1)):
-        dates = REVIEWED - age * _QUARTER, REVIEWED - age * _QUARTER - _NOTICE
-        for index, held in members.items():
-            rest = (True, "", "", (), False, "ann", _NOW)
-            entry.add(ReviewDraft(number, 1, index, MAIN_UNIVERSE, *dates, *rest))
-            entry.add(ReviewResult(number, dates[1], None, (), {"constituents": _LAYOUT}))
-            _approve(entry, number, "review", str(number), {"version": 1})
-            if age < 4:
-                lines = held[["id", "price", "shares", "iwf", "shares"]].to_numpy().tolist()
-                entry.add_values(ReviewConstituent, columns, ((number, *e, extra) for e in lines))
-            number += 1
+    dates, rest = (effective, effective - _NOTICE), (True, "", "", (), False, "ann", _NOW)
+    for number, (index, held) in enumerate(members.items(), entry.store.next_id(Proposed)):
+        entry.add(ReviewDraft(number, 1, index, MAIN_UNIVERSE, *dates, *rest))
+        entry.add(ReviewResult(number, dates[1], None, (), {"constituents": _LAYOUT}))
+        _approve(entry, number, "review", str(number), {"version": 1})
+        if with_constituents:
+            held = held[["id", "price", "shares", "iwf"]].assign(held=held["shares"] * held["iwf"])
+            lines = held.to_numpy().tolist()
+            entry.add_values(ReviewConstituent, columns, ((number, *e, extra) for e in lines))
 
 
 def _approve(entry, number, kind, subject, payload):

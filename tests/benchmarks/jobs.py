@@ -15,6 +15,7 @@ JOBS = {
     "variance": "designs.minimum_variance",
     "trial": "window.trial",
     "daily": "daily.one_more_day",
+    "files": "night.csv_files",
     "table": "window.table",
     "stall": "window.stall",
     "launch": "window.launch",

@@ -13,7 +13,7 @@ from indexadmin.core.arrays import Floats, Ints, as_days
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.engine import Engine
 from indexadmin.core.levels.holdings import FIGURES
-from indexadmin.core.levels.holdings_log import HoldingsLog, moves
+from indexadmin.core.levels.holdings_log import HoldingsLog, Table, moves
 from indexadmin.core.levels.journal import Entry
 from indexadmin.core.levels.positions import awf
 from indexadmin.core.levels.rounding import rounded
@@ -282,8 +282,11 @@ class Preview:
 
     @cached_property
     def holdings(self) -> pd.DataFrame:
+        return pd.DataFrame(self.columns())
+
+    def columns(self) -> Table:
         engine = self._engine
-        return self.log.holdings(engine.data.adjuster.prices, engine.dates[0], self.day)
+        return self.log.columns(engine.data.adjuster.prices, engine.dates[0], self.day)
 
     @cached_property
     def events(self) -> pd.DataFrame:

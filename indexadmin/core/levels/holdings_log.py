@@ -66,6 +66,10 @@ class HoldingsLog:
 
     def holdings(self, prices: Prices, close: date, opened: date | None = None) -> pd.DataFrame:
         """At a close or, given the next calculation day, at that day's open."""
+        return pd.DataFrame(self.columns(prices, close, opened))
+
+    def columns(self, prices: Prices, close: date, opened: date | None = None) -> Table:
+        """The same in order of id, for a caller that cannot afford a table."""
         changes, day = self.changes, np.datetime64(close)
         end = int(changes["date"].searchsorted(np.datetime64(opened or close), "right"))
         begin = end - 1 - int(changes["first"][:end][::-1].argmax())
@@ -81,20 +85,18 @@ class HoldingsLog:
         rates = dict(zip(quoted["currency"].tolist(), quoted["rate"].tolist(), strict=True))
         fx = np.array([rates.get(each, 1.0) for each in currencies.tolist()])
         values = price * index_shares * fx
-        return pd.DataFrame(
-            {
-                "id": ids,
-                "currency": currencies,
-                "price": price,
-                "fx": fx,
-                "shares": shares,
-                "iwf": np.minimum(iwf, limit),
-                "awf": awf(index_shares, shares, iwf, limit),
-                "index_shares": index_shares,
-                "market_value": values,
-                "weight": values / values.sum(),
-            }
-        )
+        return {
+            "id": ids,
+            "currency": currencies,
+            "price": price,
+            "fx": fx,
+            "shares": shares,
+            "iwf": np.minimum(iwf, limit),
+            "awf": awf(index_shares, shares, iwf, limit),
+            "index_shares": index_shares,
+            "market_value": values,
+            "weight": values / values.sum(),
+        }
 
     def flags(self) -> pd.DataFrame:
         return pd.DataFrame(self.marks).sort_values(["date", "id"], ignore_index=True)
@@ -119,18 +121,24 @@ def moves(
     log: HoldingsLog, prices: Prices, eve: date, day: date, level: float, divisor: float
 ) -> pd.DataFrame:
     """Each constituent's part of a day's move. `level` is the eve's, and `divisor` the day's."""
-    start, end = log.holdings(prices, eve, day), log.holdings(prices, day)
-    opening, closing = start["market_value"].to_numpy(), end["market_value"].to_numpy()
-    points = (closing - opening) / divisor
+    start, end = log.columns(prices, eve, day), log.columns(prices, day)
+    points = (end["market_value"] - start["market_value"]) / divisor
     table = {
         "id": end["id"],
         "opening_weight": start["weight"],
-        "return": closing / np.where(opening == 0, np.nan, opening) - 1,
+        "return": price_returns(start, end),
         "points": points,
         "contribution": points / level,
-        "dividend_points": log.paid(day, end["id"].to_numpy(object)),
+        "dividend_points": log.paid(day, end["id"]),
     }
     return pd.DataFrame(table)
+
+
+def price_returns(opening: Table, closing: Table) -> Floats:
+    """From the holdings at a day's open to those at its close, in the index's currency."""
+    start = opening["market_value"]
+    returns: Floats = closing["market_value"] / np.where(start == 0, np.nan, start) - 1
+    return returns
 
 
 def _on(table: Table, day: date) -> Table:

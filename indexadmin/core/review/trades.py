@@ -78,7 +78,7 @@ def between(before: pd.DataFrame, after: pd.DataFrame, rules: Rules) -> pd.DataF
     size = np.nan_to_num(np.abs((future - current) * price * fx))
     order = np.lexsort((-size, np.select([added, deleted], [0, 1], 2)))
     order = order[(added | deleted | _differs(current, future))[order]]
-    causes = np.where(added, "Addition", np.where(deleted, "Deletion", _causes(old, new, rules)))
+    why = np.where(added, "Addition", np.where(deleted, "Deletion", causes(old, new, rules)))
     labels = {
         key: np.where(deleted, _texts(before, key, old_rows), _texts(after, key, new_rows))
         for key in IDENTIFIERS
@@ -90,12 +90,12 @@ def between(before: pd.DataFrame, after: pd.DataFrame, rules: Rules) -> pd.DataF
         "current_index_shares": current,
         "index_shares": future,
         "change": future - current,
-        "cause": causes,
+        "cause": why,
     }
     return pd.DataFrame({key: values[order] for key, values in columns.items()})
 
 
-def _causes(old: dict[str, Floats], new: dict[str, Floats], rules: Rules) -> Texts:
+def causes(old: dict[str, Floats], new: dict[str, Floats], rules: Rules) -> Texts:
     """For securities that stay. Shares and IWFs move index shares only under cap weighting."""
     if rules.weighting.treatment != "cap_weighted":
         return repeated("Reweighting", len(new["shares"]))

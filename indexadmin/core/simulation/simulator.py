@@ -21,7 +21,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -57,6 +57,15 @@ Moment = Literal["close", "after_review", "next_open"]
 _DAY = timedelta(1)
 
 
+class ReviewedHoldings(NamedTuple):
+    """An index on either side of a review, without the actions of the open that follows it."""
+
+    ex_date: date
+    cause: str
+    before: Positions
+    after: Positions
+
+
 class Simulator:
     """It holds on to the prices that it reads, so make one for each task."""
 
@@ -90,6 +99,16 @@ class Simulator:
 
     def next_open(self, index: str, state: State, launched: bool = False) -> Preview:
         return Preview(IndexRun(self, index, state, state.day, launched=launched).opened())
+
+    def through_review(self, index: str, state: State, close: date) -> ReviewedHoldings:
+        """From a close to a later one, after which a review takes effect."""
+        run = IndexRun(self, index, state, close)
+        run.advance(close)
+        engine, holdings = run.engine, run.engine.holdings
+        before, ex_date = holdings.positions(holdings.held), engine.dates[engine.day + 1]
+        run.opened(actions=False)
+        cause = engine.journal.resets[-1].cause
+        return ReviewedHoldings(ex_date, cause, before, holdings.positions(holdings.held))
 
     def launch(self, index: str, reset: MembershipReset) -> State:
         """The index at a reset's close, standing at its base value. The rules weight a list."""

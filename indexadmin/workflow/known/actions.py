@@ -12,6 +12,8 @@ import pandas as pd
 from indexadmin.core.actions import COLUMNS, Action, from_row
 from indexadmin.core.actions.rows import DTYPES
 from indexadmin.core.errors import Refusal
+from indexadmin.core.levels.rebalance import Terms, known_actions
+from indexadmin.core.market import Market
 from indexadmin.store import frames
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between
@@ -75,6 +77,11 @@ class StoredActions:
         table = _table(self._in_force(dated + self._undated()))
         due = table["ex_date"].to_numpy("datetime64[D]") >= np.datetime64(day)
         return table if due.all() else table[due | table["type"].isin(_LASTING)]
+
+    @cached(keep=8)
+    def allowed_for(self, reference: date, effective: date) -> frozenset[Terms]:
+        """The actions that a review with these dates allows for. A family's reviews share them."""
+        return known_actions(Market(actions=self.since(reference)), reference, effective)
 
     def changed_after(self, entry: int) -> pd.DataFrame:
         """The terms approved after an audit entry, and those that they replaced."""

@@ -10,8 +10,7 @@ import pandas as pd
 
 from indexadmin.core.actions import tickers
 from indexadmin.core.levels.positions import LABELS, Positions
-from indexadmin.core.levels.rebalance import Rebalance, Terms, known_actions
-from indexadmin.core.market import Market
+from indexadmin.core.levels.rebalance import Rebalance, Terms
 from indexadmin.core.resets import MembershipReset, OpeningHoldings
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between, Store
@@ -58,8 +57,7 @@ class ApprovedReview(MembershipReset):
     @cached_property
     def reflected(self) -> frozenset[Terms]:
         result = self.reviews.result(self.proposal)
-        actions = self.actions.at(result.entry).since(self.reference)
-        known = known_actions(Market(actions=actions), self.reference, self.day)
+        known = self.actions.at(result.entry).allowed_for(self.reference, self.day)
         # A company to be spun off that had no price yet was left out, and comes in as a late one.
         return known - {
             each

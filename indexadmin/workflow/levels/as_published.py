@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.holdings_log import HoldingsLog
+from indexadmin.core.levels.holdings_log import HoldingsLog, Table
 from indexadmin.core.levels.positions import LABELS, Positions
 from indexadmin.core.levels.state import State
 from indexadmin.core.prices import Prices
@@ -32,9 +32,9 @@ class PublishedDay:
     def holdings(self) -> pd.DataFrame:
         return self.log.holdings(self.prices, self.level.date)
 
-    def opening_holdings(self) -> pd.DataFrame:
+    def opening(self) -> Table:
         assert self.eve is not None
-        return self.log.holdings(self.prices, self.eve.date, self.level.date)
+        return self.log.columns(self.prices, self.eve.date, self.level.date)
 
 
 class AsPublished:
@@ -43,6 +43,8 @@ class AsPublished:
     def __init__(self, known: Known) -> None:
         self._known, self._store = known, known.store
         self.at = lru_cache(8)(self._at)
+        self.projection = lru_cache(1)(partial(Simulator, known.membership))
+        """A simulator in which prices stand still after the day given."""
         self._day = lru_cache(2)(self._read)
 
     def day(self, index: str, day: date) -> PublishedDay:

@@ -21,12 +21,12 @@ from indexadmin.workflow.connection import STAFF, Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import factsheets, restating
 from indexadmin.workflow.levels.as_published import AsPublished
-from indexadmin.workflow.levels.daily import daily
+from indexadmin.workflow.levels.daily import DailyTables
 from indexadmin.workflow.levels.held import open_is_held
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.levels.register import DailyFile
 from indexadmin.workflow.levels.reissuing import reissued
-from indexadmin.workflow.levels.tampering import must_be_untouched
+from indexadmin.workflow.levels.tampering import TamperCheck
 from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.publications.issuing import Issue, document_issues
 
@@ -43,7 +43,7 @@ class Files:
     def sheet(self, index: str, kind: Kind, day: date | None = None) -> Sheet:
         """The very table that `daily` writes."""
         published = Published(self._known, index)
-        return daily(self._known, published, kind, published.day(day)).sheet()
+        return DailyTables(self._known, published, published.day(day)).file(kind).sheet()
 
     def daily(
         self,
@@ -214,12 +214,14 @@ class Files:
 
     def _rendered(self, files: Sequence[DailyFile], progress: Progress) -> Iterator[Issue]:
         known, past, done = self._known, AsPublished(self._known), 0
+        tamper_check = TamperCheck(known)
         for (index, day), own in groupby(files, attrgetter("index_id", "day")):
             published = Published(known, index, past)
             progress(done / len(files), f"Writing {published.rulebook.name}")
-            must_be_untouched(known, index, day)
+            tamper_check.must_pass(index, day)
+            tables = DailyTables(known, published, day)
             for kind, alike in groupby(own, attrgetter("kind")):
-                file = daily(known, published, kind, day)
+                file = tables.file(kind)
                 title = f"{TITLES[kind]} of {file.name}, {words.day(day)}"
                 for each in alike:
                     name, content = file.file_name(each.format), file.render(each.format)

@@ -11,9 +11,11 @@ from indexadmin.core import words
 from indexadmin.core.arrays import as_days
 from indexadmin.core.derived.gaps import Gap
 from indexadmin.core.errors import Refusal
-from indexadmin.core.levels.holdings_log import moves
+from indexadmin.core.identities import Identities
+from indexadmin.core.levels.holdings_log import Table, moves
 from indexadmin.core.ratios import Ratios, month_end
 from indexadmin.core.review import tables
+from indexadmin.core.simulation.simulator import ReviewedHoldings
 from indexadmin.core.snapshot import snapshot
 from indexadmin.store import levels
 from indexadmin.store.cache import cached
@@ -34,10 +36,14 @@ class Opened(NamedTuple):
     """An index at an open."""
 
     day: date
-    holdings: pd.DataFrame
+    columns: Table
     divisor: float
     causes: dict[str, str]
     """What changed each security's index shares. The empty id has that of a rebalancing."""
+
+    @property
+    def holdings(self) -> pd.DataFrame:
+        return pd.DataFrame(self.columns)
 
 
 class Published:
@@ -230,23 +236,30 @@ class Published:
 
     def named(self, table: pd.DataFrame, day: date) -> pd.DataFrame:
         """With each security's name, identifiers, company and sector, where the universe has it."""
+        return self.identities(day).table.merge(table, "right", "id")
+
+    def identities(self, day: date) -> Identities:
         try:
-            names = _names(self._known, self._known.membership.universe_of(self.index, day), day)
+            return _names(self._known, self._known.membership.universe_of(self.index, day), day)
         except Refusal:  # The universe has been withdrawn since.
             then, _ = self._published.at(self._published.level(self.index, self.day(day)).entry)
-            names = _names(then, then.membership.universe_of(self.index, day), day)
-        return names.merge(table, "right", "id")
+            return _names(then, then.membership.universe_of(self.index, day), day)
+
+    def projected_review(self, day: date, close: date) -> ReviewedHoldings:
+        """The review after a later close, if prices stand still from `day` on."""
+        projection = self._published.projection(day)
+        return projection.through_review(self.index, self._published.state(self.index, day), close)
 
     def _next_open(self, day: date) -> Opened:
-        later = levels.get(self._store, self.index, day + timedelta(1), day + _MONTH)["date"]
-        if len(later) or self.is_derived:
-            stored = self.stored(following := later.iloc[0].date() if len(later) else day)
-            events = levels.standing(self._store, IndexEvent, self.index, following, following)
-            causes = dict(zip(events["id"], events["cause"], strict=True))
-            return Opened(following, stored.opening_holdings(), stored.level.divisor or 0, causes)
+        later = levels.days(self._store, self.index, day + timedelta(1), day + _MONTH)
+        if later or self.is_derived:
+            stored = self.stored(following := later[0] if later else day)
+            where = {"index_id": self.index, "date": following, "entry": stored.level.entry}
+            causes = dict(self._store.values(IndexEvent, ["id", "cause"], **where))
+            return Opened(following, stored.opening(), stored.level.divisor or 0, causes)
         _, simulator = self._published.at(self._known.revision)
         opened = simulator.next_open(self.index, self._published.state(self.index, day))
-        return Opened(opened.day, opened.holdings, opened.divisor, opened.causes)
+        return Opened(opened.day, opened.columns(), opened.divisor, opened.causes)
 
     def _converted(self, table: pd.DataFrame, currency: str) -> pd.DataFrame:
         if not self.currency:
@@ -271,5 +284,6 @@ class Published:
 
 
 @cached(keep=4)
-def _names(known: Known, universe: str, day: date) -> pd.DataFrame:
-    return tables.identities(snapshot(known.source, universe, day, day, listed=day).universe)
+def _names(known: Known, universe: str, day: date) -> Identities:
+    listed = snapshot(known.source, universe, day, day, listed=day).universe
+    return Identities(tables.identities(listed))

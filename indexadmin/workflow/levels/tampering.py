@@ -29,19 +29,29 @@ from indexadmin.store.tables.reviews import ReviewResult
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.resets import ApprovedReview
-from indexadmin.workflow.levels.daily import EVENTS_AHEAD
+from indexadmin.workflow.levels.events import EVENTS_AHEAD
 from indexadmin.workflow.publications.issuing import first_tampered
 
 _NEIGHBOURS = timedelta(10)
 """Reaches the calculation days before and after a day, whatever the holidays."""
 
 
-def must_be_untouched(known: Known, index: str, day: date) -> None:
-    if entry := first_tampered(known, {*_of_index(known, index, day), *_of_market(known, day)}):
-        raise Refusal(
-            f"The files of {known.rulebooks.get(index).name} for {words.day(day)} depend on audit "
-            f"entry {entry}, whose rows were changed outside indexadmin. Verify the workspace."
-        )
+class TamperCheck:
+    """For one transaction, during which nobody else can write. No entry is looked at twice."""
+
+    def __init__(self, known: Known) -> None:
+        self._known, self._passed = known, set[int]()
+
+    def must_pass(self, index: str, day: date) -> None:
+        known = self._known
+        entries = {*_of_index(known, index, day), *_of_market(known, day)}
+        if entry := first_tampered(known, entries - self._passed):
+            raise Refusal(
+                f"The files of {known.rulebooks.get(index).name} for {words.day(day)} depend on "
+                f"audit entry {entry}, whose rows were changed outside indexadmin. "
+                "Verify the workspace."
+            )
+        self._passed |= entries
 
 
 def _of_index(known: Known, index: str, day: date) -> Iterator[int]:

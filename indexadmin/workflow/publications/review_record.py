@@ -1,13 +1,16 @@
 """A review's result in the form that pro-formas and announcements are written from."""
 
+from datetime import date
+
 import pandas as pd
 
 from indexadmin.core import client_words, words
+from indexadmin.core.identities import Identities
 from indexadmin.core.review import tables, trades
 from indexadmin.core.review.overrides import Override
-from indexadmin.core.sectors import sectors
 from indexadmin.core.universe import Universe
 from indexadmin.publishing.issue import ReviewRecord
+from indexadmin.store.cache import cached
 from indexadmin.store.tables.reviews import ReviewDraft, ReviewResult
 from indexadmin.workflow import review_calculation
 from indexadmin.workflow.known import Known
@@ -64,20 +67,28 @@ def _with_departed_named(known: Known, draft: ReviewDraft, table: pd.DataFrame) 
     """A constituent that has left the universe is identified as its last edition had it."""
     if "name" not in table or not (blank := _is_unnamed_deletion(table)).any():
         return table
-    days = [day for day in known.market.universe_dates(draft.universe) if day <= draft.effective]
-    table = table.copy()
-    for day in reversed(days[-_EDITIONS_SEARCHED:]):
-        _, edition = known.market.universe(draft.universe, day)
-        universe = Universe(edition)
-        rows = universe.rows(table["id"].tolist())
-        found = blank.to_numpy() & (rows >= 0)
-        labels = {key: universe.texts_or(key) for key in trades.IDENTIFIERS if universe.has(key)}
-        for key, texts in (labels | {"sector": sectors(universe)}).items():
-            if key in table:
-                table.loc[found, key] = texts[rows[found]]
-        if not (blank := blank & ~found).any():
-            break
+    listed, table = last_identities(known, draft.universe, draft.effective), table.copy()
+    ids = table["id"].to_numpy(object)
+    found = blank.to_numpy() & listed.has(ids)
+    for key, texts in listed.of(ids).items():
+        if key in table and key in (*trades.IDENTIFIERS, "sector"):
+            given = found & (texts != "")
+            table.loc[given, key] = texts[given]
     return table
+
+
+@cached(keep=2)
+def last_identities(known: Known, universe: str, until: date) -> Identities:
+    """Each security as it was in the latest of the universe's recent editions to list it."""
+    days = [day for day in known.market.universe_dates(universe) if day <= until]
+    editions = [
+        Universe(known.market.universe(universe, day)[1]) for day in days[-_EDITIONS_SEARCHED:]
+    ]
+    listed = [
+        tables.identities(each).assign(currency=each.texts_or("currency")) for each in editions
+    ]
+    table = pd.concat(listed) if listed else pd.DataFrame({"id": []})
+    return Identities(table.drop_duplicates("id", keep="last"))
 
 
 def _is_unnamed_deletion(table: pd.DataFrame) -> pd.Series:

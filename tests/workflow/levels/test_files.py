@@ -1,4 +1,5 @@
 from datetime import time
+from io import StringIO
 
 import pandas as pd
 import pytest
@@ -7,7 +8,11 @@ from pytest import approx
 
 from indexadmin.cli import main
 from indexadmin.core.errors import Refusal
-from tests.committee import PASSPHRASE
+from indexadmin.store import issued
+from indexadmin.store.verification import verify
+from indexadmin.workflow.levels.register import issued_daily
+from tests.committee import PASSPHRASE, UNIVERSE
+from tests.store.history import tamper
 from tests.workflow.levels.desk import WEEK, action, march
 
 
@@ -119,3 +124,78 @@ def test_the_commands(eod, tmp_path):
     assert "DRAFT" in run("notice", number, "--out", tmp_path).stderr
     assert "the same as on record" in run("reproduce", "top-3", "2024-03-19").stderr
     assert "20240321_top-3.SDL" in run("export", "--format", "sdc", "--out", tmp_path).stderr
+
+
+def test_a_range_of_days_is_written_and_found_on_the_register(eod, tmp_path):
+    files = eod.levels.files
+    paths = files.daily(folder=tmp_path, since=march(16), day=march(19), formats=["sdc", "csv"])
+    assert {path.name[:8] for path in paths} == {"20240318", "20240319"}
+    assert len(paths) == 2 * 2 * 5
+    due = files.due(since=march(19), until=march(19), formats=["sdc", "csv"])
+    listed = issued_daily(eod.ann.known, march(19), march(19))
+    assert [file for _, file in listed] == due
+    assert (listed[2][0].file_name, due[2]) == (
+        "20240319_top-3_CLS.SDC",
+        ("top-3", march(19), "close", "sdc"),
+    )
+    with pytest.raises(Refusal, match="no levels to export from 2024-03-21"):
+        files.daily(folder=tmp_path, since=march(21))
+    with pytest.raises(Refusal, match="A derived index has none"):
+        files.daily("twice", folder=tmp_path, kinds=["open"])
+
+
+def test_files_kept_in_packs_come_back_whole_unless_the_pack_was_changed(
+    eod, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(issued, "PACK_BYTES", 1500)
+    paths = eod.levels.files.daily(folder=tmp_path, formats=["csv", "sdc"])
+    register = eod.ann.publications
+    packs = [register.content(each.id).pack for each in register.all()]
+    assert 1 < len(set(packs)) < len(paths)
+    for number, path in enumerate(paths, 1):
+        assert register.save_copy(number, tmp_path / "copies").read_bytes() == path.read_bytes()
+    assert verify(eod.ann.path).intact
+    tamper(eod.ann.path, "UPDATE publication_contents SET content = x'00' WHERE publication = 1")
+    with pytest.raises(Refusal, match="no longer as it was issued"):
+        register.save_copy(2, tmp_path / "copies")
+    assert register.content(len(paths)).content == paths[-1].read_bytes()
+    assert not verify(eod.ann.path).intact
+
+
+def test_events_give_an_announced_reviews_index_shares_after_later_actions(eod, tmp_path):
+    head, *rows = UNIVERSE.splitlines()
+    # B has issued shares, and C is no longer listed.
+    listed = [head, *(row for row in rows if row[0] != "C")]
+    table = pd.read_csv(StringIO("\n".join(listed)))
+    table.loc[table["id"] == "B", "shares"] = 24
+    eod.load("universe", table.to_csv(index=False), as_of=march(20))
+    review = eod.review("top-3", 28, 20)
+
+    def changes():
+        table = eod.levels.files.sheet("top-3", "events").table
+        return table[table["ex_date"] > "2024-03-28"].set_index("id")
+
+    assert changes().empty
+    eod.ann.publications.announce(review, folder=tmp_path, formats=["txt"])
+    eod.approve(action(26, "D", "split", ratio=2))
+    found = changes()
+    assert found["type"].to_dict() == {"B": "rebalance", "C": "delete", "D": "add"}
+    # B splits three for one on the 21st, and D two for one after the announcement.
+    assert found["new_index_shares"].to_dict() == approx({"B": 36, "C": 0, "D": 20})
+    assert found.loc["B", ["index_shares", "terms"]].tolist() == [30, "Share update"]
+    assert found.loc["C", "name"] == "Cedar"
+    assert set(found["status"]) == {"Approved"}
+
+
+def test_a_childs_events_do_not_give_away_its_parents_review(eod, tmp_path):
+    eod.index("child", parent="top-3")
+    eod.calculate()
+    review = eod.review("top-3", 28, 20, out="C")
+
+    def deletions():
+        table = eod.levels.files.sheet("child", "events").table
+        return table.loc[table["type"] == "delete", "id"].tolist()
+
+    assert deletions() == []
+    eod.ann.publications.announce(review, folder=tmp_path, formats=["txt"])
+    assert deletions() == ["C"]
