@@ -2,12 +2,12 @@
 
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 import click
 import pandas as pd
 import tomli_w
 
+from indexadmin.cli import backtests
 from indexadmin.cli.common import (
     DAY,
     FILE,
@@ -17,7 +17,6 @@ from indexadmin.cli.common import (
     notes,
     print_table,
     progress,
-    stacked,
     wrote,
 )
 from indexadmin.cli.session import REASON, reading, signed_in
@@ -28,16 +27,15 @@ from indexadmin.workflow.workspace import Workspace
 
 _INDEX = click.argument("index")
 _EFFECTIVE = click.option("--effective", type=DAY, required=True, help="The day it applies from.")
-_BACKTEST_OPTIONS = stacked(
-    click.option("--from", "--base-date", "start", type=DAY, help="The first day."),
-    click.option("--to", "end", type=DAY, help="The last day; by default the last close."),
-    click.option("--universe", help="The universe to choose from."),
-)
 
 
 @click.group()
 def index() -> None:
-    """List, adopt, propose and amend indices."""
+    """List, adopt, propose, amend and backtest indices."""
+
+
+for command in backtests.COMMANDS:
+    index.add_command(command)
 
 
 @index.command("list")
@@ -141,20 +139,6 @@ def effect(
     for name, (old, new) in result.figures.items():
         note(f"{name}: {new or 'none'}" + (f", against {old}" if old else ""))
     print_table(result.sheet.shown())
-
-
-@index.command()
-@reading
-@click.argument("rulebook")
-@_BACKTEST_OPTIONS
-def backtest(workspace: Workspace, rulebook: str, **options: Any) -> None:
-    """Calculate levels over history on the workspace's data. Nothing is stored.
-
-    RULEBOOK is an index, a saved draft, a shipped id or a file.
-    """
-    result = workspace.backtests.run(rulebook, **options, progress=progress)
-    notes([*result.caveats, *result.notes])
-    print_table(result.levels)
 
 
 @index.command()

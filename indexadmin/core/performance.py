@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import Refusal
 
 TRADING_DAYS = 252
@@ -68,8 +69,41 @@ def maximum_drawdown(levels: pd.Series) -> float:
     """The deepest fall from a peak to a later close, as a negative fraction."""
     if math.isnan(total_return(levels)):
         return math.nan
-    closes = levels.to_numpy(float)
-    return float((closes / np.maximum.accumulate(closes)).min() - 1)
+    return float(drawdowns(levels).min())
+
+
+def drawdowns(levels: pd.Series) -> pd.Series:
+    """How far each close is below the highest so far, as a negative fraction."""
+    return levels / levels.cummax() - 1
+
+
+def tracking_error(levels: pd.Series, benchmark: pd.Series) -> float:
+    """The volatility of the difference in daily returns, on the days that both have."""
+    own, other = _paired_returns(levels, benchmark)
+    if len(own) < _FEWEST_RETURNS:
+        return math.nan
+    return float((own - other).std(ddof=1)) * math.sqrt(TRADING_DAYS)
+
+
+def beta(levels: pd.Series, benchmark: pd.Series) -> float:
+    """The slope of daily returns on the benchmark's, on the days that both have."""
+    own, other = _paired_returns(levels, benchmark)
+    if len(own) < _FEWEST_RETURNS or not other.var() > 0:
+        return math.nan
+    return float(np.cov(own, other)[0, 1] / other.var(ddof=1))
+
+
+def _paired_returns(levels: pd.Series, benchmark: pd.Series) -> tuple[Floats, Floats]:
+    closes = pd.concat([levels, benchmark], axis=1, sort=True).dropna().to_numpy(float)
+    alive = (closes[:-1] > 0).all(axis=1)
+    returns = closes[1:][alive] / closes[:-1][alive] - 1
+    return returns[:, 0], returns[:, 1]
+
+
+def years_covered(levels: pd.Series) -> float:
+    """At least 1, so that a shorter period's return is not annualised."""
+    first, last = levels.index[0], levels.index[-1]
+    return 1.0 if first >= months_before(last, 12) else float((last - first).days / YEAR_DAYS)
 
 
 def by_period(levels: pd.Series) -> pd.DataFrame:
@@ -81,8 +115,7 @@ def by_period(levels: pd.Series) -> pd.DataFrame:
     first, last = levels.index[0], levels.index[-1]
     periods = [(name, months_before(last, n), n / 12) for name, n in _MONTHS.items()]
     periods.insert(2, ("Year to date", pd.Timestamp(last.year - 1, 12, 31), 1.0))
-    under_a_year = first >= months_before(last, 12)
-    periods.append(("Since start", first, 1.0 if under_a_year else (last - first).days / YEAR_DAYS))
+    periods.append(("Since start", first, years_covered(levels)))
     rows = []
     for name, start, years in periods:
         window = since(levels, start)

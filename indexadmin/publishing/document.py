@@ -106,6 +106,8 @@ class Document:
     style: HouseStyle = field(default_factory=HouseStyle)
     one_page: bool = False
     """Shrinks the content, if it must, to fit a single page."""
+    mark: str = ""
+    """A few words at the head of every page of the PDF, unless it is a draft."""
 
     @property
     def footer(self) -> list[str]:

@@ -188,8 +188,8 @@ def _furnish(canvas: Canvas, document: model.Document, width: float, height: flo
         left += size[0] + 9
     name = fonts.shortened(one_line(document.administrator), 10, right - left - 190, fonts.BOLD)
     _write(canvas, left, top, name, 10, house.text_colour, fonts.BOLD)
-    if document.draft:
-        _write(canvas, right, top, model.DRAFT_NOTICE, 9, palette.ALERT, fonts.BOLD, "end")
+    if mark := (model.DRAFT_NOTICE if document.draft else document.mark):
+        _write(canvas, right, top, mark, 9, palette.ALERT, fonts.BOLD, "end")
     elif canvas.getPageNumber() > 1:
         title = fonts.shortened(one_line(document.title), 8, 185)
         _write(canvas, right, top, title, 8, palette.MUTED, anchor="end")

@@ -52,10 +52,12 @@ class Workspace:
         self.proposals = proposals = Proposals(connection, known)
         self.publications = publications = Publications(connection, known)
         self.rulebooks = Rulebooks(connection, known, proposals)
-        self.backtests = Backtests(connection, known, self.rulebooks.candidate)
         self.actions = Actions(connection, known, proposals)
         self.reviews = Reviews(connection, known, proposals, publications)
         self.levels = Levels(connection, known, proposals, publications)
+        self.backtests = Backtests(
+            connection, known, self.levels, publications, self.rulebooks.candidate
+        )
         self.moving_in = MovingIn(connection, known, proposals, publications)
         self.data = Data(connection, known, proposals, self.actions)
         self.gate = Gate(connection, known, proposals, self.levels, self.data, self.moving_in)

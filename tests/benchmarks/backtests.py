@@ -10,13 +10,23 @@ from indexadmin import Workspace
 from indexadmin.core.calendars import exchange_calendar
 from indexadmin.importing import limits
 from tests.benchmarks import floor, peers
-from tests.benchmarks.history import WIDEST, eventful, plain, shape, write_wide
+from tests.benchmarks.history import QUARTER, WIDEST, eventful, plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, memory, peak, python, scaled, timed
 from tests.committee import Committee, file
 from tests.core.levels.made_up import backtest
 
 _RETURNS = ["price_return", "total_return", "net_return"]
 _TWENTY_FIVE_YEARS = 6300
+_LOW_VOLATILITY = """name = "Calm"
+currency = "USD"
+calendar = "XNYS"
+base = {{ date = {base}, value = 1000 }}
+schedule = {{ months = [3, 6, 9, 12], effective = "third friday", reference = "third friday" }}
+fields = {{ risk = "daily_volatility(252)", calm = "-zscore(risk)", inverse_risk = "1 / risk" }}
+screens = [{{ method = "formula", rule = "risk > 0 and float_cap > 0" }}]
+selection = {{ method = "top", by = "calm", count = {count} }}
+weighting = {{ method = "score", field = "inverse_risk" }}
+"""
 
 
 def in_memory(scale, folder):
@@ -83,6 +93,30 @@ def from_workspace(scale, folder):
     yield Result(job, history.size, seconds, beside, "under 2 s", seconds < 2)
 
 
+def formula_index(scale, folder):
+    """From opening the workspace to the levels, in a process of its own for its peak memory."""
+    path, rulebook, output = folder / "history.db", folder / "calm.toml", folder / "levels.csv"
+    history = eventful(*shape(max(scale, 0.01)))
+    _store(history, path)
+    count, first = len(history.prices.ids) // 5, history.prices.days[4 * QUARTER + 1]
+    rulebook.write_text(_LOW_VOLATILITY.format(base=first, count=count))
+    arguments = "-m", "indexadmin", "index", "backtest", path, rulebook
+    whole, held = timed(lambda: python(*arguments, output=output))
+
+    def run():
+        with Workspace.open(path) as workspace:
+            return workspace.backtests.run(rulebook)
+
+    seconds, result = best(run, scale, runs=2)
+    _must_agree(pd.read_csv(output)[_RETURNS], result.levels[_RETURNS])
+    for review in result.simulated.reviews[:: len(result.simulated.reviews) // 4 + 1]:
+        weights = _low_volatility(history, review.reference, count)
+        _must_agree(review.outcome.weights, weights)
+    job, target = "A formula index from the workspace", "under 5 s and 1.5 GB"
+    beside = f"the whole `index backtest` command, with its data checks, {duration(whole)}"
+    yield Result(job, history.size, seconds, beside, target, seconds < 5 and held < 1.5e9, held)
+
+
 def from_csv(scale, folder):
     """No longer than the importer lets one file be."""
     securities, days = shape(scale)
@@ -110,6 +144,18 @@ def largest(scale, folder):
 def _calculate(history):
     rulebook, calendar = history.rulebook(), exchange_calendar("XNYS")
     return backtest(rulebook, history.universe, None, history.market(), calendar).levels
+
+
+def _low_volatility(history, reference, count):
+    """The weights of `_LOW_VOLATILITY`, from closes with each security's one split taken out."""
+    prices, actions = history.prices, history.tables["actions"]
+    splits = actions[actions["type"] == "split"].sort_values("id")["ex_date"].to_numpy()
+    last = prices.days.searchsorted(np.datetime64(reference))
+    days = slice(last - 252, last + 1)
+    close = prices.close[days] * np.where(prices.days[days, None] >= splits, 2, 1)
+    risk = (close[1:] / close[:-1] - 1).std(axis=0, ddof=1)
+    inverse = np.where(risk <= np.sort(risk)[count - 1], 1 / risk, 0)
+    return inverse / inverse.sum()
 
 
 def _floor(history, runs=1):

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 JOBS = {
     "memory": "backtests.in_memory",
     "workspace": "backtests.from_workspace",
+    "formula": "backtests.formula_index",
     "csv": "backtests.from_csv",
     "override": "reviews.override",
     "family": "reviews.family",

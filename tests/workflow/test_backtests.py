@@ -1,11 +1,13 @@
 """Backtests on a workspace's data. Expected levels are worked by hand from the closes."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 
+import openpyxl
 import pytest
 import tomli_w
 
 from indexadmin import Refusal
+from indexadmin.core.rulebook import Rulebook
 from tests.committee import TOP_3, UNIVERSE, file
 
 CLOSES = """date,A,B,C,D,E
@@ -137,3 +139,131 @@ def test_what_the_data_cannot_give_is_refused(workspace, options, message):
 def test_it_needs_prices(committee):
     with pytest.raises(Refusal, match="history of prices"):
         committee.ann.backtests.run("top-3")
+
+
+BEST = EQUAL | {
+    "name": "Best",
+    "schedule": {"months": [3], "effective": "third friday", "reference": "effective"},
+    "fields": {"cheapness": "1 / price"},
+    "selection": {"method": "top", "by": "cheapness", "count": 2},
+}
+"""E and D on the 8th. D then doubles, so C takes its place on the 15th."""
+
+
+def test_each_review_has_its_changes_turnover_concentration_and_capacity(workspace, tmp_path):
+    liquid = UNIVERSE.replace(",iwf", ",iwf,adtv_1m").replace(",1\n", ",1,1000\n")
+    liquid = liquid.replace(",0.5\n", ",0.5,1\n")
+    workspace.data.load("universe", file(liquid), as_of=date(2024, 3, 8))
+    comparison = workspace.backtests.compare(written(tmp_path, "best", BEST), days_of_volume=2)
+    first, second = comparison.reviews().table.to_dict("records")
+    assert first["capacity"] == pytest.approx(2 * 1000 / 0.5)
+    # D had grown to two thirds of the index, and is all sold.
+    assert (second["additions"], second["deletions"], second["hardest_trade"]) == (1, 1, "D")
+    assert second["turnover"] == pytest.approx(2 / 3)
+    assert second["capacity"] == pytest.approx(2 * 1000 / (2 / 3))
+    assert (second["largest"], second["effective_number"]) == pytest.approx((0.5, 2))
+    assert comparison.sectors().table["Energy"].tolist() == pytest.approx([0.5, 0.5])
+    averages = comparison.averages("cheapness").table
+    assert averages["Best"].tolist() == pytest.approx([(1 / 5 + 1 / 10) / 2, (1 / 5 + 1 / 15) / 2])
+    # The market's five hold 10, 10, 10, 10 and 10 float shares, worth 1,000.
+    assert averages["Universe by float cap"][0] == pytest.approx(50 / 1000)
+
+
+def test_attribution_explains_the_return_against_the_market(workspace, tmp_path):
+    best, end = written(tmp_path, "best", BEST), date(2024, 3, 11)
+    table = workspace.backtests.compare(best, end=end).attribution().table.set_index("sector")
+    # The index gains 50% and the market 14%. Financials are 25% of the market, and gain 40%.
+    assert table.loc["Financials", "allocation"] == pytest.approx(0.25 * (0.4 - 0.14))
+    assert table.loc["Financials", "selection"] == pytest.approx(0.5 * (1 - 0.4))
+    assert table["total"].iloc[-2:].tolist() == pytest.approx([0, 0.5 - 0.14])
+
+
+def test_splits_dividends_and_currencies_are_in_the_attribution(committee, workspace, tmp_path):
+    rows = UNIVERSE.replace("country", "currency,country").replace(",US,", ",USD,US,")
+    rows = rows.replace("10,USD", "10,EUR")
+    workspace.data.load("universe", file(rows), as_of=date(2024, 3, 8))
+    rates = "date,base,quote,rate\n2024-03-08,EUR,USD,1\n2024-03-11,EUR,USD,1.2\n"
+    workspace.data.load("fx", file(rates))
+    workspace.data.load("withholding", file("country,rate\nUS,0.3\n"))
+    actions = "ex_date,id,type,ratio,amount\n2024-03-11,A,split,2,\n2024-03-11,D,dividend,,1\n"
+    committee.max.proposals.approve(workspace.actions.propose_file(file(actions)))
+    best, end = written(tmp_path, "best", BEST), date(2024, 3, 11)
+    comparison = workspace.backtests.compare(best, end=end)
+    assert comparison.growth.iloc[-1].tolist() == pytest.approx([100 * (2.1 + 1.2) / 2, 160])
+    assert comparison.attribution().table["total"].iloc[-2] == pytest.approx(0)
+
+
+def test_a_loaded_series_is_a_benchmark_with_no_attribution(workspace, tmp_path):
+    workspace.data.load("series", file("date,name,value\n2024-03-11,x,50\n2024-03-18,x,55\n"))
+    comparison = workspace.backtests.compare("top-3", "top-3", benchmark="x")
+    assert list(comparison.growth) == ["Top 3", "Top 3 (2)", "x"]
+    relative = comparison.summary.table["relative_return"][0]
+    # A, B and D to the 15th, and then A, B and C, which were the largest on the reference date.
+    assert relative == pytest.approx(970 / 940 * 1070 / 920 - 1.1)
+    with pytest.raises(Refusal, match="constituents are known"):
+        comparison.attribution()
+
+
+def test_fundamentals_with_no_known_on_date_are_a_caveat_only_if_they_are_read(workspace, tmp_path):
+    rows = "".join(f"2022-12-31,{each},1\n" for each in "ABCDE")
+    workspace.data.load("fundamentals", file(f"date,id,eps\n{rows}"))
+    earning = EQUAL | {"screens": [{"method": "formula", "rule": "years_ago(eps, 0) > 0"}]}
+    comparison = workspace.backtests.compare(written(tmp_path, "earning", earning), "top-3")
+    (caveat,) = (each for each in comparison.caveats if "known-on" in each)
+    assert "5 of 5 rows" in caveat and caveat.endswith("This affects Equal.")
+
+
+def test_exports_are_marked_as_back_tested(workspace, tmp_path):
+    comparison = workspace.backtests.compare(written(tmp_path, "best", BEST), "top-3")
+    report, book = workspace.backtests.export(comparison, tmp_path, fields=["cheapness"])
+    assert report.name.startswith("BACKTEST_") and report.read_bytes().startswith(b"%PDF")
+    tabs = openpyxl.load_workbook(book)
+    assert {"Reviews", "Attribution", "Average cheapness"} <= set(tabs.sheetnames)
+    assert all(tab["A1"].value.startswith("BACK-TESTED") for tab in tabs)
+
+
+def test_an_amendment_carries_its_backtest_as_of_the_proposal(workspace):
+    changes = {"selection": {"method": "top", "count": 1}}
+    proposal = workspace.rulebooks.propose_amendment("top-3", date(2024, 6, 3), changes, "Fewer.")
+    workspace.data.load("prices", file("date,id,close\n2024-03-19,A,1\n"))
+    (sheet,) = (each for each in workspace.proposals.details(proposal) if each.title == "Backtest")
+    assert [each.heading for each in sheet.columns[1:]] == ["Proposed rules", "Present rules"]
+    assert sheet.table.iloc[0].tolist() == ["Return over the period", "10.00%", "25.88%"]
+
+
+@pytest.fixture
+def reviewed(committee, workspace):
+    committee.now = datetime(2024, 3, 19, 12, tzinfo=UTC)
+    committee.approve_review(workspace.reviews.open("top-3", date(2024, 3, 15)))
+    return committee
+
+
+def test_a_member_launches_an_index_with_its_backtest_marked(reviewed):
+    reviewed.max.backtests.launch("top-3")
+    reviewed.ann.levels.calculate()
+    table = reviewed.ann.levels.of("top-3").marked_levels()
+    closes = dict(zip(table["date"].dt.day, table["price_return"], strict=True))
+    expected = [100 * value / 920 for value in (850, 890, 920, 1070)]
+    assert [closes[day] for day in (8, 11, 15, 18)] == pytest.approx(expected)
+    assert set(table["history"]) == {"back-tested"}  # It was approved after all these days.
+    with pytest.raises(Refusal, match="has an earlier history"):
+        reviewed.max.backtests.launch("top-3")
+
+
+def test_neither_an_analyst_nor_the_proposer_can_launch_it(reviewed):
+    with pytest.raises(Refusal, match="member"):
+        reviewed.ann.backtests.launch("top-3")
+    reviewed.max.proposals.approve(
+        reviewed.bo.rulebooks.propose_new(Rulebook("own", EQUAL), "New.")
+    )
+    with pytest.raises(Refusal, match="another committee member"):
+        reviewed.bo.backtests.launch("own")
+
+
+def test_a_launch_that_has_no_history_starts_nothing(committee):
+    committee.now = datetime(2024, 3, 19, 12, tzinfo=UTC)
+    committee.ann.data.load("prices", file("date,A,B,C,D,E\n2024-03-15,44,33,15,20,5\n"))
+    committee.approve_review(committee.ann.reviews.open("top-3", date(2024, 3, 15)))
+    with pytest.raises(Refusal, match="no history up to 15 March 2024"):
+        committee.max.backtests.launch("top-3")
+    assert committee.ann.known.levels.started("top-3") is None

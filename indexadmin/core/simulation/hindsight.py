@@ -97,7 +97,10 @@ def of_prices(result: Backtest) -> list[str]:
             f"action explains, such as a split that is not loaded. The first is {result.doubts[0]}"
         )
     if len(history.days) > 1 and not history.figures()["dividend_points"].any():
-        found.append("No dividend is loaded for a constituent, so total return is price return.")
+        found.append(
+            "No dividends: none is loaded for any constituent, so total return equals price "
+            "return. That understates an index of high yields most."
+        )
     return found
 
 

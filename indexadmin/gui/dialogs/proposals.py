@@ -57,6 +57,8 @@ class ProposalDialog(FormDialog):
         verb = "Put it to a meeting" if self._proposals.needs_meeting else f"Approve{all_of_them}"
         super().__init__(page, title, verb, intro, 1000 if all_of_them else 900)
         self.tabs = QTabWidget()
+        self.backtest = button("Open the backtest…", self._open_backtest)
+        self.backtest.setParent(self)
         self.tabs.setMinimumHeight(200 if all_of_them else 300)
         self.body.insertWidget(0, self.tabs, 1)
         self._show(terms.id)
@@ -71,6 +73,7 @@ class ProposalDialog(FormDialog):
         self.body.addLayout(
             row(
                 button("Switch user…", lambda: SignInDialog(self, page.workspace).open()),
+                self.backtest,
                 None,
                 button(f"Withdraw{all_of_them or ' the proposal'}", self._withdraw),
                 button(f"Reject{all_of_them}", self._reject, "danger"),
@@ -91,6 +94,8 @@ class ProposalDialog(FormDialog):
     def _show(self, number: int | None) -> None:
         if number is None:
             return
+        self._shown = number
+        self.backtest.setVisible(any(e.title == "Backtest" for e in self._found[number].sheets))
         while shown := self.tabs.widget(0):
             self.tabs.removeTab(0)
             shown.deleteLater()
@@ -99,6 +104,12 @@ class ProposalDialog(FormDialog):
             table.set_sheet(sheet)
             table.export_banner = "DRAFT"
             self.tabs.addTab(table, literal(sheet.title))
+
+    def _open_backtest(self) -> None:
+        # Charts are slow to import, and Today needs this dialog at launch.
+        from indexadmin.gui.backtest import open_proposal_backtest
+
+        open_proposal_backtest(self, self._page.workspace, self._shown)
 
     @property
     def _reason(self) -> str:

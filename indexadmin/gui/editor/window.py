@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
+from indexadmin.gui.backtest import open_backtest
 from indexadmin.gui.dialogs.help import HelpWindow
 from indexadmin.gui.editor.dialogs import SendDialog, UpdateDialog
 from indexadmin.gui.editor.preview import Preview
@@ -76,6 +77,7 @@ class RuleEditor(Dialog):
         self.undo = button("", lambda: self._step(-1), "quiet", "undo", "Undo")
         self.redo = button("", lambda: self._step(1), "quiet", "redo", "Redo")
         self.save = button("Save draft", self._save)
+        self.backtest = button("Backtest…", self._backtest)
         self.save.setEnabled(page.workspace.may(*STAFF))
         self.send = button("Send for approval…", self._send, "primary")
         self._lay_out()
@@ -144,7 +146,15 @@ class RuleEditor(Dialog):
             about = f"Starts from the rules of {name}." if name else "Save it to come back to it."
             title = draft.title if draft.saved_as else title
         dated = [label("Effective from", "muted"), self.effective] if draft.amends else []
-        buttons = (*dated, self.undo, self.redo, button("Close", self.reject), self.save, self.send)
+        buttons = (
+            *dated,
+            self.undo,
+            self.redo,
+            button("Close", self.reject),
+            self.save,
+            self.backtest,
+            self.send,
+        )
         header = self._header = PageHeader(title, about, *buttons)
         header.badge.set("draft")
         body = split((self.sections, 21), (self.preview, 20))
@@ -271,6 +281,14 @@ class RuleEditor(Dialog):
             sending = SendDialog(self, self._rulebooks, self._to_store())
             sending.accepted.connect(self.accept)
             sending.open()
+
+    def _backtest(self) -> None:
+        self.catch_up()
+        if self.sections.form.faulty:
+            self.sections.show_fault()
+            return
+        present = [self.draft.id] if self.draft.amends else []
+        open_backtest(self, self._page.workspace, [self.draft.candidate, *present])
 
     def _align(self) -> None:
         self.catch_up()

@@ -47,6 +47,8 @@ class Candidate:
     """A draft's base date is when it would be launched, so its backtest starts earlier."""
     folder: Path | None = None
     """Where its file is, and perhaps its parents' files."""
+    universe: str | None = None
+    """The universe to choose from, if not the one that its index or parent uses."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,11 @@ class BacktestResult:
     universe: str = ""
     remarks: list[str] = field(default_factory=list)
     hindsight: list[str] = field(default_factory=list)
+
+    @property
+    def unrounded(self) -> pd.DataFrame:
+        """The levels before the rulebook's `decimals` are applied, with further figures."""
+        return self.simulated.history.daily if self.simulated else self.outputs().table
 
     @property
     def start(self) -> date:
@@ -144,7 +151,7 @@ class Backtester:
             raise Refusal(f"The universe '{self._universe}' is not loaded. Choose {loaded}.")
         related = (candidate.rulebook.id, *candidate.rulebook.on().parent)
         used = (known.reviews.universe_for(e) for e in related if e in known.rulebooks.names())
-        return self._universe or next(used, names[-1])
+        return self._universe or candidate.universe or next(used, names[-1])
 
     @cached_property
     def market(self) -> Market:

@@ -176,6 +176,9 @@ class _Story:
         for design in ("dividend", "low-volatility"):
             draft = analyst.rulebooks.draft_design(design)
             named = draft.document | {"name": f"Example {draft.title}"}
+            if design == "low-volatility":  # A year's look-back would leave little to backtest.
+                named["fields"] = draft.document["fields"] | {"risk": "daily_volatility(63)"}
+                named["objective"] = named["objective"].replace("a year", "three months")
             analyst.rulebooks.save_draft(draft.edited(named))
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 

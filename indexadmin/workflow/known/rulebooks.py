@@ -16,6 +16,7 @@ from indexadmin.publishing.files import safe_name
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.tables.rulebooks import Consultation, RulebookVersion
 from indexadmin.workflow import catalogue
+from indexadmin.workflow.known.proposals import Proposal
 
 
 class StoredRulebooks:
@@ -111,3 +112,9 @@ def file_names_of(rulebook: Rulebook) -> set[str]:
 def file_name_of(rulebook: Rulebook, day: date | None) -> str:
     """The index's part of its files' names, in lower case: Windows and macOS ignore case."""
     return safe_name(rulebook.document_on(day).get("code") or rulebook.id).casefold()
+
+
+def proposed_rules(proposal: Proposal) -> tuple[Rulebook, date | None]:
+    payload = proposal.terms.payload
+    effective = date.fromisoformat(payload["effective"]) if payload["effective"] else None
+    return Rulebook(proposal.terms.subject, tomllib.loads(payload["toml"])), effective

@@ -1,5 +1,6 @@
 """What the approver of a change of rules is shown."""
 
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
@@ -9,6 +10,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import silent
 from indexadmin.core.rulebook import Document, Rulebook
 from indexadmin.core.sheet import Sheet
+from indexadmin.publishing import backtest
+from indexadmin.workflow.backtests.proposed import of_change
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import effect_of
@@ -32,6 +35,18 @@ def papers(then: Known, new: Rulebook, effective: date | None, proposed: date) -
         sheets += [effect.summary(), _moved(effect.sheet)]
     except Refusal as refusal:
         notes.append(f"The effect could not be calculated. {refusal}")
+    if then.data.span("prices") and not new.on().ends:
+        try:
+            comparison = of_change(then, new, day)
+            notes.append(f"The backtest: {comparison.basis}, as if the rules had always applied.")
+            years = replace(comparison.years, title="Backtest by year")
+            sheets += [
+                backtest.side_by_side(comparison),
+                years,
+                backtest.cautions(comparison, with_notes=False),
+            ]
+        except Refusal as refusal:
+            notes.append(f"There is no backtest. {refusal}")
     sheets.insert(2, Sheet.of("Notes", pd.DataFrame({"note": notes})))
     return sheets
 

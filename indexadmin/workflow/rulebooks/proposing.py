@@ -1,7 +1,6 @@
 """Proposing a new index or an amendment, and what its approver sees."""
 
 import re
-import tomllib
 from dataclasses import replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -22,6 +21,7 @@ from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.known.rulebooks import proposed_rules
 from indexadmin.workflow.proposals import Proposals, Proposer
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.drafting import Drafting
@@ -209,9 +209,3 @@ class RuleProposer(Proposer):
     def _fingerprint(self, index: str, toml: str) -> str:
         current = self._store.latest(RulebookVersion, index_id=index)
         return fingerprint(index, current and current.toml, toml)
-
-
-def proposed_rules(proposal: Proposal) -> tuple[Rulebook, date | None]:
-    payload = proposal.terms.payload
-    effective = date.fromisoformat(payload["effective"]) if payload["effective"] else None
-    return Rulebook(proposal.terms.subject, tomllib.loads(payload["toml"])), effective

@@ -4,15 +4,15 @@ import pandas as pd
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
+from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.publishing.consultation import Impact, RuleChange
+from indexadmin.workflow.backtests.proposed import PRESENT, PROPOSED, of_change
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.proposals import Proposal
+from indexadmin.workflow.known.rulebooks import proposed_rules
 from indexadmin.workflow.rulebooks.draft import RuleDraft
 from indexadmin.workflow.rulebooks.effect import effect_of
-from indexadmin.workflow.rulebooks.proposing import proposed_rules
-
-_PRESENT, _PROPOSED = "Present rules", "Proposed rules"
 
 
 def of_proposal(known: Known, proposal: Proposal) -> RuleChange:
@@ -43,16 +43,16 @@ def impact(known: Known, proposal: Proposal, progress: Progress) -> Impact:
         effect = effect_of(known, draft, None, progress)
     except Refusal as refusal:
         return Impact(notes=[f"The effect could not be calculated. {refusal}"])
-    figures = [Column("figure", "Figure"), Column("old", _PRESENT), Column("new", _PROPOSED)]
+    figures = [Column("figure", "Figure"), Column("old", PRESENT), Column("new", PROPOSED)]
     sheets = [Sheet.of("In summary", effect.summary().table, figures)]
     table = effect.sheet.table
     if draft.is_derived:
-        names = {"old": _PRESENT, "new": _PROPOSED}
+        names = {"old": PRESENT, "new": PROPOSED}
         levels = table.set_index("date").filter(list(names)).rename(columns=names)
         return Impact(effect.basis, sheets, levels)
     weights = [
-        Column("old_weight", _PRESENT, "percent"),
-        Column("new_weight", _PROPOSED, "percent"),
+        Column("old_weight", PRESENT, "percent"),
+        Column("new_weight", PROPOSED, "percent"),
     ]
     moved = table[table["change"] != "Same"]
     sheets.append(Sheet.of("Weights that change", moved, ["change", "name", "ticker", *weights]))
@@ -63,4 +63,9 @@ def impact(known: Known, proposal: Proposal, progress: Progress) -> Impact:
 def _backtest(
     known: Known, draft: RuleDraft, progress: Progress
 ) -> tuple[pd.DataFrame | None, list[str]]:
-    return None, []
+    """With where its data may flatter, which users need to know as much as the committee."""
+    try:
+        comparison = of_change(known, Rulebook(draft.id, draft.document), draft.day, progress)
+    except Refusal:
+        return None, []
+    return comparison.growth, ["The backtest is of total returns.", *comparison.caveats]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
-from indexadmin.gui import editor
+from indexadmin.gui import backtest, editor
 from indexadmin.gui.page import Page, Target
 from indexadmin.gui.pages.indices.rules import RulesInWords, Sections
 from indexadmin.gui.widgets.basics import button, column, label, panel, row, split
@@ -28,12 +28,13 @@ class DesignPage(Page):
 
     def build(self) -> None:
         self.drafts: dict[str, SavedDraft] = {}
-        self._may_save = self._may_propose = False
+        self._may_save = self._may_propose = self._may_launch = False
         new = button("New index…", partial(editor.new_index, self), "primary", "add")
         from_file = button("Open a rulebook file…", partial(editor.open_file, self), icon="folder")
+        compare = button("Backtest and compare…", self._backtest)
         about = "A draft has no effect until a second person approves it."
-        header = PageHeader("Design", about, from_file, new)
-        self.table = Table("drafts", key="name", hidden=["name", "kind", "saved_by"])
+        header = PageHeader("Design", about, compare, from_file, new)
+        self.table = Table("drafts", key="name", multiple=True, hidden=["name", "kind", "saved_by"])
         self.table.selected.connect(self._show_draft)
         self.table.activated.connect(self._edit)
         self.title, self.words = label(role="strong", wrap=True), RulesInWords()
@@ -41,9 +42,10 @@ class DesignPage(Page):
         self.duplicate = button("Duplicate", self._duplicate)
         self.discard = button("Discard…", self._discard)
         self.propose = button("Send for approval…", self._propose)
+        self.launch = button("Launch with its backtest…", self._launch)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.words, "Rules")
-        actions = row(self.edit, self.duplicate, self.discard, None, self.propose)
+        actions = row(self.edit, self.duplicate, self.discard, None, self.propose, self.launch)
         detail = panel(column(self.title, actions, self.tabs, spacing=8, grow=self.tabs))
         advice = "Start from a design such as dividend, low volatility or minimum variance."
         start = ("Choose a design…", partial(editor.new_index, self))
@@ -76,6 +78,7 @@ class DesignPage(Page):
             self.workspace.may(*STAFF),
             self.workspace.may("analyst"),
         )
+        self._may_launch = self.workspace.may("member")
         self.table.set_sheet(sheet, {"status": _TONES})
         self._stack.setCurrentIndex(bool(drafts))
         if drafts and (added or not self.chosen):
@@ -89,6 +92,10 @@ class DesignPage(Page):
             each.setEnabled(bool(saved) and self._may_save)
         is_open = saved is not None and saved.status in ("Draft", "Rejected")
         self.propose.setEnabled(is_open and self._may_propose)
+        is_new = saved is not None and saved.status == "Approved" and not saved.draft.amends
+        self.propose.setHidden(is_new)
+        self.launch.setVisible(is_new)
+        self.launch.setEnabled(self._may_launch)
         if saved is None:
             self.title.setText("Select a draft.")
             self.words.set({})
@@ -127,3 +134,10 @@ class DesignPage(Page):
     def _propose(self) -> None:
         assert self.chosen
         editor.SendDialog(self, self.workspace.rulebooks, self.chosen.draft).open()
+
+    def _backtest(self) -> None:
+        backtest.open_backtest(self, self.workspace, self.table.keys)
+
+    def _launch(self) -> None:
+        assert self.chosen
+        backtest.LaunchDialog(self, self.workspace, self.chosen.draft.id).open()

@@ -1,0 +1,27 @@
+"""Launching an approved index with its backtest as its history."""
+
+from PySide6.QtWidgets import QWidget
+
+from indexadmin.core import words
+from indexadmin.gui.widgets.forms import FormDialog
+from indexadmin.workflow.workspace import Workspace
+
+_INTRO = (
+    "Its rules are backtested up to its first day, and those levels are stored as its earlier "
+    "history, marked as back-tested. They are scaled to meet its first level. If it has not "
+    "started, it starts now at its base value, from its first approved review or its parent's "
+    "members. This cannot be done twice."
+)
+
+
+class LaunchDialog(FormDialog):
+    def __init__(self, parent: QWidget, workspace: Workspace, index: str) -> None:
+        self._backtests, self._index = workspace.backtests, index
+        name = workspace.rulebooks.get(index).name
+        super().__init__(parent, f"Launch {name} with its backtest", "Launch", _INTRO, 540)
+
+    def submit(self) -> None:
+        self.perform(
+            lambda progress: self._backtests.launch(self._index, progress=progress),
+            notice=lambda it: f"Launched, with back-tested levels from {words.day(it.start)}.",
+        )
