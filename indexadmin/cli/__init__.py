@@ -37,6 +37,7 @@ COMMANDS = {
     "family": "family",
     "action": "action",
     "security": "security",
+    "securities": "securities",
     "proposals": "proposals",
     "meeting": "meeting",
     "consultation": "consultation",

@@ -39,6 +39,9 @@ _FILE_ARGUMENTS = stacked(
     click.option("--members-of", metavar="INDEX", help="The index whose constituents these are."),
     click.option("--supplement", is_flag=True, help="Add the file's columns to the universe."),
     click.option("--second-source", is_flag=True, help="Prices to compare, not to calculate on."),
+    click.option(
+        "--add-rows", is_flag=True, help="A supplement that also adds its new securities."
+    ),
     click.option("--join-on", metavar="COLUMN", help="The identifier that joins a supplement."),
     click.option("--accept", multiple=True, metavar="TOPIC", help=f"Answer yes to {_TOPIC}"),
     click.option("--decline", multiple=True, metavar="TOPIC", help="Answer no."),
@@ -59,6 +62,7 @@ def _given_a_file(command: Callable[[Workspace, Reading, Destination], None]) ->
             raise Refusal(f"'{unknown[0]}' is not one of {_TOPIC}")
         first = part(progress, 0, 0.6)
         read = workspace.data.read(kind, file, options, first, afresh=given.pop("afresh"))
+        given["supplement"] |= given["add_rows"]
         command(workspace, read, Destination(**given, answers=answers))
 
     return _FILE_ARGUMENTS(read_options(run))

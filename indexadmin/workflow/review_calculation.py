@@ -280,7 +280,9 @@ def _alongside(known: Known, day: date, index: str) -> frozenset[str] | None:
 def _is_from_a_fund(known: Known, universe: str, as_of: date) -> bool:
     edition = known.market.editions(universe)[as_of]
     return FUND_QUANTITIES in edition.listing.notes and not any(
-        {"shares", "market_cap"} & each.layout.keys() for each in edition.supplements
+        {"shares", "market_cap"} & each.layout.keys()
+        for each in edition.supplements
+        if not (each.adds_rows or each.replaces)
     )
 
 

@@ -34,6 +34,7 @@ from indexadmin.workflow.publications import Publications
 from indexadmin.workflow.record import Record
 from indexadmin.workflow.reviews import Reviews
 from indexadmin.workflow.rulebooks import Rulebooks
+from indexadmin.workflow.securities.editing import SecurityEdits
 from indexadmin.workflow.today import Alerts
 from indexadmin.workflow.users import NewUser, Users, account
 
@@ -61,6 +62,7 @@ class Workspace:
         self.moving_in = MovingIn(connection, known, proposals, publications)
         self.data = Data(connection, known, proposals, self.actions)
         self.gate = Gate(connection, known, proposals, self.levels, self.data, self.moving_in)
+        self.securities = SecurityEdits(connection, known, proposals, self.data.load)
         self.alternatives = Alternatives(connection, known, self.reviews, self.rulebooks)
         self.briefings = Briefings(connection, known)
         self.consultations = Consultations(connection, known, publications)

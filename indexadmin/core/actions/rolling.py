@@ -16,6 +16,9 @@ from indexadmin.core.universe import Universe
 SPUN_OFF_FROM = "spun_off_from"
 """The column that names the parent of a child which the universe did not list."""
 
+OWN_DETAILS = ("name", "ticker", "isin", "sedol", "cusip", "shares")
+"""What a spin-off's row may say of such a child, as `other_name`, `other_ticker` and so on."""
+
 _NOT_INHERITED = ("name", "company", "ticker", "isin", "sedol", "cusip")
 _NOT_INHERITED_FIGURES = ("price", "shares", "market_cap")
 _RENAMED = {"ticker_change": "ticker", "name_change": "name"}
@@ -99,6 +102,8 @@ def _with_children(universe: Universe, actions: ActionTable, after: date, until:
             own = [*_NOT_INHERITED, *_NOT_INHERITED_FIGURES]
             copy = table.iloc[[parent]].drop(columns=own, errors="ignore")
             copy = copy.assign(**{"id": child, SPUN_OFF_FROM: actions.id(row)})
+            given = {name: actions.texts(f"other_{name}")[row] for name in OWN_DETAILS}
+            copy = copy.assign(**{name: value for name, value in given.items() if value})
             floats = actions.rows(("iwf",), after, until)
             for change in floats[actions.security[floats] == actions.security[row]]:
                 copy = copy.assign(iwf=actions.numbers("iwf")[change])

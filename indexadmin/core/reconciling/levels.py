@@ -12,7 +12,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from indexadmin.core.arrays import Floats
+from indexadmin.core.arrays import Floats, Mask
 
 SERIES = {
     "price_return": "Price return",
@@ -75,9 +75,9 @@ def gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("date", kind="stable", ignore_index=True)
 
 
-def beyond(gap_bp: pd.Series | Floats | float, tolerance: float) -> np.ndarray:
+def beyond(gap_bp: pd.Series | Floats | float, tolerance: float) -> Mask:
     """Rounding in the last bit must not fail a tolerance of zero."""
-    return np.abs(np.asarray(gap_bp, float)) > tolerance + 1e-9
+    return np.atleast_1d(np.abs(np.asarray(gap_bp, float)) > tolerance + 1e-9)
 
 
 def by_day(table: pd.DataFrame) -> pd.DataFrame:
@@ -121,7 +121,7 @@ def _of(series: str, gap: pd.Series, tolerance: float) -> Iterator[Break]:
             )
 
 
-def _runs(outside: np.ndarray, moving: np.ndarray) -> list[tuple[int, int]]:
+def _runs(outside: Mask, moving: Mask) -> list[tuple[int, int]]:
     """The first day, and the day after the last, of each spell beyond the tolerance."""
     edges = np.flatnonzero(np.diff(outside, prepend=False, append=False)).reshape(-1, 2)
     runs: list[tuple[int, int]] = []

@@ -7,7 +7,9 @@ from typing import TypeVar
 from PySide6.QtCore import QDate, Qt
 from PySide6.QtWidgets import QComboBox, QDateEdit, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
+from indexadmin.core import notation
 from indexadmin.core.errors import Refusal
+from indexadmin.core.keys import Shape
 from indexadmin.core.progress import Progress
 from indexadmin.gui.runner import Notice, Runner
 from indexadmin.gui.widgets.basics import button, column, label, row
@@ -149,6 +151,14 @@ def text_box(text: str = "", height: int = 84) -> QPlainTextEdit:
     box = QPlainTextEdit(text, tabChangesFocus=True)
     box.setFixedHeight(height)
     return box
+
+
+def number_in(field: QLineEdit) -> float | None:
+    """None if it is empty."""
+    try:
+        return notation.read(text, Shape(float)) if (text := field.text().strip()) else None
+    except ValueError as error:
+        raise Refusal(f"{field.accessibleName()}: {error}") from None
 
 
 def passphrase_field() -> QLineEdit:

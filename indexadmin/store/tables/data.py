@@ -38,6 +38,18 @@ class Load(Row, table="loads", indexed=("kind", "last_date")):
     notes: tuple[str, ...]
     by: str
     at: dt.datetime
+    adds_rows: bool | None = None
+    """Whether a supplement also lists the securities that its edition lacks."""
+    replaces: tuple[str, ...] | None = None
+    """The columns in which a supplement's values win outright, even its blanks."""
+
+
+@dataclass(frozen=True)
+class NewCompany(Row, table="new_companies"):
+    """The name, identifiers and shares of a spun-off company that no universe lists yet."""
+
+    id: str
+    details: Json
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,8 @@ from indexadmin.workflow.known.editions import (
     FUND_QUANTITIES,
     SHARE_CLASSES,
     Edition,
-    overlaid,
     with_companies,
+    with_supplement,
 )
 
 _QUANTITY_HEADERS = ("quantity", "qty", "shares held", "nominale")
@@ -55,7 +55,7 @@ def _edition(known: Known, plan: Plan, frame: pd.DataFrame, day: date, compare: 
         plan.notes.append(FUND_QUANTITIES)
     if day in found and found[day].listed == day and found[day].supplements:
         for load in found[day].supplements:
-            latest = overlaid(latest, known.data.table(load.id))
+            latest = market.supplemented(latest, load)
         files = words.listing(load.file_name for load in found[day].supplements)
         plan.notes.append(f"The columns from {files} still apply to this edition.")
     part = Part("universe", name, frame, groups=_groups(known, plan, latest, day))
@@ -86,6 +86,15 @@ def _supplement(known: Known, plan: Plan, frame: pd.DataFrame, day: date | None)
         raise Refusal(f"There is no universe '{to.universe}' to add columns to. Load it first.")
     universe = market.as_loaded(edition)
     plan.join = joined = join(universe, frame, to.join_on)
+    if to.add_rows:
+        if len(taken := joined.unmatched.loc[joined.unmatched["id"].isin(universe["id"]), "id"]):
+            raise Refusal(
+                f"{words.listing(taken)} cannot be added: other securities have those ids."
+            )
+        if new := joined.unmatched["id"].tolist():
+            plan.notes.insert(0, f"Adds {words.count(len(new), 'row')}: {words.listing(new)}.")
+        own = joined.matched | dict(zip(new, new, strict=True))
+        plan.join = joined = replace(joined, matched=own, unmatched=joined.unmatched.iloc[:0])
     if not joined.matched:
         raise Refusal(f"No row matches a security of the universe '{to.universe}'.")
     matched = frame[frame["id"].isin(list(joined.matched))]
@@ -94,16 +103,17 @@ def _supplement(known: Known, plan: Plan, frame: pd.DataFrame, day: date | None)
     )
     matched = units.reconciled_lines(plan, matched.reset_index(drop=True), universe)
     since = max(day or edition.day, edition.listed) if "price" in matched else edition.listed
-    after = overlaid(universe, matched)
+    after = with_supplement(universe, matched, to.add_rows, to.replaces)
     groups = _groups(known, plan, after, max(since, edition.day))
     part = Part("universe", to.universe, matched, over=(edition.listed, since), groups=groups)
     plan.parts.append(part)
     plan.changes = changes("universe", universe, after)
     plan.compared_with = f"the edition of {words.day(edition.day)}"
-    part.in_force = is_repeated(known, part) and not len(plan.changes.changed)
+    is_same = not (len(plan.changes.changed) or len(after) > len(universe) or to.replaces)
+    part.in_force = is_repeated(known, part) and is_same
     plan.notes.insert(
         0,
-        f"Adds columns to {len(matched):,} of the {len(universe):,} securities in "
+        f"Adds columns to {len(matched):,} of the {len(after):,} securities in "
         f"the edition of {words.day(edition.listed)}.",
     )
     if since > edition.listed:

@@ -63,6 +63,8 @@ class Data:
         options: ReadOptions | None = None,
         second_source: bool = False,
         progress: Progress = silent,
+        add_rows: bool = False,
+        replaces: tuple[str, ...] = (),
     ) -> list[Load]:
         """Loads a file, all or nothing. Returns the new loads: none if it is already in force.
 
@@ -73,9 +75,8 @@ class Data:
         options = options or ReadOptions()
         options = options.changed(as_of=as_of) if as_of else options
         reading = self.read(kind, file, options, part(progress, 0, 0.6))
-        destination = Destination(
-            universe, supplement, join_on, members_of, answers or {}, second_source
-        )
+        terms = join_on, members_of, answers or {}, second_source, add_rows, replaces
+        destination = Destination(universe, supplement or add_rows, *terms)
         return self.commit(reading, destination, part(progress, 0.6, 1))
 
     def preview(self, reading: Reading, destination: Destination | None = None) -> Plan:
@@ -178,6 +179,8 @@ class Data:
             notes=tuple(plan.remarks()),
             by=entry.user,
             at=entry.at,
+            adds_rows=plan.destination.add_rows or None,
+            replaces=plan.destination.replaces or None,
             entry=entry.number,
         )
         entry.add(load)

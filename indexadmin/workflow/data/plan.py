@@ -100,6 +100,10 @@ class Destination:
     """By topic for all its offers, or by `topic=id` for one."""
     second_source: bool = False
     """Keeps a file of closes only to compare with those that levels are calculated on."""
+    add_rows: bool = False
+    """A supplement's rows that match no security are added to the universe."""
+    replaces: tuple[str, ...] = ()
+    """The columns in which a supplement wins outright: over an identifier, or with a blank."""
 
     def offer(
         self, topic: str, ids: tuple[str, ...], text: str, before: bool | None = None

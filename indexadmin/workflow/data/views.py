@@ -49,7 +49,7 @@ def register(known: Known) -> Sheet:
     rows = [
         vars(load)
         | {
-            "what": "More columns" if load.supplement else title_of(load.kind),
+            "what": _what(load),
             "of": known.rulebooks.get(load.target).name if load.kind == "members" else load.target,
             "first_date": None if load.first_date == load.last_date else load.first_date,
             "by": people.get(load.by, load.by),
@@ -166,3 +166,9 @@ def _text(value: object) -> str:
     if isinstance(value, date):
         return f"{value:%Y-%m-%d}"
     return "" if value is None else str(value)
+
+
+def _what(load: Load) -> str:
+    if load.supplement:
+        return "Correction" if load.replaces else "More rows" if load.adds_rows else "More columns"
+    return title_of(load.kind)

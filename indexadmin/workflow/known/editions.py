@@ -11,6 +11,8 @@ from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.store.tables.data import Load
 
 CLASSIFICATIONS = ("gics", "icb", "rbics")
+IDENTIFIERS = {"name": "Names", "isin": "ISINs", "sedol": "SEDOLs", "cusip": "CUSIPs"}
+"""Those that carry over to a later edition. A ticker does not, since it often changes."""
 SHARE_CLASSES = "share-classes"
 FUND_QUANTITIES = (
     "The shares look like a fund's quantities, not the companies' share counts. That suits weights "
@@ -70,8 +72,22 @@ def overlaid(universe: pd.DataFrame, supplement: pd.DataFrame) -> pd.DataFrame:
     return universe.assign(**columns)
 
 
-def carried(universe: pd.DataFrame, earlier: Earlier) -> tuple[pd.DataFrame, list[str]]:
-    """With the companies and classifications that it lacks, and a note for each.
+def with_supplement(
+    universe: pd.DataFrame, supplement: pd.DataFrame, adds_rows: bool, replaces: Sequence[str]
+) -> pd.DataFrame:
+    """Like `overlaid`, with any new rows, and with the supplement's word final in some columns."""
+    if adds_rows:
+        new = supplement.loc[~supplement["id"].isin(universe["id"]), ["id"]]
+        universe = pd.concat([universe, new], ignore_index=True)
+    theirs = universe["id"].isin(supplement["id"])
+    cleared = {name: universe[name].mask(theirs) for name in replaces if name in universe}
+    return overlaid(universe.assign(**cleared), supplement)
+
+
+def carried(
+    universe: pd.DataFrame, earlier: Earlier, identifiers: Sequence[str] = ()
+) -> tuple[pd.DataFrame, list[str]]:
+    """With the companies, classifications and `identifiers` that it lacks, and a note for each.
 
     These change seldom and come from other files. Prices, shares and ratios are never carried.
     """
@@ -92,6 +108,11 @@ def carried(universe: pd.DataFrame, earlier: Earlier) -> tuple[pd.DataFrame, lis
             if (finer := _refines(known[name], own)).any():
                 universe = universe.assign(**{name: own.mask(finer, known[name])})
                 taken[f"{name.upper()} codes"] = known[name][finer]
+        for name in (name for name in identifiers if name in known):
+            own = universe.get(name, pd.Series(None, universe.index, "str"))
+            if (gaps := own.isna() & known[name].notna()).any():
+                universe = universe.assign(**{name: own.mask(gaps, known[name])})
+                taken[IDENTIFIERS[name]] = known[name][gaps]
         notes += [
             f"{what} are carried forward from the edition of {words.day(day)} for "
             f"{words.count(int(values.count()), 'security', 'securities')}."

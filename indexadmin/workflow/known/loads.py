@@ -10,8 +10,9 @@ from indexadmin.core.errors import Refusal
 from indexadmin.importing import Source
 from indexadmin.store import frames, originals, prices
 from indexadmin.store.cache import Cache, cached
+from indexadmin.store.row import Json
 from indexadmin.store.store import Between
-from indexadmin.store.tables.data import FACTS, Judgement, Load, SkippedRow, Withdrawal
+from indexadmin.store.tables.data import FACTS, Judgement, Load, NewCompany, SkippedRow, Withdrawal
 
 SPELLINGS = "spellings"
 
@@ -107,6 +108,10 @@ class Loads:
         withdrawn = self.withdrawals()
         given = self._store.select(Judgement, topic=topic)
         return [each for each in given if each.load not in withdrawn]
+
+    def new_companies(self) -> dict[str, Json]:
+        """By id, the latest details typed in for each spun-off company."""
+        return {each.id: each.details for each in self.cache.rows(NewCompany)}
 
     def spellings(self) -> dict[str, str]:
         """The workspace's id for each other spelling that was last accepted as the same."""

@@ -32,6 +32,7 @@ class MarketData:
         self.universe_notes = universes.universe_notes
         self.editions = universes.editions
         self.as_loaded = universes.as_loaded
+        self.supplemented = universes.supplemented
         self.completed = universes.completed
         self.share_classes = universes.share_classes
 

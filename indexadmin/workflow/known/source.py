@@ -71,7 +71,11 @@ class WorkspaceInputs:
 
     @cached(keep=6)
     def market(self, start: date, end: date, actions_since: date) -> Market:
-        return self._market.between(start, end, self.actions(actions_since))
+        actions = self.actions(actions_since)
+        if details := self._loads.new_companies():
+            table = pd.DataFrame(details.values(), list(details)).add_prefix("other_")
+            actions = actions.join(table, on="other_id")
+        return self._market.between(start, end, actions)
 
     def priced_since(self, ids: Texts, day: date, earliest: date = date.min) -> date:
         """It looks back in growing steps, since nearly every security has a recent close."""

@@ -1,5 +1,7 @@
 """The named universes, and each as it stood on a day."""
 
+import math
+from collections.abc import Sequence
 from datetime import date
 from functools import reduce
 
@@ -8,9 +10,10 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.store.cache import Cache, cached
+from indexadmin.store.tables.audit import FormatUsed
 from indexadmin.store.tables.data import Load
 from indexadmin.workflow.known import editions
-from indexadmin.workflow.known.editions import SHARE_CLASSES, Edition
+from indexadmin.workflow.known.editions import IDENTIFIERS, SHARE_CLASSES, Edition
 from indexadmin.workflow.known.loads import Loads
 
 
@@ -46,24 +49,34 @@ class Universes:
 
     def as_loaded(self, edition: Edition) -> pd.DataFrame:
         """What an edition's own files say, with nothing carried forward."""
-        table = self._loads.table
-        listing = table(edition.listing.id)
+        listing = self._loads.table(edition.listing.id)
         listing = listing[listing["date"] == pd.Timestamp(edition.listed)].drop(columns="date")
-        return reduce(editions.overlaid, (table(each.id) for each in edition.supplements), listing)
+        return reduce(self.supplemented, edition.supplements, listing)
+
+    def supplemented(self, universe: pd.DataFrame, load: Load) -> pd.DataFrame:
+        table = self._loads.table(load.id)
+        return editions.with_supplement(universe, table, bool(load.adds_rows), load.replaces or ())
 
     def completed(
-        self, name: str, day: date, table: pd.DataFrame
+        self,
+        name: str,
+        day: date,
+        table: pd.DataFrame,
+        identifiers: Sequence[str] = tuple(IDENTIFIERS),
     ) -> tuple[pd.DataFrame, list[str]]:
         """The table with the companies and codes carried over from earlier editions, and notes."""
-        wanted = {"company", *editions.CLASSIFICATIONS}
+        lacking = [each for each in identifiers if each not in table or table[each].isna().any()]
+        wanted = {"company", *editions.CLASSIFICATIONS, *lacking}
         # Files of one layout have the same detail, so only the latest of each can add any.
         earlier = {
-            each.columns: each
+            (each.columns, *(e.id for e in each.supplements if e.replaces or e.adds_rows)): each
             for each in self.editions(name).values()
             if each.day < day and each.columns & wanted
         }
         newest_first = sorted(earlier.values(), key=lambda each: each.day, reverse=True)
-        return editions.carried(table, [(each.day, self.as_loaded(each)) for each in newest_first])
+        return editions.carried(
+            table, [(each.day, self.as_loaded(each)) for each in newest_first], lacking
+        )
 
     def share_classes(
         self, name: str, day: date, table: pd.DataFrame
@@ -86,7 +99,18 @@ class Universes:
     @cached()
     def _finished(self, name: str, day: date) -> tuple[pd.DataFrame, list[str]]:
         edition = self.editions(name)[day]
-        table, notes = self.completed(name, day, self.as_loaded(edition))
+        # The first release carried no identifiers, and its approvals rest on editions without them.
+        since = min((each.entry for each in self.cache.rows(FormatUsed)), default=math.inf)
+        identifiers = [e for e in IDENTIFIERS if edition.listing.entry > since]
+        loaded = self.as_loaded(edition)
+        table, notes = self.completed(name, day, loaded, identifiers)
+        for load in (each for each in edition.supplements if each.replaces):
+            # What staff blanked must not come back from an earlier edition.
+            theirs = table["id"].isin(self._loads.table(load.id)["id"])
+            own = {
+                e: table[e].mask(theirs, loaded.get(e)) for e in load.replaces or () if e in table
+            }
+            table = table.assign(**own)
         groups = self.share_classes(name, day, table)
         if kept := [" + ".join(ids) for ids, by in groups.items() if by not in edition.loads]:
             notes.append(f"Share classes stay grouped as before: {words.listing(kept)}.")

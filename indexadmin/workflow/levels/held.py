@@ -45,7 +45,7 @@ def gate(known: Known, simulator: Simulator) -> Gate:
 
     def official(index: str, since: date) -> Official | None:
         run = known.levels.parallel_run(index)
-        return run and Official(known.levels.official(index, since), run.tolerance)
+        return Official(known.levels.official(index, since), run.tolerance) if run else None
 
     second_source = partial(_second_source, known)
     return Gate(simulator, tolerances, known.today, is_confirmed, second_source, official)

@@ -44,7 +44,7 @@ class MovingIn:
 
     def date_of(self, file: their_files.File) -> date | None:
         """The day that a constituent file is for, if it says."""
-        table = their_files.read("constituents", file)
+        table = their_files.read_constituents(file)
         days = table.frame["date"].dropna() if "date" in table.frame else ()
         return max(days).date() if len(days) else table.as_of
 

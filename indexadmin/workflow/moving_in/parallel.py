@@ -16,7 +16,7 @@ from indexadmin.publishing.files import safe_name
 from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.store import levels, originals
 from indexadmin.store.tables.levels import OfficialLevel, ParallelRun
-from indexadmin.workflow.connection import STAFF, Connection, require_reason
+from indexadmin.workflow.connection import STAFF, Connection, Role, require_reason
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.moving_in import reconciling, their_files
@@ -46,7 +46,7 @@ class ParallelRuns:
         """
         reconciling.must_be_a_tolerance(tolerance)
         name, old = self._known.rulebooks.get(index).name, self._known.levels.parallel_run(index)
-        role = "member" if old and tolerance > old.tolerance else STAFF
+        role: tuple[Role, ...] = ("member",) if old and tolerance > old.tolerance else STAFF
         summary = f"{name}, within {tolerance:g} bp"
         with self._connection.act(role, "Start parallel run", summary, indices=[index]) as entry:
             Published(self._known, index).day()  # Says why it has no levels.
@@ -78,7 +78,7 @@ class ParallelRuns:
         with self._connection.act("analyst", "Load official levels") as entry:
             if not (runs := [self._running(index)] if index else self._expecting(source.name)):
                 raise Refusal(f"No parallel run expects a file named {source.name}.")
-            table = their_files.read("levels", source)
+            table = their_files.read(source, "levels")
             for run in runs:
                 published = Published(self._known, run.index_id)
                 pick = their_files.own_rows if len(runs) == 1 else their_files.named_rows

@@ -224,8 +224,8 @@ class _Planner:
         self, known: Known, day: date, first: LiveIndex, options: ReadOptions | None
     ) -> None:
         self._known, self._day, self._first = known, day, first
-        self._constituents = cache(partial(their_files.read, "constituents", options=options))
-        self._levels = cache(partial(their_files.read, "levels"))
+        self._constituents = cache(lambda file: their_files.read_constituents(file, options))
+        self._levels = cache(lambda file: their_files.read(file, "levels"))
         self.found: dict[str, IndexPreview] = {}
 
     def add(self, live: LiveIndex) -> None:

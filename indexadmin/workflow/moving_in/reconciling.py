@@ -16,7 +16,7 @@ from indexadmin.core.reconciling.constituents import differences
 from indexadmin.core.reconciling.levels import SERIES, TOLERANCE, Break, beyond
 from indexadmin.core.review.tables import identities
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.importing import ReadOptions, Table, read_table
+from indexadmin.importing import ReadOptions, Table
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.reissuing import reissued
 from indexadmin.workflow.moving_in import their_files
@@ -109,9 +109,12 @@ def reconcile(
     unless the file is recognised as a next-open file or a pro-forma, or `against` says so.
     """
     must_be_a_tolerance(tolerance)
-    rulebook, table = known.rulebooks.get(index), _read(file, options or ReadOptions())
+    rulebook, table = (
+        known.rulebooks.get(index),
+        their_files.read_constituents(file, options, "levels"),
+    )
     rows = their_files.own_rows(table, rulebook, code)
-    if table.kind == "constituents":
+    if table.kind != "levels":
         return _constituents(known, index, table, rows, day, tolerance, against or _layout(table))
     ours = Ours(known, index)
     theirs = their_files.levels_in(rows, table.name, ours.published.currency)
@@ -160,17 +163,6 @@ def of_levels(
     return Reconciliation("levels", table, not bad, verdict, tolerance, notes, breaks)
 
 
-def _read(file: File, options: ReadOptions) -> Table:
-    """As constituents if it lists securities, and otherwise as levels."""
-    source, tables = their_files.source_of(file), []
-    for kind in ("constituents", "levels"):
-        tables.append(table := read_table(kind, source, options))
-        if table.is_clean and len(table.frame):
-            return table
-    # The reading that got furthest says best what is wrong.
-    return max(tables, key=lambda each: len(each.frame)).require_clean()
-
-
 def _unpaired(
     ours: Ours, theirs: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp
 ) -> list[str]:
@@ -217,7 +209,7 @@ def _constituents(
     dated = rows["date"].max().date() if "date" in rows and rows["date"].notna().any() else None
     if against == "pro-forma":
         held, what = _pro_forma(known, index, table, rows, day or dated)
-        notes = []
+        notes: list[str] = []
     else:
         held, what, listed = _holdings(known, index, against, day, dated, table.as_of)
         rows, notes = their_files.on_day(rows, table.name, listed)

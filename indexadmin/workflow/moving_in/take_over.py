@@ -59,7 +59,8 @@ class TakeOvers(Proposer):
                 raise Refusal("\n".join(found.problems))
             adopt(self._connection, known, *indices)
             number = known.store.next_id(Proposed)
-            terms = [_store(entry, number, day, each) for each in found.indices]
+            for each in found.indices:
+                _store(entry, number, day, each)
             sources = (their_files.source_of(f) for e in family for f in (e.file, e.history) if f)
             files = {originals.put(entry, each.content): each.name for each in sources}
             names = words.listing((each.name for each in found.indices), most=2)
@@ -67,7 +68,9 @@ class TakeOvers(Proposer):
                 self.kind,
                 " ".join(indices),
                 f"Take-over of {names} at the close of {words.day(day)}",
-                self._fingerprint(terms),
+                self._fingerprint(
+                    known.store.select(TakeOverTerms, entry=entry.number, proposal=number)
+                ),
                 payload=found.record() | {"files": files},
                 note=reason,
                 indices=indices,
@@ -127,16 +130,14 @@ def _terms(known: Known, proposal: Proposal) -> list[TakeOverTerms]:
     return known.store.select(TakeOverTerms, entry=proposal.terms.entry, proposal=proposal.id)
 
 
-def _store(entry: Entry, proposal: int, day: date, found: IndexPreview) -> TakeOverTerms:
+def _store(entry: Entry, proposal: int, day: date, found: IndexPreview) -> None:
     assert found.stated is not None
     moment, close = found.moment, found.close
     if len(found.history):
         history.record(entry, found.index, found.history, proposal)
     universe = moment.universe if moment else ""
     terms = TakeOverTerms(found.index, proposal, day, *found.stated, found.launched, universe, {})
-    return starting.put_terms(
-        entry, terms, moment.table(close.positions) if moment and close else None
-    )
+    starting.put_terms(entry, terms, moment.table(close.positions) if moment and close else None)
 
 
 def _resting_on(known: Known, proposal: Proposal) -> list[IndexStart]:

@@ -15,6 +15,7 @@ from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.workflow.known import Known
 
 File = str | Path | Source
+_PLAIN = {*ID_COLUMNS, "date", "name", "price", "currency", "exchange", "country", "gics"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +30,26 @@ def source_of(file: File) -> Source:
     return file if isinstance(file, Source) else Source.of(file)
 
 
-def read(kind: str, file: File, options: ReadOptions | None = None) -> Table:
-    return read_table(kind, source_of(file), options or ReadOptions()).require_clean()
+def read(file: File, *kinds: str, options: ReadOptions | None = None) -> Table:
+    """As the first of these kinds that fits."""
+    source, tables = source_of(file), []
+    for kind in kinds:
+        tables.append(table := read_table(kind, source, options or ReadOptions()))
+        if table.is_clean and len(table.frame):
+            return table
+    # The reading that got furthest says best what is wrong.
+    return max(tables, key=lambda each: len(each.frame)).require_clean()
+
+
+def read_constituents(file: File, options: ReadOptions | None = None, *others: str) -> Table:
+    """Failing that as any of the `others`, and then as a plain list with no sizes."""
+    try:
+        return read(file, "constituents", *others, options=options)
+    except Refusal:
+        plain = read_table("universe", source_of(file), options or ReadOptions())
+        if plain.is_clean and {*plain.frame} <= _PLAIN:
+            return plain
+        raise
 
 
 def named_rows(table: Table, rulebook: Rulebook, code: str = "") -> pd.DataFrame:

@@ -39,8 +39,12 @@ def directory(known: Known) -> pd.DataFrame:
         lines = lines.sort_values("date", kind="stable").drop_duplicates("id", keep="last")
         children = actions[actions["type"] == "spin_off"].drop_duplicates("other_id")
         priced = _priced(known) - {alias.ticker for alias in aliases}
-        ids = sorted({*lines["id"], *priced, *children["other_id"]})
+        ids = sorted(
+            {*lines["id"], *priced, *children["other_id"], *(new := known.data.new_companies())}
+        )
         table = lines.set_index(lines["id"].to_numpy()).reindex(ids).assign(id=ids).astype(_LAYOUT)
+        typed = pd.DataFrame(new.values(), list(new))
+        table = table.fillna(typed.astype({name: _LAYOUT[name] for name in map(str, typed)}))
         parents = children.set_index("other_id")["id"]
         for column in ("country", "exchange", "currency"):
             table[column] = table[column].fillna(parents.map(table[column]))
@@ -87,7 +91,11 @@ def _last_listed(known: Known) -> pd.DataFrame:
         editions = map(market.universe, market.universe_names())
         latest = [table.assign(date=pd.Timestamp(day)) for day, table in editions]
         listed = {security for table in latest for security in table["id"]}
-        loads = [each.id for each in known.data.loads("universe") if not each.supplement]
+        loads = [
+            each.id
+            for each in known.data.loads("universe")
+            if each.adds_rows or not each.supplement
+        ]
         lines = known.store.stream(UniverseLine, ["date", "rowid", "id"], load=loads)
         last = {line[2]: line[1] for line in sorted(row for row in lines if row[2] not in listed)}
         former = frames.get(known.store, UniverseLine, _LAYOUT, rowid=list(last.values()))

@@ -1,14 +1,18 @@
 """Entering or amending an action, beside what it would do to every index."""
 
 from collections.abc import Callable
+from functools import partial
 
+import pandas as pd
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.actions import TYPES, Action, from_row
+from indexadmin.core.actions.rolling import OWN_DETAILS
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.errors import Refusal
+from indexadmin.gui.dialogs.securities import AddSecurityDialog, DetailFields
 from indexadmin.gui.pages.actions.papers import PapersView
 from indexadmin.gui.pages.actions.terms import (
     CAPTION_WIDTH,
@@ -23,6 +27,7 @@ from indexadmin.gui.widgets.basics import column, label, panel, row
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, text_box
 from indexadmin.gui.widgets.picker import SecurityPicker
+from indexadmin.gui.widgets.status import Banner
 from indexadmin.workflow import securities
 from indexadmin.workflow.actions import Papers
 from indexadmin.workflow.workspace import Workspace
@@ -55,13 +60,14 @@ class EntryDialog(FormDialog):
         title = f"Amend action {amending}" if amending else "New corporate action"
         super().__init__(parent, title, "Send for approval", width=1000)
         self._actions, self._known, self._sent = workspace.actions, known, sent
-        self._amending = amending
+        self._workspace, self._amending = workspace, amending
         self._seen: Action | None = None
         self.security = SecurityPicker(known.securities)
         self.kind = choice({name: TYPES[name].title for name in NOTICES})
         self.kind.setMaxVisibleItems(len(NOTICES))
         self.ex_date = DateField(WEEKDAYS.shift(workspace.today, 1))
         self.terms, self.papers = TermsForm(known), PapersView()
+        self.newcomer, self._unlisted = DetailFields(OWN_DETAILS), Banner()
         self.note = text_box(height=64)
         self._meaning, self._day = label(role="caption", wrap=True), label()
         self.notice = label(role="heading", wrap=True)
@@ -84,15 +90,25 @@ class EntryDialog(FormDialog):
         action, note, number = self._action(), self.note.toPlainText().strip(), self._amending
         if action != self._seen:
             raise Refusal("Look at the effect first.")
-        self.perform(
-            lambda _: (
-                self._actions.propose_amendment(number, action, note)
-                if number
-                else self._actions.propose(action, note)
-            ),
-            self._sent,
-            "Sent. It applies once a committee member approves it.",
-        )
+        if unlisted := self._unlisted_addition():
+            raise Refusal(f"Give the details of {unlisted} first, since clients will see them.")
+        child, details = self._new_company(), self.newcomer.read()
+        if child and not details["name"]:
+            raise Refusal(f"Give the name of {child}, since clients will see it.")
+
+        def send(_: object) -> int:
+            with self._workspace.act("analyst", "Propose") as entry:
+                if number:
+                    proposal = self._actions.propose_amendment(number, action, note)
+                else:
+                    proposal = self._actions.propose(action, note)
+                if child:
+                    title = entry.summary
+                    self._workspace.securities.describe_spun_off(child, details, note or title)
+                    entry.summary = f"{title}. {entry.summary}"
+            return proposal
+
+        self.perform(send, self._sent, "Sent. It applies once a committee member approves it.")
 
     def _lay_out(self) -> None:
         why = "Reason" if self._amending else "Note"
@@ -109,6 +125,8 @@ class EntryDialog(FormDialog):
             captioned("", self._meaning),
             row(self._day, self.ex_date, None, spacing=6),
             self.terms,
+            self.newcomer,
+            self._unlisted,
             None,
             column(label(why), self.note, spacing=4),
             spacing=10,
@@ -127,7 +145,7 @@ class EntryDialog(FormDialog):
         self._day.setText(_FIRST_DAY.get(name, "Ex-date"))
         self.terms.show_type(name, terms)
         last: QWidget = self.ex_date
-        for each in (*self.terms.fields.values(), self.note):
+        for each in (*self.terms.fields.values(), *self.newcomer.fields.values(), self.note):
             self.setTabOrder(last, each)
             last = each
         self._edited()
@@ -144,7 +162,38 @@ class EntryDialog(FormDialog):
         self.error.say("")
         currencies = self._known.securities["currency"].dropna()
         self.terms.set_currency(currencies.get(self.security.security or "", ""))
+        self.newcomer.setVisible(bool(self._new_company()))
+        unlisted = self._unlisted_addition()
+        give = "Give its details…", partial(self._list_security, unlisted)
+        self._unlisted.say(f"No universe lists {unlisted}." * bool(unlisted), "warning", give)
         self.pause.start()
+
+    def _new_company(self) -> str:
+        """A company to be spun off that has no name here yet."""
+        if self.kind.currentData() != "spin_off":
+            return ""
+        picker = self.terms.fields["other_id"]
+        child, listed = picker.security or picker.text().strip(), self._known.securities
+        is_known = child in listed.index and listed.loc[child, ["name", "date"]].notna().any()
+        return "" if is_known else str(child)
+
+    def _unlisted_addition(self) -> str:
+        security = self.security.security or self.security.text().strip()
+        is_listed = pd.notna(self._known.securities["date"].get(security))
+        return security if self.kind.currentData() == "add" and not is_listed else ""
+
+    def _list_security(self, security: str) -> None:
+        def pick(known: Choices, added: str) -> None:
+            self._known = known
+            self.security.set_securities(known.securities)
+            self.security.set(added)
+            self._edited()
+
+        def reread(added: str) -> None:
+            work, done = lambda _: choices(self._workspace), lambda known: pick(known, added)
+            Runner.of(self).run("Reading the securities", work, done, owner=self)
+
+        AddSecurityDialog(self, self._workspace, reread, security).open()
 
     def _work_out(self) -> None:
         self.notice.setText("Effect")

@@ -67,7 +67,11 @@ NOTICES: dict[str, tuple[tuple[str, str], ...]] = {
 _PERCENTAGES = ("iwf", "franked")
 _WIDTHS = {"new": 52, "held": 52, "iwf": 72, "franked": 72, "shares": 150}
 _IF_EMPTY = {("bankruptcy", "price"): "0", ("merger", "price"): "last close"}
-_IF_EMPTY |= {("delete", "price"): "last close"}
+_IF_EMPTY |= {
+    ("delete", "price"): "last close",
+    ("add", "shares"): "as listed",
+    ("add", "iwf"): "as listed",
+}
 _NAMES = {"new": "New shares", "held": "Shares held", "currency": "Currency"}
 CAPTION_WIDTH = 92
 

@@ -108,7 +108,9 @@ class ImportForm(QWidget):
         self.kind = choice({name: kind.title for name, kind in KINDS.items()})
         self.dated, self.as_of = QCheckBox("From a date only"), DateField()
         self.universe, self.members = _typed("A name"), _typed("Search the indices")
-        self.role = choice({"": "A new edition", "supplement": "More columns"})
+        self.role = choice(
+            {"": "A new edition", "supplement": "More columns", "rows": "More columns and rows"}
+        )
         self.join_on = choice([])
         self.header_row = QSpinBox(maximum=200)
         self.header_row.setSpecialValueText("None")
@@ -159,7 +161,7 @@ class ImportForm(QWidget):
             self.members.addItems(["", *preview.indices.values()])
         if self._index_called(self.members.currentText()) != to.members_of:
             _show_start(self.members, preview.indices.get(to.members_of or "", ""))
-        self.role.setCurrentIndex(to.supplement)
+        self.role.setCurrentIndex(to.supplement + to.add_rows)
         if to.supplement:
             identifiers = {key: heading_of(key) for key in ID_COLUMNS}
             _offer(self.join_on, {"": "Any identifier"} | identifiers, to.join_on or "")
@@ -291,6 +293,7 @@ class ImportForm(QWidget):
         self.universe.editTextChanged.connect(lambda text: place("universe", text))
         self.members.editTextChanged.connect(lambda t: place("members_of", self._index_called(t)))
         self.role.activated.connect(lambda at: place("supplement", bool(at)))
+        self.role.activated.connect(lambda at: place("add_rows", at == 2))
         self.join_on.activated.connect(lambda: place("join_on", self.join_on.currentData() or None))
 
     def _index_called(self, text: str) -> str | None:

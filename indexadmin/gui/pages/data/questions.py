@@ -37,7 +37,9 @@ class Prompt:
 def placed(request: Request, **changes: Any) -> Request:
     """The request with another destination. Choosing one answers any question about it."""
     to = replace(request.destination, **changes)
-    to = replace(to, members_of=None) if to.supplement else replace(to, join_on=None)
+    to = (
+        replace(to, members_of=None) if to.supplement else replace(to, join_on=None, add_rows=False)
+    )
     topics = {"members_of": "members", "supplement": "role", "universe": "role"}
     settled = request.settled | {topics[name] for name in changes if name in topics}
     return replace(request, destination=to, settled=settled)

@@ -12,7 +12,6 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling.levels import TOLERANCE, beyond
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.page import Page
-from indexadmin.gui.pages.indices.starting import number_in
 from indexadmin.gui.pages.indices.tab import Tab
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import (
@@ -27,7 +26,7 @@ from indexadmin.gui.widgets.basics import (
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.exporting import DOCUMENTS, ExportDialog, Ticks
 from indexadmin.gui.widgets.file_field import DropTarget, FileField
-from indexadmin.gui.widgets.forms import DateField, FormDialog, ReasonDialog
+from indexadmin.gui.widgets.forms import DateField, FormDialog, ReasonDialog, number_in
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels.overview import Member
@@ -113,7 +112,7 @@ class ReconcileTab(Tab):
     ) -> tuple[_Run | None, Reconciliation | None]:
         area, levels = self.workspace.moving_in, self.workspace.known.levels
         stored = levels.parallel_run(index.index)
-        run = stored and _Run(stored.tolerance, stored.files, stored.code)
+        run = _Run(stored.tolerance, stored.files, stored.code) if stored else None
         if file:
             return run, area.reconcile(index.index, file, None, tolerance)
         return run, area.parallel_run(index.index) if len(levels.official(index.index)) else None

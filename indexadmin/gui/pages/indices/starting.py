@@ -3,16 +3,15 @@
 from datetime import date
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QLineEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
-from indexadmin.core import notation, words
+from indexadmin.core import words
 from indexadmin.core.errors import Refusal
-from indexadmin.core.keys import Shape
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
 from indexadmin.gui.theme import Tone
 from indexadmin.gui.widgets.basics import FittedLineEdit, button, column, row
-from indexadmin.gui.widgets.forms import DateField, FormDialog
+from indexadmin.gui.widgets.forms import DateField, FormDialog, number_in
 from indexadmin.gui.widgets.status import Action, Banner
 from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels.overview import Member
@@ -21,14 +20,6 @@ _KINDS: dict[str, Tone] = {"Problem": "bad", "Warning": "warning", "Note": "mute
 _PAUSE = 300
 """Milliseconds after the last keystroke at which the preview is worked out."""
 _MOST_LEVELS = 4
-
-
-def number_in(field: QLineEdit) -> float | None:
-    """None if it is empty."""
-    try:
-        return notation.read(text, Shape(float)) if (text := field.text().strip()) else None
-    except ValueError as error:
-        raise Refusal(f"{field.accessibleName()}: {error}") from None
 
 
 class PreviewPanel(QWidget):

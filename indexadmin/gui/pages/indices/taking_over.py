@@ -10,7 +10,7 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
-from indexadmin.gui.pages.indices.starting import PreviewPanel, number_in
+from indexadmin.gui.pages.indices.starting import PreviewPanel
 from indexadmin.gui.widgets.basics import (
     FittedLineEdit,
     clear,
@@ -23,7 +23,7 @@ from indexadmin.gui.widgets.basics import (
 )
 from indexadmin.gui.widgets.cards import StepBar
 from indexadmin.gui.widgets.file_field import FileField
-from indexadmin.gui.widgets.forms import DateField, FormDialog, choice
+from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, number_in
 from indexadmin.workflow.moving_in import LiveIndex
 
 _STEPS = ("Files and levels", "Family", "Check and send")
@@ -212,7 +212,7 @@ class TakeOverDialog(FormDialog):
             for each in self._area.preview(*family, day=day).indices:
                 if each.moment and len(each.unmatched):
                     reason = f"Held by {each.name} at its take-over."
-                    workspace.securities.add(each.unmatched, day, reason, each.moment.universe)
+                    workspace.securities.add_all(each.unmatched, reason, each.moment.universe, day)
 
         self._page.change("Add securities", add, lambda _: self._check(), refused=self.refuse)
 

@@ -7,12 +7,13 @@ from typing import Self
 import pandas as pd
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from indexadmin.core.sheet import Sheet
+from indexadmin.core.sheet import Column, Sheet
 from indexadmin.gui.charts.series import TimeSeriesChart
+from indexadmin.gui.dialogs.securities import CorrectCloseDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.register import STATUSES
 from indexadmin.gui.theme import Tone
-from indexadmin.gui.widgets.basics import column, scrolled, split
+from indexadmin.gui.widgets.basics import button, column, scrolled, split
 from indexadmin.gui.widgets.cards import Card, Facts
 from indexadmin.gui.widgets.forms import choice
 from indexadmin.gui.widgets.status import EmptyState
@@ -44,6 +45,7 @@ class Known:
 class Profile(QWidget):
     def __init__(self, page: Page) -> None:
         super().__init__()
+        self._page = page
         self._known: Known | None = None
         self.facts = Facts()
         self.chart = TimeSeriesChart("Closes", "No prices are loaded for this security")
@@ -72,11 +74,20 @@ class Profile(QWidget):
         )
         self.corporate_actions.activated.connect(lambda key: page.go("actions", "action", key))
         self.trail.activated.connect(lambda entry: page.go("audit", "entry", entry))
+        correct = "Correct a close…", self._correct
+        self.closes = Table(
+            "security closes", key="", compact=True, empty="None", actions=[correct]
+        )
+        self.closes.activated.connect(self._correct)
         self.tabs = QTabWidget()
-        for table in (self.indices, self.corporate_actions, self.trail):
+        for table in (self.indices, self.corporate_actions, self.trail, self.closes):
             self.tabs.addTab(table, "")
         about = Card("About", scrolled(column(self.facts, None)))
-        prices = Card("Closes, unadjusted, with corporate actions", self.chart, buttons=[self.span])
+        prices = Card(
+            "Closes, unadjusted, with corporate actions",
+            self.chart,
+            buttons=[button(*correct), self.span],
+        )
         right = split((prices, 1), (Card("", self.tabs), 1), vertical=True)
         self.setLayout(column(split((about, 4), (right, 11))))
 
@@ -92,12 +103,34 @@ class Profile(QWidget):
         self.trail.set_sheet(known.trail)
         self.tabs.setTabText(1, f"Corporate actions ({len(known.actions.table):,})")
         self.tabs.setTabText(2, f"Audit history ({len(known.trail.table):,})")
+        self.tabs.setTabText(3, f"Closes ({len(known.closes):,})")
+        table = known.closes.to_frame().assign(change=known.closes.pct_change())
+        columns = [
+            Column("date", "Date", "date"),
+            Column("close", "Close", "number"),
+            Column("change", "Change", "percent"),
+        ]
+        self.closes.set_sheet(Sheet.of("Closes", table[::-1].reset_index(), columns))
         self._draw()
+
+    @property
+    def is_spun_off(self) -> bool:
+        return bool(self._known and "Spun off from" in self._known.facts)
 
     def set_holdings(self, holdings: Sheet) -> None:
         self.indices.empty.set("No index has held it")
         self.indices.set_sheet(holdings, {"status": _STAYS})
         self.tabs.setTabText(0, f"Indices ({holdings.table['index'].nunique():,})")
+
+    def _correct(self) -> None:
+        """Starts from the selected close, or else the latest."""
+        if self._known:
+            workspace, table = self._page.workspace, self.closes.model.sheet.table
+            day, close = workspace.today, None
+            if len(table):
+                row = table.iloc[self.closes.key or 0]
+                day, close = row["date"].date(), float(row["close"])
+            CorrectCloseDialog(self, workspace, self._known.facts["ID"], day, close).open()
 
     def _draw(self) -> None:
         if known := self._known:

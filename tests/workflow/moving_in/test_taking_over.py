@@ -1,0 +1,143 @@
+import pytest
+from pytest import approx
+
+from indexadmin import LiveIndex, Refusal
+from indexadmin.workflow.levels import factsheets
+from tests.committee import file
+from tests.workflow.levels.desk import WEEK, march
+from tests.workflow.moving_in.handing_over import HELD, PAST, adopt, even, take_over, taken_over
+
+
+def preview(eod, *family):
+    return eod.ann.moving_in.preview(*family, day=march(15))
+
+
+def test_holdings_series_and_history_go_on_once_approved(eod):
+    live = even(total_return=1500, net_return=1200, history=PAST)
+    proposal = eod.ann.moving_in.take_over(live, day=march(15))
+    assert eod.published("even") == []
+    eod.max.proposals.approve(proposal)
+    eod.closes({18: WEEK[18]})  # A gains 4, which is 240 on 3,600.
+    eod.calculate()
+    table = eod.levels.of("even").marked_levels()
+    assert table["price_return"].tolist() == approx([980, 990, 1000, 1000 * 3840 / 3600])
+    assert table["total_return"].tolist() == approx([1470, 1485, 1500, 1600])
+    assert table["net_return"].tolist()[2:] == approx([1200, 1280])
+    assert table["history"].tolist() == ["predecessor"] * 3 + ["live"]
+    assert eod.shares("even") == {"A": 60, "B": 20, "C": 40}
+    assert all(eod.levels.reproduce("even", march(day)).same for day in (15, 18))
+    profile = factsheets.profile(eod.ann.known, "even", None, "price_return", "")
+    assert (len(profile.levels), profile.predecessor_until) == (4, march(15))
+    assert not eod.ann.record.verify().findings
+
+
+@pytest.mark.parametrize(
+    "held, figures, expected",
+    [
+        ("id,weight\nA,0.5\nB,0.25\nC,0.25\n", {"divisor": 2.4}, [30, 20, 40]),
+        ("id,weight\nA,50\nB,25\nC,25\n", {}, [425 / 40, 212.5 / 30, 212.5 / 15]),
+        ("id,shares,iwf,awf\nA,100,0.5,2\nB,10,1,1\nC,10,1,3\n", {}, [100, 10, 30]),
+    ],
+)
+def test_index_shares_from_weights_or_awfs(eod, held, figures, expected):
+    take_over(eod, even(held, **figures))
+    assert [eod.shares("even")[each] for each in "ABC"] == approx(expected)
+
+
+def test_a_stated_divisor_is_kept_although_the_level_is_rounded(eod):
+    take_over(eod, even(level=1028.57, divisor=3.5))
+    eod.closes({18: WEEK[18]})
+    eod.calculate()
+    assert eod.published("even") == [1028.57, approx(3840 / 3.5, rel=1e-14)]
+
+
+@pytest.mark.parametrize(
+    "live, problem",
+    [
+        (even(divisor=3.5), "give 1,028.5714, which is +285.71 bp from the stated 1,000"),
+        (even(HELD + "ZZ,5\n"), "does not list ZZ"),
+        (even("id,weight\nA,0.5\nB,0.25\n"), "add up to 75.00%"),
+        (even("id\nA\nB\n"), "no index shares, AWFs or weights"),
+        (even(history=PAST), "Give its total return"),
+        (even(history="date,level\n2024-03-15,1001\n"), "given as 1,000, but past.csv has 1,001"),
+        (even(level=None), "Give its level"),
+        (even(level=-1), "above zero"),
+    ],
+)
+def test_what_stops_a_take_over(eod, live, problem):
+    revision = eod.ann.revision
+    with pytest.raises(Refusal) as refusal:
+        eod.ann.moving_in.take_over(live, day=march(15))
+    assert problem in str(refusal.value)
+    assert eod.ann.revision == revision
+
+
+def test_the_preview_shows_the_first_review(eod):
+    changes = preview(eod, even()).sheets()[2].table.set_index("id")
+    assert changes["change"].to_dict() == {"D": "Add", "E": "Add"} | dict.fromkeys(
+        "ABC", "Reweight"
+    )
+    assert changes.loc["A", ["current_weight", "weight"]].tolist() == approx([2400 / 3600, 0.2])
+
+
+def test_a_corrected_close_voids_the_proposal(eod):
+    proposal = eod.ann.moving_in.take_over(even(), day=march(15))
+    eod.closes({15: (41, 30, 15, 10, 5)})
+    assert eod.ann.proposals.get(proposal).status == "void"
+
+
+def test_a_child_starts_from_its_parents_members(eod):
+    adopt(eod, "child", parent="even", selection={"method": "top", "count": 2})
+    take_over(eod, LiveIndex("child", level=50), even())
+    assert (eod.shares("child"), eod.published("child")) == ({"A": 10, "B": 10}, [50])
+    review = eod.ann.reviews.open("child", march(20), march(15), occasion="A test.")
+    assert eod.ann.reviews.table(review.id, "changes").empty
+
+
+def test_a_family_shares_its_files(eod):
+    adopt(eod, "child", parent="even")
+    held = "index code,id,index shares\neven,A,60\neven,B,20\nchild,B,7\n"
+    past = "date,index,level\n2024-03-15,even,1000\n2024-03-14,child,49\n2024-03-15,child,50\n"
+    take_over(eod, even(held, None, past), LiveIndex("child"))
+    assert (eod.shares("child"), eod.published("child")) == ({"B": 7}, [49, 50])
+
+
+def test_only_a_member_starts_a_child_from_its_parent(eod):
+    adopt(eod, "child", parent="even")
+    taken_over(eod)
+    assert "Not started: Child" in [each.title for each in eod.ann.alerts.all()]
+    with pytest.raises(Refusal, match="committee member"):
+        eod.levels.start("child")
+    eod.max.levels.start("child")
+    assert eod.members("child", 15) == "ABC"
+
+
+def test_history_runs_on_into_a_derived_index(eod):
+    taken_over(eod)
+    eod.derive("twice", base=13, method="leveraged", underlying="even", factor=2)
+    eod.calculate()
+    second = 100 * (1 + 2 * (990 / 980 - 1))
+    assert eod.published("twice", "level") == approx([100, second, second * (1 + 2 * 10 / 990)])
+
+
+def test_levels_before_the_predecessors_launch_are_back_tested(eod):
+    take_over(eod, even(total_return=1500, history=PAST, launched=march(14)))
+    marks = eod.levels.of("even").marked_levels()["history"].tolist()
+    assert marks == ["back-tested", "predecessor", "predecessor"]
+
+
+def test_undone_until_a_later_day_is_released(eod):
+    taken_over(eod)
+    eod.derive("twice", base=13, method="leveraged", underlying="even", factor=2)
+    eod.calculate()
+    assert eod.ann.moving_in.undo("even", "The wrong file.") == ["even", "twice"]
+    assert (eod.published("even"), eod.published("twice", "level")) == ([], [])
+    assert eod.ann.membership.on("even", march(15)) is None
+
+    take_over(eod, LiveIndex("even", file("id,index_shares\nA,1\n"), 200))
+    eod.closes({18: WEEK[18]})
+    eod.calculate()
+    assert eod.published("even") == approx([200, 220])
+    assert eod.levels.of("even").versions().empty
+    with pytest.raises(Refusal, match="released up to 18 March 2024"):
+        eod.ann.moving_in.undo("even", "Too late.")
