@@ -20,7 +20,9 @@ def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path
         assert "fictional" in workspace.settings.get().administrator
         assert all(map(workspace.levels.calculated_to, workspace.rulebooks.adopted()))
         kinds = {each.terms.kind for each in workspace.proposals.all()}
-        assert kinds == {"review", "rules", "action", "restatement"}
+        assert kinds == {"review", "rules", "action", "restatement", "take-over"}
+        (cause,) = workspace.moving_in.parallel_run("example-heritage-40").breaks["cause"]
+        assert "on another day" in cause
         topics = {each.topic for each in workspace.alerts.all()}
         assert topics >= {"Approval", "Review", "Cap breach", "Committee"}
 

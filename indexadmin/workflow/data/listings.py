@@ -140,7 +140,7 @@ def _groups(
     """Offers the lines that look like one company's. Returns the groups accepted."""
     to, market = plan.destination, known.market
     since = day if "company" in universe else date.min
-    universe, carried = market.completed(to.universe, day, universe)
+    universe, carried = market.completed(to.universe, day, universe, ())
     unasked = share_classes.notes(plan.reading.table.frame)
     plan.notes = [note for note in plan.notes if note not in unasked] + carried
     before = {each.ids: each.accepted for each in known.data.judgements(SHARE_CLASSES)}

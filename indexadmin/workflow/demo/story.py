@@ -16,13 +16,16 @@ from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import ReviewDates, Schedule
 from indexadmin.importing import Source
 from indexadmin.shipped import RESOURCES
+from indexadmin.workflow.demo import predecessor
 from indexadmin.workflow.demo.market import generate
 from indexadmin.workflow.demo.users import DEMO_PASSPHRASE, DEMO_USERS
+from indexadmin.workflow.moving_in import LiveIndex
 from indexadmin.workflow.workspace import Workspace
 
 HEADLINE = "example-100"
 _QUARTERLY = (HEADLINE, "example-100-equal-weight", "example-technology-capped")
 _YEARLY = ("example-30", "example-100-growth", "example-100-value-size")
+_TAKEN_OVER = "example-heritage-40"
 _DERIVED = ("example-100-eur", "example-100-risk-control")
 
 
@@ -31,11 +34,13 @@ def tell(path: Path, progress: Progress) -> None:
         story = _Story(path, opened)
         chapters = {
             "Loading a made-up market": story.load,
-            "Launching eight indices": story.launch,
+            "Launching the indices": story.launch,
             "Holding a year's reviews": story.review,
             "Consulting on a lower cap": story.consult,
+            "Taking over a live index": story.take_over,
             "Calculating levels": story.calculate,
             "Correcting a price": story.correct,
+            "Running beside its predecessor": story.run_in_parallel,
             "Preparing this quarter's work": story.prepare,
         }
         for done, (doing, chapter) in enumerate(chapters.items()):
@@ -106,7 +111,7 @@ class _Story:
             "quarters": sorted(each.effective.month for each in (*self.held, self.due)),
             "yearly": [self.due.effective.month],
         }
-        for index in (*_QUARTERLY, *_YEARLY, *_DERIVED):
+        for index in (*_QUARTERLY, *_YEARLY, *_DERIVED, _TAKEN_OVER):
             rulebook = Rulebook(index, library[index].document | {"parameters": parameters})
             self.member.proposals.approve(self.analyst.rulebooks.propose_new(rulebook, "Launch."))
         reviews = self._open((*_QUARTERLY, *_YEARLY), self.first)
@@ -142,6 +147,20 @@ class _Story:
             ("A fictional pension plan", "against", "It moves the index away from its market."),
         ):
             analyst.consultations.respond(proposal, *response)
+
+    def take_over(self) -> None:
+        day = WEEKDAYS.shift(self.last_close, -30)
+        self._turn_to(max(day, self._now.date()))
+        held, levels = predecessor.hand_over(self.market, self.first.effective, day)
+        files = _file("agent-constituents", held), _file("agent-levels", levels)
+        live = LiveIndex(_TAKEN_OVER, files[0], history=files[1])
+        self.member.proposals.approve(self.analyst.moving_in.take_over(live, day=day))
+
+    def run_in_parallel(self) -> None:
+        published = self.analyst.levels.of(_TAKEN_OVER)
+        official = predecessor.official_levels(published.levels(published.first))
+        file = _file("agent-official", official)
+        self.analyst.moving_in.start_parallel_run(_TAKEN_OVER, files="*official*", official=file)
 
     def calculate(self) -> None:
         self._turn_to(WEEKDAYS.shift(self.last_close, -1))

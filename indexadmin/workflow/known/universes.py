@@ -62,7 +62,7 @@ class Universes:
         name: str,
         day: date,
         table: pd.DataFrame,
-        identifiers: Sequence[str] = tuple(IDENTIFIERS),
+        identifiers: Sequence[str],
     ) -> tuple[pd.DataFrame, list[str]]:
         """The table with the companies and codes carried over from earlier editions, and notes."""
         lacking = [each for each in identifiers if each not in table or table[each].isna().any()]
