@@ -15,7 +15,9 @@ def hand_over(market: DemoMarket, launch: date, day: date) -> tuple[pd.DataFrame
     """Constituents at a close, and levels up to it: equal weights at launch, left to drift."""
     # The story's other events befall the first few securities.
     quoted = market.securities[12:].query("currency == 'USD'")["id"]
-    ids = quoted.head(_COUNT)
+    ids = quoted.sort_values(key=lambda ids: ~ids.isin(market.actions["id"]), kind="stable")[
+        :_COUNT
+    ]
     closes = market.closes.loc[str(launch) : str(day), ids]
     index_shares = (1e8 / closes.iloc[0]).round()
     price = 1000 * (closes @ index_shares) / (closes.iloc[0] @ index_shares)
@@ -29,8 +31,8 @@ def hand_over(market: DemoMarket, launch: date, day: date) -> tuple[pd.DataFrame
 def official_levels(ours: pd.DataFrame) -> pd.DataFrame:
     """The same as ours, except that the agent books one dividend a day late."""
     table, points = ours[["date", *_YIELDS]].copy(), ours["dividend_points"]
-    row = points[points.shift(-1) == 0].idxmax()
-    move = ours["price_return"][row] / ours["price_return"][row - 1]
-    for name in ("total_return", "net_return"):
-        table.loc[row, name] = round(ours[name][row - 1] * move, 2)
+    for row in points[:-1][points[:-1] > 0].nlargest(1).index:
+        move = ours["price_return"][row] / ours["price_return"][row - 1]
+        for name in ("total_return", "net_return"):
+            table.loc[row, name] = round(ours[name][row - 1] * move, 2)
     return table

@@ -149,7 +149,7 @@ class _Story:
             analyst.consultations.respond(proposal, *response)
 
     def take_over(self) -> None:
-        day = WEEKDAYS.shift(self.last_close, -30)
+        day = WEEKDAYS.shift(self.last_close, -40)
         self._turn_to(max(day, self._now.date()))
         held, levels = predecessor.hand_over(self.market, self.first.effective, day)
         files = _file("agent-constituents", held), _file("agent-levels", levels)
