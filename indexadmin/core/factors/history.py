@@ -93,7 +93,8 @@ _HISTORIES: WeakKeyDictionary[Context, History] = WeakKeyDictionary()
 def history_of(context: Context) -> History:
     """The universe's history up to the reference date, adjusted once for all the factors."""
     if context not in _HISTORIES:
-        _HISTORIES[context] = _adjusted(context)
+        end = context.reference or context.effective
+        _HISTORIES[context] = history_since(context, end and months_before(end, _MONTHS_READ))
     return _HISTORIES[context]
 
 
@@ -116,9 +117,9 @@ def earlier(context: Context, month_end: date) -> Context:
     return then
 
 
-def _adjusted(context: Context) -> History:
+def history_since(context: Context, start: date | None) -> History:
+    """Up to the reference date. Unlike `history_of`, it is not kept with the context."""
     adjuster, end = adjuster_of(context.market), context.reference or context.effective
-    start = end and months_before(end, _MONTHS_READ)
     known = adjuster.prices.between(start, end)
     if not len(known.days) or (known.columns(context.universe.ids) < 0).all():
         raise MissingData("prices", "There is no price history.")

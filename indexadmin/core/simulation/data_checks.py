@@ -14,7 +14,16 @@ from indexadmin.core import words
 from indexadmin.core.actions.action import figure
 from indexadmin.core.actions.cautions import cautions
 from indexadmin.core.actions.table import REMOVALS, REPRICING
-from indexadmin.core.arrays import Days, Floats, Ints, Mask, Texts, as_date, carried_forward
+from indexadmin.core.arrays import (
+    Days,
+    Floats,
+    Ints,
+    Mask,
+    Texts,
+    as_date,
+    as_days,
+    carried_forward,
+)
 from indexadmin.core.errors import Refusal
 from indexadmin.core.fx import ExchangeRates, no_rate
 from indexadmin.core.levels.aligned import AlignedMarketData
@@ -105,7 +114,7 @@ def doubts(engine: Engine, members: MembershipHistory) -> list[str]:
     ends = _first_days_out(data, ids)
     found = [each.finding for each in price_moves(data, ids, currencies)]
     found += _stale(data, ids, ends == len(data.days))
-    found += _doubtful_actions(data, dict(zip(ids, currencies, strict=True)))
+    found += _doubtful_actions(data, dict(zip(ids, currencies, strict=True)), members)
     held = sorted(each for each in found if each.id in (members.on(each.date) or ()))
     own, *foreign = holdings.currencies
     for currency in foreign:
@@ -230,11 +239,20 @@ def _first_days_out(data: AlignedMarketData, ids: Texts) -> Ints:
     return ends
 
 
-def _doubtful_actions(data: AlignedMarketData, currencies: dict[str, str]) -> Iterator[Finding]:
+def _doubtful_actions(
+    data: AlignedMarketData, currencies: dict[str, str], members: MembershipHistory
+) -> Iterator[Finding]:
     actions, market = data.adjuster.actions, data.market
     days = actions.ex_date
     due = (days > np.datetime64(data.after)) & (days <= data.days[-1])
-    due &= Lookup(actions.securities).mask(currencies)[actions.security]
+    securities, held = Lookup(actions.securities), np.zeros(len(days), bool)
+    # Any earlier split bears on a close, but other actions matter only while the security is held.
+    held[actions.rows(REPRICING, None, None)] = True
+    starts = as_days([each.day for each in members.periods])
+    ends = [*days.searchsorted(starts[1:], "right"), len(days)]
+    for period, first, end in zip(members.periods, days.searchsorted(starts), ends, strict=True):
+        held[first:end] |= securities.mask(period.ids)[actions.security[first:end]]
+    due &= held & securities.mask(currencies)[actions.security]
     if due.any():
         table, prices = actions.frame.iloc[actions.source[due]], data.adjuster.prices
         for each in cautions(table, Market(prices, market.fx), lambda _: data.calendar, currencies):

@@ -150,7 +150,7 @@ class Backtester:
             loaded = words.listing(map(repr, names), "or")
             raise Refusal(f"The universe '{self._universe}' is not loaded. Choose {loaded}.")
         related = (candidate.rulebook.id, *candidate.rulebook.on().parent)
-        used = (known.reviews.universe_for(e) for e in related if e in known.rulebooks.names())
+        used = (known.reviews.universe_for(e) for e in related if known.rulebooks.has(e))
         return self._universe or candidate.universe or next(used, names[-1])
 
     @cached_property
@@ -251,7 +251,7 @@ class Backtester:
         if beside and beside.is_file() and index not in self._known.rulebooks.adopted():
             found = Rulebook(index, catalogue.find(beside).document)
             return Candidate(found, found.name, folder=candidate.folder)
-        if self._find and index not in self._known.rulebooks.names():
+        if self._find and not self._known.rulebooks.has(index):
             try:
                 return self._find(index)
             except Refusal:

@@ -41,6 +41,10 @@ class StoredRulebooks:
         """The name of each available index, by id."""
         return {index: rulebook.name for index, rulebook in self.available().items()}
 
+    def has(self, index: str) -> bool:
+        """Whether it is adopted or shipped."""
+        return index in self.adopted() or index in catalogue.shipped()
+
     def in_words(self, index: str, day: date | None = None) -> dict[str, list[str]]:
         """The rules in force on a day, by default today, with parents called by name."""
         rules = self.get(index).on(day or self._today())

@@ -87,7 +87,7 @@ class SavedDrafts:
         if isinstance(name, str) and name not in adopted and name in self.all():
             return self.open(name).candidate
         rulebook = self.find(name)
-        is_index = isinstance(name, str) and name in self._known.rulebooks.names()
+        is_index = isinstance(name, str) and self._known.rulebooks.has(name)
         return Candidate(rulebook, rulebook.name, folder=None if is_index else Path(name).parent)
 
     def save(self, draft: RuleDraft, proposal: int | None = None) -> RuleDraft:
