@@ -1,17 +1,20 @@
 """Tables for other programs to load: numbers in full, and text that cannot run as a formula.
 
-A night's files have millions of cells, so they are written a column at a time, and each distinct
-value is formatted once.
+A night's files have millions of cells, so they are written a column at a time.
 """
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from math import isfinite
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import TypeAdapter
 
 from indexadmin.core.arrays import Floats
 from indexadmin.core.sheet import PLACES, Column, Sheet, Unit
@@ -22,6 +25,9 @@ Cells = Mapping[str, Any]
 
 END_OF_LINE = "\r\n"
 _TEXTS_REMEMBERED = 2**17
+_DECADES = np.array([float(f"1e{power}") for power in range(-4, 16)])
+_SCALES = np.array([float(10**power) for power in (0, *range(18, -1, -1), 0)])
+"""By a number's place among the `_DECADES`, what makes 15 of its digits a whole number."""
 
 
 def looks_like_formula(text: str) -> bool:
@@ -46,41 +52,53 @@ class Dialect:
         self._needs_quotes = re.compile(f'[{delimiter}"\r\n]').search
         # The same names and identifiers come up in one file after another.
         self._text = lru_cache(_TEXTS_REMEMBERED)(partial(self._cell, unit="text"))
+        self._heading = lru_cache(self._field)
 
     def lines(self, layout: Sequence[Column], table: Cells) -> str:
         """The header and the rows. A column that the table lacks stays blank."""
         rows = row_count(table)
         columns = [self._column(table.get(each.key), each.unit, rows) for each in layout]
         lines = [
-            self._delimiter.join(self._field(each.heading) for each in layout),
+            self._delimiter.join(self._heading(each.heading) for each in layout),
             *map(self._delimiter.join, zip(*columns, strict=True)),
         ]
         # A row of one empty cell must not look like a blank line.
-        return END_OF_LINE.join([*(line or '""' for line in lines), ""])
+        return END_OF_LINE.join([*(lines if all(lines) else (e or '""' for e in lines)), ""])
 
     def _column(self, values: Any, unit: Unit, rows: int) -> list[str]:
         if not _is_column(values):
             return [self._cell(values, unit)] * rows
-        if values.dtype.kind == "O":
-            items = values.tolist()
-            is_text = unit == "text" and set(map(type, items)) == {str}
-            return list(map(self._text if is_text else partial(self._cell, unit=unit), items))
         if values.dtype == np.float64 and unit in PLACES:
-            distinct, codes = np.unique(np.asarray(values), return_inverse=True)
-            fields = self._numbers(distinct)
-        else:
-            codes, found = pd.factorize(values, use_na_sentinel=False)
-            fields = [self._cell(value, unit) for value in pd.Index(found).tolist()]
-        chosen: list[str] = np.array(fields, object)[codes].tolist()
-        return chosen
+            return self._numbers(np.asarray(values))
+        if values.dtype.kind == "O":
+            items: list[Any] = values.tolist()
+            if unit == "text":
+                with suppress(TypeError):  # Some are not text.
+                    only_codes = _is_alphanumeric("".join(items))
+                    return items if only_codes else list(map(self._text, items))
+            return [self._cell(each, unit) for each in items]
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        fields = [self._cell(each, unit) for each in pd.Index(distinct).tolist()]
+        return list(map(fields.__getitem__, codes.tolist()))
 
     def _numbers(self, values: Floats) -> list[str]:
-        """`%.15g` gives the same digits as `_field` far sooner, where it needs no exponent."""
-        fields = ("%.15g " * len(values) % tuple(values.tolist())).split()
+        """What `_field` gives for each, several times sooner.
+
+        Once a number is rounded to 15 digits, those are its shortest form, which pydantic's JSON
+        writer finds quickly. `_field` is left with those that JSON would give an exponent, and
+        those too near halfway for a product of doubles to say which way they round.
+        """
         sizes = np.abs(values)
-        for row in np.flatnonzero(~((sizes >= 1e-4) & (sizes < 9e14))).tolist():
-            fields[row] = self._cell(float(values[row]), "number")
-        return fields
+        usual = (sizes >= _DECADES[0]) & (sizes < _DECADES[-1]) | (sizes == 0)
+        scales = _SCALES[_DECADES.searchsorted(sizes, "right")]
+        scaled = np.where(usual, values, np.nan) * scales
+        digits = np.rint(scaled)
+        text = _json_writer().dump_json((digits / scales + 0.0).tolist()).decode()
+        fields = f"{text[1:-1]},".replace(".0,", ",").replace("null", "").split(",")
+        for row in np.flatnonzero(~(np.abs(scaled - digits) < 0.5) & (sizes > 0)).tolist():
+            number = float(values[row])
+            fields[row] = _in_full(number) if isfinite(number) else self._cell(number, "text")
+        return fields[: len(values)]
 
     def _cell(self, value: Any, unit: Unit) -> str:
         return "" if value is None else self._field(plain(value, unit))
@@ -102,8 +120,7 @@ class Dialect:
             return value.isoformat()
         if isinstance(value, int):
             return str(value)
-        # Digits past the fifteenth are noise: a loader that truncates 99.99999999999999 gets 99.
-        return np.format_float_positional(value, precision=15, fractional=False, trim="-")
+        return _in_full(value)
 
 
 _CSV = Dialect(",")
@@ -111,7 +128,7 @@ _CSV = Dialect(",")
 
 def csv_file(layout: Sequence[Column], table: Cells) -> bytes:
     # Without the byte-order mark, Excel reads UTF-8 in the machine's code page.
-    return _CSV.lines(layout, table).encode("utf-8-sig")
+    return BOM_UTF8 + _CSV.lines(layout, table).encode()
 
 
 def render(sheet: Sheet, banner: str) -> bytes:
@@ -123,3 +140,18 @@ def render(sheet: Sheet, banner: str) -> bytes:
 
 def _is_column(values: Any) -> bool:
     return isinstance(values, np.ndarray | pd.Series)
+
+
+def _is_alphanumeric(text: str) -> bool:
+    """Most identifiers are, and so are written as they stand."""
+    return not text or (text.isascii() and text.encode().isalnum())
+
+
+def _in_full(number: float) -> str:
+    # Digits past the fifteenth are noise, and a loader that truncates 99.99999999999999 gets 99.
+    return np.format_float_positional(number, precision=15, fractional=False, trim="-")
+
+
+@cache
+def _json_writer() -> TypeAdapter[list[float]]:
+    return TypeAdapter(list[float])

@@ -17,6 +17,7 @@ JOBS = {
     "trial": "window.trial",
     "daily": "daily.one_more_day",
     "files": "night.csv_files",
+    "run": "night.unattended",
     "table": "window.table",
     "stall": "window.stall",
     "launch": "window.launch",

@@ -5,6 +5,7 @@ the saved closes are as old as they usually are. Dividends and share changes go 
 """
 
 import gzip
+import os
 import shutil
 from datetime import UTC, date, datetime, time, timedelta
 
@@ -15,9 +16,10 @@ from stdnum import isin
 
 from indexadmin import Workspace
 from indexadmin.core.calendars import WEEKDAYS
+from indexadmin.core.simulation.tolerances import RECOMMENDED
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from tests.benchmarks import daily
-from tests.benchmarks.measuring import Result, best, duration, scaled, timed
+from tests.benchmarks.measuring import Result, best, duration, python, scaled, timed
 from tests.committee import PASSPHRASE, USERS, file
 
 BASE, LAST = date(2024, 6, 21), date(2024, 7, 12)
@@ -100,6 +102,24 @@ def csv_files(scale, folder):
     target = "within 2 times `to_csv`; growth no more than the files gzipped"
     met = ratio <= 2 and growth <= zipped
     yield Result("A night's CSV files", size, seconds, f"{beside} gzipped", target, met)
+
+
+def unattended(scale, folder):
+    """The whole process: load a day's closes, check, calculate, release and export."""
+    family, inbox = Family(folder / "family.db", *_shape(300, scale)), folder / "inbox"
+    with family.opened(LAST) as workspace:
+        workspace.settings.change(tolerances=RECOMMENDED, reason="As a firm would.")
+    inbox.mkdir()
+    (inbox / "closes.csv").write_text(family.prices(LAST, LAST))
+    os.environ.update(INDEXADMIN_USER="ann", INDEXADMIN_PASSPHRASE=PASSPHRASE)
+    command = ["run", family.path, "--inbox", inbox, "--outbox", folder / "out"]
+    command += ["--format", "sdc", "--settle", "0"]
+    seconds, held = timed(lambda: python("-m", "indexadmin", *command, output=folder / "log"))
+    assert len(list((folder / "out").rglob("*.SD?"))) == 4 * len(family.members)
+    (close,) = (folder / "out").rglob(f"{LAST:%Y%m%d}_index-0_CLS.SDC")
+    _must_hold_the_closes(family, pd.read_csv(close, sep="\t")[:-1], "STOCK KEY", "LOCAL PRICE")
+    job = "`indexadmin run`, provider layout"
+    yield Result(job, family.size, seconds, "", "15 s in all", seconds <= 15, held)
 
 
 def _shape(usual, scale):

@@ -254,8 +254,15 @@ class Published:
         later = levels.days(self._store, self.index, day + timedelta(1), day + _MONTH)
         if later or self.is_derived:
             stored = self.stored(following := later[0] if later else day)
-            where = {"index_id": self.index, "date": following, "entry": stored.level.entry}
-            causes = dict(self._store.values(IndexEvent, ["id", "cause"], **where))
+            causes: dict[str, str] = dict(
+                self._store.values(
+                    IndexEvent,
+                    ["id", "cause"],
+                    index_id=self.index,
+                    date=following,
+                    entry=stored.level.entry,
+                )
+            )
             return Opened(following, stored.opening(), stored.level.divisor or 0, causes)
         _, simulator = self._published.at(self._known.revision)
         opened = simulator.next_open(self.index, self._published.state(self.index, day))
