@@ -60,27 +60,19 @@ def from_menu(menu, text):
     settle(menu)
 
 
-def test_calculating_lists_the_checks_then_each_result(window, eod, chosen, tmp_path):
+def test_an_index_says_what_it_needs_until_it_has_levels(window, eod, chosen, tmp_path):
     eod.derive("early", base=1, method="leveraged", underlying="top-3", factor=1)
-    eod.closes({21: (88, None, 18, 10, 5)})
     page = visit(window, "indices", "index", "early")
     assert page.index.needs.text == "It depends on Top 3, which is not calculated yet."
     click(page, "Go to that index")
     assert page.index.name.text() == "Top 3"
 
-    command(window, "Calculate to date")
-    asking = dialog(window)
-    assert cells(asking.table, "check") == ["jump", "missing price"]
-    assert asking.verdict.text.startswith("2 things need a look.")
-    asking.day.set(march(20))
-    settle(window)
-    assert "No problems found" in words_in(asking)
-    click(asking, "Calculate")
-    outcome = dialog(window)
-    assert cells(outcome.table, "outcome") == ["▲ Not started", "✓ Calculated"]
+    click(page, "Go to End of day")
+    click(window.view.page, "Release")
+    visit(window, "indices")
     assert (page.index.level.text(), page.index.change.text()) == ("111.76", "+3.26%")
 
-    click(outcome, "Export daily files…")
+    click(page, "Daily files…")
     asking = dialog(window)
     asking.formats.boxes["xlsx"].setChecked(False)
     click(asking, EXPORT)
@@ -104,45 +96,6 @@ def test_calculating_lists_the_checks_then_each_result(window, eod, chosen, tmp_
     click(asking, "Start")
     assert eod.published("early", "level") == [10]
     assert page.tree.standing(page.tree.member) == ("10.00", "▲ to 2024-03-15", "warning")
-
-
-def test_a_missing_tax_rate_is_announced_and_stops_the_index(window, eod):
-    eod.approve(action(19, "A", "dividend", amount=2), action(19, "E", "dividend", amount=1))
-    visit(window, "indices", "calculate")
-    asking = dialog(window)
-    assert (cells(asking.table, "stops"), cells(asking.table, "id")) == (["✕ Yes"], ["A"])
-    assert asking.link.text() == "Import withholding rates…"
-    click(asking, "Calculate")
-    assert dialog(window).verdict.text == "1 index stopped."
-    assert "none for US" in dialog(window).detail.text()
-    eod.load("withholding", "country,rate\nUS,0.3\n")
-    assert eod.levels.checks().table.empty
-
-
-def test_cancelling_a_calculation_publishes_nothing(window, eod, monkeypatch):
-    page = visit(window, "indices", "calculate")
-    calculate = eod.levels.calculate
-
-    def cancelled_before_saving(until, progress):
-        def report(fraction, doing):
-            if fraction == 1:
-                page.runner.cancel()
-            progress(fraction, doing)
-
-        return calculate(until, report)
-
-    monkeypatch.setattr(eod.levels, "calculate", cancelled_before_saving)
-    click(dialog(window), "Calculate")
-    assert eod.levels.calculated_to("top-3") is None
-    assert dialog(window).ok.isEnabled()
-
-
-def test_only_an_analyst_calculates(window, eod):
-    sign_in(window, USERS[1])
-    visit(window, "indices", "calculate")
-    click(dialog(window), "Calculate")
-    assert "analyst" in dialog(window).error.text
-    assert eod.levels.calculated_to("top-3") is None
 
 
 def test_the_tree_is_a_family_and_can_be_searched(window, eod):
@@ -225,7 +178,8 @@ def test_a_correction_is_proposed_approved_kept_and_noticed(window, eod, chosen,
     eod.closes({19: (45,)}, "A")
     page = visit(window, "indices")
     click(page, "See whether levels change")
-    view = page.restatements
+    view = window.view.page.restatements
+    assert cells(view.inputs, "old") + cells(view.inputs, "new") == ["44", "45"]
     assert cells(view.levels, "old")[0] == f"{920 / 8.5:.4f}"
     assert cells(view.levels, "new")[0] == f"{930 / 8.5:.4f}"
     assert cells(view.summary, "largest") == [f"{10 / 920 * 1e4:.2f}"]
@@ -258,7 +212,7 @@ def test_a_restatement_needs_a_second_person_or_a_meeting(window, eod):
     eod.closes({19: (45,)}, "A")
     proposal = eod.committee.bo.levels.propose_restatement(reason="A correction.")
     sign_in(window, USERS[2])
-    view = visit(window, "indices", "restatement", proposal).restatements
+    view = visit(window, "end_of_day", "restatement", proposal).restatements
     with pytest.raises(AssertionError, match="0 of 'Approve…'"):
         click(view, "Approve…")
     sign_in(window, USERS[1])
@@ -270,7 +224,7 @@ def test_a_restatement_needs_a_second_person_or_a_meeting(window, eod):
     sign_in(window, USERS[0])
     eod.closes({20: (50,)}, "A")
     eod.ann.settings.change(quorum=2)
-    visit(window, "indices", "restatement", eod.levels.propose_restatement(reason="Another."))
+    visit(window, "end_of_day", "restatement", eod.levels.propose_restatement(reason="Another."))
     click(view, "Put it to a meeting")
     assert window.view.page.accessibleName() == "Meetings"
 

@@ -25,6 +25,7 @@ def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path
         assert "on another day" in cause
         topics = {each.topic for each in workspace.alerts.all()}
         assert topics >= {"Approval", "Review", "Cap breach", "Committee"}
+        assert set(workspace.gate.exceptions().table["check"]) == {"jump", "second source"}
 
 
 @pytest.mark.parametrize("end", [date(2026, 12, 23), date(2027, 5, 3), date(2031, 8, 29)])

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from indexadmin.gui.dialogs.house_style import edit_house_style
+from indexadmin.gui.dialogs.tolerances import edit_tolerances
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.widgets.basics import button, row
 from indexadmin.gui.widgets.forms import FormDialog
@@ -36,6 +37,8 @@ class SettingsDialog(FormDialog):
         self.backups_kept = self.add("Automatic backups kept", _count(values.backups_kept))
         style = button("House style and wording…", lambda: edit_house_style(self, workspace))
         self.form.addRow("Documents", row(style, None))
+        tolerances = button("Tolerances…", lambda: edit_tolerances(self, workspace))
+        self.form.addRow("End of day", row(tolerances, None))
         self.ok.setEnabled(workspace.may("administrator"))
 
     def submit(self) -> None:

@@ -23,6 +23,7 @@ SECTIONS = {
         PageEntry(
             "actions", "Corporate actions", "Ctrl+3", "What does an action do to each index?"
         ),
+        PageEntry("end_of_day", "End of day", "Ctrl+4", "Which levels are released or held?"),
     ),
     "Index management": (
         PageEntry(

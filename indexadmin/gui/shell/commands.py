@@ -112,7 +112,7 @@ MENUS: dict[str, tuple[Command | None, ...]] = {
         Command("New &review…", _page("reviews", "new"), ("Ctrl+Shift+R",)),
         Command("New &index…", _page("design", "new")),
         Command("New corporate &action…", _page("actions", "new"), ("Ctrl+Shift+A",)),
-        Command("&Calculate to date", _page("indices", "calculate"), ("F9",)),
+        Command("&Calculate to date", _page("end_of_day", "levels"), ("F9",)),
         None,
         Command("&Verify workspace", _page("audit", "verify")),
         Command("Workspace &settings…", _dialog(edit_settings), (_Key.Preferences, "Ctrl+,")),

@@ -14,6 +14,7 @@ from indexadmin.core.library import Library
 from indexadmin.core.progress import Progress
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.schedule import ReviewDates, Schedule
+from indexadmin.core.simulation.tolerances import RECOMMENDED
 from indexadmin.importing import Source
 from indexadmin.shipped import RESOURCES
 from indexadmin.workflow.demo import predecessor
@@ -42,6 +43,7 @@ def tell(path: Path, progress: Progress) -> None:
             "Correcting a price": story.correct,
             "Running beside its predecessor": story.run_in_parallel,
             "Preparing this quarter's work": story.prepare,
+            "Loading last night's closes": story.mistype,
         }
         for done, (doing, chapter) in enumerate(chapters.items()):
             progress(done / len(chapters), doing)
@@ -200,6 +202,15 @@ class _Story:
                 named["objective"] = named["objective"].replace("a year", "three months")
             analyst.rulebooks.save_draft(draft.edited(named))
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
+
+    def mistype(self) -> None:
+        """One of the last closes has its decimal point in the wrong place, so the day is held."""
+        analyst, security = self.analyst, self.market.securities["id"][40]
+        closes = self.market.closes.tail(1).reset_index()
+        analyst.settings.change(tolerances=RECOMMENDED)
+        analyst.data.load("prices", _file("second-source", closes), second_source=True)
+        closes[security] = (10 * closes[security]).round(1)
+        analyst.data.load("prices", _file("last-closes", closes))
 
     def _meet(self) -> None:
         meetings = self.member.meetings

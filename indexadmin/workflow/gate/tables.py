@@ -69,7 +69,7 @@ def provisional(known: Known, reports: Iterable[Report]) -> Sheet:
                 *(report.days, report.note),
             )
         )
-    rows.sort(key=lambda row: _ORDER.index(row[2]))
+    rows.sort(key=lambda row: (_ORDER.index(row[2]), row[7], row[1]))  # Then by parent and name.
     dates = dict.fromkeys(("date", "released_to"), "datetime64[s]")
     sheet = Sheet.of_rows("Provisional levels", rows, _PROVISIONAL)
     return replace(sheet, table=sheet.table.astype(dates))

@@ -8,7 +8,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels
 from indexadmin.workflow.rulebooks import Rulebooks
-from indexadmin.workflow.today import checks, controls, moving_in
+from indexadmin.workflow.today import checks, controls, gate, moving_in
 from indexadmin.workflow.today.alert import Alert, Subject, Topic, Urgency
 from indexadmin.workflow.today.tables import sheet
 
@@ -28,6 +28,9 @@ class Alerts:
             partial(moving_in.not_started, known),
             partial(checks.ex_dates, known),
             partial(checks.committee, known),
+            partial(gate.held_days, known),
+            partial(gate.wrong_files, known),
+            partial(gate.no_tolerances, known),
             partial(controls.marked_approvals, known),
             partial(controls.clock_set_back, known),
             partial(controls.shared_file_names, known),

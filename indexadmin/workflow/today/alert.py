@@ -19,6 +19,7 @@ Subject = Literal[
     "security",
     "restatement",
     "calculate",
+    "tolerances",
     "index",
     "zero",
     "reconcile",

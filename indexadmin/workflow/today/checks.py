@@ -42,6 +42,7 @@ def first_steps(known: Known) -> Found:
 
 def approvals(known: Known) -> Found:
     subjects: dict[str, Subject] = {"action": "action", "restatement": "restatement"}
+    subjects["retraction"] = "restatement"
     for _, group in groupby(known.proposals.pending(), lambda each: each.terms.entry):
         together = [each.terms for each in group]
         first = together[0]
@@ -195,7 +196,7 @@ def end_of_day(known: Known, levels: Levels) -> Found:
             yield Alert("Data", "Soon", last, "Prices are out of date", detail, "import")
         return
     detail = f"Levels stop at {words.day(last)}; closes run to {words.day(max(closes))}."
-    yield Alert("Next step", "Now", max(closes), "Calculate to date", detail, "calculate")
+    yield Alert("Next step", "Now", max(closes), "Release the new days", detail, "calculate")
     checks = levels.checks().table
     for check, found in checks[checks["check"] != "restatement"].groupby("check", sort=False):
         first, more = found.iloc[0], len(found) - 1

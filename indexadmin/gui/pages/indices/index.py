@@ -122,7 +122,7 @@ class IndexView(QWidget):
             "review": ("New review…", partial(go, "reviews", "new", member.id)),
             "start": ("Start calculation…", self._start),
             "approval": ("Go to Today", partial(go, "today")),
-            "calculate": ("Calculate now…", partial(go, "indices", "calculate")),
+            "calculate": ("Go to End of day", partial(go, "end_of_day", "levels")),
             "underlying": ("Go to that index", partial(go, "indices", "index", member.under)),
         }
         return steps[step]

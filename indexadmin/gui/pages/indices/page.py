@@ -1,4 +1,4 @@
-"""The Indices page: the family tree beside one index, and end of day for them all."""
+"""The Indices page: the family tree beside one index."""
 
 from datetime import date
 from functools import partial
@@ -10,11 +10,9 @@ from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui import editor
 from indexadmin.gui.page import Page, Target
-from indexadmin.gui.pages.indices.calculating import CalculateDialog
 from indexadmin.gui.pages.indices.catalogue import CatalogueDialog
 from indexadmin.gui.pages.indices.exporting import DailyDialog
 from indexadmin.gui.pages.indices.index import IndexView
-from indexadmin.gui.pages.indices.restatements import RestatementsView
 from indexadmin.gui.pages.indices.taking_over import take_over
 from indexadmin.gui.pages.indices.tree import FamilyTree
 from indexadmin.gui.widgets.basics import button, split
@@ -23,7 +21,6 @@ from indexadmin.gui.widgets.messages import tell
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import overview
-from indexadmin.workflow.levels.end_of_day import latest_data
 from indexadmin.workflow.levels.overview import Member
 
 
@@ -35,12 +32,11 @@ class _Read(NamedTuple):
 
 
 class IndicesPage(Page):
-    """Reveals an `index`, one at `zero`, a `restatement`, `calculate` and the `daily` files."""
+    """Reveals an `index`, one at `zero`, one to `take over` and one to `reconcile`."""
 
-    help_page = "end-of-day"
+    help_page = "window#indices"
 
     def build(self) -> None:
-        self._restating = False
         self._latest: date | None = None
         add = button("Add index", icon="add")
         self.add_menu = QMenu(add)
@@ -49,80 +45,42 @@ class IndicesPage(Page):
         self.add_menu.addAction("Take over a live index…", partial(take_over, self))
         add.setMenu(self.add_menu)
         self._daily = button("Daily files…", self.export_daily, icon="export")
-        self._for_family = (
-            button("Restatements", partial(self.show_restatements, None)),
-            self._daily,
-            button("Calculate to date…", self.calculate, "primary", "play"),
-        )
-        self._add, self._back = add, button("All indices", self.show_family, icon="back")
-        self.header = PageHeader("Indices", "", self._back, add, *self._for_family)
+        self.header = PageHeader("Indices", "", add, self._daily)
         self.waiting = Banner()
         self.tree, self.index = FamilyTree(), IndexView(self)
         self.tree.selected.connect(self._select)
-        self.restatements = RestatementsView(self)
         advice = "Adopt one of the shipped rulebooks, or choose Add index for other ways."
         browse = ("Browse shipped rulebooks…", self.browse)
         self._empty = EmptyState("No indices yet", advice, browse, "indices")
         self._family = split((self.tree, 24), (self.index, 76))
         self._stack = QStackedWidget()
-        for each in (QWidget(), self._empty, self._family, self.restatements):
+        for each in (QWidget(), self._empty, self._family):
             self._stack.addWidget(each)
         self.lay_out(self.header, self.waiting, self._stack)
-        for control in (self._back, *self._for_family):
-            control.hide()
+        self._daily.hide()
 
     def refresh(self) -> None:
-        self._back.setVisible(self._restating)
-        self._add.setHidden(self._restating)
         self.load(lambda _: self._read(), self._show)
-        if self._restating:
-            self._arrange()
-            self.restatements.refresh()
 
     def reveal(self, target: Target) -> None:
-        if target.kind == "restatement":
-            self.show_restatements(int(target.key) if target.key else None)
-        elif target.kind == "calculate":
-            self.calculate()
-        elif target.kind == "daily":
-            self.export_daily()
-        elif target.kind == "take over":
+        if target.kind == "take over":
             take_over(self, target.key)
         elif target.kind == "reconcile":
             self.index.prefer(self.index.reconcile)
             self.tree.select(target.key)
-            self.show_family()
+            self.refresh()
         elif target.kind in ("index", "zero") and target.key not in self.tree.members:
             self.browse(target.key)
         elif target.kind in ("index", "zero"):
             self.tree.select(target.key)
-            if self._restating:
-                self.show_family()
             if target.kind == "zero":
                 editor.end_or_restart(self, target.key)
-
-    def show_family(self) -> None:
-        self._restating = False
-        self.refresh()
-
-    def show_restatements(self, proposal: int | None) -> None:
-        self._restating = True
-        self.restatements.wanted = proposal
-        self.refresh()
-
-    def calculate(self) -> None:
-        self.runner.run(
-            "Calculate to date",
-            lambda _: latest_data(self.workspace.known),
-            lambda latest: CalculateDialog(self, latest).open(),
-            owner=self,
-        )
 
     def export_daily(self) -> None:
         if self._latest:
             DailyDialog(self, self.tree.member, self._latest).open()
         else:
-            tell(self, "Export daily files", "No index has a level yet. Calculate to date first.")
+            tell(self, "Export daily files", "No index has a level yet. Release a day first.")
 
     def browse(self, index: str | None = None) -> None:
         def ask(shipped: Sheet) -> None:
@@ -152,23 +110,13 @@ class IndicesPage(Page):
         self._latest = max(filter(None, (e.last for e in read.members.values())), default=None)
         self.tree.set(read.members)
         self._arrange()
-        if not self._restating:
-            self._select()
-            late = self.workspace.levels.watch.late_inputs
-            self.load(lambda _: list(late()), partial(self._announce, read), "late inputs")
+        self._select()
+        late = self.workspace.levels.watch.late_inputs
+        self.load(lambda _: list(late()), partial(self._announce, read), "late inputs")
 
     def _arrange(self) -> None:
         members = self.tree.members
-        for each in self._for_family:
-            each.setVisible(bool(members) and not self._restating)
-        if self._restating:
-            self.header.set(
-                "Restatements",
-                "The correction window is the number of days that a rulebook allows.",
-            )
-            self.waiting.say("")
-            self._stack.setCurrentWidget(self.restatements)
-            return
+        self._daily.setVisible(bool(members))
         facts = [words.count(len(members), "index", "indices")] if members else []
         if self._latest:
             facts.append(f"levels to {words.day(self._latest)}")
@@ -179,10 +127,8 @@ class IndicesPage(Page):
 
     def _announce(self, read: _Read, late: list[str]) -> None:
         covered = {index for each in read.waiting for index in each.terms.indices}
-        if self._restating:
-            return
         if set(late) - covered:
-            see = ("See whether levels change", partial(self.show_restatements, None))
+            see = ("See whether levels change", partial(self.go, "end_of_day", "restatement"))
             self.waiting.say(
                 "New data has arrived for days that are already published.", "info", see
             )
@@ -190,7 +136,8 @@ class IndicesPage(Page):
             first, others = read.waiting[0].terms, len(read.waiting) - 1
             more = f", and {others} more" if others else ""
             said = f"Waiting for approval: {first.title}{more}."
-            where = ("today", "proposal") if first.kind == "rules" else ("indices", "restatement")
+            is_rules = first.kind == "rules"
+            where = ("today", "proposal") if is_rules else ("end_of_day", "restatement")
             self.waiting.say(said, "info", ("Read it", partial(self.go, *where, first.id)))
         else:
             self.waiting.say("")

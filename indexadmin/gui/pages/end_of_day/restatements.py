@@ -1,4 +1,4 @@
-"""Restatements: what late inputs would change, and those proposed, approved or rejected."""
+"""What late inputs would change, and the restatements and retractions on record."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,8 +13,10 @@ from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.exporting import NoticeDialog
 from indexadmin.gui.pages.indices.tab import NOTHING
+from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, clear, column, label, panel, row, split
 from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.exporting import written
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import STATUS_TONES, Banner, EmptyState
 from indexadmin.gui.widgets.table import Table
@@ -24,6 +26,7 @@ from indexadmin.workflow.levels.restatement import Restatement
 
 _UNPROPOSED = 0
 """The key of the row for what late inputs would change. Proposals are numbered from 1."""
+_KINDS = ("restatement", "retraction")
 _COLUMNS = (
     Column("status", "Status"),
     Column("title", "Restatement"),
@@ -58,7 +61,9 @@ class RestatementsView(QWidget):
         self.problems, self.standing, self._buttons = Banner(), label(wrap=True), row()
         self.summary = Table("restatement summary", key="")
         self.levels = Table("restatement levels", key="")
-        tabs = QTabWidget()
+        self.inputs = Table("restatement inputs", key="", empty="No input is changed")
+        self._tabs = tabs = QTabWidget()
+        tabs.addTab(self.inputs, "Changed inputs")
         tabs.addTab(self.summary, "By index")
         tabs.addTab(self.levels, "Every level")
         above = row(self.standing, self._buttons, spacing=16, grow=self.standing)
@@ -73,7 +78,11 @@ class RestatementsView(QWidget):
 
     def _read(self) -> _Read:
         workspace = self._workspace
-        proposals = {each.id: each for each in reversed(workspace.proposals.all("restatement"))}
+        proposals = {
+            each.id: each
+            for each in reversed(workspace.proposals.all())
+            if each.terms.kind in _KINDS
+        }
         waiting = {i for e in proposals.values() if e.status == "pending" for i in e.terms.indices}
         late = [index for index in workspace.levels.watch.late_inputs() if index not in waiting]
         found = workspace.levels.restatement(*late) if late else Restatement(pd.DataFrame(), {})
@@ -105,19 +114,24 @@ class RestatementsView(QWidget):
         self._select()
 
     def _select(self) -> None:
-        key, found = self.list.key, self._known.found
+        key, found, late = self.list.key, self._known.found, self._known.late
         self._chosen.setVisible(key is not None)
         clear(self._buttons)
         self.standing.clear()
-        for table in (self.summary, self.levels):
+        for table in (self.summary, self.levels, self.inputs):
             table.set_sheet(NOTHING)
         if key is None:
             return
         desk, proposal = self._workspace.proposals, self._known.proposals.get(key)
 
-        def work() -> tuple[list[Sheet], str]:
-            sheets = desk.details(key) if proposal else found.sheets()
-            return [self._in_words(each) for each in sheets], self._how_it_stands(proposal)
+        def work() -> tuple[list[Sheet], str, int]:
+            workspace = self._workspace
+            if proposal:
+                sheets = desk.details(key)
+            else:
+                sheets = [*found.sheets(), workspace.levels.changed_inputs(*late)]
+            wrong = len(workspace.gate.to_reissue(key))
+            return [self._in_words(each) for each in sheets], self._how_it_stands(proposal), wrong
 
         self._page.load(lambda _: work(), lambda read: self._detail(proposal, *read), "restatement")
 
@@ -139,15 +153,25 @@ class RestatementsView(QWidget):
         day = words.day(decision.at.astimezone().date())
         return f"{proposal.status.capitalize()}{who} on {day}. {decision.reason}".strip()
 
-    def _detail(self, proposal: Proposal | None, sheets: list[Sheet], standing: str) -> None:
+    def _detail(
+        self, proposal: Proposal | None, sheets: list[Sheet], standing: str, wrong: int
+    ) -> None:
         reason = f"\nReason: {proposal.terms.note}" if proposal else ""
+        if wrong:
+            standing += f" {words.count(wrong, 'daily file is', 'daily files are')} superseded."
         self.standing.setText(standing + reason)
-        for table, sheet in zip((self.summary, self.levels), sheets, strict=True):
+        has_inputs = len(sheets) > 2  # A retraction has none.
+        self.inputs.set_sheet(sheets[2] if has_inputs else NOTHING)
+        self._tabs.setTabVisible(0, has_inputs)
+        for table, sheet in zip((self.summary, self.levels), sheets, strict=False):
             outside = [None if inside else "warning" for inside in sheet.table["in_window"]]
             table.set_sheet(sheet, {"in_window": outside})
             table.export_banner = "" if proposal and proposal.status == "approved" else "DRAFT"
         clear(self._buttons)
-        for text, act, role in self._choices(proposal):
+        choices = self._choices(proposal)
+        if proposal and wrong:
+            choices.append(("Reissue the files…", partial(self._reissue, proposal), "primary"))
+        for text, act, role in choices:
             self._buttons.addWidget(made := button(text, act, role))
             made.show()
 
@@ -158,7 +182,7 @@ class RestatementsView(QWidget):
             return [("Propose…", self._propose, "primary") if workspace.may("analyst") else switch]
         notice = ("Export notice…", lambda: NoticeDialog(page, proposal).open())
         if proposal.status != "pending":
-            return [(*notice, "primary")] if proposal.status == "approved" else []
+            return [(*notice, "")] if proposal.status == "approved" else []
         desk = workspace.proposals
         choices: list[tuple[str, Callable[[], object], str]] = [(*notice, "")]
         if workspace.may("analyst"):
@@ -186,22 +210,28 @@ class RestatementsView(QWidget):
             notice="Proposed. A committee member can now approve it.",
         ).open()
 
+    def _reissue(self, proposal: Proposal) -> None:
+        if folder := choosers.folder(self, "Reissue the daily files"):
+            work = partial(self._workspace.gate.reissue, proposal.id, folder)
+            self._page.change("Reissue the daily files", work, notice=written)
+
     def _approve(self, proposal: Proposal) -> None:
         desk, seen = self._workspace.proposals, {proposal.id: proposal.terms.fingerprint}
         ReasonDialog(
             self._page,
-            "Approve the restatement",
+            f"Approve the {proposal.terms.kind}",
             lambda reason: desk.approve(*seen, seen=seen, reason=reason),
             ok="Approve",
-            intro=f"{proposal.terms.title}. The new levels are published, and the old ones kept.",
-            notice="Restated. Now export the notice.",
+            intro=f"{proposal.terms.title}. The old levels stay on record, and their files are "
+            "marked as superseded.",
+            notice="Approved. Now export the notice, and reissue any files.",
             required=False,
         ).open()
 
     def _end(self, proposal: Proposal, verb: str, decide: Callable[..., None]) -> None:
         ReasonDialog(
             self._page,
-            f"{verb} the restatement",
+            f"{verb} the {proposal.terms.kind}",
             lambda reason: decide(proposal.id, reason=reason),
             ok=verb,
             intro=f"{proposal.terms.title}. The published levels are unchanged.",
