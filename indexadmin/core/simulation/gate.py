@@ -144,10 +144,9 @@ class Gate:
         prices = self._prices(self.today + _DAY, until, ids)
         quoted = ~np.isnan(prices.close)
         for row in np.flatnonzero(quoted.any(axis=1))[:1]:
-            detail = "There are closes dated in the future. Withdraw their load."
-            return [
-                DayException(index, Finding(as_date(prices.days[row]), "", "future date", detail))
-            ]
+            detail = "It has a close dated in the future. Withdraw that load."
+            day, security = as_date(prices.days[row]), ids[quoted[row].argmax()]
+            return [DayException(index, Finding(day, security, "future date", detail))]
         return []
 
     def of_lists(
@@ -206,7 +205,7 @@ class Gate:
 
     def _after_today(self, index: str, days: Sequence[date], _: Mapping[str, Floats]) -> Found:
         for day in [day for day in days if day > self.today][:1]:
-            detail = "There is data dated in the future. Withdraw their load."
+            detail = "There is data dated in the future. Withdraw its load."
             yield DayException(index, Finding(day, "", "future date", detail))
 
     def _sign_off(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:

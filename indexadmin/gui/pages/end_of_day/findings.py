@@ -58,6 +58,8 @@ class Findings(QWidget):
         self.table.selected.connect(self._describe)
 
     def set(self, sheet: Sheet) -> None:
+        """The selection stays on its findings, wherever they have moved to."""
+        before = set(map(_identity, self._chosen))
         table, self._rows = sheet.table, sheet.table.to_dict("records")
         tones: dict[str, Any] = {}
         if "stops" in table:
@@ -67,11 +69,16 @@ class Findings(QWidget):
             tones,
         )
         self.table.toolbar.setVisible(len(table) > 5)
-        self.table.select(*range(min(len(table), 1)))
+        kept = [at for at, each in enumerate(self._rows) if _identity(each) in before]
+        self.table.select(*kept or range(min(len(table), 1)))
         self._describe()
 
+    @property
+    def _chosen(self) -> list[Row]:
+        return [self._rows[at] for at in self.table.keys if at < len(self._rows)]
+
     def _describe(self) -> None:
-        chosen = [self._rows[at] for at in self.table.keys if at < len(self._rows)]
+        chosen = self._chosen
         several = f"{words.count(len(chosen), 'row')} selected." * (len(chosen) > 1)
         self.detail.setText(several or "".join(each["detail"] for each in chosen))
         clear(self._buttons)
@@ -132,3 +139,7 @@ class Findings(QWidget):
             dialog.open()
 
         page.runner.run("Corporate action", lambda _: read(), ask, owner=page)
+
+
+def _identity(found: Row) -> tuple[object, ...]:
+    return found["date"], found["check"], found["id"] or found["indices"]
