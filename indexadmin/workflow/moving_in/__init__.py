@@ -58,4 +58,6 @@ class MovingIn:
         sources = {other: books.made_from(rulebook) for other, rulebook in choices.items()}
         for each in found:
             found += [other for other in choices if other not in found and each in sources[other]]
-        return [each for each in found[1:] if not self._known.levels.started(each)]
+        waiting = [each for each in found[1:] if not self._known.levels.started(each)]
+        adopted = books.adopted()
+        return sorted(waiting, key=lambda e: (e not in adopted, bool(choices[e].on().derived)))

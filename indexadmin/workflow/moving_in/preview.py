@@ -111,7 +111,8 @@ class IndexPreview:
             row |= {
                 "constituents": len(close.positions.ids),
                 "holdings_level": given,
-                "gap_bp": round(gap_bp(given, stated.level), 9) + 0.0,
+                # A divisor that was chosen to fit proves nothing.
+                "gap_bp": gap_bp(given, stated.level) if stated.divisor else None,
                 "divisor": stated.divisor or close.divisor,
                 "total_return": stated.total_return or stated.level,
                 "net_return": stated.net_return or stated.level,
@@ -157,6 +158,7 @@ class Preview:
 
 def sheets_of(record: Mapping[str, Any]) -> list[Sheet]:
     summary = pd.DataFrame(record["summary"], columns=["index", *(e.key for e in _SUMMARY)])
+    summary = summary.astype({each.key: float for each in _SUMMARY[2:-1]})
     return [
         Sheet.of("Levels", summary, _SUMMARY),
         Sheet.of_rows("Notes", record["notes"], _NOTES),
@@ -409,7 +411,7 @@ def _first_review(known: Known, found: IndexPreview, together: Mapping[str, Posi
         f"{title} would add {joins:,} and drop {leaves:,}, with a turnover of "
         f"{words.percent(outcome.turnover or 0, 2)}, on the data of {words.day(moment.day)}."
     )
-    found.say("Note", [text])
+    found.notes.insert(0, Note("Note", text))
 
 
 def _depth(known: Known, index: str) -> int:

@@ -54,7 +54,7 @@ class PreviewPanel(QWidget):
         if len(problems):
             self.verdict.say(problems.iloc[0], "bad", remedy)
         else:
-            caution = f" Read the {words.count(warnings, 'warning')} first." * bool(warnings)
+            caution = f" Read the warning{'s' if warnings > 1 else ''} first." if warnings else ""
             self.verdict.say(ready + caution, "warning" if warnings else "good")
         self.levels.set_sheet(levels)
         grid, shown = self.levels.view, min(len(levels.table), _MOST_LEVELS)

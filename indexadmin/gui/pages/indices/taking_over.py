@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from datetime import date
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QStackedWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QCompleter,
+    QGridLayout,
+    QLineEdit,
+    QStackedWidget,
+    QWidget,
+)
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
@@ -37,6 +46,19 @@ def take_over(page: Page, index: str | None = None) -> None:
     )
 
 
+def _searchable(names: Mapping[str, str], index: str | None) -> QComboBox:
+    """There are hundreds of shipped indices, so any part of a name can be typed."""
+    box = choice(names)
+    box.setEditable(True)
+    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    box.setCurrentIndex(box.findData(index))
+    if (completer := box.completer()) and (line := box.lineEdit()):
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
+        line.setPlaceholderText("Type part of its name")
+    return box
+
+
 def _figure(name: str) -> QLineEdit:
     field = FittedLineEdit("", 130)
     field.setAccessibleName(name)
@@ -57,8 +79,9 @@ class FamilyList(QWidget):
         area = scrolled(column(self._grid, None, margin=4))
         self.setLayout(column(self._advice, self.search, area, spacing=8, grow=area))
 
-    def set(self, names: Mapping[str, str]) -> None:
-        if list(names) == list(self.rows) and names:
+    def set(self, names: Mapping[str, str] | None) -> None:
+        """None while the family is not known. The same family keeps its ticks."""
+        if names and list(names) == list(self.rows):
             return
         clear(self._grid)
         self.rows = {}
@@ -69,7 +92,8 @@ class FamilyList(QWidget):
             if names
             else "No other index is based on this one."
         )
-        for at, (index, name) in enumerate(names.items()):
+        self._advice.setVisible(names is not None)
+        for at, (index, name) in enumerate((names or {}).items()):
             tick, figures = QCheckBox(literal(name)), [_figure(f"{name} {e}") for e in _SERIES]
             self._grid.addWidget(tick, at, 0)
             for place, (field, series) in enumerate(zip(figures, _SERIES, strict=True), 1):
@@ -104,7 +128,7 @@ class TakeOverDialog(FormDialog):
         super().__init__(page, "Take over a live index", "Next", width=900)
         self._page, self._area, self._names = page, page.workspace.moving_in, names
         self.steps, self._stack = StepBar(_STEPS), QStackedWidget()
-        self.index = self.add("Index", choice({"": "Choose an index…"} | dict(names), index))
+        self.index = self.add("Index", _searchable(names, index))
         self.file = self.add(
             "Constituents",
             FileField("Constituent file"),
@@ -139,7 +163,7 @@ class TakeOverDialog(FormDialog):
         self.body.addWidget(self._stack, 1)
         self.steps.changed.connect(self._turn)
         self.file.changed.connect(self._date_from_file)
-        self.index.currentIndexChanged.connect(lambda: self.family.set({}))
+        self.index.currentTextChanged.connect(lambda: self.family.set(None))
         self.resize(1120, 680)
 
     def submit(self) -> None:
@@ -155,8 +179,12 @@ class TakeOverDialog(FormDialog):
             "Sent. It takes effect once a committee member approves it.",
         )
 
+    def _chosen(self) -> str | None:
+        at = self.index.findText(self.index.currentText().strip(), Qt.MatchFlag.MatchFixedString)
+        return self.index.itemData(at) if at >= 0 else None
+
     def _family(self) -> list[LiveIndex]:
-        if not (index := self.index.currentData()):
+        if not (index := self._chosen()):
             raise Refusal("Choose the index to take over.")
         level, total, net, divisor = map(number_in, self.figures)
         launched = self.launched.day if self.has_launch.isChecked() else None
@@ -168,7 +196,7 @@ class TakeOverDialog(FormDialog):
         self._stack.setCurrentIndex(step)
         self.error.say("")
         self._page.runner.withdraw((id(self), "step"))
-        is_last, index = step == len(_STEPS) - 1, self.index.currentData()
+        is_last, index = step == len(_STEPS) - 1, self._chosen()
         self.ok.setText("Send for approval" if is_last else "Next")
         self.ok.setAccessibleName(self.ok.text())
         self.ok.setEnabled(not is_last)
@@ -178,7 +206,7 @@ class TakeOverDialog(FormDialog):
             self._page.runner.run(
                 "Finding its family",
                 lambda _: self._area.family_of(index, shipped=True),
-                lambda found: self.family.set({e: n for e, n in self._names.items() if e in found}),
+                lambda found: self.family.set({each: self._names[each] for each in found}),
                 owner=self,
                 key=(id(self), "step"),
             )

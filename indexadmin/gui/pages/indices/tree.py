@@ -25,6 +25,7 @@ _WAITING: dict[Step, str] = {
     "review": "No constituents yet",
     "start": "Not started",
     "calculate": "Not calculated yet",
+    "approval": "Awaits approval",
     "underlying": "Waiting for its underlying",
 }
 
