@@ -205,7 +205,7 @@ def _run(known: Known, draft: ReviewDraft, rulebook: Rulebook | None = None) -> 
             seen = inputs.snapshot_for(known.source, rules, request)
     except Refusal as refusal:
         return PartialReview(None, None, None, refusal)
-    fund, held = _is_from_a_fund(known, draft.universe, seen.as_of), _held(known, draft)
+    fund, held = known.market.is_from_a_fund(draft.universe, seen.as_of), _held(known, draft)
     try:
         incumbents = _incumbents(known, draft, rules, request.dates, held)
         gathered = inputs.review_inputs(known.source, rules, request, incumbents)
@@ -275,15 +275,6 @@ def _alongside(known: Known, day: date, index: str) -> frozenset[str] | None:
         raise
     except Refusal:
         raise WaitsForReview(review.id, review.index_name) from None
-
-
-def _is_from_a_fund(known: Known, universe: str, as_of: date) -> bool:
-    edition = known.market.editions(universe)[as_of]
-    return FUND_QUANTITIES in edition.listing.notes and not any(
-        {"shares", "market_cap"} & each.layout.keys()
-        for each in edition.supplements
-        if not (each.adds_rows or each.replaces)
-    )
 
 
 def _notes(

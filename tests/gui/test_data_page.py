@@ -63,6 +63,7 @@ def test_a_holdings_file_becomes_the_universe_and_the_members(welcome, tmp_path,
     assert (day, dialog(welcome)) == (date(2024, 12, 6), None)
     assert universe["company"].tolist() == ["ALD", "BIR", "CEDA", "CEDA", "DOGB", "ELM"]
     assert workspace.membership.on("sp-500", day) == set(universe["id"])
+    assert workspace.levels.watch.size_checks() == {}  # A fund's quantities give no sizes.
     page = welcome.view.page
     assert cells(page.table, "of") == ["S&P 500", "Main"]
     assert cells(page.details.rows, "id") == universe["id"].tolist()
@@ -157,7 +158,11 @@ def test_pasted_cells_become_the_members_of_an_index_that_is_typed(window, works
     QApplication.clipboard().setText("Ticker\tDate\nA\t2024-03-08\nB\t2024-03-08\n")
     click(page, "Paste")
     importing = dialog(window)
-    fill(importing.form.members.lineEdit(), "no such")
+    members = importing.form.members
+    assert members.findText("S&P 500 Top 50") < 0  # It is not in use.
+    fill(members.lineEdit(), "500 top 50")
+    assert "S&P 500 Top 50" in members.completer().currentCompletion()
+    fill(members.lineEdit(), "no such")
     settle(window)
     assert "No index is called 'no such'" in importing.status.text
     fill(importing.form.members.lineEdit(), "s&p 100")

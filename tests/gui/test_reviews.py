@@ -295,3 +295,15 @@ def test_the_keyboard_stops_at_the_current_step_and_arrows_go_on(window):
     settle(window)
     assert page.review.bar.current == 4
     assert window.focusWidget().accessibleName() == "Weights"
+
+
+def test_a_review_opens_though_its_dates_were_still_being_read(window, committee):
+    committee.add_index("screened", SCREENED)
+    click(visit(window, "reviews"), "New review…")
+    opening = dialog(window)
+    opening.indices.search.setText("top")
+    opening.indices.search.setText("screened")
+    opening.ok.click()
+    settle(window)
+    (review,) = committee.ann.reviews.all()
+    assert (review.draft.index_id, str(review.draft.effective)) == ("screened", "2024-03-15")

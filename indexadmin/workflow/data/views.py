@@ -39,6 +39,13 @@ def index_names(known: Known) -> dict[str, str]:
     return {index: each.name for index, each in rulebooks if "derived" not in each.document}
 
 
+def usual_indices(known: Known) -> list[str]:
+    """The indices in use and their parents."""
+    in_use = known.rulebooks.adopted()
+    parents = {parent for each in in_use.values() for parent in each.on().parent}
+    return [index for index in index_names(known) if index in in_use or index in parents]
+
+
 def title_of(kind: str) -> str:
     return "Second source's prices" if kind == "second_prices" else KINDS[kind].title
 

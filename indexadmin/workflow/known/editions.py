@@ -39,6 +39,15 @@ class Edition:
     def columns(self) -> frozenset[str]:
         return frozenset(name for load in self.loads for name in load.layout)
 
+    @property
+    def is_from_a_fund(self) -> bool:
+        """Whether its shares are a fund's quantities, which give no company's size."""
+        return FUND_QUANTITIES in self.listing.notes and not any(
+            {"shares", "market_cap"} & each.layout.keys()
+            for each in self.supplements
+            if not (each.adds_rows or each.replaces)
+        )
+
 
 def editions(listings: dict[date, Load], supplements: Iterable[Load]) -> dict[date, Edition]:
     """In order of date. A supplement whose listing is withdrawn is in none."""

@@ -37,6 +37,9 @@ class Universes:
         """The securities in the latest edition of any universe."""
         return {each for name in self.universe_names() for each in self.universe(name)[1]["id"]}
 
+    def is_from_a_fund(self, name: str, day: date | None = None) -> bool:
+        return self._edition_on(name, day).is_from_a_fund
+
     def universe_notes(self, name: str, day: date | None = None) -> list[str]:
         """What that edition takes from earlier ones, because its own files lack it."""
         return list(self._finished(name, self._edition_on(name, day).day)[1])

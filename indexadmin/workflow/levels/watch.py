@@ -59,6 +59,8 @@ class Watch:
         for index, rulebook in known.rulebooks.adopted().items():
             rules = rulebook.on(day)
             if rules.maintenance.size_percentile and known.market.universe_names():
+                if known.market.is_from_a_fund(family.universe_of(index, day)):
+                    continue
                 context = family.context(index, day, needs=(HISTORY,))
                 ids = [each for parent in rules.parent for each in family.on(parent, day) or ()]
                 market = context.universe.mask(ids) if ids else np.ones(len(context.universe), bool)

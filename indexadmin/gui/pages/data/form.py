@@ -4,10 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QCompleter,
     QFormLayout,
     QLineEdit,
     QSpinBox,
@@ -69,13 +70,17 @@ def _offer(box: QComboBox, options: Mapping[str, str], current: str) -> None:
     box.setCurrentIndex(box.findData(current))
 
 
-def _typed(placeholder: str) -> QComboBox:
-    """A list that narrows to the items holding what is typed."""
+def _typed(placeholder: str, searched: QStringListModel | None = None) -> QComboBox:
+    """A list in which typing finds its items, or those of the longer list `searched`."""
     box = choice([])
     box.setEditable(True)
     box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
     edit, completer = box.lineEdit(), box.completer()
     assert edit and completer
+    if searched is not None:
+        completer = QCompleter(searched, box)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        edit.setCompleter(completer)
     edit.setPlaceholderText(placeholder)
     completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
     completer.setFilterMode(Qt.MatchFlag.MatchContains)
@@ -107,7 +112,9 @@ class ImportForm(QWidget):
         self._what, self._how = QFormLayout(), QFormLayout()
         self.kind = choice({name: kind.title for name, kind in KINDS.items()})
         self.dated, self.as_of = QCheckBox("From a date only"), DateField()
-        self.universe, self.members = _typed("A name"), _typed("Search the indices")
+        self._index_names = QStringListModel(self)
+        self.universe = _typed("A name")
+        self.members = _typed("Type to search every index", self._index_names)
         self.role = choice(
             {"": "A new edition", "supplement": "More columns", "rows": "More columns and rows"}
         )
@@ -157,8 +164,11 @@ class ImportForm(QWidget):
             _show_start(self.universe, to.universe)
         if preview.indices != self._indices:
             self._indices = preview.indices
+            self._index_names.setStringList(list(preview.indices.values()))
+        listed = ["", *(preview.indices[each] for each in preview.usual_indices)]
+        if [self.members.itemText(at) for at in range(self.members.count())] != listed:
             self.members.clear()
-            self.members.addItems(["", *preview.indices.values()])
+            self.members.addItems(listed)
         if self._index_called(self.members.currentText()) != to.members_of:
             _show_start(self.members, preview.indices.get(to.members_of or "", ""))
         self.role.setCurrentIndex(to.supplement + to.add_rows)

@@ -34,6 +34,8 @@ class ImportPreview:
     kind: str
     universes: list[str]
     indices: dict[str, str]
+    usual_indices: list[str]
+    """Those that are listed before anything is typed."""
     plan: Plan | None = None
     refusal: str = ""
     sheets: dict[str, Sheet] = field(default_factory=dict)
@@ -46,9 +48,8 @@ def preview_import(
 ) -> ImportPreview:
     """Reads the file, unless `last` has read it in just this way, and plans its load."""
     data, names = workspace.data, workspace.market.universe_names()
-    preview = ImportPreview(
-        request.file, request.kind or "universe", names, views.index_names(workspace.known)
-    )
+    indices, usual = views.index_names(workspace.known), views.usual_indices(workspace.known)
+    preview = ImportPreview(request.file, request.kind or "universe", names, indices, usual)
     try:
         progress(0, "Opening the file")
         preview.file = source = (

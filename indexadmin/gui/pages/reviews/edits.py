@@ -23,6 +23,8 @@ class EditDialog(FormDialog):
     verb: str
     intro = ""
     wide = 520
+    starts_at_reason = False
+    """Whether the other fields come filled in."""
 
     def __init__(
         self, parent: QWidget, workspace: Workspace, shown: Shown, security: str = ""
@@ -35,7 +37,7 @@ class EditDialog(FormDialog):
         self.voiding = Banner()
         self.body.addWidget(self.voiding)
         self.voiding.say(shown.voiding, "warning")
-        if security:
+        if security or self.starts_at_reason:
             self.reason.setFocus()
 
     def build(self, security: str) -> None:
@@ -110,6 +112,7 @@ class ValueDialog(EditDialog):
 class WaiveDialog(EditDialog):
     title, verb = "Waive rules that have no data", "Waive"
     intro = "The review goes on without them, and says so in the pro-forma."
+    starts_at_reason = True
 
     def build(self, security: str) -> None:
         assert self.shown.stages

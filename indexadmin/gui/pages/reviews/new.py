@@ -55,6 +55,7 @@ class NewReviewDialog(FormDialog):
         self._page, self._workspace, self._raised = page, page.workspace, raised
         self._ahead: list[ReviewDates] = []
         self._offered: str | None = None
+        self._open_when_offered = False
         self.indices = Table("reviewable indices", key="index", hidden=["index"])
         self._choices = choices
         self._usual = [it for it in choices if it.in_use or it.index == index] or choices
@@ -90,8 +91,11 @@ class NewReviewDialog(FormDialog):
         self.indices.search.setFocus()
 
     def submit(self) -> None:
-        if (index := self.indices.key) is None or index != self._offered:
+        if (index := self.indices.key) is None:
             raise Refusal("Choose an index.")
+        if index != self._offered:  # Enter was pressed before its dates were read.
+            self._open_when_offered = True
+            return
         scheduled, universe = self._scheduled(), self.universe.currentData()
         when = scheduled or ReviewDates(self.effective.day, self.reference.day)
         occasion = "" if scheduled else self.occasion.text().strip()
@@ -148,7 +152,7 @@ class NewReviewDialog(FormDialog):
 
     def _ask(self, universe: str | None) -> None:
         workspace, index, whole = self._workspace, self.indices.key, self.family.isChecked()
-        desk, self._offered = workspace.reviews, None
+        desk, self._offered, self._open_when_offered = workspace.reviews, None, False
 
         def offer() -> Offer:
             name, relatives = (
@@ -182,6 +186,9 @@ class NewReviewDialog(FormDialog):
         if raised:
             self.occasion.setText(raised.occasion)
             self.when.setCurrentIndex(len(offer.ahead))
+        if self._open_when_offered:
+            self._open_when_offered = False
+            self.ok.click()
 
     def _scheduled(self) -> ReviewDates | None:
         at = self.when.currentIndex()

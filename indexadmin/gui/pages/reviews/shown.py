@@ -28,6 +28,8 @@ class Shown:
     family: str | None
     """The index at the head of the pass that it belongs to."""
     may_edit: bool
+    unapproved_sources: list[Review]
+    """The reviews of its parents that must be approved before it can be."""
 
     @classmethod
     def read(cls, workspace: Workspace, number: int) -> Self:
@@ -49,6 +51,7 @@ class Shown:
             desk.short_notice(review),
             next(passes, None),
             may_edit,
+            [each for each in workspace.known.reviews.sources(review) if not each.is_approved],
         )
 
     @property
@@ -70,7 +73,11 @@ class Shown:
     @property
     def warnings(self) -> list[str]:
         own = self.worked.warnings if self.worked else []
-        return [*filter(None, [self.short_notice]), *own]
+        waits = (
+            f"It is drawn from the review of {each.title}, which must be approved first."
+            for each in self.unapproved_sources
+        )
+        return [*filter(None, [self.short_notice]), *waits, *own]
 
     @property
     def voiding(self) -> str:

@@ -21,12 +21,12 @@ from PySide6.QtWidgets import (
 
 from indexadmin.core import keys, notation, words
 from indexadmin.core.keys import Key, Shape
-from indexadmin.gui.widgets.basics import column, label, literal, row
+from indexadmin.gui.widgets.basics import FittedLineEdit, column, label, literal, row
 
 Suggestions = Mapping[str, Mapping[str, str]]
 """By unit, such as `series`, or by key: the values to offer, each with what it stands for."""
 
-_FIGURE_WIDTH = 150
+_FIGURE_WIDTH = 120
 _BY_LABEL = ("field", "fields", "by", "liquidity", "group")
 
 
@@ -179,14 +179,16 @@ class Typed(Input):
 
     def __init__(self, key: Key, value: Any) -> None:
         super().__init__(key, value)
-        self.line = QLineEdit(self._written(value), placeholderText=self._placeholder())
+        is_text = key.shape.type is str
+        self.line = QLineEdit() if is_text else FittedLineEdit(width=_FIGURE_WIDTH)
+        self.line.setText(self._written(value))
+        self.line.setPlaceholderText(self._placeholder())
         self.line.setCursorPosition(0)
         self.line.textChanged.connect(self._typed)
         self._sign = label(self._unit(), "muted")
-        if key.shape.type is str:
+        if is_text:
             self._put(self.line)
         else:
-            self.line.setFixedWidth(_FIGURE_WIDTH)
             self._put(self.line, self._sign, None)
 
     def read_as(self, key: Key) -> None:
