@@ -28,7 +28,8 @@ base = { date = 2026-03-02, value = 1000 }
 
 def examples(page):
     blocks = re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    return [line for line in "".join(blocks).splitlines() if line.startswith("indexadmin ")]
+    lines = "".join(blocks).replace("\\\n", "").splitlines()
+    return [line for line in lines if line.startswith("indexadmin ")]
 
 
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if examples(page)]
@@ -65,6 +66,7 @@ def write_files(folder):
         "mid.csv": "\n".join(["id", *IDS[30:]]),
         "ratios.csv": "id,esg_score\nACME,71\nBOLT,64\n",
         "dividends.csv": "ex_date,id,type,amount\n2026-03-18,BOLT,dividend,0.5\n",
+        "payouts.csv": "Payouts\nMarch\nEx,Ticker,Paid,Board\ndate,,out,\n2026-03-18,BOLT,2,Main\n",
         "prices-now.csv": "id,price\nACME,51\n",
         "my-index.toml": MY_INDEX,
         "changes.toml": 'weighting.caps = [{ method = "single", limit = 0.05 }]',
