@@ -42,13 +42,14 @@ class RuleChange:
 
 @dataclass(frozen=True, eq=False)
 class Impact:
-    """What the change would do. Each part that could not be calculated has a note instead."""
+    """What the change would do. `basis` says on what data, or why that cannot be told."""
 
     basis: str = ""
     sheets: Sequence[Sheet] = ()
     backtest: pd.DataFrame | None = None
     """By date, a column of levels under each version of the rules."""
     notes: Sequence[str] = ()
+    """About the backtest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,12 +142,14 @@ def _what_and_why(change: RuleChange, will: str, heading: str) -> Iterator[model
 
 def _impact(impact: Impact) -> Iterator[model.Block]:
     yield model.Heading("Its effect")
-    yield from model.paragraphs(" ".join([impact.basis, *impact.notes]))
+    yield from model.paragraphs(impact.basis)
     for sheet in impact.sheets:
         yield from table_blocks(sheet, _MOST_ROWS)
+    if impact.backtest is not None or impact.notes:
+        yield model.Heading("Backtest")
+        yield from model.paragraphs(" ".join(impact.notes))
     if (levels := impact.backtest) is None:
         return
-    yield model.Heading("Backtest")
     yield model.LineChart("Hypothetical levels, calculated with the benefit of hindsight", levels)
     rows = [
         (

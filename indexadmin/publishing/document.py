@@ -87,7 +87,8 @@ class SideBySide:
 
 @dataclass(frozen=True)
 class PageBreak:
-    """Starts a new page, unless that would leave most of this one empty."""
+    keeps: int = 0
+    """If given, there is no break while this many of the blocks that follow fit on the page."""
 
 
 Chart = BarChart | LineChart

@@ -43,24 +43,24 @@ def _item(item: ItemRecord, progress: Progress) -> Iterator[model.Block]:
     for done, paper in enumerate(papers or item.papers):
         progress(done / len(papers or item.papers), f"Reading {paper.title}")
         readings.append((paper.title, paper.read()))
-    if readings and readings[0][1].page:
-        yield model.PageBreak()
-    yield model.Heading(item.heading)
+    lead: list[model.Block] = [model.Heading(item.heading)]
     if item.sole_proposal:
-        yield model.Paragraph(f"Proposal {item.sole_proposal}", small=True)
-    yield from model.paragraphs(item.text)
-    if item.conflicts:
-        yield model.Bullets(item.conflicts)
+        lead.append(model.Paragraph(f"Proposal {item.sole_proposal}", small=True))
+    lead += [
+        *model.paragraphs(item.text),
+        *([model.Bullets(item.conflicts)] if item.conflicts else []),
+    ]
     if not papers:
-        yield from _in_brief(item, readings)
+        yield from (*lead, *_in_brief(item, readings))
         return
-    for place, (title, reading) in enumerate(readings):
-        if place and reading.page:
-            yield model.PageBreak()
+    for title, reading in readings:
         if not item.heading.endswith(title):
-            yield model.Heading(title, minor=not reading.page)
-        yield from model.paragraphs(reading.text)
-        yield from reading.page
+            lead.append(model.Heading(title, minor=not reading.page))
+        lead += [*model.paragraphs(reading.text), *reading.page]
+        if reading.page:
+            yield model.PageBreak(keeps=len(lead))
+        yield from lead
+        lead = []
         for at, sheet in enumerate(reading.sheets):
             most = _MAIN_ROWS if _is_main(at, sheet, reading) else _BACKGROUND_ROWS
             blocks = _sheet(sheet, most)

@@ -31,7 +31,8 @@ _UNDER_HEADING = 60.0
 """The room needed below a heading, so that it is not left alone at the foot of a page."""
 _KEPT_WHOLE = 340.0
 """A table up to this tall moves to the next page rather than being split."""
-_MOST_OF_A_PAGE = 465.0
+_MOST_OF_A_PAGE = 500.0
+"""A page with this much room left is not ended by a break, since it would be nearly empty."""
 _SMALLEST_SCALE = 0.8
 """A table that would need smaller type than this turns the pages to landscape."""
 _NEARLY_EMPTY = 0.2
@@ -119,7 +120,9 @@ def _set(
     waiting: list[Flowable] = []
     for at, block in enumerate(blocks):
         if isinstance(block, model.PageBreak):
-            yield from [platypus.CondPageBreak(_MOST_OF_A_PAGE)] if breaks else []
+            kept = list(_set(blocks[at + 1 : at + 1 + block.keeps], width, house, False))
+            needed = min(_height(kept, width), _MOST_OF_A_PAGE) if kept else _MOST_OF_A_PAGE
+            yield from [platypus.CondPageBreak(needed)] if breaks else []
             continue
         parts = list(_flowables(block, width, house))
         following = blocks[at + 1] if at + 1 < len(blocks) else None

@@ -113,6 +113,7 @@ def test_a_consultation_holds_the_decision_and_its_notice_keeps_confidences(eod,
         "Alder dominates.",
         "Is 40% right?",
         "Down Alder",
+        "Backtest",
     ):
         assert expected in said(paper)
     desk.reply(desk.respond(proposal, "Open Fund", "for", "Welcome."), "Thank you.")

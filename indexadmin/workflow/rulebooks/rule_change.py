@@ -42,7 +42,7 @@ def impact(known: Known, proposal: Proposal, progress: Progress) -> Impact:
     try:
         effect = effect_of(known, draft, None, progress)
     except Refusal as refusal:
-        return Impact(notes=[f"The effect could not be calculated. {refusal}"])
+        return Impact(f"The effect could not be calculated. {refusal}")
     figures = [Column("figure", "Figure"), Column("old", PRESENT), Column("new", PROPOSED)]
     sheets = [Sheet.of("In summary", effect.summary().table, figures)]
     table = effect.sheet.table
@@ -66,6 +66,6 @@ def _backtest(
     """With where its data may flatter, which users need to know as much as the committee."""
     try:
         comparison = of_change(known, Rulebook(draft.id, draft.document), draft.day, progress)
-    except Refusal:
-        return None, []
+    except Refusal as refusal:
+        return None, [f"No backtest could be run. {refusal}"]
     return comparison.growth, ["The backtest is of total returns.", *comparison.caveats]
