@@ -122,7 +122,7 @@ def _measures() -> Iterator[str]:
     yield "## Measures\n"
     yield (
         "A `field` names a column of the universe or one of these measures. Those marked as "
-        "computed are worked out where the universe does not supply them.\n"
+        "computed are calculated where the universe does not supply them.\n"
     )
     lines = ["| Field | Meaning | Unit | Computed |", "| --- | --- | --- | --- |"]
     for name, measure in sorted(MEASURES.items()):

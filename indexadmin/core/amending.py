@@ -22,7 +22,7 @@ class Difference(NamedTuple):
 
 
 def changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> Document:
-    """The least that, `merged` over `old`, gives `new`."""
+    """The smallest amendment that, `merged` over `old`, gives `new`."""
     found: Document = {}
     for key, value in new.items():
         before = old.get(key)
@@ -192,5 +192,5 @@ def _templated(value: Any, template: Any, parameters: Document) -> Any:
 
 
 def carried(old: Document, new: Document, onto: Document) -> Document:
-    """`onto`, changed as `old` was changed to give `new`."""
+    """Applies to `onto` the same changes that turned `old` into `new`."""
     return merged(onto, changes(old, new))

@@ -25,7 +25,7 @@ def as_date(day: np.datetime64) -> date:
 
 
 def repeated(text: str, count: int) -> Texts:
-    """`np.full` would make a string for every element."""
+    """An array of one repeated text. `np.full` would make a string for every element."""
     return np.array([text], object).repeat(count)
 
 

@@ -113,7 +113,7 @@ class Fundamentals:
         reports.flat[cells] = rows[usable[first]]
         if self.basis is None or (companies := self.basis.companies) is None:
             return reports
-        # Each company's line with the latest report stands in for those that have none.
+        # Each company's line with the latest report supplies those that have none.
         by_date, reporter = np.argsort(last, kind="stable"), np.zeros(len(self.ids), np.intp)
         reporter[companies[by_date]] = by_date
         return np.where(reports[:, -1:] < 0, reports[reporter[companies]], reports)

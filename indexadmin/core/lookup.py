@@ -10,7 +10,7 @@ from indexadmin.core.arrays import Ints, Mask, Texts
 
 
 class Lookup:
-    """A dictionary is several times quicker than a pandas index for a few thousand ids."""
+    """Positions by id. For a few thousand, a dict is several times quicker than pandas."""
 
     def __init__(self, ids: Texts) -> None:
         self.ids = ids

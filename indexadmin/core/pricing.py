@@ -89,7 +89,7 @@ def special_opening(
 ) -> Priced:
     """The special opening quotation: each stock's first trade, whenever in the day it came.
 
-    `disrupted` are ids whose exchange could give no opens, so that the day's close stands in.
+    `disrupted` are ids whose exchange could give no opens, so the day's close is used instead.
     `takeovers` are the terms for halted targets: `id`, the cash `amount`, and a `ratio` of shares
     in `other_id`. The day's spin-offs among `actions` price children that have yet to trade.
     """

@@ -36,7 +36,7 @@ def merged(under: Mapping[str, Any], over: Mapping[str, Any]) -> Document:
 
 
 def _kept_under(below: Any, table: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The keys of one method mean nothing to another."""
+    """The inherited keys to keep. Those of one method mean nothing to another."""
     if not isinstance(below, Mapping):
         return {}
     method = below.get("method")
@@ -61,7 +61,7 @@ def filled(value: Any, parameters: Mapping[str, Any]) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Rulebook:
-    """`document` stands alone: whatever it extended is already merged into it."""
+    """An index's rules through time. Whatever it extends is already merged into `document`."""
 
     id: str
     document: Document

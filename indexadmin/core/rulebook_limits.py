@@ -83,7 +83,7 @@ def check(name: str, found: int, limit: int, unit: str) -> None:
 
 
 def check_size(name: str, document: Mapping[str, Any]) -> None:
-    """Refuses a document with too many values, or with a number or date beyond all use."""
+    """Refuses a document with too many values, or with an absurd number or date."""
     level: list[Any] = [document]
     count = 0
     for _ in range(DEPTH + 1):

@@ -25,7 +25,7 @@ class ReviewDates:
     reference: date
     """The day whose data the rules read, and whose closes fix the index shares."""
     reconstitution: bool = True
-    """Whether membership is chosen afresh, rather than only reweighted."""
+    """Whether the constituents are selected again, rather than only reweighted."""
 
 
 class MonthRules(Parameters):
@@ -57,7 +57,7 @@ class Schedule(Parameters):
     """The day whose universe gives the securities, their shares and IWFs. With `reference`, only
     corporate actions count after that day."""
     reconstitution_months: tuple[Month, ...] | None = None
-    """The months in which membership is chosen afresh, if not at every review."""
+    """The months in which the constituents are selected again, if not at every review."""
     exceptions: tuple[MonthRules, ...] = ()
     """Months with date rules of their own."""
 

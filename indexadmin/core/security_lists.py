@@ -49,6 +49,6 @@ def edition(lists: pd.DataFrame, name: str, day: date | None) -> tuple[date, lis
 
 
 def _hint(entry: str, known: set[str]) -> str:
-    """A vendor's suffix, as in `PM US` or `PM.N`, is pointed out but never guessed away."""
+    """Points out a vendor's suffix, as in `PM US` or `PM.N`. It is never removed silently."""
     stem = re.split(r"[ .:]", entry.strip().upper())[0]
     return f" (is it '{stem}'?)" if stem and stem in known else ""

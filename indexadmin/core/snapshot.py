@@ -69,7 +69,7 @@ def snapshot(
 
     It is the latest edition up to the effective date, with the scores and the like of the
     reference date's. `listed` asks instead for the one edition in force on that day. Where there
-    is none so early, the first stands in.
+    is none so early, the first is used.
     `changes_until` takes in the delistings and reclassifications up to a later day. A rights
     issue, special dividend or spin-off after the reference date is measured against the close
     before it, if that is no later than `closes_until`.

@@ -113,7 +113,7 @@ def note_twins(ids: Iterable[str], findings: Findings) -> None:
 def told_apart(frame: pd.DataFrame, findings: Findings) -> pd.Series:
     """One ticker in two markets is two securities, each with its market after the ticker.
 
-    The market is the exchange, or else the country. Failing both, the SEDOL or ISIN stands in.
+    The market is the exchange, or else the country. Failing both, the SEDOL or ISIN is used.
     """
     frame = frame.copy()
     keys = [name for name in ("date", "index", "id") if name in frame]

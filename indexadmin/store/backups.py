@@ -90,7 +90,7 @@ def next_path(workspace: Path, occasion: Occasion) -> Path:
 
 
 def make(file: WorkspaceFile, path: Path) -> Path:
-    """The backup takes its name only once it is whole, so a damaged one displaces no good one."""
+    """Makes a backup. It gets its name only once checked, so a damaged one is never listed."""
     with scratch(file.path, f"The backup of {file.name}") as draft:
         copy(file, draft)
         if draft.pragma("quick_check(1)") != "ok":
@@ -101,7 +101,7 @@ def make(file: WorkspaceFile, path: Path) -> Path:
 
 
 def keep_damaged(workspace: Path, path: Path) -> None:
-    """Byte for byte, since SQLite cannot read it."""
+    """Copies a damaged workspace byte for byte, since SQLite cannot read it."""
     with scratch(workspace, workspace.name) as draft:
         shutil.copyfile(workspace, draft.path)
         with draft.path.open("rb+") as written:

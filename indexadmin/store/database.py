@@ -34,7 +34,7 @@ class WorkspaceFile:
     """A connection per thread, so that the window can read while a worker writes."""
 
     def __init__(self, path: Path, name: str = "") -> None:
-        """`name` is what messages call it, if it stands in for another file."""
+        """`name` is what messages call it, if it is a copy of another file."""
         self.path = path.resolve()
         self.name = name or path.name
         self._local = threading.local()

@@ -84,13 +84,13 @@ def versions(
 def get(
     store: Store, index: str, start: date | None = None, end: date | None = None
 ) -> pd.DataFrame:
-    """The levels that stand: each day's latest row, unless that withdrew it."""
+    """The current levels: each day's latest row, unless that withdrew it."""
     table = versions(store, index, start, end).drop_duplicates("date", keep="last")
     return table[table["level"].notna()].reset_index(drop=True)
 
 
 def days(store: Store, index: str, start: date, end: date) -> list[date]:
-    """Those on which a level stands."""
+    """The days that have a current level."""
     latest = dict(store.values(Level, ["date", "level"], index_id=index, date=Between(start, end)))
     return [date.fromisoformat(day) for day in sorted(latest) if latest[day] is not None]
 

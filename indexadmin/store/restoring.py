@@ -87,7 +87,7 @@ class Restore:
         return kept
 
     def _record(self, replaced: Head, kept: Path | None, *accounts: User, undone: str = "") -> None:
-        """No entry number is used twice, so a head printed earlier still means one thing."""
+        """Records the restore under a new entry number, so that printed heads stay unambiguous."""
         backup, last = self.draft.file.name, self.draft.head.entry
         with self.draft.writing(self.at, self.user, "Restore", after=replaced.entry) as entry:
             entry.summary = f"Restored {backup}, as of entry {last}{undone}"
@@ -96,7 +96,7 @@ class Restore:
 
 
 def _undone(live: Store, backup: Store) -> str:
-    """What has gone out since the backup is still out there, so the trail must mention it."""
+    """Counts what was published after the backup, which clients still hold."""
     kept = set(backup.values(AuditEntry, ["entry"]))
     gone = [entry for (entry,) in set(live.values(AuditEntry, ["entry"])) - kept]
     issued = len(live.values(Publication, ["id"], entry=gone, draft=False))

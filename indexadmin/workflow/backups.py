@@ -61,7 +61,7 @@ class Backups:
 def recover(
     workspace: str | Path, backup: str | Path, login: str, passphrase: str, reason: str
 ) -> Path | None:
-    """Restores a workspace that is not open. If it cannot be, the backup's users stand in."""
+    """Restores a workspace that is not open. If it cannot be, the backup's users are used."""
     path, reason = Path(workspace).resolve(), require_reason(reason, "Restoring a backup")
 
     def signed_in(store: Store) -> Connection:

@@ -163,7 +163,7 @@ class Proposals:
             if among(proposal) and self._is_outdated(proposal)
         ]
         self.record(outdated, "void", cause)
-        # Others may have rested on those just made void.
+        # Others may have depended on those just voided.
         return outdated and outdated + self.void_outdated(cause, among)
 
     def record(self, proposals: Iterable[Proposal], outcome: Status, reason: str) -> None:

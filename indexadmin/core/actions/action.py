@@ -29,7 +29,7 @@ class Action(Parameters):
 
     @classmethod
     def noun(cls) -> str:
-        """Its title inside a sentence."""
+        """The action's title, as it is written inside a sentence."""
         return cls.title[0].lower() + cls.title[1:]
 
     @classmethod

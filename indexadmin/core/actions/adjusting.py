@@ -38,7 +38,7 @@ class Adjuster:
         """Per column, the last gap found: the row of the close before it, and its last row."""
 
     def until(self, day: date) -> Self:
-        """The same, knowing no price after a day."""
+        """A copy of this adjuster that sees no price after a day."""
         earlier = copy(self)
         earlier.prices, earlier._gaps = self.prices.between(None, day), np.full_like(self._gaps, -1)
         return earlier
@@ -81,7 +81,7 @@ class Adjuster:
         return prices
 
     def factor(self, row: int, currency: str, otherwise: float = np.nan) -> float:
-        """The ex price over the price before. `otherwise` stands in where there is no close."""
+        """The ex price over the price before. `otherwise` is used if there is no close."""
         if self.actions.type(row) in SPLITS:
             return float(1 / self.actions.new_per_old[row])
         before = self.price_before(row, currency)
@@ -112,7 +112,7 @@ class Adjuster:
         return self.less_child(row, price, self.child_price(row, price))
 
     def less_child(self, row: int, price: float, child_price: float) -> float:
-        """A parent's price once its child is gone."""
+        """A parent's price less the value of the company that it spins off."""
         actions = self.actions
         if (spun_off := float(actions.numbers("ratio")[row]) * child_price) >= price > 0:
             raise Refusal(
@@ -147,7 +147,7 @@ class Adjuster:
         return float(np.fmax(drop, 0) / self.actions.numbers("ratio")[row])
 
     def quoted(self, security: str, day: np.datetime64, field: str = "close") -> float:
-        """A price of that very day, or NaN."""
+        """A price quoted on that day itself, never a carried one; else NaN."""
         prices, matrix = self.prices, self.prices.matrices().get(field)
         row, (column,) = np.searchsorted(prices.days, day), prices.columns(np.array([security]))
         if matrix is None or column < 0 or row == len(prices.days) or prices.days[row] != day:

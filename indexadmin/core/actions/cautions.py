@@ -128,7 +128,7 @@ class _Trial:
             yield Caution(int(actions.source[row]), f"{actions.id(row)} has no dividend on {day}.")
 
     def mergers(self) -> Iterator[Caution]:
-        """Just before it closes, a target trades near the value of what is offered for it."""
+        """Warns of an offer far from the target's close, which should by now be near it."""
         actions = self._actions
         for row in np.flatnonzero(self._new & self._of("merger")).tolist():
             close = self._adjuster.price_before(row, self._currency[row])
@@ -164,7 +164,7 @@ class _Trial:
         return np.isin(self._actions.kind, [KIND[name] for name in types])
 
     def _doubtful(self, dividends: Ints) -> Iterator[int]:
-        """Leaves out the many that are small beside a close which nothing has changed since."""
+        """The payments worth a closer look. Most are small beside an up-to-date close."""
         actions, repricings = self._actions, np.sort(self._moment[self._of(*REPRICING)])
         days, starts = np.unique(actions.ex_date[dividends], return_index=True)
         for day, rows in zip(days, np.split(dividends, starts[1:]), strict=False):
@@ -220,7 +220,7 @@ class _Trial:
 
 
 class _LastRates(ExchangeRates):
-    """An ex-date ahead has no rate yet, so the latest stands in; with none at all, NaN."""
+    """Exchange rates that fall back on the latest, since a future ex-date has none yet."""
 
     def __init__(self, known: ExchangeRates) -> None:
         super().__init__()

@@ -93,7 +93,7 @@ def _set_latest(column: NDArray[Any], rows: Ints, values: NDArray[Any]) -> None:
 
 
 def _with_children(universe: Universe, actions: ActionTable, after: date, until: date) -> Universe:
-    """A child that is not listed starts as a copy of its parent, but for identifiers and size."""
+    """Adds unlisted spin-offs, each a copy of its parent except for identifiers and size."""
     for row in actions.rows(("spin_off",), after, until):
         child = actions.texts("other_id")[row]
         parent, listed = universe.rows([actions.id(row), child])

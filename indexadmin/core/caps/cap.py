@@ -36,7 +36,10 @@ class Capped:
 
 
 class Cap(Rule):
-    """A limit on weights. Arrays have an element per company, largest float cap first."""
+    """A limit on weights.
+
+    Arrays have an element per company, largest float cap first.
+    """
 
     def apply(self, weights: Floats, companies: Companies) -> Capped:
         raise NotImplementedError
@@ -81,7 +84,7 @@ def after(weights: Floats, steps: list[Step]) -> Capped:
 
 
 def heaviest_first(weights: Floats) -> Ints:
-    """Companies held at one cap tie, and then keep their order by float cap."""
+    """Positions by descending weight. Companies tied at a cap stay in order of float cap."""
     return np.argsort(-weights.round(13), kind="stable")
 
 

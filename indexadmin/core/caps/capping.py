@@ -50,7 +50,7 @@ class Capping:
 
 
 def apply_caps(caps: Sequence[Cap], weights: Floats, companies: Companies) -> Capping:
-    """The order of the rulebook stands whenever its result meets every cap."""
+    """Applies the caps in the rulebook's order, or all at once if that leaves one unmet."""
     results, stop = list[Capped](), None
     try:
         for cap in caps:

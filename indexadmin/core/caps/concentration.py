@@ -86,7 +86,7 @@ class _LargeCompanies(Cap):
 
 
 class Concentration(_LargeCompanies):
-    """A limit for each company, then cuts to the large ones until their total is within its own.
+    """A limit for each company, and another for the total of the large companies.
 
     What is cut goes pro rata to the companies below `cut_to`, none of which rises past it.
     The defaults are Method 1 of S&P's Index Mathematics.

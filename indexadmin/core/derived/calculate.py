@@ -21,7 +21,7 @@ from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.rulebook import Rulebook
 
 _MARGIN = timedelta(31)
-"""A series may have no value on the first day read, and then an earlier one stands in."""
+"""A series may have no value on the first day read, and then an earlier one is used."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,7 +21,7 @@ def previous(values: Floats) -> Floats:
 
 
 def ratio(now: Floats, then: Floats) -> Floats:
-    """An index that has ended at zero stands still."""
+    """The growth between two levels. An index that has ended at zero does not move."""
     return np.divide(now, then, out=np.ones(np.shape(now)), where=then != 0)
 
 

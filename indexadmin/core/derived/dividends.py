@@ -88,7 +88,7 @@ class FrankingCredit(OnDividends):
     investor_tax: TaxRate = 0.0
     """0 for a tax-exempt investor, 0.15 for a superannuation fund."""
     company_tax: TaxRate = 0.30
-    """The rate of company tax that the credits stand for."""
+    """The rate of company tax that the credits represent."""
     reinvest: Literal["daily", "annual"] = "daily"
     """On each ex-date, or on the first trading day after 30 June."""
 

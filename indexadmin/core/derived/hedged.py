@@ -185,7 +185,7 @@ class HedgedExcessReturn(WithHedge):
     forward_spread: SeriesName | None = None
     """The series of one-month forward rates less spot. A `hedge_ratio` of 0 needs none."""
     week_spread: SeriesName | None = None
-    """For a non-convertible currency, the one-week spread: that forward then stands for spot."""
+    """For a non-convertible currency, the one-week spread: that forward then replaces spot."""
 
     @model_validator(mode="after")
     def _can_hedge(self) -> Self:

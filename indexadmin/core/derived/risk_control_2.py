@@ -23,7 +23,7 @@ class RiskControl2(WithInterest, WithTarget):
     max_leverage: Fraction = 1.0
     """The highest weight of the risky index."""
     minimum_variance: bool = False
-    """Where no mix is calm enough, scale down the calmest one, rather than drop the bond."""
+    """If every mix is too volatile, scale down the least volatile one and keep the bond."""
     excess_return: bool = False
     """Whether both positions are bought with borrowed money."""
 

@@ -116,7 +116,7 @@ class WeightedReturn(Rebalanced, WithInterest):
 
 
 class CappedReturn(Rebalanced, OnUnderlying):
-    """An index whose return since the last rebalancing cannot pass a cap."""
+    """An index whose return since the last rebalancing cannot exceed a cap."""
 
     method: Literal["capped_return"] = "capped_return"
     cap: Annotated[SignedFraction, Field(ge=0)]

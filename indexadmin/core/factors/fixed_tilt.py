@@ -125,7 +125,7 @@ class FixedTilt(Tilt):
 
 
 def _drifted(stocks: Stocks, figure: str) -> Floats | None:
-    """One part's weights today: it still owns the same fraction of each holding."""
+    """One phase's drifted weights: it still owns the same fraction of each holding."""
     previous, current = stocks.context.previous, current_weights(stocks)
     if previous is None or current is None or figure not in previous:
         return None

@@ -51,7 +51,7 @@ def momentum(context: Context) -> Floats:
 
 @measure("weekly volatility", "fraction", needs=(VOLATILITY_HISTORY,))
 def volatility(context: Context) -> Floats:
-    """The deviation of five years' local total returns, Wednesday to Wednesday."""
+    """The standard deviation of five years' local total returns, Wednesday to Wednesday."""
     history, end = history_of(context), _last_day(context)
     wednesdays = as_days(pd.date_range(months_before(end, 60), end, freq="W-WED"))
     rows = latest_on_or_before(history.days, wednesdays)

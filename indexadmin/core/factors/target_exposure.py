@@ -115,7 +115,7 @@ class _Targeted(Tilt):
 
 
 class TargetExposure(_Targeted):
-    """Tilts as strong as it takes to reach set active exposures."""
+    """Tilts whose strengths are solved for, to reach target active exposures."""
 
     method: Literal["target_exposure"] = "target_exposure"
     targets: ByFactor

@@ -55,7 +55,7 @@ class Calculation(Parameters):
     iwf_threshold: Fraction | None = None
     """A smaller change of IWF is left out of a quarterly update, except in `iwf_months`."""
     iwf_months: tuple[Month, ...] = ()
-    """The months whose update takes in every change of IWF."""
+    """The months whose update includes every change of IWF."""
     review_shares: Literal["latest", "in_force"] = "latest"
     """The share counts and IWFs of a review that falls between two quarterly updates: the latest
     known, or those in force in the index, so that a replacement changes no other constituent."""

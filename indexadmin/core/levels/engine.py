@@ -137,7 +137,7 @@ class Engine:
             self.day = end - 1
 
     def opening(self) -> Opening:
-        """The night after the last close, before anything has been done in it."""
+        """The open that follows the last close, before any review or action is applied."""
         eve = self.day
         return Opening(
             self.holdings,
@@ -170,7 +170,7 @@ class Engine:
         return opening
 
     def _apply_reviews(self, opening: Opening) -> None:
-        """The changes that the rulebook makes come before those that companies make."""
+        """Applies reviews, which come before the same open's corporate actions."""
         day = opening.day
         for rebalance in self.rebalances.get(day, ()):
             rebalancing.rebalance(opening, rebalance, self.schedule.exits.get(day - 1, {}))

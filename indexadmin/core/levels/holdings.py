@@ -79,7 +79,7 @@ class Holdings:
         }
 
     def recount(self) -> None:
-        """Must follow any change of membership."""
+        """Refreshes what depends on who is held. Call it after any change of membership."""
         self.held: Ints = np.flatnonzero(self.index_shares != 0)
         self.span: Ints | slice = slice(None) if len(self.held) == len(self.ids) else self.held
         """The same slots; as a slice if that is all of them, which spares a copy."""

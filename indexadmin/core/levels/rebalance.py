@@ -23,7 +23,7 @@ _ADJUSTING = (*REPRICING, "shares", "iwf")
 
 
 class Terms(NamedTuple):
-    """As much of an action as tells whether it has changed, and how to take it back."""
+    """Enough of an action's terms to tell whether it has changed, and to reverse it."""
 
     ex_date: str
     id: str

@@ -6,7 +6,7 @@ _EXACT = Context(prec=400)
 
 
 def rounded(value: float, places: int | None) -> float:
-    """Halves go up, judged on the figure as it is printed. With no places, it stays as it is."""
+    """Rounds the printed decimal figure, halves up. With no places it is left unrounded."""
     if places is None:
         return value
     step = Decimal(1).scaleb(-places)

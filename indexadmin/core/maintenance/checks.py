@@ -30,7 +30,7 @@ class Trigger:
 
 
 class CapCheck(Parameters):
-    """Limits on companies' closing weights. Passing any one raises a review on that day's data."""
+    """Limits on companies' closing weights. A breach calls for a review on that day's data."""
 
     on: EffectiveRule | None = None
     """The day of the month on which weights are checked; by default every business day."""
@@ -49,7 +49,7 @@ class CapCheck(Parameters):
     threshold: Fraction | None = None
     """Companies above this weight count towards `total`."""
     largest: PositiveInt | None = None
-    """This many of the heaviest companies count towards `total`."""
+    """This many of the largest companies count towards `total`."""
 
     @field_validator("months")
     @classmethod

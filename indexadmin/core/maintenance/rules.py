@@ -23,7 +23,7 @@ class Maintenance(Parameters):
     """Whether an addition, deletion or reclassification at a review's own close applies after the
     review, or is part of it and so is capped with the rest."""
     cap_checks: tuple[CapCheck, ...] = ()
-    """Checks of drifting weights that raise a review when they fail."""
+    """Checks of drifting weights. One that fails calls for a review."""
     size_percentile: Fraction | None = None
     """The share of the market's cap, largest companies first, that the size minimum aims at."""
     size_tolerance: Fraction = 0.10

@@ -39,7 +39,7 @@ class Context:
     reference: date | None = None
     """Rules read no history after this day. With no dates, they read all there is."""
     reconstitution: bool = True
-    """Whether membership is chosen afresh, rather than only reweighted."""
+    """Whether the constituents are selected again, rather than only reweighted."""
     current: frozenset[str] = frozenset()
     """Today's constituents."""
     current_weights: Floats | None = None

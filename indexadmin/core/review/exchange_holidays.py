@@ -8,7 +8,7 @@ from indexadmin.core.review.outcome import Outcome
 
 
 def closed_exchanges(outcome: Outcome, calendars: Calendars, day: date) -> list[str]:
-    """Those of the old and new constituents' exchanges that are shut on a day, if rules mind."""
+    """Those of the old and new constituents' exchanges shut on a day, if the rules check."""
     schedule, context = outcome.rules.schedule, outcome.context
     if not (schedule and schedule.constituent_holidays):
         return []

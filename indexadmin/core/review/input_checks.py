@@ -75,7 +75,7 @@ def dividend_days(context: Context, rows: Mask) -> Days:
 
 
 def dividend_faults(days: Days, start: date, end: date) -> Iterator[str]:
-    """A quiet stretch counts only if nothing is known beyond it: many markets pay in one season."""
+    """Warns of missing dividends, allowing for markets that pay in only one season a year."""
     period = f"from {words.day(start)} to {words.day(end)}"
     inside = days[(days >= np.datetime64(start)) & (days <= np.datetime64(end))]
     if end - start <= DIVIDEND_INTERVAL:

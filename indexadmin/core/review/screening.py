@@ -46,7 +46,7 @@ class Screening:
 
     @property
     def warnings(self) -> list[str]:
-        """Neither a lack of data nor a list entry that matches nothing passes silently."""
+        """Warnings of screens that lacked data, and of list entries that matched nothing."""
         untested = [
             f"Passed '{rule.title}' untested, for lack of data: "
             f"{words.count(count, 'security', 'securities')}."

@@ -19,7 +19,7 @@ _IDENTIFIERS = ("name", "ticker", "isin", "sedol", "cusip", "exchange", "country
 
 
 def securities(context: Context) -> pd.DataFrame:
-    """Who each row of the universe is. An identifier that nobody supplied is empty."""
+    """The name and identifiers of each row. An identifier that nobody supplied is empty."""
     return identities(context.universe)
 
 

@@ -40,7 +40,7 @@ def verdict(outcome: Outcome, row: int) -> str:
 
 
 def _grounds(outcome: Outcome, row: int) -> str:
-    """Where every eligible security is selected: the parent, and the narrowest pass of a screen."""
+    """Why a row is in an index of all eligible: its parent, and the screen it nearly fails."""
     if (outcome.selected & ~outcome.held).any() and (
         said := outcome.uncapped.diagnostics.explain(row)
     ):

@@ -16,7 +16,7 @@ from indexadmin.core.screens.screen import Screen, Screened
 
 
 class Exemption(Parameters):
-    """Securities picked out by an optional column. Without the column there are none."""
+    """Securities that an optional column exempts. Without the column there are none."""
 
     field: str
     """A column or measure. With no `values` or `min`, yes or a number above zero exempts."""
@@ -25,7 +25,7 @@ class Exemption(Parameters):
     min: float | None = None
     """The least value that exempts."""
     name: str | None = None
-    """What the exempt are called, in the plural."""
+    """What to call the exempt securities, in the plural."""
 
     @property
     def title(self) -> str:

@@ -17,7 +17,7 @@ from indexadmin.core.screens.screen import Screened
 
 
 class Seasoning(Criterion):
-    """A least time since listing: `listed_on`, or else the first day with a price."""
+    """A minimum time since listing: `listed_on`, or else the first day with a price."""
 
     method: Literal["seasoning"] = "seasoning"
     months: PositiveInt
@@ -51,7 +51,7 @@ class Seasoning(Criterion):
 
 
 class Wait(Criterion):
-    """A least time since the company left an index: as recorded, or in a `removed_on` column."""
+    """A minimum time since the company left an index: as recorded, or in a `removed_on` column."""
 
     method: Literal["wait"] = "wait"
     indices: tuple[str, ...] = Field(min_length=1)

@@ -81,7 +81,7 @@ class Listed(Criterion):
     exclude: bool = True
     """Whether the list names those that fail."""
     whole_company: bool = True
-    """Whether an entry stands for every share line of its company."""
+    """Whether an entry covers every share line of its company."""
 
     @model_validator(mode="after")
     def _has_entries(self) -> Self:

@@ -51,7 +51,7 @@ class OneLine(Screen):
 
 
 class TopShare(Screen):
-    """The best part of those still in, rounded up. Ties go to the larger float cap."""
+    """The top-ranked share of those still eligible, rounded up. Ties go to the larger float cap."""
 
     method: Literal["top_share"] = "top_share"
     fields: tuple[str, ...] = Field(min_length=1)

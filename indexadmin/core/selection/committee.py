@@ -31,7 +31,7 @@ class Committee(Selection):
     count: PositiveInt | None = None
     """How many companies the index holds."""
     balance: tuple[Grouping, ...] = ()
-    """The mixes to compare with those of the market that the index stands for."""
+    """The breakdowns, such as sectors, to compare with those of the index's market."""
     market: str | None = None
     """The index whose constituents, where they are known, are that market; else the universe."""
     segment: tuple[Screen, ...] = ()

@@ -19,7 +19,7 @@ class Supplemented(Selection):
 
     method: Literal["supplemented"] = "supplemented"
     minimum: PositiveInt
-    """The least count."""
+    """The minimum number of constituents."""
     of: Literal["companies", "stocks"] = "companies"
     """What is counted."""
     reserve: str

@@ -308,7 +308,7 @@ class _RuleDecisions:
         return replace(incumbents, index_shares=holdings.index_shares_of if holdings else None)
 
     def _priced(self, run: IndexRun, dates: ReviewDates) -> ReviewDates:
-        """The base date stands in for a reference date that is before all the prices."""
+        """A reference date that is before all the prices is moved to the base date."""
         if dates.reference >= self.base:
             return dates
         closes, _ = adjuster_of(self.market).last_closes(run.engine.holdings.ids, dates.reference)

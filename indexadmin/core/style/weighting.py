@@ -52,11 +52,11 @@ class ByStyle(Weighting):
     style: Literal["growth", "value"]
     """The side that the index holds."""
     winsorisation: Fraction = 0.95
-    """The middle part of each factor's distribution, to whose ends the rest is clipped."""
+    """The middle part of each factor's distribution. Values outside it are clipped to its ends."""
     basket: Annotated[Fraction, Field(le=0.5)] = 0.33
     """The part of the companies in each of the two pure baskets."""
     rounding: Annotated[Fraction, Field(gt=0.5)] = 0.8
-    """A style with this much of a company takes all of it."""
+    """A style fraction of at least this much is rounded up to 1."""
     scored_over: Literal["parent", "universe", "same_currency"] = "parent"
     """The companies over which factors are standardised: the parent's constituents, the whole
     universe, or those in the universe that are quoted in the index's currency, as A shares are."""

@@ -88,7 +88,7 @@ def _run(dialog: QFileDialog) -> bool:
 
 
 def _ask(parent: QWidget, purpose: Purpose, title: str, kinds: str, name: str) -> list[Path]:
-    """The one blocking dialog, and so the one function that tests stand in for."""
+    """The one blocking dialog, and so the one function that tests replace."""
     # Kept apart, so that an export does not land among the vendors' files.
     setting = "export folder" if purpose in ("save", "folder") else "folder"
     start = str(settings().value(setting, str(Path.home())))

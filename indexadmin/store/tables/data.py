@@ -60,7 +60,7 @@ class Withdrawal(Row, table="withdrawals"):
 
 @dataclass(frozen=True)
 class SkippedRow(Row, table="skipped_rows", indexed=("load",)):
-    """A part of a load's file that is not among its facts."""
+    """A part of a load's file that was left out or set aside."""
 
     load: int
     row: int | None

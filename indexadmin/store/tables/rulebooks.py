@@ -45,7 +45,7 @@ class ConsultationResponse(Row, table="consultation_responses"):
 
 @dataclass(frozen=True)
 class DraftVersion(Row, table="rule_drafts"):
-    """Rules that are being designed, as they were saved. They govern nothing."""
+    """A saved draft of rules. It has no effect on any index."""
 
     name: str
     toml: str

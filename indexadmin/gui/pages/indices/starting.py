@@ -47,7 +47,7 @@ class PreviewPanel(QWidget):
         self.tabs.hide()
 
     def set(self, sheets: list[Sheet], ready: str, remedy: Action | None = None) -> bool:
-        """Whether nothing stands in the way. If so, `ready` is said."""
+        """Whether the preview has no problems. If so, the banner shows `ready`."""
         levels, notes, *_ = sheets
         kinds = notes.table["kind"]
         problems, warnings = notes.table.loc[kinds == "Problem", "text"], (kinds == "Warning").sum()
