@@ -22,7 +22,7 @@ HINDSIGHT = (
 )
 OF_EACH_VARIANT = ("reviews", "sectors", "attribution")
 """The tables that a comparison has for each variant, by the names of its methods."""
-_MOST_REVIEWS = 12
+_MOST_REVIEWS, _PRINTED_COLUMNS = 12, 9
 _CHARTED_SECTORS = 5
 
 
@@ -55,7 +55,7 @@ def side_by_side(comparison: Comparison) -> Sheet:
         for column in summary.columns[1:]
         if (values := summary.table[column.key]).notna().any()
     ]
-    columns = [Column(str(at), each.title) for at, each in enumerate(records)]
+    columns = [Column(each.title, each.title) for each in records]
     return Sheet.of_rows("Backtest", rows, [Column("figure", "Figure"), *columns])
 
 
@@ -63,6 +63,12 @@ def cautions(comparison: Comparison, with_notes: bool = True) -> Sheet:
     rows = [("Caution", each) for each in comparison.caveats]
     rows += [("Note", each) for each in (HINDSIGHT, *(comparison.notes if with_notes else ()))]
     return Sheet.of("Backtest cautions", pd.DataFrame(rows, columns=["kind", "text"]))
+
+
+def filled_columns(reviews: Sheet) -> tuple[Column, ...]:
+    """With no volumes, a table of reviews ends before the columns of capacity."""
+    keys, known = [each.key for each in reviews.columns], reviews.table["capacity"].notna().any()
+    return reviews.columns if known else reviews.columns[: keys.index("capacity")]
 
 
 def stacked(comparison: Comparison, table: str) -> Sheet:
@@ -131,11 +137,12 @@ def document(comparison: Comparison, fields: Sequence[str], imprint: Imprint) ->
 
 def _facts(comparison: Comparison) -> list[tuple[str, str]]:
     days = f"{comparison.days_of_volume:g} day{'s' * (comparison.days_of_volume != 1)}"
+    capacity = f"The assets at which a review's hardest trade takes {days} of volume"
     return [
         ("Series", comparison.basis),
         ("Benchmark", comparison.benchmark.title if comparison.benchmark else "None"),
         ("Turnover", "One-way, at reviews"),
-        ("Capacity", f"The assets at which a review's hardest trade takes {days} of volume"),
+        ("Capacity", capacity if comparison.has_capacity else "Not known: no volumes are loaded"),
     ]
 
 
@@ -149,11 +156,10 @@ def _of_variant(comparison: Comparison, variant: int) -> Iterator[model.Block]:
     if record.backtest is None:
         return
     reviews = comparison.reviews(variant)
-    count, filled = len(reviews.table), reviews.table.dropna(axis=1, how="all")
-    columns = [each for each in reviews.columns[:-2] if each.key in filled]
+    count, columns = len(reviews.table), filled_columns(reviews)[:_PRINTED_COLUMNS]
     latest = f"The last {_MOST_REVIEWS} of {count} reviews"
     yield model.Heading(latest if count > _MOST_REVIEWS else "Reviews", minor=True)
-    yield model.Table(Sheet.of("Reviews", filled.tail(_MOST_REVIEWS), columns))
+    yield model.Table(Sheet.of("Reviews", reviews.table.tail(_MOST_REVIEWS), columns))
     sectors = comparison.sectors(variant).table.set_index("date").iloc[:, :_CHARTED_SECTORS]
     yield model.LineChart("The largest sectors at each review", sectors, "percent")
     with suppress(Refusal):  # There may be no benchmark with constituents.

@@ -40,12 +40,16 @@ def turn_to(backtest, tab):
 
 def test_the_selected_drafts_are_set_beside_the_market(compared):
     table = compared.summary.table
-    assert [each.heading for each in table.model.columns[1:]] == [
+    assert [each.key for each in table.model.columns[1:]] == [
         "Best",
         "Equal",
         "Universe by float cap",
     ]
-    assert [cells(table, key)[0] for key in "012"] == ["125.00%", "48.00%", "34.00%"]
+    assert [cells(table, each.key)[0] for each in table.model.columns[1:]] == [
+        "125.00%",
+        "48.00%",
+        "34.00%",
+    ]
     assert "one universe" in compared.banner.text
     click(compared, "Read why")
     assert "One universe" in cells(compared.cautions.table, "text")[0]
@@ -97,7 +101,7 @@ def test_the_approver_opens_the_backtest_and_launches_the_index(committee, works
     deciding = dialog(welcome)
     click(deciding, "Open the backtest…")
     backtest = dialog(welcome, BacktestWindow)
-    assert cells(backtest.summary.table, "0")[0] == "125.00%"
+    assert cells(backtest.summary.table, "Best")[0] == "125.00%"
     click(backtest, "Close")
     click(deciding, "Approve")
     committee.approve_review(workspace.reviews.open("best", date(2024, 3, 15)))

@@ -95,7 +95,7 @@ def test_a_later_universe_stands_in_and_is_called_survivors(workspace, tmp_path)
     result = workspace.backtests.run(written(tmp_path, "all", EQUAL), start=date(2024, 3, 7))
     assert levels(result)[8] == pytest.approx(120)
     assert result.caveats[0].startswith("Survivors only: the universe")
-    assert any("A on 2024-03-08" in each for each in result.caveats)
+    assert any("+20.0% from A (+100% on 8 March 2024)" in each for each in result.caveats)
 
 
 def test_a_draft_starts_once_its_formulas_have_their_history(workspace):
@@ -210,7 +210,7 @@ def test_fundamentals_with_no_known_on_date_are_a_caveat_only_if_they_are_read(w
     earning = EQUAL | {"screens": [{"method": "formula", "rule": "years_ago(eps, 0) > 0"}]}
     comparison = workspace.backtests.compare(written(tmp_path, "earning", earning), "top-3")
     (caveat,) = (each for each in comparison.caveats if "known-on" in each)
-    assert "5 of 5 rows" in caveat and caveat.endswith("This affects Equal.")
+    assert "5 of 5 rows" in caveat and caveat.endswith("This applies to Equal.")
 
 
 def test_exports_are_marked_as_back_tested(workspace, tmp_path):

@@ -33,14 +33,14 @@ _SUMMARY = (
     Column("annual_return", "Return a year", "percent"),
     Column("volatility", "Volatility", "percent"),
     Column("drawdown", "Maximum drawdown", "percent"),
-    Column("relative_return", "Return less the benchmark's", "percent"),
+    Column("relative_return", "Relative return", "percent"),
     Column("tracking_error", "Tracking error", "percent"),
     Column("beta", "Beta", "number", 2),
     Column("turnover", "Turnover per review", "percent"),
     Column("annual_turnover", "Turnover a year", "percent"),
     Column("changes", "Changes per review", "number", 1),
     Column("constituents", "Constituents", "number", 0),
-    Column("top_ten", "Weight of the ten largest", "percent"),
+    Column("top_ten", "Ten largest", "percent"),
     Column("effective_number", "Effective number", "number", 1),
     Column("capacity", "Capacity, lowest", "money"),
     Column("last_capacity", "Capacity, last review", "money"),
@@ -60,10 +60,10 @@ _REVIEWS = (
 )
 _ATTRIBUTION = (
     Column("sector", "Sector"),
-    Column("weight", "Average weight", "percent"),
-    Column("benchmark_weight", "Benchmark weight", "percent"),
-    Column("allocation", "Sector allocation", "percent"),
-    Column("selection", "Stock selection", "percent"),
+    Column("weight", "Weight", "percent"),
+    Column("benchmark_weight", "Benchmark", "percent"),
+    Column("allocation", "Allocation", "percent"),
+    Column("selection", "Selection", "percent"),
     Column("total", "Total", "percent"),
 )
 
@@ -134,6 +134,10 @@ class Comparison:
         """A row for each. A figure that cannot be worked out is missing."""
         rows = [self._performance(each) | self._trading(each) for each in self.records]
         return Sheet.of_rows("Summary", rows, _SUMMARY)
+
+    @property
+    def has_capacity(self) -> bool:
+        return bool(self.summary.table["capacity"].notna().any())
 
     @property
     def levels(self) -> Sheet:

@@ -26,7 +26,7 @@ from indexadmin.core.rulebook import Rulebook, merged
 from indexadmin.core.rules import Rules
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.simulation import cap_checks
-from indexadmin.core.simulation.data_checks import doubts
+from indexadmin.core.simulation.data_checks import Move, doubts, jumps_held
 from indexadmin.core.simulation.family import Family
 from indexadmin.core.simulation.lists import weighted_list
 from indexadmin.core.simulation.membership import Members, MembershipHistory
@@ -54,12 +54,13 @@ class Backtest:
             for warning in each.outcome.warnings:
                 days.setdefault(warning, []).append(each.day)
         reviewed = [f"{_at(dates)}: {warning}" for warning, dates in days.items()]
-        return list(dict.fromkeys([*self.notes, *self.history.notes, *reviewed, *self.doubts]))
+        checked = doubts(self._run.engine, self.members, self.jumps)
+        return list(dict.fromkeys([*self.notes, *self.history.notes, *reviewed, *checked]))
 
     @cached_property
-    def doubts(self) -> list[str]:
-        """The constituents' unexplained jumps, stale closes and doubtful actions."""
-        return doubts(self._run.engine, self.members)
+    def jumps(self) -> list[Move]:
+        """The constituents' large moves that no action explains."""
+        return jumps_held(self._run.engine, self.members)
 
 
 def backtest(

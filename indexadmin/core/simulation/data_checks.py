@@ -102,7 +102,14 @@ def check_prices(data: AlignedMarketData, ids: Texts, currencies: Texts) -> list
     return sorted(found + [each.finding for each in price_moves(data, ids, currencies)])
 
 
-def doubts(engine: Engine, members: MembershipHistory) -> list[str]:
+def jumps_held(engine: Engine, members: MembershipHistory) -> list[Move]:
+    """The jumps in an index's constituents, on the days that it held them."""
+    data, holdings = engine.data, engine.holdings
+    moves = price_moves(data, holdings.ids, holdings.labels["currency"]) if len(data.days) else []
+    return [each for each in moves if each.id in (members.on(each.date) or ())]
+
+
+def doubts(engine: Engine, members: MembershipHistory, jumps: Iterable[Move]) -> list[str]:
     """In words, what the same checks and those of new actions find among an index's constituents.
 
     Gaps are left out, since a history's own notes give those.
@@ -112,7 +119,7 @@ def doubts(engine: Engine, members: MembershipHistory) -> list[str]:
         return []
     ids, currencies = holdings.ids, holdings.labels["currency"]
     ends = _first_days_out(data, ids)
-    found = [each.finding for each in price_moves(data, ids, currencies)]
+    found = [each.finding for each in jumps]
     found += _stale(data, ids, ends == len(data.days))
     found += _doubtful_actions(data, dict(zip(ids, currencies, strict=True)), members)
     held = sorted(each for each in found if each.id in (members.on(each.date) or ()))

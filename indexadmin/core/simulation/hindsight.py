@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
+from heapq import nlargest
 
 from indexadmin.core import words
 from indexadmin.core.calendars import Calendar
@@ -13,9 +14,11 @@ from indexadmin.core.review.measures import measure_of, price_histories
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.rules import Rules
 from indexadmin.core.simulation.backtest import Backtest, regular_reviews
+from indexadmin.core.simulation.data_checks import Move
 from indexadmin.core.simulation.family import Family
 from indexadmin.core.simulation.membership import Members
 
+_NAMED = 3
 _YEAR = timedelta(366)
 _SURVIVORS = (
     "Companies that failed, were taken over or dropped out before then are missing, which "
@@ -91,10 +94,11 @@ def of_accounts(rules: Rules, market: Market) -> list[str]:
 
 def of_prices(result: Backtest) -> list[str]:
     found, history = [], result.history
-    if result.doubts:
+    if result.jumps:
         found.append(
-            "Unexplained jumps or doubtful prices: the returns include moves that no corporate "
-            f"action explains, such as a split that is not loaded. The first is {result.doubts[0]}"
+            f"Unexplained jumps: returns include {words.count(len(result.jumps), 'large move')} "
+            "with no corporate action, which may hide a split that is not loaded. The largest "
+            f"effects on the index: {words.listing(_largest_jumps(result))}."
         )
     if len(history.days) > 1 and not history.figures()["dividend_points"].any():
         found.append(
@@ -102,6 +106,27 @@ def of_prices(result: Backtest) -> list[str]:
             "return. That understates an index of high yields most."
         )
     return found
+
+
+def _largest_jumps(result: Backtest) -> list[str]:
+    """They are shortlisted on the last review's weights, since a day's own take longer to find."""
+    days = [each.day for each in result.reviews]
+
+    def rough_effect(move: Move) -> float:
+        outcome = result.reviews[bisect_left(days, move.date) - 1].outcome
+        (row,) = outcome.context.universe.rows([move.id])
+        return float(outcome.weights[row] * abs(move.after / move.before - 1)) if row >= 0 else 0.0
+
+    def effect(move: Move) -> float:
+        table = result.history.contributions(move.date)
+        return float(table.loc[table["id"] == move.id, "contribution"].sum())
+
+    effects = {each: effect(each) for each in nlargest(2 * _NAMED, result.jumps, rough_effect)}
+    return [
+        f"{effects[each]:+.1%} from {each.id} ({each.after / each.before - 1:+.0%} on "
+        f"{words.day(each.date)})"
+        for each in nlargest(_NAMED, effects, lambda each: abs(effects[each]))
+    ]
 
 
 def _reads_accounts(needs: Iterable[Need], figures: set[str]) -> bool:

@@ -15,6 +15,7 @@ from indexadmin.gui.widgets.forms import DateField, choice
 from indexadmin.workflow.backtests import Candidate
 from indexadmin.workflow.workspace import Workspace
 
+_HEIGHT = 32
 _USUAL_UNIVERSE = {"": "As the index uses"}
 
 
@@ -70,6 +71,7 @@ class SettingsBar(QWidget):
         self.universe.setVisible("Universe" in fields)
         for name, field in fields.items():
             field.setAccessibleName(name)
+            field.setFixedHeight(_HEIGHT)
         columns = (column(label(k, "caption"), it, spacing=2) for k, it in fields.items())
         self.setLayout(row(*columns, None))
         for box in (self.benchmark, self.returns, self.period, self.universe):
@@ -102,7 +104,7 @@ class SettingsBar(QWidget):
             self.end.set(end)
 
     def _count(self) -> None:
-        self.variants.setText(words.count(len(self.rulebooks), "variant"))
+        self.variants.setText(words.count(len(self.rulebooks), "variant") + "  ▾")
         self.changed.emit()
 
     def _changed(self) -> None:

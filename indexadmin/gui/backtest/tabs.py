@@ -1,6 +1,8 @@
-"""The views of a comparison. Each works out its figures when it is first shown."""
+"""The views of a comparison. Each calculates its figures when it is first shown."""
 
+import textwrap
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -29,6 +31,8 @@ from indexadmin.publishing import backtest as report
 
 T = TypeVar("T")
 _CHARTED_SECTORS = 6
+_HEADING = 14
+"""The characters after which an index's title goes on to another line."""
 _SECURITIES = ("status", "id", "name", Column("weight", "Weight", "percent"), "sector")
 
 
@@ -108,10 +112,15 @@ class SummaryTab(Tab):
         self.growth, self.drawdown = TimeSeriesChart("Growth"), TimeSeriesChart("Drawdown")
         charts = Card("Growth of 100", self.growth), Card("Drawdown", self.drawdown)
         right = split((charts[0], 4), (charts[1], 3), vertical=True)
-        self.lay_out(split((Card("", self.table), 1), (right, 1)))
+        self.advice = label("Capacity is shown once prices with volumes are loaded.", "caption")
+        figures = Card("", self.table, self.advice, grow=self.table)
+        self.lay_out(split((figures, 11), (right, 9)))
 
     def draw(self) -> None:
-        self.table.set_sheet(report.side_by_side(self.comparison))
+        sheet = report.side_by_side(self.comparison)
+        folded = (replace(e, heading=textwrap.fill(e.heading, _HEADING)) for e in sheet.columns)
+        self.table.set_sheet(replace(sheet, columns=tuple(folded)))
+        self.advice.setHidden(self.comparison.has_capacity)
         self.growth.set(self.comparison.growth)
         self.drawdown.set(self.comparison.drawdowns, "percent")
 
@@ -135,12 +144,13 @@ class ReviewsTab(VariantTab):
         super().__init__()
         self._outcome: Outcome | None = None
         self.reviews = _table("reviews", key="number", compact=True)
+        self.reviews.setProperty("role", "card")
         self.securities, self.why = _table("constituents"), WhyPanel()
         self.shown = choice({"held": "Constituents and deletions", "all": "The whole universe"})
         self.shown.setAccessibleName("Securities shown")
-        self.shown.setMinimumWidth(210)
+        self.shown.setMinimumWidth(230)
         self.securities.tools.addWidget(self.shown)
-        left = split((Card("", self.reviews), 2), (self.securities, 3), vertical=True)
+        left = split((self.reviews, 2), (self.securities, 3), vertical=True)
         hint = label("Select a review to see its constituents, and a security to see why.", "muted")
         self.lay_out(split((left, 5), (self.why, 2)), self.variant, hint)
         self.reviews.selected.connect(self._read_review)
@@ -152,7 +162,7 @@ class ReviewsTab(VariantTab):
 
     def _show_reviews(self, sheet: Sheet) -> None:
         numbered = sheet.table.rename_axis("number").reset_index()
-        self.reviews.set_sheet(Sheet(sheet.title, numbered, sheet.columns))
+        self.reviews.set_sheet(Sheet(sheet.title, numbered, report.filled_columns(sheet)))
         if self.reviews.key is None:
             self.reviews.select(len(numbered) - 1)
         self._read_review()
@@ -255,7 +265,7 @@ class AttributionTab(VariantTab):
         super().__init__()
         self.table, self.chart = _table("attribution", compact=True), BarChart("Attribution")
         self.sums = label(role="muted")
-        body = split((Card("", self.table), 3), (Card("", self.chart), 2))
+        body = split((Card("", self.table), 11), (Card("", self.chart), 9))
         self.lay_out(body, self.variant, self.sums)
 
     def draw(self) -> None:

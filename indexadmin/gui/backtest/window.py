@@ -14,7 +14,7 @@ from indexadmin.gui.backtest.settings import Choices, SettingsBar
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.widgets.basics import button, column, restyle, row
 from indexadmin.gui.widgets.cards import PageHeader
-from indexadmin.gui.widgets.exporting import ExportDialog, Ticks
+from indexadmin.gui.widgets.exporting import ExportDialog, OpenOffer, Ticks
 from indexadmin.gui.widgets.messages import Dialog
 from indexadmin.gui.widgets.status import Banner, EmptyState
 from indexadmin.publishing import backtest as report
@@ -79,6 +79,8 @@ class BacktestWindow(Dialog):
             layout.insertLayout(1, controls)
             settings.changed.connect(lambda: restyle(self._run, role="primary"))
         self.setLayout(layout)
+        self._offer = OpenOffer(self)  # The main window's own is hidden behind this one.
+        Runner.of(self).wrote.connect(self._offer.offer)
         self.resize(1330, 690)
 
     def run(self) -> None:

@@ -117,7 +117,7 @@ class SheetView(QTableView):
         spread = np.linspace(0, rows - 1, min(rows, sample)).astype(int)
         metrics = QFontMetrics(self._model.figures) if column.figures else self.fontMetrics()
         texts = [self._model.display(at, column) for at in {*spread.tolist(), *column.extremes()}]
-        heading = self.horizontalHeader().fontMetrics().horizontalAdvance(column.heading)
+        heading = self.horizontalHeader().fontMetrics().size(0, column.heading).width()
         return max([heading, *map(metrics.horizontalAdvance, texts)]) + _PADDING
 
     def _spread(self) -> None:

@@ -1,6 +1,6 @@
 """Running several variants and a benchmark over the same days."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -19,6 +19,9 @@ from indexadmin.workflow.levels.published import Published
 
 MARKET = "market"
 """As a benchmark: all that the first variant chooses from, weighted by float cap."""
+_RUNNING = 0.75
+"""The share of the time that the backtests take. Checking their data takes the rest."""
+_CURRENCIES = "Different currencies: each index's returns are in its own, unconverted."
 _QUARTERLY = {"months": [3, 6, 9, 12], "effective": "third friday", "reference": "effective"}
 
 
@@ -61,31 +64,34 @@ def compare(
     elif actual and pd.Timestamp(start) < (first := actual.levels.index[0]):
         raise Refusal(f"{actual.title} has no level before {words.day(first)}.")
     steps, results, notes = len(wanted) + (benchmark == MARKET), [], []
+    running = part(progress, 0, _RUNNING)
     for done, each in enumerate(wanted):
         try:
-            step = part(progress, done / steps, (done + 1) / steps)
+            step = part(running, done / steps, (done + 1) / steps)
             results.append(tester.run(each, start, partial(_named, step, each.title)))
         except Refusal as refusal:
             raise Refusal(f"{each.title}: {refusal}") from refusal
-    checked = list(results)
     if benchmark == MARKET and results[0].simulated:
         try:
             market = _market(known, tester, candidates[0])
-            results.append(tester.run(market, start, part(progress, 1 - 1 / steps, 1)))
+            results.append(tester.run(market, start, part(running, 1 - 1 / steps, 1)))
         except Refusal as refusal:
             notes.append(f"The market cannot be calculated as a benchmark. {refusal}")
     records = _distinct([*(_record(known, e, returns) for e in results), *filter(None, [actual])])
-    for record, result in zip(records, checked, strict=False):
-        progress(1, f"Checking the data of {record.title}")
-        notes += [f"{record.title}: {text}" for text in result.notes]
+    titled = {record.title: result for record, result in zip(records, results, strict=False)}
+    caveats, warnings = {}, {}
+    for done, (title, result) in enumerate(titled.items()):
+        progress(_RUNNING + (1 - _RUNNING) * done / len(titled), f"Checking the data of {title}")
+        caveats[title], warnings[title] = result.caveats, result.notes
+    mixed = len({each.currency for each in records} - {None}) > 1
     count = len(candidates)
     comparison = Comparison(
         records[:count],
         records[count] if len(records) > count else None,
         returns,
         days_of_volume,
-        _caveats(records, results),
-        notes,
+        _merged(caveats) + [_CURRENCIES] * mixed,
+        notes + _merged(warnings),
     )
     assert comparison.summary  # It refuses if they have no days in common.
     return comparison
@@ -140,8 +146,8 @@ def _actual(known: Known, name: str, returns: str) -> IndexRecord:
 
 
 def _distinct(records: Sequence[IndexRecord]) -> list[IndexRecord]:
-    """Titles head the columns of tables whose first is `date` or `year`."""
-    taken, found = {"date", "year"}, []
+    """Titles head the columns of tables whose first is `date`, `year` or `figure`."""
+    taken, found = {"date", "year", "figure"}, []
     for each in records:
         titles = (each.title, *(f"{each.title} ({n})" for n in range(2, len(records) + 2)))
         found.append(replace(each, title=next(title for title in titles if title not in taken)))
@@ -149,16 +155,13 @@ def _distinct(records: Sequence[IndexRecord]) -> list[IndexRecord]:
     return found
 
 
-def _caveats(records: Sequence[IndexRecord], results: Sequence[BacktestResult]) -> list[str]:
-    """One that holds for only some of the backtests says which."""
+def _merged(texts: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each text once. One that holds for only some of the backtests says which."""
     concerned: dict[str, list[str]] = {}
-    for record, result in zip(records, results, strict=False):
-        for text in result.caveats:
-            concerned.setdefault(text, []).append(record.title)
-    found = [
-        text if len(titles) == len(results) else f"{text} This affects {words.listing(titles)}."
+    for title, own in texts.items():
+        for text in own:
+            concerned.setdefault(text, []).append(title)
+    return [
+        text if len(titles) == len(texts) else f"{text} This applies to {words.listing(titles)}."
         for text, titles in concerned.items()
     ]
-    if len({each.currency for each in records} - {None}) > 1:
-        found.append("Different currencies: each index's returns are in its own, unconverted.")
-    return found

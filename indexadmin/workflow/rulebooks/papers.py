@@ -1,5 +1,6 @@
 """What the approver of a change of rules is shown."""
 
+import logging
 from dataclasses import replace
 from datetime import date
 
@@ -47,6 +48,9 @@ def papers(then: Known, new: Rulebook, effective: date | None, proposed: date) -
             ]
         except Refusal as refusal:
             notes.append(f"There is no backtest. {refusal}")
+        except Exception:  # A fault in the backtest must not keep the committee from deciding.
+            logging.getLogger("indexadmin").exception("The backtest of %s failed", new.id)
+            notes.append("There is no backtest, because of an unexpected error. See the log.")
     sheets.insert(2, Sheet.of("Notes", pd.DataFrame({"note": notes})))
     return sheets
 
