@@ -1,4 +1,4 @@
-"""Writes the made-up holdings file of the first review, and the pictures of it."""
+"""Writes the first review's made-up holdings file, and the manual's screenshots."""
 
 import os
 import time
@@ -13,12 +13,17 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QApplication, QWidget
 
 from indexadmin import NewUser, Workspace
+from indexadmin.gui import backtest
+from indexadmin.gui.backtest.window import BacktestWindow
+from indexadmin.gui.editor.window import RuleEditor
 from indexadmin.gui.page import Target
 from indexadmin.gui.pages.data.dialog import ImportDialog
+from indexadmin.gui.pages.design.page import DesignPage
 from indexadmin.gui.pages.reviews.review import ReviewView
 from indexadmin.gui.runner import Runner
 from indexadmin.gui.shell.window import MainWindow
 from indexadmin.gui.theme import theme
+from indexadmin.workflow.demo import DEMO_PASSPHRASE, DEMO_USERS, create_demo
 from indexadmin.workflow.demo.securities import generate
 
 ROOT = Path(__file__).parents[2]
@@ -109,6 +114,32 @@ def show_review(window: MainWindow, workspace: Workspace) -> None:
     picture(window, "approval")
 
 
+def show_demo(window: MainWindow, path: Path) -> None:
+    create_demo(path)
+    workspace = Workspace.open(path)
+    workspace.sign_in(DEMO_USERS[0].login, DEMO_PASSPHRASE)
+    window.show_workspace(workspace)
+    window.go("end_of_day")
+    picture(window, "end-of-day")
+
+    window.go("design")
+    settle(window)
+    (design,) = window.findChildren(DesignPage)
+    design.table.select("example-dividend-40")
+    design.edit.click()
+    settle(window)
+    (editing,) = window.findChildren(RuleEditor)
+    editing.sections.buttons["Selection"].click()
+    picture(window, "design", editing)
+    editing.reject()
+
+    backtest.open_backtest(window, workspace, list(design.drafts))
+    settle(window)
+    (comparing,) = window.findChildren(BacktestWindow)
+    picture(window, "backtest", comparing)
+    comparing.reject()
+
+
 def main() -> None:
     HOLDINGS.write_text(TITLE + holdings().to_csv(index=False, lineterminator="\n"), "utf-8")
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -125,6 +156,7 @@ def main() -> None:
         window.show_workspace(workspace)
         show_import(window)
         show_review(window, workspace)
+        show_demo(window, Path(folder, "Demo.db"))
         window.close()
     application.quit()
 

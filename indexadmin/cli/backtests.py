@@ -33,7 +33,12 @@ _COMPARISON = stacked(
     _PERIOD,
     click.option("--benchmark", default=MARKET, help="market, an index, a series or a rulebook."),
     click.option("--returns", type=click.Choice(list(RETURNS)), default="total_return"),
-    click.option("--days-of-volume", type=float, default=1.0, help="What capacity allows a trade."),
+    click.option(
+        "--days-of-volume",
+        type=float,
+        default=1.0,
+        help="For capacity: the days of volume that a trade may take.",
+    ),
 )
 
 

@@ -103,8 +103,8 @@ def propose(workspace: Workspace, parent: str, effective: date | None, text: str
     """Send for approval every review that has no obstacle."""
     desk, day = workspace.reviews.family, _day(workspace, parent, effective)
     desk.propose(parent, day, text, progress)
-    held_up = (each for each in desk.inspect(parent, day) if each.obstacle)
-    notes([f"{each.review.index_name} is left as a draft. {each.obstacle}" for each in held_up])
+    blocked = (each for each in desk.inspect(parent, day) if each.obstacle)
+    notes([f"{each.review.index_name} is left as a draft. {each.obstacle}" for each in blocked])
     print_reviews(desk.reviews(parent, day))
 
 

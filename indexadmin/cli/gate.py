@@ -74,7 +74,7 @@ def exceptions(workspace: Workspace, until: date | None) -> None:
 @click.command()
 @signed_in
 @click.argument("refs", nargs=-1)
-@click.option("--all", "everything", is_flag=True, help="All that can be confirmed.")
+@click.option("--all", "everything", is_flag=True, help="Every exception that can be confirmed.")
 @REASON
 def confirm(workspace: Workspace, refs: tuple[str, ...], everything: bool, reason: str) -> None:
     """Propose that the figures of these exceptions are right."""
@@ -105,7 +105,7 @@ def correct(
 @click.command()
 @signed_in
 @click.argument("indices", nargs=-1)
-@click.option("--from", "since", type=DAY, required=True, help="The first day to take back.")
+@click.option("--from", "since", type=DAY, required=True, help="The first day to retract.")
 @REASON
 def retract(workspace: Workspace, indices: tuple[str, ...], since: date, reason: str) -> None:
     """Propose to take back every level from a day on, of these indices or all."""

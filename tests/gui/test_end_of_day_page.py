@@ -60,7 +60,7 @@ def test_a_clean_day_is_shown_beside_its_parent_and_released_by_an_analyst(windo
 def test_each_exception_is_corrected_explained_or_confirmed_from_its_row(window, eod):
     eod.closes({18: (4400, 15, 21, 10, 5)})
     today = visit(window, "today")
-    click_row(today.table, cells(today.table, "title").index("Choose end of day's tolerances"))
+    click_row(today.table, cells(today.table, "title").index("Choose the end-of-day tolerances"))
     click(today, "Choose tolerances…")
     click(dialog(window), "Save")
     assert eod.ann.settings.get().tolerances == RECOMMENDED

@@ -221,7 +221,7 @@ def test_a_migration_is_previewed_then_decided_and_announced_as_one(window, comm
     assert "Large and Small" in page.review.steps[6].preview.toPlainText()
 
 
-def test_a_family_goes_ahead_without_the_indices_that_are_held_up(
+def test_a_family_goes_ahead_without_the_indices_that_are_blocked(
     window, committee, chosen, tmp_path
 ):
     children(committee)
@@ -232,7 +232,7 @@ def test_a_family_goes_ahead_without_the_indices_that_are_held_up(
     confirm(window, page, "Propose 2 reviews…")
     sign_in(window, MAX)
     confirm(window, page, "Approve 2 reviews…")
-    assert cells(page.family.table, "status") == ["✕ Held up"] * 2 + ["✓ Approved"] * 2
+    assert cells(page.family.table, "status") == ["✕ Blocked"] * 2 + ["✓ Approved"] * 2
     chosen.append(tmp_path)
     confirm(window, page, "Export…")
     assert len(list(tmp_path.glob("2024*"))) == 3

@@ -30,7 +30,7 @@ def edit_tolerances(parent: QWidget, workspace: Workspace) -> None:
 class TolerancesDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, chosen: Tolerances | None) -> None:
         intro = (
-            "Gross faults, such as a hundredfold move or a file cut short, always hold a day. "
+            "Serious errors, such as a hundredfold move or a file cut short, always hold a day. "
             "Tick what else should. Only an administrator can change this."
         )
         intro += "" if chosen else " None is on yet; the recommended ones are filled in."

@@ -154,7 +154,7 @@ class Inbox:
             if self._data.preview(reading, only).unlike is None:
                 return only
         whose = "index" if kind == "members" else "universe"
-        raise Refusal(f"Its name does not tell its {whose}. Import the first such file by hand.")
+        raise Refusal(f"Its name does not give its {whose}. Import the first such file by hand.")
 
 
 def _stamp(path: Path) -> tuple[float, int]:

@@ -196,14 +196,14 @@ class Families:
         for done, review in enumerate(reviews):
             progress(done / len(reviews), f"Calculating {review.index_name}")
             lines.append(self._line(review))
-        held_up = {line.review.id for line in lines if line.obstacle}
+        blocked = {line.review.id for line in lines if line.obstacle}
         for at, line in enumerate(lines):
             if line.review.is_open and not line.obstacle:
                 needed = [*stored.sources(line.review), *stored.together(line.review.id)]
-                if waited := [each.index_name for each in needed if each.id in held_up]:
+                if waited := [each.index_name for each in needed if each.id in blocked]:
                     obstacle = f"It waits for the review of {words.listing(waited)}."
                     lines[at] = replace(line, obstacle=obstacle)
-                    held_up.add(line.review.id)
+                    blocked.add(line.review.id)
         return lines
 
     def propose(

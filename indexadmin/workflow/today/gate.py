@@ -29,5 +29,9 @@ def wrong_files(known: Known) -> Iterator[Alert]:
 def no_tolerances(known: Known) -> Iterator[Alert]:
     is_calculated = any(map(known.levels.calculated_to, known.rulebooks.adopted()))
     if is_calculated and known.settings.get().tolerances is None:
-        detail = "Only gross faults hold a day. A missed split or a mistyped close would go out."
-        yield Alert("Control", "Soon", None, "Choose end of day's tolerances", detail, "tolerances")
+        detail = (
+            "Only serious errors hold a day. A missed split or a mistyped close would be published."
+        )
+        yield Alert(
+            "Control", "Soon", None, "Choose the end-of-day tolerances", detail, "tolerances"
+        )

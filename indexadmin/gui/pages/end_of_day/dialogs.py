@@ -62,13 +62,13 @@ class ReleaseDialog(FormDialog):
 class RetractDialog(FormDialog):
     def __init__(self, page: Page, indices: Mapping[str, str], latest: date) -> None:
         intro = (
-            "Takes back every level from a day on, with those of derived indices. A second person "
+            "Retracts every level from a day on, with those of derived indices. A second person "
             "must approve it. To change a level instead, correct its input and restate."
         )
         super().__init__(page, "Retract days", "Propose", intro, 540)
         self._page = page
         self.index = self.add("Index", choice({"": "All indices", **indices}))
-        self.day = self.add("First day to go", DateField(latest))
+        self.day = self.add("First day to retract", DateField(latest))
         self.reason = self.add("Reason", text_box(height=64), "It is printed in the notice.")
 
     def submit(self) -> None:

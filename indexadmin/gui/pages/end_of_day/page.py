@@ -69,7 +69,9 @@ class EndOfDayPage(Page):
         self.levels = Table("provisional levels", key="index", hidden=["index", "released_to"])
         self.levels.activated.connect(partial(self.go, "indices", "index"))
         self.exceptions = Findings(self, "exceptions", EmptyState("No exceptions", icon="good"))
-        calm = EmptyState("No problems found", "No price or rate is missing or odd.", icon="good")
+        calm = EmptyState(
+            "No problems found", "No price or rate is missing or suspect.", icon="good"
+        )
         self.checks = Findings(self, "end of day checks", calm)
         self.restatements = RestatementsView(self)
         self.tabs = QTabWidget()
@@ -155,7 +157,7 @@ class EndOfDayPage(Page):
             said.append(f"{words.count(len(read.waiting), 'proposal')} must be decided.")
             step = "Read and decide", partial(open_proposals, self, read.waiting)
         elif (checks["check"] == "restatement").any():
-            said.append("Late inputs would change released levels.")
+            said.append("Late data would change released levels.")
             step = "See the restatement", partial(self.reveal, Target("restatement"))
         elif (warnings or counts["stopped"]) and not exceptions:
             step = "See the checks", partial(self.tabs.setCurrentWidget, self.checks)

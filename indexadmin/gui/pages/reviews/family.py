@@ -90,7 +90,7 @@ class FamilyView(QWidget):
         self._pass, lines = read, read.lines
         self._lines = {line.review.id: line for line in lines}
         ready = [line.review for line in lines if line.can_be_proposed]
-        held_up = [line for line in lines if line.obstacle]
+        blocked = [line for line in lines if line.obstacle]
         facts = (
             f"{read.day:%B %Y}",
             words.count(len(lines), "review"),
@@ -98,40 +98,40 @@ class FamilyView(QWidget):
         )
         self.header.set(f"{read.name} family", DOT.join(facts))
         self.figures.set(
-            Figure("Held up", f"{len(held_up):,}"),
+            Figure("Blocked", f"{len(blocked):,}"),
             Figure("Ready to propose", f"{len(ready):,}"),
             Figure("Waiting for approval", f"{len(read.standing.waiting):,}"),
             Figure("Approved", f"{sum(line.review.is_approved for line in lines):,}"),
         )
         left = (
-            f"Blocked, so left as drafts: {named([line.review for line in held_up])}."
-            if held_up
+            f"Blocked, so left as drafts: {named([line.review for line in blocked])}."
+            if blocked
             else ""
         )
         self.decisions.set(read.standing, ready, f"{left} {read.short_notice}".strip())
         self._export.setEnabled(read.standing.may_export and bool(family.exportable(lines)))
-        self._say_held_up(held_up, len(lines))
+        self._say_blocked(blocked, len(lines))
         sheet = family_sheet(sorted(lines, key=lambda line: not line.obstacle))
         table, stopped = sheet.table, sheet.table["obstacle"] != ""
-        table["status"] = table["status"].str.capitalize().mask(stopped, "Held up")
+        table["status"] = table["status"].str.capitalize().mask(stopped, "Blocked")
         self.table.export_banner = (
             "" if all(line.review.is_approved for line in lines) else DRAFT_NOTICE
         )
-        self.table.set_sheet(sheet, {"status": REVIEW_TONES | {"Held up": "bad"}})
-        if held_up and self.table.key is None:
-            self.table.select(held_up[0].review.id)
+        self.table.set_sheet(sheet, {"status": REVIEW_TONES | {"Blocked": "bad"}})
+        if blocked and self.table.key is None:
+            self.table.select(blocked[0].review.id)
         self._describe()
 
-    def _say_held_up(self, held_up: list[Line], total: int) -> None:
-        if not held_up:
+    def _say_blocked(self, blocked: list[Line], total: int) -> None:
+        if not blocked:
             self.error_banner.say("")
             return
-        first = held_up[0].review
+        first = blocked[0].review
         others = (
-            f", as {'is' if len(held_up) == 2 else 'are'} {words.count(len(held_up) - 1, 'other')}"
+            f", as {'is' if len(blocked) == 2 else 'are'} {words.count(len(blocked) - 1, 'other')}"
         )
-        text = f"{first.index_name} is blocked{others if len(held_up) > 1 else ''}."
-        rest = " The rest can go ahead." if len(held_up) < total else ""
+        text = f"{first.index_name} is blocked{others if len(blocked) > 1 else ''}."
+        rest = " The rest can go ahead." if len(blocked) < total else ""
         self.error_banner.say(text + rest, "warning", ("See why", partial(self._open, first.id)))
 
     def _describe(self) -> None:
