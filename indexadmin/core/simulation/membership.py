@@ -329,8 +329,11 @@ class Membership:
 
     def _has_left(self, spin_off: SpinOff) -> bool:
         """Whether its company has been in the index, and has been removed or screened out."""
-        has_left = spin_off.id in self.ids and spin_off.other_id not in self.ids
-        return has_left and not self._family.source.first_release
+        if self._family.source.first_release:  # There it stayed out only if a parent removed it.
+            changes = (each.action for day in self._handed for each in self._handed[day])
+            if not any(isinstance(e, Delete) and e.id == spin_off.other_id for e in changes):
+                return False
+        return spin_off.id in self.ids and spin_off.other_id not in self.ids
 
     def _orphans(self, review: MembershipReset, ids: frozenset[str], ex_date: date) -> set[str]:
         """Those that a review brought in although the parent has lost them since."""
@@ -339,13 +342,7 @@ class Membership:
         days = (day for day in self._handed if review.reference < day <= ex_date)
         changes = (each.action for day in days for each in self._handed[day])
         lost = {each.id for each in changes if isinstance(each, Delete)}
-        orphans = self._outside_parents(lost & ids, review.day, after_close=True)
-        if self._family.source.first_release:
-            # There a parent's review brought a removed spin-off back, but not for its children.
-            moves = (each for day in self._moves for each in self._moves[day])
-            late = (e for e in moves if isinstance(e, SpinOff) and not review.allows_for(e))
-            orphans |= lost & ids & {each.other_id for each in late}
-        return orphans
+        return self._outside_parents(lost & ids, review.day, after_close=True)
 
     def _differences(
         self, reset: MembershipReset, ids: frozenset[str], ex_date: date
