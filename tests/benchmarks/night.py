@@ -108,7 +108,7 @@ def unattended(scale, folder):
     """The whole process: load a day's closes, check, calculate, release and export."""
     family, inbox = Family(folder / "family.db", *_shape(300, scale)), folder / "inbox"
     with family.opened(LAST) as workspace:
-        workspace.settings.change(tolerances=RECOMMENDED, reason="As a firm would.")
+        workspace.settings.change(tolerances=RECOMMENDED)
     inbox.mkdir()
     (inbox / "closes.csv").write_text(family.prices(LAST, LAST))
     os.environ.update(INDEXADMIN_USER="ann", INDEXADMIN_PASSPHRASE=PASSPHRASE)
