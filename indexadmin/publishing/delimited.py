@@ -57,7 +57,15 @@ class Dialect:
     def lines(self, layout: Sequence[Column], table: Cells) -> str:
         """The header and the rows. A column that the table lacks stays blank."""
         rows = row_count(table)
-        columns = [self._column(table.get(each.key), each.unit, rows) for each in layout]
+        fields: list[list[str] | str] = []
+        for each in layout:
+            field = self._column(table.get(each.key), each.unit)
+            # Neighbouring columns that are the same in every row are joined only once.
+            if isinstance(field, str) and fields and isinstance(fields[-1], str):
+                fields[-1] += self._delimiter + field
+            else:
+                fields.append(field)
+        columns = [[each] * rows if isinstance(each, str) else each for each in fields]
         lines = [
             self._delimiter.join(self._heading(each.heading) for each in layout),
             *map(self._delimiter.join, zip(*columns, strict=True)),
@@ -65,11 +73,15 @@ class Dialect:
         # A row of one empty cell must not look like a blank line.
         return END_OF_LINE.join([*(lines if all(lines) else (e or '""' for e in lines)), ""])
 
-    def _column(self, values: Any, unit: Unit, rows: int) -> list[str]:
+    def _column(self, values: Any, unit: Unit) -> list[str] | str:
+        """A field for each row, or the one that they all have."""
         if not _is_column(values):
-            return [self._cell(values, unit)] * rows
+            return self._cell(values, unit)
         if values.dtype == np.float64 and unit in PLACES:
-            return self._numbers(np.asarray(values))
+            numbers = np.asarray(values)
+            if len(numbers) and (numbers == numbers[0]).all():
+                return self._cell(float(numbers[0]), unit)
+            return self._numbers(numbers)
         if values.dtype.kind == "O":
             items: list[Any] = values.tolist()
             if unit == "text":
@@ -93,8 +105,12 @@ class Dialect:
         scales = _SCALES[_DECADES.searchsorted(sizes, "right")]
         scaled = np.where(usual, values, np.nan) * scales
         digits = np.rint(scaled)
-        text = _json_writer().dump_json((digits / scales + 0.0).tolist()).decode()
-        fields = f"{text[1:-1]},".replace(".0,", ",").replace("null", "").split(",")
+        rounded = digits / scales
+        # Whole numbers are handed over as such, or JSON would give them a decimal point.
+        whole, numbers = rounded == np.trunc(rounded), rounded.astype(object)
+        numbers[whole], numbers[~usual] = rounded[whole].astype(np.int64), None
+        text = _json_writer().dump_json(numbers.tolist()).decode()[1:-1]
+        fields = (text if usual.all() else text.replace("null", "")).split(",")
         for row in np.flatnonzero(~(np.abs(scaled - digits) < 0.5) & (sizes > 0)).tolist():
             number = float(values[row])
             fields[row] = _in_full(number) if isfinite(number) else self._cell(number, "text")
@@ -153,5 +169,5 @@ def _in_full(number: float) -> str:
 
 
 @cache
-def _json_writer() -> TypeAdapter[list[float]]:
-    return TypeAdapter(list[float])
+def _json_writer() -> TypeAdapter[Any]:
+    return TypeAdapter(Any)

@@ -1,12 +1,14 @@
 """DataFrames in plain tables. Columns that a table lacks go in its JSON column, `extra`."""
 
 import json
+from collections.abc import Iterable
 from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from indexadmin.store import packing
 from indexadmin.store.row import Row, codecs, encode
 from indexadmin.store.store import Entry, Store
 
@@ -23,18 +25,20 @@ def layout_of(frame: pd.DataFrame) -> Layout:
 
 def put(entry: Entry, row_type: type[Row], frame: pd.DataFrame, **key: Any) -> Layout:
     layout = layout_of(frame)
-    values = {name: _plain(frame[name], dtype) for name, dtype in layout.items()}
     own, extra = _split(row_type, layout, key)
+    # Handing SQLite a null costs more than handing it a value.
+    own = [name for name in own if frame[name].notna().any()]
+    values = {name: _plain(frame[name], layout[name]) for name in own + extra}
     packed = (
         encode({name: value for name, value in zip(extra, row, strict=True) if value is not None})
         for row in zip(*(values[name] for name in extra), strict=True)
     )
-    columns = [
-        *(repeat(encode(value), len(frame)) for value in key.values()),
-        *(values[name] for name in own),
-        packed if extra else repeat(None, len(frame)),
-    ]
-    entry.add_values(row_type, [*key, *own, "extra"], zip(*columns, strict=True))
+    columns: dict[str, Iterable[Any]] = {
+        **{name: repeat(encode(value), len(frame)) for name, value in key.items()},
+        **{name: values[name] for name in own},
+        **({"extra": packed} if extra else {}),
+    }
+    entry.add_values(row_type, list(columns), zip(*columns.values(), strict=True))
     return layout
 
 
@@ -54,6 +58,24 @@ def get(store: Store, row_type: type[Row], layout: Layout, **key: Any) -> pd.Dat
     )
 
 
+def packed(frame: pd.DataFrame) -> bytes:
+    """A frame of numbers, dates and text. Each column is its distinct values and their codes."""
+    tables = {}
+    for name, column in frame.items():
+        codes, distinct = pd.factorize(column)
+        tables[str(name)] = {"codes": codes.astype(np.int32), "values": distinct.to_numpy()}
+    return packing.packed({}, tables)
+
+
+def unpacked(stored: bytes) -> pd.DataFrame:
+    columns = {}
+    for name, column in packing.unpacked(stored)[1].items():
+        values = column["values"]
+        distinct = pd.Index(values, "str" if values.dtype == object else values.dtype).array
+        columns[name] = distinct.take(column["codes"], allow_fill=True)
+    return pd.DataFrame(columns, copy=False)
+
+
 def _split(row_type: type[Row], layout: Layout, key: dict[str, Any]) -> tuple[list[str], list[str]]:
     declared = codecs(row_type).keys() - {"entry", "extra", *key}
     return [name for name in layout if name in declared], [n for n in layout if n not in declared]
@@ -66,4 +88,5 @@ def _plain(column: pd.Series, dtype: str) -> list[Any]:
         column = column.astype("str")
     values = column.to_numpy(object, copy=True)
     values[pd.isna(values)] = None
-    return list(values)
+    plain: list[Any] = values.tolist()
+    return plain

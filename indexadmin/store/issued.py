@@ -17,7 +17,8 @@ PACK_BYTES = 4 * 2**20
 
 def put_pack(entry: Entry, contents: Mapping[int, bytes]) -> None:
     """Files by their publication's number."""
-    packed, pack, start = compression.compress(b"".join(contents.values())), min(contents), 0
+    packed = compression.compress(b"".join(contents.values()), level=3)
+    pack, start = min(contents), 0
     for number, content in contents.items():
         held = packed if number == pack else b""
         entry.add(PublicationContent(number, held, "", pack, start, len(content)))
@@ -33,5 +34,5 @@ def get(store: Store, publication: int) -> PublicationContent | None:
     try:
         files = compression.decompress(pack.content) if pack else b""
         return replace(row, content=files[row.start :][: row.size])
-    except (compression.ZstdError, TypeError):
+    except (*compression.ERRORS, TypeError):
         return None

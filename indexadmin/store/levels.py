@@ -1,16 +1,15 @@
-"""Levels and saved closes, in and out of their tables."""
+"""Levels, in and out of their tables."""
 
 import json
-import zlib
 from datetime import date, timedelta
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from indexadmin.core.arrays import Days, Floats, as_days
+from indexadmin.store.packing import Arrays
 from indexadmin.store.row import Json, Row, codecs, encode
 from indexadmin.store.store import Between, Entry, Store
 from indexadmin.store.tables.levels import Level
@@ -27,7 +26,6 @@ FIGURES = (
     "special_dividend_points",
 )
 OUTSIDE = ("level", "total_return", "net_return", "divisor")
-Arrays = dict[str, NDArray[Any]]
 _DATED = np.dtype([("day", "datetime64[D]"), ("value", float)])
 
 
@@ -127,33 +125,6 @@ def last_two(store: Store, index: str, until: date) -> list[tuple[float, int | N
     rows = store.values(Level, ["date", "level", "decimals"], index_id=index, date=days)
     latest = {day: (level, places) for day, level, places in rows}
     return [latest[day] for day in sorted(latest) if latest[day][0] is not None][-2:]
-
-
-def packed(terms: Json, tables: dict[str, Arrays]) -> bytes:
-    """Text goes in a line of JSON. Numbers and dates follow as bytes, which is far quicker."""
-    blobs, described = [], {name: dict[str, Any]() for name in tables}
-    for table, columns in tables.items():
-        for name, values in columns.items():
-            if values.dtype == object:
-                described[table][name] = values.tolist()
-            else:
-                dtype = values.dtype.newbyteorder("<")
-                described[table][name] = {"dtype": dtype.str, "count": len(values)}
-                blobs.append(values.astype(dtype).tobytes())
-    return zlib.compress(b"".join([encode([terms, described]).encode(), b"\n", *blobs]), 1)
-
-
-def unpacked(stored: bytes) -> tuple[Json, dict[str, Arrays]]:
-    line, _, blobs = zlib.decompress(stored).partition(b"\n")
-    (terms, tables), offset = json.loads(line), 0
-    for columns in tables.values():
-        for name, described in columns.items():
-            if isinstance(described, list):
-                columns[name] = np.array(described, object)
-            else:
-                columns[name] = np.frombuffer(blobs, offset=offset, **described).copy()
-                offset += columns[name].nbytes
-    return terms, tables
 
 
 def _finite(names: list[str], values: tuple[float, ...]) -> Json:

@@ -41,7 +41,7 @@ def get(store: Store, loads: Sequence[int], start: date | None, end: date | None
         return Prices.empty()
     row_of = {day: row for row, day in enumerate(sorted({day for *_, day in held}))}
     every_id, columns_of = _columns(store, sorted({load for _, load, _ in held}))
-    matrices: dict[str, Any] = {}
+    matrices, begun = dict[str, Any](), set[str]()
     # Asked for by rowid, the rows come in order without SQLite sorting their blobs.
     for load, day, *blobs in store.stream(
         PriceDay, ["load", "date", *FIELDS], rowid=[rowid for rowid, *_ in held]
@@ -53,11 +53,12 @@ def get(store: Store, loads: Sequence[int], start: date | None, end: date | None
             if name not in matrices:
                 matrices[name] = np.full((len(row_of), len(every_id)), np.nan)
             values, row = np.frombuffer(blob, _PACKED), matrices[name][row_of[day]]
-            given = ~np.isnan(values)
-            if columns is None:
-                np.copyto(row, values, where=given)
+            if day in begun:
+                given = np.flatnonzero(~np.isnan(values))
+                row[given if columns is None else columns[given]] = values[given]
             else:
-                row[columns[given]] = values[given]
+                row[slice(None) if columns is None else columns] = values
+        begun.add(day)
     return Prices(as_days(list(row_of)), every_id, **matrices)
 
 

@@ -9,6 +9,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import compress
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -199,6 +200,20 @@ class Store:
             ).fetchone()
         return list(compress(columns, found))
 
+    def sparse_values(
+        self, row_type: type[Row], columns: Sequence[str], **where: Any
+    ) -> list[tuple[Any, ...]]:
+        """`values`, sooner for many rows of several columns, most of which are empty."""
+        filled = self.filled(row_type, columns, **where)
+        spread = itemgetter(*(filled.index(each) + 1 if each in filled else 0 for each in columns))
+        rows = self.stream(row_type, filled or ["rowid"], **where)
+        return list(map(spread, map((None,).__add__, rows)))
+
+    def summary(self, row_type: type[Row], **where: Any) -> tuple[int, str]:
+        """How many rows there are, and their digest. Empty columns are not read."""
+        columns = self.filled(row_type, list(codecs(row_type)), **where)
+        return chain.summarise(columns, self.stream(row_type, columns, **where) if columns else ())
+
     def next_id(self, row_type: type[Row], column: str = "id") -> int:
         return int(self.highest(row_type, column) or 0) + 1
 
@@ -291,8 +306,7 @@ class Store:
     def _seal(self, entry: Entry, previous: str) -> None:
         contents = {}
         for row_type in sorted(entry.written, key=lambda each: each.table):
-            columns, own = list(codecs(row_type)), Between(entry.written[row_type] + 1)
-            count, digest = chain.summarise(columns, self.stream(row_type, columns, rowid=own))
+            count, digest = self.summary(row_type, rowid=Between(entry.written[row_type] + 1))
             if count:
                 contents[row_type.table] = [count, digest]
         stored = {

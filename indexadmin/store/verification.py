@@ -94,8 +94,7 @@ def is_untouched(store: Store, entry: int) -> bool:
     recorded = json.loads(rows[0]["contents"])
     for table, row_type in TABLES.items():
         if row_type not in (AuditEntry, OriginalFile, PublicationContent):
-            columns = list(codecs(row_type))
-            count, digest = chain.summarise(columns, store.stream(row_type, columns, entry=entry))
+            count, digest = store.summary(row_type, entry=entry)
             if recorded.get(table) != ([count, digest] if count else None):
                 return False
     return True

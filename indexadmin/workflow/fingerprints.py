@@ -7,4 +7,5 @@ from typing import Any
 
 def fingerprint(*parts: Any) -> str:
     """A hash of plain values, the same on every machine."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
+    text = json.dumps(parts, sort_keys=True, default=str, check_circular=False)
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -10,7 +10,7 @@ from indexadmin import Workspace
 from indexadmin.core.calendars import exchange_calendar
 from indexadmin.importing import limits
 from tests.benchmarks import floor, peers
-from tests.benchmarks.history import QUARTER, WIDEST, eventful, plain, shape, write_wide
+from tests.benchmarks.history import WIDEST, eventful, plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, memory, peak, python, scaled, timed
 from tests.committee import Committee, file
 from tests.core.levels.made_up import backtest
@@ -80,7 +80,7 @@ def slow_peers(scale, folder):
 
 def from_workspace(scale, folder):
     history, path = eventful(*shape(scale)), folder / "history.db"
-    loading, _ = timed(lambda: _store(history, path))
+    loading = _store(history, path)
 
     def read():
         with Workspace.open(path) as workspace:
@@ -89,32 +89,9 @@ def from_workspace(scale, folder):
     seconds, market = best(read, scale)
     assert np.array_equal(market.prices.close, history.prices.close)
     assert len(market.actions) == len(history.tables["actions"])
-    job, beside = "That history read from the workspace", f"loaded once in {duration(loading)}"
-    yield Result(job, history.size, seconds, beside, "under 2 s", seconds < 2)
-
-
-def formula_index(scale, folder):
-    """From opening the workspace to the levels, in a process of its own for its peak memory."""
-    path, rulebook, output = folder / "history.db", folder / "calm.toml", folder / "levels.csv"
-    history = eventful(*shape(max(scale, 0.01)))
-    _store(history, path)
-    count, first = len(history.prices.ids) // 5, history.prices.days[4 * QUARTER + 1]
-    rulebook.write_text(_LOW_VOLATILITY.format(base=first, count=count))
-    arguments = "-m", "indexadmin", "index", "backtest", path, rulebook
-    whole, held = timed(lambda: python(*arguments, output=output))
-
-    def run():
-        with Workspace.open(path) as workspace:
-            return workspace.backtests.run(rulebook)
-
-    seconds, result = best(run, scale, runs=2)
-    _must_agree(pd.read_csv(output)[_RETURNS], result.levels[_RETURNS])
-    for review in result.simulated.reviews[:: len(result.simulated.reviews) // 4 + 1]:
-        weights = _low_volatility(history, review.reference, count)
-        _must_agree(review.outcome.weights, weights)
-    job, target = "A formula index from the workspace", "under 5 s and 1.5 GB"
-    beside = f"the whole `index backtest` command, with its data checks, {duration(whole)}"
-    yield Result(job, history.size, seconds, beside, target, seconds < 5 and held < 1.5e9, held)
+    yield Result("That history loaded", history.size, loading, "", "15 s", loading <= 15)
+    job = "That history read from the workspace"
+    yield Result(job, history.size, seconds, "", "0.7 s", seconds <= 0.7)
 
 
 def from_csv(scale, folder):
@@ -172,20 +149,28 @@ def _command(history, folder):
 
 
 def _store(history, path):
-    """Prices go in five years to a file, and actions through approval."""
+    """The seconds that loading takes: prices five years to a file, and actions through approval."""
     committee, prices = Committee(path), history.prices
-    data, first = committee.ann.data, prices.days[0].item()
+    ann, first = committee.ann, prices.days[0].item()
     tables = {kind: file(table.to_csv(index=False)) for kind, table in history.tables.items()}
-    data.load("universe", file(history.universe.to_csv(index=False)), as_of=first)
+    universe, closes = file(history.universe.to_csv(index=False)), []
     while first <= prices.days[-1]:
         last = first + timedelta(5 * 365)
-        write_wide(prices.between(first, last), path.with_name("prices.csv"))
-        data.load("prices", path.with_name("prices.csv"))
+        closes.append(path.with_name(f"prices-{len(closes)}.csv"))
+        write_wide(prices.between(first, last), closes[-1])
         first = last + timedelta(1)
-    data.load("fx", tables["fx"])
-    data.load("withholding", tables["withholding"])
-    committee.max.proposals.approve(committee.ann.actions.propose_file(tables["actions"]))
+
+    def load():
+        ann.data.load("universe", universe, as_of=prices.days[0].item())
+        for each in closes:
+            ann.data.load("prices", each)
+        ann.data.load("fx", tables["fx"])
+        ann.data.load("withholding", tables["withholding"])
+        committee.max.proposals.approve(ann.actions.propose_file(tables["actions"]))
+
+    seconds, _ = timed(load)
     committee.close()
+    return seconds
 
 
 def _must_agree(found, expected):

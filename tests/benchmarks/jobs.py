@@ -18,6 +18,7 @@ JOBS = {
     "daily": "daily.one_more_day",
     "files": "night.csv_files",
     "run": "night.unattended",
+    "holdings": "night.holdings_growth",
     "table": "window.table",
     "stall": "window.stall",
     "launch": "window.launch",

@@ -18,6 +18,7 @@ from indexadmin import Workspace
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.simulation.tolerances import RECOMMENDED
 from indexadmin.store.tables.rulebooks import RulebookVersion
+from indexadmin.store.tables.runs import Delivery
 from tests.benchmarks import daily
 from tests.benchmarks.measuring import Result, best, duration, python, scaled, timed
 from tests.committee import PASSPHRASE, USERS, file
@@ -109,6 +110,9 @@ def unattended(scale, folder):
     family, inbox = Family(folder / "family.db", *_shape(300, scale)), folder / "inbox"
     with family.opened(LAST) as workspace:
         workspace.settings.change(tolerances=RECOMMENDED)
+        # A workspace's first run would also send the files of the week before.
+        with workspace.act("analyst", "Run", "As if it had run every night") as entry:
+            entry.add(Delivery(entry.number, ()))
     inbox.mkdir()
     (inbox / "closes.csv").write_text(family.prices(LAST, LAST))
     os.environ.update(INDEXADMIN_USER="ann", INDEXADMIN_PASSPHRASE=PASSPHRASE)
@@ -120,6 +124,26 @@ def unattended(scale, folder):
     _must_hold_the_closes(family, pd.read_csv(close, sep="\t")[:-1], "STOCK KEY", "LOCAL PRICE")
     job = "`indexadmin run`, provider layout"
     yield Result(job, family.size, seconds, "", "15 s in all", seconds <= 15, held)
+
+
+def holdings_growth(scale, folder):
+    """What calculating adds to the workspace on each day of three weeks that end with a review."""
+    family = Family(folder / "family.db", *_shape(300, scale))
+    days = DAYS[DAYS.index(LAST) :]
+    seconds, sizes = timed(lambda: [family.calculate(day) for day in days[:-1]])
+    with family.opened(days[-2]) as workspace, workspace.act("analyst", "Load", "Reviews") as entry:
+        reviewed = {k: v.assign(shares=v["shares"] * 1.02) for k, v in family.members.items()}
+        daily.add_reviews(entry, reviewed, days[-2])
+    usual, saved, review = np.median(sizes), max(sizes), family.calculate(days[-1])
+    # Closes are saved every 28 days, and there is a review in each quarter of 65 business days.
+    mean = usual + (saved - usual) / 20 + (review - usual) / 65
+    beside = (
+        f"the workspace grows {usual / 1e6:.2f} MB on a usual day with actions, "
+        f"{saved / 1e6:.2f} MB on a day whose close is saved, {review / 1e6:.2f} MB "
+        f"after a review of every index: {mean / 1e6:.2f} MB a day over a quarter"
+    )
+    job, target = "A day's levels and stored holdings", "under 1 MB a day, on average"
+    yield Result(job, family.size, seconds / len(sizes), beside, target, bool(mean < 1e6))
 
 
 def _shape(usual, scale):

@@ -12,7 +12,7 @@ from tests.benchmarks.measuring import Result
 
 @pytest.mark.skipif(sys.platform == "win32", reason="The benchmark runs on Linux and macOS.")
 @pytest.mark.parametrize(
-    "job", ["memory", "workspace", "override", "factors", "least-squares", "variance"]
+    "job", ["memory", "workspace", "override", "factors", "least-squares", "variance", "files"]
 )
 def test_a_small_job_agrees_with_its_check(job, monkeypatch):
     monkeypatch.setattr(peers, "installed", lambda name: None)

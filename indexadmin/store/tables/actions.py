@@ -34,5 +34,15 @@ class ActionTerms(Row, table="actions", searched=("proposal", "ex_date", "type",
 
 
 @dataclass(frozen=True)
+class PackedActions(Row, table="packed_actions"):
+    """A large proposal's rows of `actions` once more, in a form that is far quicker to read."""
+
+    first_row: int
+    last_row: int
+    """Their rowids."""
+    content: bytes
+
+
+@dataclass(frozen=True)
 class ApprovedActions(Row, table="approved_actions"):
     proposal: int

@@ -8,7 +8,7 @@ from indexadmin.store.row import Json, Row
 
 @dataclass(frozen=True)
 class OriginalFile(Row, table="files", indexed=("sha256",)):
-    """A part of a file as it was given, compressed with zlib."""
+    """A part of a file as it was given, compressed with Zstandard or, in format 1, zlib."""
 
     sha256: str
     part: int

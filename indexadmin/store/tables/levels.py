@@ -171,7 +171,7 @@ class SavedClose(Row, table="saved_closes", indexed=_BY_DAY):
     index_id: str
     date: dt.date
     state: bytes
-    """Compressed with zlib: a line of JSON, then the little-endian arrays that it describes."""
+    """Compressed: a line of JSON, then the little-endian arrays that it describes."""
 
 
 @dataclass(frozen=True)

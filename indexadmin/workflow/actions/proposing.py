@@ -13,7 +13,7 @@ from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.sheet import Sheet
 from indexadmin.importing import ReadOptions, Source
 from indexadmin.publishing.files import write_whole
-from indexadmin.store import frames, originals
+from indexadmin.store import originals
 from indexadmin.store.cache import cached
 from indexadmin.store.row import Json
 from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
@@ -24,7 +24,7 @@ from indexadmin.workflow.actions.papers import Papers
 from indexadmin.workflow.connection import Connection, require_reason
 from indexadmin.workflow.fingerprints import fingerprint
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.known.actions import Change
+from indexadmin.workflow.known.actions import Change, add_versions
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.proposals import Proposals, Proposer
 from indexadmin.workflow.reading import Reader, Reading
@@ -156,7 +156,7 @@ class Actions:
         proposal, first = self._store.next_id(Proposed), self._store.next_id(ActionTerms, "action")
         numbers = numbers or list(range(first, first + len(table)))
         rows = table[list(COLUMNS)].assign(action=numbers)
-        frames.put(entry, ActionTerms, rows, proposal=proposal, change=change)
+        add_versions(entry, rows, proposal, change)
         entry.summary, entry.reason = entry.summary or title, entry.reason or note
         warnings = checking.first_few(checked.warnings, "more warning")
         return self._proposals.submit(
@@ -209,7 +209,7 @@ class _ActionProposer(Proposer):
 @cached()
 def _fingerprint(known: Known, proposal: int) -> str:
     columns = ["action", "change", *COLUMNS]
-    return fingerprint(known.store.values(ActionTerms, columns, proposal=proposal))
+    return fingerprint(known.store.sparse_values(ActionTerms, columns, proposal=proposal))
 
 
 def _as_table(actions: Given) -> pd.DataFrame:

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core.actions import COLUMNS, Action, from_row
-from indexadmin.core.actions.rows import DTYPES
+from indexadmin.core.actions.rows import DATES, DTYPES
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.rebalance import Terms, known_actions
 from indexadmin.core.market import Market
 from indexadmin.store import frames
 from indexadmin.store.cache import Cache, cached
-from indexadmin.store.store import Between
-from indexadmin.store.tables.actions import ActionTerms, ApprovedActions
+from indexadmin.store.store import Between, Entry
+from indexadmin.store.tables.actions import ActionTerms, ApprovedActions, PackedActions
 from indexadmin.workflow.known.proposals import Proposal, StoredProposals
 
 Change = Literal["new", "amendment", "cancellation"]
@@ -30,6 +30,8 @@ _LASTING = ["ticker_change", "suspension", "spin_off"]
 _TEXT = pd.StringDtype(na_value=np.nan)
 _BLOCK = 10_000
 """Rows are read and cached this many at a time, so that a new one costs only its block."""
+_PACKED_FROM = 1000
+"""A proposal of this many actions is also stored packed."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,10 @@ class StoredActions:
         # Later rows are not read, so that a mere proposal does not outdate what is built on this.
         last = self._store.highest(ActionTerms, "rowid", proposal=max(approved, default=0))
         versions = self._first_versions(last or 0)
-        latest = versions[versions["proposal"].isin(approved)].drop_duplicates(
-            "action", keep="last"
-        )
-        return latest[latest["change"] != "cancellation"].sort_values("action")
+        rows = np.flatnonzero(versions["proposal"].isin(approved))[::-1]
+        _, latest = np.unique(versions["action"].to_numpy()[rows], return_index=True)
+        rows = rows[latest]
+        return versions.take(rows[versions["change"].to_numpy(object)[rows] != "cancellation"])
 
     @cached(keep=6)
     def since(self, day: date) -> pd.DataFrame:
@@ -146,12 +148,36 @@ class StoredActions:
 
     @cached(keep=2)
     def _first_versions(self, count: int) -> pd.DataFrame:
-        def block(first: int) -> pd.DataFrame:
-            rows = Between(first, min(first + _BLOCK - 1, count))
+        def block(first: int, last: int) -> pd.DataFrame:
+            rows = Between(first, last)
             read = partial(frames.get, self._store, ActionTerms, _LAYOUT, rowid=rows)
             return self.cache.get(("action versions", first), (rows,), read, keep=2)
 
-        return pd.concat(map(block, range(1, count + 2, _BLOCK)), ignore_index=True)
+        def blocks(first: int, last: int) -> list[pd.DataFrame]:
+            return [block(at, min(at + _BLOCK - 1, last)) for at in range(first, last + 1, _BLOCK)]
+
+        parts, reached = [], 0
+        spans = ["first_row", "last_row"]
+        for first, last in self._store.values(PackedActions, spans, last_row=Between(None, count)):
+            parts += [*blocks(reached + 1, first - 1), self._packed(first)]
+            reached = last
+        parts += blocks(reached + 1, count)
+        return pd.concat(parts or [block(1, 0)], ignore_index=True)
+
+    @cached()
+    def _packed(self, first: int) -> pd.DataFrame:
+        ((content,),) = self._store.values(PackedActions, ["content"], first_row=first)
+        return frames.unpacked(content)
+
+
+def add_versions(entry: Entry, rows: pd.DataFrame, proposal: int, change: Change) -> None:
+    """`rows` has each action's number and terms."""
+    first = entry.store.count(ActionTerms) + 1
+    frames.put(entry, ActionTerms, rows, proposal=proposal, change=change)
+    if len(rows) >= _PACKED_FROM:
+        table = rows.assign(proposal=proposal, change=change)[list(_LAYOUT)].astype(_LAYOUT)
+        days = {name: table[name].dt.normalize() for name in DATES}
+        entry.add(PackedActions(first, first + len(rows) - 1, frames.packed(table.assign(**days))))
 
 
 def _table(rows: _Rows) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.holdings_log import HoldingsLog
 from indexadmin.core.levels.positions import Positions
 from indexadmin.core.levels.state import Paid, State
-from indexadmin.store import frames, levels
+from indexadmin.store import frames, levels, packing
 from indexadmin.store.cache import Cache, cached
 from indexadmin.store.store import Between, Store
 from indexadmin.store.tables.levels import (
@@ -92,7 +92,7 @@ class StoredLevels:
         logs, reached = [], None
         for row in rows:
             if row.after == (reached or close.date) and (reached is None or reached < day):
-                logs.append(HoldingsLog(**levels.unpacked(row.log)[1]))
+                logs.append(HoldingsLog(**packing.unpacked(row.log)[1]))
                 reached = row.date
         return (
             HoldingsLog.joined(state_of(close), currency, logs)
@@ -121,11 +121,11 @@ def opening_holdings(store: Store, terms: TakeOverTerms) -> pd.DataFrame:
 def saved_close_row(index: str, state: State) -> SavedClose:
     terms = {each.name: getattr(state, each.name) for each in fields(state) if each.name != "day"}
     tables = {name: vars(terms.pop(name)) for name in ("positions", "paid")}
-    return SavedClose(index, state.day, levels.packed(terms, tables))
+    return SavedClose(index, state.day, packing.packed(terms, tables))
 
 
 def state_of(close: SavedClose) -> State:
-    terms, tables = levels.unpacked(close.state)
+    terms, tables = packing.unpacked(close.state)
     terms["phase_in"] = tuple(terms.pop("glide", None) or terms.get("phase_in", ()))  # Format 1's.
     terms["untraded"] = tuple(terms["untraded"])
     terms["vacancies"] = {key: tuple(value) for key, value in terms.get("vacancies", {}).items()}

@@ -17,7 +17,7 @@ from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.levels.state import State
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.simulation.simulator import Simulator
-from indexadmin.store import levels
+from indexadmin.store import levels, packing
 from indexadmin.store.store import Entry
 from indexadmin.store.tables.levels import (
     FailedCapCheck,
@@ -149,5 +149,5 @@ def calculate_from(
 
 
 def _holdings_row(index: str, history: History, after: date) -> PublishedHoldings:
-    log = levels.packed({}, vars(history.log(after)))
+    log = packing.packed({}, vars(history.log(after)))
     return PublishedHoldings(index, after, history.state.day, log)

@@ -16,6 +16,10 @@ from indexadmin.core.actions import (
     TickerChange,
     from_table,
 )
+from indexadmin.core.actions.rows import DTYPES
+from indexadmin.store import frames
+from indexadmin.store.tables.actions import ActionTerms, PackedActions
+from indexadmin.workflow.known import actions as stored_actions
 from tests.committee import file
 from tests.workflow.actions.calculated import NEXT, PUBLISHED, approved
 
@@ -235,3 +239,20 @@ def test_absurd_sizes_are_refused(people, kind, column, value):
         people.ann.actions.propose(table)
     with pytest.raises(Refusal, match=f"(?s)[Rr]ow 2.*{column}.*to be real"):
         people.ann.actions.propose_file(file(table.to_csv(index=False)))
+
+
+def test_packed_proposals_read_as_their_rows_do(people, monkeypatch):
+    monkeypatch.setattr(stored_actions, "_PACKED_FROM", 2)
+    ann, later = people.ann, NEXT + timedelta(7)
+    approved(people, SPLIT)
+    several = [Dividend(id="B", ex_date=NEXT, amount=0.1 + 0.2), Delete(id="C", ex_date=later)]
+    people.max.proposals.approve(ann.actions.propose(several))
+    people.max.proposals.approve(ann.actions.propose_cancellation(2, reason="Called off."))
+    before = ann.known.revision
+    ann.actions.propose([Dividend(id=each, ex_date=later, amount=1) for each in "AB"])
+    assert ann.known.store.count(PackedActions) == 2
+    layout = {"proposal": "int64", "action": "int64", "change": "str", **DTYPES}
+    rows = frames.get(ann.known.store, ActionTerms, layout)
+    pd.testing.assert_frame_equal(ann.actions.versions(), rows, check_exact=True)
+    assert len(ann.known.at(before).actions.versions()) == 4
+    assert in_force(ann) == [SPLIT, several[1]]
