@@ -147,7 +147,7 @@ def _calendar_years(series: Mapping[str, pd.Series]) -> list[model.Block]:
 
 
 def _percentages(title: str, rows: Mapping[str, Mapping[str, float]]) -> list[model.Block]:
-    table = pd.DataFrame([{"series": name, **row} for name, row in rows.items()])
+    table = pd.DataFrame([{"series": name, **row} for name, row in rows.items() if row])
     columns = [Column(key, key, "percent") for key in table.columns[1:]]
     return [
         model.Heading(title, minor=True),

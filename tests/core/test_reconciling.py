@@ -31,7 +31,9 @@ def test_effects_add_up_to_the_gap_between_the_market_values(seed):
 def breaks(*gaps):
     days = pd.bdate_range("2024-04-01", periods=len(gaps))
     table = pd.DataFrame({"date": days, "series": "price_return", "gap_bp": gaps})
-    return [(e.began.day, e.closed and e.closed.day) for e in levels.breaks(table, 1)]
+    return [
+        (e.began.day, e.closed and e.closed.day) for e in levels.breaks(table, 1) if not e.doubtful
+    ]
 
 
 def test_a_lasting_gap_is_one_break_until_it_jumps_again():

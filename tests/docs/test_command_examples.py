@@ -68,6 +68,9 @@ def write_files(folder):
         "dividends.csv": "ex_date,id,type,amount\n2026-03-18,BOLT,dividend,0.5\n",
         "payouts.csv": "Payouts\nMarch\nEx,Ticker,Paid,Board\ndate,,out,\n2026-03-18,BOLT,2,Main\n",
         "prices-now.csv": "id,price\nACME,51\n",
+        "constituents.csv": "id,index_shares\nACME,3000\nBOLT,1000\n",
+        "levels.csv": "date,level\n2026-02-27,6001.2\n2026-03-02,6012.55\n",
+        "official.csv": "date,level\n2026-03-02,1000\n",
         "my-index.toml": MY_INDEX,
         "changes.toml": 'weighting.caps = [{ method = "single", limit = 0.05 }]',
     }

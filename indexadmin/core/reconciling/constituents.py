@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
+from indexadmin.core.arrays import Floats
 from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling.levels import beyond
 from indexadmin.core.reconciling.splits import split_like
@@ -111,15 +112,27 @@ def _index_shares(
         return (ours["index_shares"] * counted).fillna(floats), "index_shares"
     if len(blank := shares.index[both & shares.isna()]):
         notes.append(f"The file gives no size for {words.listing(blank)}, so ours is used.")
-    # A fund holds a fixed fraction of the index. The middle ratio finds it despite a few errors.
     ratios = (ours["index_shares"] / shares)[both].dropna()
-    ratios = ratios[np.isfinite(ratios)].sort_values()
-    if len(ratios) and (field == "weight" or ((ratios - 1).abs() < 1e-3).mean() < 1 / 4):
-        scale = float(ratios.iloc[(len(ratios) - 1) // 2])
-        shares = shares * scale
-        if field != "weight":
-            notes.append(f"Their quantities are multiplied by {scale:,.6g}, to our scale.")
-    return shares.fillna(ours["index_shares"]), field
+    scale = _scale(ratios[np.isfinite(ratios)].to_numpy(), is_relative=field == "weight")
+    if scale != 1 and field != "weight":
+        notes.append(f"Their quantities are multiplied by {scale:,.6g}, to match our scale.")
+    return (shares * scale).fillna(ours["index_shares"]), field
+
+
+def _scale(ratios: Floats, is_relative: bool) -> float:
+    """A fund holds a fixed fraction of the index. The middle ratio finds it despite a few errors.
+
+    It is 1 unless most of the ratios share another value, or are far from 1.
+    """
+    if not len(ratios):
+        return 1.0
+    middle = float(np.sort(ratios)[(len(ratios) - 1) // 2])
+    if is_relative:
+        return middle
+    if len(ratios) < 2 or np.isclose(ratios, 1, rtol=1e-6).mean() >= 1 / 4:
+        return 1.0
+    is_shared = np.isclose(ratios, middle, rtol=1e-3).mean() > 1 / 2
+    return middle if is_shared or not 0.8 < middle < 1.25 else 1.0
 
 
 def _rows(field: str, ours: pd.Series, theirs: pd.Series, change: pd.Series) -> pd.DataFrame:

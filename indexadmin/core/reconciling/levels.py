@@ -38,10 +38,10 @@ class Break:
     """What the gap did on the day it began."""
     closed: date | None
     """The first day back within the tolerance."""
-    latest_bp: float
-    """The gap on its last day."""
     drifts: bool
     """Whether the gap goes on moving from day to day, as when the holdings differ."""
+    doubtful: bool = False
+    """A move that may be only the drift of an earlier break, unless one security explains it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,22 +103,17 @@ def _of(series: str, gap: pd.Series, tolerance: float) -> Iterator[Break]:
     days, values = pd.DatetimeIndex(gap.index).date.tolist(), gap.to_numpy(float)
     moves, outside = np.diff(values, prepend=0.0), beyond(values, tolerance)
     for first, end in _runs(outside, beyond(moves, tolerance / 2)):
-        usual = float(np.median(np.abs(moves[first + 1 : end]))) if end > first + 1 else 0.0
-        jumps = beyond(moves[first + 1 : end], max(tolerance, _JUMP * usual))
-        starts = [first, *(first + 1 + np.flatnonzero(jumps)).tolist()]
-        for start, stop in zip(starts, [*starts[1:], end], strict=True):
-            later = np.abs(moves[start + 1 : stop])
+        later, closed = np.arange(first + 1, end), days[end] if end < len(days) else None
+        usual = float(np.median(np.abs(moves[later]))) if len(later) else 0.0
+        jumps = later[beyond(moves[later], max(tolerance, _JUMP * usual))].tolist()
+        for start, stop in zip([first, *jumps], [*jumps, end], strict=True):
+            after, move = np.abs(moves[start + 1 : stop]), float(moves[start])
+            drifts = bool(len(after) and np.median(after) > max(tolerance / 4, abs(move) / 20))
             yield Break(
-                series,
-                days[start],
-                days[start - 1] if start else None,
-                float(moves[start]),
-                days[end] if end < len(days) else None,
-                float(values[stop - 1]),
-                drifts=bool(
-                    len(later) and np.median(later) > max(tolerance / 4, abs(moves[start]) / 20)
-                ),
+                series, days[start], days[start - 1] if start else None, move, closed, drifts
             )
+        for day in np.setdiff1d(later[beyond(moves[later], max(tolerance, 2 * usual))], jumps):
+            yield Break(series, days[day], days[day - 1], float(moves[day]), closed, False, True)
 
 
 def _runs(outside: Mask, moving: Mask) -> list[tuple[int, int]]:

@@ -4,8 +4,16 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import TypeVar
 
-from PySide6.QtCore import QDate, Qt
-from PySide6.QtWidgets import QComboBox, QDateEdit, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
+from PySide6.QtCore import QDate, QStringListModel, Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QCompleter,
+    QDateEdit,
+    QFormLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QWidget,
+)
 
 from indexadmin.core import notation
 from indexadmin.core.errors import Refusal
@@ -172,6 +180,30 @@ def choice(options: Mapping[str, str] | Iterable[str], current: str | None = Non
     for value in options:
         box.addItem(options[value] if isinstance(options, Mapping) else value, value)
     box.setCurrentIndex(max(box.findData(current), 0))
+    return box
+
+
+def searchable_choice(
+    placeholder: str,
+    searched: QStringListModel | None = None,
+    options: Mapping[str, str] | None = None,
+) -> QComboBox:
+    """A list in which typing finds its items, or those of the longer list `searched`."""
+    box = choice(options or ())
+    box.setEditable(True)
+    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
+    edit, completer = box.lineEdit(), box.completer()
+    assert edit and completer
+    if searched is not None:
+        completer = QCompleter(searched, box)
+        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+        edit.setCompleter(completer)
+    edit.setPlaceholderText(placeholder)
+    completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
+    completer.setFilterMode(Qt.MatchFlag.MatchContains)
+    box.view().setMinimumWidth(420)
+    if popup := completer.popup():
+        popup.setMinimumWidth(420)
     return box
 
 

@@ -49,7 +49,9 @@ class StoredLevels:
     def earlier(self, index: str) -> pd.DataFrame:
         """`date,level,total_return,net_return,divisor` before the start. Do not change it."""
         start, store = self.started(index), self._store
-        batch = start and store.latest(EarlierLevel, index_id=index)
+        # An index that was taken over has only the history that came with it.
+        own = {"entry": terms.entry} if (terms := self.taken_over(index)) and terms.proposal else {}
+        batch = start and store.latest(EarlierLevel, index_id=index, **own)
         while batch and batch.proposal and not self._is_approved(batch.proposal):
             batch = store.latest(EarlierLevel, index_id=index, entry=Between(None, batch.entry - 1))
         days, entry = (

@@ -148,11 +148,15 @@ def of_levels(
     first, last = table["date"].iloc[0], table["date"].iloc[-1]
     found = level_gaps.breaks(whole, tolerance)
     found = [each for each in found if (each.closed or date.max) > first.date()]
-    bad = table.loc[beyond(table["gap_bp"], tolerance), "date"].nunique()
-    days, largest = words.count(table["date"].nunique(), "day"), max(table["gap_bp"], key=abs)
-    verdict = f"{bad:,} of {days} are beyond" if bad else f"All of {days} are within"
-    verdict = verdict.replace("1 of", "One of").replace(" are ", " is ") if bad == 1 else verdict
-    verdict += f" {tolerance:g} bp, to {words.day(last)}. The largest gap is {largest:+z,.2f} bp."
+    # Imported levels agree with their own source, and counting them would flatter the rest.
+    fails = beyond(table["gap_bp"], tolerance)
+    counted = table[fails | (table["date"].dt.date >= min(ours.published.first, last.date()))]
+    bad, days = table.loc[fails, "date"].nunique(), words.count(counted["date"].nunique(), "day")
+    result = f"beyond {tolerance:g} bp on {bad:,} of" if bad else f"within {tolerance:g} bp on"
+    largest = max(table["gap_bp"], key=abs)
+    verdict = (
+        f"The gap is {result} the {days} to {words.day(last)}, and at most {largest:+z,.2f} bp."
+    )
     notes = [
         *(notes or ()),
         *_unpaired(ours, theirs, max(first, pd.Timestamp(ours.published.first)), last),
@@ -176,7 +180,7 @@ def _unpaired(
 
 def _explained(ours: Ours, theirs: pd.DataFrame, found: list[Break]) -> pd.DataFrame:
     our_day, rows = cache(ours.day), []
-    largest = sorted(found, key=lambda each: -abs(each.move_bp))[:_EXPLAINED]
+    largest = sorted(found, key=lambda each: (each.doubtful, -abs(each.move_bp)))[:_EXPLAINED]
 
     def divisor_moved(table: pd.DataFrame, each: Break) -> bool:
         days = table["date"].dt.date.isin([each.eve, each.began])
@@ -185,7 +189,8 @@ def _explained(ours: Ours, theirs: pd.DataFrame, found: list[Break]) -> pd.DataF
     for each in found:
         only_theirs = divisor_moved(theirs, each) and not divisor_moved(ours.levels, each)
         cause = likely_cause(each, our_day, only_theirs) if each in largest else Cause()
-        rows.append((each.began, each.series, each.move_bp, each.closed, *cause))
+        if cause.security or not each.doubtful:
+            rows.append((each.began, each.series, each.move_bp, each.closed, *cause))
     table = pd.DataFrame(rows, columns=[*(column.key for column in _BREAKS), "id"])
     return table.astype({"began": "datetime64[s]", "closed": "datetime64[s]", "move_bp": float})
 

@@ -9,7 +9,7 @@ from indexadmin.core.progress import Progress, silent
 from indexadmin.core.sheet import Sheet
 from indexadmin.importing import ReadOptions
 from indexadmin.store import levels, originals
-from indexadmin.store.store import Entry
+from indexadmin.store.store import Between, Entry
 from indexadmin.store.tables.levels import Calculated, IndexStart, TakeOverTerms
 from indexadmin.store.tables.proposals import Proposed
 from indexadmin.workflow.adoption import adopt
@@ -63,11 +63,12 @@ class TakeOvers(Proposer):
                 _store(entry, number, day, each)
             sources = (their_files.source_of(f) for e in family for f in (e.file, e.history) if f)
             files = {originals.put(entry, each.content): each.name for each in sources}
-            names = words.listing((each.name for each in found.indices), most=2)
+            first, *others = found.indices
+            names = first.name + f" and {len(others):,} more" * bool(others)
             return self._proposals.submit(
                 self.kind,
                 " ".join(indices),
-                f"Take-over of {names} at the close of {words.day(day)}",
+                f"Take-over of {names} on {words.day(day)}",
                 self._fingerprint(
                     known.store.select(TakeOverTerms, entry=entry.number, proposal=number)
                 ),
@@ -88,7 +89,11 @@ class TakeOvers(Proposer):
             proposal = known.proposals.get(terms.proposal)
             starts = _resting_on(known, proposal)
             for start in starts:
-                if (last := known.levels.calculated_to(start.index_id) or date.min) > terms.date:
+                # A day that was retracted since had still gone out.
+                runs = known.store.select(
+                    Calculated, index_id=start.index_id, entry=Between(start.entry)
+                )
+                if (last := max(each.date for each in runs)) > terms.date:
                     raise Refusal(
                         f"{known.rulebooks.get(start.index_id).name} has been released up to "
                         f"{words.day(last)}, so the take-over can no longer be undone."

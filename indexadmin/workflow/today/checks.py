@@ -35,7 +35,9 @@ def first_steps(known: Known) -> Found:
     if not known.data.loads():
         advice = "Drop a holdings or constituents file anywhere in this window."
         yield Alert("Next step", "Now", None, "Load a universe", advice, "import")
-    elif known.market.universe_names() and not known.reviews.all():
+    elif known.market.universe_names() and not (
+        known.reviews.all() or known.proposals.all("take-over")
+    ):
         advice = "Choose an index; its dates are filled in from its schedule."
         yield Alert("Next step", "Now", None, "Open a first review", advice, "new review")
 

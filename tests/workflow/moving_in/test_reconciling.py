@@ -121,7 +121,7 @@ def test_a_parallel_run_holds_a_day_beyond_its_tolerance(eod, tmp_path):
     assert "a gap of -9.99 bp" in eod.calculate().loc["even", "note"]
     assert eod.levels.calculated_to("even") == march(18)
     (report,) = area.export_sign_off("even", tmp_path, formats=["txt"])
-    assert "One of 3 days is beyond 2 bp" in " ".join(report.read_text("utf-8").split())
+    assert "beyond 2 bp on 1 of the 3 days" in " ".join(report.read_text("utf-8").split())
 
     for lifting in (
         lambda: area.start_parallel_run("even", 50),

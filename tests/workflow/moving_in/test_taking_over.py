@@ -4,7 +4,7 @@ from pytest import approx
 from indexadmin import LiveIndex, Refusal
 from indexadmin.workflow.levels import factsheets
 from tests.committee import file
-from tests.workflow.levels.desk import WEEK, march
+from tests.workflow.levels.desk import START, WEEK, action, march
 from tests.workflow.moving_in.handing_over import HELD, PAST, adopt, even, take_over, taken_over
 
 
@@ -141,3 +141,38 @@ def test_undone_until_a_later_day_is_released(eod):
     assert eod.levels.of("even").versions().empty
     with pytest.raises(Refusal, match="released up to 18 March 2024"):
         eod.ann.moving_in.undo("even", "Too late.")
+
+
+def test_actions_and_the_next_review_start_from_the_holdings_taken_over(eod):
+    adopt(eod, "capped")
+    eod.load("fx", "date,base,quote,rate\n2024-03-15,EUR,USD,2\n")
+    eod.ann.securities.change("C", {"currency": "EUR"}, "It trades in euros.")
+    held = file("id,shares,iwf,index_shares\nA,100,1,50\nB,20,0.5,10\nC,10,1,10\n")
+    take_over(eod, LiveIndex("capped", held, 260))  # 2,000 + 300 + 300, so the divisor is 10.
+    eod.approve(action(18, "A", "shares", shares=120))
+    eod.closes({18: START})
+    eod.calculate()
+    assert eod.shares("capped") == {"A": 60, "B": 10, "C": 10}
+    assert eod.published("capped", "divisor") == approx([10, 3000 / 260])
+    review = eod.ann.reviews.open("capped", march(19), march(18), occasion="A test.")
+    weights = eod.ann.reviews.table(review.id).set_index("id")["current_weight"]
+    assert weights["A"] == approx(0.8)
+
+
+def test_a_late_close_of_that_day_restates_the_days_after_it(eod):
+    taken_over(eod)
+    eod.closes({18: WEEK[18]})
+    eod.calculate()
+    eod.closes({15: (44, 30, 15, 10, 5)})
+    eod.restate()
+    assert eod.published("even")[2:] == approx([1000, 1000])
+    assert eod.published("even", "total_return")[2:] == approx([1500, 1500])
+
+
+def test_a_derived_index_goes_in_the_same_pass(eod):
+    eod.derive("twice", base=13, method="leveraged", underlying="even", factor=2)
+    past = file("date,level\n2024-03-14,490\n2024-03-15,500\n")
+    take_over(eod, even(), LiveIndex("twice", history=past))
+    eod.closes({18: WEEK[18]})
+    eod.calculate()
+    assert eod.published("twice", "level") == approx([490, 500, 500 * (1 + 2 * 240 / 3600)])

@@ -65,7 +65,7 @@ NOTICES: dict[str, tuple[tuple[str, str], ...]] = {
 """By type, in the order offered: each line's caption, and its words with a place for each term."""
 
 _PERCENTAGES = ("iwf", "franked")
-_WIDTHS = {"new": 52, "held": 52, "iwf": 72, "franked": 72, "shares": 150}
+_WIDTHS = {"new": 52, "held": 52, "iwf": 84, "franked": 72, "shares": 150}
 _IF_EMPTY = {("bankruptcy", "price"): "0", ("merger", "price"): "last close"}
 _IF_EMPTY |= {
     ("delete", "price"): "last close",

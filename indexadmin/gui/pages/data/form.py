@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 
-from PySide6.QtCore import QStringListModel, Qt, Signal
+from PySide6.QtCore import QStringListModel, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QCompleter,
     QFormLayout,
     QLineEdit,
     QSpinBox,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 from indexadmin.gui.pages.data.grid import heading_of
 from indexadmin.gui.pages.data.previewing import ImportPreview, Request
 from indexadmin.gui.widgets.basics import ElidedLabel, button, clear, column, label, panel, row
-from indexadmin.gui.widgets.forms import DateField, choice
+from indexadmin.gui.widgets.forms import DateField, choice, searchable_choice
 from indexadmin.importing import KINDS, ReadOptions
 from indexadmin.importing.kinds import ID_COLUMNS
 
@@ -70,26 +69,6 @@ def _offer(box: QComboBox, options: Mapping[str, str], current: str) -> None:
     box.setCurrentIndex(box.findData(current))
 
 
-def _typed(placeholder: str, searched: QStringListModel | None = None) -> QComboBox:
-    """A list in which typing finds its items, or those of the longer list `searched`."""
-    box = choice([])
-    box.setEditable(True)
-    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    edit, completer = box.lineEdit(), box.completer()
-    assert edit and completer
-    if searched is not None:
-        completer = QCompleter(searched, box)
-        completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-        edit.setCompleter(completer)
-    edit.setPlaceholderText(placeholder)
-    completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
-    completer.setFilterMode(Qt.MatchFlag.MatchContains)
-    box.view().setMinimumWidth(420)
-    if popup := completer.popup():
-        popup.setMinimumWidth(420)
-    return box
-
-
 def _show_start(box: QComboBox, text: str) -> None:
     box.setEditText(text)
     if edit := box.lineEdit():
@@ -113,8 +92,8 @@ class ImportForm(QWidget):
         self.kind = choice({name: kind.title for name, kind in KINDS.items()})
         self.dated, self.as_of = QCheckBox("From a date only"), DateField()
         self._index_names = QStringListModel(self)
-        self.universe = _typed("A name")
-        self.members = _typed("Type to search every index", self._index_names)
+        self.universe = searchable_choice("A name")
+        self.members = searchable_choice("Type to search every index", self._index_names)
         self.role = choice(
             {"": "A new edition", "supplement": "More columns", "rows": "More columns and rows"}
         )

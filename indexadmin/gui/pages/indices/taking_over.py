@@ -7,8 +7,6 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
-    QCompleter,
     QGridLayout,
     QLineEdit,
     QStackedWidget,
@@ -32,7 +30,7 @@ from indexadmin.gui.widgets.basics import (
 )
 from indexadmin.gui.widgets.cards import StepBar
 from indexadmin.gui.widgets.file_field import FileField
-from indexadmin.gui.widgets.forms import DateField, FormDialog, choice, number_in
+from indexadmin.gui.widgets.forms import DateField, FormDialog, number_in, searchable_choice
 from indexadmin.workflow.moving_in import LiveIndex
 
 _STEPS = ("Files and levels", "Family", "Check and send")
@@ -44,19 +42,6 @@ def take_over(page: Page, index: str | None = None) -> None:
     page.load(
         lambda _: candidates(), lambda names: TakeOverDialog(page, names, index).open(), "dialog"
     )
-
-
-def _searchable(names: Mapping[str, str], index: str | None) -> QComboBox:
-    """There are hundreds of shipped indices, so any part of a name can be typed."""
-    box = choice(names)
-    box.setEditable(True)
-    box.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-    box.setCurrentIndex(box.findData(index))
-    if (completer := box.completer()) and (line := box.lineEdit()):
-        completer.setFilterMode(Qt.MatchFlag.MatchContains)
-        completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
-        line.setPlaceholderText("Type part of its name")
-    return box
 
 
 def _figure(name: str) -> QLineEdit:
@@ -128,7 +113,8 @@ class TakeOverDialog(FormDialog):
         super().__init__(page, "Take over a live index", "Next", width=900)
         self._page, self._area, self._names = page, page.workspace.moving_in, names
         self.steps, self._stack = StepBar(_STEPS), QStackedWidget()
-        self.index = self.add("Index", _searchable(names, index))
+        self.index = self.add("Index", searchable_choice("Type part of its name", options=names))
+        self.index.setCurrentIndex(self.index.findData(index))
         self.file = self.add(
             "Constituents",
             FileField("Constituent file"),
