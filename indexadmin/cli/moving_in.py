@@ -25,7 +25,7 @@ from indexadmin.core.reconciling.levels import TOLERANCE
 from indexadmin.importing import ReadOptions
 from indexadmin.publishing.formats import DocumentFormat
 from indexadmin.workflow.moving_in import LiveIndex
-from indexadmin.workflow.moving_in.reconciling import Against
+from indexadmin.workflow.moving_in.holdings import Against
 from indexadmin.workflow.workspace import Workspace
 
 _INDEX = click.argument("index")

@@ -5,7 +5,7 @@ from functools import partial
 
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.moving_in import preview, reconciling, their_files
+from indexadmin.workflow.moving_in import planning, reconciling, their_files
 from indexadmin.workflow.moving_in.parallel import ParallelRuns
 from indexadmin.workflow.moving_in.preview import LiveIndex, Preview
 from indexadmin.workflow.moving_in.take_over import TakeOvers
@@ -33,7 +33,7 @@ class MovingIn:
 
     def preview_start(self, index: str, day: date, level: float) -> Preview:
         """What `levels.start` would store."""
-        return preview.of_start(self._known, index, day, level)
+        return planning.of_start(self._known, index, day, level)
 
     def candidates(self) -> dict[str, str]:
         """The names of the indices that are not started, by id, the adopted ones first."""

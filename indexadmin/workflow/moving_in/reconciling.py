@@ -1,8 +1,7 @@
 """An index set beside any file of its levels or its constituents."""
 
-import re
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 from typing import Literal
 
@@ -12,19 +11,16 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling import levels as level_gaps
 from indexadmin.core.reconciling.causes import Cause, likely_cause
-from indexadmin.core.reconciling.constituents import differences
+from indexadmin.core.reconciling.constituents import Differences
 from indexadmin.core.reconciling.levels import SERIES, TOLERANCE, Break, beyond
-from indexadmin.core.review.tables import identities
 from indexadmin.core.sheet import Column, Sheet
-from indexadmin.importing import ReadOptions, Table
+from indexadmin.importing import ReadOptions
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.reissuing import reissued
-from indexadmin.workflow.moving_in import their_files
+from indexadmin.workflow.moving_in import holdings, their_files
+from indexadmin.workflow.moving_in.holdings import Against
 from indexadmin.workflow.moving_in.ours import Ours
 from indexadmin.workflow.moving_in.their_files import File
-from indexadmin.workflow.publications import review_record
 
-Against = Literal["close", "next-open", "pro-forma"]
 _EXPLAINED = 40
 """Each cause reads a day's holdings, so only this many of the largest breaks are given one."""
 _GAPS = (
@@ -115,7 +111,10 @@ def reconcile(
     )
     rows = their_files.own_rows(table, rulebook, code)
     if table.kind != "levels":
-        return _constituents(known, index, table, rows, day, tolerance, against or _layout(table))
+        against = against or holdings.layout_of(table)
+        return _of_constituents(
+            *holdings.compare(known, index, table, rows, day, against), tolerance
+        )
     ours = Ours(known, index)
     theirs = their_files.levels_in(rows, table.name, ours.published.currency)
     return of_levels(ours, theirs, table.name, tolerance, day, day, list(table.notes))
@@ -167,6 +166,15 @@ def of_levels(
     return Reconciliation("levels", table, not bad, verdict, tolerance, notes, breaks)
 
 
+def _of_constituents(found: Differences, ours: str, tolerance: float) -> Reconciliation:
+    verdict = f"It agrees with {ours}."
+    if len(found.table):
+        count = words.count(len(found.table), "difference")
+        verdict = f"{count} from {ours}, adding up to {found.gap_bp:+z,.2f} bp."
+    agrees = found.agree(tolerance)
+    return Reconciliation("constituents", found.table, agrees, verdict, tolerance, found.notes)
+
+
 def _unpaired(
     ours: Ours, theirs: pd.DataFrame, first: pd.Timestamp, last: pd.Timestamp
 ) -> list[str]:
@@ -193,112 +201,3 @@ def _explained(ours: Ours, theirs: pd.DataFrame, found: list[Break]) -> pd.DataF
             rows.append((each.began, each.series, each.move_bp, each.closed, *cause))
     table = pd.DataFrame(rows, columns=[*(column.key for column in _BREAKS), "id"])
     return table.astype({"began": "datetime64[s]", "closed": "datetime64[s]", "move_bp": float})
-
-
-def _layout(table: Table) -> Against:
-    """Our own files say what they are, by their names or their columns."""
-    if re.search(r"(?i)pro[-_ ]?forma|_PRO\.SDC$", table.name) or "fingerprint" in table.frame:
-        return "pro-forma"
-    return "next-open" if re.search(r"(?i)_open\.\w+$|_ADJ\.SDC$", table.name) else "close"
-
-
-def _constituents(
-    known: Known,
-    index: str,
-    table: Table,
-    rows: pd.DataFrame,
-    day: date | None,
-    tolerance: float,
-    against: Against,
-) -> Reconciliation:
-    dated = rows["date"].max().date() if "date" in rows and rows["date"].notna().any() else None
-    if against == "pro-forma":
-        held, what = _pro_forma(known, index, table, rows, day or dated)
-        notes: list[str] = []
-    else:
-        held, what, listed = _holdings(known, index, against, day, dated, table.as_of)
-        rows, notes = their_files.on_day(rows, table.name, listed)
-    match = their_files.matched(known, rows, table.name, held)
-    # A line that we do not hold is still named by our id, if the universe has it.
-    others = match.unmatched
-    if len(others) and known.market.universe_names():
-        universe = identities(
-            known.membership.context(index, dated or known.today, needs=()).universe
-        )
-        rest = their_files.matched(
-            known, others, table.name, universe[~universe["id"].isin(held["id"])]
-        )
-        others = pd.concat([rest.lines, rest.unmatched])
-    others = others.assign(
-        id=others["id"].mask(others["id"].isin(held["id"]), others["id"] + " (theirs)")
-    )
-    theirs = _in_our_currencies(known, index, pd.concat([match.lines, others]), held, dated or day)
-    found = differences(held, theirs)
-    count = words.count(len(found.table), "difference")
-    verdict = f"{count} from {what}, adding up to {found.gap_bp:+z,.2f} bp."
-    verdict = verdict if len(found.table) else f"It agrees with {what}."
-    notes = [*table.notes, *notes, *match.notes, *found.notes]
-    return Reconciliation(
-        "constituents", found.table, found.agree(tolerance), verdict, tolerance, notes
-    )
-
-
-def _holdings(
-    known: Known,
-    index: str,
-    against: Against,
-    day: date | None,
-    dated: date | None,
-    as_of: date | None,
-) -> tuple[pd.DataFrame, str, date]:
-    """Our holdings with identifiers, their name in words, and the date the file should have."""
-    ours = Ours(known, index)
-    published = ours.published
-    if against == "next-open":
-        close = published.day(day or (dated - timedelta(1) if dated else as_of))
-        opened = published.next_open(close)
-        return (
-            published.named(opened.holdings, close),
-            f"our open of {words.day(opened.day)}",
-            opened.day,
-        )
-    day = day or dated or as_of or ours.last
-    if day < published.first or pd.Timestamp(day) not in set(ours.levels["date"]):
-        raise Refusal(
-            f"{published.rulebook.name} has no close on {words.day(day)}. Its holdings run from "
-            f"{words.day(published.first)} to {words.day(ours.last)}."
-        )
-    what = f"our {'provisional ' * (day > ours.released_to)}close of {words.day(day)}"
-    return published.named(ours.holdings(day), day), what, day
-
-
-def _pro_forma(
-    known: Known, index: str, table: Table, rows: pd.DataFrame, day: date | None
-) -> tuple[pd.DataFrame, str]:
-    """Of the first approved review to take effect from the file's date, at the file's closes."""
-    day, reviews = day or table.as_of, known.reviews.approved(index)
-    if "effective_date" in rows and rows["effective_date"].dtype.kind == "M":
-        day = rows["effective_date"].max().date()
-    due = [each for each in reviews if day and each.draft.effective >= day] or reviews[-1:]
-    if not due:
-        raise Refusal(f"{known.rulebooks.get(index).name} has no approved review, so no pro-forma.")
-    record = review_record.of_review(known, due[0].id)
-    if table.as_of and record.priced_on < table.as_of <= record.effective:
-        record = reissued(known, due[0].id, table.as_of)
-    return record.constituents, f"our pro-forma for {words.day(record.effective)}"
-
-
-def _in_our_currencies(
-    known: Known, index: str, theirs: pd.DataFrame, held: pd.DataFrame, day: date | None
-) -> pd.DataFrame:
-    """A fund may print every price in its own currency, and a line that we lack needs a rate."""
-    if "currency" not in theirs or "price" not in theirs:
-        return theirs
-    home, rates = known.rulebooks.get(index).on().currency, known.market.rates()
-    theirs = theirs.reset_index(drop=True).reindex(columns=theirs.columns.union(["fx"], sort=False))
-    own = theirs["id"].map(held.set_index("id")["currency"].replace("", home))
-    converted = own.notna() & theirs["currency"].notna() & (own != theirs["currency"])
-    theirs.loc[converted, ["price", "fx"]] = float("nan")
-    lacking = own.isna() & theirs["currency"].notna() & theirs["fx"].isna()
-    theirs.loc[lacking, "fx"] = [rates.rate(e, home, day) for e in theirs.loc[lacking, "currency"]]
-    return theirs

@@ -19,7 +19,7 @@ from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.levels import opening_holdings
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels import history, starting
-from indexadmin.workflow.moving_in import preview, their_files
+from indexadmin.workflow.moving_in import planning, preview, their_files
 from indexadmin.workflow.moving_in.preview import IndexPreview, LiveIndex, Preview
 from indexadmin.workflow.proposals import Proposals, Proposer
 
@@ -38,7 +38,7 @@ class TakeOvers(Proposer):
         progress: Progress = silent,
     ) -> Preview:
         """What taking these indices over at a close would store. It stores nothing."""
-        return preview.of_take_over(self._known, family, day, options, progress)
+        return planning.of_take_over(self._known, family, day, options, progress)
 
     def propose(
         self,
