@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QLabel, QLineEdit
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.why import Why
@@ -13,7 +13,9 @@ from indexadmin.gui.charts.bars import BarChart, FunnelChart
 from indexadmin.gui.charts.scatter import ScatterChart
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.theme import theme
+from indexadmin.gui.widgets.basics import column, panel
 from indexadmin.gui.widgets.cards import StepBar
+from indexadmin.gui.widgets.forms import DateField
 from indexadmin.gui.widgets.picker import SecurityPicker
 from indexadmin.gui.widgets.why import WhyPanel
 from tests.gui.driving import click, fill, words_in
@@ -92,3 +94,12 @@ def test_charts_follow_the_theme(shown):
     for mode, dark in (("dark", True), ("light", False)):
         theme.choose(mode)
         assert (funnel.canvas.grab().toImage().pixelColor(1, 1).lightness() < 100) == dark
+
+
+def test_tab_leaves_a_date_and_what_is_typed_next_does_not_change_it(shown):
+    day, level = DateField(date(2024, 12, 6)), QLineEdit()
+    form = shown(panel(column(day, level)))
+    day.setFocus()
+    QTest.keyClick(day, Qt.Key.Key_Tab)
+    QTest.keyClicks(form.focusWidget(), "6090")
+    assert (day.day, level.text()) == (date(2024, 12, 6), "6090")

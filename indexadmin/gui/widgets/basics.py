@@ -76,7 +76,8 @@ class FittedLineEdit(QLineEdit):
         self.setText(text)
 
     def sizeHint(self) -> QSize:
-        needed = self.fontMetrics().horizontalAdvance(self.text()) + self._PADDING
+        widths = map(self.fontMetrics().horizontalAdvance, (self.text(), self.placeholderText()))
+        needed = max(widths) + self._PADDING
         return QSize(max(self._least, min(needed, self._WIDEST)), super().sizeHint().height())
 
     def minimumSizeHint(self) -> QSize:

@@ -221,3 +221,7 @@ class DateField(QDateEdit):
 
     def set(self, day: date) -> None:
         self.setDate(QDate(day.year, day.month, day.day))
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab leaves the date. Qt's would stop at the month, and what is typed would change it."""
+        return QWidget.focusNextPrevChild(self, forward)

@@ -40,6 +40,7 @@ _COUNTED: dict[Topic, str] = {
     "Cap breach": "Cap breaches",
     "Data": "Data problems",
 }
+_APPEAR_HERE = "Approvals, reviews and problems appear here."
 
 
 class TodayPage(Page):
@@ -48,12 +49,8 @@ class TodayPage(Page):
     def build(self) -> None:
         self._alerts: list[Alert] = []
         self.header, self.figures = PageHeader("Today"), KeyFigures()
-        calm = EmptyState(
-            "Nothing needs your attention",
-            "Approvals, reviews and problems appear here.",
-            icon="good",
-        )
-        self.table = Table("today", key="", multiple=True, empty=calm)
+        unchecked = EmptyState("Not checked yet", _APPEAR_HERE)
+        self.table = Table("today", key="", multiple=True, empty=unchecked)
         self.table.selected.connect(self._select)
         self.table.activated.connect(self._deal_with)
         self._title, self._detail = label(role="strong", wrap=True), label(role="muted", wrap=True)
@@ -63,13 +60,15 @@ class TodayPage(Page):
         said = column(self._title, self._detail, spacing=3)
         self._chosen = Card("", row(said, self._button, spacing=16, grow=said))
         self.lay_out(self.header, self.figures, self.table, self._chosen, grow=self.table)
+        self._chosen.hide()
+        self._all.hide()
 
     def refresh(self) -> None:
         workspace = self.workspace
         self.header.set("Today", f"{workspace.today:%A} {words.day(workspace.today)}")
         if not self._alerts:
             self.load(lambda _: workspace.alerts.all(thorough=False), self._show, "quick")
-        self.load(lambda _: workspace.alerts.all(), self._show)
+        self.load(lambda _: workspace.alerts.all(), self._show_all)
 
     def reveal(self, target: Target) -> None:
         if target.kind == "proposal":
@@ -78,6 +77,11 @@ class TodayPage(Page):
             from indexadmin.gui import editor
 
             editor.take_update(self, target.key)
+
+    def _show_all(self, alerts: list[Alert]) -> None:
+        """Only when every check has run may the page say that all is well."""
+        self.table.empty.set("Nothing needs your attention", _APPEAR_HERE)
+        self._show(alerts)
 
     def _show(self, alerts: list[Alert]) -> None:
         before = self._selected

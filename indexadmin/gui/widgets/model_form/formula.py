@@ -74,7 +74,7 @@ class FormulaBox(Paragraph):
             return
         self._inserts = offered
         self._matches.setStringList(matches)
-        place = self.cursorRect()
+        place = self.cursorRect().translated(self.viewport().pos())
         place.setWidth(_POPUP_WIDTH)
         self.completer.complete(place)
         self.popup.setCurrentIndex(self.completer.completionModel().index(0, 0))
