@@ -312,9 +312,11 @@ class Membership:
         if not days:
             return ids
         touched = {each.action.id for day in days for each in self._handed.get(day, ())}
+        spun_off = set()
         for action in (each for day in sorted(days) for each in self._moves.get(day, ())):
-            touched |= {action.id, *([action.other_id] if isinstance(action, SpinOff) else [])}
+            touched.add(action.id)
             if isinstance(action, SpinOff):
+                spun_off.add(action.other_id)
                 late = not review.allows_for(action) or action.other_id in called_off
                 if late and not self._has_left(action):
                     ids = self._after(ids, action)
@@ -323,7 +325,8 @@ class Membership:
                 ids = ids if review.allows_for(action) else self._after(ids, action)
         if not self.history.periods:
             return ids
-        joined = touched & self.ids - review.before - ids - called_off
+        joined = (touched | spun_off) & self.ids - review.before - ids - called_off
+        # A spun-off company that the review chose comes back, although the rules had removed it.
         left = touched & review.before & ids - self.ids
         return ids - left | joined if left or joined else ids
 
@@ -353,6 +356,12 @@ class Membership:
             for each in self._moves.get(ex_date, ())
             if isinstance(each, Add | Delete) and each.index and reset.is_review
         }
+        if self._family.source.first_release and reset.is_review:
+            # There children did not follow the return of a spun-off company that had been removed.
+            days = (day for day in self._moves if reset.reference < day < ex_date)
+            moves = (each for day in days for each in self._moves[day])
+            spun_off = {e.other_id for e in moves if isinstance(e, SpinOff) and e.id in self.ids}
+            ids -= spun_off - self.ids
         leaving = [entered.get((e, "delete")) or self._delete(e, ex_date) for e in self.ids - ids]
         joining = [
             entered.get((each, "add"))

@@ -280,3 +280,14 @@ def test_a_removed_spin_off_does_not_come_back_with_an_announced_review(eod, tmp
     eod.approve(action(19, "A", "spin_off", other_id="K", ratio=1, price=4))
     eod.calculate(22)
     assert ["K" in eod.shares("removing", day) for day in (19, 20, 22)] == [True, False, False]
+
+
+def test_a_removed_spin_off_comes_back_if_the_review_chose_it(eod, tmp_path):
+    eod.index("removing", calculation={"spin_offs": "removed"})
+    eod.closes(TO_THE_28TH)
+    eod.approve(action(19, "A", "spin_off", other_id="K", ratio=1, price=4))
+    review = eod.review("removing", 21, 18)
+    eod.ann.publications.announce(review, folder=tmp_path, formats=["txt"], reason="A test.")
+    eod.closes(dict.fromkeys((19, 20, 21, 22), (4,)), "K")
+    eod.calculate(22)
+    assert ["K" in eod.shares("removing", day) for day in (19, 20, 22)] == [True, False, True]
