@@ -123,6 +123,14 @@ def test_any_change_voids_an_approval(committee, review, change):
     assert (after.status, after.proposal.status) == ("draft", "void")
 
 
+@pytest.mark.parametrize(("day", "is_warned"), [(8, True), (12, False)])
+def test_an_import_warns_that_it_may_cancel_an_approval(committee, review, day, is_warned):
+    committee.approve_review(review)
+    data = committee.ann.data
+    plan = data.preview(data.read("prices", file(f"date,id,close\n2024-03-{day:02},A,41\n")))
+    assert any("must be proposed again" in each for each in plan.warnings) == is_warned
+
+
 def test_later_data_leaves_an_approval_alone(committee, review):
     committee.approve_review(review)
     later = file(UNIVERSE.replace(",40,10", ",1,10"))

@@ -80,10 +80,15 @@ def _reviews(known: Known, ex_dates: dict[str, Days]) -> Iterator[str]:
         if review.status in ("proposed", "approved") and days[0].item() <= review.draft.effective
     ]
     if at_risk:
-        yield (
-            f"A review is under way: {words.listing(at_risk, most=2)}. If this changes its "
-            "result, it must be proposed again."
-        )
+        yield under_way(at_risk)
+
+
+def under_way(reviews: list[str]) -> str:
+    """The warning that a change may cancel these reviews' proposals or approvals."""
+    return (
+        f"A review is under way: {words.listing(reviews, most=2)}. If this changes its "
+        "result, it must be proposed again."
+    )
 
 
 def _held(known: Known, index: str, table: pd.DataFrame) -> Mask:

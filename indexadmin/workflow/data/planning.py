@@ -1,6 +1,7 @@
 """Comparing a file with what the workspace already holds."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.prices import Prices
 from indexadmin.importing import INDEX_FILES, changes, price_changes, same_tickers
 from indexadmin.importing.subjects import undated_name
+from indexadmin.workflow.actions.affected import under_way
 from indexadmin.workflow.actions.checking import check_file
 from indexadmin.workflow.data import listings, units
 from indexadmin.workflow.data.plan import NAMESAKES, Destination, Part, Plan, is_repeated
@@ -48,7 +50,21 @@ def plan(known: Known, reading: Reading, destination: Destination, compare: bool
     if table.kind not in ("universe", "members") and made.changes and len(made.changes.changed):
         count = words.count(len(made.changes.changed), "value")
         made.warnings.append(f"This corrects {count} that had been loaded before.")
+    if compare and table.kind != "actions" and not destination.second_source:
+        made.warnings += _reviews_at_risk(known, made)
     return made
+
+
+def _reviews_at_risk(known: Known, plan: Plan) -> list[str]:
+    """A warning of the proposed and approved reviews that are as of a day that this reaches."""
+    first_days = [each.span[0] or date.min for each in plan.parts if not each.in_force]
+    at_risk = [
+        review.title
+        for review in (known.reviews.all() if first_days else ())
+        if review.is_pinned and not review.has_gone_out
+        if min(first_days) <= review.draft.reference
+    ]
+    return [under_way(at_risk)] if at_risk else []
 
 
 def _actions(known: Known, plan: Plan) -> None:

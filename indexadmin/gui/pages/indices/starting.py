@@ -99,7 +99,9 @@ class StartDialog(FormDialog):
         levels, day, level = self._page.workspace.levels, self.day.day, number_in(self.level)
         self.perform(
             lambda _: levels.start(self._index, day, level),
-            notice=lambda start: f"Started on {words.day(start.date)}. Now calculate to date.",
+            notice=lambda start: (
+                f"Started on {words.day(start.date)}. Release its later days on End of day."
+            ),
         )
 
     def _edited(self) -> None:
