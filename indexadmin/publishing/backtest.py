@@ -151,7 +151,11 @@ def _of_variant(comparison: Comparison, variant: int) -> Iterator[model.Block]:
     yield model.PageBreak()
     yield model.Heading(record.title)
     yield model.Facts(
-        [(heading, " ".join(lines)) for heading, lines in record.rules.items() if lines]
+        [
+            (heading, ("; " if heading == "Fields" else " ").join(lines))
+            for heading, lines in record.rules.items()
+            if lines
+        ]
     )
     if record.backtest is None:
         return
@@ -164,5 +168,5 @@ def _of_variant(comparison: Comparison, variant: int) -> Iterator[model.Block]:
     yield model.LineChart("The largest sectors at each review", sectors, "percent")
     with suppress(Refusal):  # There may be no benchmark with constituents.
         attribution = comparison.attribution(variant)
-        yield model.Heading("Return less the benchmark's, by sector", minor=True)
+        yield model.Heading(f"Relative return of {record.title}, by sector", minor=True)
         yield model.Table(attribution)
