@@ -1,13 +1,19 @@
 """Backtests on a workspace's data. Expected levels are worked by hand from the closes."""
 
+import io
 from datetime import UTC, date, datetime
 
 import openpyxl
+import pandas as pd
 import pytest
 import tomli_w
+from click.testing import CliRunner
 
 from indexadmin import Refusal
+from indexadmin.cli import main
+from indexadmin.core.progress import silent
 from indexadmin.core.rulebook import Rulebook
+from indexadmin.workflow.rulebooks import rule_change
 from tests.committee import TOP_3, UNIVERSE, file
 
 CLOSES = """date,A,B,C,D,E
@@ -121,6 +127,16 @@ def test_a_derived_index_reads_a_backtest_of_an_index_that_has_no_levels(workspa
     twice = {"name": "Twice", "base": EQUAL["base"], "derived": formula}
     result = workspace.backtests.run(written(tmp_path, "twice", twice))
     assert levels(result, "level")[11] == pytest.approx(100 * (1 + 2 * (0.1 + 1) / 5))
+
+
+def test_a_derived_index_starts_once_its_volatility_can_be_measured(workspace, tmp_path):
+    rows = "".join(f"2024-04-0{day},x,{100 + day % 2}\n" for day in range(1, 6))
+    workspace.data.load("series", file(f"date,name,value\n{rows}2024-04-01,rate,0\n"))
+    formula = {"method": "risk_control", "underlying": "x", "rate": "rate", "target": 0.1}
+    formula |= {"max_leverage": 1, "lag": 1, "seed_days": 2, "decay_short": 0.9, "decay_long": 0.95}
+    calm = {"name": "Calm", "base": EQUAL["base"], "derived": formula}
+    # Two returns, which end a day before the start.
+    assert workspace.backtests.run(written(tmp_path, "calm", calm)).start == date(2024, 4, 4)
 
 
 @pytest.mark.parametrize(
@@ -267,3 +283,31 @@ def test_a_launch_that_has_no_history_starts_nothing(committee):
     with pytest.raises(Refusal, match="no history up to 15 March 2024"):
         committee.max.backtests.launch("top-3")
     assert committee.ann.known.levels.started("top-3") is None
+
+
+def test_a_fault_in_the_backtest_leaves_the_proposal_readable(workspace, monkeypatch):
+    monkeypatch.setattr("indexadmin.workflow.rulebooks.papers.of_change", lambda *_: 1 / 0)
+    proposal = workspace.rulebooks.propose_new(Rulebook("own", EQUAL), "New.")
+    notes = workspace.proposals.details(proposal)[2].table["note"]
+    assert notes.iloc[-1].startswith("There is no backtest")
+
+
+def test_a_consultation_paper_sets_the_proposed_rules_beside_the_present(workspace):
+    changes = {"selection": {"method": "top", "count": 1}}
+    proposal = workspace.rulebooks.propose_amendment("top-3", date(2024, 6, 3), changes, "Fewer.")
+    impact = rule_change.impact(workspace.known, workspace.proposals.get(proposal), silent)
+    last = impact.backtest.iloc[-1].to_dict()
+    assert last == pytest.approx({"Proposed rules": 110, "Present rules": 100 * 1070 / 850})
+
+
+def test_the_commands_print_levels_and_tables_and_stay_read_only(workspace):
+    def printed(command, *options):
+        done = CliRunner().invoke(main, ["index", command, str(workspace.path), "top-3", *options])
+        assert done.exit_code == 0, done.output
+        return pd.read_csv(io.StringIO(done.stdout))
+
+    before = workspace.revision
+    assert printed("backtest", "--from", "2024-03-09")["date"][0] == "2024-03-11"
+    assert printed("compare")["relative_return"][0] == pytest.approx(1070 / 850 - 1.34)
+    assert printed("compare", "--table", "reviews")["constituents"].tolist() == [3, 3]
+    assert workspace.revision == before

@@ -13,7 +13,8 @@ from indexadmin.publishing import backtest as report
 from indexadmin.publishing.formats import render_sheets
 from indexadmin.workflow.backtests import comparing, launching, proposed
 from indexadmin.workflow.backtests.comparing import MARKET
-from indexadmin.workflow.backtests.running import Backtester, BacktestResult, Candidate
+from indexadmin.workflow.backtests.result import BacktestResult, Candidate
+from indexadmin.workflow.backtests.running import Backtester
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import Levels

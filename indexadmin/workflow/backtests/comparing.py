@@ -12,7 +12,8 @@ from indexadmin.core.analytics.comparison import RETURNS, Comparison, IndexRecor
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, part
 from indexadmin.core.rulebook import Document, Rulebook
-from indexadmin.workflow.backtests.running import Backtester, BacktestResult, Candidate
+from indexadmin.workflow.backtests.result import BacktestResult, Candidate
+from indexadmin.workflow.backtests.running import Backtester
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.derived import Derivations
 from indexadmin.workflow.levels.published import Published

@@ -9,7 +9,8 @@ from indexadmin.core.progress import Progress
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.store import levels
 from indexadmin.store.tables.rulebooks import RulebookVersion
-from indexadmin.workflow.backtests.running import Backtester, BacktestResult, Candidate
+from indexadmin.workflow.backtests.result import BacktestResult, Candidate
+from indexadmin.workflow.backtests.running import Backtester
 from indexadmin.workflow.connection import Connection
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import history

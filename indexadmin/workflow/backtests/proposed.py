@@ -7,7 +7,8 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.workflow.backtests.comparing import MARKET, compare
-from indexadmin.workflow.backtests.running import Backtester, Candidate
+from indexadmin.workflow.backtests.result import Candidate
+from indexadmin.workflow.backtests.running import Backtester
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.known.rulebooks import proposed_rules
 

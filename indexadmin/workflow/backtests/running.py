@@ -1,26 +1,19 @@
 """Giving the simulator a workspace's data, and a day to start on."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
-from pathlib import Path
-
-import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.core.arrays import as_date
-from indexadmin.core.derived.calculate import calculate
-from indexadmin.core.derived.order import series_read
 from indexadmin.core.derived.parents import outputs_of
-from indexadmin.core.derived.sources import IndexOutputs, Sources, index_of
 from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
 from indexadmin.core.progress import Progress, part, silent
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.simulation import hindsight
 from indexadmin.core.simulation.backtest import (
-    Backtest,
     backtest,
     in_reading_order,
     rebased,
@@ -30,64 +23,12 @@ from indexadmin.core.simulation.family import Family
 from indexadmin.core.simulation.membership import Members
 from indexadmin.core.source import Overlay
 from indexadmin.workflow import catalogue
+from indexadmin.workflow.backtests.derived import DerivedBacktester
+from indexadmin.workflow.backtests.result import BacktestResult, Candidate
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.derived import Derivations
 
 _WORTH_SHOWING = timedelta(365)
 """With less dated history than this, the first universe stands in for earlier days by default."""
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """Rules to be backtested."""
-
-    rulebook: Rulebook
-    title: str
-    is_draft: bool = False
-    """A draft's base date is when it would be launched, so its backtest starts earlier."""
-    folder: Path | None = None
-    """Where its file is, and perhaps its parents' files."""
-    universe: str | None = None
-    """The universe to choose from, if not the one that its index or parent uses."""
-
-
-@dataclass(frozen=True, eq=False)
-class BacktestResult:
-    title: str
-    rulebook: Rulebook
-    """With the backtest's first day as its base date."""
-    levels: pd.DataFrame
-    """`date,price_return,total_return,net_return,divisor`; for a derived index, `date,level`."""
-    outputs: Callable[[], IndexOutputs]
-    """What an index derived from this one reads."""
-    simulated: Backtest | None = None
-    """The reviews and holdings. A derived index has none."""
-    universe: str = ""
-    remarks: list[str] = field(default_factory=list)
-    hindsight: list[str] = field(default_factory=list)
-
-    @property
-    def unrounded(self) -> pd.DataFrame:
-        """The levels before the rulebook's `decimals` are applied, with further figures."""
-        return self.simulated.history.daily if self.simulated else self.outputs().table
-
-    @property
-    def start(self) -> date:
-        return as_date(self.levels["date"].to_numpy("datetime64[D]")[0])
-
-    @property
-    def end(self) -> date:
-        return as_date(self.levels["date"].to_numpy("datetime64[D]")[-1])
-
-    @cached_property
-    def caveats(self) -> list[str]:
-        """Where the data may flatter the result."""
-        return self.hindsight + (hindsight.of_prices(self.simulated) if self.simulated else [])
-
-    @cached_property
-    def notes(self) -> list[str]:
-        """What was moved, left out or carried, and the warnings of the reviews."""
-        return self.remarks + (self.simulated.warnings if self.simulated else [])
 
 
 class Backtester:
@@ -110,7 +51,7 @@ class Backtester:
         if start and self._end and self._end < start:
             raise Refusal(f"The last day, {self._end}, is before the first, {start}.")
         if candidate.rulebook.on().derived:
-            return self._derived(candidate, start, progress, ())
+            return self._derived().run(candidate, start, progress)
         progress(0, "Reading the prices")
         earliest = self.earliest(candidate)
         day, remarks = self._first_day(candidate, start, earliest)
@@ -127,7 +68,7 @@ class Backtester:
         """The first day with the price history that the rules read and, if a year of them is
         loaded, with a dated universe and the parents' members."""
         if candidate.rulebook.on().derived:
-            return self._first_value(candidate, self._series(candidate, None, silent, ())[0])
+            return self._derived().earliest(candidate)
         known, (first, last) = self._known, self._span
         rulebooks = self._rulebooks(candidate).values()
         dated = [known.market.universe_dates(self.universe_of(candidate))[0]]
@@ -252,10 +193,8 @@ class Backtester:
             found = Rulebook(index, catalogue.find(beside).document)
             return Candidate(found, found.name, folder=candidate.folder)
         if self._find and not self._known.rulebooks.has(index):
-            try:
+            with suppress(Refusal):  # The refusal below names the likely index.
                 return self._find(index)
-            except Refusal:
-                pass  # The refusal below names the likely index.
         found = self._known.rulebooks.get(index)
         return Candidate(found, found.name)
 
@@ -270,58 +209,5 @@ class Backtester:
             return known.membership.on(index, day, after_close=True)
         return None
 
-    def _derived(
-        self, candidate: Candidate, start: date | None, progress: Progress, through: tuple[str, ...]
-    ) -> BacktestResult:
-        rulebook, remarks = candidate.rulebook, list[str]()
-        sources, simulated = self._series(candidate, start, progress, through)
-        if start is None and rulebook.on().base.date < (
-            first := self._first_value(candidate, sources)
-        ):
-            start = first
-            remarks.append(f"It starts on {words.day(first)}, when the series that it reads do.")
-        rulebook = rebased(rulebook, start) if start else rulebook
-        history = calculate(rulebook, sources, self._end)
-        remarks += [
-            f"{each.title} is not published, so it is backtested too." for each in simulated
-        ]
-        return BacktestResult(
-            candidate.title,
-            rulebook,
-            history.table,
-            lambda: history.outputs,
-            remarks=[*remarks, *history.notes],
-            hindsight=list(dict.fromkeys(text for each in simulated for text in each.caveats)),
-        )
-
-    def _series(
-        self, candidate: Candidate, start: date | None, progress: Progress, through: tuple[str, ...]
-    ) -> tuple[Sources, list[BacktestResult]]:
-        """Loaded series and published levels, with a backtest of any index that has neither."""
-        derivations, through = Derivations(self._known), (*through, candidate.rulebook.id)
-        sources, simulated = derivations.imported, []
-        for name in series_read(candidate.rulebook):
-            if (index := index_of(name)) in through:
-                cycle = ", which reads ".join((*through, index))
-                raise Refusal(f"Derived indices cannot form a cycle: {cycle}.")
-            if self._known.levels.calculated_to(index):
-                sources = sources.with_index(index, derivations.offered(index))
-            elif index not in sources.indices and not sources.find(name):
-                try:
-                    other = self._related(candidate, index)
-                except Refusal:
-                    continue  # The formula says which series it lacks.
-                if other.rulebook.on().derived:
-                    simulated.append(self._derived(other, None, progress, through))
-                else:
-                    simulated.append(self.run(other, None, progress))
-                sources = sources.with_index(index, simulated[-1].outputs())
-        return sources, simulated
-
-    def _first_value(self, candidate: Candidate, sources: Sources) -> date:
-        """Of the underlying or the components. A rate is looked up as of any earlier day."""
-        formula = candidate.rulebook.on().derived
-        names = [getattr(formula, "underlying", None), *(getattr(formula, "components", ()) or ())]
-        found = (sources.find(name) for name in names if name)
-        days = [as_date(each.days[0]) for each in found if each and len(each.days)]
-        return max(days, default=candidate.rulebook.on().base.date)
+    def _derived(self) -> DerivedBacktester:
+        return DerivedBacktester(self._known, self._end, self._related, self.run)

@@ -1,0 +1,103 @@
+"""Backtesting an index that is calculated from other indices' levels."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from indexadmin.core import words
+from indexadmin.core.derived.calculate import calculate
+from indexadmin.core.derived.order import series_read
+from indexadmin.core.derived.sources import Sources, index_of
+from indexadmin.core.errors import Refusal
+from indexadmin.core.progress import Progress, silent
+from indexadmin.core.rulebook import Rulebook
+from indexadmin.core.simulation.backtest import rebased
+from indexadmin.workflow.backtests.result import BacktestResult, Candidate
+from indexadmin.workflow.known import Known
+from indexadmin.workflow.levels.derived import Derivations
+
+
+@dataclass(frozen=True)
+class DerivedBacktester:
+    known: Known
+    end: date | None
+    find: Callable[[Candidate, str], Candidate]
+    """Looks up an index that a candidate reads."""
+    backtest: Callable[[Candidate, date | None, Progress], BacktestResult]
+    """Backtests an index of securities."""
+
+    def run(
+        self,
+        candidate: Candidate,
+        start: date | None,
+        progress: Progress,
+        through: tuple[str, ...] = (),
+    ) -> BacktestResult:
+        """`through` are the derived indices that are waiting for this one."""
+        rulebook, base = candidate.rulebook, candidate.rulebook.on().base.date
+        sources, simulated = self._series(candidate, progress, through)
+        remarks = [f"{each.title} has no levels, so it is backtested too." for each in simulated]
+        if start is None and (first := self._first_day(rulebook, sources)):
+            start = first if candidate.is_draft or base < first else None
+            if base < first:
+                remarks.append(
+                    f"The series that it reads allow no start before {words.day(first)}."
+                )
+        rulebook = rebased(rulebook, start) if start else rulebook
+        history = calculate(rulebook, sources, self.end)
+        return BacktestResult(
+            candidate.title,
+            rulebook,
+            history.table,
+            lambda: history.outputs,
+            remarks=[*remarks, *history.notes],
+            hindsight=list(dict.fromkeys(text for each in simulated for text in each.caveats)),
+        )
+
+    def earliest(self, candidate: Candidate) -> date:
+        first = self._first_day(candidate.rulebook, self._series(candidate, silent, ())[0])
+        return first or candidate.rulebook.on().base.date
+
+    def _series(
+        self, candidate: Candidate, progress: Progress, through: tuple[str, ...]
+    ) -> tuple[Sources, list[BacktestResult]]:
+        """Loaded series and published levels, with a backtest of any index that has neither."""
+        derivations, through = Derivations(self.known), (*through, candidate.rulebook.id)
+        sources, simulated = derivations.imported, []
+        for name in series_read(candidate.rulebook):
+            if (index := index_of(name)) in through:
+                cycle = ", which reads ".join((*through, index))
+                raise Refusal(f"Derived indices cannot form a cycle: {cycle}.")
+            if self.known.levels.calculated_to(index):
+                sources = sources.with_index(index, derivations.offered(index))
+            elif index not in sources.indices and not sources.find(name):
+                try:
+                    other = self.find(candidate, index)
+                except Refusal:
+                    continue  # The formula says which series it lacks.
+                if other.rulebook.on().derived:
+                    simulated.append(self.run(other, None, progress, through))
+                else:
+                    simulated.append(self.backtest(other, None, progress))
+                sources = sources.with_index(index, simulated[-1].outputs())
+        return sources, simulated
+
+    def _first_day(self, rulebook: Rulebook, sources: Sources) -> date | None:
+        """The first with all the history that the formula needs, as for a volatility."""
+        rules = rulebook.on(date.min)
+        assert rules.derived is not None
+
+        def can_start(day: date) -> bool:
+            try:
+                calculate(rebased(rulebook, day), sources, day)
+            except Refusal:
+                return False
+            return True
+
+        calendar = self.known.market.calendar(rules.calendar)
+        days: list[date] = rules.derived.calculation_days(
+            sources, calendar, rules.currency
+        ).tolist()
+        at = 0 if days and can_start(days[0]) else bisect_left(days, True, key=can_start)
+        return days[at] if at < len(days) else None
