@@ -21,6 +21,7 @@ from indexadmin.core.reconciling.levels import TOLERANCE
 from indexadmin.core.review.context import Context
 from indexadmin.core.review.inputs import Incumbents, ReviewRequest, review_inputs
 from indexadmin.core.review.outcome import Outcome, review
+from indexadmin.core.review.overrides import Override
 from indexadmin.core.rules import Rules
 from indexadmin.core.schedule import ReviewDates
 from indexadmin.core.source import InputSource
@@ -96,11 +97,19 @@ class HandOver:
         outcome = review(self.rules, context)
         return self.priced(Positions.of(context.universe, outcome.index_shares, outcome.held))
 
-    def first_review(self, held: Positions, others: Incumbents, reconstitution: bool) -> Outcome:
+    def first_review(
+        self,
+        held: Positions,
+        others: Incumbents,
+        reconstitution: bool,
+        waivers: tuple[Override, ...],
+    ) -> Outcome:
         """What the rules would make of these holdings, on this day's data."""
         incumbents = replace(others, current=frozenset(held.ids), index_shares=held.index_shares_of)
         context = _with_holdings(self.context(None, incumbents), held)
-        return review(self.rules, replace(context, reconstitution=reconstitution))
+        return review(
+            self.rules, replace(context, reconstitution=reconstitution, overrides=waivers)
+        )
 
     def priced(self, held: Positions) -> Positions:
         """At the day's closes. A security with none keeps the price that it has."""

@@ -19,6 +19,7 @@ from indexadmin.core.reconciling.splits import split_like
 
 COLUMNS = ["id", "field", "ours", "theirs", "impact_bp", "cause"]
 _FIGURES = ["price", "fx", "shares", "iwf", "index_shares"]
+_MANY = 20
 _SAME = 1e-9
 """Figures this close, as a fraction, differ only in how they were printed."""
 
@@ -122,7 +123,8 @@ def _index_shares(
 def _scale(ratios: Floats, is_relative: bool) -> float:
     """A fund holds a fixed fraction of the index. The middle ratio finds it despite a few errors.
 
-    It is 1 unless most of the ratios share another value, or are far from 1.
+    Among a few securities the middle one may itself be an error, so there most of the ratios
+    must share it, or it must be far from 1.
     """
     if not len(ratios):
         return 1.0
@@ -132,7 +134,7 @@ def _scale(ratios: Floats, is_relative: bool) -> float:
     if len(ratios) < 2 or np.isclose(ratios, 1, rtol=1e-6).mean() >= 1 / 4:
         return 1.0
     is_shared = np.isclose(ratios, middle, rtol=1e-3).mean() > 1 / 2
-    return middle if is_shared or not 0.8 < middle < 1.25 else 1.0
+    return middle if is_shared or len(ratios) >= _MANY or not 0.8 < middle < 1.25 else 1.0
 
 
 def _rows(field: str, ours: pd.Series, theirs: pd.Series, change: pd.Series) -> pd.DataFrame:
@@ -165,7 +167,9 @@ def _of_figure(field: str, ours: float, theirs: float, ratios: pd.Series) -> str
         return "The rate is the other way up." if abs(ours * theirs - 1) < 0.01 else ""
     if field == "price" and any(abs(price / each - 1) < 0.01 for each in (100, 0.01)):
         return "One price is in a minor unit, such as pence."
-    if field == "iwf" or not (terms := split_like(max(count, 1 / count), 0.005)):
+    # Buybacks and offerings also move a count by a quarter or a half, but never exactly.
+    size = max(count, 1 / count)
+    if field == "iwf" or not (terms := split_like(size, 0.01 if size > 1.9 else 1e-4)):
         return ""
     if abs(price * count - 1) < 0.01:
         return f"A {terms} split that only {'they' if count < 1 else 'we'} have applied so far."

@@ -87,6 +87,21 @@ def must_be_startable(known: Known, index: str, day: date | None) -> None:
         raise Refusal(f"{rulebook.name} cannot start on {words.day(day)}, which is in the future.")
 
 
+def must_be_allowed(known: Known, index: str, reset: MembershipReset | None, login: str) -> None:
+    """Constituents that nobody has approved need a committee member. None is its parents'."""
+    name, is_member = known.rulebooks.get(index).name, "member" in known.users.get(login).roles
+    if reset is None and not is_member:
+        raise Refusal(
+            f"{name} has no constituents yet. Review it, or have a committee member start it "
+            "from its parent's members."
+        )
+    if isinstance(reset, LoadedList) and (not is_member or known.data.get(reset.load).by == login):
+        raise Refusal(
+            f"The constituents of {name} come from a loaded list, which nobody has approved. "
+            "A committee member other than the person who loaded it must start it."
+        )
+
+
 def must_be_open(known: Known, index: str, day: date) -> None:
     if not known.membership.calendar(index).is_open(day):
         calendar = known.rulebooks.get(index).on(day).calendar
@@ -112,16 +127,8 @@ def start_holding(
     net_return: float | None = None,
 ) -> IndexStart:
     """From its last review or list. A return series that is not given starts at `level`."""
-    family, rulebook = known.membership, known.rulebooks.get(index)
-    reset = last_reset(known, index, day)
-    if isinstance(reset, LoadedList) and (
-        "member" not in known.users.get(entry.user).roles
-        or known.data.get(reset.load).by == entry.user
-    ):
-        raise Refusal(
-            f"The constituents of {rulebook.name} come from a loaded list, which nobody has "
-            "approved. A committee member other than the person who loaded it must start it."
-        )
+    family, reset = known.membership, last_reset(known, index, day)
+    must_be_allowed(known, index, reset, entry.user)
     must_be_open(known, index, day)
     proposal = reset.proposal if isinstance(reset, ApprovedReview) else None
     started = IndexStart(
@@ -310,11 +317,7 @@ def statuses(known: Known) -> list[Status]:
 def _start_from_parents(
     entry: Entry, known: Known, index: str, day: date, level: float
 ) -> IndexStart:
-    if "member" not in known.users.get(entry.user).roles:
-        raise Refusal(
-            f"{known.rulebooks.get(index).name} has no constituents yet. Review it, or have a "
-            "committee member start it from its parent's members."
-        )
+    must_be_allowed(known, index, None, entry.user)
     must_be_open(known, index, day)
     moment, held = from_parents(known, index, day, None, {})
     terms = TakeOverTerms(index, None, day, level, None, None, None, None, moment.universe, {})

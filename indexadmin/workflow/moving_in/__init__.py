@@ -21,7 +21,8 @@ class MovingIn:
     def __init__(
         self, connection: Connection, known: Known, proposals: Proposals, publications: Publications
     ) -> None:
-        self._known, take_overs = known, TakeOvers(connection, known, proposals)
+        self._connection, self._known = connection, known
+        take_overs = TakeOvers(connection, known, proposals)
         proposals.register(take_overs)
         self.preview, self.take_over = take_overs.preview, take_overs.propose
         self.undo = take_overs.undo
@@ -33,7 +34,7 @@ class MovingIn:
 
     def preview_start(self, index: str, day: date, level: float) -> Preview:
         """What `levels.start` would store."""
-        return planning.of_start(self._known, index, day, level)
+        return planning.of_start(self._known, index, day, level, self._connection.login)
 
     def candidates(self) -> dict[str, str]:
         """The names of the indices that are not started, by id, the adopted ones first."""

@@ -10,7 +10,6 @@ import pandas as pd
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling.constituents import Differences, differences
-from indexadmin.core.review.tables import identities
 from indexadmin.importing import Table
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.reissuing import reissued
@@ -39,28 +38,33 @@ def compare(
     """The differences from the file's rows, and which of our holdings they are from, in words."""
     dated = rows["date"].max().date() if "date" in rows and rows["date"].notna().any() else None
     if against == "pro-forma":
-        held, what = _pro_forma(known, index, table, rows, day or dated)
+        held, what, listed = _pro_forma(known, index, table, rows, day or dated)
         notes: list[str] = []
     else:
         held, what, listed = _holdings(known, index, against, day, dated, table.as_of)
         rows, notes = their_files.on_day(rows, table.name, listed)
     match = their_files.matched(known, rows, table.name, held)
-    # A line that we do not hold is still named by our id, if the universe has it.
-    others = match.unmatched
-    if len(others) and known.market.universe_names():
-        universe = identities(
-            known.membership.context(index, dated or known.today, needs=()).universe
-        )
-        rest = their_files.matched(
-            known, others, table.name, universe[~universe["id"].isin(held["id"])]
-        )
-        others = pd.concat([rest.lines, rest.unmatched])
-    others = others.assign(
-        id=others["id"].mask(others["id"].isin(held["id"]), others["id"] + " (theirs)")
-    )
-    theirs = _in_our_currencies(known, index, pd.concat([match.lines, others]), held, dated or day)
+    others = _not_held(known, index, match.unmatched, table.name, held, listed)
+    theirs = _in_our_currencies(known, index, pd.concat([match.lines, others]), held, listed)
     found = differences(held, theirs)
     return replace(found, notes=[*table.notes, *notes, *match.notes, *found.notes]), what
+
+
+def _not_held(
+    known: Known, index: str, lines: pd.DataFrame, name: str, held: pd.DataFrame, day: date
+) -> pd.DataFrame:
+    """Their other lines under the universe's ids, with our price where the file has none."""
+    if len(lines) and known.market.universe_names():
+        universe = known.membership.context(index, day, needs=()).universe.table()
+        match = their_files.matched(known, lines, name, universe[~universe["id"].isin(held["id"])])
+        lines = pd.concat([match.lines, match.unmatched], ignore_index=True)
+        ours = universe.set_index("id").reindex(lines["id"], columns=["price", "currency"])
+        priced = lines.get("price", pd.Series(float("nan"), lines.index)).notna()
+        lines = lines.combine_first(ours.set_axis(lines.index).mask(priced, axis=0))
+    # The same ticker with another ISIN is another security.
+    return lines.assign(
+        id=lines["id"].mask(lines["id"].isin(held["id"]), lines["id"] + " (theirs)")
+    )
 
 
 def _holdings(
@@ -94,7 +98,7 @@ def _holdings(
 
 def _pro_forma(
     known: Known, index: str, table: Table, rows: pd.DataFrame, day: date | None
-) -> tuple[pd.DataFrame, str]:
+) -> tuple[pd.DataFrame, str, date]:
     """Of the first approved review to take effect from the file's date, at the file's closes."""
     day, reviews = day or table.as_of, known.reviews.approved(index)
     if "effective_date" in rows and rows["effective_date"].dtype.kind == "M":
@@ -105,11 +109,11 @@ def _pro_forma(
     record = review_record.of_review(known, due[0].id)
     if table.as_of and record.priced_on < table.as_of <= record.effective:
         record = reissued(known, due[0].id, table.as_of)
-    return record.constituents, f"our pro-forma for {words.day(record.effective)}"
+    return record.constituents, f"our pro-forma for {words.day(record.effective)}", record.priced_on
 
 
 def _in_our_currencies(
-    known: Known, index: str, theirs: pd.DataFrame, held: pd.DataFrame, day: date | None
+    known: Known, index: str, theirs: pd.DataFrame, held: pd.DataFrame, day: date
 ) -> pd.DataFrame:
     """A fund may print every price in its own currency, and a line that we lack needs a rate."""
     if "currency" not in theirs or "price" not in theirs:

@@ -50,7 +50,7 @@ def of_take_over(
     return Preview(day, list(planner.found.values()))
 
 
-def of_start(known: Known, index: str, day: date, level: float) -> Preview:
+def of_start(known: Known, index: str, day: date, level: float, login: str | None) -> Preview:
     """The same for a new index, which starts from its review, its list or its parents."""
     found = IndexPreview(index, known.rulebooks.get(index).name, stated=Stated(level))
     try:
@@ -60,17 +60,17 @@ def of_start(known: Known, index: str, day: date, level: float) -> Preview:
             return Preview(day, [found])
         _must_be_positive({"level": level})
         starting.must_be_open(known, index, day)
+        reset = None
         if starting.started_parents(known, index):
             found.moment, held = starting.from_parents(known, index, day, None, {})
             found.close = found.moment.close(held, Stated(level))
         else:
-            reset, start = (
-                starting.last_reset(known, index, day),
-                IndexStart(index, day, level, None),
-            )
+            reset = starting.last_reset(known, index, day)
             found.moment = starting.hand_over(known, index, day)
-            found.close = starting.opening(known, start, reset)
+            found.close = starting.opening(known, IndexStart(index, day, level, None), reset)
         _first_review(known, found, {})
+        if login:
+            starting.must_be_allowed(known, index, reset, login)
     except Refusal as refusal:
         found.say("Problem", [str(refusal)])
     return Preview(day, [found])
@@ -237,13 +237,15 @@ def _first_review(known: Known, found: IndexPreview, together: Mapping[str, Posi
         dates = moment.day - timedelta(1), moment.day + timedelta(370)
         due = regular_reviews(known.rulebooks.get(index), known.membership.calendar(index), *dates)
     title = f"The first review, on {words.day(due[0].effective)}," if due else "A review"
+    opened = known.reviews.find(index, due[0].effective) if due else None
+    waivers = tuple(each for each in (opened.overrides if opened else ()) if each.kind == "waive")
     try:
         others = starting.relatives(known, index, moment.day, together)
         outcome = moment.first_review(
-            found.close.positions, others, not due or due[0].reconstitution
+            found.close.positions, others, not due or due[0].reconstitution, waivers
         )
     except Refusal as refusal:
-        found.say("Note", [f"{title} cannot be calculated yet. {refusal}"])
+        found.notes.insert(0, Note("Note", f"{title} cannot be calculated yet. {refusal}"))
         return
     context = outcome.context
     now = (

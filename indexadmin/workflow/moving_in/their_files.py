@@ -109,6 +109,8 @@ def matched(known: Known, rows: pd.DataFrame, name: str, ours: pd.DataFrame) -> 
     """By any identifier, and then by a ticker's other spellings, such as BRKB for BRK.B."""
     if len(twice := rows.loc[rows["id"].duplicated(), "id"]):
         raise Refusal(f"{name} lists {words.listing(twice.unique())} more than once.")
+    if ours.empty:
+        return Matched(rows.iloc[:0], rows, [])
     ours, theirs = (e[[key for key in (*ID_COLUMNS, "exchange") if key in e]] for e in (ours, rows))
     ours, theirs = (each.mask(each == "").dropna(axis=1, how="all") for each in (ours, theirs))
     same = known.data.spellings()

@@ -30,7 +30,8 @@ def not_started(known: Known) -> Iterator[Alert]:
         yield Alert("Next step", "Ahead", None, title, names, "index", next(iter(waiting)))
         return
     for index, name in waiting.items():
-        detail = f"{starting.why_not(known, index)} If it is live elsewhere, take it over."
+        why = starting.why_not(known, index).removeprefix("It is not started. ")
+        detail = f"{why} If it is live elsewhere, take it over."
         yield Alert("Next step", "Ahead", None, f"Not started: {name}", detail, "index", index)
 
 

@@ -4,7 +4,7 @@ from pytest import approx
 from indexadmin import Refusal
 from tests.committee import file
 from tests.workflow.levels.desk import START, WEEK, action, march
-from tests.workflow.moving_in.handing_over import taken_over
+from tests.workflow.moving_in.handing_over import HELD, taken_over
 
 STAGES = (taken_over,)
 FLAT = dict.fromkeys((18, 19, 20), START)
@@ -93,6 +93,13 @@ def test_constituents_add_up_to_the_gap(eod):
         "A missed split, 2-for-1.",
         "A missing replacement: they hold D in place of C.",
     ]
+
+
+def test_a_line_that_only_they_hold_is_valued_at_our_close(eod):
+    found = eod.ann.moving_in.reconcile("even", file(HELD + "D,40\n"))
+    assert found.table[["id", "impact_bp"]].to_numpy().tolist() == [["D", approx(-1000)]]
+    everyone = file("id\nA\nB\nC\nD\nE\nZZ\n")
+    assert set(eod.ann.moving_in.reconcile("even", everyone).table["id"]) == {"D", "E", "ZZ"}
 
 
 def test_a_funds_holdings_are_put_on_our_scale(eod):

@@ -106,6 +106,7 @@ def test_only_a_member_starts_a_child_from_its_parent(eod):
     adopt(eod, "child", parent="even")
     taken_over(eod)
     assert "Not started: Child" in [each.title for each in eod.ann.alerts.all()]
+    assert "committee member" in eod.ann.moving_in.preview_start("child", march(15), 5).problems[0]
     with pytest.raises(Refusal, match="committee member"):
         eod.levels.start("child")
     eod.max.levels.start("child")
