@@ -10,7 +10,7 @@ from indexadmin import Workspace
 from indexadmin.core.calendars import exchange_calendar
 from indexadmin.importing import limits
 from tests.benchmarks import floor, peers
-from tests.benchmarks.history import WIDEST, eventful, plain, shape, write_wide
+from tests.benchmarks.history import QUARTER, WIDEST, eventful, plain, shape, write_wide
 from tests.benchmarks.measuring import Result, best, duration, memory, peak, python, scaled, timed
 from tests.committee import Committee, file
 from tests.core.levels.made_up import backtest
@@ -92,6 +92,31 @@ def from_workspace(scale, folder):
     yield Result("That history loaded", history.size, loading, "", "15 s", loading <= 15)
     job = "That history read from the workspace"
     yield Result(job, history.size, seconds, "", "0.7 s", seconds <= 0.7)
+
+
+def formula_index(scale, folder):
+    """The peak memory is that of the command, which has a process of its own."""
+    path, rulebook, output = folder / "history.db", folder / "calm.toml", folder / "levels.csv"
+    history = eventful(*shape(max(scale, 0.01)))
+    _store(history, path)
+    count, first = len(history.prices.ids) // 5, history.prices.days[4 * QUARTER + 1]
+    rulebook.write_text(_LOW_VOLATILITY.format(base=first, count=count))
+    arguments = "-m", "indexadmin", "index", "backtest", path, rulebook
+    whole, held = timed(lambda: python(*arguments, output=output))
+
+    def run():
+        with Workspace.open(path) as workspace:
+            result = workspace.backtests.run(rulebook)
+            assert result.caveats + result.notes  # The data is checked when these are read.
+            return result
+
+    seconds, result = best(run, scale)
+    _must_agree(pd.read_csv(output)[_RETURNS], result.levels[_RETURNS])
+    for review in result.simulated.reviews[:: len(result.simulated.reviews) // 4 + 1]:
+        _must_agree(review.outcome.weights, _low_volatility(history, review.reference, count))
+    job, target = "A formula index backtested in the workspace", "under 5 s and 1.5 GB"
+    beside = f"the whole `index backtest` process {duration(whole)}"
+    yield Result(job, history.size, seconds, beside, target, seconds < 5 and held < 1.5e9, held)
 
 
 def from_csv(scale, folder):
