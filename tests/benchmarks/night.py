@@ -20,7 +20,7 @@ from indexadmin.core.simulation.tolerances import RECOMMENDED
 from indexadmin.store.tables.rulebooks import RulebookVersion
 from indexadmin.store.tables.runs import Delivery
 from tests.benchmarks import daily
-from tests.benchmarks.measuring import Result, best, duration, python, scaled, timed
+from tests.benchmarks.measuring import Result, duration, python, scaled, timed
 from tests.committee import PASSPHRASE, USERS, file
 
 BASE, LAST = date(2024, 6, 21), date(2024, 7, 12)
@@ -79,24 +79,23 @@ def csv_files(scale, folder):
     family = Family(folder / "family.db", *_shape(60, scale))
     family.calculate(LAST)
 
-    def export():
-        shutil.copy(family.path, folder / "unexported.db")
+    def export(out):
+        """Ours and pandas' straight after it, each into a new folder."""
+        shutil.copy(family.path, before := folder / "unexported.db")
         with family.opened(LAST) as workspace:
-            files = workspace.levels.files
-            seconds, paths = timed(lambda: files.daily(folder=folder / "out", formats=["csv"]))
-            copy = workspace.publications.save_copy(len(paths), folder / "copies")
+            ours, paths = timed(lambda: workspace.levels.files.daily(folder=out, formats=["csv"]))
+            copy = workspace.publications.save_copy(len(paths), out / "pandas")
         assert copy.read_bytes() == paths[-1].read_bytes()
-        growth = family.path.stat().st_size - (folder / "unexported.db").stat().st_size
-        shutil.copy(folder / "unexported.db", family.path)
-        return seconds, paths, growth
+        growth = family.path.stat().st_size - before.stat().st_size
+        shutil.copy(before, family.path)
+        tables = {out / "pandas" / path.name: pd.read_csv(path) for path in paths}
+        _must_hold_the_closes(family, list(tables.values())[1], "ID", "Price")
+        theirs, _ = timed(lambda: [each.to_csv(path, index=False) for path, each in tables.items()])
+        return ours / theirs, ours, theirs, paths, growth
 
-    seconds, paths, growth = min(export() for _ in range(3 if scale == 1 else 1))
-    tables = {path.name: pd.read_csv(path, float_precision="round_trip") for path in paths}
-    _must_hold_the_closes(family, tables[f"{LAST:%Y%m%d}_index-0_close.csv"], "ID", "Price")
-    theirs, _ = best(
-        lambda: [table.to_csv(folder / name, index=False) for name, table in tables.items()], scale
-    )
-    ratio, size = seconds / theirs, f"{family.size}, {len(paths)} files"
+    runs = sorted(export(folder / str(run)) for run in range(5 if scale == 1 else 1))
+    ratio, seconds, theirs, paths, growth = runs[len(runs) // 2]
+    size = f"{family.size}, {len(paths)} files"
     beside = f"`to_csv` of the same rows {duration(theirs)} (we take {ratio:.2f} times that)"
     zipped = sum(len(gzip.compress(path.read_bytes())) for path in paths)
     beside += f"; the workspace grows {growth / 1e6:.2f} MB, {growth / zipped:.2f} times the files"
