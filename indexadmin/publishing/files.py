@@ -109,7 +109,8 @@ def staging() -> Iterator[Callable[[Path, bytes, str], None]]:
 def _stage(partial: Path, path: Path, content: bytes) -> None:
     try:
         _check_replaceable(path)
-        path.parent.mkdir(parents=True, exist_ok=True)
+        if not path.parent.is_dir():
+            path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("xb") as file:
             file.write(content)
             file.flush()
@@ -119,10 +120,10 @@ def _stage(partial: Path, path: Path, content: bytes) -> None:
 
 
 def _check_replaceable(path: Path) -> None:
-    if path.is_dir():
-        raise _refusal(path, "it is a folder")
     if not path.exists():
         return
+    if path.is_dir():
+        raise _refusal(path, "it is a folder")
     # On a share, or outside Windows, these are the only sign that someone has the file open.
     for lock in (f"~${path.name}", f".~lock.{path.name}#"):
         if path.with_name(lock).exists():

@@ -9,7 +9,6 @@ from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from itertools import compress
-from operator import itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -199,15 +198,6 @@ class Store:
                 f'SELECT count(*){counts} FROM "{row_type.table}" WHERE {condition}', arguments
             ).fetchone()
         return list(compress(columns, found))
-
-    def sparse_values(
-        self, row_type: type[Row], columns: Sequence[str], **where: Any
-    ) -> list[tuple[Any, ...]]:
-        """`values`, sooner for many rows of several columns, most of which are empty."""
-        filled = self.filled(row_type, columns, **where)
-        spread = itemgetter(*(filled.index(each) + 1 if each in filled else 0 for each in columns))
-        rows = self.stream(row_type, filled or ["rowid"], **where)
-        return list(map(spread, map((None,).__add__, rows)))
 
     def summary(self, row_type: type[Row], **where: Any) -> tuple[int, str]:
         """How many rows there are, and their digest. Empty columns are not read."""

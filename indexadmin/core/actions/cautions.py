@@ -71,8 +71,9 @@ class _Trial:
 
     def against_prices(self) -> Iterator[Caution]:
         # A new split can also make that day's approved dividend impossible.
-        blamed = dict(zip(self._moment[self._new], self._actions.source[self._new], strict=True))
-        concerned = np.isin(self._moment, self._moment[self._new])
+        blaming = self._new & _among(self._moment, self._moment[~self._new])
+        blamed = dict(zip(self._moment[blaming], self._actions.source[blaming], strict=True))
+        concerned = self._new | _among(self._moment, self._moment[blaming])
         rows = np.flatnonzero(concerned & self._of(*REPRICING))
         for row in [*rows, *self._doubtful(np.flatnonzero(concerned & self._of("dividend")))]:
             at = int(self._actions.source[row] if self._new[row] else blamed[self._moment[row]])
@@ -123,7 +124,7 @@ class _Trial:
         actions, dividends = self._actions, self._moment[self._of("dividend")]
         rows = np.flatnonzero(self._new & self._of("dividend_correction"))
         earlier = (actions.ex_date[rows] - actions.reference_date[rows]).astype(np.int64)
-        for row in rows[~np.isin(self._moment[rows] - earlier, dividends)]:
+        for row in rows[~_among(self._moment[rows] - earlier, dividends)]:
             day = words.day(as_date(actions.reference_date[row]))
             yield Caution(int(actions.source[row]), f"{actions.id(row)} has no dividend on {day}.")
 
@@ -231,3 +232,8 @@ class _LastRates(ExchangeRates):
             with suppress(Refusal):
                 return self._known.rate(base, quote, when)
         return math.nan
+
+
+def _among(values: Ints, others: Ints) -> Mask:
+    """`np.isin`, which is ten times slower on a long history."""
+    return pd.Index(values).isin(others)

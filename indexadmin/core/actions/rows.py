@@ -92,7 +92,8 @@ def to_table(actions: Iterable[Action]) -> pd.DataFrame:
 
 def in_full(table: pd.DataFrame) -> pd.DataFrame:
     """A table of actions with every column, and no others."""
-    return table.reindex(columns=list(COLUMNS)).astype(DTYPES)
+    table = table.reindex(columns=list(COLUMNS))
+    return table.astype({k: dtype for k, dtype in DTYPES.items() if table[k].dtype != dtype})
 
 
 def place(action: Action) -> tuple[date, int, str]:

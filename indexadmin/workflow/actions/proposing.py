@@ -209,7 +209,7 @@ class _ActionProposer(Proposer):
 @cached()
 def _fingerprint(known: Known, proposal: int) -> str:
     columns = ["action", "change", *COLUMNS]
-    return fingerprint(known.store.sparse_values(ActionTerms, columns, proposal=proposal))
+    return fingerprint(known.store.values(ActionTerms, columns, proposal=proposal))
 
 
 def _as_table(actions: Given) -> pd.DataFrame:

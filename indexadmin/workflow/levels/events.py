@@ -7,6 +7,7 @@ figures before and after.
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -101,9 +102,14 @@ def _ahead(
         due = effective and new and day < change.ex_date <= until
         if due and (change.ex_date <= opens or change.ex_date in announced):
             ahead.append(change)
-    for each in ahead:
-        row = each.to_row() | {"terms": each.describe()}
-        yield row | ({"new_ticker": row["value"]} if each.type == "ticker_change" else {})
+    yield from (dict(_of_action(each)) for each in ahead)
+
+
+@lru_cache(10_000)
+def _of_action(action: Action) -> Event:
+    """Kept, since the same action is in the files of many indices."""
+    row = action.to_row() | {"terms": action.describe()}
+    return row | ({"new_ticker": row["value"]} if action.type == "ticker_change" else {})
 
 
 @cached(keep=1)
