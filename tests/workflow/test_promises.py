@@ -1,4 +1,4 @@
-"""The three promises hold, in whatever order honest staff do things.
+"""The three promises hold, in whatever order staff do things, and a held day is never released.
 
 Each run starts on Friday 15 March 2024, with the first reviews of `top-3` and its child approved
 for that close. A third index is derived from the first.
@@ -7,6 +7,7 @@ for that close. A third index is derived from the first.
 import shutil
 from datetime import UTC, datetime
 from io import BytesIO
+from math import nan
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -18,8 +19,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from indexadmin import Refusal, Workspace
 from indexadmin.core.actions import from_row
+from indexadmin.store.tables.audit import AuditEntry
+from indexadmin.workflow.today import gate
 from tests.committee import PASSPHRASE, UNIVERSE, file
-from tests.workflow.levels.desk import START, EndOfDay, march
+from tests.workflow.levels.desk import AS_WRITTEN, START, EndOfDay, march
 
 INDEX, CHILD, DERIVED = INDICES = "top-3", "child", "twice"
 DAYS = pd.bdate_range(march(15), periods=40).date.tolist()
@@ -72,6 +75,7 @@ def answers(workspace):
         workspace.actions.table().to_csv(),
         levels(workspace),
         workspace.levels.restatement().table.to_csv(),
+        [each.title for each in gate.held_days(workspace.known)],
         workspace.publications.register().table.to_csv(),
     ]
     for review in workspace.reviews.all():
@@ -124,7 +128,7 @@ class Staff(RuleBasedStateMachine):
 
     def load_closes(self, login, day, closes):
         text = "date,id,close\n" + "".join(f"{day},{id},{closes[id]}\n" for id in closes)
-        self.do(login, lambda w: w.data.load("prices", file(text)))
+        self.do(login, lambda w: w.data.load("prices", file(text), answers=AS_WRITTEN))
 
     @rule(who=analysts, days=st.integers(0, 2), rise=picks)
     def end_of_day(self, who, days, rise):
@@ -133,6 +137,33 @@ class Staff(RuleBasedStateMachine):
             closes = dict(zip("ABCDE", START, strict=True)) | {"D": 10 + 2 * rise, "KID": 1}
             self.load_closes(who, self.day(), closes | {"A": 40 + self.today})
         self.do(who, lambda w: w.levels.calculate())
+
+    @rule(who=analysts, id=securities, fault=st.sampled_from(["mistyped", "cut short", "misdated"]))
+    def end_of_day_with_a_bad_file(self, who, id, fault):
+        self.today += 1
+        closes = dict(zip("ABCDE", START, strict=True))
+        if fault == "mistyped":
+            self.load_closes(who, self.day(), closes | {id: 1000 * closes[id]})
+        elif fault == "cut short":
+            self.load_closes(who, self.day(), {id: closes[id]})
+        else:
+            self.load_closes(who, self.day(5), closes)
+        self.do(who, lambda w: w.levels.calculate())
+
+    @rule(who=analysts, number=picks, outcome=outcomes)
+    def confirm_an_exception(self, who, number, outcome):
+        def confirm(workspace):
+            ref = pick(workspace.gate.exceptions().table["ref"], number)
+            return workspace.gate.propose_confirmation(ref, reason="Checked.")
+
+        self.propose(who, outcome, confirm)
+
+    @rule(who=analysts, back=st.integers(0, 2), outcome=outcomes)
+    def retract(self, who, back, outcome):
+        since = self.day(-back)
+        self.propose(
+            who, outcome, lambda w: w.gate.propose_retraction(since=since, reason="Wrong.")
+        )
 
     @rule(who=analysts, security=securities, back=st.sampled_from([0, 1, 2, 99]), close=picks)
     def correct_a_close(self, who, security, back, close):
@@ -247,12 +278,15 @@ class Staff(RuleBasedStateMachine):
         now, desk = levels(self.max), self.max.proposals
         if changed := {key for key, level in self.published.items() if now.get(key) != level}:
             approved = {}
-            for each in desk.all("restatement"):
+            for each in desk.all("restatement") + desk.all("retraction"):
                 if each.status == "approved" and each.decision.entry == self.max.revision:
                     for row in desk.details(each.id)[1].table.to_dict("records"):
                         approved[row["index"], row["date"].date(), row["series"]] = row["new"]
             for key in changed:
-                assert now[key] == pytest.approx(approved[key], rel=1e-9)
+                assert now.get(key, nan) == pytest.approx(approved[key], rel=1e-9, nan_ok=True)
+        if self.published and self.max.store.latest(AuditEntry).action == "Calculate":
+            for index, day in {key[:2] for key in now.keys() - self.published.keys()}:
+                must_have_passed(self.max, index, day)
         self.published = now
 
     def teardown(self):
@@ -261,6 +295,26 @@ class Staff(RuleBasedStateMachine):
         for workspace in self.copies.values():
             workspace.close()
         shutil.rmtree(self.folder)
+
+
+def must_have_passed(workspace, index, day):
+    """The faults that are always held, found again from the published tables."""
+    assert day <= workspace.today
+    if index == DERIVED:
+        assert day <= workspace.levels.calculated_to(INDEX)
+        return
+    approved = (e for e in workspace.proposals.all("confirmation") if e.status == "approved")
+    sheets = (workspace.proposals.details(each.id)[0].table for each in approved)
+    confirmed = {(row.date.date(), row.check) for each in sheets for row in each.itertuples()}
+    published, closes = workspace.levels.of(index), workspace.market.prices(None, workspace.today)
+    closes = pd.DataFrame(closes.close, closes.days.tolist(), closes.ids)
+    weights = published.constituents(day).set_index("id")["weight"]
+    ratios = (closes / closes.ffill().shift()).reindex([day], columns=weights.index).iloc[0]
+    exits = published.flags(day, day).query("flag == 'exit price'")["id"]
+    assert not (ratios.drop(exits) > 500).any() or (day, "hundredfold") in confirmed
+    carried = published.flags(day, day).query("flag == 'carried price'")["id"]
+    if weights[carried].sum() > 0.5 + 1e-9 and (day, "coverage") not in confirmed:
+        assert (closes.index > day).any()
 
 
 def check_the_record(workspace):

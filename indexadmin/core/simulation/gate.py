@@ -64,12 +64,14 @@ class DayException(NamedTuple):
     finding: Finding
     effect: float = math.nan
     """On the level, in basis points. For missing closes or constituents, their weight."""
+    covers: str = ""
+    """What a confirmation is bound to, where other corrections could change the detail."""
 
     @property
     def key(self) -> Key:
         """A security's close is confirmed once, for every index that holds it."""
         found = self.finding
-        return found.date, found.id or self.index_id, found.check, found.detail
+        return found.date, found.id or self.index_id, found.check, self.covers or found.detail
 
 
 Found = Iterator[DayException]
@@ -89,7 +91,7 @@ class Gate:
     ) -> None:
         self._simulator, self._family, self._source = simulator, simulator.family, simulator.source
         self.tolerances, self.today = tolerances, today
-        self._is_confirmed, self._second_source = is_confirmed, second_source
+        self.is_confirmed, self._second_source = is_confirmed, second_source
         self._official = official
         self._size = JUMP if tolerances.move_bp is None else LARGE_MOVE
         self._checked: dict[AlignedMarketData, set[str]] = defaultdict(set)
@@ -193,7 +195,7 @@ class Gate:
         return self._open(found)
 
     def _open(self, found: Iterable[DayException]) -> list[DayException]:
-        return [each for each in found if not self._is_confirmed(each.key)]
+        return [each for each in found if not self.is_confirmed(each.key)]
 
     def _not_finite(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:
         """A derived index's working figures may be blank, as before a volatility is known."""
@@ -330,7 +332,8 @@ class Gate:
                     f"no close for {words.listing(largest, most=4)}."
                 )
                 finding = Finding(days.day_of(row), "", "coverage", detail)
-                yield DayException(index, finding, float(days.weights[row, slots].sum()) * 10_000)
+                weight = float(days.weights[row, slots].sum())
+                yield DayException(index, finding, weight * 10_000, " ".join(days.ids[slots]))
 
     def _priced_later(self, days: ProvisionalDays) -> bool:
         """Whether half of the weight is priced on a day beyond those that were asked for."""

@@ -209,7 +209,7 @@ class RestatedLevel(Row, table="restated_levels", indexed=("proposal",)):
 
 @dataclass(frozen=True)
 class HeldDays(Row, table="held_days"):
-    """All that a calculation held back. The latest row stands."""
+    """All that a calculation held back, for the record."""
 
     indices: tuple[Json, ...]
     """Each with its `index`, first held `date`, provisional `level` and `reason`."""
@@ -225,4 +225,4 @@ class ConfirmedException(Row, table="confirmed_exceptions", indexed=("date",)):
     """A security, currency or series, or else the index."""
     kind: str
     detail: str
-    """It quotes the figures, so another figure on the same day is not confirmed."""
+    """The figures, or the missing closes. Any others on the same day are not confirmed."""

@@ -204,12 +204,12 @@ class _Story:
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 
     def mistype(self) -> None:
-        """One of the last closes has its decimal point in the wrong place, so the day is held."""
+        """One of the last closes is 30% too high, so the day is held."""
         analyst, security = self.analyst, self.market.securities["id"][40]
         closes = self.market.closes.tail(1).reset_index()
         analyst.settings.change(tolerances=RECOMMENDED)
         analyst.data.load("prices", _file("second-source", closes), second_source=True)
-        closes[security] = (10 * closes[security]).round(1)
+        closes[security] = (1.3 * closes[security]).round(2)
         analyst.data.load("prices", _file("last-closes", closes))
 
     def _meet(self) -> None:

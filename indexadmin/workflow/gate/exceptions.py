@@ -75,7 +75,7 @@ class Exceptions(Proposer):
 
     def on_approval(self, proposal: Proposal) -> None:
         for each in proposal.terms.payload["exceptions"]:
-            key = date.fromisoformat(each["date"]), each["subject"], each["check"], each["detail"]
+            key = date.fromisoformat(each["date"]), each["subject"], each["check"], each["covers"]
             self._connection.entry.add(ConfirmedException(proposal.id, *key))
 
     def _found(self, until: date | None = None) -> dict[str, Json]:
@@ -93,16 +93,17 @@ class Exceptions(Proposer):
 
 
 def _as_json(alike: list[DayException]) -> Json:
-    day, subject, check, detail = alike[0].key
+    day, subject, check, covers = alike[0].key
     alike = sorted(alike, key=lambda each: -abs(each.effect))
     return {
-        "ref": fingerprint(day.isoformat(), subject, check, detail)[:10],
+        "ref": fingerprint(day.isoformat(), subject, check, covers)[:10],
         "date": day.isoformat(),
         "check": check,
         "id": alike[0].finding.id,
         "subject": subject,
         "effect_bp": alike[0].effect if math.isfinite(alike[0].effect) else None,
-        "detail": detail,
+        "detail": alike[0].finding.detail,
+        "covers": covers,
         "indices": [each.index_id for each in alike],
     }
 

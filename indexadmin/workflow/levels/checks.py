@@ -19,12 +19,14 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.market import Market
 from indexadmin.core.simulation.backtest import regular_reviews
 from indexadmin.core.simulation.data_checks import STALE_HISTORY, Finding, check_prices, check_rates
+from indexadmin.core.simulation.gate import DayException
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.core.snapshot import edition_on
 from indexadmin.store.tables.reviews import ReviewDraft
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels import restating, starting
 from indexadmin.workflow.levels.end_of_day import Report, latest_data
+from indexadmin.workflow.levels.held import gate
 from indexadmin.workflow.review_calculation import unanswered_breach
 
 _DAY = timedelta(1)
@@ -55,9 +57,11 @@ def findings(known: Known, until: date | None, reports: Iterable[Report]) -> lis
     until = min(until or latest, latest, known.today)
     due = list(_due(known, until))
     concerned: dict[Finding, dict[str, None]] = defaultdict(dict)
+    is_confirmed = gate(known, Simulator(known.membership)).is_confirmed
     for check in (_market, _untaxed, _reviews, _undecided, _set_aside, _breaches, _restatements):
         for finding, index in check(known, due, until):
-            concerned[finding] |= {index: None} if index else {}
+            if not is_confirmed(DayException(index, finding).key):
+                concerned[finding] |= {index: None} if index else {}
     stopping = {finding for finding in concerned if finding.check in STOPPING}
     explained = {index for finding in stopping for index in concerned[finding]}
     for report in reports:

@@ -106,6 +106,13 @@ def inspect(known: Known, until: date | None = None, progress: Progress = silent
     )
 
 
+def holds(known: Known) -> list[held.Hold]:
+    """What a calculation would hold now. Those with an exception of their own come first."""
+    if known.data.span("prices", "series") is None:
+        return []
+    return list(_holds(sorted(inspect(known), key=lambda each: not each.exceptions)))
+
+
 def calculate(
     connection: Connection,
     known: Known,
@@ -127,9 +134,9 @@ def calculate(
                     "Levels were calculated",
                     lambda each: each.terms.kind in ("restatement", "retraction"),
                 )
-        holds = list(_holds(reports))
-        if held.record(entry, known, holds):
-            said.append(f"held {words.count(len(holds), 'index', 'indices')}")
+        kept_back = list(_holds(reports))
+        if held.record(entry, known, kept_back):
+            said.append(f"held {words.count(len(kept_back), 'index', 'indices')}")
         entry.summary = entry.summary or words.capitalised(", and ".join(said))
         if entry.written and not entry.summary:
             entry.summary = "Calculated, with no day to release or hold"

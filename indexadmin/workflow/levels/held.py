@@ -8,7 +8,6 @@ import pandas as pd
 
 from indexadmin.core.prices import Prices
 from indexadmin.core.reconciling.levels import Official
-from indexadmin.core.sheet import Column, Sheet
 from indexadmin.core.simulation.gate import DayException, Gate, Key
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.core.simulation.tolerances import Tolerances
@@ -17,13 +16,6 @@ from indexadmin.store.tables.data import SecondClose
 from indexadmin.store.tables.levels import ConfirmedException, HeldDays
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.published import Published
-
-_COLUMNS = (
-    Column("index", "Index"),
-    Column("date", "Held from", "date"),
-    Column("level", "Provisional level", "level"),
-    Column("reason", "Reason"),
-)
 
 
 class Hold(NamedTuple):
@@ -69,32 +61,18 @@ def open_is_held(known: Known, index: str, day: date) -> bool:
     return bool(at_next_open(known, gate(known, Simulator(known.membership)), index))
 
 
-def holds(known: Known) -> list[Hold]:
-    """What the last calculation held back."""
-    row = known.store.latest(HeldDays)
-    return [
-        Hold(each["index"], date.fromisoformat(each["date"]), each["level"], each["reason"])
-        for each in (row.indices if row else ())
-    ]
-
-
-def held_days(known: Known) -> Sheet:
-    """The same as a table, with the indices' names."""
-    rows = [(known.rulebooks.get(index).name, *rest) for index, *rest in holds(known)]
-    return Sheet.of_rows("Held days", rows, _COLUMNS)
-
-
-def record(entry: Entry, known: Known, now: list[Hold]) -> bool:
-    """Writes nothing if the same is held as before. Returns whether it wrote of a new hold."""
-    if now == holds(known):
-        return False
-    rows = (
+def record(entry: Entry, known: Known, holds: list[Hold]) -> bool:
+    """Writes nothing if the same was held last time. Returns whether it wrote of a hold."""
+    rows = tuple(
         {"index": index, "date": day.isoformat(), "level": level, "reason": reason}
-        for index, day, level, reason in now
+        for index, day, level, reason in holds
     )
-    entry.add(HeldDays(tuple(rows)))
-    entry.indices.update(each.index_id for each in now)
-    return bool(now)
+    before = known.store.latest(HeldDays)
+    if rows == (before.indices if before else ()):
+        return False
+    entry.add(HeldDays(rows))
+    entry.indices.update(each.index_id for each in holds)
+    return bool(holds)
 
 
 def _second_source(known: Known, start: date, end: date) -> Prices:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.held import held_days
+from indexadmin.workflow.levels.end_of_day import holds
 
 _BREACHES = (
     Column("index", "Index"),
@@ -13,6 +13,17 @@ _BREACHES = (
     Column("effective", "Due after the close on", "date"),
     Column("review", "Review"),
 )
+_HELD = (
+    Column("index", "Index"),
+    Column("date", "Held from", "date"),
+    Column("level", "Provisional level", "level"),
+    Column("reason", "Reason"),
+)
+
+
+def held_days(known: Known) -> Sheet:
+    rows = [(known.rulebooks.get(index).name, *rest) for index, *rest in holds(known)]
+    return Sheet.of_rows("Held days", rows, _HELD)
 
 
 def cap_breaches(known: Known) -> Sheet:

@@ -11,9 +11,9 @@ from indexadmin.core.levels.history import History
 from indexadmin.core.reconciling.causes import OurDay
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels import held
 from indexadmin.workflow.levels.as_published import AsPublished
 from indexadmin.workflow.levels.derived import Derivations
+from indexadmin.workflow.levels.end_of_day import holds
 from indexadmin.workflow.levels.published import Published
 
 
@@ -22,7 +22,7 @@ class Ours:
         self._known, self.index = known, index
         self.published = Published(known, index)
         self.released_to = self.published.day()
-        self._is_held = any(each.index_id == index for each in held.holds(known))
+        self._is_held = any(each.index_id == index for each in holds(known))
 
     @cached_property
     def levels(self) -> pd.DataFrame:

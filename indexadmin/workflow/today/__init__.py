@@ -28,7 +28,6 @@ class Alerts:
             partial(moving_in.not_started, known),
             partial(checks.ex_dates, known),
             partial(checks.committee, known),
-            partial(gate.held_days, known),
             partial(gate.wrong_files, known),
             partial(gate.no_tolerances, known),
             partial(controls.marked_approvals, known),
@@ -37,6 +36,7 @@ class Alerts:
         ]
         self._slow = [
             partial(checks.cap_breaches, known, levels),
+            partial(gate.held_days, known),
             partial(checks.end_of_day, known, levels),
             partial(checks.late_inputs, known, levels),
             partial(moving_in.parallel_gaps, known),

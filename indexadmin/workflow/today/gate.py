@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from indexadmin.core import words
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.held import holds
+from indexadmin.workflow.levels.end_of_day import holds
 from indexadmin.workflow.publications.superseding import not_reissued
 from indexadmin.workflow.today.alert import Alert
 from indexadmin.workflow.today.controls import SHOWN_FOR
@@ -13,8 +13,7 @@ from indexadmin.workflow.today.controls import SHOWN_FOR
 def held_days(known: Known) -> Iterator[Alert]:
     if held := holds(known):
         names = words.listing((known.rulebooks.get(each.index_id).name for each in held), most=2)
-        first = min(held, key=lambda each: (each.reason.startswith("It depends"), each.day))
-        yield Alert("Data", "Now", first.day, f"Held: {names}", first.reason, "calculate")
+        yield Alert("Data", "Now", held[0].day, f"Held: {names}", held[0].reason, "calculate")
 
 
 def wrong_files(known: Known) -> Iterator[Alert]:

@@ -2,12 +2,15 @@
 
 from datetime import UTC, date, datetime
 
+import numpy as np
 import pytest
 from pytest import approx
 
 from indexadmin import Refusal
+from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.core.simulation.tolerances import RECOMMENDED
-from indexadmin.workflow.levels.held import held_days
+from indexadmin.workflow.levels import held
+from indexadmin.workflow.meetings.exceptions import held_days
 from tests.committee import AS_OF, UNIVERSE
 from tests.workflow.levels.desk import START, WEEK, action, march
 
@@ -77,7 +80,7 @@ def test_a_confirmation_needs_a_second_person_and_covers_only_that_figure(eod):
     proposal = confirm(eod)
     assert eod.max.proposals.details(proposal)[0].table["indices"].tolist() == ["child top-3"]
     eod.max.proposals.approve(proposal)
-    assert exceptions(eod) == []
+    assert exceptions(eod) == [] and eod.levels.checks().table.empty
     eod.closes({18: (4200, 30, 15, 10, 5)})
     assert exceptions(eod) == [(18, "hundredfold", "A")]
     eod.closes({18: (4100, 30, 15, 10, 5)})
@@ -101,6 +104,16 @@ def test_days_after_the_last_that_is_half_priced_are_held(eod):
     table = eod.ann.gate.exceptions().table.query("indices == 'top-3'").sort_values("date")
     assert table["effect_bp"].tolist() == approx([450 / 0.085, 10_000, 550 / 0.085])
     assert eod.calculate().loc["top-3", "date"].day == 18
+    eod.max.proposals.approve(confirm(eod))
+    eod.closes({19: (41,)}, "A")  # The weights change, but the same closes are missing.
+    assert exceptions(eod) == []
+
+
+def test_a_level_that_is_not_finite_is_held(eod):
+    gate = held.gate(eod.ann.known, Simulator(eod.ann.membership))
+    figures = {"level": np.array([100, 101.0]), "divisor": np.array([8.5, np.inf])}
+    (found,) = gate.of_levels("top-3", [march(18), march(19)], figures)
+    assert found.finding[:3] == (march(19), "", "not finite")
 
 
 def abroad(eod):

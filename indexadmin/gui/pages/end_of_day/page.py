@@ -137,7 +137,8 @@ class EndOfDayPage(Page):
         facts = [f"Data to {words.day(read.latest)}"]
         facts += [f"released to {words.day(read.released_to)}"] if read.released_to else []
         self.header.set("End of day", "  ·  ".join(facts))
-        self.release.setEnabled(bool(table["days"].any()))
+        # A derived index starts by itself with a release, even if no other has a new day.
+        self.release.setEnabled(bool(table["days"].any() or "Not started" in set(table["status"])))
         self._conclude(read)
 
     def _conclude(self, read: _Read) -> None:
@@ -150,7 +151,8 @@ class EndOfDayPage(Page):
             said.append(f"Correct or confirm {words.count(exceptions, 'exception')}.")
         if ready:
             said.append(f"{words.count(ready, 'index has', 'indices have')} days ready to release.")
-        if warnings := int((~checks["stops"] & (checks["check"] != "restatement")).sum()):
+        warnings = int((~checks["stops"] & (checks["check"] != "restatement")).sum())
+        if warnings and not exceptions:
             said.append(f"The checks have {words.count(warnings, 'warning')}.")
         step: Action | None = None
         if read.waiting:
