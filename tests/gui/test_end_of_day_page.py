@@ -135,6 +135,9 @@ def test_days_are_retracted_and_their_files_reissued(window, eod, chosen, tmp_pa
     click(dialog(window), "Approve")
     assert eod.levels.calculated_to("top-3") == march(18)
     sign_in(window, USERS[0])
+    assert cells(page.exceptions.table, "check") == ["Retracted level"]
+    eod.closes({19: (45,)}, "A")
+    page = visit(window, "end_of_day", "restatement")
     click(page, "Release")
     chosen.append(tmp_path / "again")
     click(page.restatements, "Reissue the files…")

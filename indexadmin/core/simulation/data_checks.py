@@ -3,6 +3,7 @@
 The checks table, the gate (`gate.py`) and a backtest's warnings all come from here.
 """
 
+import datetime as dt
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import date, timedelta
@@ -75,7 +76,7 @@ class Move(NamedTuple):
     why: str
 
     @classmethod
-    def of_close(cls, day: date, name: str, before: float, close: float, why: str) -> "Move":
+    def of_close(cls, day: dt.date, name: str, before: float, close: float, why: str) -> "Move":
         if before / HUNDREDFOLD < close < before * HUNDREDFOLD:
             return cls(day, name, before, close, "jump", f" ({close / before - 1:+.0%}), {why}.")
         hint = ". Is one of them in a minor unit, such as pence?"
@@ -195,7 +196,7 @@ def price_moves(
 def series_moves(name: str, days: Days, values: Floats) -> list[Move]:
     """The hundredfold moves of another provider's levels."""
     return [
-        Move.of_close(as_date(days[at + 1]), name, *values[at : at + 2].tolist(), "in one step")
+        Move.of_close(as_date(days[at + 1]), name, values[at], values[at + 1], "in one step")
         for at in np.flatnonzero(_moved(values[:-1], values[1:], HUNDREDFOLD - 1))
         if values[at] > 0 and values[at + 1] > 0
     ]

@@ -88,11 +88,12 @@ class Gate:
         is_confirmed: Callable[[Key], bool] = lambda key: False,
         second_source: Callable[[date, date], Prices] = lambda start, end: Prices.empty(),
         official: Callable[[str, date], Official | None] = lambda index, since: None,
+        retracted: Mapping[tuple[str, date], float] | None = None,
     ) -> None:
         self._simulator, self._family, self._source = simulator, simulator.family, simulator.source
         self.tolerances, self.today = tolerances, today
         self.is_confirmed, self._second_source = is_confirmed, second_source
-        self._official = official
+        self._official, self._retracted = official, retracted or {}
         self._size = JUMP if tolerances.move_bp is None else LARGE_MOVE
         self._checked: dict[AlignedMarketData, set[str]] = defaultdict(set)
         self._moves: dict[AlignedMarketData, dict[str, set[Move]]] = defaultdict(dict)
@@ -102,7 +103,13 @@ class Gate:
         self, index: str, days: Sequence[date], figures: Mapping[str, Floats]
     ) -> list[DayException]:
         """Of any index's new days. `figures` has its `level`, and any other series."""
-        checks = (self._not_finite, self._after_today, self._sign_off, self._parallel_run)
+        checks = (
+            self._not_finite,
+            self._after_today,
+            self._retracted_again,
+            self._sign_off,
+            self._parallel_run,
+        )
         return self._open(chain.from_iterable(check(index, days, figures) for check in checks))
 
     def of_holdings(
@@ -209,6 +216,17 @@ class Gate:
         for day in [day for day in days if day > self.today][:1]:
             detail = "There is data dated in the future. Withdraw its load."
             yield DayException(index, Finding(day, "", "future date", detail))
+
+    def _retracted_again(
+        self, index: str, days: Sequence[date], figures: Mapping[str, Floats]
+    ) -> Found:
+        """Otherwise the next run would undo a retraction whose cause is not corrected yet."""
+        for day, level in zip(days, figures["level"].tolist(), strict=True):
+            if (old := self._retracted.get((index, day))) is not None and math.isfinite(level):
+                places = self._source.rulebook(index).on(day).decimals
+                if math.isclose(rounded(level, places), old):
+                    detail = f"It closes at {level:,.4f}, the very level that was retracted."
+                    yield DayException(index, Finding(day, "", "retracted level", detail))
 
     def _sign_off(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:
         if self.tolerances.sign_off:

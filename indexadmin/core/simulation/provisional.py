@@ -107,7 +107,8 @@ class ProvisionalDays:
     def _excused(self) -> Mask:
         """Carried because the exchange was shut, or the security is suspended."""
         days, adjuster = self.data.days, self.data.adjuster
-        excused, gappy = np.zeros(self._carried.shape, bool), self._carried.any(axis=0)
+        excused = np.zeros(self._carried.shape, bool)
+        gappy: Mask = np.asarray(self._carried.any(axis=0))
         exchanges = self.engine.holdings.labels["exchange"]
         for exchange in set(exchanges[gappy]) - {""}:
             shut = closed_on(self.engine.lookups.calendar, exchange, days)

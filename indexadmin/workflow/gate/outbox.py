@@ -22,6 +22,7 @@ from indexadmin.workflow.gate.correcting import to_reissue
 from indexadmin.workflow.gate.inbox import Line
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.levels.files import KINDS, Files
+from indexadmin.workflow.publications.superseding import not_reissued
 
 MANIFEST = "manifest.csv"
 _FIRST_RUN = timedelta(7)
@@ -51,7 +52,12 @@ class Outbox:
 
     def send(self, formats: Sequence[Format], progress: Progress) -> Iterator[Line]:
         """A file that is held back or cannot be written stays owed."""
-        through, (owed, before) = self._known.revision, self._owed()
+        store, through = self._known.store, self._known.revision
+        last = store.latest(Delivery)
+        assert last is not None
+        marks = store.values(Superseded, ["proposal"], entry=Between(last.through + 1))
+        corrections = {proposal for (proposal,) in marks}
+        owed, before = self._owed(last, corrections)
         left, days = set(owed), sorted({day for day, _, _ in owed})
         for done, day in enumerate(days):
             indices = sorted({index for each, index, _ in owed if each == day})
@@ -74,21 +80,20 @@ class Outbox:
                 yield Line("send", str(day), "sent", f"{words.count(sent, 'file')}.")
         columns, since = ["file_name", "sha256"], Between(through + 1)
         issued = dict(self._known.store.values(Publication, columns, kind="daily", entry=since))
-        if issued:
-            self._write_manifest(issued)
-        if issued or left != before:
+        wrong = {e.file_name for n in corrections for e in not_reissued(self._known, n)}
+        if issued or wrong:
+            self._write_manifest(issued, wrong)
+        if issued or wrong or left != before:
             self._record(through, left, f"Sent {words.count(len(issued), 'file')} to the outbox")
 
-    def _owed(self) -> tuple[Owed, Owed]:
+    def _owed(self, last: Delivery, corrections: set[int]) -> tuple[Owed, Owed]:
         """Those of days released or restated since the last run; and those that it left over."""
         known, store = self._known, self._known.store
-        last = store.latest(Delivery)
-        assert last is not None
         since = Between(last.through + 1)
         left = {(date.fromisoformat(day), index, kind) for day, index, kind in last.owed}
         written = store.values(Level, ["index_id", "date"], entry=since)
         owed = left | self._files_of([(index, date.fromisoformat(day)) for index, day in written])
-        for (proposal,) in set(store.values(Superseded, ["proposal"], entry=since)):
+        for proposal in corrections:
             owed |= {(e.day, e.index_id, e.kind) for e in to_reissue(known, self._files, proposal)}
         days = sorted({day for day, _, _ in owed})
         rows = store.values(
@@ -102,13 +107,13 @@ class Outbox:
         kinds = {index: KINDS[:1] if e.on().derived else KINDS for index, e in adopted.items()}
         return {(day, index, kind) for index, day in days for kind in kinds.get(index, ())}
 
-    def _write_manifest(self, checksums: dict[str, str]) -> None:
-        """It lists the files of earlier runs too, for as long as they are in the outbox."""
+    def _write_manifest(self, checksums: dict[str, str], wrong: set[str]) -> None:
+        """It lists the files of earlier runs too, while they are there and not superseded."""
         path, earlier = self._folder / MANIFEST, {}
         try:
             if path.exists():
                 rows = csv.reader(path.read_text("utf-8", "replace").splitlines())
-                present = {each.name for each in self._folder.iterdir()}
+                present = {each.name for each in self._folder.iterdir()} - wrong
                 earlier = {row[0]: row[1] for row in rows if len(row) == 2 and row[0] in present}
         except OSError as error:
             raise Refusal(f"Cannot read {error.filename}: {error.strerror}.") from None

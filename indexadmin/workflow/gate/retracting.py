@@ -126,7 +126,7 @@ class Retractions(Proposer):
         known, tables = self._known, []
         for index, first in firsts.items():
             eve = day_before(known, index, first)
-            old = as_published(levels.get(known.store, index, eve and eve.date))
+            old = as_published(levels.get(known.store, index, eve.date if eve else None))
             gone = differences(known, index, old, old[:1], known.today)
             tables.append(gone.assign(index=index)[KEYS])
         return Restatement(pd.concat(tables, ignore_index=True), {})

@@ -20,10 +20,11 @@ from indexadmin.store.tables.levels import (
     OpeningHolding,
     ParallelRun,
     PublishedHoldings,
+    RestatedLevel,
     SavedClose,
     TakeOverTerms,
 )
-from indexadmin.store.tables.proposals import Decision
+from indexadmin.store.tables.proposals import Decision, Proposed
 
 
 class StoredLevels:
@@ -74,6 +75,14 @@ class StoredLevels:
     def official(self, index: str, since: date | None = None) -> pd.DataFrame:
         """The levels that were loaded for its parallel run, in the columns of `earlier`."""
         return levels.outside(self._store, OfficialLevel, index_id=index, date=Between(since))
+
+    def retracted(self) -> dict[tuple[str, date], float]:
+        """By index and day, the last level that an approved retraction took back."""
+        store = self._store
+        proposed = [number for (number,) in store.values(Proposed, ["id"], kind="retraction")]
+        approved = [number for number in proposed if self._is_approved(number)]
+        rows = store.select(RestatedLevel, proposal=approved, series=["price_return", "level"])
+        return {(each.index_id, each.date): each.old for each in rows}
 
     def last_run(self, index: str) -> Calculated | None:
         run = self._store.latest(Calculated, index_id=index)

@@ -133,7 +133,9 @@ class _Scope:
             yield from self._figures(load, before, after, last)
         elif load.kind == "members" and load.target in self._related:
             for day in (each for each in after.data.days(load) if each <= last):
-                old, new = (e.membership.on(load.target, day) or set() for e in (before, after))
+                old, new = (
+                    e.membership.on(load.target, day) or frozenset[str]() for e in (before, after)
+                )
                 name = f"Members of {after.rulebooks.get(load.target).name}"
                 yield from ((name, day, each, "In", "Out") for each in sorted(old - new))
                 yield from ((name, day, each, "Out", "In") for each in sorted(new - old))

@@ -39,8 +39,8 @@ def gate(known: Known, simulator: Simulator) -> Gate:
         run = known.levels.parallel_run(index)
         return Official(known.levels.official(index, since), run.tolerance) if run else None
 
-    second_source = partial(_second_source, known)
-    return Gate(simulator, tolerances, known.today, is_confirmed, second_source, official)
+    inputs = partial(_second_source, known), official, known.levels.retracted()
+    return Gate(simulator, tolerances, known.today, is_confirmed, *inputs)
 
 
 def at_next_open(known: Known, gate: Gate, index: str) -> list[DayException]:

@@ -74,6 +74,7 @@ def test_retracted_days_go_on_approval_and_can_be_calculated_again(eod, tmp_path
     (notice,) = eod.levels.files.notice(proposal, tmp_path, ["txt"])
     assert "A test file." in notice.read_text()
 
+    assert set(eod.calculate()["outcome"]) == {"held"}
     eod.approve(action(19, "B", "split", ratio=2))
     assert not eod.levels.restatement()
     eod.calculate()

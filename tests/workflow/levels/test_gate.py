@@ -144,6 +144,19 @@ def test_a_rate_that_is_inverted_or_beyond_belief_is_held(eod):
     assert eod.ann.gate.exceptions().table["effect_bp"].tolist() == approx([25 / 175 * 1e4])
 
 
+def test_an_inverted_rate_holds_a_currency_version(eod):
+    eod.load("fx", "date,base,quote,rate\n2024-03-15,EUR,USD,1.1\n2024-03-18,EUR,USD,0.91\n")
+    document = {"name": "Euros", "currency": "EUR", "base": {"date": march(15), "value": 100}}
+    formula = {"method": "currency", "underlying": "top-3"}
+    eod.committee.add_index("euros", document | {"derived": formula})
+    eod.closes({18: START})
+    assert eod.calculate()["outcome"].pipe(lambda e: e[e == "held"]).index.tolist() == ["euros"]
+    eod.ann.gate.correct_rate("USD", "EUR", march(18), 1 / 1.21, "It was inverted.")
+    assert exceptions(eod) == []
+    eod.calculate()
+    assert eod.published("euros", "level") == approx([100, 100 / 1.1])
+
+
 def test_a_future_date_cannot_be_confirmed_and_keeps_back_no_real_day(eod):
     eod.closes(WEEK)
     (load,) = eod.load("prices", "date,id,close\n2027-03-18,C,15\n")

@@ -74,6 +74,9 @@ def test_a_held_day_goes_out_once_corrected_and_a_restated_one_goes_out_again(eo
     eod.restate()
     assert night.run().problems == [] and night.days() == [15, 18]
     assert "105.88" in (night.outbox / "20240318_top-3_levels.csv").read_text()  # 900 / 8.5
+    eod.max.proposals.approve(eod.ann.gate.propose_retraction(since=march(18), reason="A test."))
+    assert "Retracted level" in night.run().problems[0]
+    assert "20240318" not in (night.outbox / "manifest.csv").read_text()
 
 
 def test_files_that_are_unknown_bad_or_unfinished_are_reported_and_the_rest_go_on(eod, night):

@@ -108,8 +108,9 @@ class Findings(QWidget):
         exceptions = [each for each in chosen if "ref" in each]
         waiting = sorted({int(e["proposal"]) for e in exceptions if pd.notna(e["proposal"])})
         new = [e for e in exceptions if pd.isna(e["proposal"]) and e["check"] not in UNCONFIRMABLE]
-        decide = "Read and decide…", partial(open_proposals, self._page, waiting)
-        return [decide] * bool(waiting) + [("Confirm…", partial(self._confirm, new))] * bool(new)
+        decide: Choice = "Read and decide…", partial(open_proposals, self._page, waiting)
+        confirm: Choice = "Confirm…", partial(self._confirm, new)
+        return [decide] * bool(waiting) + [confirm] * bool(new)
 
     def _confirm(self, found: list[Row]) -> None:
         gate, refs = self._workspace.gate, [each["ref"] for each in found]
