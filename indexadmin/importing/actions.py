@@ -33,6 +33,8 @@ def settle(records: Records) -> None:
     """Each row becomes its actions, whose terms are checked against their types."""
     records.require("ex_date")
     _ratio_from_two_columns(records)
+    if {"stock_ratio", "reserve_ratio"} <= {*records.frame}:  # Chinese issuers have two sources.
+        records.frame["stock_ratio"] = records.frame[["stock_ratio", "reserve_ratio"]].sum(axis=1)
     if "type" in records.frame and "special_amount" in records.frame:
         cause = "stands beside a type; give a special dividend a row of its own"
         records.reject(records.frame["special_amount"] > 0, "special_amount", cause)
@@ -133,7 +135,11 @@ def _terms_from_one_column(records: Records, frame: pd.DataFrame) -> None:
     figures = pd.Series(numbers, frame.index, float)
     ratios = pd.Series(each_distinct(texts, lambda t: ratio_in(t, "point")), frame.index, float)
     cause = "could be shares after per share before, or the reverse; write it like 1:10 or 10:1"
-    records.reject((frame["type"] == "split") & (figures < 1), "value", cause)
+    if records.findings.vendor.new_per_held:
+        is_split |= frame["type"] == "spin_off"
+        frame["value"] = frame["value"].mask(frame["type"] == "delete")
+    else:
+        records.reject((frame["type"] == "split") & (figures < 1), "value", cause)
     amounts = shifted(figures.to_numpy(), records.minor_powers().to_numpy())
     frame["amount"] = np.where(is_cash, amounts, np.nan)
     frame["ratio"] = figures.fillna(ratios).where(is_split)
@@ -166,7 +172,7 @@ def _by_terms(records: Records) -> Iterator[pd.DataFrame]:
     yield bare[:0].assign(type=pd.Series(dtype="str"))
     if (has := terms["ratio"].notna()).any():
         title = records.columns.get("ratio", records.columns.get("new_shares"))
-        hints = f"{title.title if title else ''} {findings.name}"
+        hints = f"{title.title if title else ''} {findings.heading}"
         kind = "split" if "new_shares" in frame else _type_named(hints, ["split"], findings)
         yield priceless.assign(type=kind, ratio=terms["ratio"])[has]
     if (has := terms["stock_ratio"].notna()).any():
@@ -242,7 +248,7 @@ def _reverse_splits(records: Records) -> None:
 def from_wide(values: pd.DataFrame, columns: Sequence[Column], findings: Findings) -> pd.DataFrame:
     """A calendar with a column per security, from its `date,id,close`. Zero means no action."""
     constants = findings.options.constants
-    given = constants.get("type") or _type_named(findings.name, ["dividend", "split"], findings)
+    given = constants.get("type") or _type_named(findings.heading, ["dividend", "split"], findings)
     kind = TYPES.get(key(given), "")
     if kind not in (*_CASH, "split", "stock_dividend"):
         findings.fault(

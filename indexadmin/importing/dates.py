@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core.arrays import Days, Mask, Texts, as_days
-from indexadmin.importing.cells import as_text, is_gap, plain
+from indexadmin.importing.cells import Row, as_text, is_gap, plain
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.options import DateOrder, UtcDates
 
@@ -101,6 +101,7 @@ def is_plain_date(text: str) -> bool:
 
 def dates_in(prose: str, order: DateOrder | None) -> set[date]:
     """Each reading of the first date in a title."""
+    prose = re.sub(r" \d\d:\d\d:\d\d [A-Z]{3,4}(?= \d{4})", "", prose)  # Jun 13 20:40:46 AEST 2020
     for found in _IN_PROSE.findall(prose):
         orders = [order] if order else ORDERS[:1] if "." in found else ORDERS
         if readings := {day for each in orders if (day := read_date(found, each))}:
@@ -176,6 +177,14 @@ def _local_days(texts: list[str], days: Days, header: str, findings: Findings) -
     return moved
 
 
+def order_shown(rows: list[Row]) -> DateOrder | None:
+    """The one order that the dates in any of these rows' columns allow, if there is one."""
+    texts = {as_text(cell) for row in rows for cell in row[:40] if isinstance(cell, str)}
+    dates = [text for text in texts if re.fullmatch(r"\d\d?[-/]\d\d?[-/]\d{4}", text)]
+    fitting = [order for order in ORDERS if all(read_date(text, order) for text in dates)]
+    return fitting[0] if len(fitting) == 1 else None
+
+
 def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:
     readings = [
         (text, read_date(text, "day-first"), read_date(text, "month-first")) for text in texts
@@ -187,6 +196,10 @@ def _order(texts: list[str], header: str, findings: Findings) -> DateOrder:
     month_first = sum(one is None for _, one, _ in differing)
     order: DateOrder = "month-first" if month_first > day_first else "day-first"
     example = differing[0][0]
+    if not (day_first or month_first) and findings.date_order and "." not in example[:6]:
+        order = findings.date_order
+        findings.note(f"Dates such as '{example}' in column {header} are read {order}.")
+        return order
     # Nobody writes the month first with full stops.
     if not (day_first or month_first or re.match(r"\d+\. ?\d+\.", example)):
         findings.ask(

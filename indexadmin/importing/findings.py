@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from indexadmin.core import words
 from indexadmin.importing import limits
 from indexadmin.importing.cells import Row, as_text
-from indexadmin.importing.options import EMPTY_CELL, ReadOptions
+from indexadmin.importing.options import EMPTY_CELL, DateOrder, DecimalMark, ReadOptions
 from indexadmin.importing.table import Problem, Question, SetAside
 from indexadmin.importing.vendors import Vendor
 
@@ -24,8 +24,17 @@ class Findings:
     """The known layout that the file has, if any."""
     titles: list[Row] = field(default_factory=list)
     """The rows above the table that name no columns."""
+    date_order: DateOrder | None = None
+    """As the layout or the file's other dates show it, for a column that does not."""
+    marks_shown: set[DecimalMark] = field(default_factory=set)
+    """The decimal marks of the figures that are not used, such as a day's change."""
     guesses: dict[str, object] = field(default_factory=dict)
     _aside_counts: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def heading(self) -> str:
+        """What the file calls itself: its name and its titles."""
+        return " ".join([self.name, *(as_text(cell) for row in self.titles for cell in row[:2])])
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -15,7 +15,7 @@ from indexadmin.importing.numbers import is_number
 from indexadmin.importing.options import ReadOptions
 from indexadmin.importing.pairs import names_currencies, read_quote
 from indexadmin.importing.source import Source
-from indexadmin.importing.subjects import undated_name
+from indexadmin.importing.subjects import pairs_in, undated_name
 from indexadmin.importing.vendors import vendor_of
 
 _TELLING = [KINDS[name] for name in ("prices", "universe", "fx", "series", "actions")]
@@ -45,6 +45,7 @@ class FileGuess:
     def kind(self, securities: Collection[str] = ()) -> str:
         """The likeliest kind. Known securities tell a few columns of prices from index levels."""
         named = {kind: self._named(kind) for kind in KINDS}
+        titles = {key(as_text(title)) for title in self.header}
         if any(map(is_plain_date, mapping.sample(self.rows, 0)[:1])):
             named = {
                 kind: names | {"date", "ex_date"} & {*KINDS[kind].by_name}
@@ -54,23 +55,30 @@ class FileGuess:
         is_listing = bool(named["universe"] & _SIZES)
         terms = named["actions"] & {"ratio", "amount", "other_id", "stock_ratio", "new_shares"}
         is_ex_dated = any(key(as_text(title)).startswith(_EX_DATES) for title in self.header)
+        has_bars = {"close", "open"} <= named["prices"]
         is_history = {"date", "close"} <= named["prices"] and not is_listing
         is_worded = any(re.search("action|purpose", key(as_text(title))) for title in self.header)
         terms |= named["actions"] & {"type"} if is_worded else set()
         is_calendar = "ex_date" in named["actions"] and bool(terms) and not is_history
         if is_history and not has_id and self._is_named_as_pair:
             return "fx"
-        if self._is_wide and not ({"close", "open"} <= named["prices"] or is_calendar):
+        if has_bars and "date" in named["prices"] and "name" not in named["series"]:
+            return "prices"
+        if vendor_of("fx", titles).name or (not has_id and self._has_rates(named["fx"])):
+            return "fx"
+        if "pxlast" in titles and is_history:
+            return "prices"
+        if self._is_wide and not (has_bars or is_calendar):
             return self._wide_kind(securities)
         signs = {
             "actions": (is_calendar and not is_listing and "rate" not in named["fx"])
             or ("ex_date" in named["actions"] and has_id and is_ex_dated and not is_history),
-            "trades": {"price", "volume"} <= named["trades"] and "time" in named["trades"],
+            "trades": {"price", "volume", "time"} <= named["trades"] and not has_bars,
             "fx": "rate" in named["fx"]
             and not is_listing
             and self._holds_pairs(named["fx"], has_id),
             "withholding": {"country", "rate"} <= named["withholding"] and not has_id,
-            "prices": is_history and (has_id or "name" not in named["series"]),
+            "prices": is_history and (has_id or has_bars or "name" not in named["series"]),
             "series": {"date", "name", "value"} <= named["series"] and not is_listing,
             "holidays": {"calendar", "date"} <= named["holidays"] and not has_id,
             "lists": "identifier" in named["lists"]
@@ -87,7 +95,13 @@ class FileGuess:
     @property
     def _is_named_as_pair(self) -> bool:
         quote = read_quote(undated_name(self.name))
-        return bool(quote and quote.quote) and names_currencies(undated_name(self.name))
+        is_pair = bool(quote and quote.quote) and names_currencies(undated_name(self.name))
+        return is_pair or any(pairs_in(self.name))
+
+    def _has_rates(self, named: set[str]) -> bool:
+        """Dated rows of several currencies, under a header such as `usd_rate`."""
+        is_rate = any(re.search("rate|per", key(as_text(title))) for title in self.header)
+        return is_rate and {"date", "currency"} <= named and "amount" not in self._named("actions")
 
     @property
     def _is_wide(self) -> bool:

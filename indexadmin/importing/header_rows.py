@@ -197,7 +197,8 @@ def _stacked(kind: Kind, stack: list[Texts], findings: Findings) -> tuple[Texts,
     rest = [row for row in stack if not _is_field_row(row)]
     named = [key(text) for text in fields or () if text and not _names_dates(text)][1:]
     is_repeated = len(set(named)) < len(named) or sum(map(_names_dates, fields or ())) > 1
-    labels = max(reversed(rest), key=lambda row: _merit_as_labels(kind, row), default=None)
+    naming = [row for row in rest if not _is_currency_row(kind, row)] or rest
+    labels = max(reversed(naming), key=lambda row: _merit_as_labels(kind, row), default=None)
     if fields and (labels is None or not (is_repeated or len(set(labels[1:]) - {""}) > 1)):
         return ["Date", *fields[1:]], rest
     assert labels is not None
@@ -216,6 +217,14 @@ def _stacked(kind: Kind, stack: list[Texts], findings: Findings) -> tuple[Texts,
     return titles, [row for row in rest if row is not labels]
 
 
+def _is_currency_row(kind: Kind, row: Texts) -> bool:
+    """Whether a row over prices or dividends gives their currencies, with a caption or without."""
+    cells = [text for text in row[1:_LOOKED_AT] if text]
+    is_bare = not row[0] and bool(cells) and all(map(currencies.is_known, cells))
+    is_captioned = key(row[0]) in word_list("captions", "currency")
+    return kind.name in ("prices", "actions") and (is_bare or is_captioned)
+
+
 def _merit_as_labels(kind: Kind, row: Texts) -> tuple[int, int, int]:
     """Labels differ from column to column. Of several such rows, codes are better than names."""
     cells = {text for text in row[1:_LOOKED_AT] if text[:1] not in "#" and not is_spelt_date(text)}
@@ -229,13 +238,15 @@ def _merit_as_labels(kind: Kind, row: Texts) -> tuple[int, int, int]:
 
 def _with_units(kind: Kind, titles: Texts, row: Texts, findings: Findings) -> Texts:
     """The titles with what a row of currencies or multipliers says of each, in brackets."""
-    caption, titles = key(row[0]), list(titles)
+    caption, titles, is_currencies = key(row[0]), list(titles), _is_currency_row(kind, row)
     for at, (title, text) in enumerate(zip(titles, row, strict=True)):
         if not (at and title and text) or is_gap(text):
             continue
-        if caption in word_list("captions", "currency") and kind.name in ("prices", "actions"):
+        if is_currencies:
             if text == "£":  # Datastream's sign for prices in pence as well as in pounds.
                 findings.note("Prices marked £ may be in pence. They are read as they are.")
+            elif text == "E":  # Datastream's sign for the euro.
+                titles[at] = f"{title} (EUR)"
             elif unit := text if currencies.minor(text) else currencies.currency(text):
                 titles[at] = f"{title} ({unit})"
         elif caption in word_list("captions", "multiplier"):

@@ -55,6 +55,8 @@ def readings(text: str) -> list[Header]:
     found = [header]
     tokens = list(_TOKEN.finditer(header.name))
     for first in range(len(tokens) - 1, max(0, len(tokens) - 5), -1):
+        if tokens[first][0] in ("c", "C"):  # As likely a close or a share class as cents.
+            break
         rest = replace(header, name=header.name[: tokens[first].start()].strip())
         if not (shorter := _with_units(rest, [token[0] for token in tokens[first:]])):
             break

@@ -54,7 +54,13 @@ class Kind:
             for field in self.fields
             for rank, header in enumerate(vocabulary.headers(self.name, field.name), 1)
         }
-        return found | {key(field.name): (field, 0) for field in self.fields}
+        found |= {key(field.name): (field, 0) for field in self.fields}
+        prefixed = {
+            prefix + header: (field, rank + 200)
+            for prefix in vocabulary.word_list("headers", "prefixes")
+            for header, (field, rank) in found.items()
+        }
+        return prefixed | found
 
     @cached_property
     def dated_by(self) -> Field | None:
@@ -150,6 +156,7 @@ _ACTIONS = (
         Field(name, "number", passing=True)
         for name in ("stock_ratio", "new_shares", "held_shares", "face_value", "special_amount")
     ),
+    Field("reserve_ratio", "number", passing=True),
     Field("is_special", "flag", passing=True),
     *_SCALES,
 )

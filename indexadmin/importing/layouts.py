@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from indexadmin.core import words
-from indexadmin.importing import mapping, wide
+from indexadmin.importing import mapping, vocabulary, wide
 from indexadmin.importing.cells import Row, as_text, is_gap, key, looks_like_ticker
 from indexadmin.importing.dates import is_plain_date, is_spelt_date
 from indexadmin.importing.findings import Findings
@@ -110,6 +110,7 @@ def _holds_names(
             values
             and (
                 {"open", "high"} <= titles
+                or (titles & {*vocabulary.headers("prices", "open")} and len(figures) > 3)
                 or (len(values) == 1 and signs == rest and (rest or kind.name == "levels"))
             )
         )

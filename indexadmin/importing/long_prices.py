@@ -120,12 +120,27 @@ class LongPrices:
     def _dictionary(self, *names: str) -> _Dictionary:
         return _Dictionary([self._columns[name] for name in names if name in self._columns])
 
+    def _traded(self, block: Block) -> Block:
+        """Some vendors fill a suspended day with zeros. With no volume, that is not a price."""
+        names = ("close", "open", "volume")
+        if not all(name in self._columns for name in names):
+            return block
+        idle = np.arange(len(block.rows))
+        for name in names:
+            cells = np.asarray(block.columns[self._columns[name].at])[idle]
+            idle = idle[read_numbers(cells, self._marks.get(name, "point")).values == 0]
+            if not len(idle):
+                return block
+        self._findings.leave_all(block.rows[idle].tolist(), ["0"] * len(idle), "having no trade")
+        return block.where(~np.isin(np.arange(len(block.rows)), idle))
+
     def _pack(self, block: Block) -> _Packed:
         if not self._marks and len(block.rows):
             sample = Values(block, self._figures, self._findings)
             self._marks = {column.name: sample.mark(column) for column in self._figures}
             if len(set(self._marks.values())) == 1:
                 self._plain.mark = self._marks["close"]
+        block = self._traded(block)
         values, own_unit = {}, np.zeros(len(block.rows), bool)
         for column in (*self._figures, *self._scales):
             assert column.field

@@ -18,6 +18,8 @@ from indexadmin.importing.numbers import is_number
 from indexadmin.importing.pairs import read_quote
 from indexadmin.importing.terms import ratio_in
 
+_COUNTED_TWICE = "Adjusted prices count splits and dividends twice if those are loaded too."
+
 
 @dataclass(frozen=True)
 class Column:
@@ -109,13 +111,15 @@ def settle(kind: Kind, columns: list[Column], rows: list[Row], findings: Finding
             raise Refusal(
                 f"'{name}' is not a column of {kind.name}. Choose from {', '.join(kind.by_name)}."
             )
-    columns = _with_icb(kind, columns, rows)
+    columns = _unadjusted(kind, _with_icb(kind, columns, rows))
+    columns = [c.unnamed() if _numbers_rows(kind, c, columns, rows) else c for c in columns]
     columns = [_by_content(kind, column, columns, rows, findings) for column in columns]
     for name in dict.fromkeys(column.name for column in columns if column.name):
         rivals = sorted((c for c in columns if c.name == name), key=lambda c: c.rank)
         is_constant = name in findings.options.constants
         tied = [c for c in rivals if c.rank == rivals[0].rank and not is_constant]
-        if len({tuple(sample(rows, c.at)) for c in tied}) > 1:
+        is_translated = name == "name" and len({c.header.name for c in tied}) == 1
+        if len({tuple(sample(rows, c.at)) for c in tied}) > 1 and not is_translated:
             findings.ask(
                 f"More than one column could be '{name}': {words.listing(c.title for c in tied)}.",
                 "columns",
@@ -126,15 +130,41 @@ def settle(kind: Kind, columns: list[Column], rows: list[Row], findings: Finding
         if name == "type" and len(rivals) > 1 and all(c.name != "details" for c in columns):
             columns[rivals[1].at] = rivals[1].read_as(kind.by_name["details"])
         note_adjusted(rivals[0].title, rivals[0].header.name, findings)
+    for column in columns:
+        flags = vocabulary.listed(findings.vendor.adjusted.get(key(column.title), ""))
+        if flags and set(flags) & set(sample(rows, column.at)):
+            findings.note(f"{column.title} says that the prices are adjusted. {_COUNTED_TWICE}")
     return columns
+
+
+def _unadjusted(kind: Kind, columns: list[Column]) -> list[Column]:
+    """Beside an unadjusted close or dividend the plain one is adjusted, as are open and volume."""
+    titles = vocabulary.headers(kind.name, "unadjusted") if kind.wide else ()
+    raw = next((c for c in columns if c.rank >= 0 and key(c.title) in titles), None)
+    if not raw or any(c.name == kind.wide and c.rank < 0 for c in columns):
+        return columns
+    others = (kind.wide, "open", "volume", "value")
+    if any(c.name in (kind.wide, "value") and c is not raw for c in columns):
+        columns = [c.unnamed() if c.name in others and c.rank >= 0 else c for c in columns]
+    columns[raw.at] = replace(raw.read_as(kind.by_name[kind.wide]), rank=0)
+    return columns
+
+
+def _numbers_rows(kind: Kind, column: Column, columns: list[Column], rows: list[Row]) -> bool:
+    """Whether a column headed `id` is a database's key for each row, beside the real ticker."""
+    ticker = next((c for c in columns if c.name == "ticker"), None)
+    if not (kind.wide and ticker and column.name == "id" and column.rank == 0):
+        return False
+    ids, tickers = sample(rows, column.at), sample(rows, ticker.at)
+    if not ids or len(set(ids)) < len(ids) or len(tickers) < len(ids):
+        return False
+    is_counter = all(map(str.isdecimal, ids)) and len(set(tickers)) + 1 < len(tickers)
+    return is_counter or all(re.fullmatch(r"\w?[\da-f-]{24,}", text) for text in ids)
 
 
 def note_adjusted(title: str, name: str, findings: Findings) -> None:
     if key(name) in vocabulary.headers("any", "adjusted"):
-        findings.note(
-            f"{title} is read as the close. Adjusted prices count splits and dividends twice if "
-            "those are loaded too."
-        )
+        findings.note(f"{title} is read as the close. {_COUNTED_TWICE}")
 
 
 def _with_icb(kind: Kind, columns: list[Column], rows: list[Row]) -> list[Column]:
@@ -167,6 +197,10 @@ def _by_content(
     other, title = column.unnamed(), key(column.title)
     if column.name == "amount" and column.rank >= 0 and "%" in column.title:
         return other  # A yield, or a share of the face value.
+    if kind.name == "fx" and column.name == "currency" and column.rank >= 0:
+        # "Currency" may hold names such as Dollar, with the codes in another column.
+        is_coded = all(len(text) == 3 for text in sample(rows, column.at))
+        return column if is_coded else replace(column, rank=column.rank + 50)
     if column.rank <= 0:
         return column
     values = sample(rows, column.at)

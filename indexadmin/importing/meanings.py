@@ -16,7 +16,7 @@ from indexadmin.importing.findings import Findings
 from indexadmin.importing.header_rows import is_price_field
 from indexadmin.importing.kinds import Kind
 from indexadmin.importing.mapping import Column
-from indexadmin.importing.numbers import is_number
+from indexadmin.importing.numbers import Evidence, is_number
 from indexadmin.importing.pairs import read_quote
 from indexadmin.importing.vocabulary import meanings, word_list
 
@@ -45,6 +45,14 @@ class OtherColumns:
         self._find_values()
         self._check_currencies()
         self._check_units()
+        self._findings.marks_shown = {
+            mark
+            for column in self._columns[:200]
+            if is_price_field(column.title) or (column.field and column.field.form == "number")
+            for mark in Evidence.of(
+                row[column.at] for row in self._rows if column.at < len(row)
+            ).votes
+        }
 
     def _find_dates(self) -> None:
         """The only column of dates needs no known header, unless that is of another date."""
@@ -171,7 +179,7 @@ class OtherColumns:
         """A calendar's one column of values holds whatever the file's name says that it does."""
         values = [column for column in self._columns if column.name == "value"]
         figures = values or figures
-        named = [term for word, term in _TERMS.items() if word in key(self._findings.name)]
+        named = [term for word, term in _TERMS.items() if word in key(self._findings.heading)]
         is_plain = len(figures) == 1 and (values or self._is_untitled(figures[0]))
         if is_plain and len(named) == 1:
             self._take(figures[0], named[0])
@@ -225,17 +233,26 @@ class OtherColumns:
         amount = next((c for c in self._columns if c.name in (*_AMOUNTS, "rate")), None)
         if not amount or "quoted_per" not in self._kind.by_name:
             return
+        if amount.name == "rate" and re.search(r"per(unit|one)$", key(amount.title)):
+            # The number of units then belongs to the bank's other rates.
+            for column in (c for c in self._columns if c.name == "quoted_per" and c.rank >= 0):
+                self._columns[column.at] = column.unnamed()
+            return
         if names & {"quoted_per", "quoted_per_power", "scaled_by"}:
             return
         for column in (c for c in self._columns if c.is_free):
             title, cells = key(column.title), self._cells(column)
             # In a list of holdings, "Units" are the quantity, and "Multiplier" is a future's.
             is_about_price = not self._kind.keeps_others or title.startswith(("price", "quot"))
-            if title not in word_list("headers", "unit") or not is_about_price:
+            is_unit = title in word_list("headers", "unit") or self._holds_tens(column)
+            if not (is_unit and is_about_price):
                 continue
             odd = [text for text in cells if not re.fullmatch(r"1([.,]0+)?", text)]
             if not odd or all(map(_is_currency, odd)):
                 continue
+            if amount.name == "rate" and self._holds_tens(column) and _has_word(column, "count"):
+                self._take(column, "quoted_per")
+                return
             if all(map(is_number, odd)):
                 choices = [f"{column.title}=quoted_per", f"{column.title}=scaled_by"]
                 question = f"Is {amount.title} for that many units, or to be multiplied by it?"
@@ -249,6 +266,12 @@ class OtherColumns:
                 continue
             text = f"Column {column.title} has values such as '{odd[0]}'. {question}"
             self._findings.ask(text, option, choices)
+
+    def _holds_tens(self, column: Column) -> bool:
+        """Whether a column has only 1, 100 and the like. Beside rates, any header will do."""
+        is_likely = self._kind.name == "fx" or _has_word(column, "scale")
+        are_tens = all(re.fullmatch(r"10{0,6}(\.0+)?", text) for text in self._cells(column))
+        return is_likely and are_tens and not is_price_field(column.title)
 
     def _left_as_it_is(self, column: Column) -> str:
         return f"{column.title}={snake_case(column.title) if self._kind.keeps_others else ''}"
@@ -288,3 +311,7 @@ class OtherColumns:
 
 def _is_currency(text: str) -> bool:
     return not is_number(text) and len(text) > 1 and currencies.currency(text) in currencies.TRADED
+
+
+def _has_word(column: Column, hints: str) -> bool:
+    return bool({*snake_case(column.title).split("_")} & {*word_list("hints", hints)})

@@ -36,7 +36,9 @@ _VALID: dict[DecimalMark, re.Pattern[str]] = {
     "comma": re.compile(r"(\d*|[1-9]\d{0,2}([.' ])\d{3}(\2\d{3})*)(,\d+)?"),
 }
 _TYPOGRAPHY = str.maketrans("−–’０１２３４５６７８９．，％", "--'0123456789.,%")  # noqa: RUF001
-_RATIO_WORDS = re.compile(r"\b(new|old|held|existing|every|each|shares?)\b", re.IGNORECASE)
+_RATIO_WORDS = re.compile(
+    r"\b(new|old|bonus|ordinary|held|existing|every|each|shares?)\b", re.IGNORECASE
+)
 _PLAIN = re.compile(r"[-+.\deE\n]*", re.ASCII)
 
 
@@ -170,6 +172,7 @@ def decimal_mark(
     if known := findings.options.decimal or findings.vendor.decimal:
         return known
     separator = findings.guesses.get("separator")
+    shown = shown or (findings.marks_shown if own.unclear else ())
     mark: DecimalMark
     if own.votes:
         mark = "comma" if own.votes["comma"] > own.votes["point"] else "point"

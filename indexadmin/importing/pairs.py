@@ -41,8 +41,12 @@ def read_quote(label: str) -> Quote | None:
         # Yahoo's codes are all per dollar, and Reuters' follow the market's custom.
         in_dollars = found[1] in _QUOTED_IN_DOLLARS and not found[2]
         return Quote(found[1], "USD") if in_dollars else Quote("USD", found[1])
+    if found := re.search(r"(?:^|, )([^,]+) into (Sterling|US\$|Euro)", label):
+        return _pair(found[2], found[1])  # The Bank of England's "US$ into Sterling".
     text = _ORDINARY_WORDS.sub("", label).strip(" _.[]")
-    text = text.rpartition(" - ")[2] if "/" in text else text  # JAPAN - YEN/US$
+    if found := re.fullmatch(r".+ - (.+)/(US\$)|.+ - (US\$)/(.+)", text):
+        return _pair(*[side for side in reversed(found.groups()) if side])  # JAPAN - YEN/US$
+    text = text.rpartition(" - ")[2] if "/" in text else text
     if re.fullmatch("[A-Za-z]{6}", text) and (pair := _pair(text[:3], text[3:])):
         return pair
     if len(sides := re.split(r"(?i)[ _]per[ _]", text)) == 2:

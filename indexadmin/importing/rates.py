@@ -20,7 +20,10 @@ from indexadmin.importing.records import Records
 
 NOT_A_PAIR = "is neither a currency nor a pair such as EUR/USD"
 _ECB = ["USD", "JPY", "BGN"]
+_PLAIN_CODES = currencies.TRADED - {"TRY", "PEN", "COP"}
+"""Those that are not also ordinary words."""
 _PER = re.compile(r"(?i)(?<![a-z])(?:per|base(?:.currency)?)[\W_]{0,3}(?:1 ?)?([a-z]{3})(?![a-z])")
+_PER_MANY = re.compile(r"(?i)(?<![a-z])(?:per|pro|je|pr\.)[ _]?1(00+)(?!\d)")
 _IN = re.compile(r"(?i)(?<![a-z])(?:to|in)[ _]([a-z]{3})(?![a-z])")
 
 
@@ -30,11 +33,15 @@ def settle(records: Records) -> None:
     if "quoted_per_power" in frame:
         frame["quoted_per"] = 10.0 ** frame["quoted_per_power"].clip(upper=30)
     records.apply_scales("rate")
+    if "quoted_per" not in frame and (per := _PER_MANY.search(records.columns["rate"].title)):
+        frame["rate"] = shifted(frame["rate"].to_numpy(), np.array(-len(per[1])))
+        findings.note(f"Each rate is for 1{per[1]} units, and is divided by that.")
     sides = [name for name in ("base", "quote") if name in frame]
     if len(sides) == 1 and "currency" in frame:
         sides = ["currency", "quote"] if sides == ["quote"] else ["base", "currency"]
     if len(sides) == 2:
         records.require(*sides)
+        _take_units_from(records.frame, sides[0])
         for side in sides:
             texts = records.frame[side]
             unknown = [text for text in texts.unique() if not currencies.currency(text)]
@@ -56,6 +63,17 @@ def settle(records: Records) -> None:
         records.columns["rate"].title,
         is_priced=name == "base" or "quoted_per" in frame,
     )
+
+
+def _take_units_from(frame: pd.DataFrame, base: str) -> None:
+    """A base currency written as `100 JPY` becomes JPY, and its rate that of one yen."""
+    quotes = {text: read_quote(text) for text in frame[base].unique() if "1" in text}
+    for text, quote in quotes.items():
+        if quote and not quote.quote:
+            rows = frame[base] == text
+            power = np.array(-round(math.log10(quote.units)))
+            frame.loc[rows, "rate"] = shifted(frame.loc[rows, "rate"].to_numpy(), power)
+            frame.loc[rows, base] = quote.base
 
 
 def from_labels(
@@ -120,8 +138,11 @@ def _with_other_side(
     if not currencies.currency(other):
         findings.fault(f"'{other}' is not a currency.")
         other = "XXX"
+    mark = findings.vendor.inverse_mark
     return {
-        label: Quote(each.base, other) if quote else Quote(other, each.base)
+        label: Quote(each.base, other)
+        if quote or (mark and label.endswith(mark))
+        else Quote(other, each.base)
         for label, each in singles.items()
     }
 
@@ -135,16 +156,19 @@ def _stated_side(
 ) -> tuple[str | None, str | None]:
     """The base or else the quote currency, where the file shows it in some other way."""
     codes = [currencies.currency(each.base) for each in singles.values()]
-    base = quote = None
+    vendor, base, quote = findings.vendor, None, None
     if re.search("eurofxref", findings.name, re.I) or (codes[:3] == _ECB and "EUR" not in codes):
         base, source = "EUR", "This is the European Central Bank's layout"
-    elif findings.vendor.quote_currency:
-        quote, source = findings.vendor.quote_currency, f"This is {findings.vendor.name}'s layout"
+    elif vendor.base_currency or vendor.quote_currency:
+        base, quote = vendor.base_currency or None, vendor.quote_currency or None
+        source = f"This is {vendor.name}'s layout"
     elif trend and len(ones := [label for label in singles if usual.get(label) == 1]) == 1:
         home, source = singles[ones[0]].base, f"The rate of {ones[0]} is 1"
         base, quote = (None, home) if trend > 0 else (home, None)
     else:
-        text, source = f"{title} {findings.name}", "By the header or the file's name"
+        text = f"{title} {findings.heading[:1000]}"
+        text = text.replace("£1", " GBP").replace("€1", " EUR").replace("US$", "USD")
+        source = "By the header, the title or the file's name"
         base, quote = (
             next((code for code in map(str.upper, way.findall(text)) if _is_traded(code)), None)
             for way in (_PER, _IN)
@@ -153,11 +177,24 @@ def _stated_side(
         if per_unit and currencies.is_known(per_unit[1]):
             quote = per_unit[1].upper()
         quote = None if base else quote
+        named = {code for code in re.findall("[A-Z]+", text.upper()) if code in _PLAIN_CODES}
+        named = {base or quote} if base or quote else named - {*codes}
+        if len(named) == 1 and (way := _way_round(other := str(*named), singles, usual)):
+            base, quote = (other, None) if way > 0 else (None, other)
     if base:
         findings.note(f"{source}: each rate is the price of one {base}.")
     elif quote:
         findings.note(f"{source}: each rate is the price of its currency in {quote}.")
     return base, quote
+
+
+def _way_round(other: str, singles: Mapping[str, Quote], usual: Mapping[str, float]) -> int:
+    """1 if the rates' sizes fit only `other` as the base, -1 if only as the quote, else 0."""
+    pairs = [(_magnitude(q.base) / _magnitude(other), usual.get(t, 0)) for t, q in singles.items()]
+    known = [(expected, rate) for expected, rate in pairs if expected > 0 and rate > 0]
+    if not any(abs(math.log(expected)) > math.log(4) for expected, _ in known):
+        return 0
+    return next((way for way in (1, -1) if all(0.4 < r / e**way < 2.5 for e, r in known)), 0)
 
 
 def _is_traded(code: str) -> bool:

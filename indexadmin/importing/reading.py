@@ -24,9 +24,11 @@ from indexadmin.importing import (
     mapping,
     row_filters,
     shape,
+    stated_units,
     wide,
 )
 from indexadmin.importing.containers import open_grid
+from indexadmin.importing.dates import order_shown
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block, Grid, Plain, Sheet
 from indexadmin.importing.header_rows import HeaderRows
@@ -93,20 +95,24 @@ class _Reading:
         kind, findings = self.kind, self.findings
         titles = mapping.titles(self.header.cells)
         mapping.check_choices(kind, titles, findings)
-        findings.vendor = vendor_of(kind.name, titles)
+        findings.vendor = vendor_of(kind.name, titles, findings.titles)
+        self.as_of = self.as_of or shape.date_in_vendors_name(findings)
         table = Table(kind.name, findings.name, pd.DataFrame(), as_of=self.as_of)
         columns = mapping.recognise(kind, self.header.cells, findings)
         top = self.grid.head[self.header.last :]
+        findings.date_order = findings.vendor.date_order or order_shown(top)
         self.filters = row_filters.filters(kind, columns, top, findings)
         top = [row for row in top if all(each.keeps(row) for each in self.filters)]
         is_wide = self.is_transposed or layouts.is_wide(kind, columns, top, findings)
         findings.guesses["layout"] = "wide" if is_wide else "long"
         if is_wide:
             columns = wide.columns(kind, columns, top, findings)
-            table = self._wide(table, columns)
+            table = self._wide(table, stated_units.from_titles(kind, columns, findings))
         else:
             columns = mapping.settle(kind, columns, top, findings)
             OtherColumns(kind, columns, top, findings).settle()
+            columns = stated_units.from_columns(columns, top, findings)
+            columns = stated_units.from_titles(kind, columns, findings)
             columns = mapping.name_others(kind, columns) if kind.keeps_others else columns
             table = self._long(table, columns)
         is_empty = not (len(table.frame) or table.prices.close.size or findings.problems)

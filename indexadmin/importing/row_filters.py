@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -9,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from indexadmin.core import words
-from indexadmin.importing import codes, currencies
+from indexadmin.importing import codes, currencies, vocabulary
 from indexadmin.importing.cells import Row, as_text, each_distinct, is_gap, key
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
+from indexadmin.importing.header_rows import is_price_field
 from indexadmin.importing.kinds import Kind
 from indexadmin.importing.mapping import Column, sample
 from indexadmin.importing.options import EMPTY_CELL
@@ -56,7 +58,32 @@ def filters(
                 found.append(RowFilter(column, _is_cancelled, "cancelled"))
             elif key(title) in word_list("headers", "cancelled_flag"):
                 found.append(RowFilter(column, lambda text: bool(codes.flag(text)), "cancelled"))
+            elif kind.name == "actions" and dropped is None:
+                found.append(RowFilter(column, _says_only_cancelled, "cancelled"))
+            elif kind.name == "prices" and (close := _close_among_fields(column, rows)):
+                reason = f"not having {title} {close}"
+                found.append(RowFilter(column, _matcher(close, when=False), reason))
     return found
+
+
+def _close_among_fields(column: Column, rows: list[Row]) -> str | None:
+    """In a file with a row for each field of each day, the field that is the close."""
+    if key(column.title) not in word_list("headers", "field"):
+        return None
+    fields = {key(text): text for text in sample(rows, column.at) if is_price_field(text)}
+    return next(
+        (fields[name] for name in vocabulary.headers("prices", "close") if name in fields), None
+    )
+
+
+def _says_only_cancelled(text: str) -> bool:
+    return key(text) in word_list("cells", "surely_cancelled")
+
+
+def _may_say_cancelled(text: str) -> bool:
+    """`Cancelled by the board` and `Dividend withdrawn` may. `Shares cancelled` does not."""
+    first = re.match(r"(?i)\W*(?:(?:dividend|split|offer|event|action) (?:was )?)?(\w+)", text)
+    return bool(first and _says_only_cancelled(first[1]))
 
 
 def split_values(text: str) -> list[str]:
@@ -88,17 +115,20 @@ def ask_about_statuses(block: Block, columns: Sequence[Column], findings: Findin
     for column in columns:
         title = column.title
         is_answered = title in options.keep_rows or title in options.drop_rows or column.rank < 0
-        if key(title) in word_list("headers", "status") and not is_answered:
-            found = [as_text(cell) for cell in pd.unique(block.columns[column.at])]
-            if unclear := [
-                text for text in found if not is_gap(text) and key(text) not in confirmed
-            ]:
-                findings.ask(
-                    f"Column {title} has {words.listing(map(repr, unclear))}. Are those rows to "
-                    "be set aside, or used?",
-                    "drop_rows",
-                    [f"{title}={join_values(unclear[:20])}", f"{title}="],
-                )
+        if is_answered or (column.field and column.name != "details"):
+            continue
+        found = [as_text(cell) for cell in pd.unique(block.columns[column.at])]
+        if key(title) in word_list("headers", "status"):
+            unclear = [t for t in found if not (is_gap(t) or key(t) in confirmed or codes.flag(t))]
+        else:
+            unclear = list(filter(_may_say_cancelled, found))
+        if unclear:
+            findings.ask(
+                f"Column {title} has {words.listing(map(repr, unclear))}. Are those rows to "
+                "be set aside, or used?",
+                "drop_rows",
+                [f"{title}={join_values(unclear[:20])}", f"{title}="],
+            )
 
 
 def with_constants(block: Block, findings: Findings) -> Block:

@@ -29,6 +29,7 @@ DAMAGED = "is a damaged id: it has become a number or a date, or hides a charact
 _CASH_LINE = re.compile(
     # In the United States, tickers of five letters that end in XX are kept for money market funds.
     r"[A-Z]{3}XX|[A-Z]{3}[ _]CASH|CASH[ _][A-Z]{3}"
+    r"|-[A-Z]{3} CASH-|\$[A-Z]{3}|_CURRENCY[A-Z]{3}"
     r"|(?i:cash ?(and|&) ?(other|equiv|cash|deriv).*|net (other|current) assets.*"
     r"|other assets (and|&|less) liabilities.*)"
 )

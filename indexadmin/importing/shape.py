@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
+from contextlib import suppress
+from datetime import date, datetime
 from functools import cache
 from itertools import pairwise
 
@@ -11,7 +12,7 @@ import pandas as pd
 
 from indexadmin.core import words
 from indexadmin.core.arrays import Ints, Mask, Texts
-from indexadmin.importing.cells import Row, as_text, is_gap
+from indexadmin.importing.cells import Row, as_text, is_gap, key
 from indexadmin.importing.dates import dates_in, is_date, is_plain_date
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.grid import Block
@@ -25,9 +26,12 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _REMARK = re.compile(
-    r"[#*©]+(\s|[a-z]|$)|//|[-=_*]{4,}$|```|[^\W\d][\w ]*[:\uff1a]|(?i:(source|quelle|notes?)$)"
+    r"[#*©]+(\s|[a-z]|$)|※|//|[-=_*]{4,}$|X{10,}$|```"
+    r"|[^\W\d][\w ]*[:\uff1a]|(?i:(source|quelle|notes?)$)"
 )
 _SHORT_TICKER = re.compile(r"[A-Z\d][A-Z\d./-]{0,11}|[a-z]{1,5}")
+_UNSPACED = re.compile(r"[\u0e00-\u0e7f\u3040-\u9fff]{8}|[\uac00-\ud7af]+ [\uac00-\ud7af]+ ")
+"""A sentence in Thai, Japanese, Chinese or Korean, which no capitals or word count give away."""
 _LAST_LINES = 2000
 _AS_OF = re.compile(r"as.?(of|at)|\b(per|stand|stichtag|effective)\b|^\W*dat(e|um)", re.IGNORECASE)
 _ANOTHER_DATE = re.compile(r"incept|launch|auflag|creat|generat|export|print|download", re.I)
@@ -49,6 +53,17 @@ def as_of(titles: Sequence[Row], findings: Findings) -> date | None:
         if days:
             findings.guesses["as_of"] = day = days.pop()
             findings.note(f"The as-of date, {day}, is taken from the {place}.")
+            return day
+    return None
+
+
+def date_in_vendors_name(findings: Findings) -> date | None:
+    """For a layout whose files carry their day only in their name, such as `EQ020326.CSV`."""
+    digits = re.search(r"\d{6,8}", findings.name)
+    if digits and (pattern := findings.vendor.date_in_name):
+        with suppress(ValueError):
+            findings.guesses["as_of"] = day = datetime.strptime(digits[0], pattern).date()
+            findings.note(f"The as-of date, {day}, is taken from the file's name.")
             return day
     return None
 
@@ -154,7 +169,8 @@ class DataRows:
             or text in (self._header[self._first], self._header[self._id])
         ):
             return True
-        return len(text) > 30 or bool(_TOTAL.fullmatch(text) or _REMARK.match(text))
+        is_marked = _TOTAL.fullmatch(text) or _REMARK.match(text) or _UNSPACED.search(text)
+        return len(text) > 30 or bool(is_marked)
 
     def _sets_aside(self, row: int, texts: list[str], above: int) -> bool:
         filled = [text for text in texts if text]
@@ -165,7 +181,7 @@ class DataRows:
             stated = re.fullmatch(r"line count:? *(\d{1,9})", " ".join(filled), re.IGNORECASE)
             if stated and abs(int(stated[1]) - above) > 2:
                 self._findings.note(f"The file counts {stated[1]} lines but has {above:,} rows.")
-        elif self._is_remark(texts, filled):
+        elif self._is_remark(texts, filled) or (above < 5 and self._is_subtitle(texts)):
             reason = "text"
         else:
             return False
@@ -183,6 +199,11 @@ class DataRows:
             return not is_ticker or (len(labels) == 1 and len(filled) > 1)
         return is_gap(identifier) and len(labels) == 1
 
+    def _is_subtitle(self, texts: list[str]) -> bool:
+        """Euronext puts its title and date under the header, on lines of one cell."""
+        is_named_first = key(self._header[0]) == "name" and self._id > 0
+        return is_named_first and len(texts) == 1 and len(self._header) > 3
+
     def _is_remark(self, texts: list[str], filled: list[str]) -> bool:
         lead = filled[0]
         if (texts.index(lead) > self._first and len(filled) > 1) or is_date(lead):
@@ -196,7 +217,8 @@ class DataRows:
             spaced = not found[0].endswith(":") or lead[found.end() : found.end() + 1] in " "
             if spaced and (figures <= (lead[-1] == ":") or lead.startswith("# ")):
                 return True
-        if len(filled) == 1 and re.search("[。，：、]", lead):  # noqa: RUF001
+        is_unspaced = len(self._header) > 1 and self._id == self._first and _UNSPACED.search(lead)
+        if len(filled) == 1 and (is_unspaced or re.search("[。，：、]", lead)):  # noqa: RUF001
             return True
         if len(lead) > 60 or (len(lead.split()) > 6 and not lead.isupper()):
             return len(filled) == 1 or (not figures and not self._wordy)

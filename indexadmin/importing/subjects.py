@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import PurePath
 
 from indexadmin.importing.cells import Row, as_text, key, looks_like_ticker
-from indexadmin.importing.currencies import TRADED
+from indexadmin.importing.currencies import TRADED, is_known
 from indexadmin.importing.findings import Findings
 from indexadmin.importing.kinds import Kind
 from indexadmin.importing.pairs import read_quote
@@ -21,6 +21,7 @@ _TICKER_IN_NAME = re.compile(
 _LONE_TICKER = re.compile(
     r"[A-Z]{1,6}([.=-][A-Z]{1,3})?|\w+\.[A-Z]+|[A-Z\d/ ]+ (Equity|Index|Curncy)"
 )
+_IN_BRACKETS = re.compile(r"\w \((?:[A-Z]+: ?)?(?![NP]?[TP]R\))([A-Z]{1,5}(?:[.-][A-Z]{1,2})?)\)")
 _WHOSE = {"fx": "currency pair", "series": "series"}
 
 
@@ -29,7 +30,7 @@ def subject(kind: Kind, findings: Findings) -> str:
     if findings.options.id:
         return findings.options.id
     stem = re.sub(r"(?i)(\.(csv|txt|xlsx?|ods|zip|gz))+$", "", PurePath(findings.name).name)
-    places = (("title", _in_titles(findings.titles)), ("file's name", _in_name(kind, stem)))
+    places = (("title", _in_titles(kind, findings.titles)), ("file's name", _in_name(kind, stem)))
     for place, found in places:
         for text in found:
             if kind.name != "fx" or ((quote := read_quote(text)) and quote.quote):
@@ -44,7 +45,7 @@ def subject(kind: Kind, findings: Findings) -> str:
     return stem or "?"
 
 
-def _in_titles(titles: Sequence[Row]) -> Iterator[str]:
+def _in_titles(kind: Kind, titles: Sequence[Row]) -> Iterator[str]:
     """`Symbol: ALD`, or a line that holds only a ticker. Codes come before names."""
     lines = [list(dict.fromkeys(filter(None, map(as_text, row)))) for row in titles]
     lines = [
@@ -57,26 +58,38 @@ def _in_titles(titles: Sequence[Row]) -> Iterator[str]:
     for line in lines:
         if len(line) == 1 and _LONE_TICKER.fullmatch(line[0]):
             yield line[0]
+    for text in (line[0][:200] for line in lines if len(line) == 1):
+        if kind.name == "fx":
+            yield from pairs_in(text)
+        elif (found := _IN_BRACKETS.search(text)) and not is_known(found[1]):
+            yield found[1]
+
+
+def pairs_in(text: str) -> Iterator[str]:
+    for pair in re.findall(r"(?i)(?<![a-z])(?=([a-z]{3}[-_ /]?[a-z]{3})(?![a-z]))", text):
+        if {pair[:3].upper(), pair[-3:].upper()} <= TRADED:
+            yield pair.upper()
 
 
 def _in_name(kind: Kind, stem: str) -> Iterator[str]:
     """`ALD` in `ALD.csv`, `HistoricalData_ALD.csv` or `ALD_dividends_2026-03-02.csv`."""
     if kind.name == "fx":
         yield stem
-        pairs = r"(?i)(?<![a-z])(?=([a-z]{3}[-_ ]?[a-z]{3})(?![a-z]))"
-        for text in re.findall(pairs, stem):
-            if {text[:3].upper(), text[-3:].upper()} <= TRADED:
-                yield text.upper()
+        yield from pairs_in(stem)
         return
+    if re.fullmatch(r"[A-Z\d/]+( [A-Z]{2})? (Equity|Index)", spaced := stem.replace("_", " ")):
+        yield spaced
     if stooq := re.fullmatch(r"([a-z\d-]{1,6})[._](us|uk|de|jp|hk)(_d)?", stem):
         yield stooq[1].upper()
     ordinary = word_list("file_names", "ordinary")
-    bare = _NOT_A_TICKER.sub(" ", stem)
+    bare = re.sub(r"^(WIKI|EOD|NSE|BSE)-", "", _NOT_A_TICKER.sub(" ", stem))
     parts = [
         part.strip(".-")
-        for part in re.split(r"[_ ]|(?<=[a-z])-|-(?=[A-Z]?[a-z])|-(?:EQ|ALL)\b", bare)
+        for part in re.split(r"[_ ,]|(?<=[a-z])-|-(?=[A-Z]?[a-z])|-(?:EQ|ALL)\b", bare)
     ]
     rest = [part for part in parts if part and not _is_ordinary(part, ordinary)]
+    markets = word_list("file_names", "markets")
+    rest = [part for part in rest if key(part) not in markets or kind.name == "series"] or rest
     if kind.name == "series":  # The 50 of "Alder 50" is part of its name.
         rest = [part for part in parts if part in rest or (rest and re.fullmatch(r"\d\d", part))]
     rest = [stem] if len(stem) <= 3 and stem.isupper() else rest
@@ -84,11 +97,13 @@ def _in_name(kind: Kind, stem: str) -> Iterator[str]:
         yield rest[0]
     elif rest and kind.name == "series":
         yield " ".join(rest)
+    elif len(rest) == 1 and re.fullmatch(r"[a-z]{2,4}", rest[0]):
+        yield rest[0].upper()
 
 
 def _is_ordinary(part: str, ordinary: Sequence[str]) -> bool:
     pieces = re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", part)
-    is_period = bool(re.fullmatch(r"(19|20)\d\d(-(19|20)\d\d)?|\d{1,2}[a-z]{0,2}", part))
+    is_period = bool(re.fullmatch(r"(19|20)\d\d(-(19|20)\d\d)?|\d\d?([a-z]{0,2}|[DWY])", part))
     return is_period or key(part) in ordinary or bool(pieces and {*map(key, pieces)} <= {*ordinary})
 
 

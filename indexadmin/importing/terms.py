@@ -18,8 +18,11 @@ _MONEY = re.compile(
 )
 _RUPEES = re.compile(r"(?i)\br[se]\b\.? ?(?:- )?|\br[se](?=\d)")
 _RATIO = re.compile(
-    rf"(?i)(?:{_FIGURE})(?: new| shares?)*[ -]*(?:for(?: every| each)?|:|/)[ -]*(?:{_FIGURE})"
+    rf"(?i)(?:{_FIGURE})(?: new| bonus| ordinary| shares?)*"
+    rf"[ -]*(?:for(?: every| each)?|:|/)[ -]*(?:{_FIGURE})"
 )
+_NUMBERS = "one two three four five six seven eight nine ten".split()  # noqa: SIM905
+_SPELT = re.compile(rf"(?i)\b({'|'.join(_NUMBERS)})\b(?![ -](?:time|off))")
 _JOINS = re.compile(r"(?i) ?(?:/(?![ ]?\d)|\+|;|&| and | plus ) ?")
 _TYPES = {
     "reverse_split": r"reverse|consolidat",
@@ -28,7 +31,7 @@ _TYPES = {
     "rights": r"\brights?\b",
     "capital_repayment": r"return of capital|capital (re)?(payment|return)",
     "special_dividend": r"(special|spl|extra|bonus)\.? (\w+ )?div",
-    "dividend": r"\bdiv(idend)?\b",
+    "dividend": r"\bdiv(idend)?\b|(cash|quarterly|monthly|income) distribution",
 }
 """The first that a text matches is its type."""
 _OTHER_SECURITIES = re.compile(r"(?i)debenture|\bncd|ncrps|ccps|prefer|warrant|\bbonds?\b")
@@ -52,6 +55,8 @@ def read_terms(text: str) -> list[Terms] | None:
     """
     if len(text) > _LONGEST or _OTHER_SECURITIES.search(text):
         return None
+    text = _SPELT.sub(lambda found: str(_NUMBERS.index(found[0].lower()) + 1), text)
+    text = text.replace("¢", "c")
     in_rupees = bool(_RUPEES.search(text))
     text = _RUPEES.sub("", re.sub(r"(?i)/-|\b\d(st|nd|rd|th)\b|\bQ\d\b|/ ?share", "", text))
     found = []

@@ -143,6 +143,8 @@ class Values:
         cells = self.block.columns[column.at]
         if column.name == "amount" and cells.dtype == object:
             cells = np.array([bare_amount(c) if isinstance(c, str) else c for c in cells], object)
+        if column.name == "weight" and cells.dtype == object:  # Funds print a tiny one as <0.01%.
+            cells = np.array(["" if str(c).startswith("<0") else c for c in cells], object)
         self.written[column.name] = numbers = read_numbers(cells, self.mark(column))
         values = np.where(numbers.bad, np.nan, in_units(numbers, column))
         values = unsigned(values, self.findings) if column.name == "price" else values

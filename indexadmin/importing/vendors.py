@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from indexadmin.importing import vocabulary
-from indexadmin.importing.cells import key
-from indexadmin.importing.options import DecimalMark
+from indexadmin.importing.cells import Row, as_text, key
+from indexadmin.importing.options import DateOrder, DecimalMark
 
 
 @dataclass(frozen=True)
@@ -17,19 +17,27 @@ class Vendor:
     powers: dict[str, int] = field(default_factory=dict)
     keep: dict[str, str] = field(default_factory=dict)
     types: dict[str, str] = field(default_factory=dict)
+    base_currency: str = ""
     quote_currency: str = ""
+    inverse_mark: str = ""
+    date_order: DateOrder | None = None
+    date_in_name: str = ""
+    adjusted: dict[str, str] = field(default_factory=dict)
+    new_per_held: bool = False
     decimal: DecimalMark | None = None
     signed_prices: bool = False
     cash_first: bool = False
 
 
-def vendor_of(kind: str, titles: Iterable[str]) -> Vendor:
+def vendor_of(kind: str, titles: Iterable[str], above: Iterable[Row] = ()) -> Vendor:
     """The first known layout that these headers have, or else one that says nothing."""
     present = set(map(key, titles))
+    heading = "".join(key(as_text(row[0])) for row in above if row)
     for layout in vocabulary.file("layouts")["layouts"]:
-        if kind in layout["kinds"] and present.issuperset(map(key, layout["headers"])):
-            given = {name: layout[name] for name in layout.keys() - {"kinds", "headers"}}
-            for name in given.keys() & {"columns", "powers", "keep"}:
+        has_title = key(layout.get("title", "")) in heading
+        if kind in layout["kinds"] and has_title and present >= {*map(key, layout["headers"])}:
+            given = {name: layout[name] for name in layout.keys() - {"kinds", "headers", "title"}}
+            for name in given.keys() & {"columns", "powers", "keep", "adjusted"}:
                 given[name] = {key(header): value for header, value in given[name].items()}
             return Vendor(**given)
     return Vendor()
