@@ -1,5 +1,6 @@
 """The `levels` commands for moving a live index in."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import get_args
@@ -42,9 +43,8 @@ def _children(
     for text in given:
         index, _, figures = text.partition("=")
         try:
-            level, total, net = [*map(float, filter(None, figures.split(","))), None, None, None][
-                :3
-            ]
+            levels = [float(each) if each else None for each in figures.split(",")]
+            level, total, net = levels + [None] * (3 - len(levels))
         except ValueError:
             raise click.BadParameter(f"write '{text}' as {param.metavar}.") from None
         found.append(LiveIndex(index, None, level, total, net))
@@ -71,6 +71,14 @@ def _children(
     callback=_children,
     help="Another index of the family, to take over in the same pass.",
 )
+@click.option(
+    "--file-of",
+    "files",
+    type=(str, FILE),
+    multiple=True,
+    metavar="INDEX FILE",
+    help="Its own constituents.",
+)
 @click.option("--family", is_flag=True, help="Also every adopted index that is based on it.")
 @click.option("--preview", is_flag=True, help="Show the result, and propose nothing.")
 @click.option("--reason", default="", help="For the approver.")
@@ -88,18 +96,21 @@ def take_over(
     launched: date | None,
     code: str,
     children: list[LiveIndex],
+    files: tuple[tuple[str, Path], ...],
     family: bool,
     preview: bool,
     reason: str,
     options: ReadOptions,
 ) -> None:
     """Propose to continue an index from its predecessor's constituents and levels."""
-    area, named = workspace.moving_in, {each.index for each in children}
-    first = LiveIndex(
-        index, file, level, total_return, net_return, divisor, history, launched, code
-    )
-    others = [LiveIndex(each) for each in area.family_of(index) if family and each not in named]
-    indices = first, *children, *others
+    area, own = workspace.moving_in, dict(files)
+    figures = level, total_return, net_return, divisor
+    others = {each: LiveIndex(each) for each in (*own, *(area.family_of(index) if family else ()))}
+    others |= {each.index: each for each in children}
+    indices = [
+        LiveIndex(index, file, *figures, history, launched, code),
+        *(replace(each, file=own.get(each.index)) for each in others.values()),
+    ]
     if preview:
         found = area.preview(*indices, day=day, options=options, progress=progress)
         sheets, problems, number = found.sheets(), found.problems, None

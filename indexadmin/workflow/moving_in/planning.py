@@ -38,7 +38,7 @@ def of_take_over(
     options: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> Preview:
-    """`options` are for reading the constituent files."""
+    """`options` are for the constituent files. The date order and decimal mark apply to all."""
     if len({each.index for each in family}) < len(family) or not family:
         raise Refusal("Name each index to take over once.")
     planner = _Planner(known, day, family[0], options)
@@ -82,7 +82,8 @@ class _Planner:
     ) -> None:
         self._known, self._day, self._first = known, day, first
         self._constituents = cache(lambda file: their_files.read_constituents(file, options))
-        self._levels = cache(lambda file: their_files.read(file, "levels"))
+        shared = options and ReadOptions(date_order=options.date_order, decimal=options.decimal)
+        self._levels = cache(lambda file: their_files.read(file, "levels", options=shared))
         self.found: dict[str, IndexPreview] = {}
 
     def add(self, live: LiveIndex) -> None:

@@ -1,18 +1,20 @@
 """An index beside someone else's levels or constituents, and its parallel run."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from PySide6.QtWidgets import QLineEdit, QMenu, QStackedWidget, QTabWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QMenu, QStackedWidget, QTabWidget
 
 from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling.levels import TOLERANCE, beyond
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.page import Page
-from indexadmin.gui.pages.indices.tab import Tab
+from indexadmin.gui.pages.indices.tab import CloseField, Tab
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import (
     ElidedLabel,
@@ -20,6 +22,7 @@ from indexadmin.gui.widgets.basics import (
     button,
     column,
     label,
+    panel,
     row,
     split,
 )
@@ -32,6 +35,13 @@ from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.moving_in.reconciling import Reconciliation
+
+_AGAINST = {
+    "": "As the file suggests",
+    "close": "Our close",
+    "next-open": "Our next open",
+    "pro-forma": "Our pro-forma",
+}
 
 
 class _Run(NamedTuple):
@@ -56,6 +66,13 @@ class ReconcileTab(Tab):
         self.tolerance.setAccessibleName("Tolerance")
         self.tolerance.editingFinished.connect(self.reload)
         self._within = label("Tolerance, bp", "caption")
+        self.against = self.options("Compare with", _AGAINST)
+        self.dated, self.day = QCheckBox("On another day"), CloseField()
+        self.day.setEnabled(False)
+        self.dated.toggled.connect(self.day.setEnabled)
+        for signal in (self.dated.toggled, self.day.dateChanged):
+            signal.connect(lambda: self.reload())
+        self._choices = panel(row(self.against, self.dated, self.day, None))
         parallel = button("Parallel run", icon="down")
         self.menu = QMenu(parallel)
         self.menu.aboutToShow.connect(self._fill_menu)
@@ -82,12 +99,18 @@ class ReconcileTab(Tab):
             self._stack.addWidget(each)
         choose = button("Reconcile a file…", self._choose)
         tools = row(self.source, self._close, None, self._within, self.tolerance, choose, parallel)
-        parts = column(tools, self.verdict, self._stack, self.notes, spacing=6, grow=self._stack)
+        parts = column(
+            tools, self._choices, self.verdict, self._stack, self.notes, spacing=6, grow=self._stack
+        )
         self.setLayout(column(Card("", parts, grow=parts)))
         DropTarget(self, self.open)
 
     def open(self, file: Path | None) -> None:
         self._file = file
+        with QSignalBlocker(self.against), QSignalBlocker(self.dated):
+            self.against.setCurrentIndex(0)
+            self.dated.setChecked(False)
+        self.day.setEnabled(False)
         self.reload()
 
     def forget(self) -> None:
@@ -104,17 +127,23 @@ class ReconcileTab(Tab):
         except Refusal as refusal:
             self.refuse(refusal)
             return
-        work = partial(self._work, self._file, TOLERANCE if tolerance is None else tolerance)
-        self.read(work, self._show)
+        self.day.span(self.member)
+        compare = partial(
+            self.workspace.moving_in.reconcile,
+            day=self.day.day if self.dated.isChecked() else None,
+            tolerance=TOLERANCE if tolerance is None else tolerance,
+            against=self.against.currentData() or None,
+        )
+        self.read(partial(self._work, self._file, compare), self._show)
 
     def _work(
-        self, file: Path | None, tolerance: float, index: Published
+        self, file: Path | None, compare: Callable[[str, Path], Reconciliation], index: Published
     ) -> tuple[_Run | None, Reconciliation | None]:
         area, levels = self.workspace.moving_in, self.workspace.known.levels
         stored = levels.parallel_run(index.index)
         run = _Run(stored.tolerance, stored.files, stored.code) if stored else None
         if file:
-            return run, area.reconcile(index.index, file, None, tolerance)
+            return run, compare(index.index, file)
         return run, area.parallel_run(index.index) if len(levels.official(index.index)) else None
 
     def _show(self, read: tuple[_Run | None, Reconciliation | None]) -> None:
@@ -127,6 +156,7 @@ class ReconcileTab(Tab):
         self.source.setText(self._file.name if self._file else running)
         for each in (self._close, self._within, self.tolerance):
             each.setVisible(self._file is not None)
+        self._choices.setVisible(bool(self._file) and not (found and found.kind == "levels"))
         self.notes.setText(" ".join(reversed(found.notes)) if found else "")
         if found is None:
             self.verdict.say("No official levels are loaded yet." * bool(run))

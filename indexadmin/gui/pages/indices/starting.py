@@ -92,7 +92,7 @@ class StartDialog(FormDialog):
         self.pause.timeout.connect(self._work_out)
         self.day.dateChanged.connect(self._edited)
         self.level.textChanged.connect(self._edited)
-        self.resize(1040, 640)
+        self.resize(1120, 640)
         self._edited()
 
     def submit(self) -> None:

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from datetime import date
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QCheckBox,
     QGridLayout,
     QLineEdit,
+    QPushButton,
     QStackedWidget,
     QWidget,
 )
@@ -18,8 +20,10 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.indices.starting import PreviewPanel
+from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import (
     FittedLineEdit,
+    button,
     clear,
     column,
     label,
@@ -34,6 +38,7 @@ from indexadmin.gui.widgets.forms import DateField, FormDialog, number_in, searc
 from indexadmin.workflow.moving_in import LiveIndex
 
 _STEPS = ("Files and levels", "Family", "Check and send")
+_OWN_FILE = "Its own file…"
 _SERIES = ("Price return", "Total return", "Net return")
 
 
@@ -56,6 +61,9 @@ class FamilyList(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.rows: dict[str, tuple[QCheckBox, list[QLineEdit]]] = {}
+        self.files: dict[str, Path] = {}
+        """The constituent files of those that have their own."""
+        self._pickers: dict[str, QPushButton] = {}
         self.search = QLineEdit(placeholderText="Search", clearButtonEnabled=True)
         self.search.setAccessibleName("Search the family")
         self.search.textChanged.connect(self._filter)
@@ -69,7 +77,7 @@ class FamilyList(QWidget):
         if names and list(names) == list(self.rows):
             return
         clear(self._grid)
-        self.rows = {}
+        self.rows, self.files, self._pickers = {}, {}, {}
         self.search.setVisible(bool(names))
         self._advice.setText(
             "Tick those to take over in the same pass. One with no rows in the constituent file "
@@ -85,15 +93,28 @@ class FamilyList(QWidget):
                 field.setPlaceholderText(series)
                 field.textEdited.connect(partial(self._tick, tick))
                 self._grid.addWidget(field, at, place)
+            picker = self._pickers[index] = button(_OWN_FILE, partial(self._pick, index), "link")
+            picker.setAccessibleName(f"Constituent file of {name}")
+            self._grid.addWidget(picker, at, len(_SERIES) + 1)
             self.rows[index] = tick, figures
         self._filter()
 
     def chosen(self) -> list[LiveIndex]:
         return [
-            LiveIndex(index, None, number_in(level), number_in(total), number_in(net))
+            LiveIndex(
+                index, self.files.get(index), number_in(level), number_in(total), number_in(net)
+            )
             for index, (tick, (level, total, net)) in self.rows.items()
             if tick.isChecked()
         ]
+
+    def _pick(self, index: str) -> None:
+        """Cancelling removes the file that it had."""
+        self.files.pop(index, None)
+        if path := choosers.open_file(self, "Its constituent file"):
+            self.files[index] = path
+            self.rows[index][0].setChecked(True)
+        self._pickers[index].setText(literal(path.name) if path else _OWN_FILE)
 
     def _tick(self, tick: QCheckBox, text: str) -> None:
         tick.setChecked(tick.isChecked() or bool(text))
@@ -102,7 +123,7 @@ class FamilyList(QWidget):
         wanted = self.search.text().casefold().split()
         for index, (tick, figures) in self.rows.items():
             text = f"{index} {tick.text().replace('&&', '&')}".casefold()
-            for each in (tick, *figures):
+            for each in (tick, *figures, self._pickers[index]):
                 each.setVisible(tick.isChecked() or all(word in text for word in wanted))
 
 
@@ -150,6 +171,8 @@ class TakeOverDialog(FormDialog):
         self.steps.changed.connect(self._turn)
         self.file.changed.connect(self._date_from_file)
         self.index.currentTextChanged.connect(lambda: self.family.set(None))
+        self.family.set(None)
+        (self.file.choose if index else self.index).setFocus()
         self.resize(1120, 680)
 
     def submit(self) -> None:
@@ -188,7 +211,9 @@ class TakeOverDialog(FormDialog):
         self.ok.setEnabled(not is_last)
         if is_last:
             self._check()
-        elif step and index:
+        elif step and not index:
+            self.error.say("Choose the index to take over first.", "bad")
+        elif step:
             self._page.runner.run(
                 "Finding its family",
                 lambda _: self._area.family_of(index, shipped=True),
