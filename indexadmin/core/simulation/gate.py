@@ -225,7 +225,7 @@ class Gate:
             if (old := self._retracted.get((index, day))) is not None and math.isfinite(level):
                 places = self._source.rulebook(index).on(day).decimals
                 if math.isclose(rounded(level, places), old):
-                    detail = f"It closes at {level:,.4f}, the very level that was retracted."
+                    detail = f"It closes at {level:,.4f}, the same level that was retracted."
                     yield DayException(index, Finding(day, "", "retracted level", detail))
 
     def _sign_off(self, index: str, days: Sequence[date], figures: Mapping[str, Floats]) -> Found:
