@@ -213,7 +213,7 @@ class TakeOverDialog(FormDialog):
             self._check()
         elif step and not index:
             self.error.say("Choose the index to take over first.", "bad")
-        elif step:
+        elif step and index:
             self._page.runner.run(
                 "Finding its family",
                 lambda _: self._area.family_of(index, shipped=True),
