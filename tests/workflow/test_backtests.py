@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 from indexadmin import Refusal
 from indexadmin.cli import main
+from indexadmin.core.errors import Cancelled
 from indexadmin.core.progress import silent
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.workflow.rulebooks import rule_change
@@ -87,6 +88,21 @@ def test_a_parent_with_no_members_is_backtested_first(workspace, tmp_path):
     written(tmp_path, "top-2", TOP_3 | {"selection": {"method": "top", "count": 2}})
     result = workspace.backtests.run(written(tmp_path, "child", EQUAL | {"parent": "top-2"}))
     assert levels(result)[11] == pytest.approx(100 * (1.1 + 1) / 2)
+
+
+def test_an_index_cannot_be_drawn_from_its_own_child(workspace, tmp_path):
+    written(tmp_path, "child", EQUAL | {"parent": "own"})
+    with pytest.raises(Refusal, match="drawn from itself"):
+        workspace.backtests.run(written(tmp_path, "own", EQUAL | {"parent": "child"}))
+
+
+def test_cancelling_stops_a_comparison_and_not_just_its_benchmark(workspace):
+    def cancel_late(fraction, doing):
+        if 0.4 < fraction < 0.7:
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        workspace.backtests.compare("top-3", progress=cancel_late)
 
 
 def test_each_review_reads_the_universe_of_its_own_day(workspace):
@@ -262,6 +278,7 @@ def test_a_member_launches_an_index_with_its_backtest_marked(reviewed):
     expected = [100 * value / 920 for value in (850, 890, 920, 1070)]
     assert [closes[day] for day in (8, 11, 15, 18)] == pytest.approx(expected)
     assert set(table["history"]) == {"back-tested"}  # It was approved after all these days.
+    assert CliRunner().invoke(main, ["verify", str(reviewed.ann.path)]).exit_code == 0
     with pytest.raises(Refusal, match="has an earlier history"):
         reviewed.max.backtests.launch("top-3")
 

@@ -26,6 +26,8 @@ def test_the_demo_publishes_its_review_and_has_an_example_of_everything(tmp_path
         topics = {each.topic for each in workspace.alerts.all()}
         assert topics >= {"Approval", "Review", "Cap breach", "Committee"}
         assert set(workspace.gate.exceptions().table["check"]) == {"jump", "second source"}
+        compared = workspace.backtests.compare(*workspace.rulebooks.saved_drafts())
+        assert compared.has_capacity and len(compared.reviews().table) > 2
 
 
 @pytest.mark.parametrize("end", [date(2026, 12, 23), date(2027, 5, 3), date(2031, 8, 29)])

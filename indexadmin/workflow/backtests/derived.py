@@ -38,6 +38,12 @@ class DerivedBacktester:
         rulebook, base = candidate.rulebook, candidate.rulebook.on().base.date
         sources, simulated = self._series(candidate, progress, through)
         remarks = [f"{each.title} has no levels, so it is backtested too." for each in simulated]
+        last_close = min(self.known.source.last_priced() or date.min, self.end or date.max)
+        remarks += [
+            f"It reads {index}, which is published only up to {words.day(published)}."
+            for index in sources.indices
+            if (published := self.known.levels.calculated_to(index)) and published < last_close
+        ]
         if start is None and (first := self._first_day(rulebook, sources)):
             start = first if candidate.is_draft or base < first else None
             if base < first:

@@ -177,7 +177,10 @@ class Backtester:
                 return None
             return self._related(candidate, index).rulebook
 
-        return with_parents(candidate.rulebook, without_members)
+        found = with_parents(candidate.rulebook, without_members)
+        if any(candidate.rulebook.id in each.on().parent for each in found.values()):
+            raise Refusal(f"{candidate.rulebook.name} would be drawn from itself.")
+        return found
 
     def _actual(self, candidate: Candidate) -> dict[str, list[Members]]:
         """The members through time of the other indices that the rules read."""
