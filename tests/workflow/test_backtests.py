@@ -236,6 +236,11 @@ def test_a_loaded_series_is_a_benchmark_with_no_attribution(workspace, tmp_path)
         comparison.attribution()
 
 
+def test_a_comparison_ends_with_its_benchmark(workspace):
+    workspace.data.load("series", file("date,name,value\n2024-03-08,x,50\n2024-03-11,x,55\n"))
+    assert len(workspace.backtests.compare("top-3", benchmark="x").reviews().table) == 1
+
+
 def test_fundamentals_with_no_known_on_date_are_a_caveat_only_if_they_are_read(workspace, tmp_path):
     rows = "".join(f"2022-12-31,{each},1\n" for each in "ABCDE")
     workspace.data.load("fundamentals", file(f"date,id,eps\n{rows}"))

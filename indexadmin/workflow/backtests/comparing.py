@@ -58,6 +58,10 @@ def compare(
     actual = None
     if isinstance(benchmark, str) and benchmark != MARKET:
         actual = _actual(known, benchmark, returns)
+        last = pd.Timestamp(actual.levels.index[-1]).date()
+        if start and last <= start:
+            raise Refusal(f"{actual.title} has no level after {words.day(last)}.")
+        tester = tester.until(last)  # Later reviews would count towards turnover.
     wanted = [*candidates, *([benchmark] if isinstance(benchmark, Candidate) else [])]
     if start is None:
         firsts = [pd.Timestamp(actual.levels.index[0]).date()] if actual else []

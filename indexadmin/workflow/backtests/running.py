@@ -44,6 +44,10 @@ class Backtester:
         """`find` looks up a parent that is no index of the workspace, such as a saved draft."""
         self._known, self._universe, self._end, self._find = known, universe, end, find
 
+    def until(self, day: date) -> "Backtester":
+        """One that ends no later than that day."""
+        return Backtester(self._known, self._universe, min(day, self._end or day), self._find)
+
     def run(
         self, candidate: Candidate, start: date | None = None, progress: Progress = silent
     ) -> BacktestResult:
