@@ -18,6 +18,8 @@ from indexadmin.importing.pairs import names_currencies
 _LABELS = {*ID_COLUMNS, "name", "base", "quote", "pair", "currency", "index", "return_type", "type"}
 _MANY = 30
 """No vendor gives more fields than this for one security."""
+_BAR_ORDERS = ((0, 1, 2, 3), (1, 2, 3, 0), (0, 2, 3, 1), (3, 1, 2, 0), (2, 0, 1, 3))
+"""The places of the open, high, low and close among four columns."""
 
 
 def is_wide(kind: Kind, columns: Sequence[Column], rows: list[Row], findings: Findings) -> bool:
@@ -123,7 +125,10 @@ def _holds_names(
     )
     if not values and share > 0.5 and is_sure:
         return False
-    if any(len(column.title) > 4 for column in values) or _has_daily_bars(others, rows):
+    has_changes = kind.name == "prices" and any(
+        text.endswith("%") for c in others[:_MANY] for text in mapping.sample(rows[:5], c.at)
+    )
+    if has_changes or any(len(c.title) > 4 for c in values) or _has_daily_bars(others, rows):
         findings.ask(
             f"Are {words.listing((c.title for c in others), most=4)} different securities (wide), "
             "or the figures of one (long)?",
@@ -134,11 +139,15 @@ def _holds_names(
 
 
 def _has_daily_bars(columns: Sequence[Column], rows: list[Row]) -> bool:
-    """Whether four columns side by side are an open, high, low and close, in any language."""
+    """Whether four columns side by side are a day's bar, in any language and usual order."""
     if len(columns) >= _MANY or len(rows) < 10 or any(looks_like_ticker(c.title) for c in columns):
         return False
     places = [column.at for column in columns]
-    return any(are_bars(rows, places[at : at + 4], strictly=True) for at in range(len(places) - 3))
+    return any(
+        are_bars(rows, [places[at + step] for step in order], strictly=True)
+        for at in range(len(places) - 3)
+        for order in _BAR_ORDERS
+    )
 
 
 def are_bars(rows: list[Row], places: Sequence[int], *, strictly: bool = False) -> bool:

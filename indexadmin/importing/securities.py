@@ -35,7 +35,7 @@ _CASH_LINE = re.compile(
 )
 _CASH_NAME = re.compile(
     r"\b(cash|us dollars?|pound sterling|japanese yen|money market"
-    r"|futures?|e-?mini|margin|payables?|receivables?)\b|^euro$",
+    r"|futures?|e-?mini|margin|fx forwards?|payables?|receivables?)\b|^euro$",
     re.IGNORECASE,
 )
 _TELLING_APART = {
@@ -71,6 +71,8 @@ def without_cash(block: Block, columns: Sequence[Column], findings: Findings) ->
         cash[row] |= len(name) > 5 and bool(_CASH_LINE.fullmatch(name))
         if labels and unnamed[row]:
             cash[row] |= bool(_CASH_NAME.search(name)) or currencies.is_known(name)
+        elif labels and len(name) > 3 and as_text(labels[0][row]) in currencies.TRADED:
+            cash[row] |= currencies.currency(name) == as_text(labels[0][row])  # USD, US Dollar
     for at in np.flatnonzero(cash):
         label = names[at] or (as_text(labels[0][at]) if labels else "")
         findings.leave(block.rows[at], label, "cash or derivatives")

@@ -59,7 +59,7 @@ def as_of(titles: Sequence[Row], findings: Findings) -> date | None:
 
 def date_in_vendors_name(findings: Findings) -> date | None:
     """For a layout whose files carry their day only in their name, such as `EQ020326.CSV`."""
-    digits = re.search(r"\d{6,8}", findings.name)
+    digits = re.search(r"(?<!\d)\d{6}(?!\d)", findings.name)
     if digits and (pattern := findings.vendor.date_in_name):
         with suppress(ValueError):
             findings.guesses["as_of"] = day = datetime.strptime(digits[0], pattern).date()

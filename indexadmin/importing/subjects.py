@@ -20,6 +20,7 @@ _TICKER_IN_NAME = re.compile(
 )
 _LONE_TICKER = re.compile(
     r"[A-Z]{1,6}([.=-][A-Z]{1,3})?|\w+\.[A-Z]+|[A-Z\d/ ]+ (Equity|Index|Curncy)"
+    r"|[A-Z]{2}[A-Z\d]{9}\d"
 )
 _IN_BRACKETS = re.compile(r"\w \((?:[A-Z]+: ?)?(?![NP]?[TP]R\))([A-Z]{1,5}(?:[.-][A-Z]{1,2})?)\)")
 _WHOSE = {"fx": "currency pair", "series": "series"}

@@ -26,7 +26,7 @@ _SPELT = re.compile(rf"(?i)\b({'|'.join(_NUMBERS)})\b(?![ -](?:time|off))")
 _JOINS = re.compile(r"(?i) ?(?:/(?![ ]?\d)|\+|;|&| and | plus ) ?")
 _TYPES = {
     "reverse_split": r"reverse|consolidat",
-    "split": r"split|splt|sub.?division",
+    "split": r"split|splt|fv spl\b|sub.?division",
     "stock_dividend": r"bonus(?! div)|stock div|capitali[sz]ation",
     "rights": r"\brights?\b",
     "capital_repayment": r"return of capital|capital (re)?(payment|return)",
