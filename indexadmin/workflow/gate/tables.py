@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from itertools import starmap
 
+from indexadmin.core.levels.rounding import rounded
 from indexadmin.core.sheet import Column, Sheet
 from indexadmin.store import levels
 from indexadmin.store.row import Json
@@ -44,10 +46,12 @@ def provisional(known: Known, reports: Iterable[Report]) -> Sheet:
 
     @cache
     def closing(index: str, day: date) -> tuple[float, float]:
-        """The level and its return."""
+        """The level as it is published, and its return."""
         new = by_index[index].provisional
-        found = [level for level, _ in levels.last_two(known.store, index, day)]
-        found += [level for each, level in new.items() if each <= day]
+        found = list(starmap(rounded, levels.last_two(known.store, index, day)))
+        for each in [each for each in new if each <= day][-2:]:
+            places = known.rulebooks.get(index).on(each).decimals
+            found.append(rounded(new[each], places) if math.isfinite(new[each]) else math.nan)
         *before, last = found[-2:] or [math.nan]
         return last, last / before[0] - 1 if before and before[0] else math.nan
 

@@ -200,7 +200,8 @@ def end_of_day(known: Known, levels: Levels) -> Found:
     detail = f"Levels stop at {words.day(last)}; closes run to {words.day(max(closes))}."
     yield Alert("Next step", "Now", max(closes), "Release the new days", detail, "calculate")
     checks = levels.checks().table
-    told = checks["check"].isin(["restatement", "held with another"])  # They have their own alerts.
+    # These have alerts of their own.
+    told = checks["check"].isin(["restatement", "held with another", "cap check"])
     for check, found in checks[~told].groupby("check", sort=False):
         first, more = found.iloc[0], len(found) - 1
         title = f"{str(check).capitalize()}: {words.listing(found['id'].unique(), most=3)}".rstrip(

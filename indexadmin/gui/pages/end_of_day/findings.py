@@ -57,17 +57,18 @@ class Findings(QWidget):
         self.setLayout(column(self.table, foot, spacing=8, grow=self.table))
         self.table.selected.connect(self._describe)
 
-    def set(self, sheet: Sheet) -> None:
-        """The selection stays on its findings, wherever they have moved to."""
+    def set(self, sheet: Sheet, name: Callable[[str], str]) -> None:
+        """`name` gives an index's. The selection stays on its findings, wherever they move to."""
         before = set(map(_identity, self._chosen))
         table, self._rows = sheet.table, sheet.table.to_dict("records")
         tones: dict[str, Any] = {}
         if "stops" in table:
             tones["stops"] = ["bad" if each else None for each in table["stops"]]
-        self.table.set_sheet(
-            replace(sheet, table=table.assign(check=table["check"].astype("str").str.capitalize())),
-            tones,
+        shown = table.assign(
+            check=[each["check"].capitalize() for each in self._rows],
+            indices=[words.listing(map(name, e["indices"].split()), most=2) for e in self._rows],
         )
+        self.table.set_sheet(replace(sheet, table=shown), tones)
         self.table.toolbar.setVisible(len(table) > 5)
         kept = [at for at, each in enumerate(self._rows) if _identity(each) in before]
         self.table.select(*kept or range(min(len(table), 1)))

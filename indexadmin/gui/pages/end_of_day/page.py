@@ -44,6 +44,10 @@ class _Read:
     """The proposals that these days wait for: confirmations, and actions that have gone ex."""
 
     @property
+    def names(self) -> dict[str, str]:
+        return dict(zip(self.levels.table["index"], self.levels.table["name"], strict=True))
+
+    @property
     def released_to(self) -> date | None:
         last = self.levels.table["released_to"].max()
         return None if pd.isna(last) else last.date()
@@ -56,7 +60,7 @@ class EndOfDayPage(Page):
 
     def build(self) -> None:
         self._shown: _Read | None = None
-        more, self.more = button("More"), QMenu(self)
+        more, self.more = button("More ▾"), QMenu(self)
         self.more.addAction("Release up to a day…", self._release_until)
         self.more.addAction("Load a second source of prices…", self._load_second_source)
         self.more.addAction("Retract days…", self._retract)
@@ -75,7 +79,8 @@ class EndOfDayPage(Page):
         self.checks = Findings(self, "end of day checks", calm)
         self.restatements = RestatementsView(self)
         self.tabs = QTabWidget()
-        self.tabs.addTab(split((self.levels, 3), (self.exceptions, 5), vertical=True), "Levels")
+        self._halves = split((self.levels, 1), (self.exceptions, 1), vertical=True)
+        self.tabs.addTab(self._halves, "Levels")
         self.tabs.addTab(self.checks, "Checks")
         self.tabs.addTab(self.restatements, "Restatements")
         self.tabs.currentChanged.connect(self._refresh_restatements)
@@ -128,10 +133,14 @@ class EndOfDayPage(Page):
         table = read.levels.table.assign(status=read.levels.table["status"].str.capitalize())
         self.levels.set_sheet(replace(read.levels, table=table), {"status": _TONES})
         self.levels.export_banner = "" if set(table["status"]) == {"Released"} else "PROVISIONAL"
-        self.exceptions.set(read.exceptions)
+        names = read.names
+        self.exceptions.set(read.exceptions, lambda index: names.get(index, index))
         self.exceptions.setVisible(not read.exceptions.table.empty)
+        # Each table gets room by its rows, up to a point. The exceptions also have buttons.
+        rows = min(len(table), 10) + 1, min(len(read.exceptions.table), 10) + 3
+        self._halves.setSizes([100 * each for each in rows])
         self.levels.toolbar.setVisible(len(table) > 10)
-        self.checks.set(read.checks)
+        self.checks.set(read.checks, lambda index: names.get(index, index))
         found = len(read.checks.table)
         self.tabs.setTabText(1, f"Checks ({found:,})" if found else "Checks")
         facts = [f"Data to {words.day(read.latest)}"]
@@ -191,9 +200,7 @@ class EndOfDayPage(Page):
             DailyDialog(self, None, self._shown.released_to).open()
 
     def _retract(self) -> None:
-        table = self._shown.levels.table if self._shown else pd.DataFrame(columns=["index", "name"])
-        last = self._shown.released_to if self._shown else None
-        names = dict(zip(table["index"], table["name"], strict=True))
+        names, last = (self._shown.names, self._shown.released_to) if self._shown else ({}, None)
         RetractDialog(self, names, last or self.workspace.today).open()
 
     def _load_second_source(self) -> None:
