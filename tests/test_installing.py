@@ -26,6 +26,8 @@ def test_each_dependency_has_one_pin_within_its_bounds(python):
         if not pin.marker or pin.marker.evaluate({"python_version": python})
     ]
     for needed in map(Requirement, PROJECT["dependencies"]):
+        if needed.marker and not needed.marker.evaluate({"python_version": python}):
+            continue
         own = [pin for pin in pins if canonicalize_name(pin.name) == canonicalize_name(needed.name)]
         assert len(own) == 1, needed.name
         assert str(own[0].specifier).removeprefix("==") in needed.specifier, needed.name

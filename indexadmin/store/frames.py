@@ -71,7 +71,7 @@ def unpacked(stored: bytes) -> pd.DataFrame:
     columns = {}
     for name, column in packing.unpacked(stored)[1].items():
         values = column["values"]
-        distinct = pd.Index(values, "str" if values.dtype == object else values.dtype).array
+        distinct = pd.Index(values, dtype="str" if values.dtype == object else values.dtype).array
         columns[name] = distinct.take(column["codes"], allow_fill=True)
     return pd.DataFrame(columns, copy=False)
 
