@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QHeaderView, QWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress
@@ -50,6 +50,7 @@ class Page(QWidget):
         self.problem.setParent(self)
         self._loading: set[str] = set()
         self._target: Target | None = None
+        self._just_arrived = False
         self.build()
 
     def build(self) -> None:
@@ -128,10 +129,27 @@ class Page(QWidget):
         self.runner.run(title, work, done, refused=refused, notice=notice, changes=True, owner=self)
 
     def arrive(self, target: Target | None) -> None:
-        self._target = target
+        self._target, self._just_arrived = target, target is None
         self._reveal_when_loaded()
 
     def _reveal_when_loaded(self) -> None:
         if self._target and not self._loading:
             target, self._target = self._target, None
             self.reveal(target)
+        elif self._just_arrived and not self._loading:
+            self._just_arrived = False
+            self._focus_first_list()
+
+    def _focus_first_list(self) -> None:
+        """So that the arrow keys work at once. Qt would leave the keyboard on the first button."""
+        focused = self.window().focusWidget()
+        is_idle = isinstance(focused, QAbstractButton) and self.isAncestorOf(focused)
+        views = [
+            each
+            for each in self.findChildren(QAbstractItemView)
+            if each.isVisible() and each.window() is self.window()
+            if not isinstance(each, QHeaderView)
+        ]
+        if views and (is_idle or focused is None or focused.isAncestorOf(self)):
+            corners = {each: each.mapTo(self, each.rect().topLeft()) for each in views}
+            min(views, key=lambda each: corners[each].manhattanLength()).setFocus()

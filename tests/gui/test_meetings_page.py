@@ -42,7 +42,7 @@ def test_a_meeting_from_agenda_to_minutes(committee, window, chosen, tmp_path):
     fill(dialog(window).title, "<b>Spring</b>")
     click(dialog(window), "Call meeting")
     assert agenda(page) == ["1. Review of Top 3, 15 March 2024", "2. Any other business"]
-    assert cells(page.view.panel.papers.table, "id") == ["A", "B", "C"]
+    assert "Alder" in page.view.panel.papers.page.toPlainText()
     assert not page.view.panel.vote.isEnabled()
     chosen.append(tmp_path)
     click(page, "Pack")
@@ -145,5 +145,5 @@ def test_a_read_only_user_can_only_look(committee, window):
     for key in (Qt.Key.Key_V, Qt.Key.Key_D, Qt.Key.Key_C, Qt.Key.Key_A):
         press(projector, key)
         assert QApplication.activeModalWidget() is None
-    assert cells(projector.panel.papers.table, "id") == ["A", "B", "C"]
+    assert "Alder" in projector.panel.papers.page.toPlainText()
     press(projector, Qt.Key.Key_Escape)

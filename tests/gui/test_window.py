@@ -6,6 +6,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTableView
 
 from indexadmin.gui.dialogs.help import DOCS
 from indexadmin.gui.page import Page, Target
@@ -98,6 +99,11 @@ def test_every_page_opens_from_the_sidebar_and_only_then(window):
         click(window.view.sidebar, title)
         assert window.view.page is window.view.pages[name]
         assert (DOCS / f"{window.view.page.help_page.partition('#')[0]}.md").is_file()
+
+
+def test_the_arrow_keys_work_as_soon_as_a_page_is_shown(window):
+    page = visit(window, "audit")
+    assert window.focusWidget() in page.findChildren(QTableView)
 
 
 def test_starting_imports_no_page_and_no_slow_library():

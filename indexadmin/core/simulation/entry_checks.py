@@ -19,6 +19,12 @@ def addition_warnings(before: Family, after: Family, additions: Sequence[Add]) -
     """
     index, day = additions[0].index or "", additions[0].ex_date
     rules, ids = before.source.rulebook(index).on(day), [each.id for each in additions]
+    for each in additions:
+        if each.other_id and each.other_id in (after.on(index, day) or ()):
+            yield (
+                f"{each.other_id} stays in {rules.name} until its own deletion is approved. "
+                f"Adding {each.id} in its place does not remove it."
+            )
     try:
         screening = _screening(before, index, day - timedelta(1), day, parents=after)
     except RulesWithoutData as lack:

@@ -33,7 +33,11 @@ class Dialog(QDialog):
         parent = self.parentWidget()
         room = room_on_screen(self).expandedTo(parent.window().size() if parent else QSize())
         if not event.spontaneous() and not self.isFullScreen():
-            self.resize(self.size().boundedTo(room))
+            size = self.size()
+            if self.hasHeightForWidth() and not self.testAttribute(Qt.WidgetAttribute.WA_Resized):
+                # Qt measured the wrapped text at a smaller width, which would leave a gap.
+                size.setHeight(self.heightForWidth(size.width()))
+            self.resize(size.boundedTo(room))
         super().showEvent(event)
 
 

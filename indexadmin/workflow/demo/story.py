@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from indexadmin.core.actions import TYPES
+from indexadmin.core.actions import TYPES, Add, Delete
 from indexadmin.core.calendars import WEEKDAYS
 from indexadmin.core.library import Library
 from indexadmin.core.progress import Progress
@@ -25,7 +25,8 @@ from indexadmin.workflow.workspace import Workspace
 
 HEADLINE = "example-100"
 _QUARTERLY = (HEADLINE, "example-100-equal-weight", "example-technology-capped")
-_YEARLY = ("example-30", "example-100-growth", "example-100-value-size")
+_BY_COMMITTEE = "example-30"
+_YEARLY = (_BY_COMMITTEE, "example-100-growth", "example-100-value-size")
 _TAKEN_OVER = "example-heritage-40"
 _DERIVED = ("example-100-eur", "example-100-risk-control")
 
@@ -39,6 +40,7 @@ def tell(path: Path, progress: Progress) -> None:
             "Holding a year's reviews": story.review,
             "Consulting on a lower cap": story.consult,
             "Taking over a live index": story.take_over,
+            "Replacing a constituent": story.replace_constituent,
             "Calculating levels": story.calculate,
             "Correcting a price": story.correct,
             "Running beside its predecessor": story.run_in_parallel,
@@ -158,6 +160,19 @@ class _Story:
         live = LiveIndex(_TAKEN_OVER, files[0], history=files[1])
         self.member.proposals.approve(self.analyst.moving_in.take_over(live, day=day))
 
+    def replace_constituent(self) -> None:
+        """Between reviews, the committee swaps its smallest company for the next in size."""
+        analyst, ids = self.analyst, self.market.securities["id"]
+        held = ids.isin(analyst.membership.on(_BY_COMMITTEE, self._now.date()) or ())
+        day, leaving = WEEKDAYS.shift(self.last_close, -15), ids[held].iloc[-1]
+        swap = [
+            Delete(ex_date=day, id=leaving, index=_BY_COMMITTEE),
+            Add(ex_date=day, id=ids[~held].iloc[0], index=_BY_COMMITTEE, other_id=leaving),
+        ]
+        self.member.proposals.approve(analyst.actions.propose(swap, "A better sector balance."))
+        numbers = analyst.documents.actions_to_announce()
+        analyst.documents.announce_actions(*numbers, folder=self.folder, formats=["html"])
+
     def run_in_parallel(self) -> None:
         published = self.analyst.levels.of(_TAKEN_OVER)
         official = predecessor.official_levels(published.levels(published.first))
@@ -178,6 +193,7 @@ class _Story:
         proposal = self.analyst.levels.propose_restatement(reason=reason)
         self.member.proposals.approve(proposal)
         self.analyst.levels.files.notice(proposal, self.folder)
+        self.analyst.levels.files.daily(HEADLINE, folder=self.folder, formats=["csv"])
 
     def prepare(self) -> None:
         analyst = self.analyst
@@ -201,6 +217,7 @@ class _Story:
                 named["fields"] = draft.document["fields"] | {"risk": "daily_volatility(63)"}
                 named["objective"] = named["objective"].replace("a year", "three months")
             analyst.rulebooks.save_draft(draft.edited(named))
+        analyst.documents.export_methodology(HEADLINE, self.folder, ["html"])
         analyst.meetings.call(WEEKDAYS.roll(self.today, "next"))
 
     def mistype(self) -> None:

@@ -246,6 +246,15 @@ def test_an_addition_gets_the_checks_of_a_review(eod):
     assert "both Tech and Oil" not in moved
 
 
+@pytest.mark.parametrize("is_deleted", [True, False])
+def test_an_addition_warns_if_the_company_that_it_replaces_is_staying(eod, is_deleted):
+    eod.index("tech", screens=sector("45"))
+    actions = [action(19, "E", "add", index="tech", other_id="A")]
+    actions += [action(19, "A", "delete", index="tech")] * is_deleted
+    sheets = eod.ann.proposals.details(eod.ann.actions.propose(actions))
+    assert any("A stays in Tech" in each.table.to_csv() for each in sheets) != is_deleted
+
+
 def test_a_fast_track_offering_is_raised_until_its_addition_is_approved(eod):
     fast = [{"field": "first_day_float_cap", "min": 100}]
     eod.index("market", selection={"method": "broad", "cut_off_weeks": 1, "fast_track": fast})

@@ -15,13 +15,13 @@ from indexadmin.gui.dialogs.proposals import open_proposals
 from indexadmin.gui.dialogs.users import SignInDialog
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.actions.papers import PapersView
-from indexadmin.gui.pages.actions.wrapped_list import WrappedList
 from indexadmin.gui.theme import GLYPHS, Tone
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import button, column, label, panel, row, split
 from indexadmin.gui.widgets.cards import Card
 from indexadmin.gui.widgets.forms import ReasonDialog
 from indexadmin.gui.widgets.status import Badge, EmptyState
+from indexadmin.gui.widgets.wrapped_list import WrappedList
 from indexadmin.workflow.actions import Papers
 from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.workspace import Workspace

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QCalendarWidget, QWidget
 
 from indexadmin.core import words
 from indexadmin.core.sheet import Sheet
-from indexadmin.gui.pages.actions.wrapped_list import WrappedList
 from indexadmin.gui.theme import GLYPHS, theme
 from indexadmin.gui.widgets.basics import button, column, label, split
 from indexadmin.gui.widgets.cards import Card
+from indexadmin.gui.widgets.wrapped_list import WrappedList
 
 _LINE = 17
 _SHORT = {"special_dividend": "special", "dividend_correction": "correction", "iwf": "IWF"}

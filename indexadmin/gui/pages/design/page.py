@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget, QTabWidget
+from PySide6.QtWidgets import QStackedWidget
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
@@ -43,10 +43,8 @@ class DesignPage(Page):
         self.discard = button("Discard…", self._discard)
         self.propose = button("Send for approval…", self._propose)
         self.launch = button("Launch with its backtest…", self._launch)
-        self.tabs = QTabWidget()
-        self.tabs.addTab(self.words, "Rules")
         actions = row(self.edit, self.duplicate, self.discard, None, self.propose, self.launch)
-        detail = panel(column(self.title, actions, self.tabs, spacing=8, grow=self.tabs))
+        detail = panel(column(self.title, actions, self.words, spacing=12, grow=self.words))
         advice = "Start from a design such as dividend, low volatility or minimum variance."
         start = ("Choose a design…", partial(editor.new_index, self))
         self._stack = QStackedWidget()

@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QWidget
 
 from indexadmin.gui.page import Page
 from indexadmin.gui.pages.meetings.dialogs import BusinessDialog, SplitDialog
 from indexadmin.gui.pages.meetings.shown import TONES, Shown
 from indexadmin.gui.theme import GLYPHS
 from indexadmin.gui.widgets.basics import button, column, literal, panel, popup_menu, row
+from indexadmin.gui.widgets.wrapped_list import WrappedList
 from indexadmin.workflow.meetings import Item
 
 
@@ -20,12 +21,7 @@ class AgendaList(QWidget):
         super().__init__()
         self._page, self._desk = page, page.workspace.meetings
         self._wanted: int | None = None
-        self.list = QListWidget()
-        self.list.setWordWrap(True)
-        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.list.setAccessibleName("Agenda")
-        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.list.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.list = WrappedList("Agenda")
         self._add = button("Add", self._offer_additions, icon="add")
         self._up = button("", partial(self._move, -1), "quiet", "control-up", "Move up")
         self._down = button("", partial(self._move, 1), "quiet", "control-down", "Move down")
@@ -52,7 +48,7 @@ class AgendaList(QWidget):
             self.list.clear()
             for each in items:
                 state = f"{GLYPHS[TONES[each.status]]} {each.outcome}"
-                self.list.addItem(QListWidgetItem(f"{shown.about(each).heading}\n{state}"))
+                self.list.add(each.id, f"{shown.about(each).heading}\n{state}")
             self.list.setCurrentRow(next(iter(places), 0))
         self._tools.setVisible(shown.may_edit)
         self._enable()

@@ -45,6 +45,7 @@ class Side(QWidget):
         self.tabs.setTabText(1, f"Overrides ({count})")
         self.tabs.setTabVisible(1, count > 0)
         self.tabs.tabBar().setVisible(count > 0)
+        self.why.title.setVisible(count == 0)
 
     def explain(self, shown: Shown, security: str) -> None:
         why = shown.stages.why(security) if security and shown.stages else None

@@ -1,7 +1,29 @@
 """A narrow list whose items are sentences, which a table would cut short."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
+
+_PADDING = QSize(28, 14)
+
+
+class _WholeText(QStyledItemDelegate):
+    """Qt's own measure leaves out the padding, so the last line could be cut off."""
+
+    def __init__(self, view: QListWidget) -> None:
+        super().__init__(view)
+        self._view = view
+
+    def sizeHint(
+        self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> QSize:
+        room = QRect(0, 0, self._view.viewport().width() - _PADDING.width(), 0)
+        text = self._view.fontMetrics().boundingRect(room, Qt.TextFlag.TextWordWrap, index.data())
+        return QSize(room.width(), text.height() + _PADDING.height())
 
 
 class WrappedList(QListWidget):
@@ -11,10 +33,9 @@ class WrappedList(QListWidget):
         self.setWordWrap(True)
         self.setAlternatingRowColors(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setSpacing(3)
+        self.setItemDelegate(_WholeText(self))
         self.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.setStyleSheet("QListView::item { padding: 6px 0; }")
 
     @property
     def number(self) -> int | None:
