@@ -290,6 +290,7 @@ class IndexRun:
     def reweighted(
         self, held: Texts, joining: Texts, reference: date, ex_date: date
     ) -> Outcome | None:
+        reference = min(reference, self._simulator.priced_until or reference)
         dates, current = ReviewDates(ex_date, reference), frozenset(held.tolist())
         context = self._family.rebalanced(self.index, current, dates)
         if (context.universe.rows(joining) < 0).any():
