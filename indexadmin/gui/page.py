@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QHeaderView, QWidget
 
 from indexadmin.core.errors import Refusal
@@ -151,5 +152,5 @@ class Page(QWidget):
             if not isinstance(each, QHeaderView)
         ]
         if views and (is_idle or focused is None or focused.isAncestorOf(self)):
-            corners = {each: each.mapTo(self, each.rect().topLeft()) for each in views}
-            min(views, key=lambda each: corners[each].manhattanLength()).setFocus()
+            large = (e for e in views if 2 * e.height() >= max(map(QWidget.height, views)))
+            min(large, key=lambda each: each.mapTo(self, QPoint()).manhattanLength()).setFocus()

@@ -140,7 +140,7 @@ def test_a_change_after_approval_warns_then_voids(window, committee):
     click(page, "Force in…")
     assert "cancels its approval" in dialog(window).voiding.text
     give_reason(window, "Balance.")
-    assert "no longer valid" in page.review.error_banner.text
+    assert "is cancelled" in page.review.error_banner.text
     go_to(page, "Approve and announce")
     assert "Void  ·  Test Analyst" in words_in(page)
 

@@ -146,4 +146,6 @@ class StepBar(QFrame):
         policy = Qt.FocusPolicy.TabFocus if checked else Qt.FocusPolicy.NoFocus
         self.buttons[step].setFocusPolicy(policy)
         if checked:
+            if any(each.hasFocus() for each in self.buttons):
+                self.buttons[step].setFocus()  # Or the step just left would keep its outline.
             self.changed.emit(step)

@@ -105,6 +105,8 @@ class SheetView(QTableView):
             self.copy_asked.emit()
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.opened.emit()
+        elif event.key() == Qt.Key.Key_Down and not self.selectionModel().hasSelection():
+            self.selectRow(max(self.currentIndex().row(), 0))  # Qt would skip the first row.
         else:
             super().keyPressEvent(event)
 

@@ -40,11 +40,8 @@ class ErrorBanner(Banner):
         elif review.status == "rejected" and decision:
             self.say(words.sentence(f"Rejected: {decision.reason}"), "bad")
         elif review.is_open and decision and decision.outcome == "void":
-            cause = words.sentence(decision.reason)
-            self.say(
-                f"The proposal or approval is no longer valid. Propose the review again. {cause}",
-                "warning",
-            )
+            cause = words.sentence(f"The proposal or approval is cancelled: {decision.reason}")
+            self.say(f"{cause} Propose the review again.", "warning")
         elif _from_a_fund(shown) and shown.worked and _MISFITS in shown.worked.outcome.exhibits:
             self.say(f"Do not rely on '{_MISFITS}'. {FUND_QUANTITIES}", "warning")
         else:
