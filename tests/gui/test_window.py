@@ -103,7 +103,8 @@ def test_every_page_opens_from_the_sidebar_and_only_then(window):
 
 def test_the_arrow_keys_work_as_soon_as_a_page_is_shown(window):
     page = visit(window, "audit")
-    assert (view := window.focusWidget()) in page.findChildren(QTableView)
+    view = window.focusWidget()
+    assert view in page.findChildren(QTableView)
     view.clearSelection()
     QTest.keyClick(view, Qt.Key.Key_Down)
     assert [each.row() for each in view.selectionModel().selectedRows()] == [0]

@@ -269,7 +269,11 @@ def _first_review(known: Known, found: IndexPreview, together: Mapping[str, Posi
         f"{title} would add {joins:,} and drop {leaves:,}, with a turnover of "
         f"{words.percent(outcome.turnover or 0, 2)}, on the data of {words.day(moment.day)}."
     )
-    found.notes.insert(0, Note("Note", text))
+    if leaves > np.count_nonzero(now) / 2:
+        doubt = "That drops most of the constituents. Check that the file is this index's."
+        found.notes.insert(0, Note("Warning", f"{text} {doubt}"))
+    else:
+        found.notes.insert(0, Note("Note", text))
 
 
 def _depth(known: Known, index: str) -> int:
