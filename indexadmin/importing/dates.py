@@ -42,7 +42,8 @@ _EVENING = re.compile(
 _INTRADAY = re.compile(r"[T ]\d\d?:(?!00|30)\d\d")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _IN_PROSE = re.compile(
-    r"\d{4}[-/.年]\d\d?[-/.月]\d\d?|\b\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|(?<!\d)(?:19|20)\d{6}(?!\d)"
+    r"(?<!\d)1\d\d年\d\d月\d\d日|\d{4}[-/.年]\d\d?[-/.月]\d\d?"
+    r"|\b\d\d?[-/.]\d\d?[-/.]\d{2,4}\b|(?<!\d)(?:19|20)\d{6}(?!\d)"
     r"|\b\d\d?(?:st|nd|rd|th)?[-. ]*[^\W\d]{3,9}[-., ]*\d{2,4}\b"
     r"|\b[^\W\d]{3,9}\.? \d\d?(?:st|nd|rd|th)?,? +\d{4}"
 )

@@ -19,7 +19,7 @@ def check_price_currency(records: Records, quantity: str = "shares") -> None:
     if not column or column.rank < 0 or "price" not in frame or frame["currency"].nunique() < 2:
         return
     in_one = _prices_are_in_one_currency(records, quantity)
-    if in_one is None and column.rank > 0 and key(column.title).startswith("mark"):
+    if in_one is None and key(column.title) in vocabulary.headers("any", "market_currency"):
         findings.ask(
             f"Are the prices in the currencies of column {column.title}, or all in the fund's?",
             "columns",

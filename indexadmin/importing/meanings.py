@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from indexadmin.core import words
-from indexadmin.importing import currencies, identifiers, layouts, mapping, vocabulary
+from indexadmin.importing import codes, currencies, identifiers, layouts, mapping, vocabulary
 from indexadmin.importing.cells import Row, is_gap, key, looks_like_ticker, snake_case
 from indexadmin.importing.dates import is_plain_date
 from indexadmin.importing.findings import Findings
@@ -45,6 +45,7 @@ class OtherColumns:
         self._find_values()
         self._check_currencies()
         self._check_units()
+        self._check_inverted()
         self._findings.marks_shown = {
             mark
             for column in self._columns[:200]
@@ -99,6 +100,15 @@ class OtherColumns:
         for name, test in tests.items():
             if name in self._kind.by_name and (found := self._free(test)):
                 self._take(found[0], name)
+        if self._kind.name == "withholding":
+            for name, test in (("country", str.isalpha), ("rate", is_number)):
+                if len(found := self._free(test)) == 1:
+                    self._take(found[0], name)
+        elif types := [column for column in self._columns if column.name == "type"]:
+            # The one column of figures beside types is an amount or a ratio, as each type needs.
+            figures = self._free(lambda text: is_number(text) and not is_plain_date(text))
+            if len(figures) == 1 and figures[0].at > types[0].at:
+                self._take(figures[0], "value")
 
     def _find_type(self) -> None:
         """A calendar is not all ordinary dividends if some column calls one of them otherwise."""
@@ -250,7 +260,8 @@ class OtherColumns:
             odd = [text for text in cells if not re.fullmatch(r"1([.,]0+)?", text)]
             if not odd or all(map(_is_currency, odd)):
                 continue
-            if amount.name == "rate" and self._holds_tens(column) and _has_word(column, "count"):
+            is_count = _has_word(column, "count") and all(text[0] == "1" for text in odd)
+            if amount.name == "rate" and is_count and self._holds_tens(column):
                 self._take(column, "quoted_per")
                 return
             if all(map(is_number, odd)):
@@ -267,10 +278,22 @@ class OtherColumns:
             text = f"Column {column.title} has values such as '{odd[0]}'. {question}"
             self._findings.ask(text, option, choices)
 
+    def _check_inverted(self) -> None:
+        """No option turns only some rows over, so a file that flags them cannot be read whole."""
+        for column in self._free(lambda text: codes.flag(text) is not None):
+            is_flag = self._kind.name == "fx" and _has_word(column, "inverted")
+            if is_flag and any(map(codes.flag, self._cells(column))):
+                self._findings.ask(
+                    f"Column {column.title} marks some rates as inverted. Correct those rows, "
+                    "unless one unit of the base currency does buy each rate as it is written.",
+                    "columns",
+                    [f"{column.title}="],
+                )
+
     def _holds_tens(self, column: Column) -> bool:
         """Whether a column has only 1, 100 and the like. Beside rates, any header will do."""
         is_likely = self._kind.name == "fx" or _has_word(column, "scale")
-        are_tens = all(re.fullmatch(r"10{0,6}(\.0+)?", text) for text in self._cells(column))
+        are_tens = all(re.fullmatch(r"10{0,6}(\.0+)?|0\.0*1", text) for text in self._cells(column))
         return is_likely and are_tens and not is_price_field(column.title)
 
     def _left_as_it_is(self, column: Column) -> str:

@@ -33,6 +33,8 @@ def read_quote(label: str) -> Quote | None:
         known = vocabulary.meanings("exchange_rates", "series").get(code)
         if known and code != key(known):
             return Quote(known[:3], known[4:])
+    if found := re.fullmatch(r"([A-Z]{3}) ?/? ?([A-Z]{3}) ?\((?:per |x ?)?(10+)\)", label):
+        return _pair(found[3] + found[1], found[2])  # JPY/CHF (100)
     if found := re.search(r"([A-Z]{3}) ?/ ?(10* ?[A-Z]{3})\b", label):
         return _pair(found[2], found[1])  # INR / 100 JPY
     if found := _SDMX_KEY.search(label):

@@ -22,6 +22,7 @@ NOT_A_PAIR = "is neither a currency nor a pair such as EUR/USD"
 _ECB = ["USD", "JPY", "BGN"]
 _PLAIN_CODES = currencies.TRADED - {"TRY", "PEN", "COP"}
 """Those that are not also ordinary words."""
+_SPELT_OUT = {"£1": "GBP", r"€1|\beuro\b": "EUR", r"US\$|\bU\.?S\.? dollars?": "USD"}
 _PER = re.compile(r"(?i)(?<![a-z])(?:per|base(?:.currency)?)[\W_]{0,3}(?:1 ?)?([a-z]{3})(?![a-z])")
 _PER_MANY = re.compile(r"(?i)(?<![a-z])(?:per|pro|je|pr\.)[ _]?1(00+)(?!\d)")
 _IN = re.compile(r"(?i)(?<![a-z])(?:to|in)[ _]([a-z]{3})(?![a-z])")
@@ -103,12 +104,33 @@ def from_labels(
         is_priced |= any(quote.units > 1 for quote in singles.values())
         quotes |= _with_other_side(singles, usual, title, is_priced, findings)
     if len(findings.questions) == asked:
+        for label in _per_hundred_by_title(quotes, usual, findings):
+            rates = shifted(rates, np.where(frame["label"] == label, -2, 0))
+            frame, usual[label] = frame.assign(rate=rates), usual[label] / 100
         quotes = _right_way_up(quotes, usual, findings)
     sides = {
         name: frame["label"].map({label: each[at] for label, each in quotes.items()}).astype("str")
         for at, name in enumerate(("base", "quote"))
     }
     return _in_main_units(frame.assign(**sides))
+
+
+def _per_hundred_by_title(
+    quotes: Mapping[str, Quote], usual: Mapping[str, float], findings: Findings
+) -> list[str]:
+    """A title's "per 100" may be meant for all the currencies or a few. Their sizes show which."""
+    found = []
+    for label, each in quotes.items() if _PER_MANY.search(findings.heading) else ():
+        if label not in usual or label in findings.options.units:
+            continue
+        size = usual[label] * _magnitude(each.base) / _magnitude(each.quote)
+        if 40 < size < 250:
+            found.append(label)
+            findings.note(f"The rates of {label} are for 100 units, and are divided by that.")
+        elif not 0.4 < size < 2.5:
+            text = f"A title speaks of rates per 100. Are those of {label} for a hundred?"
+            findings.ask(text, "units", [f"{label}=hundredths", f"{label}=plain"])
+    return found
 
 
 def _with_other_side(
@@ -167,7 +189,9 @@ def _stated_side(
         base, quote = (None, home) if trend > 0 else (home, None)
     else:
         text = f"{title} {findings.heading[:1000]}"
-        text = text.replace("£1", " GBP").replace("€1", " EUR").replace("US$", "USD")
+        for name, code in _SPELT_OUT.items():
+            text = re.sub(name, f" {code}", text, flags=re.I)
+        text = " ".join(text.split())
         source = "By the header, the title or the file's name"
         base, quote = (
             next((code for code in map(str.upper, way.findall(text)) if _is_traded(code)), None)

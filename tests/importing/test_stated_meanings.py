@@ -75,11 +75,28 @@ def test_millions_that_name_no_column_are_asked_about():
         f"Date,Currency,Rate per 100 (CHF)\n{DAY},JPY,0.6\n",
         f"date,currency,unit,selling,chf_per_unit\n{DAY},JPY,100,0.6,0.006\n",
         f"date,currency,chf_rate\n{DAY},JPY,0.006\n",
+        f"Date,JPY/CHF (100)\n{DAY},0.6\n",
+        f"Rates per 100 units in CHF\nDate,JPY\n{DAY},0.6\n",
         f"time,instrument,bid_c,mid_c\n{DAY},JPY_CHF,0.005,0.006\n",
     ],
 )
 def test_a_rate_is_for_one_unit(text):
     assert rows("fx", text) == [(DAY, "JPY", "CHF", pytest.approx(0.006))]
+
+
+def test_a_title_names_the_base_currency():
+    text = f"Units of foreign currency per US dollar\nDate,EUR\n{DAY},0.9\n"
+    assert rows("fx", text) == [(DAY, "USD", "EUR", 0.9)]
+
+
+def test_a_flag_of_inverted_rates_is_not_ignored():
+    assert "inverted" in refusal("fx", f"Date,Pair,Rate,Inverted\n{DAY},EUR/USD,0.9,Y\n")
+
+
+def test_small_tables_need_no_header():
+    assert rows("withholding", "US,0.3\nGB,0\n") == [("US", 0.3), ("GB", 0)]
+    text = f"{DAY},ALD,dividend,0.5\n{DAY},BRM,split,2\n"
+    assert rows("actions", text, "id", "amount", "ratio") == [("ALD", 0.5, None), ("BRM", None, 2)]
 
 
 def test_the_imf_marks_the_currencies_that_are_priced_in_dollars():
