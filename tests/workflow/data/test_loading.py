@@ -100,7 +100,7 @@ def test_withdrawing_restores_the_earlier_load_and_keeps_the_file(ws, tmp_path):
     assert len(ws.data.load("prices", file(second))) == 1
 
 
-@pytest.mark.parametrize("step", ["Reading", "Storing", "Keeping", "Sealing"])
+@pytest.mark.parametrize("step", ["Reading", "Storing", "Keeping", "Updating"])
 def test_cancelling_at_any_step_leaves_nothing(ws, step):
     def progress(fraction, doing):
         if doing.startswith(step):
