@@ -120,6 +120,17 @@ class Family:
             membership.watch(self._spin_offs(last.reference if last else state.day, state.day))
         return membership
 
+    def members_from(self, index: str, state: State, after: date, until: date) -> MembershipHistory:
+        """From a saved close on, which spares screening its parents' changes up to `after`."""
+        resets = (e for e in self.resets(index, state.day) if e.is_review and not e.launched)
+        reviews = [each for each in resets if state.day <= self.close_of(index, each) <= until]
+        membership = self.resumed(index, state, reviews, after)
+        for review in reviews:
+            membership.advance(close := self.close_of(index, review))
+            membership.reset(review, close)
+        membership.advance(until)
+        return membership.history
+
     def resets(self, index: str, since: date = date.min) -> Sequence[MembershipReset]:
         if index in self.decided:
             return [each.reset for each in self.decided[index].periods if each.reset]

@@ -20,6 +20,7 @@ from indexadmin.core.market import Market
 from indexadmin.core.simulation.backtest import regular_reviews
 from indexadmin.core.simulation.data_checks import STALE_HISTORY, Finding, check_prices, check_rates
 from indexadmin.core.simulation.gate import DayException
+from indexadmin.core.simulation.membership import MembershipHistory
 from indexadmin.core.simulation.simulator import Simulator
 from indexadmin.core.snapshot import edition_on
 from indexadmin.store.tables.reviews import ReviewDraft
@@ -29,7 +30,7 @@ from indexadmin.workflow.levels.end_of_day import Report, latest_data
 from indexadmin.workflow.levels.held import gate
 from indexadmin.workflow.review_calculation import unanswered_breach
 
-_DAY = timedelta(1)
+_DAY, _NEXT_OPEN = timedelta(1), timedelta(4)
 STOPPING = ("missing rate", "missing tax rate", "cannot follow", "calendar")
 Found = Iterator[tuple[Finding, str]]
 """Each finding with an index that it concerns, or none."""
@@ -43,6 +44,7 @@ class _Due(NamedTuple):
     until: date
     held: frozenset[str]
     """At any time in those days."""
+    members: MembershipHistory
 
 
 class Check(NamedTuple):
@@ -87,13 +89,18 @@ def _due(known: Known, latest: date) -> Iterator[_Due]:
         if after is None and starting.starts_itself(known, index):
             after = rulebook.on(date.min).base.date
         if after and after < until:
-            history = known.membership.members(index, after)
+            if known.levels.started(index):
+                saved = known.levels.saved_close(index)
+                history = known.membership.members_from(index, saved, after, until + _NEXT_OPEN)
+            else:
+                history = known.membership.members(index, after)
             with suppress(Refusal):  # A calendar that runs out is reported with the prices.
                 ids = np.array(sorted(history.on(after, after_close=True) or ()), object)
                 until = simulator.priced_to(index, ids, after, until)
             later = [each.ids for each in history.periods if after <= each.day <= until]
             if after < until:
-                yield _Due(index, after, until, frozenset(history.on(after) or ()).union(*later))
+                held = frozenset(history.on(after) or ()).union(*later)
+                yield _Due(index, after, until, held, history)
 
 
 def _market(known: Known, due: list[_Due], _: date) -> Found:
@@ -122,8 +129,7 @@ def _market(known: Known, due: list[_Due], _: date) -> Found:
             # A close is needed on its own day, and for the next open.
             days = finding.date, calendar.shift(finding.date, 1)
             for each in (each for each in group if finding.id in each.held):
-                history = known.membership.members(each.index_id, after)
-                if any(finding.id in (history.on(day) or ()) for day in days):
+                if any(finding.id in (each.members.on(day) or ()) for day in days):
                     yield finding, each.index_id
 
 
@@ -157,10 +163,10 @@ def _untaxed(known: Known, due: list[_Due], until: date) -> Found:
                 found.append((Finding(day, security, "missing tax rate", detail), country))
         return found
 
-    for index, after, last, _ in due:
+    for index, after, last, _, members in due:
         named = set()
         for finding, country in lacking(known.membership.universe_of(index, until), after):
-            held = known.membership.on(index, finding.date) or ()
+            held = members.on(finding.date) or ()
             if country not in named and finding.id in held and finding.date <= last:
                 named.add(country)
                 yield finding, index
@@ -175,7 +181,7 @@ def _reviews(known: Known, due: list[_Due], latest: date) -> Found:
     drafts: dict[str, set[date]] = defaultdict(set)
     for index, effective, withdrawn in {review: rest for review, *rest in rows}.values():
         drafts[index] |= set() if withdrawn else {date.fromisoformat(effective)}
-    for index, after, until, _ in due:
+    for index, after, until, _, members in due:
         rulebook = known.rulebooks.get(index)
         approved = {each.day for each in known.membership.resets(index, after) if each.is_review}
         try:
@@ -188,7 +194,7 @@ def _reviews(known: Known, due: list[_Due], latest: date) -> Found:
                 state = "is not approved" if day in drafts[index] else "has not been opened"
                 detail = f"The review of {words.day(day)} {state}, so it will not take effect."
                 yield Finding(day, "", "unapproved review", detail), index
-        for day, problem in known.membership.members(index, after).problems:
+        for day, problem in members.problems:
             if after < day <= until:
                 yield Finding(day, "", "cannot follow", problem), index
 
