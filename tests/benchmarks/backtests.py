@@ -53,10 +53,10 @@ def in_memory(scale, folder):
         _must_agree(levels, expected)
         beside += f"; {name} {duration(theirs)}, {memory(peak())} ({theirs / ours:.0f} times ours)"
         harder_beside = f"vectorbt on the plain job takes {theirs / harder:.1f} times ours"
-        met, harder_met = theirs >= 50 * ours, theirs >= 10 * harder
-    if ours > 8 * bare or held >= 1e9:
+        met, harder_met = theirs >= 100 * ours, theirs >= 10 * harder
+    if ours > 6 * bare or held >= 1e9:
         met = False
-    target = "50 times vectorbt's speed, within 8 times the floor, under 1 GB"
+    target = "100 times vectorbt's speed, within 6 times the floor, under 1 GB"
     yield Result("Reference job", size, ours, beside, target, met, held)
     job, target = "With currencies, actions and three returns", "10 times vectorbt's speed"
     yield Result(job, harder_size, harder, harder_beside, target, harder_met, harder_held)
@@ -130,8 +130,8 @@ def from_csv(scale, folder):
     _must_agree(levels()["price_return"], _floor(history)[1])
     beside = f"`pandas.read_csv` {duration(theirs)}, {memory(their_peak)}"
     beside += f" (we take {ours / theirs:.2f} times that)"
-    job, target = "`indexadmin backtest` from a wide CSV", "within 2 times `read_csv`"
-    yield Result(job, history.size, ours, beside, target, ours <= 2 * theirs, held)
+    job, target = "`indexadmin backtest` from a wide CSV", "within 1.5 times `read_csv`"
+    yield Result(job, history.size, ours, beside, target, ours <= 1.5 * theirs, held)
 
 
 def largest(scale, folder):
