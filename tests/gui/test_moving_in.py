@@ -5,10 +5,20 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from indexadmin.gui.pages.data.form import CHOICES
 from indexadmin.workflow import securities
 from tests.gui.driving import click, dialog, fill, give_reason, settle, visit
 from tests.workflow.levels.desk import START, EndOfDay, march
-from tests.workflow.moving_in.handing_over import adopt, adopt_even, taken_over
+from tests.workflow.moving_in.handing_over import (
+    HELD,
+    adopt,
+    adopt_even,
+    even,
+    take_over,
+    taken_over,
+)
+
+DAY_FIRST = CHOICES["date_order"]["day-first"]
 
 
 @pytest.fixture
@@ -114,3 +124,54 @@ def test_a_newcomer_cannot_be_sent_without_a_name(window, eod):
     give_reason(asking, "It has listed.")
     assert asking.security.text() == "FIR  ·  Fir"
     assert eod.ann.securities.details("FIR") == {"name": "Fir", "shares": 2000}
+
+
+def test_the_take_over_asks_the_order_of_the_past_levels_dates(window, eod, chosen, tmp_path):
+    held, past = tmp_path / "held.csv", tmp_path / "past.csv"
+    held.write_text(HELD)
+    past.write_text("date,level\n01/02/2024,980\n01/03/2024,990\n")
+    click(visit(window, "indices", "index", "even"), "Take over…")
+    asking = dialog(window)
+    chosen.append(held)
+    click(asking, "Choose constituent file")
+    chosen.append(past)
+    click(asking, "Choose file of past levels")
+    asking.day.set(march(15))
+    fill(asking.figures[0], "1,000")
+    click(asking, "Next")
+    click(asking, "Next")
+    assert asking.question.isVisible() and not asking.ok.isEnabled(), asking.preview.verdict.text
+    click(asking.question, DAY_FIRST)
+    click(asking, "Send for approval")
+    eod.max.proposals.approve(eod.ann.proposals.pending()[0].id)
+    assert eod.ann.known.levels.earlier("even")["date"].dt.month.tolist() == [2, 3]
+
+
+def test_the_reconcile_tab_asks_the_order_of_a_files_dates(window, eod, chosen, tmp_path):
+    take_over(eod, even(history="date,level\n2024-02-01,980\n2024-03-01,990\n"))
+    official = tmp_path / "official.csv"
+    official.write_text("date,level\n01/02/2024,980\n01/03/2024,1000\n")
+    tab = visit(window, "indices", "reconcile", "even").index.reconcile
+    drop(tab, official)
+    click(tab.question, CHOICES["date_order"]["month-first"])
+    assert "no level in common" in tab.verdict.text
+    drop(tab, official)
+    click(tab.question, DAY_FIRST)
+    assert tab.days.model.sheet.table["gap_bp"].tolist() == pytest.approx([0, -100])
+    assert not tab.question.isVisible()
+
+    def choose(text):
+        tab.menu.aboutToShow.emit()
+        next(each for each in tab.menu.actions() if each.text() == text).trigger()
+        settle(window)
+
+    official.write_text("date,level\n02/04/2024,1010\n")
+    choose("Start…")
+    click(dialog(window), "Start")
+    click(dialog(window).question, DAY_FIRST)
+    official.write_text("date,level\n03/04/2024,1020\n")
+    chosen.append(official)
+    choose("Load official levels…")
+    click(tab.question, DAY_FIRST)
+    loaded = eod.ann.known.levels.official("even")["date"]
+    assert loaded.dt.strftime("%d %B").tolist() == ["02 April", "03 April"]

@@ -78,7 +78,7 @@ class ParallelRuns:
         with self._connection.act("analyst", "Load official levels") as entry:
             if not (runs := [self._running(index)] if index else self._expecting(source.name)):
                 raise Refusal(f"No parallel run expects a file named {source.name}.")
-            table = their_files.read(source, "levels")
+            table = their_files.read(file, "levels", source=source)
             for run in runs:
                 published = Published(self._known, run.index_id)
                 pick = their_files.own_rows if len(runs) == 1 else their_files.named_rows

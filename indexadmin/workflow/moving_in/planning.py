@@ -99,6 +99,8 @@ class _Planner:
             else:
                 starting.must_be_open(known, live.index, day)
                 self._value(live, found, found.stated)
+        except their_files.Unanswered:
+            raise
         except Refusal as refusal:
             found.say("Problem", [str(refusal)])
 

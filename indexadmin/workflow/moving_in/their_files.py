@@ -1,6 +1,6 @@
 """Someone else's files of an index: picking out its rows, and matching them to our securities."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -10,11 +10,28 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.levels.history import RETURNS
 from indexadmin.core.rulebook import Rulebook
-from indexadmin.importing import ReadOptions, Source, Table, join, read_table
+from indexadmin.importing import Question, ReadOptions, Source, Table, join, read_table
 from indexadmin.importing.kinds import ID_COLUMNS
 from indexadmin.workflow.known import Known
 
-File = str | Path | Source
+
+@dataclass(frozen=True)
+class Answered:
+    """A file with reading options of its own, for a caller that can ask its user questions."""
+
+    path: Path
+    options: ReadOptions = field(hash=False)
+
+
+class Unanswered(Refusal):
+    """An `Answered` file cannot be read until one more question is answered."""
+
+    def __init__(self, file: Answered, question: Question) -> None:
+        super().__init__(f"{file.path.name}: {question.text}")
+        self.file, self.question = file, question
+
+
+File = str | Path | Source | Answered
 _PLAIN = {*ID_COLUMNS, "date", "name", "price", "currency", "exchange", "country", "gics"}
 
 
@@ -27,18 +44,29 @@ class Matched:
 
 
 def source_of(file: File) -> Source:
-    return file if isinstance(file, Source) else Source.of(file)
+    if isinstance(file, Source):
+        return file
+    return Source.of(file.path if isinstance(file, Answered) else file)
 
 
-def read(file: File, *kinds: str, options: ReadOptions | None = None) -> Table:
-    """As the first of these kinds that fits."""
-    source, tables = source_of(file), []
+def _options(file: File, otherwise: ReadOptions | None) -> ReadOptions:
+    return file.options if isinstance(file, Answered) else otherwise or ReadOptions()
+
+
+def read(
+    file: File, *kinds: str, options: ReadOptions | None = None, source: Source | None = None
+) -> Table:
+    """As the first of these kinds that fits. `source` is the file's content, if it is at hand."""
+    source, tables = source or source_of(file), []
     for kind in kinds:
-        tables.append(table := read_table(kind, source, options or ReadOptions()))
+        tables.append(table := read_table(kind, source, _options(file, options)))
         if table.is_clean and len(table.frame):
             return table
     # The reading that got furthest says best what is wrong.
-    return max(tables, key=lambda each: len(each.frame)).require_clean()
+    table = max(tables, key=lambda each: (len(each.frame), not each.problems))
+    if isinstance(file, Answered) and table.questions:
+        raise Unanswered(file, table.questions[0])
+    return table.require_clean()
 
 
 def read_constituents(file: File, options: ReadOptions | None = None, *others: str) -> Table:
@@ -46,7 +74,7 @@ def read_constituents(file: File, options: ReadOptions | None = None, *others: s
     try:
         return read(file, "constituents", *others, options=options)
     except Refusal:
-        plain = read_table("universe", source_of(file), options or ReadOptions())
+        plain = read_table("universe", source_of(file), _options(file, options))
         if plain.is_clean and {*plain.frame} <= _PLAIN:
             return plain
         raise

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Generic, Literal, TypeVar
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
@@ -18,17 +18,18 @@ from indexadmin.importing import Question
 from indexadmin.importing.subjects import undated_name
 from indexadmin.workflow.data import TOPICS, Plan
 
+T = TypeVar("T")
 _MOST_BUTTONS = 4
 _SCALES = {"quoted_per": "For that many units", "scaled_by": "Multiplied by it"}
 
 
 @dataclass(frozen=True)
-class Prompt:
+class Prompt(Generic[T]):
     text: str
     detail: str = ""
-    answers: dict[str, Request] = field(default_factory=dict)
-    """Each button, and the request that it leads to."""
-    typed: Callable[[Any], Request] | None = None
+    answers: dict[str, T] = field(default_factory=dict)
+    """Each button, and what it leads to."""
+    typed: Callable[[Any], T] | None = None
     field_kind: Literal["text", "date"] = "text"
     tab: str = ""
     """Where the cases can be answered one by one."""
@@ -45,7 +46,7 @@ def placed(request: Request, **changes: Any) -> Request:
     return replace(request, destination=to, settled=settled)
 
 
-def open_questions(request: Request, preview: ImportPreview) -> list[Prompt]:
+def open_questions(request: Request, preview: ImportPreview) -> list[Prompt[Request]]:
     """Those about how the file is read come first, since the others depend on them."""
     if not (plan := preview.plan):
         return []
@@ -67,12 +68,18 @@ def open_questions(request: Request, preview: ImportPreview) -> list[Prompt]:
     return asks
 
 
-def _about_reading(request: Request, plan: Plan, question: Question) -> Prompt:
+def _about_reading(request: Request, plan: Plan, question: Question) -> Prompt[Request]:
     def answered(answer: str) -> Request:
         return replace(request, options=question.answered(request.options, answer))
 
+    return about_reading(question, answered, plan.reading.last_answer(question))
+
+
+def about_reading(
+    question: Question, answered: Callable[[str], T], last: str | None = None
+) -> Prompt[T]:
+    """The importer's question in the window's words. `last` is the answer for a file like it."""
     answers = {_worded(question, each): answered(each) for each in question.choices}
-    last = plan.reading.last_answer(question)
     detail = f"For the last file like this you chose: {_worded(question, last)}." if last else ""
     return Prompt(question.text, detail, answers, None if answers else answered)
 
@@ -102,7 +109,7 @@ def _worded(question: Question, answer: str) -> str:
     return CHOICES.get(question.option, {}).get(answer, answer)
 
 
-def _about_place(request: Request, preview: ImportPreview, plan: Plan) -> Iterator[Prompt]:
+def _about_place(request: Request, preview: ImportPreview, plan: Plan) -> Iterator[Prompt[Request]]:
     to = request.destination
     if plan.unlike and "role" not in request.settled:
         yield Prompt(
@@ -143,7 +150,7 @@ def _new_name(request: Request, preview: ImportPreview) -> str:
 
 class QuestionBar(QFrame):
     answered = Signal(object)
-    """The request that an answer leads to."""
+    """What the answer leads to."""
     tab_wanted = Signal(str)
 
     def __init__(self) -> None:
@@ -160,7 +167,7 @@ class QuestionBar(QFrame):
         self.setLayout(layout)
         self.hide()
 
-    def ask(self, ask: Prompt | None) -> None:
+    def ask(self, ask: Prompt[Any] | None) -> None:
         self.setVisible(ask is not None)
         self.field = None
         clear(self._answers)
@@ -173,7 +180,7 @@ class QuestionBar(QFrame):
             self._answers.addWidget(widget)
             widget.show()
 
-    def _controls(self, ask: Prompt) -> list[QWidget]:
+    def _controls(self, ask: Prompt[Any]) -> list[QWidget]:
         emit, typed = self.answered.emit, ask.typed
         if typed and ask.field_kind == "date":
             self.field = day = DateField()

@@ -14,6 +14,7 @@ from indexadmin.core.errors import Refusal
 from indexadmin.core.reconciling.levels import TOLERANCE, beyond
 from indexadmin.gui.charts.series import TimeSeriesChart
 from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.file_questions import FileQuestions
 from indexadmin.gui.pages.indices.tab import CloseField, Tab
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import (
@@ -35,6 +36,7 @@ from indexadmin.gui.widgets.table import Table
 from indexadmin.workflow.levels.overview import Member
 from indexadmin.workflow.levels.published import Published
 from indexadmin.workflow.moving_in.reconciling import Reconciliation
+from indexadmin.workflow.moving_in.their_files import File
 
 _AGAINST = {
     "": "As the file suggests",
@@ -99,14 +101,15 @@ class ReconcileTab(Tab):
             self._stack.addWidget(each)
         choose = button("Reconcile a file…", self._choose)
         tools = row(self.source, self._close, None, self._within, self.tolerance, choose, parallel)
-        parts = column(
-            tools, self._choices, self.verdict, self._stack, self.notes, spacing=6, grow=self._stack
-        )
+        self.question = FileQuestions()
+        above = tools, self._choices, self.question, self.verdict
+        parts = column(*above, self._stack, self.notes, spacing=6, grow=self._stack)
         self.setLayout(column(Card("", parts, grow=parts)))
         DropTarget(self, self.open)
 
     def open(self, file: Path | None) -> None:
         self._file = file
+        self.question.forget(file)
         with QSignalBlocker(self.against), QSignalBlocker(self.dated):
             self.against.setCurrentIndex(0)
             self.dated.setChecked(False)
@@ -119,7 +122,11 @@ class ReconcileTab(Tab):
 
     def refuse(self, refusal: Refusal) -> None:
         self._show((self._run, None))
-        self.verdict.say(str(refusal), "bad")
+        if self.question.asks(refusal, self.reload):
+            self._choices.hide()
+            self.verdict.say("")
+        else:
+            self.verdict.say(str(refusal), "bad")
 
     def reload(self) -> None:
         try:
@@ -134,20 +141,34 @@ class ReconcileTab(Tab):
             tolerance=TOLERANCE if tolerance is None else tolerance,
             against=self.against.currentData() or None,
         )
-        self.read(partial(self._work, self._file, compare), self._show)
+        file = self.question.file(self._file) if self._file else None
+        self.read(partial(self._work, file, compare), self._arrive)
 
     def _work(
-        self, file: Path | None, compare: Callable[[str, Path], Reconciliation], index: Published
-    ) -> tuple[_Run | None, Reconciliation | None]:
+        self, file: File | None, compare: Callable[[str, File], Reconciliation], index: Published
+    ) -> tuple[_Run | None, Reconciliation | Refusal | None]:
+        """The run comes back with a refusal too, so that it can still be changed or ended."""
         area, levels = self.workspace.moving_in, self.workspace.known.levels
         stored = levels.parallel_run(index.index)
         run = _Run(stored.tolerance, stored.files, stored.code) if stored else None
-        if file:
-            return run, compare(index.index, file)
-        return run, area.parallel_run(index.index) if len(levels.official(index.index)) else None
+        try:
+            if file:
+                return run, compare(index.index, file)
+            is_loaded = len(levels.official(index.index))
+            return run, area.parallel_run(index.index) if is_loaded else None
+        except Refusal as refusal:
+            return run, refusal
+
+    def _arrive(self, read: tuple[_Run | None, Reconciliation | Refusal | None]) -> None:
+        self._run, found = read
+        if isinstance(found, Refusal):
+            self.refuse(found)
+        else:
+            self._show((self._run, found))
 
     def _show(self, read: tuple[_Run | None, Reconciliation | None]) -> None:
         self._run, self._found = run, found = read
+        self.question.ask(None)
         running = (
             f"Parallel run, within {run.tolerance:g} bp"
             if run
@@ -198,15 +219,21 @@ class ReconcileTab(Tab):
 
     def _load(self) -> None:
         if file := choosers.open_file(self, "Official levels"):
-            load, self._file = (
-                partial(self.workspace.moving_in.load_official, file, self.member.id),
-                None,
-            )
-            self.page.change(
-                "Load official levels",
-                lambda _: load(),
-                notice=lambda days: f"Loaded {words.count(days, 'new or changed day')}.",
-            )
+            self.question.forget(file)
+            self._load_official(file, self.member.id)
+
+    def _load_official(self, path: Path, index: str) -> None:
+        def refused(refusal: Refusal) -> None:
+            if not self.question.asks(refusal, partial(self._load_official, path, index)):
+                self.verdict.say(str(refusal), "bad")
+
+        file, self._file = self.question.file(path), None
+        self.page.change(
+            "Load official levels",
+            lambda _: self.workspace.moving_in.load_official(file, index),
+            notice=lambda days: f"Loaded {words.count(days, 'new or changed day')}.",
+            refused=refused,
+        )
 
     def _end(self) -> None:
         end = partial(self.workspace.moving_in.end_parallel_run, self.member.id)
@@ -236,9 +263,19 @@ class ParallelRunDialog(FormDialog):
         hint = "How the nightly files are named in the inbox, such as *.SDL. Optional."
         self.files = self.add("File names", QLineEdit(run.files), hint)
         self.code = self.add("Its code", QLineEdit(run.code), "Only if they hold several indices.")
+        self.question = FileQuestions()
+        self.body.addWidget(self.question)
+        self.file.changed.connect(lambda: self.question.forget(self.file.path))
+
+    def refuse(self, refusal: Refusal) -> None:
+        if self.question.asks(refusal, self.ok.click):
+            self.adjustSize()
+        else:
+            super().refuse(refusal)
 
     def submit(self) -> None:
-        area, index, file = self._tab.workspace.moving_in, self._index, self.file.path
+        area, index, path = self._tab.workspace.moving_in, self._index, self.file.path
+        file = self.question.file(path) if path else None
         if (tolerance := number_in(self.tolerance)) is None:
             raise Refusal("Give a tolerance.")
         terms = tolerance, self.files.text(), self.code.text()

@@ -19,6 +19,7 @@ from indexadmin.core import words
 from indexadmin.core.errors import Refusal
 from indexadmin.core.sheet import Sheet
 from indexadmin.gui.page import Page
+from indexadmin.gui.pages.indices.file_questions import FileQuestions
 from indexadmin.gui.pages.indices.starting import PreviewPanel
 from indexadmin.gui.widgets import choosers
 from indexadmin.gui.widgets.basics import (
@@ -58,8 +59,9 @@ def _figure(name: str) -> QLineEdit:
 class FamilyList(QWidget):
     """The indices made from the one taken over, each with a tick and its three levels."""
 
-    def __init__(self) -> None:
+    def __init__(self, questions: FileQuestions) -> None:
         super().__init__()
+        self._questions = questions
         self.rows: dict[str, tuple[QCheckBox, list[QLineEdit]]] = {}
         self.files: dict[str, Path] = {}
         """The constituent files of those that have their own."""
@@ -100,10 +102,9 @@ class FamilyList(QWidget):
         self._filter()
 
     def chosen(self) -> list[LiveIndex]:
+        files = {index: self._questions.file(path) for index, path in self.files.items()}
         return [
-            LiveIndex(
-                index, self.files.get(index), number_in(level), number_in(total), number_in(net)
-            )
+            LiveIndex(index, files.get(index), number_in(level), number_in(total), number_in(net))
             for index, (tick, (level, total, net)) in self.rows.items()
             if tick.isChecked()
         ]
@@ -113,6 +114,7 @@ class FamilyList(QWidget):
         self.files.pop(index, None)
         if path := choosers.open_file(self, "Its constituent file"):
             self.files[index] = path
+            self._questions.forget(path)
             self.rows[index][0].setChecked(True)
         self._pickers[index].setText(literal(path.name) if path else _OWN_FILE)
 
@@ -159,7 +161,8 @@ class TakeOverDialog(FormDialog):
         self.code = self.add(
             "Its code", QLineEdit(placeholderText="Only if the files hold several indices")
         )
-        self.family, self.preview = FamilyList(), PreviewPanel()
+        self.question = FileQuestions()
+        self.family, self.preview = FamilyList(self.question), PreviewPanel()
         self.reason = QLineEdit(placeholderText="Optional: a note for the approver")
         self.reason.setAccessibleName("Note")
         self.body.removeItem(self.form)
@@ -167,8 +170,11 @@ class TakeOverDialog(FormDialog):
         for each in (panel(self.form), self.family, panel(check)):
             self._stack.addWidget(each)
         self.body.addWidget(self.steps)
+        self.body.addWidget(self.question)
         self.body.addWidget(self._stack, 1)
         self.steps.changed.connect(self._turn)
+        self.file.changed.connect(lambda: self.question.forget(self.file.path))
+        self.history.changed.connect(lambda: self.question.forget(self.history.path))
         self.file.changed.connect(self._date_from_file)
         self.index.currentTextChanged.connect(lambda: self.family.set(None))
         self.family.set(None)
@@ -197,12 +203,14 @@ class TakeOverDialog(FormDialog):
             raise Refusal("Choose the index to take over.")
         level, total, net, divisor = map(number_in, self.figures)
         launched = self.launched.day if self.has_launch.isChecked() else None
-        files, code = (self.file.path, self.history.path), self.code.text().strip()
+        paths, code = (self.file.path, self.history.path), self.code.text().strip()
+        files = [self.question.file(path) if path else None for path in paths]
         first = LiveIndex(index, files[0], level, total, net, divisor, files[1], launched, code)
         return [first, *self.family.chosen()]
 
     def _turn(self, step: int) -> None:
         self._stack.setCurrentIndex(step)
+        self.question.ask(None)
         self.error.say("")
         self._page.runner.withdraw((id(self), "step"))
         is_last, index = step == len(_STEPS) - 1, self._chosen()
@@ -233,10 +241,14 @@ class TakeOverDialog(FormDialog):
             "Valuing the holdings",
             lambda progress: self._area.preview(*family, day=day, progress=progress).sheets(),
             self._show,
-            refused=lambda refusal: self.preview.say(str(refusal), "bad"),
+            refused=self._stop,
             owner=self,
             key=(id(self), "step"),
         )
+
+    def _stop(self, refusal: Refusal) -> None:
+        is_asked = self.question.asks(refusal, self._check)
+        self.preview.say("" if is_asked else str(refusal), "bad")
 
     def _show(self, sheets: list[Sheet]) -> None:
         count = words.count(len(sheets[0].table), "index", "indices")
@@ -260,13 +272,19 @@ class TakeOverDialog(FormDialog):
             if day:
                 self.day.set(day)
 
+        def refused(refusal: Refusal) -> None:
+            # On a later step the check asks, and a second question would replace its own.
+            if not self.steps.current and not self.question.asks(refusal, self._date_from_file):
+                self.refuse(refusal)
+
         self.error.say("")
         if path := self.file.path:
+            file = self.question.file(path)
             self._page.runner.run(
                 "Reading the file",
-                lambda _: self._area.date_of(path),
+                lambda _: self._area.date_of(file),
                 show,
-                refused=self.refuse,
+                refused=refused,
                 owner=self,
                 key=(id(self), "file"),
             )
