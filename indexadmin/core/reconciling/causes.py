@@ -99,6 +99,8 @@ def _in_dividends(found: Break, day: OurDay, closing: OurDay | None) -> Cause:
         return Cause(f"A dividend of {paid} that they do not have, or not yet.", paid)
     if day.moves[column].any():
         payers = words.listing(day.moves.index[day.moves[column] != 0], most=4)
+        if found.move_bp > 0:
+            return Cause(f"A dividend that they do not have, or a smaller amount for {payers}.")
         return Cause(f"A missing dividend, or another amount for {payers}.")
     return Cause("A dividend that we do not have, or not yet." * (found.move_bp < 0))
 

@@ -24,6 +24,8 @@ TOLERANCE = 1.0
 """In basis points, unless the user gives another."""
 _JUMP = 8
 """Within a break, a move this many times the usual daily one begins another."""
+_ROUNDING = 1e-8
+"""A divisor that changes by less than this fraction differs only in how it was printed."""
 _SETTLED = 5
 """A gap that moves every day must stay within the tolerance for this many days to have closed."""
 
@@ -73,6 +75,16 @@ def gaps(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
         table["ours"] != table["theirs"], 0.0
     )
     return table.sort_values("date", kind="stable", ignore_index=True)
+
+
+def their_divisor_moves(ours: pd.DataFrame, theirs: pd.DataFrame) -> list[date]:
+    """The compared days on which their divisor changed and ours did not."""
+    if "divisor" not in ours or "divisor" not in theirs:
+        return []
+    sides = [table.set_index("date")["divisor"].astype(float) for table in (ours, theirs)]
+    both = pd.concat(sides, axis=1, keys=["ours", "theirs"], join="inner").dropna()
+    moved = (both / both.shift() - 1).abs() > _ROUNDING
+    return list(pd.DatetimeIndex(both.index[moved["theirs"] & ~moved["ours"]]).date)
 
 
 def beyond(gap_bp: pd.Series | Floats | float, tolerance: float) -> Mask:

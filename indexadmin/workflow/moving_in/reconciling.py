@@ -1,7 +1,7 @@
 """An index set beside any file of its levels or its constituents."""
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import cache
 from typing import Literal
 
@@ -23,6 +23,8 @@ from indexadmin.workflow.moving_in.their_files import File
 
 _EXPLAINED = 40
 """Each cause reads a day's holdings, so only this many of the largest breaks are given one."""
+_SHOWS_WITHIN = timedelta(7)
+"""Other holdings open a gap only once their prices move apart, which may take a few days."""
 _GAPS = (
     Column("date", "Date", "date"),
     Column("series", "Series"),
@@ -189,13 +191,9 @@ def _unpaired(
 def _explained(ours: Ours, theirs: pd.DataFrame, found: list[Break]) -> pd.DataFrame:
     our_day, rows = cache(ours.day), []
     largest = sorted(found, key=lambda each: (each.doubtful, -abs(each.move_bp)))[:_EXPLAINED]
-
-    def divisor_moved(table: pd.DataFrame, each: Break) -> bool:
-        days = table["date"].dt.date.isin([each.eve, each.began])
-        return "divisor" in table and table.loc[days, "divisor"].nunique() > 1
-
+    moves = level_gaps.their_divisor_moves(ours.levels, theirs)
     for each in found:
-        only_theirs = divisor_moved(theirs, each) and not divisor_moved(ours.levels, each)
+        only_theirs = any(timedelta(0) <= each.began - day <= _SHOWS_WITHIN for day in moves)
         cause = likely_cause(each, our_day, only_theirs) if each in largest else Cause()
         if cause.security or not each.doubtful:
             rows.append((each.began, each.series, each.move_bp, each.closed, *cause))

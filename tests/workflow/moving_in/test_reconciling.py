@@ -139,3 +139,68 @@ def test_a_parallel_run_holds_a_day_beyond_its_tolerance(eod, tmp_path):
     eod.max.moving_in.end_parallel_run("even", "Accepted.")
     eod.calculate()
     assert eod.levels.calculated_to("even") == march(20)
+
+
+def test_a_split_that_we_apply_a_day_after_the_price_halves_is_late(eod):
+    eod.approve(action(20, "B", "split", ratio=2))
+    eod.closes({18: START, 19: (40, 15, 15, 10, 5), 20: (40, 15, 15, 10, 5)})
+    eod.calculate()
+    found = eod.ann.moving_in.reconcile("even", official("level", 1000, 1000, 1000, 1000))
+    # B's 20 shares lose 15 each, which is 300 of 3,600, until they become 40.
+    assert found.table["gap_bp"].tolist() == approx([0, 0, -1e4 / 12, 0])
+    assert found.breaks[["cause", "id"]].to_numpy().tolist() == [
+        ["A late split: B moves -50.0% in our index, and we apply it only on 20 March 2024.", "B"]
+    ]
+
+
+def test_a_late_split_is_named_although_the_prices_move_meanwhile(eod):
+    eod.approve(action(20, "B", "split", ratio=2))
+    eod.closes({18: (40, 15, 15, 10, 5), 19: (40, 16.5, 15, 10, 5), 20: (40, 18, 15, 10, 5)})
+    # They hold 40 of B throughout: 3,600, 3,660 and 3,720 over the divisor of 3.6.
+    theirs = official("level", 1000, 1000, 3660 / 3.6, 3720 / 3.6)
+    ((day, _, cause),) = breaks(eod, theirs)
+    assert (day, cause[:15]) == (18, "A late split: B")
+
+
+@pytest.mark.parametrize(
+    "rows, day",
+    [
+        # They replace C, worth 600, by 96 of D, worth 960: the divisor becomes 3,960 / 1,000.
+        # D then gains 0.4125 a share, which is 39.6, or ten points.
+        (("1000,3.6", "1010,3.96", "1010,3.96", "1010,3.96"), 18),
+        # The same, but D gains only on the day after the replacement.
+        (("1000,3.6", "1000,3.96", "1010,3.96", "1010,3.96"), 19),
+    ],
+)
+def test_a_divisor_that_moves_only_on_their_side_shows_other_holdings(eod, rows, day):
+    eod.closes(FLAT)
+    ((began, _, cause),) = breaks(eod, official("level,divisor", "1000,3.6", *rows[1:]))
+    assert began == day
+    assert "Their divisor moved and ours did not" in cause
+
+
+def test_a_divisor_that_differs_only_in_rounding_has_not_moved(eod):
+    eod.closes(FLAT)
+    theirs = official("level,divisor", "1000,3.6", *["1010,3.6000000001"] * 3)
+    assert breaks(eod, theirs) == [(18, "price_return", "")]
+
+
+@pytest.mark.parametrize(
+    "ours, total_return, expected",
+    [
+        # They pay 1.8 on 20 shares of B, which is 1% of the index.
+        (None, 1515, "A dividend that we do not have, or not yet."),
+        # We pay 0.6 on 60 shares of A, another 1%, and they pay both.
+        (0.6, 1530, "A missing dividend, or another amount for A."),
+        (0.6, 1500, "A dividend of A that they do not have, or not yet."),
+        # They pay less than we do, so none of theirs can be missing here.
+        (0.6, 1507.5, "A dividend that they do not have, or a smaller amount for A."),
+    ],
+)
+def test_a_missing_dividend_is_a_lasting_gap_in_total_return(eod, ours, total_return, expected):
+    if ours:
+        eod.load("withholding", "country,rate\nUS,0.3\n")
+        eod.approve(action(18, "A", "dividend", amount=ours))
+    eod.closes(FLAT)
+    theirs = official("price_return,total_return", "1000,1500", *[f"1000,{total_return}"] * 3)
+    assert breaks(eod, theirs) == [(18, "total_return", expected)]
