@@ -8,9 +8,10 @@ class Refusal(Exception):
 class MissingData(Refusal):
     """A rule needs a column that nothing supplies."""
 
-    def __init__(self, column: str, message: str | None = None) -> None:
-        super().__init__(message or f"No security has a value for '{column}'.")
-        self.column = column
+    def __init__(self, column: str, message: str | None = None, remedy: str = "") -> None:
+        """`remedy` is what to do about it in a review. A backtest gives its own advice."""
+        self.column, self.lack = column, message or f"No security has a value for '{column}'."
+        super().__init__(f"{self.lack} {remedy}".strip())
 
 
 class Cancelled(Exception):

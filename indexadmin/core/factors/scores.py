@@ -110,8 +110,8 @@ def score(
         )
         raise MissingData(
             next(iter(lacking)),
-            f"The factors need data that no security has: {words.listing(needs, most=30)}. Supply "
-            "the columns, load the prices and fundamentals they come from, or waive them.",
+            f"The factors need data that no security has: {words.listing(needs, most=30)}.",
+            "Supply the columns, load the prices and fundamentals they come from, or waive them.",
         )
     return scores
 

@@ -27,7 +27,7 @@ class RulesWithoutData(MissingData):
         needs = [f"'{column}' ({title})" for title, column in columns.items()]
         super().__init__(
             next(iter(columns.values())),
-            f"The screens need data that no security has: {words.listing(needs, most=30)}. "
+            f"The screens need data that no security has: {words.listing(needs, most=30)}.",
             "Load it, or waive the rule with a reason.",
         )
 

@@ -1,8 +1,8 @@
 """The simulator with the rules deciding each review, on what was known at the time."""
 
 from bisect import insort
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -14,7 +14,7 @@ from indexadmin.core.actions import Add, SpinOff
 from indexadmin.core.actions.adjusting import adjuster_of
 from indexadmin.core.arrays import as_date, as_days
 from indexadmin.core.calendars import Calendar
-from indexadmin.core.errors import Refusal
+from indexadmin.core.errors import MissingData, Refusal
 from indexadmin.core.levels.history import History
 from indexadmin.core.levels.policy import Policy
 from indexadmin.core.progress import Progress, part, silent
@@ -184,7 +184,8 @@ class _RuleDecisions:
         family.decided[index] = MembershipHistory()
 
     def run(self, members: Iterable[str] | None, progress: Progress) -> Backtest:
-        first = self._decided(self._first_outcome(members), launched=True)
+        with _without_waivers():
+            first = self._decided(self._first_outcome(members), launched=True)
         run = self._launched(first)
         due = [
             (e, False) for e in regular_reviews(self.rulebook, self.calendar, self.base, self.until)
@@ -289,7 +290,8 @@ class _RuleDecisions:
             # The universe stands for the parent, which a child follows even when it only reweights.
             everyone = frozenset(context.universe.ids)
             context = replace(context, members=dict.fromkeys(rules.parent, everyone))
-        return review(rules, context)
+        with _without_waivers():
+            return review(rules, context)
 
     def _reviewed_alongside(self, day: date) -> Callable[[str], frozenset[str] | None]:
         def alongside(other: str) -> frozenset[str] | None:
@@ -336,6 +338,19 @@ class _RuleDecisions:
         if not len(days := days[days >= as_days([self.base])]):
             raise Refusal(f"No security of the universe has a price on or after {self.base}.")
         return as_date(days.max())
+
+
+@contextmanager
+def _without_waivers() -> Iterator[None]:
+    """Only a committee's review can waive a rule, so a backtest must advise something else."""
+    try:
+        yield
+    except MissingData as missing:
+        remedy = (
+            "Load the data for the days of the backtest, or backtest a copy of the rulebook "
+            "without the rules that need it."
+        )
+        raise MissingData(missing.column, missing.lack, remedy) from missing
 
 
 def _at(days: list[date]) -> str:

@@ -100,6 +100,6 @@ def _must_have_data(context: Context, raw: Floats) -> None:
         needs = (f"'{factor}' ({why_missing(context, factor)})" for factor in lacking)
         raise MissingData(
             lacking[0],
-            f"The style scores need data that no security has: {words.listing(needs)}."
-            " Load it as a column or as fundamentals, or waive the factor with a reason.",
+            f"The style scores need data that no security has: {words.listing(needs)}.",
+            "Load it as a column or as fundamentals, or waive the factor with a reason.",
         )
