@@ -28,6 +28,7 @@ from indexadmin.workflow.known.proposals import Proposal
 from indexadmin.workflow.levels.derived import held_by
 
 Scope = Literal["security", "series", "index", "holdings", "all"]
+_LABELS = {"name", "isin", "sedol", "cusip"}
 _DAY, _EVER = timedelta(1), date(1700, 1, 1)
 
 
@@ -119,6 +120,8 @@ class LateInputs:
 def _changes(known: Known, since: int, through: date) -> Iterator[_Change]:
     then, kinds = known.at(since), defaultdict(list)
     for load, stands in known.data.changed_after(since):
+        if _only_relabels(then, known, load):
+            continue
         if load.kind == "withholding" or (load.first_date and load.first_date <= through):
             kinds[load.kind].append((load, "loaded" if stands else "withdrawn"))
     for kind, own in kinds.items():
@@ -127,6 +130,20 @@ def _changes(known: Known, since: int, through: date) -> Iterator[_Change]:
             yield _Change(f"{kind.capitalize()}: {what}", *found)
     if then.store.count(ApprovedActions) != known.store.count(ApprovedActions):
         yield from _actions(known.actions.changed_after(since), through)
+
+
+def _only_relabels(then: Known, now: Known, load: Load) -> bool:
+    """Whether it corrects only names or codes, and no rule or list picks a security by them."""
+    if load.adds_rows or not load.replaces or not {*load.replaces} <= _LABELS:
+        return False
+    new = now.data.table(load.id).drop(columns="date", errors="ignore").dropna(axis=1, how="all")
+    if not {*new} <= {"id", *_LABELS} or load.target not in then.market.universe_names():
+        return False
+    old = then.market.universe(load.target)[1]
+    labels = pd.concat([new, old[old["id"].isin(new["id"])]]).reindex(columns=list(load.replaces))
+    picked = [str(each.document) for each in now.rulebooks.adopted().values()]
+    text = " ".join([*picked, *now.market.facts("lists").get("identifier", ())]).upper()
+    return not any(each.upper() in text for each in labels.stack().dropna())
 
 
 def _loaded(
