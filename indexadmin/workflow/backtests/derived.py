@@ -7,15 +7,14 @@ from datetime import date
 
 from indexadmin.core import words
 from indexadmin.core.derived.calculate import calculate
-from indexadmin.core.derived.order import series_read
-from indexadmin.core.derived.sources import Sources, index_of
+from indexadmin.core.derived.sources import IndexOutputs, Sources
 from indexadmin.core.errors import Refusal
 from indexadmin.core.progress import Progress, silent
 from indexadmin.core.rulebook import Rulebook
 from indexadmin.core.simulation.backtest import rebased
 from indexadmin.workflow.backtests.result import BacktestResult, Candidate
+from indexadmin.workflow.backtests.sources import sources_read
 from indexadmin.workflow.known import Known
-from indexadmin.workflow.levels.derived import Derivations
 
 
 @dataclass(frozen=True)
@@ -69,25 +68,20 @@ class DerivedBacktester:
         self, candidate: Candidate, progress: Progress, through: tuple[str, ...]
     ) -> tuple[Sources, list[BacktestResult]]:
         """Loaded series and published levels, with a backtest of any index that has neither."""
-        derivations, through = Derivations(self.known), (*through, candidate.rulebook.id)
-        sources, simulated = derivations.imported, []
-        for name in series_read(candidate.rulebook):
-            if (index := index_of(name)) in through:
-                cycle = ", which reads ".join((*through, index))
-                raise Refusal(f"Derived indices cannot form a cycle: {cycle}.")
-            if self.known.levels.calculated_to(index):
-                sources = sources.with_index(index, derivations.offered(index))
-            elif index not in sources.indices and not sources.find(name):
-                try:
-                    other = self.find(candidate, index)
-                except Refusal:
-                    continue  # The formula says which series it lacks.
-                if other.rulebook.on().derived:
-                    simulated.append(self.run(other, None, progress, through))
-                else:
-                    simulated.append(self.backtest(other, None, progress))
-                sources = sources.with_index(index, simulated[-1].outputs())
-        return sources, simulated
+        simulated: list[BacktestResult] = []
+
+        def backtested(index: str, waiting: tuple[str, ...]) -> IndexOutputs | None:
+            try:
+                other = self.find(candidate, index)
+            except Refusal:
+                return None
+            if other.rulebook.on().derived:
+                simulated.append(self.run(other, None, progress, waiting))
+            else:
+                simulated.append(self.backtest(other, None, progress))
+            return simulated[-1].outputs()
+
+        return sources_read(self.known, candidate.rulebook, backtested, through), simulated
 
     def _first_day(self, rulebook: Rulebook, sources: Sources) -> date | None:
         """The first with all the history that the formula needs, as for a volatility."""

@@ -182,21 +182,23 @@ def _securities(old: Outcome | None, new: Outcome) -> pd.DataFrame:
 
 def _on_levels(known: Known, draft: RuleDraft, progress: Progress) -> Effect:
     """An amendment has no levels until its day, so each formula runs from its own base date."""
-    from indexadmin.workflow.rulebooks.trial_sources import TrialSources  # loads the engine
+    from indexadmin.workflow.backtests.sources import trial_sources  # loads the engine
 
-    trial, start = TrialSources(known), {}
+    start = {}
     started = known.levels.started(draft.id) if draft.amends else None
     if started and draft.original and draft.document["base"] == draft.original.document["base"]:
         start = {"base": {"date": started.date, "value": started.level}}
     new = Rulebook(draft.id, draft.document | start)
     old = Rulebook(draft.id, draft.before | start) if draft.before else None
-    sources = trial.read_by(new)
+    sources = trial_sources(known, new)
     progress(0.7, "Trying the formula")
     history = calculate(new, sources)
     lines, notes = {"new": history.table.set_index("date")["level"]}, list(history.notes)
     try:
         if old:
-            lines["old"] = calculate(old, trial.read_by(old)).table.set_index("date")["level"]
+            lines["old"] = calculate(old, trial_sources(known, old)).table.set_index("date")[
+                "level"
+            ]
     except Refusal as refusal:
         notes.append(f"The old rules give no levels to compare with. {refusal}")
     before = _level_figures(lines["old"]) if "old" in lines else [""] * 3
