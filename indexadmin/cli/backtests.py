@@ -19,8 +19,10 @@ from indexadmin.cli.common import (
 from indexadmin.cli.session import reading, signed_in
 from indexadmin.core import words
 from indexadmin.core.analytics.comparison import RETURNS
+from indexadmin.core.errors import Refusal
 from indexadmin.publishing import backtest as report
 from indexadmin.workflow.backtests import MARKET, ReportFormat
+from indexadmin.workflow.backtests.launching import HistoryDiffers
 from indexadmin.workflow.workspace import Workspace
 
 _PERIOD = stacked(
@@ -114,10 +116,20 @@ def backtest_report(
 @signed_in
 @click.argument("index")
 @click.option("--date", "day", type=DAY, help="Its first live day, if it is not started yet.")
-def launch(workspace: Workspace, index: str, day: date | None) -> None:
+@click.option(
+    "--accept-differences",
+    is_flag=True,
+    help="Launch although the history differs from the backtest that was approved.",
+)
+def launch(workspace: Workspace, index: str, day: date | None, accept_differences: bool) -> None:
     """Start an approved index with its backtest as its earlier history, so marked."""
-    result = workspace.backtests.launch(index, day, progress)
-    notes(result.caveats)
+    try:
+        result = workspace.backtests.launch(
+            index, day, progress, accept_differences=accept_differences
+        )
+    except HistoryDiffers as differs:
+        raise Refusal(f"{differs} To launch it anyway, add --accept-differences.") from differs
+    notes([result.basis, *result.caveats])
     note(f"Its levels are back-tested from {words.day(result.start)} to {words.day(result.end)}.")
 
 

@@ -333,3 +333,52 @@ def test_the_commands_print_levels_and_tables_and_stay_read_only(workspace):
     assert printed("compare")["relative_return"][0] == pytest.approx(1070 / 850 - 1.34)
     assert printed("compare", "--table", "reviews")["constituents"].tolist() == [3, 3]
     assert workspace.revision == before
+
+
+def approved_equal(committee, workspace, first):
+    """Equal weights in all five from 8 March, proposed on the closes up to the 18th."""
+    committee.now = datetime(2024, 3, 20, 12, tzinfo=UTC)
+    rules = EQUAL | {"base": {"date": date(2024, 3, first), "value": 100}}
+    committee.max.proposals.approve(workspace.rulebooks.propose_new(Rulebook("own", rules), "New."))
+    workspace.data.load("prices", file("date,A,B,C,D,E\n2024-03-19,44,33,30,22,5\n"))
+    committee.approve_review(workspace.reviews.open("own", date(2024, 3, first)))
+
+
+def correct_a_close(workspace):
+    """A gains 20% by the 11th in place of 10%, so the index is at 124 and not 122."""
+    workspace.data.load("prices", file("date,id,close\n2024-03-11,A,48\n"))
+
+
+def first_return(workspace):
+    levels = workspace.levels.of("own").levels()["price_return"]
+    return levels.iloc[1] / levels.iloc[0]
+
+
+def test_a_launch_stores_the_approved_backtest_where_it_covers_the_days(committee, workspace):
+    approved_equal(committee, workspace, 18)
+    correct_a_close(workspace)
+    result = committee.max.backtests.launch("own")
+    assert first_return(workspace) == pytest.approx(1.22)
+    assert "that was approved. One on today's data would differ" in result.basis
+
+
+def test_a_launch_says_where_it_departs_from_a_shorter_approved_backtest(committee, workspace):
+    approved_equal(committee, workspace, 19)
+    correct_a_close(workspace)
+    with pytest.raises(Refusal, match=r"2 days, first on 11 March 2024.* 163\.93 bp"):
+        committee.max.backtests.launch("own")
+    assert workspace.known.levels.started("own") is None
+    committee.max.backtests.launch("own", accept_differences=True)
+    assert first_return(workspace) == pytest.approx(1.24)
+
+
+def test_later_closes_alone_do_not_stop_a_launch(committee, workspace):
+    approved_equal(committee, workspace, 19)
+    assert "The two agree" in committee.max.backtests.launch("own").basis
+
+
+def test_missing_data_is_met_with_advice_that_a_backtest_can_take(workspace, tmp_path):
+    screened = written(tmp_path, "green", EQUAL | {"screens": [{"field": "esg", "min": 1}]})
+    with pytest.raises(Refusal, match=r"'esg'.*a copy of the rulebook without") as refused:
+        workspace.backtests.run(screened)
+    assert "waive" not in str(refused.value)

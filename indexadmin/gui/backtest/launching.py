@@ -1,9 +1,13 @@
 """Launching an approved index with its backtest as its history."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QWidget
 
 from indexadmin.core import words
+from indexadmin.core.errors import Refusal
 from indexadmin.gui.widgets.forms import FormDialog
+from indexadmin.workflow.backtests.launching import HistoryDiffers
 from indexadmin.workflow.workspace import Workspace
 
 _INTRO = (
@@ -16,12 +20,20 @@ _INTRO = (
 
 class LaunchDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace, index: str) -> None:
-        self._backtests, self._index = workspace.backtests, index
+        self._backtests, self._index, self._warned = workspace.backtests, index, False
         name = workspace.rulebooks.get(index).name
         super().__init__(parent, f"Launch {name} with its backtest", "Launch", _INTRO, 540)
 
     def submit(self) -> None:
+        launch = partial(self._backtests.launch, self._index, accept_differences=self._warned)
         self.perform(
-            lambda progress: self._backtests.launch(self._index, progress=progress),
-            notice=lambda it: f"Launched, with back-tested levels from {words.day(it.start)}.",
+            lambda progress: launch(progress=progress),
+            notice=lambda it: f"Launched, with levels from {words.day(it.start)}. {it.basis}",
         )
+
+    def refuse(self, refusal: Refusal) -> None:
+        super().refuse(refusal)
+        if isinstance(refusal, HistoryDiffers):
+            self._warned = True
+            self.ok.setText("Launch anyway")
+            self.ok.setAccessibleName(self.ok.text())

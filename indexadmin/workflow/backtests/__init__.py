@@ -105,11 +105,21 @@ class Backtests:
         return self._publications.issue(issues, imprint, folder)
 
     def launch(
-        self, index: str, day: date | None = None, progress: Progress = silent
+        self,
+        index: str,
+        day: date | None = None,
+        progress: Progress = silent,
+        *,
+        accept_differences: bool = False,
     ) -> BacktestResult:
-        """Starts an approved index, unless it is started, with its backtest as its history."""
+        """Starts an approved index, unless it is started, with its backtest as its history.
+
+        One that differs from the approved backtest is refused, unless `accept_differences`.
+        """
         start = self._levels.start
-        return launching.launch(self._connection, self._known, start, index, day, progress)
+        return launching.launch(
+            self._connection, self._known, start, index, day, progress, accept_differences
+        )
 
     def _candidate(self, rulebook: str | Path | Candidate) -> Candidate:
         return rulebook if isinstance(rulebook, Candidate) else self._find(rulebook)

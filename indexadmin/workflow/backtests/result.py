@@ -45,6 +45,8 @@ class BacktestResult:
     universe: str = ""
     remarks: list[str] = field(default_factory=list)
     hindsight: list[str] = field(default_factory=list)
+    basis: str = ""
+    """Of a launch: whether this is the backtest that was approved, and where it differs."""
 
     @property
     def unrounded(self) -> pd.DataFrame:
