@@ -39,7 +39,7 @@ class DerivedBacktester:
         remarks = [f"{each.title} has no levels, so it is backtested too." for each in simulated]
         last_close = min(self.known.source.last_priced() or date.min, self.end or date.max)
         remarks += [
-            f"It reads {index}, which is published only up to {words.day(published)}."
+            f"It depends on {index}, which is published only up to {words.day(published)}."
             for index in sources.indices
             if (published := self.known.levels.calculated_to(index)) and published < last_close
         ]

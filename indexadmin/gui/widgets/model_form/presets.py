@@ -43,8 +43,8 @@ PRESETS: dict[Any, dict[str, Preset]] = {
         "Cap each country at": _COUNTRY | {"limit": 0.4},
     },
     Places: {
-        "At most so many a sector": _SECTOR | {"max": 8},
-        "At most so many a country": _COUNTRY | {"max": 8},
+        "Limit the count per sector": _SECTOR | {"max": 8},
+        "Limit the count per country": _COUNTRY | {"max": 8},
     },
 }
 """By the model of a list's items."""
