@@ -15,14 +15,18 @@ from indexadmin.shipped import RESOURCES
 
 # A wheel carries the manual among the resources; a checkout keeps it beside them.
 DOCS = RESOURCES / "docs" if (RESOURCES / "docs").is_dir() else RESOURCES.parent / "docs"
-_FIRST = ("first-review", "window")
+_BY_TASK = """first-review installing window users data files moving-in reviews meetings
+publications end-of-day corporate-actions securities alternative-prices record design backtests
+rulebooks calculation"""
+"""The order of the contents. The other pages are for reference, and follow by name."""
 _TEXT_WIDTH = 680
 
 
 class HelpWindow(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "indexadmin help")
-        files = sorted(DOCS.glob("*.md"), key=lambda file: (file.stem not in _FIRST, file))
+        places = {name: at for at, name in enumerate(_BY_TASK.split())}
+        files = sorted(DOCS.glob("*.md"), key=lambda e: (places.get(e.stem, len(places)), e))
         self._pages = {file.resolve(): file.read_text("utf-8") for file in files}
         self.contents, self.text = QListWidget(), QTextBrowser(openLinks=False)
         self.contents.setAccessibleName("Contents")

@@ -43,7 +43,7 @@ def repeated(passphrase: QLineEdit, again: QLineEdit, whose: str = "The") -> str
 
 class SignInDialog(FormDialog):
     def __init__(self, parent: QWidget, workspace: Workspace) -> None:
-        super().__init__(parent, "Sign in", "Sign in", workspace.settings.get().administrator)
+        super().__init__(parent, "Sign in", "Sign in", workspace.settings.get().administrator, 540)
         self._workspace = workspace
         users = [user for user in workspace.users.all() if user.active]
         names = {user.login: f"{user.name}  ·  {roles_in_words(user)}" for user in users}

@@ -164,7 +164,7 @@ class _Story:
         """Between reviews, the committee swaps its smallest company for the next in size."""
         analyst, ids = self.analyst, self.market.securities["id"]
         held = ids.isin(analyst.membership.on(_BY_COMMITTEE, self._now.date()) or ())
-        day, leaving = WEEKDAYS.shift(self.last_close, -15), ids[held].iloc[-1]
+        day, leaving = WEEKDAYS.shift(self.last_close, -10), ids[held].iloc[-1]
         swap = [
             Delete(ex_date=day, id=leaving, index=_BY_COMMITTEE),
             Add(ex_date=day, id=ids[~held].iloc[0], index=_BY_COMMITTEE, other_id=leaving),

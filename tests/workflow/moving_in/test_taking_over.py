@@ -72,6 +72,14 @@ def test_what_stops_a_take_over(eod, live, problem):
     assert eod.ann.revision == revision
 
 
+@pytest.mark.parametrize(("count", "is_warned"), [(1, True), (2, False)])
+def test_a_file_that_the_rules_would_mostly_drop_is_doubted(eod, count, is_warned):
+    adopt(eod, "few", selection={"method": "top", "count": count})
+    notes = preview(eod, LiveIndex("few", file(HELD, "held.csv"), 1000)).sheets()[1].table
+    warnings = " ".join(notes.loc[notes["kind"] == "Warning", "text"])
+    assert ("drops most of the constituents" in warnings) == is_warned
+
+
 def test_the_preview_shows_the_first_review(eod):
     changes = preview(eod, even()).sheets()[2].table.set_index("id")
     assert changes["change"].to_dict() == {"D": "Add", "E": "Add"} | dict.fromkeys(

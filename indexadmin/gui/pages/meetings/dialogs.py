@@ -138,7 +138,7 @@ class Ballot(QWidget):
         for vote, each in self.choices.items():
             each.setAccessibleName(f"{name}: {vote}")
             each.toggled.connect(lambda: changed())
-        self.remark = QLineEdit(placeholderText="Their reason, if they give one")
+        self.remark = QLineEdit(placeholderText="Reason, if any")
         self.remark.setAccessibleName(f"{name}: reason")
         self.setLayout(row(*self.choices.values(), self.remark, spacing=14, grow=self.remark))
 

@@ -31,7 +31,10 @@ class ActionAnnouncementDialog(ExportDialog):
         super().__init__(page, "Announce corporate actions", intro)
         self._documents = page.workspace.documents
         options = {str(number): literal(title) for number, title in actions.items()}
-        self.actions_ticked = self.add("Actions", Ticks("action", options))
+        # Each title ends in its date. The latest day's are ticked, so a replacement goes out whole.
+        days = [title.rpartition(", ")[2] for title in actions.values()]
+        latest = next((at for at, day in enumerate(days) if day != days[0]), len(days))
+        self.actions_ticked = self.add("Actions", Ticks("action", options, latest))
         self.formats = self.add("Formats", Ticks("format", DOCUMENTS))
         hint = "Needed only if this gives less notice than a rulebook asks."
         self.reason = self.add("Reason", text_box(height=50), hint)
