@@ -96,7 +96,7 @@ def void_and_approve_again(window, page):
     click_row(go_to(page, "Universe"), 0)
     click(page, "Force in…")
     give_reason(window, "Kept whatever its size.")
-    assert "is void" in page.review.error_banner.text
+    assert "is cancelled" in page.review.error_banner.text
     go_to(page, "Approve and announce")
     assert "DRAFT" in page.review.steps[6].preview.toPlainText()
     confirm(window, page, "Propose…")
