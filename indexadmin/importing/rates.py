@@ -128,7 +128,7 @@ def _per_hundred_by_title(
             found.append(label)
             findings.note(f"The rates of {label} are for 100 units, and are divided by that.")
         elif not 0.4 < size < 2.5:
-            text = f"A title speaks of rates per 100. Are those of {label} for a hundred?"
+            text = f"A title mentions rates per 100. Are those of {label} for a hundred?"
             findings.ask(text, "units", [f"{label}=hundredths", f"{label}=plain"])
     return found
 
