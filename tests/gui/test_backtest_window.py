@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 import pytest
 from PySide6.QtCore import Qt
 
+from indexadmin.gui.backtest.launching import LaunchDialog
 from indexadmin.gui.backtest.window import BacktestWindow
 from indexadmin.gui.dialogs.proposals import open_proposals
 from tests.committee import file
@@ -109,4 +110,23 @@ def test_the_approver_opens_the_backtest_and_launches_the_index(committee, works
     click(dialog(welcome), "Launch")
     levels = workspace.levels.of("best").levels()["price_return"]
     assert (levels.iloc[0], levels.iloc[-1]) == pytest.approx((100, 150))
+    welcome.close_workspace()
+
+
+def test_a_history_unlike_the_approved_backtest_takes_a_second_click(committee, workspace, welcome):
+    committee.now = datetime(2024, 3, 20, 12, tzinfo=UTC)
+    later = BEST | {"base": {"date": date(2024, 3, 19), "value": 150}}
+    draft = workspace.rulebooks.open_draft("best").edited(later)
+    committee.max.proposals.approve(workspace.rulebooks.propose(draft, "New."))
+    closes = "date,A,B,C,D,E\n2024-03-11,45,31,16,21,6\n2024-03-19,44,33,30,22,5\n"
+    workspace.data.load("prices", file(closes))
+    committee.approve_review(workspace.reviews.open("best", date(2024, 3, 19), occasion="Launch."))
+    welcome.show_workspace(committee.max)
+    asking = LaunchDialog(visit(welcome, "design"), committee.max, "best")
+    asking.open()
+    click(asking, "Launch")
+    assert "first on 11 March 2024" in asking.error.text
+    assert workspace.known.levels.started("best") is None
+    click(asking, "Launch anyway")
+    assert workspace.known.levels.started("best")
     welcome.close_workspace()

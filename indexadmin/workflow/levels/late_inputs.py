@@ -143,7 +143,7 @@ def _only_relabels(then: Known, now: Known, load: Load) -> bool:
     labels = pd.concat([new, old[old["id"].isin(new["id"])]]).reindex(columns=list(load.replaces))
     picked = [str(each.document) for each in now.rulebooks.adopted().values()]
     text = " ".join([*picked, *now.market.facts("lists").get("identifier", ())]).upper()
-    return not any(each.upper() in text for each in labels.stack().dropna())
+    return not any(str(each).upper() in text for each in labels.stack().dropna())
 
 
 def _loaded(
