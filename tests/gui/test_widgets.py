@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel, QLineEdit
+from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton
 
 from indexadmin.core.errors import Refusal
 from indexadmin.core.review.why import Why
@@ -16,9 +16,10 @@ from indexadmin.gui.theme import theme
 from indexadmin.gui.widgets.basics import column, panel
 from indexadmin.gui.widgets.cards import StepBar
 from indexadmin.gui.widgets.forms import DateField
+from indexadmin.gui.widgets.messages import confirm
 from indexadmin.gui.widgets.picker import SecurityPicker
 from indexadmin.gui.widgets.why import WhyPanel
-from tests.gui.driving import click, fill, words_in
+from tests.gui.driving import click, dialog, fill, words_in
 
 SECURITIES = pd.DataFrame(
     {
@@ -103,3 +104,13 @@ def test_tab_leaves_a_date_and_what_is_typed_next_does_not_change_it(shown):
     QTest.keyClick(day, Qt.Key.Key_Tab)
     QTest.keyClicks(form.focusWidget(), "6090")
     assert (day.day, level.text()) == (date(2024, 12, 6), "6090")
+
+
+@pytest.mark.parametrize(("focused", "expected"), [("Cancel", []), ("Discard", ["discarded"])])
+def test_enter_presses_the_button_that_has_the_keyboard(shown, focused, expected):
+    parent, done = shown(QLabel()), []
+    confirm(parent, "Discard?", "It is not saved.", "Discard", lambda: done.append("discarded"))
+    (control,) = (e for e in dialog(parent).findChildren(QPushButton) if e.text() == focused)
+    control.setFocus()
+    QTest.keyClick(control, Qt.Key.Key_Return)
+    assert done == expected
