@@ -29,7 +29,7 @@ def test_a_void_approval_says_why(committee):
     review = committee.ann.reviews.open("top-3")
     committee.approve_review(review)
     committee.ann.reviews.force_in(review.id, "E", "Balance.")
-    assert "void: E is forced in" in alerts(committee.ann)[0].detail
+    assert "no longer valid: E is forced in" in alerts(committee.ann)[0].detail
 
 
 def test_only_approved_ex_dates_of_the_next_two_weeks_are_listed(committee):
