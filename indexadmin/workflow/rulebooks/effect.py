@@ -40,6 +40,9 @@ _SECURITIES = (
     "reason",
 )
 
+TRIAL_SETTING = ("currency", "calendar", "parent")
+"""The keys of a draft on which its formulas' values depend."""
+
 
 @dataclass(frozen=True, eq=False)
 class Effect:
@@ -91,8 +94,7 @@ def trial_context(
     known: Known, draft: RuleDraft, fields: Mapping[str, str], universe: str | None
 ) -> Context:
     """What the draft's trial reads, with these fields and none of its other rules."""
-    setting = ("currency", "calendar", "parent")
-    document = {key: draft.document[key] for key in setting if key in draft.document} | {
+    document = {key: draft.document[key] for key in TRIAL_SETTING if key in draft.document} | {
         "name": draft.title,
         "base": {"date": known.today, "value": 1},
         "fields": fields,

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,7 +19,7 @@ from indexadmin.core.review.context import Context
 from indexadmin.core.schedule import Schedule
 from indexadmin.workflow.known import Known
 from indexadmin.workflow.rulebooks.draft import RuleDraft
-from indexadmin.workflow.rulebooks.effect import trial_context
+from indexadmin.workflow.rulebooks.effect import TRIAL_SETTING, trial_context
 
 _EXAMPLES = 3
 _REVIEWS_SHOWN = 4
@@ -33,6 +36,20 @@ def formula_previews(
     formulas = list(filter(_parses, formulas))
     if not formulas:
         return {}
+    # Most keystrokes change a rule that no formula reads, and then the values are kept.
+    read = {key: draft.document[key] for key in ("name", *TRIAL_SETTING) if key in draft.document}
+    arguments = replace(draft, document=deepcopy(read)), fields, formulas, universe, known.today
+    build = partial(_previews, known, draft, fields, formulas, universe)
+    return dict(known.cache.get("formula previews", arguments, build, keep=1))
+
+
+def _previews(
+    known: Known,
+    draft: RuleDraft,
+    fields: dict[str, str],
+    formulas: list[str],
+    universe: str | None,
+) -> dict[str, str | Refusal]:
     try:
         # As fields of the trial, the formulas are given the history that they need.
         own = {f"_preview_{at}": text for at, text in enumerate(formulas)}
