@@ -161,8 +161,7 @@ class Membership:
 
     def candidates(self, until: date) -> set[str]:
         """Every security that an action or a parent's change could bring in up to a day."""
-        actions = [each for day in self._moves if day <= until for each in self._moves[day]]
-        handed = [c.action for day in self._handed if day <= until for c in self._handed[day]]
+        actions, handed = self._moves_in(date.min, until), self._handed_in(date.min, until)
         found = {each.other_id for each in actions if isinstance(each, SpinOff)}
         found |= {each.id for each in actions if isinstance(each, Add | Reclassification)}
         found |= {each.id for each in handed if isinstance(each, Add)}
@@ -303,17 +302,28 @@ class Membership:
         held = [self._sources[each].on(day, after_close) or () for each in parents]
         return {each for each in ids if held and not any(each in others for others in held)}
 
+    def _moves_in(self, after: date, until: date) -> list[Action]:
+        """The actions that go ex after one day and up to another, in order."""
+        days = sorted(day for day in self._moves if after < day <= until)
+        return [each for day in days for each in self._moves[day]]
+
+    def _handed_in(self, after: date, until: date) -> list[Add | Delete]:
+        """The changes that the indices it follows make after one day and up to another."""
+        days = (day for day in self._handed if after < day <= until)
+        return [each.action for day in days for each in self._handed[day]]
+
     def _with_late_changes(self, review: MembershipReset, close: date) -> frozenset[str]:
         """A review allows for what was known when it was made. Later changes still apply."""
         ids = review.ids
-        days = [day for day in {*self._moves, *self._handed} if review.reference < day <= close]
+        moves = self._moves_in(review.reference, close)
+        handed = self._handed_in(review.reference, close)
         if called_off := self._family.called_off(review):
             ids -= called_off
-        if not days:
+        if not (moves or handed):
             return ids
-        touched = {each.action.id for day in days for each in self._handed.get(day, ())}
+        touched = {each.id for each in handed}
         spun_off = set()
-        for action in (each for day in sorted(days) for each in self._moves.get(day, ())):
+        for action in moves:
             touched.add(action.id)
             if isinstance(action, SpinOff):
                 spun_off.add(action.other_id)
@@ -333,7 +343,7 @@ class Membership:
     def _has_left(self, spin_off: SpinOff) -> bool:
         """Whether its company has been in the index, and has been removed or screened out."""
         if self._family.source.first_release:  # There it stayed out only if a parent removed it.
-            changes = (each.action for day in self._handed for each in self._handed[day])
+            changes = self._handed_in(date.min, date.max)
             if not any(isinstance(e, Delete) and e.id == spin_off.other_id for e in changes):
                 return False
         return spin_off.id in self.ids and spin_off.other_id not in self.ids
@@ -342,8 +352,7 @@ class Membership:
         """Those that a review brought in although the parent has lost them since."""
         if not self._handed or self._rulebook.on(review.day).selection.reserves():
             return set()
-        days = (day for day in self._handed if review.reference < day <= ex_date)
-        changes = (each.action for day in days for each in self._handed[day])
+        changes = self._handed_in(review.reference, ex_date)
         lost = {each.id for each in changes if isinstance(each, Delete)}
         return self._outside_parents(lost & ids, review.day, after_close=True)
 
@@ -358,8 +367,7 @@ class Membership:
         }
         if self._family.source.first_release and reset.is_review:
             # There children did not follow the return of a spun-off company that had been removed.
-            days = (day for day in self._moves if reset.reference < day < ex_date)
-            moves = (each for day in days for each in self._moves[day])
+            moves = self._moves_in(reset.reference, ex_date - _DAY)
             spun_off = {e.other_id for e in moves if isinstance(e, SpinOff) and e.id in self.ids}
             ids -= spun_off - self.ids
         leaving = [entered.get((e, "delete")) or self._delete(e, ex_date) for e in self.ids - ids]
